@@ -1,0 +1,128 @@
+//! The one struct that every finding is, however it is printed.
+
+use super::{Code, Severity, Span};
+
+/// A finding about a place in a source file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    /// What is wrong, in one lower-case line.
+    pub message: String,
+    /// The smallest thing to change.
+    pub primary: Label,
+    /// The other places involved.
+    pub related: Vec<Label>,
+    /// Evidence. A note may have several lines.
+    pub notes: Vec<String>,
+    /// What to try.
+    pub help: Option<String>,
+    pub fixes: Vec<Fix>,
+    /// The events that show the finding.
+    pub witness: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Label {
+    pub span: Span,
+    pub message: String,
+}
+
+/// A repair whose edits are made together or not at all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fix {
+    pub message: String,
+    pub edits: Vec<Edit>,
+    /// Whether `check --fix` may make it unasked. Otherwise an editor offers it.
+    pub automatic: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Edit {
+    pub span: Span,
+    pub replacement: String,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            severity: code.severity(),
+            message: message.into(),
+            primary: Label { span, message: String::new() },
+            related: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            fixes: Vec::new(),
+            witness: None,
+        }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.primary.span
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Words for the primary place.
+    pub(crate) fn label(mut self, message: impl Into<String>) -> Self {
+        self.primary.message = message.into();
+        self
+    }
+
+    pub(crate) fn related(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.related.push(Label { span, message: message.into() });
+        self
+    }
+
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn witness(mut self, events: Vec<String>) -> Self {
+        self.witness = Some(events);
+        self
+    }
+
+    /// A repair that is surely what was meant. Its message is the help line, if there is none yet.
+    pub(crate) fn fix(
+        self,
+        message: impl Into<String>,
+        span: Span,
+        with: impl Into<String>,
+    ) -> Self {
+        self.with_fix(message.into(), Edit { span, replacement: with.into() }, true)
+    }
+
+    /// A repair that the user should choose.
+    pub(crate) fn suggest(
+        self,
+        message: impl Into<String>,
+        span: Span,
+        with: impl Into<String>,
+    ) -> Self {
+        self.with_fix(message.into(), Edit { span, replacement: with.into() }, false)
+    }
+
+    /// One more edit for the last repair.
+    pub(crate) fn and_edit(mut self, span: Span, with: impl Into<String>) -> Self {
+        if let Some(fix) = self.fixes.last_mut() {
+            fix.edits.push(Edit { span, replacement: with.into() });
+        }
+        self
+    }
+
+    fn with_fix(mut self, message: String, edit: Edit, automatic: bool) -> Self {
+        self.help.get_or_insert_with(|| message.clone());
+        self.fixes.push(Fix { message, edits: vec![edit], automatic });
+        self
+    }
+}

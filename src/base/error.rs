@@ -1,0 +1,74 @@
+//! The error for a job that could not be done.
+
+use std::fmt;
+use std::path::Path;
+
+use super::text::printable;
+
+/// Why Assay could not do a job, with the remedy where there is one.
+///
+/// `Debug` prints the same text as `Display`, so a build script can return the error from `main`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    message: String,
+    help: Option<String>,
+    /// Diagnostics that explain the message, already rendered.
+    details: Option<String>,
+    closed_pipe: bool,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: None, details: None, closed_pipe: false }
+    }
+
+    /// `verb` completes "cannot ...", as in `read` or `write`.
+    pub(crate) fn io(verb: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(format!("cannot {verb} `{}`: {cause}", path.display()))
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn details(mut self, rendered: String) -> Self {
+        self.details = Some(rendered);
+        self
+    }
+
+    /// Whether the reader of the output went away, as `head` does.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        self.closed_pipe
+    }
+}
+
+/// A failure to write a result.
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        let closed_pipe = cause.kind() == std::io::ErrorKind::BrokenPipe;
+        Self { closed_pipe, ..Self::new(format!("cannot write the output: {cause}")) }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", printable(&self.message))?;
+        if let Some(help) = &self.help {
+            write!(f, "\nhelp: {}", printable(help))?;
+        }
+        if let Some(details) = &self.details {
+            write!(f, "\n\n{}", details.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

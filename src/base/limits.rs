@@ -1,0 +1,40 @@
+//! Bounds on the front end and on suites. `docs/limits.md` lists them for users.
+
+/// Bytes in one spec or model file, after decompression.
+pub(crate) const SOURCE_BYTES: usize = 256 << 20;
+/// Brackets open at once.
+pub(crate) const NESTING: usize = 100;
+/// Height of one expression's tree.
+pub(crate) const EXPRESSION_DEPTH: u32 = 1_000;
+/// Files on one chain of imports.
+pub(crate) const IMPORT_DEPTH: usize = 100;
+/// Items on one chain of definitions, each of which needs the next.
+pub(crate) const DEFINITION_DEPTH: usize = 1_000;
+/// Parts, connections and loop turns that the systems of one compilation expand to.
+pub(crate) const EXPANSION: usize = 2_000_000;
+/// Distinct combinations of an item and its arguments.
+pub(crate) const INSTANCES: usize = 100_000;
+/// Items in one list.
+pub(crate) const LIST_CAPACITY: i64 = 1_000_000;
+/// Timeouts that one machine fires in one instant.
+pub(crate) const TIMEOUTS_IN_AN_INSTANT: usize = 1_000_000;
+/// Distinct inputs of a machine, counting each combination of field values.
+pub(crate) const MACHINE_INPUTS: usize = 100_000;
+/// States of a machine that gets a suite, counting each combination of variable values.
+pub(crate) const MACHINE_STATES: usize = 1_000_000;
+/// States times inputs of a machine that gets a suite.
+pub(crate) const MACHINE_TRANSITIONS: usize = 20_000_000;
+/// States times inputs that `check` explores in one machine.
+pub(crate) const LINT_TRANSITIONS: usize = 500_000;
+/// Combinations of values that `check` tries on one pair of guards.
+pub(crate) const LINT_VALUATIONS: usize = 100_000;
+/// States of a minimal machine with `otherwise forbid`, whose states are compared pair by pair.
+pub(crate) const PARTIAL_STATES: usize = 3_000;
+/// The cost up to which a suite is lengthened to make up for states that look alike.
+pub(crate) const STATE_COUNTING_COST: u64 = 1_000_000;
+/// Steps spent on choosing the sequences that tell states apart.
+pub(crate) const IDENTIFIER_WORK: u64 = 1_000_000_000;
+/// The default bound on a suite's cost (tests plus inputs).
+pub(crate) const SUITE_COST: u64 = 200_000_000;
+/// The same for a suite in Rust, which `rustc` must then compile.
+pub(crate) const RUST_SUITE_COST: u64 = 2_000_000;

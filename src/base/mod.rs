@@ -1,0 +1,24 @@
+//! What every layer shares: sources and spans, diagnostics, exact time, ids and limits.
+
+mod code;
+mod diagnostic;
+mod encoding;
+mod error;
+mod ids;
+pub(crate) mod limits;
+mod source;
+pub(crate) mod text;
+mod time;
+
+pub(crate) use code::{Code, Severity};
+pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label};
+pub(crate) use encoding::{Encoding, decode};
+pub use error::Error;
+pub(crate) use ids::define_id;
+pub(crate) use source::{FileId, Location, Name, SourceFile, Sources, Span};
+pub(crate) use time::{Time, Window};
+
+/// A hash map that iterates in insertion order, so that output never depends on hashing.
+pub(crate) type IndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+/// The set that goes with [`IndexMap`].
+pub(crate) type IndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,156 @@
+//! Source files and places in them.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Encoding, define_id};
+
+define_id! {
+    /// A file among [`Sources`].
+    FileId
+}
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// `limits::SOURCE_BYTES` keeps offsets within 32 bits.
+    pub(crate) fn new(file: FileId, range: Range<usize>) -> Self {
+        Self { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self { end: last.end.max(self.start), ..self }
+    }
+
+    /// The empty span just before this one.
+    pub(crate) fn before(self) -> Self {
+        Self { end: self.start, ..self }
+    }
+
+    /// The empty span just after this one.
+    pub(crate) fn after(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+}
+
+/// A name without its quotes, in Unicode NFC, and where it was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+impl Name {
+    pub(crate) fn new(text: &str, span: Span) -> Self {
+        Self { text: super::text::normalized(text).into(), span }
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.text
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A line and a column in characters, both from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct SourceFile {
+    /// What messages call the file.
+    pub name: String,
+    /// Where it is on disk. The standard library is nowhere.
+    pub path: Option<PathBuf>,
+    pub text: String,
+    pub encoding: Encoding,
+    line_starts: Vec<u32>,
+}
+
+impl SourceFile {
+    pub(crate) fn new(
+        name: String,
+        path: Option<PathBuf>,
+        text: String,
+        encoding: Encoding,
+    ) -> Self {
+        let later_starts = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(later_starts).collect();
+        Self { name, path, text, encoding, line_starts }
+    }
+
+    /// The line of a byte offset, from 1.
+    pub(crate) fn line(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    pub(crate) fn location(&self, offset: u32) -> Location {
+        let line = self.line(offset);
+        let before = &self.text[self.line_starts[line - 1] as usize..offset as usize];
+        Location { line, column: before.chars().count() + 1 }
+    }
+
+    /// The bytes of a line (from 1), with its line end.
+    pub(crate) fn line_range(&self, line: usize) -> Option<Range<usize>> {
+        let start = *self.line_starts.get(line.checked_sub(1)?)? as usize;
+        Some(start..self.line_starts.get(line).map_or(self.text.len(), |&end| end as usize))
+    }
+}
+
+/// Every file of one compilation.
+#[derive(Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<SourceFile>,
+}
+
+impl Sources {
+    pub(crate) fn add(&mut self, file: SourceFile) -> FileId {
+        self.files.push(file);
+        FileId::new(self.files.len() - 1)
+    }
+
+    pub(crate) fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.index()]
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.files.iter()
+    }
+
+    pub(crate) fn text(&self, span: Span) -> &str {
+        &self.file(span.file).text[span.range()]
+    }
+
+    pub(crate) fn line(&self, span: Span) -> usize {
+        self.file(span.file).line(span.start)
+    }
+
+    /// `file:line`.
+    pub(crate) fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.file(span.file).name, self.line(span))
+    }
+}

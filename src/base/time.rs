@@ -1,0 +1,76 @@
+//! Exact time, and windows of it.
+
+use std::fmt;
+
+/// An instant or a distance, in whole nanoseconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Time(i64);
+
+impl Time {
+    pub(crate) const ZERO: Self = Self(0);
+    pub(crate) const SECOND: Self = Self(1_000_000_000);
+    /// The suffixes of time literals, smallest first.
+    pub(crate) const UNITS: [(&str, Self); 7] = [
+        ("ns", Self(1)),
+        ("us", Self(1_000)),
+        ("ms", Self(1_000_000)),
+        ("s", Self::SECOND),
+        ("min", Self(60 * Self::SECOND.0)),
+        ("h", Self(3_600 * Self::SECOND.0)),
+        ("d", Self(86_400 * Self::SECOND.0)),
+    ];
+
+    pub(crate) const fn from_nanos(nanos: i64) -> Self {
+        Self(nanos)
+    }
+
+    pub(crate) const fn nanos(self) -> i64 {
+        self.0
+    }
+
+    pub(crate) fn unit(suffix: &str) -> Option<Self> {
+        Self::UNITS.iter().find(|(name, _)| *name == suffix).map(|&(_, unit)| unit)
+    }
+
+    /// Seconds as an exact decimal, the form of every time in JSON.
+    pub(crate) fn seconds(self) -> String {
+        let (nanos, second) = (self.0.unsigned_abs(), Self::SECOND.0.unsigned_abs());
+        let sign = if self.0 < 0 { "-" } else { "" };
+        let text = format!("{sign}{}.{:09}", nanos / second, nanos % second);
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+/// A time literal in the largest unit that keeps it short: `3min`, `1.5s`, `20ms`.
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let whole = Self::UNITS.iter().rev().find(|(_, unit)| self.0 % unit.0 == 0);
+        let under_a_second = self.0.unsigned_abs() < Self::SECOND.0.unsigned_abs();
+        match whole {
+            Some((name, unit)) if self.0 != 0 && (under_a_second || *unit >= Self::SECOND) => {
+                write!(f, "{}{name}", self.0 / unit.0)
+            }
+            _ => write!(f, "{}s", self.seconds()),
+        }
+    }
+}
+
+/// A span of time that is never empty: `2..=5`, `2..5` or `2..`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Window {
+    pub start: Time,
+    pub end: std::ops::Bound<Time>,
+}
+
+impl Window {
+    pub(crate) const ALWAYS: Self = Self { start: Time::ZERO, end: std::ops::Bound::Unbounded };
+
+    pub(crate) fn contains(self, time: Time) -> bool {
+        std::ops::RangeBounds::contains(&(std::ops::Bound::Included(self.start), self.end), &time)
+    }
+
+    /// The first instant that lies in both windows.
+    pub(crate) fn first_shared(self, other: Self) -> Option<Time> {
+        Some(self.start.max(other.start)).filter(|&at| self.contains(at) && other.contains(at))
+    }
+}
