@@ -37,6 +37,11 @@ impl Error {
         self
     }
 
+    /// The message and the remedy.
+    pub(crate) fn into_parts(self) -> (String, Option<String>) {
+        (self.message, self.help)
+    }
+
     /// Whether the reader of the output went away, as `head` does.
     #[cfg(feature = "cli")]
     pub(crate) fn is_closed_pipe(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The value of an expression.
 
 use super::{Expr, ExprKind, Operation, Real, Slot, Value};
-use crate::base::{Span, Time};
+use crate::base::{Code, Diagnostic, Span, Time};
 
 /// An expression that has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +9,14 @@ pub(crate) struct EvalError {
     pub span: Span,
     /// A whole message, such as "division by zero".
     pub cause: &'static str,
+}
+
+impl From<EvalError> for Diagnostic {
+    fn from(error: EvalError) -> Self {
+        Self::new(Code::OutOfRange, error.span, error.cause)
+            .label("this has no value")
+            .help("change the operands, or rule the case out with a guard or an `if`")
+    }
 }
 
 const OVERFLOW: &str = "the result is too large for its type";

@@ -47,6 +47,8 @@ pub(crate) enum Slot {
     Probe(u32),
     /// A choice of a partition, counted across its categories.
     Choice(u32),
+    /// A parameter that has no value. No finished model has one.
+    Unbound,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +111,12 @@ impl Expr {
             ExprKind::Value(value) => Some(value),
             _ => None,
         }
+    }
+
+    /// Calls `visit` on this expression and on every one inside it.
+    pub(crate) fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Self)) {
+        visit(self);
+        self.operands().iter().for_each(|operand| operand.walk(visit));
     }
 
     pub(crate) fn operands(&self) -> &[Self] {

@@ -1,0 +1,131 @@
+//! Typing the built-in functions and distributions.
+
+use super::arguments::Signature;
+use super::expr::Typed;
+use super::names::with_guess;
+use super::operators::widened;
+use super::scope::Scope;
+use super::{Checker, all, mismatch};
+use crate::base::{Code, Diagnostic, Name, Span, Time};
+use crate::model::{Distribution, Expr, ExprKind, Operation, Type, Value};
+use crate::syntax::tree;
+
+const FUNCTIONS: [(&str, Operation, &[&str]); 7] = [
+    ("min", Operation::Min, &["a", "b"]),
+    ("max", Operation::Max, &["a", "b"]),
+    ("abs", Operation::Abs, &["value"]),
+    ("len", Operation::Len, &["list"]),
+    ("first", Operation::First, &["list"]),
+    ("rest", Operation::Rest, &["list"]),
+    ("push", Operation::Push, &["list", "item"]),
+];
+
+const DISTRIBUTIONS: [(&str, Distribution, &[&str]); 5] = [
+    ("exponential", Distribution::ExponentialRate, &["rate"]),
+    ("exponential", Distribution::ExponentialMean, &["mean"]),
+    ("uniform", Distribution::Uniform, &["min", "max"]),
+    ("triangular", Distribution::Triangular, &["min", "mode", "max"]),
+    ("normal", Distribution::Normal, &["mean", "sd"]),
+];
+
+impl<'a> Checker<'a> {
+    pub(super) fn call(&mut self, scope: &mut Scope, name: &Name, arguments: &'a [tree::Argument], hint: Option<&Type>, span: Span) -> Option<Typed> {
+        if let Some(found) = self.statistic(scope, name, arguments, span) {
+            return found;
+        }
+        if let Some(&(_, operation, slots)) = FUNCTIONS.iter().find(|(known, ..)| *known == name.as_str()) {
+            let written = self.required(scope, name, slots, arguments, span)?;
+            return self.function(scope, operation, &written, hint, span);
+        }
+        let is_given = |slot: &&str| arguments.iter().any(|a| a.name.as_ref().is_some_and(|name| name.as_str() == *slot));
+        let forms = DISTRIBUTIONS.iter().filter(|(known, ..)| *known == name.as_str());
+        if let Some(&(_, distribution, slots)) = forms.max_by_key(|(_, _, slots)| slots.iter().all(is_given)) {
+            if !scope.allows_draws {
+                let error = mismatch(span, "a distribution cannot stand here").label("this is random");
+                return self.fail(error.help("only a `process`, a `graph` or an `experiment` draws; machines are deterministic"));
+            }
+            if let Some(unnamed) = arguments.iter().find(|argument| argument.name.is_none()) {
+                let usage: Vec<String> = slots.iter().map(|slot| format!("{slot} = ...")).collect();
+                let or_rate = if distribution == Distribution::ExponentialMean { " or `exponential(rate = ...)`" } else { "" };
+                let error = mismatch(unnamed.value.span, "a distribution names its arguments")
+                    .note("tools disagree on their order, and on rate against mean");
+                return self.fail(error.help(format!("write `{name}({})`{or_rate}", usage.join(", "))));
+            }
+            let written = self.required(scope, name, slots, arguments, span)?;
+            return self.draw(scope, distribution, &written, hint, span);
+        }
+        let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no function `{name}`"));
+        let known = FUNCTIONS.iter().map(|entry| entry.0).chain(DISTRIBUTIONS.iter().map(|entry| entry.0));
+        let mut error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
+        error.help.get_or_insert_with(|| "the functions are `min`, `max`, `abs`, `len`, `first`, `rest` and `push`".into());
+        self.fail(error)
+    }
+
+    fn required(&mut self, scope: &Scope, name: &Name, slots: &[&str], arguments: &'a [tree::Argument], span: Span) -> Option<Vec<&'a tree::Expr>> {
+        let slots: Vec<_> = slots.iter().map(|&slot| (slot, true)).collect();
+        self.match_arguments(scope, &Signature::built_in(name.as_str(), &slots), arguments, span)?.into_iter().collect()
+    }
+
+    fn function(&mut self, scope: &mut Scope, operation: Operation, written: &[&'a tree::Expr], hint: Option<&Type>, span: Span) -> Option<Typed> {
+        if let (Operation::Min | Operation::Max, &[a, b]) = (operation, written) {
+            let operands = self.infer_both(scope, [a, b], hint)?;
+            let [a, b] = self.unify([a, b], operands, hint)?;
+            self.numeric(&a)?;
+            let ty = widened(&a.ty, &b.ty);
+            return Some(Typed::apply(operation, vec![a.expr, b.expr], ty, span));
+        }
+        let keeps_type = matches!(operation, Operation::Abs | Operation::Rest | Operation::Push);
+        let first = self.settled(scope, written[0], hint.filter(|_| keeps_type))?;
+        let mut operands = vec![first.expr.clone()];
+        let ty = match operation {
+            Operation::Abs => self.numeric(&first)?,
+            Operation::First => self.element(&first)?,
+            Operation::Len => self.element(&first).map(|_| Type::INT)?,
+            Operation::Push => match self.element(&first)? {
+                // `push([], x)`
+                Type::Unknown => {
+                    let item = self.settled(scope, written[1], None)?;
+                    operands.push(item.expr);
+                    Type::List { element: item.ty.into(), capacity: 1 }
+                }
+                element => {
+                    operands.push(self.expr(scope, written[1], &element)?);
+                    first.ty
+                }
+            },
+            _ => self.element(&first).map(|_| first.ty)?,
+        };
+        Some(Typed::apply(operation, operands, ty, span))
+    }
+
+    fn draw(&mut self, scope: &mut Scope, distribution: Distribution, written: &[&'a tree::Expr], hint: Option<&Type>, span: Span) -> Option<Typed> {
+        let ty = match hint {
+            Some(Type::Time) => Type::Time,
+            Some(Type::Int { .. }) if distribution == Distribution::Uniform => Type::INT,
+            _ => Type::Real,
+        };
+        let argument_type = if distribution == Distribution::ExponentialRate { &Type::Real } else { &ty };
+        let operands = all(written, |argument| self.expr(scope, argument, argument_type))?;
+        if let Some(rule) = broken_rule(distribution, &operands) {
+            let error = Diagnostic::new(Code::OutOfRange, span, "no distribution has these arguments");
+            return self.fail(error.help(rule));
+        }
+        Some(Typed { expr: Expr { kind: ExprKind::Draw(distribution, operands), span }, ty, literal: None })
+    }
+}
+
+/// The rule that constant arguments break, if they do.
+fn broken_rule(distribution: Distribution, operands: &[Expr]) -> Option<&'static str> {
+    let values: Vec<&Value> = operands.iter().map(Expr::constant).collect::<Option<_>>()?;
+    let sign = |value: &Value| match value {
+        Value::Time(time) => time.cmp(&Time::ZERO),
+        Value::Real(real) => real.get().total_cmp(&0.0),
+        _ => std::cmp::Ordering::Greater,
+    };
+    match distribution {
+        Distribution::ExponentialMean | Distribution::ExponentialRate => sign(values[0]).is_le().then_some("it must be above zero"),
+        Distribution::Uniform => (!values.is_sorted()).then_some("`min` is at most `max`"),
+        Distribution::Triangular => (!values.is_sorted()).then_some("`mode` lies between `min` and `max`"),
+        Distribution::Normal => sign(values[1]).is_lt().then_some("`sd` cannot be negative"),
+    }
+}

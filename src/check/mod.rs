@@ -1,0 +1,127 @@
+//! From trees to the model: imports, names and types.
+//!
+//! An item is checked when it is first needed, so the order of declaration does not matter, and
+//! once for each set of arguments, so every parameter is a constant. A function that returns
+//! `None` has reported why, or has met something that was reported before.
+
+mod arguments;
+mod calls;
+mod definitions;
+mod events;
+mod experiment;
+mod expr;
+mod flow;
+mod graph;
+mod levels;
+mod literal;
+mod machine;
+mod modules;
+mod names;
+mod operators;
+mod pair;
+mod process;
+mod property;
+mod scope;
+mod statement;
+mod system;
+mod types;
+mod vocabulary;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use self::levels::Levels;
+pub(crate) use self::modules::Loader;
+use self::definitions::{Instance, Progress};
+use self::modules::Module;
+use crate::base::{Code, Diagnostic, Error, FileId, Sources};
+use crate::model::{Model, Program};
+
+pub(crate) struct Checked {
+    pub sources: Sources,
+    /// The file of each path that was asked for.
+    pub roots: Vec<FileId>,
+    pub program: Program,
+    pub diagnostics: Vec<Diagnostic>,
+    pub levels: Levels,
+}
+
+/// Checks the files at `paths` and all that they import. Only an unreadable root is an `Err`.
+pub(crate) fn check(paths: &[PathBuf], loader: &dyn Loader) -> Result<Checked, Error> {
+    let loaded = modules::load(paths, loader)?;
+    let (sources, modules) = (loaded.sources, loaded.modules);
+    let mut checker = Checker {
+        sources: &sources,
+        modules: &modules,
+        skipped_words: modules.iter().flat_map(|module| &module.tree.skipped_words).cloned().collect(),
+        diagnostics: loaded.diagnostics,
+        failures: 0,
+        instances: FxHashMap::default(),
+        in_progress: Vec::new(),
+        models: Vec::new(),
+        used_imports: FxHashSet::default(),
+        expansion: 0,
+    };
+    let program = checker.program();
+    let mut diagnostics = checker.diagnostics;
+    let levels = Levels::new(&modules, &mut diagnostics);
+    Ok(Checked { sources, roots: loaded.roots, program, diagnostics, levels })
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    modules: &'a [Module],
+    /// Names that a line with a syntax error may have declared.
+    skipped_words: FxHashSet<Arc<str>>,
+    diagnostics: Vec<Diagnostic>,
+    /// Grows with each error and each use of something that had one. An item is sound if
+    /// checking it leaves this as it was.
+    failures: usize,
+    instances: FxHashMap<Instance, Progress>,
+    /// The chain of definitions being checked, outermost first.
+    in_progress: Vec<Instance>,
+    models: Vec<Model>,
+    /// A module, and a position among its imports.
+    used_imports: FxHashSet<(usize, usize)>,
+    /// Parts, connections and loop turns so far.
+    expansion: usize,
+}
+
+impl<'a> Checker<'a> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.failures += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn fail<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    /// Fails because of something that has its error already.
+    fn fail_quietly<T>(&mut self) -> Option<T> {
+        self.failures += 1;
+        None
+    }
+
+    fn text(&self, span: crate::base::Span) -> &'a str {
+        self.sources.text(span)
+    }
+}
+
+fn mismatch(span: crate::base::Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::TypeMismatch, span, message)
+}
+
+/// Maps every item, so that each reports its own errors, and fails if any did.
+fn all<T, U>(items: impl IntoIterator<Item = T>, check: impl FnMut(T) -> Option<U>) -> Option<Vec<U>> {
+    let results: Vec<Option<U>> = items.into_iter().map(check).collect();
+    results.into_iter().collect()
+}
+
+/// Checks something that may be absent. The outer `None` is failure.
+fn optional<T, U>(item: Option<T>, check: impl FnOnce(T) -> Option<U>) -> Option<Option<U>> {
+    item.map_or(Some(None), |item| check(item).map(Some))
+}

@@ -1,0 +1,180 @@
+//! Files, and the imports between them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::names::{duplicate, with_guess};
+use crate::base::text::listed_names;
+use crate::base::{Code, Diagnostic, Encoding, Error, FileId, IndexMap, Name, SourceFile, Sources, Span, limits};
+use crate::model;
+use crate::syntax::{self, tree};
+
+const LIBRARY: [(&str, &str); 1] = [("std.devs", include_str!("../../stdlib/devs.assay"))];
+
+/// The checker's only way to the outside.
+pub(crate) trait Loader {
+    fn read(&self, path: &Path) -> Result<SourceFile, Error>;
+
+    /// The same for every path that leads to one file.
+    fn identity(&self, path: &Path) -> PathBuf;
+
+    /// The item in a file of another tool's format, or `None` if the file is Assay source.
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<model::Item, Vec<Diagnostic>>>;
+}
+
+pub(super) struct Module {
+    pub file: FileId,
+    pub tree: tree::File,
+    /// Positions in `tree.items`.
+    pub definitions: IndexMap<Arc<str>, usize>,
+    /// The item of a file in another format.
+    pub foreign: Option<model::Item>,
+    pub imports: Vec<Import>,
+    /// A line was skipped, or a foreign file was refused.
+    pub is_damaged: bool,
+}
+
+pub(super) struct Import {
+    /// `None` if it could not be read.
+    pub module: Option<usize>,
+    pub alias: Option<Name>,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub sources: Sources,
+    pub roots: Vec<FileId>,
+    /// A module's position is its file's.
+    pub modules: Vec<Module>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub(super) fn load(paths: &[PathBuf], loader: &dyn Loader) -> Result<Loaded, Error> {
+    let mut walk = Walk { loader, loaded: Loaded::default(), known: FxHashMap::default(), chain: Vec::new() };
+    for path in paths {
+        let module = walk.visit(loader.identity(path), || loader.read(path))?;
+        walk.loaded.roots.push(FileId::new(module));
+    }
+    Ok(walk.loaded)
+}
+
+struct Walk<'a> {
+    loader: &'a dyn Loader,
+    loaded: Loaded,
+    known: FxHashMap<PathBuf, usize>,
+    /// The modules being loaded, each with the import that it is following.
+    chain: Vec<(usize, Span)>,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, identity: PathBuf, read: impl FnOnce() -> Result<SourceFile, Error>) -> Result<usize, Error> {
+        if let Some(&module) = self.known.get(&identity) {
+            return Ok(module);
+        }
+        let file = self.loaded.sources.add(read()?);
+        let (index, module) = (file.index(), self.parse(file));
+        self.known.insert(identity, index);
+        let wanted: Vec<_> = (module.tree.items.iter())
+            .filter_map(|item| match &item.kind {
+                tree::Item::Import { source, span, alias } => Some((source.clone(), *span, alias.clone(), item.span)),
+                _ => None,
+            })
+            .collect();
+        self.loaded.modules.push(module);
+        for (source, source_span, alias, span) in wanted {
+            self.chain.push((index, source_span));
+            let module = self.import(file, &source, source_span).map_err(|error| self.loaded.diagnostics.push(*error));
+            self.chain.pop();
+            self.loaded.modules[index].imports.push(Import { module: module.ok(), alias, span });
+        }
+        Ok(index)
+    }
+
+    fn parse(&mut self, file: FileId) -> Module {
+        let source = self.loaded.sources.file(file);
+        let (tree, foreign, errors) = match self.loader.translate(file, source) {
+            Some(Ok(item)) => (tree::File::default(), Some(item), Vec::new()),
+            Some(Err(errors)) => (tree::File::default(), None, errors),
+            None => {
+                let (tree, errors) = syntax::parse(file, &source.text);
+                (tree, None, errors)
+            }
+        };
+        let is_damaged = !errors.is_empty();
+        self.loaded.diagnostics.extend(errors);
+        let mut definitions = IndexMap::default();
+        let mut names: FxHashMap<&str, &Name> = FxHashMap::default();
+        for (position, item) in tree.items.iter().enumerate() {
+            let (tree::Item::Define(name, _) | tree::Item::Import { alias: Some(name), .. }) = &item.kind else {
+                continue;
+            };
+            if let Some(first) = names.get(name.as_str()) {
+                self.loaded.diagnostics.push(duplicate("item", name, first.span));
+                continue;
+            }
+            names.insert(name.as_str(), name);
+            if let tree::Item::Define(..) = item.kind {
+                definitions.insert(name.text.clone(), position);
+            }
+        }
+        Module { file, tree, definitions, foreign, imports: Vec::new(), is_damaged }
+    }
+
+    fn import(&mut self, from: FileId, source: &tree::ImportSource, span: Span) -> Result<usize, Box<Diagnostic>> {
+        if self.chain.len() > limits::IMPORT_DEPTH {
+            let message = format!("imports are nested more than {} deep", limits::IMPORT_DEPTH);
+            return Err(Diagnostic::new(Code::Limit, span, message).help("import the deeper files directly").into());
+        }
+        let loader = self.loader;
+        let module = match source {
+            tree::ImportSource::File(relative) => {
+                let importer = self.loaded.sources.file(from).path.as_deref();
+                let path = importer.and_then(Path::parent).unwrap_or(Path::new("")).join(relative);
+                self.visit(loader.identity(&path), || loader.read(&path))
+            }
+            tree::ImportSource::Library(names) => {
+                let name = names.iter().map(Name::as_str).collect::<Vec<_>>().join(".");
+                let Some((_, text)) = LIBRARY.iter().find(|(known, _)| *known == name) else {
+                    return Err(unknown_library(&name, span).into());
+                };
+                let label = format!("<{name}>");
+                self.visit(label.clone().into(), || Ok(SourceFile::new(label, None, (*text).into(), Encoding::UTF_8)))
+            }
+        };
+        let module = module.map_err(|error| {
+            let (cause, remedy) = error.into_parts();
+            let help = remedy.unwrap_or_else(|| "the path starts from the folder of the importing file".into());
+            Diagnostic::new(Code::UnknownName, span, cause).label("imported here").help(help)
+        })?;
+        match self.chain.iter().position(|&(open, _)| open == module) {
+            Some(start) => Err(self.cycle(start, span).into()),
+            None => Ok(module),
+        }
+    }
+
+    fn cycle(&self, start: usize, span: Span) -> Diagnostic {
+        let name = |module: usize| &self.loaded.sources.file(FileId::new(module)).name;
+        let links = &self.chain[start..];
+        let error = Diagnostic::new(Code::ImportCycle, span, format!("`{}` imports itself", name(links[0].0)))
+            .label("this import closes the cycle")
+            .help("move what the files share into one that imports neither");
+        links.windows(2).fold(error, |error, pair| {
+            error.related(pair[0].1, format!("it goes through `{}`", name(pair[1].0)))
+        })
+    }
+}
+
+fn unknown_library(name: &str, span: Span) -> Diagnostic {
+    let known = LIBRARY.map(|(name, _)| name);
+    let error = Diagnostic::new(Code::UnknownName, span, format!("there is no library `{name}`"))
+        .note(format!("the standard library has {}", listed_names(known, "and")));
+    let error = with_guess(error, name, span, known, |guess| guess.to_owned());
+    if error.help.is_some() {
+        return error;
+    }
+    let file = format!("\"{}.assay\"", name.trim_end_matches(".assay"));
+    error.suggest(format!("a file's name takes quotes: `import {file}`"), span, file)
+}

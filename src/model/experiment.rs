@@ -1,0 +1,45 @@
+//! What to run or prove.
+
+use super::{EventId, Expr, Form};
+use crate::base::{Name, Span, Time};
+
+#[derive(Debug)]
+pub(crate) struct Experiment {
+    pub name: Name,
+    pub doc: Option<String>,
+    /// Machines, systems, processes or graphs.
+    pub models: Vec<Form>,
+    pub stimuli: Vec<Stimulus>,
+    pub until: Option<Time>,
+    pub replications: u64,
+    /// Flows and properties.
+    pub watchers: Vec<Form>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Stimulus {
+    /// For each model, its input and the field values.
+    pub messages: Vec<(EventId, Vec<Expr>)>,
+    pub timing: Timing,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Timing {
+    Every(Expr),
+    At(Vec<Time>),
+}
+
+/// A `verify` line.
+#[derive(Debug)]
+pub(crate) struct Verification {
+    pub subject: Form,
+    pub relation: Relation,
+    pub objects: Vec<(Form, Span)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Satisfies,
+    Violates,
+    Equals,
+}

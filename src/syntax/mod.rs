@@ -1,0 +1,21 @@
+//! From text to a tree. Parsing always yields a tree, and knows nothing of meaning.
+
+#[cfg(test)]
+mod grammar_tests;
+mod lexer;
+mod literal;
+mod parser;
+mod token;
+pub(crate) mod tree;
+
+pub(crate) use literal::{Exact, Number, spell_name, spell_name_in_expression};
+
+use crate::base::{Diagnostic, FileId};
+
+/// Parses one file. What cannot be parsed is reported, skipped and listed in the tree.
+pub(crate) fn parse(file: FileId, text: &str) -> (tree::File, Vec<Diagnostic>) {
+    let mut diagnostics = Vec::new();
+    let (tokens, comments) = lexer::lex(file, text, &mut diagnostics);
+    let tree = parser::parse(text, &tokens, comments, &mut diagnostics);
+    (tree, diagnostics)
+}

@@ -1,0 +1,104 @@
+//! What the parser gathers beside the tree. Backtracking takes it back.
+
+use chumsky::input::{Checkpoint, Cursor};
+use chumsky::inspector::Inspector;
+
+use super::Tokens;
+use crate::base::{Code, Diagnostic, IndexMap, Span};
+use crate::syntax::token::{Kind, Token};
+use crate::syntax::tree::{Attribute, Block, Comment, File, Item};
+
+pub(super) enum Finding<'t> {
+    Mistake(Diagnostic),
+    /// A reserved word as a name, and the quote that it needs.
+    ReservedName(Token<'t>, char),
+    Attribute(Attribute),
+    Skipped(Tokens<'t>),
+}
+
+pub(super) struct State<'t> {
+    source: &'t str,
+    pub tokens: Tokens<'t>,
+    comments: Vec<Comment>,
+    findings: Vec<Finding<'t>>,
+    /// How many more `{` than `}` the file has that no error accounts for yet.
+    pub unclosed_braces: isize,
+    pub nesting: usize,
+    /// Where the line being parsed passed a limit. It replaces the line's syntax error.
+    pub limit_passed: Option<Diagnostic>,
+}
+
+impl<'t> State<'t> {
+    pub(super) fn new(source: &'t str, tokens: Tokens<'t>, comments: Vec<Comment>) -> Self {
+        let count = |kind| tokens.iter().filter(|token| token.kind == kind).count() as isize;
+        let unclosed_braces = count(Kind::OpenBrace) - count(Kind::CloseBrace);
+        let (findings, nesting, limit_passed) = (Vec::new(), 0, None);
+        Self { source, tokens, comments, findings, unclosed_braces, nesting, limit_passed }
+    }
+
+    pub(super) fn add(&mut self, finding: Finding<'t>) {
+        self.findings.push(finding);
+    }
+
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        self.add(Finding::Mistake(diagnostic));
+    }
+
+    /// The `///` lines just before the token at `position`.
+    pub(super) fn doc(&self, position: usize) -> Option<String> {
+        let token = Some(&self.tokens[position]).filter(|token| token.documented)?;
+        let from = position.checked_sub(1).map_or(0, |before| self.tokens[before].span.end);
+        let later = &self.comments[self.comments.partition_point(|c| c.span.start < from)..];
+        let between = later.iter().take_while(|comment| comment.span.start < token.span.start);
+        let lines = between.filter(|comment| comment.is_doc).map(|comment| {
+            let line = &self.source[comment.span.range()]["///".len()..];
+            line.strip_prefix(' ').unwrap_or(line).trim_end()
+        });
+        Some(lines.collect::<Vec<_>>().join("\n"))
+    }
+
+    pub(super) fn finish(self, items: Block<Item>, diagnostics: &mut Vec<Diagnostic>) -> File {
+        let mut file = File { items, comments: self.comments, ..File::default() };
+        let mut reserved: IndexMap<&str, Vec<(Span, char)>> = IndexMap::default();
+        for finding in self.findings {
+            match finding {
+                Finding::Mistake(diagnostic) => diagnostics.push(diagnostic),
+                Finding::ReservedName(token, quote) => {
+                    reserved.entry(token.text).or_default().push((token.span, quote));
+                }
+                Finding::Attribute(attribute) => file.attributes.push(attribute),
+                Finding::Skipped(tokens) => {
+                    let words = tokens.iter().filter(|t| t.kind.is_name() || t.kind.is_word());
+                    file.skipped_words.extend(words.map(|t| super::primitive::name_of(t).text));
+                }
+            }
+        }
+        diagnostics.extend(reserved.iter().map(|(word, uses)| reserved_name(word, uses)));
+        file
+    }
+}
+
+/// One error for all the uses of a word, since they are one mistake.
+fn reserved_name(word: &str, uses: &[(Span, char)]) -> Diagnostic {
+    let quoted = |quote: char| format!("{quote}{word}{quote}");
+    let (first, quote) = uses[0];
+    let help = format!("choose another name, or quote it: \"{word}\", and `{word}` in an expression");
+    let error = Diagnostic::new(Code::Syntax, first, format!("`{word}` is a reserved word"))
+        .label("used as a name")
+        .fix(help, first, quoted(quote));
+    uses[1..].iter().fold(error, |error, &(span, quote)| error.and_edit(span, quoted(quote)))
+}
+
+impl<'t> Inspector<'t, Tokens<'t>> for State<'t> {
+    type Checkpoint = usize;
+
+    fn on_token(&mut self, _: &Token<'t>) {}
+
+    fn on_save<'p>(&self, _: &Cursor<'t, 'p, Tokens<'t>>) -> usize {
+        self.findings.len()
+    }
+
+    fn on_rewind<'p>(&mut self, marker: &Checkpoint<'t, 'p, Tokens<'t>, usize>) {
+        self.findings.truncate(*marker.inspector());
+    }
+}
