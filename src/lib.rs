@@ -1,8 +1,32 @@
 //! Assay compiles specs of event-driven systems into test suites and trace monitors.
+//!
+//! A build script uses [`Build`]. Any other program starts from [`compile`]. Neither needs the
+//! default features, which are the `assay` program's.
 
+// Without the program, the parts of each layer that only it uses are left over.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unfulfilled_lint_expectations))]
+
+mod api;
+mod automata;
 mod base;
+mod build;
 mod check;
+#[cfg(feature = "cli")]
+mod cli;
+mod driver;
+mod emit;
+mod explore;
+mod formats;
+mod lint;
 mod model;
+mod sim;
+mod suite;
 mod syntax;
 
+pub use api::{Spec, Suite, compile};
 pub use base::Error;
+pub use build::Build;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as program_main;
+pub use suite::{Method, TestOptions};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `assay` program.
+
+fn main() -> std::process::ExitCode {
+    assay::program_main()
+}

@@ -35,6 +35,13 @@ macro_rules! codes {
                 }
             }
 
+            #[cfg(feature = "cli")]
+            pub(crate) fn page(self) -> &'static str {
+                match self {
+                    $($(Self::$variant => include_str!(concat!("../../lang/codes/", $name, ".md")),)+)+
+                }
+            }
+
             /// The severity before `#[deny]` and `--deny` have their say.
             pub(crate) fn severity(self) -> Severity {
                 match self {

@@ -37,6 +37,12 @@ impl Error {
         self
     }
 
+    /// Takes out the diagnostics, for a terminal to show before the message.
+    #[cfg(feature = "cli")]
+    pub(crate) fn take_details(&mut self) -> Option<String> {
+        self.details.take()
+    }
+
     /// The message and the remedy.
     pub(crate) fn into_parts(self) -> (String, Option<String>) {
         (self.message, self.help)

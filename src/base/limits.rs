@@ -16,8 +16,12 @@ pub(crate) const EXPANSION: usize = 2_000_000;
 pub(crate) const INSTANCES: usize = 100_000;
 /// Items in one list.
 pub(crate) const LIST_CAPACITY: i64 = 1_000_000;
-/// Timeouts that one machine fires in one instant.
-pub(crate) const TIMEOUTS_IN_AN_INSTANT: usize = 1_000_000;
+/// Machines in a system once its nesting is undone, and ends of routes between them.
+pub(crate) const NETWORK: usize = 10_000_000;
+/// Rounds of one instant, and timeouts in one chain.
+pub(crate) const ROUNDS_IN_AN_INSTANT: usize = 1_000_000;
+/// Messages waiting for the next round.
+pub(crate) const QUEUED_MESSAGES: usize = 10_000_000;
 /// Distinct inputs of a machine, counting each combination of field values.
 pub(crate) const MACHINE_INPUTS: usize = 100_000;
 /// States of a machine that gets a suite, counting each combination of variable values.

@@ -149,8 +149,19 @@ impl Sources {
         self.file(span.file).line(span.start)
     }
 
+    /// The text of a span on one short line that is safe to print.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        const LENGTH: usize = 120;
+        let text = self.text(span).split_whitespace().take(LENGTH).collect::<Vec<_>>().join(" ");
+        let cut = text
+            .char_indices()
+            .nth(LENGTH)
+            .map_or(text.clone(), |(at, _)| format!("{}...", &text[..at]));
+        super::text::printable(&cut).into_owned()
+    }
+
     /// `file:line`.
     pub(crate) fn place(&self, span: Span) -> String {
-        format!("{}:{}", self.file(span.file).name, self.line(span))
+        format!("{}:{}", super::text::printable(&self.file(span.file).name), self.line(span))
     }
 }

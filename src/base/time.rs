@@ -8,6 +8,9 @@ pub(crate) struct Time(i64);
 
 impl Time {
     pub(crate) const ZERO: Self = Self(0);
+    pub(crate) const NANOSECOND: Self = Self(1);
+    /// Later than any run gets.
+    pub(crate) const NEVER: Self = Self(i64::MAX);
     pub(crate) const SECOND: Self = Self(1_000_000_000);
     /// The suffixes of time literals, smallest first.
     pub(crate) const UNITS: [(&str, Self); 7] = [
@@ -41,6 +44,23 @@ impl Time {
     }
 }
 
+/// A sum past the end of time is [`Time::NEVER`].
+impl std::ops::Add for Time {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl std::ops::Sub for Time {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
 /// A time literal in the largest unit that keeps it short: `3min`, `1.5s`, `20ms`.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -67,6 +87,18 @@ impl Window {
 
     pub(crate) fn contains(self, time: Time) -> bool {
         std::ops::RangeBounds::contains(&(std::ops::Bound::Included(self.start), self.end), &time)
+    }
+
+    /// The times after 0 at which [`contains`](Self::contains) differs from a nanosecond before.
+    pub(crate) fn edges(self) -> impl Iterator<Item = Time> {
+        let past_the_end = match self.end {
+            std::ops::Bound::Included(end) => Some(end + Time::NANOSECOND),
+            std::ops::Bound::Excluded(end) => Some(end),
+            std::ops::Bound::Unbounded => None,
+        };
+        std::iter::once(self.start)
+            .chain(past_the_end)
+            .filter(|&edge| edge > Time::ZERO && edge < Time::NEVER)
     }
 
     /// The first instant that lies in both windows.

@@ -54,25 +54,51 @@ impl Checker<'_> {
         let mut given: Vec<Option<&tree::Expr>> = vec![None; slots.len()];
         for (position, argument) in arguments.iter().enumerate() {
             let slot = match &argument.name {
-                Some(name) => slots.iter().position(|&(slot, _)| slot == name.as_str()).or_else(|| {
-                    self.fail_unknown(scope, name, || {
-                        let error = Diagnostic::new(Code::UnknownName, name.span, format!("`{owner}` has no {noun} `{name}`"));
-                        let known = slots.iter().map(|&(slot, _)| slot);
-                        signature.explain(with_guess(error, name.as_str(), name.span, known, |guess| spell_name_in_expression(guess).into()))
-                    })
-                })?,
+                Some(name) => {
+                    slots.iter().position(|&(slot, _)| slot == name.as_str()).or_else(|| {
+                        self.fail_unknown(scope, name, || {
+                            let error = Diagnostic::new(
+                                Code::UnknownName,
+                                name.span,
+                                format!("`{owner}` has no {noun} `{name}`"),
+                            );
+                            let known = slots.iter().map(|&(slot, _)| slot);
+                            signature.explain(with_guess(
+                                error,
+                                name.as_str(),
+                                name.span,
+                                known,
+                                |guess| spell_name_in_expression(guess).into(),
+                            ))
+                        })
+                    })?
+                }
                 None if position > 0 && arguments[position - 1].name.is_some() => {
-                    let error = mismatch(argument.value.span, "a value without a name cannot follow a named one");
+                    let error = mismatch(
+                        argument.value.span,
+                        "a value without a name cannot follow a named one",
+                    );
                     return self.fail(signature.explain(error));
                 }
                 None if position >= slots.len() => {
-                    let message = format!("`{owner}` has {}, but is given {}", counted(slots.len(), noun), arguments.len());
-                    return self.fail(signature.explain(mismatch(argument.value.span, message).label("one too many")));
+                    let message = format!(
+                        "`{owner}` has {}, but is given {}",
+                        counted(slots.len(), noun),
+                        arguments.len()
+                    );
+                    return self
+                        .fail(signature.explain(
+                            mismatch(argument.value.span, message).label("one too many"),
+                        ));
                 }
                 None => position,
             };
-            if let (Some(first), Some(name)) = (given[slot].replace(&argument.value), &argument.name) {
-                let mut error = duplicate(noun, name, first.span).label("given again here").help("give it once");
+            if let (Some(first), Some(name)) =
+                (given[slot].replace(&argument.value), &argument.name)
+            {
+                let mut error = duplicate(noun, name, first.span)
+                    .label("given again here")
+                    .help("give it once");
                 error.message = format!("the {noun} `{name}` is given twice");
                 error.related[0].message = "first given here".into();
                 return self.fail(error);

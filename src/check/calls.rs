@@ -29,44 +29,83 @@ const DISTRIBUTIONS: [(&str, Distribution, &[&str]); 5] = [
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn call(&mut self, scope: &mut Scope, name: &Name, arguments: &'a [tree::Argument], hint: Option<&Type>, span: Span) -> Option<Typed> {
+    pub(super) fn call(
+        &mut self,
+        scope: &mut Scope,
+        name: &Name,
+        arguments: &'a [tree::Argument],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Typed> {
         if let Some(found) = self.statistic(scope, name, arguments, span) {
             return found;
         }
-        if let Some(&(_, operation, slots)) = FUNCTIONS.iter().find(|(known, ..)| *known == name.as_str()) {
+        if let Some(&(_, operation, slots)) =
+            FUNCTIONS.iter().find(|(known, ..)| *known == name.as_str())
+        {
             let written = self.required(scope, name, slots, arguments, span)?;
             return self.function(scope, operation, &written, hint, span);
         }
-        let is_given = |slot: &&str| arguments.iter().any(|a| a.name.as_ref().is_some_and(|name| name.as_str() == *slot));
+        let is_given = |slot: &&str| {
+            arguments.iter().any(|a| a.name.as_ref().is_some_and(|name| name.as_str() == *slot))
+        };
         let forms = DISTRIBUTIONS.iter().filter(|(known, ..)| *known == name.as_str());
-        if let Some(&(_, distribution, slots)) = forms.max_by_key(|(_, _, slots)| slots.iter().all(is_given)) {
+        if let Some(&(_, distribution, slots)) =
+            forms.max_by_key(|(_, _, slots)| slots.iter().all(is_given))
+        {
             if !scope.allows_draws {
-                let error = mismatch(span, "a distribution cannot stand here").label("this is random");
+                let error =
+                    mismatch(span, "a distribution cannot stand here").label("this is random");
                 return self.fail(error.help("only a `process`, a `graph` or an `experiment` draws; machines are deterministic"));
             }
             if let Some(unnamed) = arguments.iter().find(|argument| argument.name.is_none()) {
                 let usage: Vec<String> = slots.iter().map(|slot| format!("{slot} = ...")).collect();
-                let or_rate = if distribution == Distribution::ExponentialMean { " or `exponential(rate = ...)`" } else { "" };
+                let or_rate = if distribution == Distribution::ExponentialMean {
+                    " or `exponential(rate = ...)`"
+                } else {
+                    ""
+                };
                 let error = mismatch(unnamed.value.span, "a distribution names its arguments")
                     .note("tools disagree on their order, and on rate against mean");
-                return self.fail(error.help(format!("write `{name}({})`{or_rate}", usage.join(", "))));
+                return self
+                    .fail(error.help(format!("write `{name}({})`{or_rate}", usage.join(", "))));
             }
             let written = self.required(scope, name, slots, arguments, span)?;
             return self.draw(scope, distribution, &written, hint, span);
         }
-        let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no function `{name}`"));
-        let known = FUNCTIONS.iter().map(|entry| entry.0).chain(DISTRIBUTIONS.iter().map(|entry| entry.0));
+        let error =
+            Diagnostic::new(Code::UnknownName, name.span, format!("there is no function `{name}`"));
+        let known =
+            FUNCTIONS.iter().map(|entry| entry.0).chain(DISTRIBUTIONS.iter().map(|entry| entry.0));
         let mut error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
-        error.help.get_or_insert_with(|| "the functions are `min`, `max`, `abs`, `len`, `first`, `rest` and `push`".into());
+        error.help.get_or_insert_with(|| {
+            "the functions are `min`, `max`, `abs`, `len`, `first`, `rest` and `push`".into()
+        });
         self.fail(error)
     }
 
-    fn required(&mut self, scope: &Scope, name: &Name, slots: &[&str], arguments: &'a [tree::Argument], span: Span) -> Option<Vec<&'a tree::Expr>> {
+    fn required(
+        &mut self,
+        scope: &Scope,
+        name: &Name,
+        slots: &[&str],
+        arguments: &'a [tree::Argument],
+        span: Span,
+    ) -> Option<Vec<&'a tree::Expr>> {
         let slots: Vec<_> = slots.iter().map(|&slot| (slot, true)).collect();
-        self.match_arguments(scope, &Signature::built_in(name.as_str(), &slots), arguments, span)?.into_iter().collect()
+        self.match_arguments(scope, &Signature::built_in(name.as_str(), &slots), arguments, span)?
+            .into_iter()
+            .collect()
     }
 
-    fn function(&mut self, scope: &mut Scope, operation: Operation, written: &[&'a tree::Expr], hint: Option<&Type>, span: Span) -> Option<Typed> {
+    fn function(
+        &mut self,
+        scope: &mut Scope,
+        operation: Operation,
+        written: &[&'a tree::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Typed> {
         if let (Operation::Min | Operation::Max, &[a, b]) = (operation, written) {
             let operands = self.infer_both(scope, [a, b], hint)?;
             let [a, b] = self.unify([a, b], operands, hint)?;
@@ -98,19 +137,32 @@ impl<'a> Checker<'a> {
         Some(Typed::apply(operation, operands, ty, span))
     }
 
-    fn draw(&mut self, scope: &mut Scope, distribution: Distribution, written: &[&'a tree::Expr], hint: Option<&Type>, span: Span) -> Option<Typed> {
+    fn draw(
+        &mut self,
+        scope: &mut Scope,
+        distribution: Distribution,
+        written: &[&'a tree::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Typed> {
         let ty = match hint {
             Some(Type::Time) => Type::Time,
             Some(Type::Int { .. }) if distribution == Distribution::Uniform => Type::INT,
             _ => Type::Real,
         };
-        let argument_type = if distribution == Distribution::ExponentialRate { &Type::Real } else { &ty };
+        let argument_type =
+            if distribution == Distribution::ExponentialRate { &Type::Real } else { &ty };
         let operands = all(written, |argument| self.expr(scope, argument, argument_type))?;
         if let Some(rule) = broken_rule(distribution, &operands) {
-            let error = Diagnostic::new(Code::OutOfRange, span, "no distribution has these arguments");
+            let error =
+                Diagnostic::new(Code::OutOfRange, span, "no distribution has these arguments");
             return self.fail(error.help(rule));
         }
-        Some(Typed { expr: Expr { kind: ExprKind::Draw(distribution, operands), span }, ty, literal: None })
+        Some(Typed {
+            expr: Expr { kind: ExprKind::Draw(distribution, operands), span },
+            ty,
+            literal: None,
+        })
     }
 }
 
@@ -123,9 +175,13 @@ fn broken_rule(distribution: Distribution, operands: &[Expr]) -> Option<&'static
         _ => std::cmp::Ordering::Greater,
     };
     match distribution {
-        Distribution::ExponentialMean | Distribution::ExponentialRate => sign(values[0]).is_le().then_some("it must be above zero"),
+        Distribution::ExponentialMean | Distribution::ExponentialRate => {
+            sign(values[0]).is_le().then_some("it must be above zero")
+        }
         Distribution::Uniform => (!values.is_sorted()).then_some("`min` is at most `max`"),
-        Distribution::Triangular => (!values.is_sorted()).then_some("`mode` lies between `min` and `max`"),
+        Distribution::Triangular => {
+            (!values.is_sorted()).then_some("`mode` lies between `min` and `max`")
+        }
         Distribution::Normal => sign(values[1]).is_lt().then_some("`sd` cannot be negative"),
     }
 }

@@ -21,7 +21,10 @@ pub(super) struct Instance {
 pub(super) enum Progress {
     Started,
     /// An unsound item keeps its meaning, if it has one, so that its users are still checked.
-    Finished { meaning: Option<Meaning>, is_sound: bool },
+    Finished {
+        meaning: Option<Meaning>,
+        is_sound: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -59,7 +62,8 @@ pub(super) struct Use<'s, 'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn program(&mut self) -> Program {
-        let mut modules: Vec<model::Module> = (0..self.modules.len()).map(|module| self.module(module)).collect();
+        let mut modules: Vec<model::Module> =
+            (0..self.modules.len()).map(|module| self.module(module)).collect();
         for (index, module) in self.modules.iter().enumerate() {
             for (position, import) in module.imports.iter().enumerate() {
                 let Some(source) = import.module else { continue };
@@ -68,10 +72,18 @@ impl<'a> Checker<'a> {
                     Some(alias) => format!("{alias}.{}", item.name),
                     None => item.name.to_string(),
                 };
-                let items: Vec<_> = modules[source].items.iter().map(|item| (name_here(item), item.form.clone())).collect();
+                let items: Vec<_> = modules[source]
+                    .items
+                    .iter()
+                    .map(|item| (name_here(item), item.form.clone()))
+                    .collect();
                 modules[index].imported.extend(items);
                 if !self.used_imports.contains(&(index, position)) {
-                    let warning = Diagnostic::new(Code::Unused, import.span, "nothing from this import is used");
+                    let warning = Diagnostic::new(
+                        Code::Unused,
+                        import.span,
+                        "nothing from this import is used",
+                    );
                     self.diagnostics.push(warning.suggest("remove the import", import.span, ""));
                 }
             }
@@ -91,7 +103,8 @@ impl<'a> Checker<'a> {
                 tree::Item::Import { .. } => {}
                 tree::Item::Define(name, definition) => {
                     let meaning = self.meaning(ItemId { module, position: Some(position) }, None);
-                    let open = parameters(definition).iter().find(|parameter| parameter.default.is_none());
+                    let open =
+                        parameters(definition).iter().find(|parameter| parameter.default.is_none());
                     let form = match (meaning, open) {
                         (_, Some(parameter)) => Form::Template(parameter.name.clone()),
                         (Some(Meaning::Form(form)), None) => form,
@@ -102,8 +115,10 @@ impl<'a> Checker<'a> {
                     }
                 }
                 tree::Item::Verify { subject, relation, objects } => {
-                    let line = self.verification(&mut Scope::new(module), subject, *relation, objects);
-                    verifications.extend(line.filter(|_| self.failures == before && !of.is_damaged));
+                    let line =
+                        self.verification(&mut Scope::new(module), subject, *relation, objects);
+                    verifications
+                        .extend(line.filter(|_| self.failures == before && !of.is_damaged));
                 }
             }
         }
@@ -144,20 +159,33 @@ impl<'a> Checker<'a> {
     pub(super) fn meaning(&mut self, id: ItemId, mut user: Option<Use<'_, 'a>>) -> Option<Meaning> {
         let name = self.item_name(id);
         let span = user.as_ref().map_or(name.span, |user| user.span);
-        if self.in_progress.len() >= limits::DEFINITION_DEPTH || self.instances.len() >= limits::INSTANCES + self.item_count() {
+        if self.in_progress.len() >= limits::DEFINITION_DEPTH
+            || self.instances.len() >= limits::INSTANCES + self.item_count()
+        {
             return self.fail_once(endless(name, span));
         }
         let definition = self.definition(id).map(|(_, definition)| definition);
         let mut scope = Scope::new(id.module);
         // A default or a parameter's type may name items too, and so close a cycle.
         self.in_progress.push(Instance { id, arguments: Vec::new() });
-        let arguments = self.bind_parameters(&mut scope, name, definition.map_or(&[], parameters), user.as_mut());
+        let arguments = self.bind_parameters(
+            &mut scope,
+            name,
+            definition.map_or(&[], parameters),
+            user.as_mut(),
+        );
         self.in_progress.pop();
         let Some(definition) = definition else {
-            return self.modules[id.module].foreign.as_ref().map(|item| Meaning::Form(item.form.clone()));
+            return self.modules[id.module]
+                .foreign
+                .as_ref()
+                .map(|item| Meaning::Form(item.form.clone()));
         };
         let arguments = arguments?;
-        let instance = Instance { id, arguments: arguments.iter().map(|a| a.as_ref().map(|a| a.value.clone())).collect() };
+        let instance = Instance {
+            id,
+            arguments: arguments.iter().map(|a| a.as_ref().map(|a| a.value.clone())).collect(),
+        };
         let is_bound = arguments.iter().all(Option::is_some);
         match self.instances.get(&instance) {
             Some(Progress::Finished { meaning, is_sound }) => {
@@ -171,7 +199,9 @@ impl<'a> Checker<'a> {
         self.instances.insert(instance.clone(), Progress::Started);
         self.in_progress.push(instance.clone());
         let (failures, reported) = (self.failures, self.diagnostics.len());
-        let doc = id.position.and_then(|position| self.modules[id.module].tree.items[position].doc.clone());
+        let doc = id
+            .position
+            .and_then(|position| self.modules[id.module].tree.items[position].doc.clone());
         let heading = Heading { name, doc, arguments: arguments.into_iter().flatten().collect() };
         let meaning = self.define(&mut scope, heading, definition);
         self.in_progress.pop();
@@ -200,22 +230,35 @@ impl<'a> Checker<'a> {
     }
 
     fn blame_arguments(&mut self, from: usize, id: ItemId, arguments: Span) {
-        let Some(item) = id.position.map(|position| self.modules[id.module].tree.items[position].span) else { return };
+        let Some(item) =
+            id.position.map(|position| self.modules[id.module].tree.items[position].span)
+        else {
+            return;
+        };
         let may_depend = |error: &&mut Diagnostic| {
-            matches!(error.code, Code::OutOfRange | Code::EmptyWindow) && item.contains(error.span()) && error.related.len() < 3
+            matches!(error.code, Code::OutOfRange | Code::EmptyWindow)
+                && item.contains(error.span())
+                && error.related.len() < 3
         };
         for error in self.diagnostics[from..].iter_mut().filter(may_depend) {
-            error.related.push(crate::base::Label { span: arguments, message: "with these arguments".into() });
+            error.related.push(crate::base::Label {
+                span: arguments,
+                message: "with these arguments".into(),
+            });
         }
     }
 
     fn cycle(&self, instance: &Instance, span: Span) -> Diagnostic {
         let name = self.item_name(instance.id);
         let start = self.in_progress.iter().position(|open| open == instance).unwrap_or(0);
-        let error = Diagnostic::new(Code::ImportCycle, span, format!("`{name}` is defined in terms of itself"))
-            .label("this closes the cycle")
-            .related(name.span, "it starts here")
-            .help("an item cannot need itself; only the rules of one flow may be recursive");
+        let error = Diagnostic::new(
+            Code::ImportCycle,
+            span,
+            format!("`{name}` is defined in terms of itself"),
+        )
+        .label("this closes the cycle")
+        .related(name.span, "it starts here")
+        .help("an item cannot need itself; only the rules of one flow may be recursive");
         self.in_progress[start + 1..].iter().take(5).fold(error, |error, link| {
             let through = self.item_name(link.id);
             error.related(through.span, format!("it goes through `{through}`"))
@@ -232,8 +275,14 @@ impl<'a> Checker<'a> {
     ) -> Option<Vec<Option<Argument>>> {
         let given = match &user {
             Some(user) => {
-                let slots = parameters.iter().map(|p| (p.name.as_str(), p.default.is_none())).collect();
-                let signature = Signature { owner: owner.as_str(), noun: "parameter", declared: Some(owner.span), slots };
+                let slots =
+                    parameters.iter().map(|p| (p.name.as_str(), p.default.is_none())).collect();
+                let signature = Signature {
+                    owner: owner.as_str(),
+                    noun: "parameter",
+                    declared: Some(owner.span),
+                    slots,
+                };
                 self.match_arguments(user.scope, &signature, user.arguments, user.span)?
             }
             None => vec![None; parameters.len()],
@@ -241,7 +290,8 @@ impl<'a> Checker<'a> {
         let (mut arguments, failures) = (Vec::new(), self.failures);
         for (parameter, given) in parameters.iter().zip(given) {
             let ty = self.ty(scope, &parameter.ty);
-            let default = parameter.default.as_ref().and_then(|default| self.constant(scope, default, &ty));
+            let default =
+                parameter.default.as_ref().and_then(|default| self.constant(scope, default, &ty));
             let value = match (given, &mut user) {
                 (Some(given), Some(user)) => self.constant(user.scope, given, &ty),
                 _ => default,
@@ -257,11 +307,20 @@ impl<'a> Checker<'a> {
         (self.failures == failures || user.is_none()).then_some(arguments)
     }
 
-    fn define(&mut self, scope: &mut Scope, heading: Heading<'a>, definition: &'a Definition) -> Option<Meaning> {
+    fn define(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        definition: &'a Definition,
+    ) -> Option<Meaning> {
         let form = match definition {
-            Definition::Const(ty, value) => return self.named_constant(scope, ty.as_ref(), value).map(Meaning::Constant),
+            Definition::Const(ty, value) => {
+                return self.named_constant(scope, ty.as_ref(), value).map(Meaning::Constant);
+            }
             Definition::Type(ty) => return Some(Meaning::Type(self.ty(scope, ty))),
-            Definition::Enum(variants) => return Some(Meaning::Type(self.enumeration(heading, variants))),
+            Definition::Enum(variants) => {
+                return Some(Meaning::Type(self.enumeration(heading, variants)));
+            }
             Definition::Interface(lines) => {
                 let ports = lines.iter().map(|line| (&line.kind, &line.doc));
                 return Some(Meaning::Interface(self.interface(scope, None, ports).interface));
@@ -282,10 +341,17 @@ impl<'a> Checker<'a> {
 
     fn enumeration(&mut self, heading: Heading<'_>, written: &[Name]) -> Type {
         let mut table = Table::default();
-        let variants: Vec<Name> = written.iter().filter(|name| self.enter(&mut table, "variant", name)).cloned().collect();
+        let variants: Vec<Name> = written
+            .iter()
+            .filter(|name| self.enter(&mut table, "variant", name))
+            .cloned()
+            .collect();
         if variants.is_empty() {
-            let message = format!("`{}` has no variants, so nothing could have this type", heading.name);
-            self.report(Diagnostic::new(Code::Syntax, heading.name.span, message).help("list at least one"));
+            let message =
+                format!("`{}` has no variants, so nothing could have this type", heading.name);
+            self.report(
+                Diagnostic::new(Code::Syntax, heading.name.span, message).help("list at least one"),
+            );
             return Type::Unknown;
         }
         Type::Enum(Arc::new(Enum { name: heading.name.clone(), doc: heading.doc, variants }))

@@ -48,11 +48,20 @@ pub(super) fn direction(written: tree::Direction) -> Direction {
 impl<'a> Checker<'a> {
     pub(super) fn base(&mut self, scope: &mut Scope, header: &'a tree::Header) -> Option<Base> {
         scope.is_damaged |= header.damaged;
-        let base = self.referenced(scope, header.base.as_ref()?, "an interface, machine or system", |meaning| match meaning {
-            Meaning::Interface(interface) => Some(Base { interface: interface.clone(), model: None }),
-            Meaning::Form(Form::Model(model)) => Some(Base { interface: model.interface().clone(), model: Some(model.clone()) }),
-            _ => None,
-        });
+        let base = self.referenced(
+            scope,
+            header.base.as_ref()?,
+            "an interface, machine or system",
+            |meaning| match meaning {
+                Meaning::Interface(interface) => {
+                    Some(Base { interface: interface.clone(), model: None })
+                }
+                Meaning::Form(Form::Model(model)) => {
+                    Some(Base { interface: model.interface().clone(), model: Some(model.clone()) })
+                }
+                _ => None,
+            },
+        );
         scope.is_damaged |= base.is_none();
         base
     }
@@ -83,7 +92,12 @@ impl<'a> Checker<'a> {
     }
 
     /// An event without a doc comment of its own takes its line's.
-    pub(super) fn event(&mut self, scope: &mut Scope, written: &'a tree::Node<tree::Event>, line_doc: &Option<String>) -> Event {
+    pub(super) fn event(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Node<tree::Event>,
+        line_doc: &Option<String>,
+    ) -> Event {
         let (mut names, mut fields) = (Table::default(), Vec::new());
         for (name, ty) in &written.kind.fields {
             let ty = self.ty(scope, ty);
@@ -91,21 +105,50 @@ impl<'a> Checker<'a> {
                 fields.push(Field { name: name.clone(), ty });
             }
         }
-        Event { name: written.kind.name.clone(), doc: written.doc.clone().or_else(|| line_doc.clone()), fields }
+        Event {
+            name: written.kind.name.clone(),
+            doc: written.doc.clone().or_else(|| line_doc.clone()),
+            fields,
+        }
     }
 
     /// The input or output that `path` names. `rule` says why this direction is needed.
-    pub(super) fn port(&mut self, scope: &Scope, ports: &Ports, wanted: Direction, path: &tree::Path, rule: &str) -> Option<EventId> {
-        let Some(name) = path.plain().filter(|_| path.direction.is_none_or(|written| direction(written) == wanted)) else {
+    pub(super) fn port(
+        &mut self,
+        scope: &Scope,
+        ports: &Ports,
+        wanted: Direction,
+        path: &tree::Path,
+        rule: &str,
+    ) -> Option<EventId> {
+        let Some(name) = path
+            .plain()
+            .filter(|_| path.direction.is_none_or(|written| direction(written) == wanted))
+        else {
             let written = self.text(path.span);
-            let error = Diagnostic::new(Code::UnknownName, path.span, format!("there is no {} `{written}`", wanted.keyword()));
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                path.span,
+                format!("there is no {} `{written}`", wanted.keyword()),
+            );
             let quoted = crate::syntax::spell_name(written);
-            return self.fail(error.suggest(format!("a name with punctuation in it takes quotes: `{quoted}`"), path.span, quoted));
+            return self.fail(error.suggest(
+                format!("a name with punctuation in it takes quotes: `{quoted}`"),
+                path.span,
+                quoted,
+            ));
         };
         self.port_named(scope, ports, wanted, name, rule)
     }
 
-    pub(super) fn port_named(&mut self, scope: &Scope, ports: &Ports, wanted: Direction, name: &Name, rule: &str) -> Option<EventId> {
+    pub(super) fn port_named(
+        &mut self,
+        scope: &Scope,
+        ports: &Ports,
+        wanted: Direction,
+        name: &Name,
+        rule: &str,
+    ) -> Option<EventId> {
         if let Some(position) = ports.table(wanted).get(name.as_str()) {
             return Some(EventId::new(position));
         }
@@ -113,30 +156,58 @@ impl<'a> Checker<'a> {
         self.fail_unknown(scope, name, || match others.get(name.as_str()) {
             Some(position) => {
                 let other = wanted.opposite().keyword();
-                Diagnostic::new(Code::UnknownName, name.span, format!("`{name}` is an {other}, not an {noun}"))
-                    .label(format!("used as an {noun}"))
-                    .related(others.names()[position].span, format!("declared as an {other}"))
-                    .help(format!("{rule}; if `{name}` goes both ways, declare it with `{noun}` too"))
+                Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("`{name}` is an {other}, not an {noun}"),
+                )
+                .label(format!("used as an {noun}"))
+                .related(others.names()[position].span, format!("declared as an {other}"))
+                .help(format!("{rule}; if `{name}` goes both ways, declare it with `{noun}` too"))
             }
             None => {
                 let known: Vec<&Name> = ports.table(wanted).names().iter().collect();
-                unknown(noun, name, &known, &format!("declare it: `{noun} {}`", crate::syntax::spell_name(name.as_str())))
+                unknown(
+                    noun,
+                    name,
+                    &known,
+                    &format!("declare it: `{noun} {}`", crate::syntax::spell_name(name.as_str())),
+                )
             }
         })
     }
 
     /// The values given for an event's fields, in the order of the fields.
-    pub(super) fn field_values(&mut self, scope: &mut Scope, event: &Event, written: &'a tree::Reference) -> Option<Vec<Expr>> {
-        let given = self.match_arguments(scope, &Signature::of_event(event), &written.arguments, written.span)?;
-        all(given.into_iter().zip(&event.fields), |(value, field)| self.stored(scope, value?, &field.ty, &field.name))
+    pub(super) fn field_values(
+        &mut self,
+        scope: &mut Scope,
+        event: &Event,
+        written: &'a tree::Reference,
+    ) -> Option<Vec<Expr>> {
+        let given = self.match_arguments(
+            scope,
+            &Signature::of_event(event),
+            &written.arguments,
+            written.span,
+        )?;
+        all(given.into_iter().zip(&event.fields), |(value, field)| {
+            self.stored(scope, value?, &field.ty, &field.name)
+        })
     }
 
     /// A value for a field or variable `place`. A type error points at its declaration too.
-    pub(super) fn stored(&mut self, scope: &mut Scope, written: &'a tree::Expr, ty: &crate::model::Type, place: &Name) -> Option<Expr> {
+    pub(super) fn stored(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        ty: &crate::model::Type,
+        place: &Name,
+    ) -> Option<Expr> {
         let typed = self.settled(scope, written, Some(ty))?;
         if !typed.ty.is_like(ty) {
             let error = self.wrong_type(written, &typed.ty, ty);
-            return self.fail(error.related(place.span, format!("`{place}` is declared as `{ty}`")));
+            return self
+                .fail(error.related(place.span, format!("`{place}` is declared as `{ty}`")));
         }
         Some(typed.expr)
     }

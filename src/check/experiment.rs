@@ -24,11 +24,19 @@ fn is_runnable(form: &Form) -> bool {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn experiment(&mut self, scope: &mut Scope, heading: Heading<'a>, written: &'a [tree::Reference], form: &'a tree::Form<ExperimentLine>) -> Option<Form> {
-        let models = all(written, |model| self.referenced(scope, model, RUNNABLE, form_if(is_runnable)));
+    pub(super) fn experiment(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        written: &'a [tree::Reference],
+        form: &'a tree::Form<ExperimentLine>,
+    ) -> Option<Form> {
+        let models =
+            all(written, |model| self.referenced(scope, model, RUNNABLE, form_if(is_runnable)));
         let subjects = models.as_deref().unwrap_or_default();
         scope.allows_draws = true;
-        let (mut stimuli, mut watchers, mut until, mut replications) = (Vec::new(), Vec::new(), None, None);
+        let (mut stimuli, mut watchers, mut until, mut replications) =
+            (Vec::new(), Vec::new(), None, None);
         for line in &form.lines {
             match &line.kind {
                 ExperimentLine::SendEvery(message, gap) => {
@@ -65,38 +73,78 @@ impl<'a> Checker<'a> {
         Some(Form::Experiment(Arc::new(experiment)))
     }
 
-    fn set_once<T>(&mut self, setting: &mut Option<(T, Span)>, value: T, keyword: &str, span: Span) {
+    fn set_once<T>(
+        &mut self,
+        setting: &mut Option<(T, Span)>,
+        value: T,
+        keyword: &str,
+        span: Span,
+    ) {
         if let Some((_, first)) = setting.replace((value, span)) {
-            let error = Diagnostic::new(Code::DuplicateName, span, format!("`{keyword}` is given twice"));
+            let error =
+                Diagnostic::new(Code::DuplicateName, span, format!("`{keyword}` is given twice"));
             self.report(error.related(first, "first given here").help("keep one of the two"));
         }
     }
 
-    fn stimulus(&mut self, scope: &mut Scope, models: &[Form], written: &'a tree::Reference, timing: Option<Timing>) -> Option<Stimulus> {
+    fn stimulus(
+        &mut self,
+        scope: &mut Scope,
+        models: &[Form],
+        written: &'a tree::Reference,
+        timing: Option<Timing>,
+    ) -> Option<Stimulus> {
         let messages = all(models, |model| {
             let Form::Model(model) = model else {
                 let error = mismatch(written.span, format!("{} takes no inputs", model.noun()));
                 return self.fail(error.help("it makes its own arrivals, so remove this `send`"));
             };
             let ports = Ports::new(model.interface().clone());
-            let input = self.port(scope, &ports, Direction::Input, &written.path, "an experiment sends inputs")?;
+            let input = self.port(
+                scope,
+                &ports,
+                Direction::Input,
+                &written.path,
+                "an experiment sends inputs",
+            )?;
             Some((input, self.field_values(scope, &ports.interface.inputs[input], written)?))
         });
         Some(Stimulus { messages: messages?, timing: timing? })
     }
 
-    pub(super) fn verification(&mut self, scope: &mut Scope, subject: &'a tree::Reference, relation: tree::Relation, objects: &'a [tree::Reference]) -> Option<Verification> {
-        let is_claim: fn(&Form) -> bool = |form| matches!(form, Form::Flow(_) | Form::Property(_) | Form::Pair(_) | Form::Scenario(_));
+    pub(super) fn verification(
+        &mut self,
+        scope: &mut Scope,
+        subject: &'a tree::Reference,
+        relation: tree::Relation,
+        objects: &'a [tree::Reference],
+    ) -> Option<Verification> {
+        let is_claim: fn(&Form) -> bool = |form| {
+            matches!(form, Form::Flow(_) | Form::Property(_) | Form::Pair(_) | Form::Scenario(_))
+        };
         let (relation, wanted, suits) = match relation {
-            tree::Relation::Satisfies => (Relation::Satisfies, "a flow, property, pair or scenario", is_claim),
-            tree::Relation::Violates => (Relation::Violates, "a flow, property, pair or scenario", is_claim),
-            tree::Relation::Equals => (Relation::Equals, RUNNABLE, is_runnable as fn(&Form) -> bool),
+            tree::Relation::Satisfies => {
+                (Relation::Satisfies, "a flow, property, pair or scenario", is_claim)
+            }
+            tree::Relation::Violates => {
+                (Relation::Violates, "a flow, property, pair or scenario", is_claim)
+            }
+            tree::Relation::Equals => {
+                (Relation::Equals, RUNNABLE, is_runnable as fn(&Form) -> bool)
+            }
         };
         let subject = match relation {
             Relation::Equals => self.referenced(scope, subject, RUNNABLE, form_if(is_runnable)),
-            _ => self.referenced(scope, subject, "a machine or system", form_if(|form| matches!(form, Form::Model(_)))),
+            _ => self.referenced(
+                scope,
+                subject,
+                "a machine or system",
+                form_if(|form| matches!(form, Form::Model(_))),
+            ),
         };
-        let objects = all(objects, |object| Some((self.referenced(scope, object, wanted, form_if(suits))?, object.span)));
+        let objects = all(objects, |object| {
+            Some((self.referenced(scope, object, wanted, form_if(suits))?, object.span))
+        });
         Some(Verification { subject: subject?, relation, objects: objects? })
     }
 }

@@ -52,7 +52,12 @@ impl Typed {
 
 impl<'a> Checker<'a> {
     /// An expression that must be of a type like `wanted`.
-    pub(super) fn expr(&mut self, scope: &mut Scope, written: &'a tree::Expr, wanted: &Type) -> Option<Expr> {
+    pub(super) fn expr(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        wanted: &Type,
+    ) -> Option<Expr> {
         let typed = self.settled(scope, written, Some(wanted))?;
         if !typed.ty.is_like(wanted) {
             return self.fail(self.wrong_type(written, &typed.ty, wanted));
@@ -60,24 +65,44 @@ impl<'a> Checker<'a> {
         Some(typed.expr)
     }
 
-    pub(super) fn guard(&mut self, scope: &mut Scope, written: Option<&'a tree::Expr>) -> Option<Option<Expr>> {
+    pub(super) fn guard(
+        &mut self,
+        scope: &mut Scope,
+        written: Option<&'a tree::Expr>,
+    ) -> Option<Option<Expr>> {
         super::optional(written, |guard| self.expr(scope, guard, &Type::Bool))
     }
 
-    pub(super) fn wrong_type(&self, written: &tree::Expr, found: &Type, wanted: &Type) -> Diagnostic {
+    pub(super) fn wrong_type(
+        &self,
+        written: &tree::Expr,
+        found: &Type,
+        wanted: &Type,
+    ) -> Diagnostic {
         let span = written.span;
-        let error = mismatch(span, format!("expected `{wanted}`, found `{found}`")).label(format!("this is `{found}`"));
+        let error = mismatch(span, format!("expected `{wanted}`, found `{found}`"))
+            .label(format!("this is `{found}`"));
         let text = match *written.kind {
             Written::Binary(..) | Written::If(..) => format!("({})", self.text(span)),
             _ => self.text(span).to_owned(),
         };
         match (wanted, found) {
-            (Type::Time, Type::Int { .. } | Type::Real) => {
-                error.fix(format!("only a literal converts by itself; write `{text} * 1s`"), span, format!("{text} * 1s"))
+            (Type::Time, Type::Int { .. } | Type::Real) => error.fix(
+                format!("only a literal converts by itself; write `{text} * 1s`"),
+                span,
+                format!("{text} * 1s"),
+            ),
+            (Type::Bool, Type::Int { .. }) => error.suggest(
+                format!("compare it with something, as in `{text} != 0`"),
+                span,
+                format!("{text} != 0"),
+            ),
+            (Type::Real, Type::Int { .. } | Type::Time) => {
+                error.suggest(format!("write `{text} as real`"), span, format!("{text} as real"))
             }
-            (Type::Bool, Type::Int { .. }) => error.suggest(format!("compare it with something, as in `{text} != 0`"), span, format!("{text} != 0")),
-            (Type::Real, Type::Int { .. } | Type::Time) => error.suggest(format!("write `{text} as real`"), span, format!("{text} as real")),
-            (Type::Int { .. }, Type::Real | Type::Time | Type::Bool) => error.suggest(format!("write `{text} as int`"), span, format!("{text} as int")),
+            (Type::Int { .. }, Type::Real | Type::Time | Type::Bool) => {
+                error.suggest(format!("write `{text} as int`"), span, format!("{text} as int"))
+            }
             _ => match &*written.kind {
                 Written::Text(name) => backticks(error, name, span),
                 _ => error.help(format!("give a value of type `{wanted}`")),
@@ -86,7 +111,12 @@ impl<'a> Checker<'a> {
     }
 
     /// An expression whose type is final. A bare number takes `hint` if it can.
-    pub(super) fn settled(&mut self, scope: &mut Scope, written: &'a tree::Expr, hint: Option<&Type>) -> Option<Typed> {
+    pub(super) fn settled(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        hint: Option<&Type>,
+    ) -> Option<Typed> {
         let typed = self.infer(scope, written, hint)?;
         self.settle(typed, hint)
     }
@@ -107,32 +137,63 @@ impl<'a> Checker<'a> {
     }
 
     /// `hint` only settles what could be of several types; the caller checks the result.
-    pub(super) fn infer(&mut self, scope: &mut Scope, written: &'a tree::Expr, hint: Option<&Type>) -> Option<Typed> {
+    pub(super) fn infer(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        hint: Option<&Type>,
+    ) -> Option<Typed> {
         let span = written.span;
         match &*written.kind {
-            Written::Number(Number::Whole(n)) => Some(Typed::number(Literal { exact: (*n).into(), whole: Some(*n) }, span)),
-            Written::Number(Number::Decimal(exact)) => Some(Typed::number(Literal { exact: *exact, whole: None }, span)),
-            Written::Number(Number::Time(time)) => Some(Typed::constant(Value::Time(*time), Type::Time, span)),
-            Written::Text(text) => Some(Typed::constant(Value::Text(text.as_str().into()), Type::Text, span)),
+            Written::Number(Number::Whole(n)) => {
+                Some(Typed::number(Literal { exact: (*n).into(), whole: Some(*n) }, span))
+            }
+            Written::Number(Number::Decimal(exact)) => {
+                Some(Typed::number(Literal { exact: *exact, whole: None }, span))
+            }
+            Written::Number(Number::Time(time)) => {
+                Some(Typed::constant(Value::Time(*time), Type::Time, span))
+            }
+            Written::Text(text) => {
+                Some(Typed::constant(Value::Text(text.as_str().into()), Type::Text, span))
+            }
             Written::Bool(value) => Some(Typed::constant(Value::Bool(*value), Type::Bool, span)),
             Written::Name(name) => self.name(scope, name, hint),
-            Written::Wildcard => self.fail(mismatch(span, "`_` stands for any value only in a pair's `send` or `expect`").help("give a value")),
+            Written::Wildcard => self.fail(
+                mismatch(span, "`_` stands for any value only in a pair's `send` or `expect`")
+                    .help("give a value"),
+            ),
             Written::Paren(inner) => Some(self.infer(scope, inner, hint)?.at(span)),
             Written::List(items) => self.list(scope, items, hint, span),
             Written::Field(owner, name) => self.field(scope, owner, name, span),
             Written::Index(list, index) => self.index(scope, list, index, span),
             Written::Call(name, arguments) => self.call(scope, name, arguments, hint, span),
-            Written::Not(operand) => Some(Typed::apply(Operation::Not, vec![self.expr(scope, operand, &Type::Bool)?], Type::Bool, span)),
+            Written::Not(operand) => Some(Typed::apply(
+                Operation::Not,
+                vec![self.expr(scope, operand, &Type::Bool)?],
+                Type::Bool,
+                span,
+            )),
             Written::Negate(operand) => self.negation(scope, operand, hint, span),
-            Written::Binary(operator, left, right) => self.binary(scope, *operator, [left, right], hint, span),
+            Written::Binary(operator, left, right) => {
+                self.binary(scope, *operator, [left, right], hint, span)
+            }
             Written::Cast(operand, ty) => self.cast(scope, operand, ty, span),
             Written::Is(part, state) => self.state_test(scope, part, state, span),
-            Written::If(condition, then, otherwise) => self.conditional(scope, condition, [then, otherwise], hint, span),
+            Written::If(condition, then, otherwise) => {
+                self.conditional(scope, condition, [then, otherwise], hint, span)
+            }
             Written::Error => self.fail_quietly(),
         }
     }
 
-    fn list(&mut self, scope: &mut Scope, items: &'a [tree::Expr], hint: Option<&Type>, span: Span) -> Option<Typed> {
+    fn list(
+        &mut self,
+        scope: &mut Scope,
+        items: &'a [tree::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Typed> {
         let element = match (hint, items.first()) {
             (Some(Type::List { element, .. }), _) => (**element).clone(),
             (_, Some(first)) => self.settled(scope, first, None)?.ty,
@@ -146,7 +207,11 @@ impl<'a> Checker<'a> {
     fn name(&mut self, scope: &mut Scope, name: &Name, hint: Option<&Type>) -> Option<Typed> {
         if let Some(local) = scope.locals.get_mut(name.as_str()) {
             local.is_read = true;
-            return local.value.clone().map(|value| value.at(name.span)).or_else(|| self.fail_quietly());
+            return local
+                .value
+                .clone()
+                .map(|value| value.at(name.span))
+                .or_else(|| self.fail_quietly());
         }
         if let Some(Type::Enum(of)) = hint
             && let Some(variant) = variant(of, name)
@@ -158,7 +223,8 @@ impl<'a> Checker<'a> {
         }
         let global = self.global(scope.module, name);
         let constant = match global {
-            Some(Global::Item(id)) => Some(id).filter(|&id| matches!(self.definition(id), Some((_, Definition::Const(..))))),
+            Some(Global::Item(id)) => Some(id)
+                .filter(|&id| matches!(self.definition(id), Some((_, Definition::Const(..))))),
             Some(Global::Broken) => return self.fail_quietly(),
             _ => None,
         };
@@ -172,11 +238,17 @@ impl<'a> Checker<'a> {
             ([only], _) => self.member_value(scope, *only, name, name.span),
             ([first, second, ..], _) => {
                 let (first, second) = (self.item_name(*first), self.item_name(*second));
-                let error = Diagnostic::new(Code::DuplicateName, name.span, format!("`{name}` is a variant of both `{first}` and `{second}`"));
+                let error = Diagnostic::new(
+                    Code::DuplicateName,
+                    name.span,
+                    format!("`{name}` is a variant of both `{first}` and `{second}`"),
+                );
                 self.fail(error.help(format!("write `{first}.{name}` or `{second}.{name}`")))
             }
             ([], Some(Global::Item(id))) => self.item_value(scope, id, name.span),
-            _ if self.has_broken_import(scope.module) || hint == Some(&Type::Unknown) => self.fail_quietly(),
+            _ if self.has_broken_import(scope.module) || hint == Some(&Type::Unknown) => {
+                self.fail_quietly()
+            }
             _ => {
                 let error = self.unknown_value(scope, name, hint);
                 self.fail_unknown(scope, name, || error)
@@ -201,37 +273,63 @@ impl<'a> Checker<'a> {
 
     fn unknown_value(&self, scope: &Scope, name: &Name, hint: Option<&Type>) -> Diagnostic {
         for binding in scope.bindings.iter().rev() {
-            let (owner, fields) = (binding.alias.as_ref().unwrap_or(&binding.event), binding.fields.as_deref().unwrap_or_default());
-            let spelled = |field: &Name| format!("{}.{}", spell_name_in_expression(owner.as_str()), spell_name_in_expression(field.as_str()));
+            let (owner, fields) = (
+                binding.alias.as_ref().unwrap_or(&binding.event),
+                binding.fields.as_deref().unwrap_or_default(),
+            );
+            let spelled = |field: &Name| {
+                format!(
+                    "{}.{}",
+                    spell_name_in_expression(owner.as_str()),
+                    spell_name_in_expression(field.as_str())
+                )
+            };
             if let Some(field) = fields.iter().find(|field| field.name.text == name.text) {
-                let error = Diagnostic::new(Code::UnknownName, name.span, format!("`{name}` is a field, not a variable"))
-                    .related(field.name.span, "the field is declared here");
+                let error = Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("`{name}` is a field, not a variable"),
+                )
+                .related(field.name.span, "the field is declared here");
                 return error.fix(format!("write `{}`", spelled(name)), name.span, spelled(name));
             }
             if owner.text == name.text {
                 let error = mismatch(name.span, format!("`{name}` is an event, not a value"));
                 return match fields.first() {
-                    Some(field) => error.suggest(format!("read a field, as in `{}`", spelled(&field.name)), name.span, spelled(&field.name)),
+                    Some(field) => error.suggest(
+                        format!("read a field, as in `{}`", spelled(&field.name)),
+                        name.span,
+                        spelled(&field.name),
+                    ),
                     None => error.help("it has no fields to read"),
                 };
             }
         }
-        let is_constant = |id: &ItemId| matches!(self.definition(*id), Some((_, Definition::Const(..))));
-        let constants = self.visible_items(scope.module).into_iter().map(|(id, _)| id).filter(is_constant);
+        let is_constant =
+            |id: &ItemId| matches!(self.definition(*id), Some((_, Definition::Const(..))));
+        let constants =
+            self.visible_items(scope.module).into_iter().map(|(id, _)| id).filter(is_constant);
         let mut known: Vec<&Name> = scope.locals.values().map(|local| &local.name).collect();
         known.extend(constants.map(|id| self.item_name(id)));
         if let Some(Type::Enum(of)) = hint {
             known.extend(&of.variants);
         }
-        let remedy = if hint == Some(&Type::Text) { "text takes double quotes" } else { "declare it with `var` or `const`" };
+        let remedy = if hint == Some(&Type::Text) {
+            "text takes double quotes"
+        } else {
+            "declare it with `var` or `const`"
+        };
         in_expression(unknown("value", name, &known, remedy))
     }
 
     fn item_value(&mut self, scope: &mut Scope, id: ItemId, span: Span) -> Option<Typed> {
         let name = self.item_name(id);
         if !matches!(self.definition(id), Some((_, Definition::Const(..)))) {
-            let error = mismatch(span, format!("`{name}` is not a value")).related(name.span, "it is declared here");
-            return self.fail(error.help("only a constant, a parameter, a variable or a variant can stand here"));
+            let error = mismatch(span, format!("`{name}` is not a value"))
+                .related(name.span, "it is declared here");
+            return self.fail(
+                error.help("only a constant, a parameter, a variable or a variant can stand here"),
+            );
         }
         match self.meaning(id, Some(Use { scope, arguments: &[], span }))? {
             Meaning::Constant(value) => Some(value.at(span)),
@@ -240,19 +338,40 @@ impl<'a> Checker<'a> {
     }
 
     /// `Enum.name`
-    fn member_value(&mut self, scope: &mut Scope, id: ItemId, name: &Name, span: Span) -> Option<Typed> {
+    fn member_value(
+        &mut self,
+        scope: &mut Scope,
+        id: ItemId,
+        name: &Name,
+        span: Span,
+    ) -> Option<Typed> {
         let meaning = self.meaning(id, Some(Use { scope, arguments: &[], span }))?;
         let Meaning::Type(Type::Enum(of)) = &meaning else {
-            let error = mismatch(span, format!("`{}` is {}, which has no `.{name}`", self.item_name(id), meaning.noun()));
-            return self.fail(error.help("a `.` follows an event of this line, an enum or the prefix of an import"));
+            let error = mismatch(
+                span,
+                format!("`{}` is {}, which has no `.{name}`", self.item_name(id), meaning.noun()),
+            );
+            return self.fail(
+                error.help(
+                    "a `.` follows an event of this line, an enum or the prefix of an import",
+                ),
+            );
         };
         variant(of, name).map(|value| value.at(span)).or_else(|| {
             let known: Vec<&Name> = of.variants.iter().collect();
-            self.fail_unknown(scope, name, || in_expression(unknown("variant", name, &known, "add it to the enum")))
+            self.fail_unknown(scope, name, || {
+                in_expression(unknown("variant", name, &known, "add it to the enum"))
+            })
         })
     }
 
-    fn field(&mut self, scope: &mut Scope, owner: &'a tree::Expr, name: &Name, span: Span) -> Option<Typed> {
+    fn field(
+        &mut self,
+        scope: &mut Scope,
+        owner: &'a tree::Expr,
+        name: &Name,
+        span: Span,
+    ) -> Option<Typed> {
         if let Written::Name(event) = &*owner.kind
             && let Some(found) = self.event_field(scope, event, name, span)
         {
@@ -268,9 +387,15 @@ impl<'a> Checker<'a> {
                 self.item_value(scope, id, span)
             }
             (Some(Global::Broken), _) => self.fail_quietly(),
-            (None, Written::Text(event)) => self.fail(backticks(mismatch(owner.span, "text has no fields"), event, owner.span)),
+            (None, Written::Text(event)) => {
+                self.fail(backticks(mismatch(owner.span, "text has no fields"), event, owner.span))
+            }
             (None, Written::Name(event)) if !scope.locals.contains_key(event.as_str()) => {
-                let known: Vec<Name> = scope.bindings.iter().map(|b| b.alias.clone().unwrap_or(b.event.clone())).collect();
+                let known: Vec<Name> = scope
+                    .bindings
+                    .iter()
+                    .map(|b| b.alias.clone().unwrap_or(b.event.clone()))
+                    .collect();
                 self.fail_unknown(scope, event, || {
                     let remedy = "a line can read the fields of its own events only; keep others in a variable";
                     let mut error = in_expression(unknown("event", event, &known.iter().collect::<Vec<_>>(), remedy));
@@ -283,7 +408,9 @@ impl<'a> Checker<'a> {
                 let ty = self.settled(scope, owner, None)?.ty;
                 let error = mismatch(name.span, format!("a value of type `{ty}` has no fields"));
                 self.fail(match (ty, name.as_str()) {
-                    (Type::List { .. }, "len" | "first" | "rest") => error.fix(format!("call it: `{name}()`"), name.span.after(), "()"),
+                    (Type::List { .. }, "len" | "first" | "rest") => {
+                        error.fix(format!("call it: `{name}()`"), name.span.after(), "()")
+                    }
                     _ => error.help("only events have fields"),
                 })
             }
@@ -293,9 +420,13 @@ impl<'a> Checker<'a> {
     /// What stands before a `.`, if it is an item or a prefix.
     fn owner(&mut self, scope: &Scope, written: &tree::Expr) -> Option<Global> {
         match &*written.kind {
-            Written::Name(name) if !scope.locals.contains_key(name.as_str()) => self.global(scope.module, name),
+            Written::Name(name) if !scope.locals.contains_key(name.as_str()) => {
+                self.global(scope.module, name)
+            }
             Written::Field(prefix, name) => match self.owner(scope, prefix)? {
-                Global::Prefix(module) => Some(self.member(scope, module, "item", name).map_or(Global::Broken, Global::Item)),
+                Global::Prefix(module) => Some(
+                    self.member(scope, module, "item", name).map_or(Global::Broken, Global::Item),
+                ),
                 Global::Broken => Some(Global::Broken),
                 Global::Item(_) => None,
             },
@@ -304,18 +435,34 @@ impl<'a> Checker<'a> {
     }
 
     /// `event.name`. The outer `None` says that the line has no such event.
-    fn event_field(&mut self, scope: &Scope, event: &Name, name: &Name, span: Span) -> Option<Option<Typed>> {
+    fn event_field(
+        &mut self,
+        scope: &Scope,
+        event: &Name,
+        name: &Name,
+        span: Span,
+    ) -> Option<Option<Typed>> {
         let called = |by_alias: bool| -> Vec<usize> {
-            let is_called = |binding: &super::scope::Binding| binding.alias.as_ref().filter(|_| by_alias).unwrap_or(&binding.event).text == event.text;
-            (0..scope.bindings.len()).filter(|&position| is_called(&scope.bindings[position])).collect()
+            let is_called = |binding: &super::scope::Binding| {
+                binding.alias.as_ref().filter(|_| by_alias).unwrap_or(&binding.event).text
+                    == event.text
+            };
+            (0..scope.bindings.len())
+                .filter(|&position| is_called(&scope.bindings[position]))
+                .collect()
         };
-        let positions = Some(called(true)).filter(|found| !found.is_empty()).unwrap_or_else(|| called(false));
+        let positions =
+            Some(called(true)).filter(|found| !found.is_empty()).unwrap_or_else(|| called(false));
         let binding = &scope.bindings[*positions.first()?];
         if let [_, second, ..] = positions[..] {
-            let error = Diagnostic::new(Code::DuplicateName, event.span, format!("this line has two events called `{event}`"))
-                .related(binding.event.span, "one")
-                .related(scope.bindings[second].event.span, "the other")
-                .help(format!("name them apart, as in `{event} as first`"));
+            let error = Diagnostic::new(
+                Code::DuplicateName,
+                event.span,
+                format!("this line has two events called `{event}`"),
+            )
+            .related(binding.event.span, "one")
+            .related(scope.bindings[second].event.span, "the other")
+            .help(format!("name them apart, as in `{event} as first`"));
             return Some(self.fail(error));
         }
         let Some(fields) = &binding.fields else { return Some(self.fail_quietly()) };
@@ -326,7 +473,8 @@ impl<'a> Checker<'a> {
             }
             None => self.fail_unknown(scope, name, || {
                 let known: Vec<&Name> = fields.iter().map(|field| &field.name).collect();
-                let remedy = format!("add it where the event is declared: `{}({name}: int)`", binding.event);
+                let remedy =
+                    format!("add it where the event is declared: `{}({name}: int)`", binding.event);
                 let mut error = in_expression(unknown("field", name, &known, &remedy));
                 error.message = format!("`{}` has no field `{name}`", binding.event);
                 error
@@ -346,10 +494,13 @@ fn column(columns: &mut Vec<(Name, Type)>, name: &Name, hint: Option<&Type>) -> 
         Some(ty @ (Type::Bool | Type::Time)) => ty.clone(),
         _ => Type::Text,
     };
-    let position = columns.iter().position(|column| column.0.text == name.text && column.1 == ty).unwrap_or_else(|| {
-        columns.push((name.clone(), ty.clone()));
-        columns.len() - 1
-    });
+    let position = columns
+        .iter()
+        .position(|column| column.0.text == name.text && column.1 == ty)
+        .unwrap_or_else(|| {
+            columns.push((name.clone(), ty.clone()));
+            columns.len() - 1
+        });
     Typed::read(Slot::Column(position as u32), ty, name.span)
 }
 
@@ -357,7 +508,11 @@ fn column(columns: &mut Vec<(Name, Type)>, name: &Name, hint: Option<&Type>) -> 
 pub(super) fn backticks(error: Diagnostic, text: &str, span: Span) -> Diagnostic {
     let name = spell_name_in_expression(text);
     let name = if name.starts_with('`') { name.into_owned() } else { format!("`{name}`") };
-    error.suggest(format!("in an expression \"...\" is text, and a name takes backticks: {name}"), span, name)
+    error.suggest(
+        format!("in an expression \"...\" is text, and a name takes backticks: {name}"),
+        span,
+        name,
+    )
 }
 
 /// Respells the names that an error offers, for use in an expression.

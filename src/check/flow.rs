@@ -25,14 +25,33 @@ struct Grammar {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn flow(&mut self, scope: &mut Scope, heading: Heading<'a>, form: &'a tree::Form<FlowLine>, repeating: bool) -> Option<Form> {
-        let vocabulary = self.vocabulary(scope, &form.header, lines_of!(form.lines, (FlowLine::Events(events), line) => (events, &line.doc)));
+    pub(super) fn flow(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        form: &'a tree::Form<FlowLine>,
+        repeating: bool,
+    ) -> Option<Form> {
+        let vocabulary = self.vocabulary(
+            scope,
+            &form.header,
+            lines_of!(form.lines, (FlowLine::Events(events), line) => (events, &line.doc)),
+        );
         let (view, declared) = (self.view(scope, &form.header), vocabulary.events.len());
-        let mut grammar = Grammar { vocabulary, own_rules: Table::default(), copied: Vec::new(), copies: FxHashMap::default() };
+        let mut grammar = Grammar {
+            vocabulary,
+            own_rules: Table::default(),
+            copied: Vec::new(),
+            copies: FxHashMap::default(),
+        };
         let written: Vec<_> = lines_of!(form.lines, (FlowLine::Rule(name, alternatives), line) => (name, alternatives, &line.doc)).collect();
         for (name, ..) in &written {
-            if let (true, [event, ..]) = (self.enter(&mut grammar.own_rules, "rule", name), grammar.vocabulary.called(name.as_str())) {
-                let error = duplicate("name", name, grammar.vocabulary.events[*event].event.name.span);
+            if let (true, [event, ..]) = (
+                self.enter(&mut grammar.own_rules, "rule", name),
+                grammar.vocabulary.called(name.as_str()),
+            ) {
+                let error =
+                    duplicate("name", name, grammar.vocabulary.events[*event].event.name.span);
                 self.report(error.help("an event and a rule cannot share a name"));
             }
         }
@@ -41,9 +60,17 @@ impl<'a> Checker<'a> {
             Some(Rule { name: (*name).clone(), doc: (*doc).clone(), is_own: true, alternatives })
         });
         if written.is_empty() {
-            let error = Diagnostic::new(Code::Syntax, heading.name.span, format!("`{}` has no rule", heading.name));
+            let error = Diagnostic::new(
+                Code::Syntax,
+                heading.name.span,
+                format!("`{}` has no rule", heading.name),
+            );
             let error = error.help("add `rule Name = ...`; the first rule is the start");
-            return if self.modules[scope.module].is_damaged { self.fail_quietly() } else { self.fail(error) };
+            return if self.modules[scope.module].is_damaged {
+                self.fail_quietly()
+            } else {
+                self.fail(error)
+            };
         }
         let symbol = |(position, observed): (usize, Observed)| Symbol {
             name: observed.event.name,
@@ -55,32 +82,59 @@ impl<'a> Checker<'a> {
             name: heading.name.clone(),
             doc: heading.doc,
             repeating,
-            ignores_undeclared: form.lines.iter().any(|line| matches!(line.kind, FlowLine::OtherwiseIgnore)),
+            ignores_undeclared: form
+                .lines
+                .iter()
+                .any(|line| matches!(line.kind, FlowLine::OtherwiseIgnore)),
             view: view?,
             symbols: grammar.vocabulary.events.into_iter().enumerate().map(symbol).collect(),
-            rules: rules.filter(|rules| rules.len() == grammar.own_rules.names().len())?.into_iter().chain(grammar.copied).collect(),
+            rules: rules
+                .filter(|rules| rules.len() == grammar.own_rules.names().len())?
+                .into_iter()
+                .chain(grammar.copied)
+                .collect(),
         };
         Some(Form::Flow(Arc::new(flow)))
     }
 
-    fn alternatives(&mut self, scope: &mut Scope, grammar: &mut Grammar, written: &'a [tree::Alternative]) -> Option<Vec<Alternative>> {
+    fn alternatives(
+        &mut self,
+        scope: &mut Scope,
+        grammar: &mut Grammar,
+        written: &'a [tree::Alternative],
+    ) -> Option<Vec<Alternative>> {
         all(written, |alternative| {
             let term = self.term(scope, grammar, &alternative.term);
-            let probability = optional(alternative.probability.as_ref(), |written| Some((self.probability(scope, written)?, written.span)));
+            let probability = optional(alternative.probability.as_ref(), |written| {
+                Some((self.probability(scope, written)?, written.span))
+            });
             Some(Alternative { term: term?, probability: probability? })
         })
     }
 
-    pub(super) fn probability(&mut self, scope: &mut Scope, written: &'a tree::Expr) -> Option<f64> {
+    pub(super) fn probability(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+    ) -> Option<f64> {
         let Value::Real(value) = self.constant(scope, written, &Type::Real)? else { return None };
         if !(0.0..=1.0).contains(&value.get()) {
-            let error = Diagnostic::new(Code::ProbabilitySum, written.span, format!("{} is not a probability", value.get()));
+            let error = Diagnostic::new(
+                Code::ProbabilitySum,
+                written.span,
+                format!("{} is not a probability", value.get()),
+            );
             return self.fail(error.help("a probability lies between 0 and 1: write 0.3 for 30%"));
         }
         Some(value.get())
     }
 
-    fn term(&mut self, scope: &mut Scope, grammar: &mut Grammar, written: &'a tree::Term) -> Option<Term> {
+    fn term(
+        &mut self,
+        scope: &mut Scope,
+        grammar: &mut Grammar,
+        written: &'a tree::Term,
+    ) -> Option<Term> {
         let mut inner = |term| self.term(scope, grammar, term);
         let kind = match &written.kind {
             tree::TermKind::Empty => TermKind::Empty,
@@ -98,30 +152,46 @@ impl<'a> Checker<'a> {
         Some(Term { kind, span: written.span })
     }
 
-    fn symbol(&mut self, scope: &mut Scope, grammar: &mut Grammar, path: &'a tree::Path) -> Option<TermKind> {
+    fn symbol(
+        &mut self,
+        scope: &mut Scope,
+        grammar: &mut Grammar,
+        path: &'a tree::Path,
+    ) -> Option<TermKind> {
         let first = &path.segments[0].name;
         let is_plain = path.plain().is_some() && path.direction.is_none();
         if let Some(rule) = grammar.own_rules.get(first.as_str()).filter(|_| is_plain) {
             return Some(TermKind::Rule(RuleId::new(rule)));
         }
-        let may_be_item = path.direction.is_none() && grammar.vocabulary.called(first.as_str()).is_empty();
+        let may_be_item =
+            path.direction.is_none() && grammar.vocabulary.called(first.as_str()).is_empty();
         let is_flow = match may_be_item.then(|| self.global(scope.module, first)).flatten() {
-            Some(Global::Item(id)) => is_plain && matches!(self.definition(id), Some((_, Definition::Flow { .. }))),
+            Some(Global::Item(id)) => {
+                is_plain && matches!(self.definition(id), Some((_, Definition::Flow { .. })))
+            }
             Some(Global::Prefix(_) | Global::Broken) => true,
             None => false,
         };
         if !is_flow {
-            let event = self.observed(scope, &mut grammar.vocabulary, path, grammar.own_rules.names())?;
+            let event =
+                self.observed(scope, &mut grammar.vocabulary, path, grammar.own_rules.names())?;
             return Some(TermKind::Symbol(SymbolId::new(event)));
         }
-        let other = self.named(scope, (path, &[], path.span), "a flow", |meaning| match meaning {
-            Meaning::Form(Form::Flow(flow)) => Some(flow.clone()),
-            _ => None,
-        })?;
+        let other =
+            self.named(scope, (path, &[], path.span), "a flow", |meaning| match meaning {
+                Meaning::Form(Form::Flow(flow)) => Some(flow.clone()),
+                _ => None,
+            })?;
         self.expansion += other.rules.len();
         if self.expansion > limits::EXPANSION {
-            let message = format!("flows that name other flows expand to more than {} rules", grouped(limits::EXPANSION));
-            return self.fail_once(Diagnostic::new(Code::Limit, path.span, message).help("merge the flows that name each other"));
+            let message = format!(
+                "flows that name other flows expand to more than {} rules",
+                grouped(limits::EXPANSION)
+            );
+            return self.fail_once(
+                Diagnostic::new(Code::Limit, path.span, message)
+                    .help("merge the flows that name each other"),
+            );
         }
         Some(TermKind::Rule(grammar.copy(&other)))
     }
@@ -130,7 +200,8 @@ impl<'a> Checker<'a> {
 impl Grammar {
     /// Copies in the rules and events of another flow, once, and gives its start.
     fn copy(&mut self, other: &Flow) -> RuleId {
-        let symbols: Vec<SymbolId> = other.symbols.iter().map(|symbol| self.share(symbol)).collect();
+        let symbols: Vec<SymbolId> =
+            other.symbols.iter().map(|symbol| self.share(symbol)).collect();
         let first_new = self.own_rules.names().len() + self.copied.len();
         let mut new_rules = Vec::new();
         let mut place = |rule: &Rule| {
@@ -144,7 +215,9 @@ impl Grammar {
             if std::mem::replace(&mut rule.is_own, false) {
                 rule.name = Name::new(&format!("{}.{}", other.name, rule.name), rule.name.span);
             }
-            rule.alternatives.iter_mut().for_each(|alternative| renumber(&mut alternative.term, &symbols, &rules));
+            rule.alternatives
+                .iter_mut()
+                .for_each(|alternative| renumber(&mut alternative.term, &symbols, &rules));
             self.copied.push(rule);
         }
         rules[0]
@@ -153,11 +226,19 @@ impl Grammar {
     /// Events of two flows are one if they have one name, and no two directions.
     fn share(&mut self, symbol: &Symbol) -> SymbolId {
         let events = &self.vocabulary.events;
-        let is_same = |&&position: &&usize| symbol.direction.is_none() || events[position].direction.is_none_or(|own| Some(own) == symbol.direction);
+        let is_same = |&&position: &&usize| {
+            symbol.direction.is_none()
+                || events[position].direction.is_none_or(|own| Some(own) == symbol.direction)
+        };
         let known = self.vocabulary.called(symbol.name.as_str()).iter().find(is_same).copied();
         SymbolId::new(known.unwrap_or_else(|| {
-            let event = Event { name: symbol.name.clone(), doc: symbol.doc.clone(), fields: Vec::new() };
-            self.vocabulary.add(Observed { event, direction: symbol.direction, needs_direction: symbol.direction.is_some() })
+            let event =
+                Event { name: symbol.name.clone(), doc: symbol.doc.clone(), fields: Vec::new() };
+            self.vocabulary.add(Observed {
+                event,
+                direction: symbol.direction,
+                needs_direction: symbol.direction.is_some(),
+            })
         }))
     }
 }
@@ -167,8 +248,14 @@ fn renumber(term: &mut Term, symbols: &[SymbolId], rules: &[RuleId]) {
         TermKind::Empty => {}
         TermKind::Symbol(symbol) => *symbol = symbols[symbol.index()],
         TermKind::Rule(rule) => *rule = rules[rule.index()],
-        TermKind::Sequence(terms) | TermKind::Interleave(terms) => terms.iter_mut().for_each(|term| renumber(term, symbols, rules)),
-        TermKind::Choice(alternatives) => alternatives.iter_mut().for_each(|choice| renumber(&mut choice.term, symbols, rules)),
-        TermKind::ZeroOrMore(term) | TermKind::OneOrMore(term) | TermKind::Optional(term) => renumber(term, symbols, rules),
+        TermKind::Sequence(terms) | TermKind::Interleave(terms) => {
+            terms.iter_mut().for_each(|term| renumber(term, symbols, rules))
+        }
+        TermKind::Choice(alternatives) => {
+            alternatives.iter_mut().for_each(|choice| renumber(&mut choice.term, symbols, rules))
+        }
+        TermKind::ZeroOrMore(term) | TermKind::OneOrMore(term) | TermKind::Optional(term) => {
+            renumber(term, symbols, rules)
+        }
     }
 }

@@ -12,17 +12,35 @@ use crate::model::{Form, Graph};
 use crate::syntax::tree::{self, GraphLine};
 
 impl<'a> Checker<'a> {
-    pub(super) fn graph(&mut self, scope: &mut Scope, heading: Heading<'a>, form: &'a tree::Form<GraphLine>) -> Option<Form> {
+    pub(super) fn graph(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        form: &'a tree::Form<GraphLine>,
+    ) -> Option<Form> {
         scope.is_damaged |= form.header.damaged;
-        let variables = self.variables(scope, lines_of!(form.lines, (GraphLine::Variable(variable), _) => variable));
+        let variables = self.variables(
+            scope,
+            lines_of!(form.lines, (GraphLine::Variable(variable), _) => variable),
+        );
         scope.allows_draws = true;
         let written: Vec<_> = lines_of!(form.lines, (GraphLine::Event { initial, name, body }, line) => (Entry { name, initial: *initial, line: line.span }, body)).collect();
         let mut names = Table::default();
         for (entry, _) in &written {
             self.enter(&mut names, "event", entry.name);
         }
-        let events = all(&written, |(entry, body)| Some((entry.name.clone(), self.body(scope, Effects::Schedule(&names), body)?)));
-        let initial = names.get(self.initial(heading.name, "event", written.iter().map(|(entry, _)| entry))?.as_str())?;
-        Some(Form::Graph(Arc::new(Graph { name: heading.name.clone(), doc: heading.doc, variables, events: events?, initial })))
+        let events = all(&written, |(entry, body)| {
+            Some((entry.name.clone(), self.body(scope, Effects::Schedule(&names), body)?))
+        });
+        let initial = names.get(
+            self.initial(heading.name, "event", written.iter().map(|(entry, _)| entry))?.as_str(),
+        )?;
+        Some(Form::Graph(Arc::new(Graph {
+            name: heading.name.clone(),
+            doc: heading.doc,
+            variables,
+            events: events?,
+            initial,
+        })))
     }
 }

@@ -31,7 +31,11 @@ impl Levels {
                     rules.push(Rule { code, denies, attribute: attribute.span, target });
                     continue;
                 }
-                let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no code `{name}`"));
+                let error = Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("there is no code `{name}`"),
+                );
                 let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
                 let mut error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
                 error.help.get_or_insert_with(|| "`assay explain` lists the codes".into());
@@ -43,12 +47,23 @@ impl Levels {
 
     /// The finding at the level that the innermost attribute gives it, or `None` if it is allowed.
     /// Where `can_allow_error` is false, an error stays whatever the attribute says.
-    pub(crate) fn apply(&self, mut finding: Diagnostic, can_allow_error: bool) -> Option<Diagnostic> {
+    pub(crate) fn apply(
+        &self,
+        mut finding: Diagnostic,
+        can_allow_error: bool,
+    ) -> Option<Diagnostic> {
         let covers = |rule: &&Rule| {
             rule.target.contains(finding.span())
-                && rule.code.map_or(finding.severity == Severity::Warning, |code| code == finding.code)
+                && rule
+                    .code
+                    .map_or(finding.severity == Severity::Warning, |code| code == finding.code)
         };
-        match self.rules.iter().filter(covers).max_by_key(|rule| (rule.target.start, rule.attribute.start)) {
+        match self
+            .rules
+            .iter()
+            .filter(covers)
+            .max_by_key(|rule| (rule.target.start, rule.attribute.start))
+        {
             None => Some(finding),
             Some(rule) if rule.denies && finding.is_error() => Some(finding),
             Some(rule) if rule.denies => {

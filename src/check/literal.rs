@@ -23,7 +23,11 @@ impl Literal {
 
     /// The type as a factor of a time, where nothing may be rounded away.
     pub(super) fn factor_type(self) -> Type {
-        if self.whole.is_some_and(|whole| self.exact == whole.into()) { Type::INT } else { Type::Real }
+        if self.whole.is_some_and(|whole| self.exact == whole.into()) {
+            Type::INT
+        } else {
+            Type::Real
+        }
     }
 
     pub(super) fn fits(self, ty: &Type) -> bool {
@@ -34,16 +38,27 @@ impl Literal {
     pub(super) fn value(self, ty: &Type) -> Result<Value, &'static str> {
         const TOO_LARGE: &str = "this number is too large for its type";
         match (ty, self.whole) {
-            (Type::Int { .. }, Some(whole)) => whole.try_into().map(Value::Int).map_err(|_| TOO_LARGE),
+            (Type::Int { .. }, Some(whole)) => {
+                whole.try_into().map(Value::Int).map_err(|_| TOO_LARGE)
+            }
             (Type::Time, _) => {
-                let nanos = self.exact.checked_mul(&i128::from(Time::SECOND.nanos()).into()).ok_or(TOO_LARGE)?;
+                let nanos = self
+                    .exact
+                    .checked_mul(&i128::from(Time::SECOND.nanos()).into())
+                    .ok_or(TOO_LARGE)?;
                 // `1 / 3` rounds down, as `1s / 3` does. A decimal that does not fit is a mistake.
                 if self.whole.is_none() && !nanos.is_integer() {
                     return Err("time is a whole number of nanoseconds");
                 }
-                nanos.to_integer().try_into().map(|nanos| Value::Time(Time::from_nanos(nanos))).map_err(|_| TOO_LARGE)
+                nanos
+                    .to_integer()
+                    .try_into()
+                    .map(|nanos| Value::Time(Time::from_nanos(nanos)))
+                    .map_err(|_| TOO_LARGE)
             }
-            _ => Real::new(*self.exact.numer() as f64 / *self.exact.denom() as f64).map(Value::Real).ok_or(TOO_LARGE),
+            _ => Real::new(*self.exact.numer() as f64 / *self.exact.denom() as f64)
+                .map(Value::Real)
+                .ok_or(TOO_LARGE),
         }
     }
 
@@ -55,9 +70,14 @@ impl Literal {
             Operator::Subtract => (a.checked_sub(&b), i128::checked_sub),
             Operator::Multiply => (a.checked_mul(&b), i128::checked_mul),
             Operator::Divide => (a.checked_div(&b), i128::checked_div),
-            Operator::Remainder => (a.checked_sub(&a.checked_div(&b)?.trunc().checked_mul(&b)?), i128::checked_rem),
+            Operator::Remainder => {
+                (a.checked_sub(&a.checked_div(&b)?.trunc().checked_mul(&b)?), i128::checked_rem)
+            }
             _ => return None,
         };
-        Some(Self { exact: exact?, whole: self.whole.zip(other.whole).and_then(|(a, b)| whole(a, b)) })
+        Some(Self {
+            exact: exact?,
+            whole: self.whole.zip(other.whole).and_then(|(a, b)| whole(a, b)),
+        })
     }
 }

@@ -32,9 +32,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::definitions::{Instance, Progress};
 pub(crate) use self::levels::Levels;
 pub(crate) use self::modules::Loader;
-use self::definitions::{Instance, Progress};
 use self::modules::Module;
 use crate::base::{Code, Diagnostic, Error, FileId, Sources};
 use crate::model::{Model, Program};
@@ -55,7 +55,11 @@ pub(crate) fn check(paths: &[PathBuf], loader: &dyn Loader) -> Result<Checked, E
     let mut checker = Checker {
         sources: &sources,
         modules: &modules,
-        skipped_words: modules.iter().flat_map(|module| &module.tree.skipped_words).cloned().collect(),
+        skipped_words: modules
+            .iter()
+            .flat_map(|module| &module.tree.skipped_words)
+            .cloned()
+            .collect(),
         diagnostics: loaded.diagnostics,
         failures: 0,
         instances: FxHashMap::default(),
@@ -116,7 +120,10 @@ fn mismatch(span: crate::base::Span, message: impl Into<String>) -> Diagnostic {
 }
 
 /// Maps every item, so that each reports its own errors, and fails if any did.
-fn all<T, U>(items: impl IntoIterator<Item = T>, check: impl FnMut(T) -> Option<U>) -> Option<Vec<U>> {
+fn all<T, U>(
+    items: impl IntoIterator<Item = T>,
+    check: impl FnMut(T) -> Option<U>,
+) -> Option<Vec<U>> {
     let results: Vec<Option<U>> = items.into_iter().map(check).collect();
     results.into_iter().collect()
 }

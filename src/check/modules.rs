@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::names::{duplicate, with_guess};
 use crate::base::text::listed_names;
-use crate::base::{Code, Diagnostic, Encoding, Error, FileId, IndexMap, Name, SourceFile, Sources, Span, limits};
+use crate::base::{
+    Code, Diagnostic, Encoding, Error, FileId, IndexMap, Name, SourceFile, Sources, Span, limits,
+};
 use crate::model;
 use crate::syntax::{self, tree};
 
@@ -21,7 +23,11 @@ pub(crate) trait Loader {
     fn identity(&self, path: &Path) -> PathBuf;
 
     /// The item in a file of another tool's format, or `None` if the file is Assay source.
-    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<model::Item, Vec<Diagnostic>>>;
+    fn translate(
+        &self,
+        id: FileId,
+        file: &SourceFile,
+    ) -> Option<Result<model::Item, Vec<Diagnostic>>>;
 }
 
 pub(super) struct Module {
@@ -53,7 +59,8 @@ pub(super) struct Loaded {
 }
 
 pub(super) fn load(paths: &[PathBuf], loader: &dyn Loader) -> Result<Loaded, Error> {
-    let mut walk = Walk { loader, loaded: Loaded::default(), known: FxHashMap::default(), chain: Vec::new() };
+    let mut walk =
+        Walk { loader, loaded: Loaded::default(), known: FxHashMap::default(), chain: Vec::new() };
     for path in paths {
         let module = walk.visit(loader.identity(path), || loader.read(path))?;
         walk.loaded.roots.push(FileId::new(module));
@@ -70,7 +77,11 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn visit(&mut self, identity: PathBuf, read: impl FnOnce() -> Result<SourceFile, Error>) -> Result<usize, Error> {
+    fn visit(
+        &mut self,
+        identity: PathBuf,
+        read: impl FnOnce() -> Result<SourceFile, Error>,
+    ) -> Result<usize, Error> {
         if let Some(&module) = self.known.get(&identity) {
             return Ok(module);
         }
@@ -79,14 +90,18 @@ impl Walk<'_> {
         self.known.insert(identity, index);
         let wanted: Vec<_> = (module.tree.items.iter())
             .filter_map(|item| match &item.kind {
-                tree::Item::Import { source, span, alias } => Some((source.clone(), *span, alias.clone(), item.span)),
+                tree::Item::Import { source, span, alias } => {
+                    Some((source.clone(), *span, alias.clone(), item.span))
+                }
                 _ => None,
             })
             .collect();
         self.loaded.modules.push(module);
         for (source, source_span, alias, span) in wanted {
             self.chain.push((index, source_span));
-            let module = self.import(file, &source, source_span).map_err(|error| self.loaded.diagnostics.push(*error));
+            let module = self
+                .import(file, &source, source_span)
+                .map_err(|error| self.loaded.diagnostics.push(*error));
             self.chain.pop();
             self.loaded.modules[index].imports.push(Import { module: module.ok(), alias, span });
         }
@@ -108,7 +123,9 @@ impl Walk<'_> {
         let mut definitions = IndexMap::default();
         let mut names: FxHashMap<&str, &Name> = FxHashMap::default();
         for (position, item) in tree.items.iter().enumerate() {
-            let (tree::Item::Define(name, _) | tree::Item::Import { alias: Some(name), .. }) = &item.kind else {
+            let (tree::Item::Define(name, _) | tree::Item::Import { alias: Some(name), .. }) =
+                &item.kind
+            else {
                 continue;
             };
             if let Some(first) = names.get(name.as_str()) {
@@ -123,10 +140,17 @@ impl Walk<'_> {
         Module { file, tree, definitions, foreign, imports: Vec::new(), is_damaged }
     }
 
-    fn import(&mut self, from: FileId, source: &tree::ImportSource, span: Span) -> Result<usize, Box<Diagnostic>> {
+    fn import(
+        &mut self,
+        from: FileId,
+        source: &tree::ImportSource,
+        span: Span,
+    ) -> Result<usize, Box<Diagnostic>> {
         if self.chain.len() > limits::IMPORT_DEPTH {
             let message = format!("imports are nested more than {} deep", limits::IMPORT_DEPTH);
-            return Err(Diagnostic::new(Code::Limit, span, message).help("import the deeper files directly").into());
+            return Err(Diagnostic::new(Code::Limit, span, message)
+                .help("import the deeper files directly")
+                .into());
         }
         let loader = self.loader;
         let module = match source {
@@ -141,12 +165,15 @@ impl Walk<'_> {
                     return Err(unknown_library(&name, span).into());
                 };
                 let label = format!("<{name}>");
-                self.visit(label.clone().into(), || Ok(SourceFile::new(label, None, (*text).into(), Encoding::UTF_8)))
+                self.visit(label.clone().into(), || {
+                    Ok(SourceFile::new(label, None, (*text).into(), Encoding::UTF_8))
+                })
             }
         };
         let module = module.map_err(|error| {
             let (cause, remedy) = error.into_parts();
-            let help = remedy.unwrap_or_else(|| "the path starts from the folder of the importing file".into());
+            let help = remedy
+                .unwrap_or_else(|| "the path starts from the folder of the importing file".into());
             Diagnostic::new(Code::UnknownName, span, cause).label("imported here").help(help)
         })?;
         match self.chain.iter().position(|&(open, _)| open == module) {
@@ -158,9 +185,13 @@ impl Walk<'_> {
     fn cycle(&self, start: usize, span: Span) -> Diagnostic {
         let name = |module: usize| &self.loaded.sources.file(FileId::new(module)).name;
         let links = &self.chain[start..];
-        let error = Diagnostic::new(Code::ImportCycle, span, format!("`{}` imports itself", name(links[0].0)))
-            .label("this import closes the cycle")
-            .help("move what the files share into one that imports neither");
+        let error = Diagnostic::new(
+            Code::ImportCycle,
+            span,
+            format!("`{}` imports itself", name(links[0].0)),
+        )
+        .label("this import closes the cycle")
+        .help("move what the files share into one that imports neither");
         links.windows(2).fold(error, |error, pair| {
             error.related(pair[0].1, format!("it goes through `{}`", name(pair[1].0)))
         })

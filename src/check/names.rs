@@ -29,7 +29,11 @@ pub(super) enum Global {
 }
 
 pub(super) fn duplicate(noun: &str, name: &Name, first: Span) -> Diagnostic {
-    let (first, second) = if first.file == name.span.file && name.span < first { (name.span, first) } else { (first, name.span) };
+    let (first, second) = if first.file == name.span.file && name.span < first {
+        (name.span, first)
+    } else {
+        (first, name.span)
+    };
     Diagnostic::new(Code::DuplicateName, second, format!("the {noun} `{name}` is declared twice"))
         .label("declared again here")
         .related(first, "first declared here")
@@ -48,10 +52,14 @@ pub(super) fn with_guess<'n>(
     match closest(written, candidates)[..] {
         [] => error,
         // `S12` for `S13` is as likely a missing state as a typo.
-        [only] if digits(only) == digits(written) => error.fix(format!("did you mean `{only}`?"), span, spell(only)),
+        [only] if digits(only) == digits(written) => {
+            error.fix(format!("did you mean `{only}`?"), span, spell(only))
+        }
         ref several => {
             let error = error.help(format!("did you mean {}?", listed_names(several, "or")));
-            let offer = |error: Diagnostic, guess: &&str| error.suggest(format!("write `{guess}`"), span, spell(guess));
+            let offer = |error: Diagnostic, guess: &&str| {
+                error.suggest(format!("write `{guess}`"), span, spell(guess))
+            };
             several.iter().take(3).fold(error, offer)
         }
     }
@@ -59,16 +67,24 @@ pub(super) fn with_guess<'n>(
 
 /// The error for a `name` that is none of the `known` ones, with `remedy` if none is near.
 pub(super) fn unknown(noun: &str, name: &Name, known: &[&Name], remedy: &str) -> Diagnostic {
-    let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no {noun} `{name}`")).label("not declared");
+    let error =
+        Diagnostic::new(Code::UnknownName, name.span, format!("there is no {noun} `{name}`"))
+            .label("not declared");
     let texts = known.iter().map(|known| known.as_str());
-    let error = with_guess(error, name.as_str(), name.span, texts.clone(), |guess| spell_name(guess).into());
+    let error = with_guess(error, name.as_str(), name.span, texts.clone(), |guess| {
+        spell_name(guess).into()
+    });
     match closest(name.as_str(), texts).first() {
         Some(guess) => match known.iter().find(|known| known.as_str() == *guess) {
-            Some(near) if near.span != name.span => error.related(near.span, format!("`{near}` is declared here")),
+            Some(near) if near.span != name.span => {
+                error.related(near.span, format!("`{near}` is declared here"))
+            }
             _ => error,
         },
         None if known.is_empty() => error.help(remedy),
-        None => error.help(remedy).note(format!("the known names are {}", listed_names(known, "and"))),
+        None => {
+            error.help(remedy).note(format!("the known names are {}", listed_names(known, "and")))
+        }
     }
 }
 
@@ -106,13 +122,27 @@ impl<'a> Checker<'a> {
         true
     }
 
-    pub(super) fn find(&mut self, scope: &Scope, table: &Table, noun: &str, name: &Name, remedy: &str) -> Option<usize> {
+    pub(super) fn find(
+        &mut self,
+        scope: &Scope,
+        table: &Table,
+        noun: &str,
+        name: &Name,
+        remedy: &str,
+    ) -> Option<usize> {
         let known = || table.names.iter().collect::<Vec<_>>();
-        table.get(name.as_str()).or_else(|| self.fail_unknown(scope, name, || unknown(noun, name, &known(), remedy)))
+        table
+            .get(name.as_str())
+            .or_else(|| self.fail_unknown(scope, name, || unknown(noun, name, &known(), remedy)))
     }
 
     /// Reports an unknown name, unless a mistake that is reported already could explain it.
-    pub(super) fn fail_unknown<T>(&mut self, scope: &Scope, name: &Name, error: impl FnOnce() -> Diagnostic) -> Option<T> {
+    pub(super) fn fail_unknown<T>(
+        &mut self,
+        scope: &Scope,
+        name: &Name,
+        error: impl FnOnce() -> Diagnostic,
+    ) -> Option<T> {
         if scope.is_damaged || self.skipped_words.contains(name.as_str()) {
             return self.fail_quietly();
         }
@@ -128,19 +158,29 @@ impl<'a> Checker<'a> {
 
     pub(super) fn item_name(&self, id: ItemId) -> &'a Name {
         let foreign = || self.modules[id.module].foreign.as_ref().map(|item| &item.name);
-        self.definition(id).map(|(name, _)| name).or_else(foreign).expect("an id is of a named item")
+        self.definition(id)
+            .map(|(name, _)| name)
+            .or_else(foreign)
+            .expect("an id is of a named item")
     }
 
     pub(super) fn own_items(&self, module: usize) -> impl Iterator<Item = ItemId> + use<'a> {
         let of = &self.modules[module];
-        let positions = of.definitions.values().copied().map(Some).chain(of.foreign.as_ref().map(|_| None));
+        let positions =
+            of.definitions.values().copied().map(Some).chain(of.foreign.as_ref().map(|_| None));
         positions.map(move |position| ItemId { module, position })
     }
 
     fn own_item(&self, module: usize, name: &str) -> Option<ItemId> {
         let of = &self.modules[module];
-        let foreign = || of.foreign.as_ref().filter(|item| item.name.as_str() == name).map(|_| None);
-        of.definitions.get(name).copied().map(Some).or_else(foreign).map(|position| ItemId { module, position })
+        let foreign =
+            || of.foreign.as_ref().filter(|item| item.name.as_str() == name).map(|_| None);
+        of.definitions
+            .get(name)
+            .copied()
+            .map(Some)
+            .or_else(foreign)
+            .map(|position| ItemId { module, position })
     }
 
     /// The items that need no prefix in `module`, each with the import that brings it.
@@ -161,26 +201,40 @@ impl<'a> Checker<'a> {
         }
         let imports = &self.modules[module].imports;
         let mut found: Option<(ItemId, Span)> = None;
-        if let Some(position) = imports.iter().position(|import| import.alias.as_ref().is_some_and(|a| a.text == name.text)) {
+        if let Some(position) = imports
+            .iter()
+            .position(|import| import.alias.as_ref().is_some_and(|a| a.text == name.text))
+        {
             self.used_imports.insert((module, position));
             return Some(match imports[position].module {
-                Some(module) if self.modules[module].foreign.is_some() => Global::Item(ItemId { module, position: None }),
+                Some(module) if self.modules[module].foreign.is_some() => {
+                    Global::Item(ItemId { module, position: None })
+                }
                 Some(module) if !self.is_refused(module) => Global::Prefix(module),
                 _ => Global::Broken,
             });
         }
-        for (position, import) in imports.iter().enumerate().filter(|(_, import)| import.alias.is_none()) {
-            let Some(id) = import.module.and_then(|source| self.own_item(source, name.as_str())) else { continue };
+        for (position, import) in
+            imports.iter().enumerate().filter(|(_, import)| import.alias.is_none())
+        {
+            let Some(id) = import.module.and_then(|source| self.own_item(source, name.as_str()))
+            else {
+                continue;
+            };
             match found {
                 None => {
                     self.used_imports.insert((module, position));
                     found = Some((id, import.span));
                 }
                 Some((first, first_span)) if first != id => {
-                    let error = Diagnostic::new(Code::DuplicateName, name.span, format!("two imports have an item `{name}`"))
-                        .related(first_span, "one comes from here")
-                        .related(import.span, "the other from here")
-                        .help("give one of the imports a prefix with `as name`");
+                    let error = Diagnostic::new(
+                        Code::DuplicateName,
+                        name.span,
+                        format!("two imports have an item `{name}`"),
+                    )
+                    .related(first_span, "one comes from here")
+                    .related(import.span, "the other from here")
+                    .help("give one of the imports a prefix with `as name`");
                     self.report(error);
                     return Some(Global::Broken);
                 }
@@ -201,35 +255,52 @@ impl<'a> Checker<'a> {
     }
 
     /// `name` after the prefix of `module`.
-    pub(super) fn member(&mut self, scope: &Scope, module: usize, noun: &str, name: &Name) -> Option<ItemId> {
+    pub(super) fn member(
+        &mut self,
+        scope: &Scope,
+        module: usize,
+        noun: &str,
+        name: &Name,
+    ) -> Option<ItemId> {
         self.own_item(module, name.as_str()).or_else(|| {
             let known: Vec<&Name> = self.own_items(module).map(|id| self.item_name(id)).collect();
-            self.fail_unknown(scope, name, || unknown(noun, name, &known, "the imported file has no such item"))
+            self.fail_unknown(scope, name, || {
+                unknown(noun, name, &known, "the imported file has no such item")
+            })
         })
     }
 
     /// The item that a path names. `noun` says what was wanted.
     pub(super) fn item(&mut self, scope: &Scope, path: &tree::Path, noun: &str) -> Option<ItemId> {
         let first = &path.segments[0].name;
-        let is_plain = path.direction.is_none() && path.segments.iter().all(|segment| segment.index.is_none());
+        let is_plain =
+            path.direction.is_none() && path.segments.iter().all(|segment| segment.index.is_none());
         match (self.global(scope.module, first), &path.segments[1..]) {
             (Some(Global::Item(id)), []) if is_plain => Some(id),
-            (Some(Global::Prefix(module)), [member]) if is_plain => self.member(scope, module, noun, &member.name),
+            (Some(Global::Prefix(module)), [member]) if is_plain => {
+                self.member(scope, module, noun, &member.name)
+            }
             (Some(Global::Broken), _) => self.fail_quietly(),
             (None, _) if self.has_broken_import(scope.module) => self.fail_quietly(),
             (None, _) => {
-                let items = self.visible_items(scope.module).into_iter().map(|(id, _)| self.item_name(id));
-                let aliases = self.modules[scope.module].imports.iter().filter_map(|import| import.alias.as_ref());
+                let items =
+                    self.visible_items(scope.module).into_iter().map(|(id, _)| self.item_name(id));
+                let aliases = self.modules[scope.module]
+                    .imports
+                    .iter()
+                    .filter_map(|import| import.alias.as_ref());
                 let known: Vec<&Name> = items.chain(aliases).collect();
                 self.fail_unknown(scope, first, || {
-                    let mut error = unknown(noun, first, &known, "declare it, or import the file that does");
+                    let mut error =
+                        unknown(noun, first, &known, "declare it, or import the file that does");
                     error.notes.clear();
                     error
                 })
             }
             _ => {
                 let message = format!("there is no {noun} `{}`", self.text(path.span));
-                let help = "an item is written `Name`, or `prefix.Name` after `import ... as prefix`";
+                let help =
+                    "an item is written `Name`, or `prefix.Name` after `import ... as prefix`";
                 self.fail(Diagnostic::new(Code::UnknownName, path.span, message).help(help))
             }
         }

@@ -45,37 +45,63 @@ impl<'a> Checker<'a> {
         Some(Typed::apply(operation, vec![left.expr, right.expr], ty, span))
     }
 
-    fn literal_arithmetic(&mut self, a: Literal, operator: Operator, b: Literal, span: Span) -> Option<Typed> {
+    fn literal_arithmetic(
+        &mut self,
+        a: Literal,
+        operator: Operator,
+        b: Literal,
+        span: Span,
+    ) -> Option<Typed> {
         a.combine(operator, b).map(|result| Typed::number(result, span)).or_else(|| {
-            let cause = if b.exact == 0.into() { "division by zero" } else { "the result is too large for its type" };
+            let cause = if b.exact == 0.into() {
+                "division by zero"
+            } else {
+                "the result is too large for its type"
+            };
             self.fail(crate::model::EvalError { span, cause }.into())
         })
     }
 
-    fn scaled_time(&mut self, operation: Operation, operands: [Typed; 2], span: Span) -> Option<Typed> {
+    fn scaled_time(
+        &mut self,
+        operation: Operation,
+        operands: [Typed; 2],
+        span: Span,
+    ) -> Option<Typed> {
         let [left, right] = operands;
         let factor = |typed: &Typed| typed.literal.map(Literal::factor_type);
         let (left_hint, right_hint) = (factor(&left), factor(&right));
         let left_hint = if operation == Operation::Divide { Some(Type::Time) } else { left_hint };
-        let (left, right) = (self.settle(left, left_hint.as_ref())?, self.settle(right, right_hint.as_ref())?);
+        let (left, right) =
+            (self.settle(left, left_hint.as_ref())?, self.settle(right, right_hint.as_ref())?);
         let ty = match (operation, &left.ty, &right.ty) {
             (_, Type::Unknown, _) | (_, _, Type::Unknown) => return self.fail_quietly(),
             (Operation::Divide, Type::Time, Type::Time) => Type::INT,
-            (_, Type::Time, Type::Int { .. } | Type::Real) | (Operation::Multiply, Type::Int { .. } | Type::Real, _) => Type::Time,
+            (_, Type::Time, Type::Int { .. } | Type::Real)
+            | (Operation::Multiply, Type::Int { .. } | Type::Real, _) => Type::Time,
             (_, a, b) => {
                 let verb = if operation == Operation::Divide { "divide" } else { "multiply" };
                 let error = mismatch(span, format!("cannot {verb} `{a}` by `{b}`"));
-                return self.fail(error.help("a time is multiplied or divided by a number, or divided by a time"));
+                return self.fail(
+                    error.help("a time is multiplied or divided by a number, or divided by a time"),
+                );
             }
         };
         Some(Typed::apply(operation, vec![left.expr, right.expr], ty, span))
     }
 
-    fn comparison(&mut self, scope: &mut Scope, operation: Operation, written: [&'a tree::Expr; 2], span: Span) -> Option<Typed> {
+    fn comparison(
+        &mut self,
+        scope: &mut Scope,
+        operation: Operation,
+        written: [&'a tree::Expr; 2],
+        span: Span,
+    ) -> Option<Typed> {
         if let (Written::Text(name), Written::Text(_)) = (&*written[0].kind, &*written[1].kind) {
-            let error = mismatch(written[0].span, "this compares two pieces of text, so it never varies")
-                .label("this is text, not a name")
-                .related(written[1].span, "and so is this");
+            let error =
+                mismatch(written[0].span, "this compares two pieces of text, so it never varies")
+                    .label("this is text, not a name")
+                    .related(written[1].span, "and so is this");
             let mut error = backticks(error, name, written[0].span);
             error.fixes[0].automatic = scope.columns.is_some();
             return self.fail(error);
@@ -92,9 +118,15 @@ impl<'a> Checker<'a> {
     }
 
     /// Two operands that must have one type. The one that says most about it goes first.
-    pub(super) fn infer_both(&mut self, scope: &mut Scope, written: [&'a tree::Expr; 2], hint: Option<&Type>) -> Option<[Typed; 2]> {
+    pub(super) fn infer_both(
+        &mut self,
+        scope: &mut Scope,
+        written: [&'a tree::Expr; 2],
+        hint: Option<&Type>,
+    ) -> Option<[Typed; 2]> {
         let swapped = self.openness(scope, written[0]) > self.openness(scope, written[1]);
-        let (first, second) = if swapped { (written[1], written[0]) } else { (written[0], written[1]) };
+        let (first, second) =
+            if swapped { (written[1], written[0]) } else { (written[0], written[1]) };
         let first = self.infer(scope, first, hint);
         let second_hint = match &first {
             Some(Typed { literal: None, ty, .. }) => Some(ty),
@@ -118,7 +150,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Settles two operands to one type.
-    pub(super) fn unify(&mut self, written: [&tree::Expr; 2], [left, right]: [Typed; 2], hint: Option<&Type>) -> Option<[Typed; 2]> {
+    pub(super) fn unify(
+        &mut self,
+        written: [&tree::Expr; 2],
+        [left, right]: [Typed; 2],
+        hint: Option<&Type>,
+    ) -> Option<[Typed; 2]> {
         let shared = match (left.literal, right.literal) {
             (Some(a), Some(b)) => {
                 let natural = if a.whole.is_some() { b.natural_type() } else { Type::Real };
@@ -132,10 +169,15 @@ impl<'a> Checker<'a> {
             return Some([left, right]);
         }
         // Blame the side that can be converted without loss.
-        let blames_left = matches!((&left.ty, &right.ty), (Type::Int { .. }, Type::Time | Type::Real) | (Type::Real, Type::Time))
-            || matches!(*written[0].kind, Written::Text(_));
-        let (wrong, found, other) = if blames_left { (written[0], left, right) } else { (written[1], right, left) };
-        let error = self.wrong_type(wrong, &found.ty, &other.ty).related(other.expr.span, format!("this is `{}`", other.ty));
+        let blames_left = matches!(
+            (&left.ty, &right.ty),
+            (Type::Int { .. }, Type::Time | Type::Real) | (Type::Real, Type::Time)
+        ) || matches!(*written[0].kind, Written::Text(_));
+        let (wrong, found, other) =
+            if blames_left { (written[0], left, right) } else { (written[1], right, left) };
+        let error = self
+            .wrong_type(wrong, &found.ty, &other.ty)
+            .related(other.expr.span, format!("this is `{}`", other.ty));
         self.fail(error)
     }
 
@@ -146,31 +188,60 @@ impl<'a> Checker<'a> {
             Type::Real | Type::Time => Some(operand.ty.clone()),
             Type::Unknown => self.fail_quietly(),
             other => {
-                let error = mismatch(operand.expr.span, format!("expected a number or a time, found `{other}`"));
+                let error = mismatch(
+                    operand.expr.span,
+                    format!("expected a number or a time, found `{other}`"),
+                );
                 self.fail(error.help("arithmetic works on `int`, `real` and `time`"))
             }
         }
     }
 
-    pub(super) fn negation(&mut self, scope: &mut Scope, written: &'a tree::Expr, hint: Option<&Type>, span: Span) -> Option<Typed> {
+    pub(super) fn negation(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Typed> {
         let operand = self.infer(scope, written, hint)?;
         if let Some(literal) = operand.literal {
-            return self.literal_arithmetic(Literal { exact: 0.into(), whole: Some(0) }, Operator::Subtract, literal, span);
+            return self.literal_arithmetic(
+                Literal { exact: 0.into(), whole: Some(0) },
+                Operator::Subtract,
+                literal,
+                span,
+            );
         }
         let ty = self.numeric(&operand)?;
         Some(Typed::apply(Operation::Negate, vec![operand.expr], ty, span))
     }
 
-    pub(super) fn cast(&mut self, scope: &mut Scope, written: &'a tree::Expr, target: &Name, span: Span) -> Option<Typed> {
+    pub(super) fn cast(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        target: &Name,
+        span: Span,
+    ) -> Option<Typed> {
         let hint = scope.columns.is_some().then_some(&Type::Real);
-        let operand = self.infer(scope, written, hint).and_then(|operand| self.settle(operand, None))?;
+        let operand =
+            self.infer(scope, written, hint).and_then(|operand| self.settle(operand, None))?;
         let (operation, ty) = match (target.as_str(), &operand.ty) {
             (_, Type::Unknown) => return self.fail_quietly(),
-            ("int", Type::Int { .. } | Type::Real | Type::Time | Type::Bool | Type::Enum(_)) => (Operation::ToInt, Type::INT),
+            ("int", Type::Int { .. } | Type::Real | Type::Time | Type::Bool | Type::Enum(_)) => {
+                (Operation::ToInt, Type::INT)
+            }
             ("real", Type::Int { .. } | Type::Real | Type::Time) => (Operation::ToReal, Type::Real),
             (_, found) => {
-                let error = Diagnostic::new(Code::TypeMismatch, span, format!("cannot convert `{found}` to `{target}`"));
-                return self.fail(error.help("`as` converts to `int` or `real`; for a time, multiply by `1s`"));
+                let error = Diagnostic::new(
+                    Code::TypeMismatch,
+                    span,
+                    format!("cannot convert `{found}` to `{target}`"),
+                );
+                return self.fail(
+                    error.help("`as` converts to `int` or `real`; for a time, multiply by `1s`"),
+                );
             }
         };
         Some(Typed::apply(operation, vec![operand.expr], ty, span))
@@ -194,7 +265,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn index(&mut self, scope: &mut Scope, list: &'a tree::Expr, index: &'a tree::Expr, span: Span) -> Option<Typed> {
+    pub(super) fn index(
+        &mut self,
+        scope: &mut Scope,
+        list: &'a tree::Expr,
+        index: &'a tree::Expr,
+        span: Span,
+    ) -> Option<Typed> {
         let (list, index) = (self.settled(scope, list, None), self.expr(scope, index, &Type::INT));
         let list = list?;
         let element = self.element(&list)?;

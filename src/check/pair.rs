@@ -16,7 +16,12 @@ use crate::syntax::tree::{self, PairLine};
 const SIDES: &str = "a pair sends inputs and expects outputs";
 
 impl<'a> Checker<'a> {
-    pub(super) fn pair(&mut self, scope: &mut Scope, heading: Heading<'a>, form: &'a tree::Form<PairLine>) -> Option<Form> {
+    pub(super) fn pair(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        form: &'a tree::Form<PairLine>,
+    ) -> Option<Form> {
         let base = self.base(scope, &form.header).or_else(|| self.fail_quietly())?;
         let ports = Ports::new(base.interface.clone());
         let (mut given, mut sends, mut expectations) = (None, Vec::new(), Vec::new());
@@ -24,37 +29,70 @@ impl<'a> Checker<'a> {
             let span = line.span;
             match &line.kind {
                 PairLine::Given(_) if position > 0 => {
-                    self.report(Diagnostic::new(Code::Syntax, span, "`given` must be a pair's first line").help("move it to the top, and keep one"));
+                    self.report(
+                        Diagnostic::new(Code::Syntax, span, "`given` must be a pair's first line")
+                            .help("move it to the top, and keep one"),
+                    );
                 }
                 PairLine::Given(state) => given = self.given(scope, base.model.as_ref(), state),
                 PairLine::Send { message, after } => {
                     let message = self.message_pattern(scope, &ports, Direction::Input, message);
                     let after = optional(after.as_ref(), |after| self.duration(scope, after));
-                    sends.extend(message.zip(after).map(|(message, after)| Send { message, after: after.unwrap_or(Time::ZERO), span }));
+                    sends.extend(message.zip(after).map(|(message, after)| Send {
+                        message,
+                        after: after.unwrap_or(Time::ZERO),
+                        span,
+                    }));
                 }
                 PairLine::Expect { message, within } => {
-                    let (message, within) = (self.message_pattern(scope, &ports, Direction::Output, message), self.window(scope, within.as_ref()));
+                    let (message, within) = (
+                        self.message_pattern(scope, &ports, Direction::Output, message),
+                        self.window(scope, within.as_ref()),
+                    );
                     if within.is_some_and(|within| within.end == Bound::Unbounded) {
-                        let warning = Diagnostic::new(Code::MissingDeadline, span, "this `expect` has no deadline")
-                            .label("an implementation that never answers never fails");
+                        let warning = Diagnostic::new(
+                            Code::MissingDeadline,
+                            span,
+                            "this `expect` has no deadline",
+                        )
+                        .label("an implementation that never answers never fails");
                         self.report(warning.help("say how long it may take, as in `within 0..=5`"));
                     }
-                    expectations.extend(message.zip(within).map(|(message, within)| Expectation::Output { message, within, span }));
+                    expectations.extend(
+                        message.zip(within).map(|(message, within)| Expectation::Output {
+                            message,
+                            within,
+                            span,
+                        }),
+                    );
                 }
                 PairLine::ExpectNothing(duration) => {
-                    expectations.extend(self.duration(scope, duration).map(|duration| Expectation::Nothing { duration, span }));
+                    expectations.extend(
+                        self.duration(scope, duration)
+                            .map(|duration| Expectation::Nothing { duration, span }),
+                    );
                 }
             }
         }
         if !self.modules[scope.module].is_damaged {
             self.require_minimal(heading.name, &form.lines);
         }
-        let (name, doc, expectation) = (heading.name.clone(), heading.doc, expectations.into_iter().next()?);
-        Some(Form::Pair(Arc::new(Pair { name, doc, interface: base.interface, subject: base.model, given, sends, expectation })))
+        let (name, doc, expectation) =
+            (heading.name.clone(), heading.doc, expectations.into_iter().next()?);
+        Some(Form::Pair(Arc::new(Pair {
+            name,
+            doc,
+            interface: base.interface,
+            subject: base.model,
+            given,
+            sends,
+            expectation,
+        })))
     }
 
     fn require_minimal(&mut self, name: &Name, lines: &[tree::Node<PairLine>]) {
-        let error = |span: Span, message: String| Diagnostic::new(Code::PairNotMinimal, span, message);
+        let error =
+            |span: Span, message: String| Diagnostic::new(Code::PairNotMinimal, span, message);
         match lines.iter().position(|line| matches!(line.kind, PairLine::Expect { .. } | PairLine::ExpectNothing(_))) {
             None => self.report(
                 error(name.span, format!("`{name}` expects nothing, so it cannot fail"))
@@ -76,13 +114,25 @@ impl<'a> Checker<'a> {
             return self.fail(error.help("name a machine after the pair's colon"));
         };
         let states = Table::of(machine.states.iter().map(|state| &state.name));
-        self.find(scope, &states, "state", state, &format!("`{}` has no such state", machine.name)).map(StateId::new)
+        self.find(scope, &states, "state", state, &format!("`{}` has no such state", machine.name))
+            .map(StateId::new)
     }
 
-    fn message_pattern(&mut self, scope: &mut Scope, ports: &Ports, direction: Direction, written: &'a tree::Reference) -> Option<MessagePattern> {
+    fn message_pattern(
+        &mut self,
+        scope: &mut Scope,
+        ports: &Ports,
+        direction: Direction,
+        written: &'a tree::Reference,
+    ) -> Option<MessagePattern> {
         let id = self.port(scope, ports, direction, &written.path, SIDES)?;
         let event = &ports.interface.events(direction)[id];
-        let given = self.match_arguments(scope, &Signature::of_event(event), &written.arguments, written.span)?;
+        let given = self.match_arguments(
+            scope,
+            &Signature::of_event(event),
+            &written.arguments,
+            written.span,
+        )?;
         let values = all(given.into_iter().zip(&event.fields), |(value, field)| {
             let value = value.filter(|value| !matches!(*value.kind, tree::ExprKind::Wildcard));
             optional(value, |value| self.constant(scope, value, &field.ty))
@@ -90,14 +140,26 @@ impl<'a> Checker<'a> {
         Some(MessagePattern { event: id, values: values? })
     }
 
-    pub(super) fn scenario(&mut self, scope: &mut Scope, heading: Heading<'a>, written: &'a [tree::Path]) -> Option<Form> {
+    pub(super) fn scenario(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        written: &'a [tree::Path],
+    ) -> Option<Form> {
         let steps = all(written, |path| {
-            self.named(scope, (path, &[], path.span), "a pair or scenario", |meaning| match meaning {
+            self.named(scope, (path, &[], path.span), "a pair or scenario", |meaning| match meaning
+            {
                 Meaning::Form(Form::Pair(pair)) => Some(ScenarioStep::Pair(pair.clone())),
-                Meaning::Form(Form::Scenario(scenario)) => Some(ScenarioStep::Scenario(scenario.clone())),
+                Meaning::Form(Form::Scenario(scenario)) => {
+                    Some(ScenarioStep::Scenario(scenario.clone()))
+                }
                 _ => None,
             })
         });
-        Some(Form::Scenario(Arc::new(Scenario { name: heading.name.clone(), doc: heading.doc, steps: steps? })))
+        Some(Form::Scenario(Arc::new(Scenario {
+            name: heading.name.clone(),
+            doc: heading.doc,
+            steps: steps?,
+        })))
     }
 }

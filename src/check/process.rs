@@ -25,11 +25,18 @@ const KINDS: [(&str, &[(&str, bool)]); 7] = [
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn process(&mut self, scope: &mut Scope, heading: Heading<'a>, form: &'a tree::Form<ProcessLine>) -> Option<Form> {
+    pub(super) fn process(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        form: &'a tree::Form<ProcessLine>,
+    ) -> Option<Form> {
         scope.is_damaged |= form.header.damaged;
         scope.allows_draws = true;
         let (mut names, mut blocks, mut links) = (Table::default(), Vec::new(), Vec::new());
-        for (name, written) in lines_of!(form.lines, (ProcessLine::Block(name, kind), _) => (name, kind)) {
+        for (name, written) in
+            lines_of!(form.lines, (ProcessLine::Block(name, kind), _) => (name, kind))
+        {
             let kind = self.block(scope, written);
             if self.enter(&mut names, "block", name) {
                 blocks.push(kind.map(|kind| Block { name: name.clone(), kind }));
@@ -40,71 +47,138 @@ impl<'a> Checker<'a> {
             for (pair, found) in ends.windows(2).zip(found.windows(2)) {
                 let mut end = |side: usize, direction| {
                     let position = found[side]?;
-                    Some((position, self.socket(scope, blocks[position].as_ref()?, &pair[side].segments[0], direction)?))
+                    Some((
+                        position,
+                        self.socket(
+                            scope,
+                            blocks[position].as_ref()?,
+                            &pair[side].segments[0],
+                            direction,
+                        )?,
+                    ))
                 };
                 let (from, to) = (end(0, Direction::Output), end(1, Direction::Input));
-                links.extend(from.zip(to).map(|(from, to)| Link { from, to, span: pair[0].span.to(pair[1].span) }));
+                links.extend(from.zip(to).map(|(from, to)| Link {
+                    from,
+                    to,
+                    span: pair[0].span.to(pair[1].span),
+                }));
             }
         }
         let blocks = blocks.into_iter().collect::<Option<_>>()?;
-        Some(Form::Process(Arc::new(Process { name: heading.name.clone(), doc: heading.doc, blocks, links })))
+        Some(Form::Process(Arc::new(Process {
+            name: heading.name.clone(),
+            doc: heading.doc,
+            blocks,
+            links,
+        })))
     }
 
     fn block_at(&mut self, scope: &Scope, names: &Table, end: &tree::Path) -> Option<usize> {
         if end.segments.len() > 1 || end.direction.is_some() {
-            return self.fail(mismatch(end.span, "a block has no ports to name").help("write `block`, or `block[0]` for one of several inlets or outlets"));
+            return self.fail(
+                mismatch(end.span, "a block has no ports to name")
+                    .help("write `block`, or `block[0]` for one of several inlets or outlets"),
+            );
         }
         self.find(scope, names, "block", end.last(), "declare it with `block name: kind(...)`")
     }
 
     /// Which inlet or outlet a segment names. An index is for the side that has several.
-    fn socket(&mut self, scope: &mut Scope, block: &Block, segment: &'a tree::Segment, direction: Direction) -> Option<usize> {
+    fn socket(
+        &mut self,
+        scope: &mut Scope,
+        block: &Block,
+        segment: &'a tree::Segment,
+        direction: Direction,
+    ) -> Option<usize> {
         let has_several = |direction| match block.kind {
             BlockKind::Assembler { .. } => direction == Direction::Input,
             BlockKind::Branch { .. } => direction == Direction::Output,
             _ => false,
         };
-        let count = if direction == Direction::Input { block.kind.inlets() } else { block.kind.outlets() };
+        let count =
+            if direction == Direction::Input { block.kind.inlets() } else { block.kind.outlets() };
         if count == 0 {
-            let rule = if direction == Direction::Input { "nothing can enter a source" } else { "nothing leaves a sink" };
-            let error = mismatch(segment.name.span, rule).related(block.name.span, "the block is declared here");
+            let rule = if direction == Direction::Input {
+                "nothing can enter a source"
+            } else {
+                "nothing leaves a sink"
+            };
+            let error = mismatch(segment.name.span, rule)
+                .related(block.name.span, "the block is declared here");
             return self.fail(error.help("a line runs from a source to a sink"));
         }
         let index = segment.index.as_ref().filter(|_| !has_several(direction.opposite()));
-        self.indexed(scope, &segment.name, index, has_several(direction).then_some(Some(count)), block.name.span)
+        self.indexed(
+            scope,
+            &segment.name,
+            index,
+            has_several(direction).then_some(Some(count)),
+            block.name.span,
+        )
     }
 
     fn block(&mut self, scope: &mut Scope, written: &'a tree::Reference) -> Option<BlockKind> {
         let (name, span) = (self.text(written.path.span), written.path.span);
         let Some(&(kind, slots)) = KINDS.iter().find(|(kind, _)| *kind == name) else {
             let known = KINDS.map(|(kind, _)| kind);
-            let error = Diagnostic::new(Code::UnknownName, span, format!("there is no kind of block `{name}`"));
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                span,
+                format!("there is no kind of block `{name}`"),
+            );
             let mut error = with_guess(error, name, span, known, str::to_owned);
-            error.help.get_or_insert_with(|| format!("the kinds are {}", listed_names(known, "and")));
+            error
+                .help
+                .get_or_insert_with(|| format!("the kinds are {}", listed_names(known, "and")));
             return self.fail(error);
         };
-        let given = self.match_arguments(scope, &Signature::built_in(kind, slots), &written.arguments, written.span)?;
+        let given = self.match_arguments(
+            scope,
+            &Signature::built_in(kind, slots),
+            &written.arguments,
+            written.span,
+        )?;
         Some(match kind {
             "source" => {
-                let [every, first] = [given[0], given[2]].map(|time| optional(time, |time| self.expr(scope, time, &Type::Time)));
+                let [every, first] = [given[0], given[2]]
+                    .map(|time| optional(time, |time| self.expr(scope, time, &Type::Time)));
                 let batch = optional(given[1], |batch| self.whole(scope, batch, 1, i64::MAX));
                 let limit = self.bound(scope, given[3], 0, None);
-                BlockKind::Source { every: every??, batch: batch?.unwrap_or(1) as u64, first: first?, limit: limit? }
+                BlockKind::Source {
+                    every: every??,
+                    batch: batch?.unwrap_or(1) as u64,
+                    first: first?,
+                    limit: limit?,
+                }
             }
             "queue" => BlockKind::Queue { capacity: self.bound(scope, given[0], 0, None)? },
             "delay" => {
-                let (time, capacity) = (self.expr(scope, given[0]?, &Type::Time), self.bound(scope, given[1], 1, Some(1)));
+                let (time, capacity) = (
+                    self.expr(scope, given[0]?, &Type::Time),
+                    self.bound(scope, given[1], 1, Some(1)),
+                );
                 BlockKind::Delay { time: time?, capacity: capacity? }
             }
             "service" => {
-                let (time, servers) = (self.expr(scope, given[0]?, &Type::Time), self.bound(scope, given[1], 1, Some(1)));
+                let (time, servers) = (
+                    self.expr(scope, given[0]?, &Type::Time),
+                    self.bound(scope, given[1], 1, Some(1)),
+                );
                 let queue = self.bound(scope, given[2], 0, None);
                 BlockKind::Service { time: time?, servers: servers?, queue: queue? }
             }
             "assembler" => {
-                let (time, servers) = (self.expr(scope, given[0]?, &Type::Time), self.bound(scope, given[2], 1, Some(1)));
-                let needs = optional(given[1], |needs| self.items(scope, needs, Type::Int { min: 1, max: i64::MAX }))?;
-                let count = |value: &Value| if let Value::Int(count) = value { *count as u64 } else { 1 };
+                let (time, servers) = (
+                    self.expr(scope, given[0]?, &Type::Time),
+                    self.bound(scope, given[2], 1, Some(1)),
+                );
+                let needs = optional(given[1], |needs| {
+                    self.items(scope, needs, Type::Int { min: 1, max: i64::MAX })
+                })?;
+                let count =
+                    |value: &Value| if let Value::Int(count) = value { *count as u64 } else { 1 };
                 let needs = needs.map_or(vec![1, 1], |needs| needs.iter().map(count).collect());
                 BlockKind::Assembler { time: time?, needs, servers: servers? }
             }
@@ -114,7 +188,13 @@ impl<'a> Checker<'a> {
     }
 
     /// A count that may be `unlimited`.
-    fn bound(&mut self, scope: &mut Scope, written: Option<&'a tree::Expr>, min: i64, default: Option<u64>) -> Option<Option<u64>> {
+    fn bound(
+        &mut self,
+        scope: &mut Scope,
+        written: Option<&'a tree::Expr>,
+        min: i64,
+        default: Option<u64>,
+    ) -> Option<Option<u64>> {
         let Some(written) = written else { return Some(default) };
         if matches!(&*written.kind, tree::ExprKind::Name(name) if name.as_str() == "unlimited") {
             return Some(None);
@@ -123,11 +203,20 @@ impl<'a> Checker<'a> {
     }
 
     /// A constant list with at least one item.
-    fn items(&mut self, scope: &mut Scope, written: &'a tree::Expr, element: Type) -> Option<Arc<[Value]>> {
-        let ty = Type::List { element: Arc::new(element), capacity: limits::LIST_CAPACITY as usize };
+    fn items(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+        element: Type,
+    ) -> Option<Arc<[Value]>> {
+        let ty =
+            Type::List { element: Arc::new(element), capacity: limits::LIST_CAPACITY as usize };
         match self.constant(scope, written, &ty)? {
             Value::List(items) if !items.is_empty() => Some(items),
-            _ => self.fail(mismatch(written.span, "this list is empty").help("give one item for each inlet or outlet")),
+            _ => self.fail(
+                mismatch(written.span, "this list is empty")
+                    .help("give one item for each inlet or outlet"),
+            ),
         }
     }
 
@@ -136,9 +225,14 @@ impl<'a> Checker<'a> {
         let odds: Vec<f64> = self.items(scope, written, Type::Real)?.iter().map(share).collect();
         let sum: f64 = odds.iter().sum();
         if (sum - 1.0).abs() > 1e-9 || odds.iter().any(|&share| share < 0.0) {
-            let error = Diagnostic::new(Code::ProbabilitySum, written.span, "these odds are not shares of 1")
-                .label(format!("they add up to {}", sum as f32));
-            return self.fail(error.help("give shares between 0 and 1 that add up to 1; `1/3` is exact"));
+            let error = Diagnostic::new(
+                Code::ProbabilitySum,
+                written.span,
+                "these odds are not shares of 1",
+            )
+            .label(format!("they add up to {}", sum as f32));
+            return self
+                .fail(error.help("give shares between 0 and 1 that add up to 1; `1/3` is exact"));
         }
         Some(odds)
     }

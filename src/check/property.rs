@@ -23,26 +23,46 @@ const STATISTICS: [(&str, Statistic); 5] = [
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn property(&mut self, scope: &mut Scope, heading: Heading<'a>, form: &'a tree::Form<PropertyLine>) -> Option<Form> {
-        let events = lines_of!(form.lines, (PropertyLine::Events(events), line) => (events, &line.doc));
+    pub(super) fn property(
+        &mut self,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        form: &'a tree::Form<PropertyLine>,
+    ) -> Option<Form> {
+        let events =
+            lines_of!(form.lines, (PropertyLine::Events(events), line) => (events, &line.doc));
         let mut vocabulary = self.vocabulary(scope, &form.header, events);
         let view = self.view(scope, &form.header);
-        let variables = self.variables(scope, lines_of!(form.lines, (PropertyLine::Variable(variable), _) => variable));
+        let variables = self.variables(
+            scope,
+            lines_of!(form.lines, (PropertyLine::Variable(variable), _) => variable),
+        );
         let (mut names, mut measures) = (Table::default(), Vec::new());
         for line in &form.lines {
-            let (PropertyLine::MeasureSpan { name, .. } | PropertyLine::MeasureValue { name, .. }) = &line.kind else { continue };
+            let (PropertyLine::MeasureSpan { name, .. } | PropertyLine::MeasureValue { name, .. }) =
+                &line.kind
+            else {
+                continue;
+            };
             scope.bindings.clear();
             let measure = self.measure(scope, &mut vocabulary, name, &line.kind);
             if self.enter(&mut names, "measure", name) {
                 measures.push(measure);
             }
         }
-        let sample_types: Vec<_> = names.names().iter().cloned().zip(measures.iter().map(|m| m.as_ref().map(|m| m.ty.clone()))).collect();
+        let sample_types: Vec<_> = names
+            .names()
+            .iter()
+            .cloned()
+            .zip(measures.iter().map(|m| m.as_ref().map(|m| m.ty.clone())))
+            .collect();
         let mut lines = Vec::new();
         for line in &form.lines {
             scope.bindings.clear();
             let claim = match &line.kind {
-                PropertyLine::Finally(condition) => self.finally(scope, sample_types.clone(), condition),
+                PropertyLine::Finally(condition) => {
+                    self.finally(scope, sample_types.clone(), condition)
+                }
                 other => self.claim(scope, &mut vocabulary, other),
             };
             lines.extend(claim.map(|claim| (claim, line.span)));
@@ -61,34 +81,70 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds the pattern's event to those that the line can read.
-    fn pattern(&mut self, scope: &mut Scope, vocabulary: &mut Vocabulary, written: &'a tree::Pattern) -> Option<Pattern> {
+    fn pattern(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        written: &'a tree::Pattern,
+    ) -> Option<Pattern> {
         let event = self.observed(scope, vocabulary, &written.event, &[]);
-        scope.bind(written.event.last(), written.alias.as_ref(), event.map(|event| &vocabulary.events[event].event));
+        scope.bind(
+            written.event.last(),
+            written.alias.as_ref(),
+            event.map(|event| &vocabulary.events[event].event),
+        );
         let guard = self.guard(scope, written.guard.as_ref())?;
         Some(Pattern { event: event?, guard })
     }
 
     /// `None` also for a line that claims nothing.
-    fn claim(&mut self, scope: &mut Scope, vocabulary: &mut Vocabulary, line: &'a PropertyLine) -> Option<Claim> {
+    fn claim(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        line: &'a PropertyLine,
+    ) -> Option<Claim> {
         match line {
             PropertyLine::Whenever { trigger, demand, other, window } => {
-                let [trigger, other] = [trigger, other].map(|pattern| self.pattern(scope, vocabulary, pattern));
+                let [trigger, other] =
+                    [trigger, other].map(|pattern| self.pattern(scope, vocabulary, pattern));
                 let within = self.window(scope, window.as_ref());
                 Some(match demand {
-                    Demand::Expect => Claim::Expect { trigger: trigger?, response: other?, within: within? },
-                    Demand::RequireEarlier => Claim::RequireEarlier { trigger: trigger?, earlier: other?, within: within? },
+                    Demand::Expect => {
+                        Claim::Expect { trigger: trigger?, response: other?, within: within? }
+                    }
+                    Demand::RequireEarlier => Claim::RequireEarlier {
+                        trigger: trigger?,
+                        earlier: other?,
+                        within: within?,
+                    },
                     Demand::Forbid { until } => {
                         // What ends the ban comes in place of the forbidden event, so cannot read it.
                         scope.bindings.truncate(1);
-                        let until = optional(until.as_deref(), |until| self.pattern(scope, vocabulary, until))?;
-                        Claim::Forbid { trigger: trigger?, forbidden: other?, within: within?, until }
+                        let until = optional(until.as_deref(), |until| {
+                            self.pattern(scope, vocabulary, until)
+                        })?;
+                        Claim::Forbid {
+                            trigger: trigger?,
+                            forbidden: other?,
+                            within: within?,
+                            until,
+                        }
                     }
                 })
             }
-            PropertyLine::Never(pattern) => self.pattern(scope, vocabulary, pattern).map(Claim::Never),
-            PropertyLine::Sequence(patterns) => all(patterns, |pattern| self.pattern(scope, vocabulary, pattern)).map(Claim::Sequence),
+            PropertyLine::Never(pattern) => {
+                self.pattern(scope, vocabulary, pattern).map(Claim::Never)
+            }
+            PropertyLine::Sequence(patterns) => {
+                all(patterns, |pattern| self.pattern(scope, vocabulary, pattern))
+                    .map(Claim::Sequence)
+            }
             PropertyLine::On(pattern, body) => {
-                let (pattern, body) = (self.pattern(scope, vocabulary, pattern), self.body(scope, Effects::None, body));
+                let (pattern, body) = (
+                    self.pattern(scope, vocabulary, pattern),
+                    self.body(scope, Effects::None, body),
+                );
                 Some(Claim::On(pattern?, body?))
             }
             PropertyLine::Always(condition) => {
@@ -101,14 +157,21 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn measure(&mut self, scope: &mut Scope, vocabulary: &mut Vocabulary, name: &Name, line: &'a PropertyLine) -> Option<Measure> {
+    fn measure(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        name: &Name,
+        line: &'a PropertyLine,
+    ) -> Option<Measure> {
         let (ty, sample) = match line {
             PropertyLine::MeasureSpan { from, to, .. } => {
                 let [from, to] = [from, to].map(|pattern| self.pattern(scope, vocabulary, pattern));
                 (Type::Time, Sample::Between(from?, to?))
             }
             PropertyLine::MeasureValue { value, on, .. } => {
-                let (on, value) = (self.pattern(scope, vocabulary, on), self.settled(scope, value, None)?);
+                let (on, value) =
+                    (self.pattern(scope, vocabulary, on), self.settled(scope, value, None)?);
                 (self.numeric(&value)?, Sample::Value(value.expr, on?))
             }
             _ => return None,
@@ -117,7 +180,12 @@ impl<'a> Checker<'a> {
     }
 
     /// The end of a trace is the end of every key, so no key's variables are in reach.
-    fn finally(&mut self, scope: &mut Scope, measures: Vec<(Name, Option<Type>)>, condition: &'a tree::Expr) -> Option<Claim> {
+    fn finally(
+        &mut self,
+        scope: &mut Scope,
+        measures: Vec<(Name, Option<Type>)>,
+        condition: &'a tree::Expr,
+    ) -> Option<Claim> {
         scope.measures = Some(measures);
         let condition = self.expr(scope, condition, &Type::Bool);
         scope.measures = None;
@@ -128,14 +196,21 @@ impl<'a> Checker<'a> {
             }
         });
         if let Some(span) = variable {
-            let error = mismatch(span, "`finally` cannot read a variable").label("each key has its own");
+            let error =
+                mismatch(span, "`finally` cannot read a variable").label("each key has its own");
             return self.fail(error.help("collect it with `measure m = value on event`, and test `count`, `mean`, `variance`, `min` or `max` of `m`"));
         }
         Some(Claim::Finally(condition))
     }
 
     /// `mean(latency)`. The outer `None` says that the call is not a statistic.
-    pub(super) fn statistic(&mut self, scope: &mut Scope, function: &Name, arguments: &[tree::Argument], span: Span) -> Option<Option<Typed>> {
+    pub(super) fn statistic(
+        &mut self,
+        scope: &mut Scope,
+        function: &Name,
+        arguments: &[tree::Argument],
+        span: Span,
+    ) -> Option<Option<Typed>> {
         let &(_, statistic) = STATISTICS.iter().find(|(name, _)| *name == function.as_str())?;
         let is_also_a_function = matches!(statistic, Statistic::Min | Statistic::Max);
         let name = match arguments {
@@ -147,12 +222,18 @@ impl<'a> Checker<'a> {
         };
         let (Some(measures), Some(name)) = (&scope.measures, name) else {
             let error = mismatch(span, format!("`{function}` sums up a measure"));
-            return (!is_also_a_function).then(|| self.fail(error.help(format!("write `finally {function}(measure) ...` in a property"))));
+            return (!is_also_a_function).then(|| {
+                self.fail(
+                    error.help(format!("write `finally {function}(measure) ...` in a property")),
+                )
+            });
         };
         let Some(measure) = measures.iter().position(|(known, _)| known.text == name.text) else {
             let known: Vec<&Name> = measures.iter().map(|(known, _)| known).collect();
             let remedy = format!("declare it: `measure {name} from A to B`");
-            return Some(self.fail_unknown(scope, name, || in_expression(unknown("measure", name, &known, &remedy))));
+            return Some(self.fail_unknown(scope, name, || {
+                in_expression(unknown("measure", name, &known, &remedy))
+            }));
         };
         let ty = match (statistic, measures[measure].1.clone()) {
             (_, None) => return Some(self.fail_quietly()),

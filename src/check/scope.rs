@@ -82,17 +82,29 @@ impl Scope {
 
 impl Checker<'_> {
     /// Adds a local, unless its name is taken.
-    pub(super) fn declare(&mut self, scope: &mut Scope, name: &Name, role: Role, value: Option<Typed>) -> bool {
+    pub(super) fn declare(
+        &mut self,
+        scope: &mut Scope,
+        name: &Name,
+        role: Role,
+        value: Option<Typed>,
+    ) -> bool {
         if let Some(first) = scope.locals.get(name.as_str()) {
             self.report(duplicate(role.noun(), name, first.name.span));
             return false;
         }
-        scope.locals.insert(name.text.clone(), Local { name: name.clone(), role, value, is_read: false });
+        scope
+            .locals
+            .insert(name.text.clone(), Local { name: name.clone(), role, value, is_read: false });
         true
     }
 
     pub(super) fn warn_of_unused(&mut self, scope: &Scope) {
-        for local in scope.locals.values().filter(|local| !local.is_read && !local.name.as_str().starts_with('_')) {
+        for local in scope
+            .locals
+            .values()
+            .filter(|local| !local.is_read && !local.name.as_str().starts_with('_'))
+        {
             let verb = if local.role == Role::Variable { "read" } else { "used" };
             let message = format!("the {} `{}` is never {verb}", local.role.noun(), local.name);
             let help = "remove it, or start its name with `_` if it is meant to stay";

@@ -12,17 +12,26 @@ use crate::base::{Code, Diagnostic, Name, Time, Window, limits};
 use crate::model::{ExprKind, Slot, Type, Value, VarId, Variable};
 use crate::syntax::tree;
 
-const BUILT_IN: [(&str, Type); 5] =
-    [("bool", Type::Bool), ("int", Type::INT), ("real", Type::Real), ("text", Type::Text), ("time", Type::Time)];
+const BUILT_IN: [(&str, Type); 5] = [
+    ("bool", Type::Bool),
+    ("int", Type::INT),
+    ("real", Type::Real),
+    ("text", Type::Text),
+    ("time", Type::Time),
+];
 
 impl<'a> Checker<'a> {
     pub(super) fn ty(&mut self, scope: &mut Scope, written: &'a tree::Type) -> Type {
         let ty = match &written.kind {
             tree::TypeKind::Named(path) => self.named_type(scope, path),
-            tree::TypeKind::Range(range) => Some(self.range_type(scope, range).unwrap_or(Type::INT)),
+            tree::TypeKind::Range(range) => {
+                Some(self.range_type(scope, range).unwrap_or(Type::INT))
+            }
             tree::TypeKind::List(element, capacity) => {
                 let element = Arc::new(self.ty(scope, element));
-                let capacity = self.whole(scope, capacity, 0, limits::LIST_CAPACITY).unwrap_or(limits::LIST_CAPACITY);
+                let capacity = self
+                    .whole(scope, capacity, 0, limits::LIST_CAPACITY)
+                    .unwrap_or(limits::LIST_CAPACITY);
                 Some(Type::List { element, capacity: capacity as usize })
             }
         };
@@ -47,21 +56,35 @@ impl<'a> Checker<'a> {
     fn range_type(&mut self, scope: &mut Scope, range: &'a tree::Range) -> Option<Type> {
         let (min, max) = self.bounds(scope, range)?;
         if i128::from(min) > max {
-            let error = Diagnostic::new(Code::EmptyWindow, range.span, format!("the range `{}` holds no number", self.text(range.span)));
-            return self.fail(error.help("the lower end comes first; `..=` includes the upper end, and `..` does not"));
+            let error = Diagnostic::new(
+                Code::EmptyWindow,
+                range.span,
+                format!("the range `{}` holds no number", self.text(range.span)),
+            );
+            return self.fail(error.help(
+                "the lower end comes first; `..=` includes the upper end, and `..` does not",
+            ));
         }
         Some(Type::Int { min, max: max as i64 })
     }
 
     /// The first and the last number of a range.
-    pub(super) fn bounds(&mut self, scope: &mut Scope, range: &'a tree::Range) -> Option<(i64, i128)> {
+    pub(super) fn bounds(
+        &mut self,
+        scope: &mut Scope,
+        range: &'a tree::Range,
+    ) -> Option<(i64, i128)> {
         let start = self.whole(scope, &range.start, i64::MIN, i64::MAX);
         let end = self.whole(scope, range.end.as_ref()?, i64::MIN, i64::MAX);
         Some((start?, i128::from(end?) - i128::from(!range.inclusive)))
     }
 
     /// A missing window is `0..`.
-    pub(super) fn window(&mut self, scope: &mut Scope, range: Option<&'a tree::Range>) -> Option<Window> {
+    pub(super) fn window(
+        &mut self,
+        scope: &mut Scope,
+        range: Option<&'a tree::Range>,
+    ) -> Option<Window> {
         let Some(range) = range else { return Some(Window::ALWAYS) };
         let start = self.duration(scope, &range.start);
         let end = match optional(range.end.as_ref(), |end| self.duration(scope, end))? {
@@ -75,10 +98,15 @@ impl<'a> Checker<'a> {
             return Some(window);
         }
         let error = Diagnostic::new(Code::EmptyWindow, range.span, "no time lies in this window");
-        let (first, last) = (self.text(range.start.span), range.end.as_ref().map_or("", |end| self.text(end.span)));
+        let (first, last) =
+            (self.text(range.start.span), range.end.as_ref().map_or("", |end| self.text(end.span)));
         self.fail(if end == window.start {
             let closed = format!("{first}..={last}");
-            error.label("`..` leaves out the end").suggest(format!("for that one instant, write `{closed}`"), range.span, closed)
+            error.label("`..` leaves out the end").suggest(
+                format!("for that one instant, write `{closed}`"),
+                range.span,
+                closed,
+            )
         } else {
             let swapped = format!("{last}..{}{first}", if range.inclusive { "=" } else { "" });
             let error = error.label(format!("it starts at {} and ends at {end}", window.start));
@@ -90,13 +118,23 @@ impl<'a> Checker<'a> {
     pub(super) fn duration(&mut self, scope: &mut Scope, expr: &'a tree::Expr) -> Option<Time> {
         let Value::Time(time) = self.constant(scope, expr, &Type::Time)? else { return None };
         if time < Time::ZERO {
-            let error = Diagnostic::new(Code::OutOfRange, expr.span, format!("this time is negative: {time}"));
+            let error = Diagnostic::new(
+                Code::OutOfRange,
+                expr.span,
+                format!("this time is negative: {time}"),
+            );
             return self.fail(error.help("time runs forwards from 0"));
         }
         Some(time)
     }
 
-    pub(super) fn whole(&mut self, scope: &mut Scope, expr: &'a tree::Expr, min: i64, max: i64) -> Option<i64> {
+    pub(super) fn whole(
+        &mut self,
+        scope: &mut Scope,
+        expr: &'a tree::Expr,
+        min: i64,
+        max: i64,
+    ) -> Option<i64> {
         match self.constant(scope, expr, &Type::Int { min, max })? {
             Value::Int(number) => Some(number),
             _ => None,
@@ -104,7 +142,12 @@ impl<'a> Checker<'a> {
     }
 
     /// The value of an expression that must be known now, and must be one that `ty` holds.
-    pub(super) fn constant(&mut self, scope: &mut Scope, expr: &'a tree::Expr, ty: &Type) -> Option<Value> {
+    pub(super) fn constant(
+        &mut self,
+        scope: &mut Scope,
+        expr: &'a tree::Expr,
+        ty: &Type,
+    ) -> Option<Value> {
         let checked = self.expr(scope, expr, ty)?;
         let value = self.evaluate(&checked)?;
         if !ty.holds(&value) {
@@ -123,7 +166,8 @@ impl<'a> Checker<'a> {
             _ => {}
         });
         if let Some(span) = varying {
-            let error = mismatch(span, format!("`{}` is not a constant", self.text(span))).label("this is only known in a run");
+            let error = mismatch(span, format!("`{}` is not a constant", self.text(span)))
+                .label("this is only known in a run");
             return self.fail(error.help("only literals, constants and parameters can stand here"));
         }
         if is_unbound {
@@ -136,7 +180,12 @@ impl<'a> Checker<'a> {
     }
 
     /// A `const` without a type whose value is a bare number stays one, and so fits any place.
-    pub(super) fn named_constant(&mut self, scope: &mut Scope, ty: Option<&'a tree::Type>, value: &'a tree::Expr) -> Option<Typed> {
+    pub(super) fn named_constant(
+        &mut self,
+        scope: &mut Scope,
+        ty: Option<&'a tree::Type>,
+        value: &'a tree::Expr,
+    ) -> Option<Typed> {
         if let Some(ty) = ty {
             let ty = self.ty(scope, ty);
             return Some(Typed::constant(self.constant(scope, value, &ty)?, ty, value.span));
@@ -148,14 +197,26 @@ impl<'a> Checker<'a> {
         Some(Typed::constant(self.evaluate(&typed.expr)?, typed.ty, value.span))
     }
 
-    pub(super) fn variables(&mut self, scope: &mut Scope, written: impl Iterator<Item = &'a tree::Variable>) -> Vec<Variable> {
+    pub(super) fn variables(
+        &mut self,
+        scope: &mut Scope,
+        written: impl Iterator<Item = &'a tree::Variable>,
+    ) -> Vec<Variable> {
         let (mut variables, mut initial_values) = (Vec::new(), Vec::new());
         for variable in written {
             let ty = self.ty(scope, &variable.ty);
-            let read = Typed::read(Slot::Variable(VarId::new(variables.len())), ty.clone(), variable.name.span);
+            let read = Typed::read(
+                Slot::Variable(VarId::new(variables.len())),
+                ty.clone(),
+                variable.name.span,
+            );
             if self.declare(scope, &variable.name, Role::Variable, Some(read)) {
                 // The stand-in stays only in an item that has an error or an unbound parameter.
-                variables.push(Variable { name: variable.name.clone(), ty, initial: Value::Bool(false) });
+                variables.push(Variable {
+                    name: variable.name.clone(),
+                    ty,
+                    initial: Value::Bool(false),
+                });
                 initial_values.push(&variable.initial);
             }
         }
@@ -181,7 +242,13 @@ fn foreign_type(name: &Name) -> Option<Diagnostic> {
         "boolean" => "bool",
         "duration" => "time",
         _ => {
-            let error = with_guess(error, name.as_str(), name.span, BUILT_IN.iter().map(|(known, _)| *known), str::to_owned);
+            let error = with_guess(
+                error,
+                name.as_str(),
+                name.span,
+                BUILT_IN.iter().map(|(known, _)| *known),
+                str::to_owned,
+            );
             return error.help.is_some().then_some(error);
         }
     };

@@ -36,12 +36,20 @@ impl Vocabulary {
     /// Adds the ports called `port`, or all of them, with `prefix` before their names.
     fn add_ports(&mut self, interface: &Interface, prefix: &str, port: Option<&str>) {
         for direction in [Direction::Input, Direction::Output] {
-            for event in interface.events(direction).iter().filter(|event| port.is_none_or(|port| port == event.name.as_str())) {
+            for event in interface
+                .events(direction)
+                .iter()
+                .filter(|event| port.is_none_or(|port| port == event.name.as_str()))
+            {
                 let name = Name::new(&format!("{prefix}{}", event.name), event.name.span);
                 let twins = self.called(name.as_str()).to_vec();
                 twins.iter().for_each(|&twin| self.events[twin].needs_direction = true);
                 let event = Event { name, ..event.clone() };
-                self.add(Observed { event, direction: Some(direction), needs_direction: !twins.is_empty() });
+                self.add(Observed {
+                    event,
+                    direction: Some(direction),
+                    needs_direction: !twins.is_empty(),
+                });
             }
         }
     }
@@ -62,11 +70,19 @@ impl<'a> Checker<'a> {
             vocabulary.add_ports(&base.interface, "", None);
             vocabulary.model = base.model;
         }
-        for (written, doc) in lines.flat_map(|(events, doc)| events.iter().map(move |event| (event, doc))) {
+        for (written, doc) in
+            lines.flat_map(|(events, doc)| events.iter().map(move |event| (event, doc)))
+        {
             let event = self.event(scope, written, doc);
             match vocabulary.called(event.name.as_str()) {
-                [first, ..] => self.report(duplicate("event", &event.name, vocabulary.events[*first].event.name.span)),
-                [] => _ = vocabulary.add(Observed { event, direction: None, needs_direction: false }),
+                [first, ..] => self.report(duplicate(
+                    "event",
+                    &event.name,
+                    vocabulary.events[*first].event.name.span,
+                )),
+                [] => {
+                    _ = vocabulary.add(Observed { event, direction: None, needs_direction: false })
+                }
             }
         }
         vocabulary
@@ -74,60 +90,114 @@ impl<'a> Checker<'a> {
 
     pub(super) fn view(&mut self, scope: &Scope, header: &'a tree::Header) -> Option<TraceView> {
         let mut scope = Scope { columns: Some(Vec::new()), ..Scope::new(scope.module) };
-        let condition = optional(header.filter.as_ref(), |filter| self.expr(&mut scope, filter, &Type::Bool))?;
-        let filter = condition.map(|condition| Filter { columns: scope.columns.unwrap_or_default(), condition });
+        let condition =
+            optional(header.filter.as_ref(), |filter| self.expr(&mut scope, filter, &Type::Bool))?;
+        let filter = condition
+            .map(|condition| Filter { columns: scope.columns.unwrap_or_default(), condition });
         Some(TraceView { keys: header.keys.clone(), reads: header.reads.clone(), filter })
     }
 
     /// The position of the event that `path` names. `others` are names to offer beside events.
-    pub(super) fn observed(&mut self, scope: &mut Scope, vocabulary: &mut Vocabulary, path: &'a tree::Path, others: &[Name]) -> Option<usize> {
+    pub(super) fn observed(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        path: &'a tree::Path,
+        others: &[Name],
+    ) -> Option<usize> {
         let (last, parts) = path.segments.split_last()?;
         let mut name = last.name.to_string();
         let is_inner = matches!(vocabulary.model, Some(Model::System(_))) && !parts.is_empty();
         if let Some(index) = &last.index {
             return self.fail(mismatch(index.span, "an event takes no index").help("remove it"));
         } else if is_inner {
-            let steps: Vec<Step> = parts.iter().map(|segment| (&segment.name, segment.index.as_ref())).collect();
+            let steps: Vec<Step> =
+                parts.iter().map(|segment| (&segment.name, segment.index.as_ref())).collect();
             let (_, label, model) = self.descend(scope, vocabulary.model.clone()?, &steps)?;
             name = format!("{label}.{name}");
             if vocabulary.called(&name).is_empty() {
-                vocabulary.add_ports(model.interface(), &format!("{label}."), Some(last.name.as_str()));
+                vocabulary.add_ports(
+                    model.interface(),
+                    &format!("{label}."),
+                    Some(last.name.as_str()),
+                );
             }
             if vocabulary.called(&name).is_empty() {
                 let wanted = path.direction.map_or(Direction::Output, direction);
-                self.port_named(scope, &Ports::new(model.interface().clone()), wanted, &last.name, "")?;
+                self.port_named(
+                    scope,
+                    &Ports::new(model.interface().clone()),
+                    wanted,
+                    &last.name,
+                    "",
+                )?;
             }
         } else if !parts.is_empty() {
             let written = self.text(parts[0].name.span.to(path.span));
-            let error = Diagnostic::new(Code::UnknownName, path.span, format!("there is no event `{written}`"))
-                .note("`part.port` needs a system after the colon")
-                .suggest(format!("a name with a dot in it takes quotes: `{}`", spell_name(written)), path.span, spell_name(written));
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                path.span,
+                format!("there is no event `{written}`"),
+            )
+            .note("`part.port` needs a system after the colon")
+            .suggest(
+                format!("a name with a dot in it takes quotes: `{}`", spell_name(written)),
+                path.span,
+                spell_name(written),
+            );
             return self.fail_unknown(scope, &parts[0].name, || error);
         }
-        let has_direction = |&position: &usize| path.direction.is_none_or(|side| vocabulary.events[position].direction == Some(direction(side)));
-        match vocabulary.called(&name).iter().copied().filter(has_direction).collect::<Vec<_>>()[..] {
+        let has_direction = |&position: &usize| {
+            path.direction
+                .is_none_or(|side| vocabulary.events[position].direction == Some(direction(side)))
+        };
+        match vocabulary.called(&name).iter().copied().filter(has_direction).collect::<Vec<_>>()[..]
+        {
             [only] => Some(only),
             [first, second, ..] => {
                 let text = self.text(path.span);
-                let error = Diagnostic::new(Code::DuplicateName, path.span, format!("`{name}` is both an input and an output"))
-                    .related(vocabulary.events[first].event.name.span, "the input")
-                    .related(vocabulary.events[second].event.name.span, "the output")
-                    .help(format!("write `input.{text}` or `output.{text}`"))
-                    .suggest("take the input", path.span.before(), "input.")
-                    .suggest("take the output", path.span.before(), "output.");
+                let error = Diagnostic::new(
+                    Code::DuplicateName,
+                    path.span,
+                    format!("`{name}` is both an input and an output"),
+                )
+                .related(vocabulary.events[first].event.name.span, "the input")
+                .related(vocabulary.events[second].event.name.span, "the output")
+                .help(format!("write `input.{text}` or `output.{text}`"))
+                .suggest("take the input", path.span.before(), "input.")
+                .suggest("take the output", path.span.before(), "output.");
                 self.fail(error)
             }
             [] => self.fail_unknown(scope, &last.name, || {
-                let known: Vec<&Name> = vocabulary.events.iter().map(|observed| &observed.event.name).chain(others).collect();
-                let noun = path.direction.map_or(if others.is_empty() { "event" } else { "event or rule" }, |side| direction(side).keyword());
+                let known: Vec<&Name> = vocabulary
+                    .events
+                    .iter()
+                    .map(|observed| &observed.event.name)
+                    .chain(others)
+                    .collect();
+                let noun = path
+                    .direction
+                    .map_or(if others.is_empty() { "event" } else { "event or rule" }, |side| {
+                        direction(side).keyword()
+                    });
                 let keyword = path.direction.map_or("event", |side| direction(side).keyword());
-                unknown(noun, &last.name, &known, &format!("declare it: `{keyword} {}`", spell_name(&name)))
+                unknown(
+                    noun,
+                    &last.name,
+                    &known,
+                    &format!("declare it: `{keyword} {}`", spell_name(&name)),
+                )
             }),
         }
     }
 
     /// Follows parts down from `model`. Gives their positions, their path as text, and the last.
-    fn descend(&mut self, scope: &mut Scope, mut model: Model, steps: &[Step<'a>]) -> Option<(Vec<usize>, String, Model)> {
+    fn descend(
+        &mut self,
+        scope: &mut Scope,
+        mut model: Model,
+        steps: &[Step<'a>],
+    ) -> Option<(Vec<usize>, String, Model)> {
         let (mut positions, mut labels) = (Vec::new(), Vec::new());
         for &(name, index) in steps {
             let parts = match &model {
@@ -135,11 +205,25 @@ impl<'a> Checker<'a> {
                 Model::Machine(_) => &[],
             };
             let Some(start) = parts.iter().position(|part| part.name.text == name.text) else {
-                let known: Vec<&Name> = parts.iter().filter(|part| part.index.unwrap_or(0) == 0).map(|part| &part.name).collect();
-                return self.fail_unknown(scope, name, || unknown("part", name, &known, &format!("`{}` has no such part", model.name())));
+                let known: Vec<&Name> = parts
+                    .iter()
+                    .filter(|part| part.index.unwrap_or(0) == 0)
+                    .map(|part| &part.name)
+                    .collect();
+                return self.fail_unknown(scope, name, || {
+                    unknown("part", name, &known, &format!("`{}` has no such part", model.name()))
+                });
             };
-            let count = parts[start..].iter().take_while(|part| part.name.text == name.text).count();
-            let position = start + self.indexed(scope, name, index, parts[start].index.map(|_| Some(count)), parts[start].name.span)?;
+            let count =
+                parts[start..].iter().take_while(|part| part.name.text == name.text).count();
+            let position = start
+                + self.indexed(
+                    scope,
+                    name,
+                    index,
+                    parts[start].index.map(|_| Some(count)),
+                    parts[start].name.span,
+                )?;
             positions.push(position);
             labels.push(parts[position].label());
             model = parts[position].model.clone();
@@ -149,7 +233,8 @@ impl<'a> Checker<'a> {
 
     pub(super) fn starts_with_part(&self, scope: &Scope, written: &tree::Expr) -> bool {
         let Some(Model::System(system)) = &scope.observed else { return false };
-        steps(written).is_some_and(|steps| system.parts.iter().any(|part| part.name.text == steps[0].0.text))
+        steps(written)
+            .is_some_and(|steps| system.parts.iter().any(|part| part.name.text == steps[0].0.text))
     }
 
     /// A variable of the observed machine itself.
@@ -159,38 +244,72 @@ impl<'a> Checker<'a> {
     }
 
     /// `part.variable`
-    pub(super) fn part_variable(&mut self, scope: &mut Scope, part: &'a tree::Expr, name: &Name, span: Span) -> Option<Typed> {
+    pub(super) fn part_variable(
+        &mut self,
+        scope: &mut Scope,
+        part: &'a tree::Expr,
+        name: &Name,
+        span: Span,
+    ) -> Option<Typed> {
         let (parts, machine) = self.observed_machine(scope, part)?;
         variable_probe(scope, parts, &machine, name, span).or_else(|| {
-            let known: Vec<&Name> = machine.variables.iter().map(|variable| &variable.name).collect();
+            let known: Vec<&Name> =
+                machine.variables.iter().map(|variable| &variable.name).collect();
             let remedy = format!("`{}` has no such variable", machine.name);
-            self.fail_unknown(scope, name, || in_expression(unknown("variable", name, &known, &remedy)))
+            self.fail_unknown(scope, name, || {
+                in_expression(unknown("variable", name, &known, &remedy))
+            })
         })
     }
 
     /// `part is State`
-    pub(super) fn state_test(&mut self, scope: &mut Scope, part: &'a tree::Expr, name: &Name, span: Span) -> Option<Typed> {
+    pub(super) fn state_test(
+        &mut self,
+        scope: &mut Scope,
+        part: &'a tree::Expr,
+        name: &Name,
+        span: Span,
+    ) -> Option<Typed> {
         let (parts, machine) = self.observed_machine(scope, part)?;
-        let Some(state) = machine.states.iter().position(|state| state.name.text == name.text) else {
+        let Some(state) = machine.states.iter().position(|state| state.name.text == name.text)
+        else {
             let known: Vec<&Name> = machine.states.iter().map(|state| &state.name).collect();
-            return self.fail_unknown(scope, name, || unknown("state", name, &known, &format!("`{}` has no such state", machine.name)));
+            return self.fail_unknown(scope, name, || {
+                unknown("state", name, &known, &format!("`{}` has no such state", machine.name))
+            });
         };
         Some(probe(scope, Probe::InState { parts, state: StateId::new(state) }, Type::Bool, span))
     }
 
-    fn observed_machine(&mut self, scope: &mut Scope, written: &'a tree::Expr) -> Option<(Vec<usize>, Arc<Machine>)> {
+    fn observed_machine(
+        &mut self,
+        scope: &mut Scope,
+        written: &'a tree::Expr,
+    ) -> Option<(Vec<usize>, Arc<Machine>)> {
         let (Some(model), Some(steps)) = (scope.observed.clone(), steps(written)) else {
             if scope.is_damaged {
                 return self.fail_quietly();
             }
             let error = mismatch(written.span, "`is` asks for the state of a part");
-            return self.fail(error.help("it stands in `always`, in a property of a system; to compare values, write `==`"));
+            return self.fail(error.help(
+                "it stands in `always`, in a property of a system; to compare values, write `==`",
+            ));
         };
-        let steps = if matches!(model, Model::Machine(_)) && steps.len() == 1 && steps[0].0.text == model.name().text { &[] } else { &steps[..] };
+        let steps = if matches!(model, Model::Machine(_))
+            && steps.len() == 1
+            && steps[0].0.text == model.name().text
+        {
+            &[]
+        } else {
+            &steps[..]
+        };
         match self.descend(scope, model, steps)? {
             (parts, _, Model::Machine(machine)) => Some((parts, machine)),
             (_, label, Model::System(_)) => {
-                let error = mismatch(written.span, format!("`{label}` is a system, which has no state or variables of its own"));
+                let error = mismatch(
+                    written.span,
+                    format!("`{label}` is a system, which has no state or variables of its own"),
+                );
                 self.fail(error.help(format!("name one of its parts: `{label}.part`")))
             }
         }
@@ -210,9 +329,21 @@ fn steps(written: &tree::Expr) -> Option<Vec<Step<'_>>> {
     }
 }
 
-fn variable_probe(scope: &mut Scope, parts: Vec<usize>, machine: &Machine, name: &Name, span: Span) -> Option<Typed> {
-    let variable = VarId::new(machine.variables.iter().position(|variable| variable.name.text == name.text)?);
-    Some(probe(scope, Probe::Variable { parts, variable }, machine.variables[variable].ty.clone(), span))
+fn variable_probe(
+    scope: &mut Scope,
+    parts: Vec<usize>,
+    machine: &Machine,
+    name: &Name,
+    span: Span,
+) -> Option<Typed> {
+    let variable =
+        VarId::new(machine.variables.iter().position(|variable| variable.name.text == name.text)?);
+    Some(probe(
+        scope,
+        Probe::Variable { parts, variable },
+        machine.variables[variable].ty.clone(),
+        span,
+    ))
 }
 
 pub(super) fn probe(scope: &mut Scope, probe: Probe, ty: Type, span: Span) -> Typed {

@@ -1,6 +1,6 @@
 //! Events and their fields.
 
-use super::{Type, Value};
+use super::{Type, Value, combinations};
 use crate::base::{Name, define_id};
 
 define_id! {
@@ -13,6 +13,15 @@ pub(crate) struct Event {
     pub name: Name,
     pub doc: Option<String>,
     pub fields: Vec<Field>,
+}
+
+impl Event {
+    /// Every combination of field values, or `None` if there are more than `limit`.
+    pub(crate) fn values(&self, limit: usize) -> Option<Vec<Vec<Value>>> {
+        let columns: Vec<_> =
+            self.fields.iter().map(|field| field.ty.values(limit)).collect::<Option<_>>()?;
+        combinations(&columns, limit)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +69,7 @@ impl Interface {
 }
 
 /// An event with a value for each field.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Message {
     pub event: EventId,
     pub values: Vec<Value>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{EventId, Expr, Interface, Statement, Type, Value, Variable};
-use crate::base::{Name, Span, Window, define_id};
+use crate::base::{Name, Span, Time, Window, define_id};
 
 define_id! {
     /// A state of one machine.
@@ -11,7 +11,7 @@ define_id! {
 }
 
 /// A machine with a value for each parameter. Other arguments make another machine.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Machine {
     pub name: Name,
     pub doc: Option<String>,
@@ -39,18 +39,91 @@ pub(crate) struct State {
     /// Sorted by input, and as written within one input.
     pub reactions: Vec<Reaction>,
     pub timeouts: Vec<Timeout>,
+    /// The times in this state, ascending, at which a window has just opened or closed.
+    pub edges: Vec<Time>,
 }
 
 impl State {
     pub(crate) fn new(name: Name, mut reactions: Vec<Reaction>, timeouts: Vec<Timeout>) -> Self {
         reactions.sort_by_key(|reaction| reaction.input);
-        Self { name, reactions, timeouts }
+        let mut edges: Vec<Time> =
+            reactions.iter().flat_map(|reaction| reaction.window.edges()).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        Self { name, reactions, timeouts, edges }
     }
 
     /// The positions in `reactions` of the lines for one input.
     pub(crate) fn reactions_to(&self, input: EventId) -> std::ops::Range<usize> {
         let start = self.reactions.partition_point(|reaction| reaction.input < input);
         start..start + self.reactions[start..].iter().take_while(|r| r.input == input).count()
+    }
+}
+
+/// An `on` or `after` line of one machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct LineId {
+    pub state: StateId,
+    /// Counts the state's reactions, and then its timeouts.
+    pub position: u32,
+}
+
+/// What the two kinds of line have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'m> {
+    pub id: LineId,
+    /// `None` for a timeout.
+    pub input: Option<EventId>,
+    pub guard: Option<&'m Expr>,
+    pub target: Option<StateId>,
+    pub body: &'m [Statement],
+    pub span: Span,
+}
+
+impl Machine {
+    pub(crate) fn line(&self, id: LineId) -> Line<'_> {
+        let (state, position) = (&self.states[id.state], id.position as usize);
+        match state.reactions.get(position) {
+            Some(Reaction { input, guard, target, body, span, .. }) => Line {
+                id,
+                input: Some(*input),
+                guard: guard.as_ref(),
+                target: *target,
+                body,
+                span: *span,
+            },
+            None => {
+                let Timeout { guard, target, body, span, .. } =
+                    &state.timeouts[position - state.reactions.len()];
+                Line {
+                    id,
+                    input: None,
+                    guard: guard.as_ref(),
+                    target: Some(*target),
+                    body,
+                    span: *span,
+                }
+            }
+        }
+    }
+
+    pub(crate) fn lines_of(&self, state: StateId) -> impl Iterator<Item = Line<'_>> {
+        let count = self.states[state].reactions.len() + self.states[state].timeouts.len();
+        (0..count as u32).map(move |position| self.line(LineId { state, position }))
+    }
+
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Line<'_>> {
+        self.state_ids().flat_map(|state| self.lines_of(state))
+    }
+
+    pub(crate) fn state_ids(&self) -> impl Iterator<Item = StateId> + use<> {
+        (0..self.states.len()).map(StateId::new)
+    }
+
+    /// Whether time can matter: it has a window, or a timeout other than `after 0`.
+    pub(crate) fn is_timed(&self) -> bool {
+        let waits = |timeout: &Timeout| timeout.delay.constant() != Some(&Value::Time(Time::ZERO));
+        self.states.iter().any(|state| !state.edges.is_empty() || state.timeouts.iter().any(waits))
     }
 }
 

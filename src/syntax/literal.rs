@@ -73,7 +73,11 @@ fn exact(digits: &str) -> Option<Exact> {
     let value: i128 = format!("{whole}{fraction}").parse().ok()?;
     let exponent = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
     let scale = 10i128.checked_pow(exponent.unsigned_abs())?;
-    if exponent < 0 { Some(Exact::new(value, scale)) } else { Some(value.checked_mul(scale)?.into()) }
+    if exponent < 0 {
+        Some(Exact::new(value, scale))
+    } else {
+        Some(value.checked_mul(scale)?.into())
+    }
 }
 
 /// What stands between a token's quotes, or `None` if an escape is not one of JSON's.

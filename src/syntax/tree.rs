@@ -294,7 +294,12 @@ pub(crate) enum Statement {
     Emit(Reference),
     /// `if`, each `else if`, and `else`.
     If(Vec<(Expr, Block<Statement>)>, Block<Statement>),
-    Schedule { event: Name, delay: Option<Expr>, guard: Option<Expr>, priority: Option<Expr> },
+    Schedule {
+        event: Name,
+        delay: Option<Expr>,
+        guard: Option<Expr>,
+        priority: Option<Expr>,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -25,17 +25,24 @@ impl Scope {
         let kind = tokens[0].kind;
         let is_line = self.lines.iter().any(|&(keyword, _)| keyword == kind);
         // `state = 1` and `process -> x` use the word as a name.
-        let is_name = matches!(kind_at(tokens, 1), Kind::Assign | Kind::Dot | Kind::Arrow | Kind::Colon);
+        let is_name =
+            matches!(kind_at(tokens, 1), Kind::Assign | Kind::Dot | Kind::Arrow | Kind::Colon);
         is_line && !is_name || kind == Kind::Hash
     }
 
     pub(super) fn starts_outer_line(&self, tokens: Tokens<'_>) -> bool {
         !self.starts_line(tokens)
-            && self.outer.iter().any(|outer| outer.starts_line(tokens) || outer.starts_outer_line(tokens))
+            && self
+                .outer
+                .iter()
+                .any(|outer| outer.starts_line(tokens) || outer.starts_outer_line(tokens))
     }
 
     fn usage(&self, first: Kind) -> &'static str {
-        self.lines.iter().find(|&&(keyword, _)| keyword == first).map_or(self.summary, |line| line.1)
+        self.lines
+            .iter()
+            .find(|&&(keyword, _)| keyword == first)
+            .map_or(self.summary, |line| line.1)
     }
 }
 
@@ -95,7 +102,10 @@ pub(super) fn top_level<'t, T: 't>(scope: &'static Scope, line: Rule<'t, T>) -> 
 }
 
 /// `{ lines }` where the braces must come. It also says whether it skipped a broken header.
-pub(super) fn block<'t, T: 't>(scope: &'static Scope, line: Rule<'t, T>) -> Rule<'t, (Block<T>, bool)> {
+pub(super) fn block<'t, T: 't>(
+    scope: &'static Scope,
+    line: Rule<'t, T>,
+) -> Rule<'t, (Block<T>, bool)> {
     let line = attributed(line);
     custom(move |input: &mut Cursor<'t, '_>| {
         let start = input.save();
@@ -184,7 +194,9 @@ fn report_unclosed(input: &mut Cursor<'_, '_>, opening: &Token<'_>) {
 
 fn report(input: &mut Cursor<'_, '_>, unexpected: Unexpected, usage: &str) {
     let state = input.state();
-    if let Some(error) = state.limit_passed.take().or_else(|| unexpected.explain(state.tokens, usage)) {
+    if let Some(error) =
+        state.limit_passed.take().or_else(|| unexpected.explain(state.tokens, usage))
+    {
         state.report(error);
     }
 }
@@ -214,7 +226,9 @@ impl<T> Lines<T> {
         };
         input.rewind(checkpoint);
         let last_start = self.last_start.take();
-        if matches!(next.kind, Kind::Semicolon | Kind::Comma) && self.ends_line(&tokens[start + 1..]) {
+        if matches!(next.kind, Kind::Semicolon | Kind::Comma)
+            && self.ends_line(&tokens[start + 1..])
+        {
             input.state().report(stray(next.span, next.text, "lines need nothing between them"));
             return input.skip();
         }
@@ -262,7 +276,10 @@ impl<T> Lines<T> {
                     }
                 }
                 _ if token.starts_line => return at,
-                _ if at > mistake && token.kind.is_reserved() && self.scope.starts_line(&tokens[at..]) => {
+                _ if at > mistake
+                    && token.kind.is_reserved()
+                    && self.scope.starts_line(&tokens[at..]) =>
+                {
                     return at;
                 }
                 _ => {}
@@ -273,5 +290,9 @@ impl<T> Lines<T> {
 }
 
 fn stray(span: Span, text: &str, why: &str) -> Diagnostic {
-    Diagnostic::new(Code::Syntax, span, format!("unexpected `{text}`")).label(why).fix("remove it", span, "")
+    Diagnostic::new(Code::Syntax, span, format!("unexpected `{text}`")).label(why).fix(
+        "remove it",
+        span,
+        "",
+    )
 }

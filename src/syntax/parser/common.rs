@@ -64,8 +64,10 @@ impl<'t> Common<'t> {
 
 /// A list that may be left out, known by its opening bracket.
 pub(super) fn optional<'t, T: 't>(open: Kind, list: Rule<'t, Vec<T>>) -> Rule<'t, Vec<T>> {
-    custom(move |input| if ahead(input)[0].kind == open { input.parse(&list) } else { Ok(Vec::new()) })
-        .boxed()
+    custom(
+        move |input| if ahead(input)[0].kind == open { input.parse(&list) } else { Ok(Vec::new()) },
+    )
+    .boxed()
 }
 
 fn direction<'t>() -> impl Parse<'t, Direction> {
@@ -73,17 +75,22 @@ fn direction<'t>() -> impl Parse<'t, Direction> {
 }
 
 /// A path whose first name is read by `first`.
-pub(super) fn path<'t>(first: Rule<'t, crate::base::Name>, expr: &Rule<'t, Expr>) -> Rule<'t, Path> {
+pub(super) fn path<'t>(
+    first: Rule<'t, crate::base::Name>,
+    expr: &Rule<'t, Expr>,
+) -> Rule<'t, Path> {
     let index = quiet(|t| t[0].kind == Kind::OpenBracket)
         .ignore_then(expr.clone())
         .then_ignore(token(Kind::CloseBracket))
         .or_not()
         .boxed();
-    let segment = |name: Rule<'t, _>| name.then(index.clone()).map(|(name, index)| Segment { name, index });
+    let segment =
+        |name: Rule<'t, _>| name.then(index.clone()).map(|(name, index)| Segment { name, index });
     let dot = quiet(|t| matches!(t[0].kind, Kind::Dot | Kind::DoubleColon));
-    let side = provided(|t| matches!(t[0].kind, Kind::Input | Kind::Output) && kind_at(t, 1) == Kind::Dot)
-        .ignore_then(direction())
-        .then_ignore(dot.clone());
+    let side =
+        provided(|t| matches!(t[0].kind, Kind::Input | Kind::Output) && kind_at(t, 1) == Kind::Dot)
+            .ignore_then(direction())
+            .then_ignore(dot.clone());
     let segments = segment(first).map(|first| vec![first]).foldl(
         dot.ignore_then(segment(name().boxed())).repeated(),
         |mut segments, next| {
@@ -107,24 +114,42 @@ pub(super) fn bounded_range<'t>(sum: &Rule<'t, Expr>) -> Rule<'t, Range> {
     sum.clone()
         .then(dots())
         .then(sum.clone())
-        .map_with(|((start, inclusive), end), extra| Range { start, end: Some(end), inclusive, span: span(extra) })
+        .map_with(|((start, inclusive), end), extra| Range {
+            start,
+            end: Some(end),
+            inclusive,
+            span: span(extra),
+        })
         .boxed()
 }
 
 fn window<'t>(sum: &Rule<'t, Expr>) -> Rule<'t, Range> {
     // After `2..`, a `send` that a name follows is the pair's next line.
-    let is_bound = |t: Tokens<'_>| !(matches!(t[0].kind, Kind::Send | Kind::Given) && kind_at(t, 1).is_name());
-    let open = token(Kind::DotDot).ignore_then(provided(is_bound).ignore_then(sum.clone()).or_not());
-    let end = open.map(|end| (end, false)).or(dots().then(sum.clone()).map(|(inclusive, end)| (Some(end), inclusive)));
-    let is_lone = |t: Tokens<'_>| t[0].starts_line || t[0].kind.is_reserved() || matches!(t[0].kind, Kind::Arrow | Kind::CloseBrace);
+    let is_bound =
+        |t: Tokens<'_>| !(matches!(t[0].kind, Kind::Send | Kind::Given) && kind_at(t, 1).is_name());
+    let open =
+        token(Kind::DotDot).ignore_then(provided(is_bound).ignore_then(sum.clone()).or_not());
+    let end = open
+        .map(|end| (end, false))
+        .or(dots().then(sum.clone()).map(|(inclusive, end)| (Some(end), inclusive)));
+    let is_lone = |t: Tokens<'_>| {
+        t[0].starts_line
+            || t[0].kind.is_reserved()
+            || matches!(t[0].kind, Kind::Arrow | Kind::CloseBrace)
+    };
     sum.clone()
         .labelled(Phrase::Window)
         .then(end.map(Some).or(provided(is_lone).to(None)))
         .map_with(|(start, end), extra| {
             let span = span(extra);
             let (end, inclusive) = end.unwrap_or_else(|| {
-                let error = Diagnostic::new(Code::Syntax, span, "expected a window, found one time")
-                    .suggest("for any time up to this one, start the window with `0..=`", span.before(), "0..=");
+                let error =
+                    Diagnostic::new(Code::Syntax, span, "expected a window, found one time")
+                        .suggest(
+                            "for any time up to this one, start the window with `0..=`",
+                            span.before(),
+                            "0..=",
+                        );
                 extra.state().report(error);
                 (None, false)
             });

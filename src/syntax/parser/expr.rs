@@ -36,14 +36,19 @@ pub(super) fn expressions<'t>() -> Expressions<'t> {
 
 fn arguments<'t>(inner: &Rule<'t, Expr>) -> Rule<'t, Vec<Argument>> {
     let is_named = |tokens: Tokens<'_>| matches!(kind_at(tokens, 1), Kind::Assign | Kind::Colon);
-    let equals = token(Kind::Assign).or(slip(&[":"], Kind::Assign, "an argument is `name = value`"));
+    let equals =
+        token(Kind::Assign).or(slip(&[":"], Kind::Assign, "an argument is `name = value`"));
     let label = provided(is_named).ignore_then(name()).then_ignore(equals);
     let argument = label.or_not().then(inner.clone()).map(|(name, value)| Argument { name, value });
     bracketed(Kind::OpenParen, argument.boxed(), Kind::CloseParen)
 }
 
 /// Builds a node, or an error node in place of a tree that has grown too high.
-fn node<'t>(kind: ExprKind, span: Span, extra: &mut MapExtra<'t, '_, Tokens<'t>, Extra<'t>>) -> Expr {
+fn node<'t>(
+    kind: ExprKind,
+    span: Span,
+    extra: &mut MapExtra<'t, '_, Tokens<'t>, Extra<'t>>,
+) -> Expr {
     use ExprKind::*;
     let below = match &kind {
         Number(_) | Text(_) | Bool(_) | Name(_) | Wildcard | Error => 0,
@@ -80,9 +85,11 @@ fn atom<'t>(inner: &Rule<'t, Expr>) -> Rule<'t, Expr> {
         Ok(kind)
     });
     let call = provided(|t| t[0].kind == Kind::OpenParen).ignore_then(arguments(inner));
-    let named = name_or_reserved('`', is_operand).then(call.or_not()).map(|(name, arguments)| match arguments {
-        Some(arguments) => ExprKind::Call(name, arguments),
-        None => ExprKind::Name(name),
+    let named = name_or_reserved('`', is_operand).then(call.or_not()).map(|(name, arguments)| {
+        match arguments {
+            Some(arguments) => ExprKind::Call(name, arguments),
+            None => ExprKind::Name(name),
+        }
     });
     let paren = inner.clone().delimited_by(token(Kind::OpenParen), token(Kind::CloseParen));
     let list = bracketed(Kind::OpenBracket, inner.clone(), Kind::CloseBracket);
@@ -99,12 +106,17 @@ fn is_operand(tokens: Tokens<'_>) -> bool {
     let is_keyword_here = matches!(tokens[0].kind, If | Else | Stay | During | Within | Until);
     !is_keyword_here
         && (binary_operator(next).is_some_and(|operator| operator != Operator::Subtract)
-            || matches!(next, Dot | Comma | Semicolon | CloseParen | CloseBracket | CloseBrace | Arrow | Stay))
+            || matches!(
+                next,
+                Dot | Comma | Semicolon | CloseParen | CloseBracket | CloseBrace | Arrow | Stay
+            ))
 }
 
 fn conditional<'t>(inner: &Rule<'t, Expr>) -> Rule<'t, Expr> {
-    let branch = inner.clone().delimited_by(token(Kind::OpenBrace), token(Kind::CloseBrace)).boxed();
-    let arm = token(Kind::If).then(inner.clone()).then(branch.clone()).then_ignore(token(Kind::Else));
+    let branch =
+        inner.clone().delimited_by(token(Kind::OpenBrace), token(Kind::CloseBrace)).boxed();
+    let arm =
+        token(Kind::If).then(inner.clone()).then(branch.clone()).then_ignore(token(Kind::Else));
     arm.repeated()
         .at_least(1)
         .foldr_with(branch, |((keyword, condition), then), otherwise, extra| {
@@ -151,13 +163,15 @@ fn sum<'t>(inner: &Rule<'t, Expr>) -> Rule<'t, Expr> {
         .or(spelled_not.map(|span| (Kind::Bang, span)));
     let unary = sign.repeated().foldr_with(postfix(inner), |(sign, start), operand, extra| {
         let span = start.to(operand.span);
-        let kind = if sign == Kind::Bang { ExprKind::Not(operand) } else { ExprKind::Negate(operand) };
+        let kind =
+            if sign == Kind::Bang { ExprKind::Not(operand) } else { ExprKind::Negate(operand) };
         node(kind, span, extra)
     });
     let target = quiet(|t| t[0].kind == Kind::As).ignore_then(name());
-    let cast = unary
-        .labelled(Phrase::Expression)
-        .foldl_with(target.repeated(), |value, ty, extra| node(ExprKind::Cast(value, ty), span(extra), extra));
+    let cast =
+        unary.labelled(Phrase::Expression).foldl_with(target.repeated(), |value, ty, extra| {
+            node(ExprKind::Cast(value, ty), span(extra), extra)
+        });
     chain(chain(cast.boxed(), Operator::Multiply), Operator::Add)
 }
 
@@ -178,7 +192,8 @@ fn comparison<'t>(operand: Rule<'t, Expr>) -> Rule<'t, Expr> {
             let span = span(extra);
             let kind = match *left.kind {
                 ExprKind::Binary(first, ..) if level(first) == level(operator) => {
-                    let error = Diagnostic::new(Code::Syntax, span, "comparisons cannot be chained");
+                    let error =
+                        Diagnostic::new(Code::Syntax, span, "comparisons cannot be chained");
                     extra.state().report(error.help("write `a < b && b < c` for `a < b < c`"));
                     ExprKind::Error
                 }

@@ -13,10 +13,15 @@ use crate::syntax::tree::*;
 
 pub(super) fn flow_line<'t>(common: &Common<'t>) -> Rule<'t, FlowLine> {
     let forgotten = provided(starts_rule).then(name().rewind()).map_with(|((), name), extra| {
-        let error = Diagnostic::new(Code::Syntax, name.span, "expected `rule` before a rule's name");
+        let error =
+            Diagnostic::new(Code::Syntax, name.span, "expected `rule` before a rule's name");
         extra.state().report(error.fix("add `rule`", name.span.before(), "rule "));
     });
-    let equals = slip(&["->", "=>", "→", ":", ":=", "::=", "=="], Kind::Assign, "a rule is defined with `=`");
+    let equals = slip(
+        &["->", "=>", "→", ":", ":=", "::=", "=="],
+        Kind::Assign,
+        "a rule is defined with `=`",
+    );
     let rule = token(Kind::Rule)
         .ignored()
         .or(forgotten)
@@ -45,8 +50,11 @@ fn starts_item(tokens: Tokens<'_>) -> bool {
 
 fn alternatives<'t>(common: &Common<'t>) -> Rule<'t, Vec<Alternative>> {
     recursive(|alternatives| {
-        let first = name_or_reserved('"', |t| !matches!(t[0].kind, Kind::Rule | Kind::Event | Kind::Otherwise));
-        let symbol = provided(|t| !starts_rule(t) && !starts_item(t)).ignore_then(path(first.boxed(), &common.expr));
+        let first = name_or_reserved('"', |t| {
+            !matches!(t[0].kind, Kind::Rule | Kind::Event | Kind::Otherwise)
+        });
+        let symbol = provided(|t| !starts_rule(t) && !starts_item(t))
+            .ignore_then(path(first.boxed(), &common.expr));
         let group = alternatives.delimited_by(token(Kind::OpenParen), token(Kind::CloseParen));
         let atom = choice((
             token(Kind::Empty).to(TermKind::Empty),
@@ -66,7 +74,11 @@ fn alternatives<'t>(common: &Common<'t>) -> Rule<'t, Vec<Alternative>> {
             };
             Term { kind, span }
         });
-        let sequence = repeated.repeated().at_least(1).collect().map(|terms| joined(terms, TermKind::Sequence));
+        let sequence = repeated
+            .repeated()
+            .at_least(1)
+            .collect()
+            .map(|terms| joined(terms, TermKind::Sequence));
         let interleaving = sequence
             .boxed()
             .separated_by(quiet(|t| t[0].kind == Kind::Ampersand))
@@ -89,7 +101,10 @@ fn joined(mut terms: Vec<Term>, join: fn(Vec<Term>) -> TermKind) -> Term {
     Term { span: terms[0].span.to(terms[terms.len() - 1].span), kind: join(terms) }
 }
 
-pub(super) fn property_line<'t>(common: &Common<'t>, body: &Rule<'t, Block<Statement>>) -> Rule<'t, PropertyLine> {
+pub(super) fn property_line<'t>(
+    common: &Common<'t>,
+    body: &Rule<'t, Block<Statement>>,
+) -> Rule<'t, PropertyLine> {
     let (pattern, expr) = (|| common.pattern.clone(), || common.expr.clone());
     let rest = pattern().then(clause(Kind::Within, &common.window)).boxed();
     let demand = choice((
@@ -104,7 +119,12 @@ pub(super) fn property_line<'t>(common: &Common<'t>, body: &Rule<'t, Block<State
             .map(|rest| (Demand::RequireEarlier, rest)),
     ));
     let whenever = token(Kind::Whenever).ignore_then(pattern()).then(demand).map(
-        |(trigger, (demand, (other, window)))| PropertyLine::Whenever { trigger, demand, other, window },
+        |(trigger, (demand, (other, window)))| PropertyLine::Whenever {
+            trigger,
+            demand,
+            other,
+            window,
+        },
     );
     let measure = || token(Kind::Measure).ignore_then(name());
     let between = measure()
@@ -125,7 +145,10 @@ pub(super) fn property_line<'t>(common: &Common<'t>, body: &Rule<'t, Block<State
         token(Kind::Event).ignore_then(common.events.clone()).map(PropertyLine::Events).boxed(),
         common.variable.clone().map(PropertyLine::Variable).boxed(),
         token(Kind::Never).ignore_then(pattern()).map(PropertyLine::Never).boxed(),
-        token(Kind::Sequence).ignore_then(comma_list(pattern())).map(PropertyLine::Sequence).boxed(),
+        token(Kind::Sequence)
+            .ignore_then(comma_list(pattern()))
+            .map(PropertyLine::Sequence)
+            .boxed(),
         on.map(|(pattern, body)| PropertyLine::On(pattern, body)).boxed(),
         token(Kind::Always).ignore_then(expr()).map(PropertyLine::Always).boxed(),
         between.boxed(),

@@ -19,8 +19,10 @@ pub(super) const INPUT_USAGE: &str = "write `input name, name(field: type, ...)`
 pub(super) const OUTPUT_USAGE: &str = "write `output name, name(field: type, ...)`";
 pub(super) const VAR_USAGE: &str = "write `var name: type = value`";
 const EVENT_USAGE: &str = "write `event name, name(field: type, ...)`";
-const FLOW_USAGE: &str = "write `[repeating] flow Name [: Interface] [by key] [reads column] [where condition] { ... }`";
-const GRAPH_EVENT_USAGE: &str = "write `event Name { ... }`, with `initial` before the one to start with";
+const FLOW_USAGE: &str =
+    "write `[repeating] flow Name [: Interface] [by key] [reads column] [where condition] { ... }`";
+const GRAPH_EVENT_USAGE: &str =
+    "write `event Name { ... }`, with `initial` before the one to start with";
 
 pub(super) static FILE: Scope = Scope {
     lines: &[
@@ -65,7 +67,10 @@ pub(super) static PROPERTY: Scope = Scope {
     lines: &[
         (Kind::Event, EVENT_USAGE),
         (Kind::Var, VAR_USAGE),
-        (Kind::Whenever, "write `whenever A expect B [within window]`, or with `forbid` or `require earlier`"),
+        (
+            Kind::Whenever,
+            "write `whenever A expect B [within window]`, or with `forbid` or `require earlier`",
+        ),
         (Kind::Never, "write `never event [if guard]`"),
         (Kind::Sequence, "write `sequence first, second, ...`"),
         (Kind::On, "write `on event [if guard] { body }`"),
@@ -97,7 +102,11 @@ static PROCESS: Scope = Scope {
 };
 
 pub(super) static GRAPH: Scope = Scope {
-    lines: &[(Kind::Var, VAR_USAGE), (Kind::Initial, GRAPH_EVENT_USAGE), (Kind::Event, GRAPH_EVENT_USAGE)],
+    lines: &[
+        (Kind::Var, VAR_USAGE),
+        (Kind::Initial, GRAPH_EVENT_USAGE),
+        (Kind::Event, GRAPH_EVENT_USAGE),
+    ],
     summary: "a graph's lines start with `var`, `initial event` or `event`",
     outer: &[&FILE],
 };
@@ -147,29 +156,82 @@ fn verify<'t>(common: &Common<'t>) -> Rule<'t, Item> {
 }
 
 fn definitions<'t>(common: &Common<'t>) -> Rule<'t, (Name, Definition)> {
-    let define = |keyword: Kind, rest: Rule<'t, Definition>| token(keyword).ignore_then(name()).then(rest).boxed();
+    let define = |keyword: Kind, rest: Rule<'t, Definition>| {
+        token(keyword).ignore_then(name()).then(rest).boxed()
+    };
     let headers = Headers::new(common);
     let body = body(common);
     let constant = clause(Kind::Colon, &common.ty).then_ignore(assign()).then(common.expr.clone());
     let flow = form(&headers.view, &FLOW, flow_line(common));
-    let flow = |repeating| define(Kind::Flow, flow.clone().map(move |form| Definition::Flow { repeating, form }).boxed());
+    let flow = |repeating| {
+        define(
+            Kind::Flow,
+            flow.clone().map(move |form| Definition::Flow { repeating, form }).boxed(),
+        )
+    };
     let models = token(Kind::Colon).ignore_then(comma_list(common.reference.clone()));
-    let experiment = models.then(form(&empty().to(Header::default()).boxed(), &EXPERIMENT, experiment_line(common)));
+    let experiment = models.then(form(
+        &empty().to(Header::default()).boxed(),
+        &EXPERIMENT,
+        experiment_line(common),
+    ));
     choice([
-        define(Kind::Machine, form(&headers.model, &MACHINE, machine_line(common, &body)).map(Definition::Machine).boxed()),
-        define(Kind::System, form(&headers.model, &SYSTEM, system_line(common)).map(Definition::System).boxed()),
+        define(
+            Kind::Machine,
+            form(&headers.model, &MACHINE, machine_line(common, &body))
+                .map(Definition::Machine)
+                .boxed(),
+        ),
+        define(
+            Kind::System,
+            form(&headers.model, &SYSTEM, system_line(common)).map(Definition::System).boxed(),
+        ),
         flow(false),
         token(Kind::Repeating).ignore_then(flow(true)).boxed(),
-        define(Kind::Property, form(&headers.view, &PROPERTY, property_line(common, &body)).map(Definition::Property).boxed()),
-        define(Kind::Pair, form(&headers.base, &PAIR, pair_line(common)).map(Definition::Pair).boxed()),
-        define(Kind::Scenario, assign().ignore_then(comma_list(common.path.clone())).map(Definition::Scenario).boxed()),
-        define(Kind::Process, form(&headers.parameters, &PROCESS, process_line(common)).map(Definition::Process).boxed()),
-        define(Kind::Graph, form(&headers.parameters, &GRAPH, graph_line(common, &body)).map(Definition::Graph).boxed()),
-        define(Kind::Experiment, experiment.map(|(models, form)| Definition::Experiment(models, form)).boxed()),
-        define(Kind::Interface, block(&INTERFACE, common.ports.clone()).map(|(lines, _)| Definition::Interface(lines)).boxed()),
+        define(
+            Kind::Property,
+            form(&headers.view, &PROPERTY, property_line(common, &body))
+                .map(Definition::Property)
+                .boxed(),
+        ),
+        define(
+            Kind::Pair,
+            form(&headers.base, &PAIR, pair_line(common)).map(Definition::Pair).boxed(),
+        ),
+        define(
+            Kind::Scenario,
+            assign().ignore_then(comma_list(common.path.clone())).map(Definition::Scenario).boxed(),
+        ),
+        define(
+            Kind::Process,
+            form(&headers.parameters, &PROCESS, process_line(common))
+                .map(Definition::Process)
+                .boxed(),
+        ),
+        define(
+            Kind::Graph,
+            form(&headers.parameters, &GRAPH, graph_line(common, &body))
+                .map(Definition::Graph)
+                .boxed(),
+        ),
+        define(
+            Kind::Experiment,
+            experiment.map(|(models, form)| Definition::Experiment(models, form)).boxed(),
+        ),
+        define(
+            Kind::Interface,
+            block(&INTERFACE, common.ports.clone())
+                .map(|(lines, _)| Definition::Interface(lines))
+                .boxed(),
+        ),
         define(Kind::Const, constant.map(|(ty, value)| Definition::Const(ty, value)).boxed()),
         define(Kind::Type, assign().ignore_then(common.ty.clone()).map(Definition::Type).boxed()),
-        define(Kind::Enum, bracketed(Kind::OpenBrace, name().boxed(), Kind::CloseBrace).map(Definition::Enum).boxed()),
+        define(
+            Kind::Enum,
+            bracketed(Kind::OpenBrace, name().boxed(), Kind::CloseBrace)
+                .map(Definition::Enum)
+                .boxed(),
+        ),
     ])
     .boxed()
 }
@@ -189,11 +251,15 @@ impl<'t> Headers<'t> {
             .then(common.ty.clone())
             .then(clause(Kind::Assign, &common.expr))
             .map(|((name, ty), default)| Parameter { name, ty, default });
-        let parameters = optional(Kind::OpenParen, bracketed(Kind::OpenParen, parameter.boxed(), Kind::CloseParen))
-            .map(|parameters| Header { parameters, ..Header::default() })
-            .boxed();
+        let parameters = optional(
+            Kind::OpenParen,
+            bracketed(Kind::OpenParen, parameter.boxed(), Kind::CloseParen),
+        )
+        .map(|parameters| Header { parameters, ..Header::default() })
+        .boxed();
         let base = clause(Kind::Colon, &common.reference);
-        let columns = comma_list(quiet(|t| t[0].kind == Kind::Event).map(name_of).or(name()).boxed());
+        let columns =
+            comma_list(quiet(|t| t[0].kind == Kind::Event).map(name_of).or(name()).boxed());
         let view = base
             .clone()
             .then(clause(Kind::By, &columns))
@@ -204,7 +270,11 @@ impl<'t> Headers<'t> {
                 Header { base, keys, reads, filter, ..Header::default() }
             });
         Self {
-            model: parameters.clone().then(base).map(|(header, base)| Header { base, ..header }).boxed(),
+            model: parameters
+                .clone()
+                .then(base)
+                .map(|(header, base)| Header { base, ..header })
+                .boxed(),
             parameters,
             view: view.boxed(),
             base: token(Kind::Colon)
@@ -215,12 +285,19 @@ impl<'t> Headers<'t> {
     }
 }
 
-fn form<'t, L: 't>(header: &Rule<'t, Header>, scope: &'static Scope, line: Rule<'t, L>) -> Rule<'t, Form<L>> {
+fn form<'t, L: 't>(
+    header: &Rule<'t, Header>,
+    scope: &'static Scope,
+    line: Rule<'t, L>,
+) -> Rule<'t, Form<L>> {
     // A header that fails is left for the block, which reports it and goes on from the `{`.
     let header = header.clone().or_not();
     header
         .then(block(scope, line))
-        .map(|(header, (lines, damaged))| Form { header: Header { damaged, ..header.unwrap_or_default() }, lines })
+        .map(|(header, (lines, damaged))| Form {
+            header: Header { damaged, ..header.unwrap_or_default() },
+            lines,
+        })
         .boxed()
 }
 
@@ -230,7 +307,11 @@ fn pair_line<'t>(common: &Common<'t>) -> Rule<'t, PairLine> {
         .then(clause(Kind::After, &common.expr))
         .map(|(message, after)| PairLine::Send { message, after });
     let silence = token(Kind::Nothing)
-        .then(token(Kind::For).or(slip(&["within", "during"], Kind::For, "silence lasts for a time")))
+        .then(token(Kind::For).or(slip(
+            &["within", "during"],
+            Kind::For,
+            "silence lasts for a time",
+        )))
         .ignore_then(common.expr.clone())
         .map(PairLine::ExpectNothing);
     let output = provided(|t| t[0].kind != Kind::Nothing)
@@ -269,7 +350,9 @@ fn experiment_line<'t>(common: &Common<'t>) -> Rule<'t, ExperimentLine> {
         every.map(|(message, gap)| ExperimentLine::SendEvery(message, gap)),
         at.map(|(message, times)| ExperimentLine::SendAt(message, times)),
         token(Kind::Until).ignore_then(common.expr.clone()).map(ExperimentLine::Until),
-        token(Kind::Replications).ignore_then(common.expr.clone()).map(ExperimentLine::Replications),
+        token(Kind::Replications)
+            .ignore_then(common.expr.clone())
+            .map(ExperimentLine::Replications),
         token(Kind::Watch).ignore_then(comma_list(common.path.clone())).map(ExperimentLine::Watch),
     ))
     .boxed()

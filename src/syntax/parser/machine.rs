@@ -30,7 +30,10 @@ pub(super) static MACHINE: Scope = Scope {
 
 pub(super) static STATE: Scope = Scope {
     lines: &[
-        (Kind::On, "write `on input [if guard] [during window] -> State [{ body }]`, or `stay` for `-> State`"),
+        (
+            Kind::On,
+            "write `on input [if guard] [during window] -> State [{ body }]`, or `stay` for `-> State`",
+        ),
         (Kind::After, "write `after delay [if guard] -> State [{ body }]`"),
     ],
     summary: "a state's lines start with `on` or `after`",
@@ -50,7 +53,10 @@ pub(super) static SYSTEM: Scope = Scope {
     lines: &[
         (Kind::Input, INPUT_USAGE),
         (Kind::Output, OUTPUT_USAGE),
-        (Kind::Part, "write `part name: Machine`, or `part name[count]: Machine(parameter = value)`"),
+        (
+            Kind::Part,
+            "write `part name: Machine`, or `part name[count]: Machine(parameter = value)`",
+        ),
         (Kind::Connect, "write `connect part.output -> part.input`"),
         (Kind::For, "write `for i in 0..n { connect ... }`"),
     ],
@@ -67,13 +73,17 @@ static LOOP: Scope = Scope {
     outer: &[&SYSTEM],
 };
 
-pub(super) fn machine_line<'t>(common: &Common<'t>, body: &Rule<'t, Block<Statement>>) -> Rule<'t, MachineLine> {
-    let forgotten = provided(|t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace).then(name().rewind()).map_with(
-        |((), name), extra| {
-            let error = Diagnostic::new(Code::Syntax, name.span, "expected `state` before a state's name");
+pub(super) fn machine_line<'t>(
+    common: &Common<'t>,
+    body: &Rule<'t, Block<Statement>>,
+) -> Rule<'t, MachineLine> {
+    let forgotten = provided(|t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace)
+        .then(name().rewind())
+        .map_with(|((), name), extra| {
+            let error =
+                Diagnostic::new(Code::Syntax, name.span, "expected `state` before a state's name");
             extra.state().report(error.fix("add `state`", name.span.before(), "state "));
-        },
-    );
+        });
     let state = token(Kind::Initial)
         .or_not()
         .then_ignore(token(Kind::State).ignored().or(forgotten))

@@ -59,9 +59,11 @@ pub(super) fn quiet<'t>(test: fn(Tokens<'t>) -> bool) -> impl Parse<'t, &'t Toke
 
 /// Takes nothing, and fails unless the tokens ahead pass the test.
 pub(super) fn provided<'t>(test: fn(Tokens<'t>) -> bool) -> impl Parse<'t, ()> {
-    custom(move |input: &mut Cursor<'t, '_>| {
-        if test(ahead(input)) { Ok(()) } else { Err(Unexpected::quiet(position(input))) }
-    })
+    custom(
+        move |input: &mut Cursor<'t, '_>| {
+            if test(ahead(input)) { Ok(()) } else { Err(Unexpected::quiet(position(input))) }
+        },
+    )
 }
 
 /// Takes one of the `slips` for `meant`, and reports that with a fix. `lesson` says why.
@@ -162,7 +164,8 @@ pub(super) fn nested<'t, T: 't>(rule: Rule<'t, T>) -> Rule<'t, T> {
         if input.state().nesting >= limits::NESTING {
             let message = format!("this is nested more than {} deep", limits::NESTING);
             let error = Diagnostic::new(Code::Limit, ahead(input)[0].span, message);
-            input.state().limit_passed = Some(error.help("give the inner parts names of their own"));
+            input.state().limit_passed =
+                Some(error.help("give the inner parts names of their own"));
             return Err(Unexpected::quiet(position(input)));
         }
         input.state().nesting += 1;

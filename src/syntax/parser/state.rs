@@ -82,7 +82,8 @@ impl<'t> State<'t> {
 fn reserved_name(word: &str, uses: &[(Span, char)]) -> Diagnostic {
     let quoted = |quote: char| format!("{quote}{word}{quote}");
     let (first, quote) = uses[0];
-    let help = format!("choose another name, or quote it: \"{word}\", and `{word}` in an expression");
+    let help =
+        format!("choose another name, or quote it: \"{word}\", and `{word}` in an expression");
     let error = Diagnostic::new(Code::Syntax, first, format!("`{word}` is a reserved word"))
         .label("used as a name")
         .fix(help, first, quoted(quote));

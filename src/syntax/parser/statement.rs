@@ -13,7 +13,8 @@ use crate::base::{Code, Diagnostic, limits};
 use crate::syntax::token::Kind;
 use crate::syntax::tree::{Block, Expr, ExprKind, Operator, Statement};
 
-const SUMMARY: &str = "a statement is `variable = value`, `emit output(values)` or `if condition { ... }`";
+const SUMMARY: &str =
+    "a statement is `variable = value`, `emit output(values)` or `if condition { ... }`";
 
 static BODY: Scope = Scope {
     lines: &[
@@ -36,9 +37,15 @@ pub(super) fn body<'t>(common: &Common<'t>) -> Rule<'t, Block<Statement>> {
             .then(clause(Kind::After, expr))
             .then(clause(Kind::If, expr))
             .then(clause(Kind::Priority, expr))
-            .map(|(((event, delay), guard), priority)| Statement::Schedule { event, delay, guard, priority });
+            .map(|(((event, delay), guard), priority)| Statement::Schedule {
+                event,
+                delay,
+                guard,
+                priority,
+            });
         let simple = choice((emit, schedule, assignment(expr))).then_ignore(separator());
-        let conditional = conditional(expr, body.boxed()).then_ignore(token(Kind::Semicolon).or_not());
+        let conditional =
+            conditional(expr, body.boxed()).then_ignore(token(Kind::Semicolon).or_not());
         let statement = conditional.or(simple).labelled(Phrase::Statement).boxed();
         nested(block(&BODY, statement).map(|(statements, _)| statements).boxed())
     })
@@ -57,10 +64,16 @@ fn assignment<'t>(expr: &Rule<'t, Expr>) -> Rule<'t, Statement> {
         .map_with(|((variable, compound), value), extra| {
             if let Some(operator) = compound {
                 let (target, sign) = (extra.slice()[0].text, &operator.text[..1]);
-                let mut error = Diagnostic::new(Code::Syntax, operator.span, format!("there is no `{sign}=`"))
-                    .fix(format!("write `{target} = {target} {sign} ...`"), operator.span, format!("= {target} {sign}"));
+                let mut error =
+                    Diagnostic::new(Code::Syntax, operator.span, format!("there is no `{sign}=`"))
+                        .fix(
+                            format!("write `{target} = {target} {sign} ...`"),
+                            operator.span,
+                            format!("= {target} {sign}"),
+                        );
                 if matches!(*value.kind, ExprKind::Binary(Operator::Add | Operator::Subtract, ..)) {
-                    error = error.and_edit(value.span.before(), "(").and_edit(value.span.after(), ")");
+                    error =
+                        error.and_edit(value.span.before(), "(").and_edit(value.span.after(), ")");
                 }
                 extra.state().report(error);
             }
@@ -90,13 +103,16 @@ fn conditional<'t>(expr: &Rule<'t, Expr>, body: Rule<'t, Block<Statement>>) -> R
 fn separator<'t>() -> impl Parse<'t, ()> {
     let missing = custom(|input: &mut Cursor<'t, '_>| {
         let (tokens, position) = (ahead(input), position(input));
-        if matches!(tokens[0].kind, Kind::Emit | Kind::If | Kind::Schedule) || is_assignment(tokens) {
+        if matches!(tokens[0].kind, Kind::Emit | Kind::If | Kind::Schedule) || is_assignment(tokens)
+        {
             let last = input.state().tokens[position - 1].span;
             let error = Diagnostic::new(Code::Syntax, last, "expected `;` between two statements")
                 .label("the first ends here")
                 .related(tokens[0].span, "the second starts here");
             input.state().report(error.fix("add `;`", last.after(), ";"));
-        } else if !matches!(tokens[0].kind, Kind::CloseBrace | Kind::End) && !BODY.starts_outer_line(tokens) {
+        } else if !matches!(tokens[0].kind, Kind::CloseBrace | Kind::End)
+            && !BODY.starts_outer_line(tokens)
+        {
             return Err(Unexpected::wanted(position, Kind::CloseBrace));
         }
         Ok(())

@@ -94,7 +94,8 @@ impl Unexpected {
 
     fn is_cut_short(&self, found: &Token<'_>) -> bool {
         let could_end_here = self.wants(Kind::Hash);
-        !could_end_here && (found.kind.is_word() || matches!(found.kind, Kind::CloseBrace | Kind::End))
+        !could_end_here
+            && (found.kind.is_word() || matches!(found.kind, Kind::CloseBrace | Kind::End))
     }
 }
 

@@ -1,0 +1,3 @@
+//! Automata on flat tables of numbers. Nothing here knows spans or the language.
+
+pub(crate) mod mealy;

@@ -1,0 +1,151 @@
+//! Assay in a build script.
+
+use std::path::{Path, PathBuf};
+
+use crate::base::text::printable;
+use crate::base::{Error, limits};
+use crate::driver::{Compilation, DiskLoader, Selection, files, suites, with_deep_stack};
+use crate::emit::diagnostics;
+use crate::lint::Purpose;
+use crate::suite::{Method, TestOptions};
+
+/// Turns a spec into Rust from `build.rs`.
+///
+/// ```no_run
+/// fn main() -> Result<(), assay::Error> {
+///     assay::Build::new("specs/door.assay").tests().run()
+/// }
+/// ```
+///
+/// The code goes to `door.rs` in `OUT_DIR`, which is rewritten only when it changes. Cargo runs
+/// the script again when the spec or a file that it imports changes, and shows the spec's
+/// warnings as its own.
+#[derive(Clone, Debug)]
+#[must_use = "nothing happens until `run` is called"]
+pub struct Build {
+    selection: Selection,
+    wants_tests: bool,
+    options: TestOptions,
+    silent: Vec<String>,
+    module: Option<String>,
+    out_dir: Option<PathBuf>,
+}
+
+impl Build {
+    /// `spec` is an Assay or DOT file, with `#Item` or `#A,B` after it to choose among its items.
+    /// With nothing asked for, the spec is only checked.
+    pub fn new(spec: impl AsRef<Path>) -> Self {
+        Self {
+            selection: Selection::parse(spec.as_ref()),
+            wants_tests: false,
+            options: TestOptions::default(),
+            silent: Vec::new(),
+            module: None,
+            out_dir: None,
+        }
+    }
+
+    /// Generates the tests of the spec's machines and systems. If there are several, each gets a
+    /// module of its own.
+    pub fn tests(mut self) -> Self {
+        self.wants_tests = true;
+        self
+    }
+
+    /// See [`TestOptions::method`].
+    pub fn method(mut self, method: Method) -> Self {
+        self.options = self.options.method(method);
+        self
+    }
+
+    /// See [`TestOptions::extra_states`].
+    pub fn extra_states(mut self, count: u16) -> Self {
+        self.options = self.options.extra_states(count);
+        self
+    }
+
+    /// Sets every option of the tests at once.
+    pub fn test_options(mut self, options: TestOptions) -> Self {
+        self.options = options;
+        self
+    }
+
+    /// Reads this output of a DOT edge as no output.
+    pub fn silent(mut self, label: impl Into<String>) -> Self {
+        self.silent.push(label.into());
+        self
+    }
+
+    /// Names the generated file `name.rs`, for a module called `name`. The default is the name of
+    /// the spec's file in snake case.
+    pub fn module(mut self, name: impl Into<String>) -> Self {
+        self.module = Some(name.into());
+        self
+    }
+
+    /// Writes into this folder instead of `OUT_DIR`.
+    pub fn out_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.out_dir = Some(folder.into());
+        self
+    }
+
+    /// Checks the spec and writes the code.
+    ///
+    /// # Errors
+    ///
+    /// If the spec cannot be read or has errors, a suite is past its limit, or the file cannot be
+    /// written. The error holds the diagnostics as text.
+    pub fn run(self) -> Result<(), Error> {
+        with_deep_stack(|| self.build())
+    }
+
+    fn build(&self) -> Result<(), Error> {
+        let loader = DiskLoader::new(&self.silent);
+        let compilation = Compilation::new(
+            std::slice::from_ref(&self.selection.path),
+            &loader,
+            Purpose::Review,
+            diagnostics::plain,
+        )?;
+        for path in compilation.sources.files().filter_map(|file| file.path.as_ref()) {
+            println!("cargo:rerun-if-changed={}", printable(&path.to_string_lossy()));
+        }
+        compilation.require_usable()?;
+        diagnostics::short(&compilation.sources, &compilation.warnings()).lines().for_each(warn);
+        loader.unmatched_labels().iter().for_each(|warning| warn(warning));
+        if !self.wants_tests {
+            return Ok(());
+        }
+        let mut made = Vec::new();
+        for model in self.selection.models(&compilation)? {
+            let suite =
+                suites::generate(&compilation, &model, &self.options, limits::RUST_SUITE_COST)?;
+            suite.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", suite.item)));
+            made.push(suite);
+        }
+        let module = self
+            .module
+            .as_deref()
+            .map_or_else(|| compilation.rust_module(), crate::emit::rust::names::snake);
+        files::write_whole(
+            &self.folder()?.join(format!("{}.rs", module.trim_end_matches('_'))),
+            |out| {
+                out.write_all(compilation.rust_banner().as_bytes())?;
+                suites::write_rust(&compilation, &made, &module, out)
+            },
+        )
+    }
+
+    fn folder(&self) -> Result<PathBuf, Error> {
+        let folder =
+            self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
+        folder.ok_or_else(|| {
+            Error::new("`OUT_DIR` is not set")
+                .help("call this from `build.rs`, or choose a folder with `out_dir`")
+        })
+    }
+}
+
+fn warn(text: &str) {
+    println!("cargo:warning={}", printable(text));
+}

@@ -1,0 +1,76 @@
+//! The command line: one file a command.
+
+mod check;
+mod common;
+mod explain;
+mod fix;
+mod gen_tests;
+mod import;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::base::Error;
+use crate::driver::with_deep_stack;
+
+/// Checks specs of event-driven systems, and turns them into test suites and trace monitors
+#[derive(Parser)]
+#[command(name = "assay", version, max_term_width = 100, after_help = EXIT_STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUSES: &str = "\
+SPEC is FILE, FILE#Item or FILE#A,B, where FILE is Assay source or a Mealy machine in DOT.
+
+Exit status: 0 done, 1 a finding, 2 could not do the job, 3 undecided.";
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+    Explain(explain::Arguments),
+    /// Generate tests, a model or a monitor from a spec
+    #[command(subcommand)]
+    Gen(Generated),
+    Import(import::Arguments),
+}
+
+#[derive(Subcommand)]
+enum Generated {
+    Tests(gen_tests::Arguments),
+}
+
+/// How a command ended, short of an `Error`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    Finding = 1,
+    Trouble = 2,
+}
+
+impl Command {
+    fn run(self) -> Result<Status, Error> {
+        match self {
+            Self::Check(arguments) => arguments.run(),
+            Self::Explain(arguments) => arguments.run(),
+            Self::Gen(Generated::Tests(arguments)) => arguments.run(),
+            Self::Import(arguments) => arguments.run(),
+        }
+    }
+}
+
+/// The whole of the `assay` program. It is not part of the library's interface.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let status = with_deep_stack(|| command.run()).unwrap_or_else(|error| {
+        // Whoever closed the pipe has what they wanted, but the job was not done.
+        if !error.is_closed_pipe() {
+            terminal::report(error);
+        }
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,102 @@
+//! Reading a file as text, and writing one whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+use crate::base::{Encoding, Error, decode, limits};
+
+/// Reads a spec or a model, gzipped or not, in any encoding that editors save.
+pub(crate) fn read_text(path: &Path) -> Result<(String, Encoding), Error> {
+    let refusal = |why: String| Error::new(format!("`{}` {why}", path.display()));
+    let mut bytes =
+        File::open(path).and_then(read_bounded).map_err(|cause| Error::io("read", path, &cause))?;
+    if is_gzipped(&bytes) {
+        bytes = gunzip(&bytes).map_err(|cause| {
+            refusal(format!("cannot be unpacked: {cause}"))
+                .help("unpack it with `gunzip`, or fetch it again")
+        })?;
+    }
+    if bytes.len() > limits::SOURCE_BYTES {
+        return Err(refusal(format!("is larger than {} MiB", limits::SOURCE_BYTES >> 20))
+            .help("split it into several files"));
+    }
+    decode(&bytes).map_err(|why| refusal(why).help("save it as text in UTF-8"))
+}
+
+fn is_gzipped(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1f, 0x8b])
+}
+
+fn read_bounded(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+#[cfg(feature = "cli")]
+fn gunzip(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    read_bounded(flate2::read::MultiGzDecoder::new(bytes))
+}
+
+#[cfg(not(feature = "cli"))]
+fn gunzip(_: &[u8]) -> io::Result<Vec<u8>> {
+    Err(io::Error::other("reading gzip takes Assay's default features"))
+}
+
+/// Writes beside `path` and then renames, so that a failure leaves what was there. A file that
+/// already has the contents is not touched, so nothing that depends on it is rebuilt.
+pub(crate) fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let failed = |cause: io::Error| Error::io("write", path, &cause);
+    let fill = |file: &File| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        write(&mut out)?;
+        out.flush().map_err(failed)
+    };
+    // Following links keeps them, and a device such as /dev/null must not be replaced.
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fill(&File::options().write(true).open(path).map_err(failed)?);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder =
+        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+    let draft = tempfile::Builder::new()
+        .prefix(".assay-")
+        .make_in(folder, create)
+        .map_err(|cause| failed(cause.kind().into()))?;
+    fill(draft.as_file())?;
+    if let Some(metadata) = existing {
+        if are_equal(draft.path(), &target).unwrap_or(false) {
+            return Ok(());
+        }
+        draft.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
+    }
+    draft.persist(&target).map(drop).map_err(|refused| failed(refused.error))
+}
+
+fn are_equal(a: &Path, b: &Path) -> io::Result<bool> {
+    let (mut a, mut b) = (File::open(a)?, File::open(b)?);
+    if a.metadata()?.len() != b.metadata()?.len() {
+        return Ok(false);
+    }
+    let (mut from_a, mut from_b) = (vec![0; 1 << 16], vec![0; 1 << 16]);
+    loop {
+        let length = a.read(&mut from_a)?;
+        b.read_exact(&mut from_b[..length])?;
+        if length == 0 || from_a[..length] != from_b[..length] {
+            return Ok(length == 0);
+        }
+    }
+}
+
+/// The file's name without `.gz` and its extension.
+pub(crate) fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
+}

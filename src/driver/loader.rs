@@ -1,0 +1,86 @@
+//! Giving the checker files from the disk, in any format that Assay reads.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use heck::ToUpperCamelCase;
+
+use super::files;
+use crate::base::text::normalized;
+use crate::base::{Diagnostic, Error, FileId, SourceFile};
+use crate::check::Loader;
+use crate::formats::dot;
+use crate::model::{Form, Item, Model};
+
+#[derive(Default)]
+pub(crate) struct DiskLoader {
+    /// The DOT outputs that mean no output, each with whether some edge has had it.
+    silent: RefCell<Vec<(String, bool)>>,
+}
+
+impl DiskLoader {
+    pub(crate) fn new(silent: &[String]) -> Self {
+        Self {
+            silent: RefCell::new(
+                silent.iter().map(|label| (normalized(label.trim()).into_owned(), false)).collect(),
+            ),
+        }
+    }
+
+    /// A warning for each silent label that no edge had, since it is likely a typo.
+    pub(crate) fn unmatched_labels(&self) -> Vec<String> {
+        let labels = self.silent.borrow();
+        let unmatched = labels.iter().filter(|(_, is_matched)| !is_matched);
+        unmatched
+            .map(|(label, _)| {
+                format!("no DOT edge has the output `{label}`, which was named as silent")
+            })
+            .collect()
+    }
+
+    fn is_silent(&self, output: &str) -> bool {
+        let (output, mut labels) = (normalized(output), self.silent.borrow_mut());
+        labels
+            .iter_mut()
+            .filter(|(label, _)| *label == output)
+            .map(|(_, is_matched)| *is_matched = true)
+            .count()
+            > 0
+    }
+}
+
+/// By its extension, or failing that by its first word.
+pub(crate) fn is_dot(file: &SourceFile) -> bool {
+    let name = file.name.to_lowercase();
+    let extension = name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension);
+    let opens_graph = || {
+        ["digraph", "strict digraph"]
+            .iter()
+            .any(|opening| file.text.trim_start().starts_with(opening))
+    };
+    file.path.is_some()
+        && (matches!(extension, Some("dot" | "gv")) || extension != Some("assay") && opens_graph())
+}
+
+impl Loader for DiskLoader {
+    fn read(&self, path: &Path) -> Result<SourceFile, Error> {
+        let (text, encoding) = files::read_text(path)?;
+        Ok(SourceFile::new(path.display().to_string(), Some(path.to_owned()), text, encoding))
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    }
+
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+        let name =
+            files::stem(file.path.as_deref().filter(|_| is_dot(file))?).to_upper_camel_case();
+        let name = if name.is_empty() { "Imported" } else { &name };
+        let machine = dot::read(id, &file.text, name, &|output| self.is_silent(output));
+        Some(machine.map(|machine| Item {
+            name: machine.name.clone(),
+            form: Form::Model(Model::Machine(Arc::new(machine))),
+        }))
+    }
+}

@@ -1,0 +1,145 @@
+//! `FILE`, `FILE#Item` and `FILE#A,B`.
+
+use std::path::{Path, PathBuf};
+
+use super::Compilation;
+use crate::base::Error;
+use crate::base::text::{closest, listed_names, normalized};
+use crate::model::{Form, Model, Module};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Selection {
+    pub path: PathBuf,
+    /// With none, the file's own items that suit the command.
+    pub names: Vec<String>,
+}
+
+impl Selection {
+    /// A file that has `#` in its name is taken whole.
+    pub(crate) fn parse(spec: &Path) -> Self {
+        match spec.to_str().filter(|_| !spec.exists()).and_then(|spec| spec.rsplit_once('#')) {
+            Some((path, names)) if !names.contains(['/', '\\']) => {
+                let names = names
+                    .split(',')
+                    .map(|name| normalized(name.trim()).into_owned())
+                    .filter(|name| !name.is_empty());
+                Self { path: path.into(), names: names.collect() }
+            }
+            _ => Self { path: spec.to_owned(), names: Vec::new() },
+        }
+    }
+
+    /// The selected items that `suits` takes, at least one. `wanted` is what those are, with the
+    /// article.
+    pub(crate) fn all<T>(
+        &self,
+        compilation: &Compilation,
+        wanted: &str,
+        suits: impl Fn(&Form) -> Option<T>,
+    ) -> Result<Vec<T>, Error> {
+        let module = compilation.root();
+        let refusal = |name: &str, form: &Form| match form {
+            Form::Template(parameter) => {
+                Error::new(format!("`{name}` has no value for its parameter `{parameter}`"))
+                    .help("give the parameter a default, or make the item a part of a system")
+            }
+            _ => {
+                Error::new(format!("`{name}` is {}, and this command takes {wanted}", form.noun()))
+            }
+        };
+        if self.names.is_empty() {
+            let found: Vec<T> = module.items.iter().filter_map(|item| suits(&item.form)).collect();
+            return match module.items.iter().find(|item| matches!(item.form, Form::Template(_))) {
+                _ if !found.is_empty() => Ok(found),
+                Some(template) => Err(refusal(template.name.as_str(), &template.form)),
+                None => Err(self.offer(
+                    module,
+                    &suits,
+                    format!("`{}` does not define {wanted}", self.path.display()),
+                )),
+            };
+        }
+        let find = |name: &String| match visible(module).find(|(known, _)| known == name) {
+            Some((_, form)) => suits(form).ok_or_else(|| refusal(name, form)),
+            None => {
+                let message =
+                    format!("`{}` does not define {wanted} called `{name}`", self.path.display());
+                Err(match closest(name, visible(module).map(|(known, _)| known)).first() {
+                    Some(guess) => Error::new(message).help(format!("did you mean `{guess}`?")),
+                    None => self.offer(module, &suits, message),
+                })
+            }
+        };
+        self.names.iter().map(find).collect()
+    }
+
+    fn offer<T>(
+        &self,
+        module: &Module,
+        suits: impl Fn(&Form) -> Option<T>,
+        message: String,
+    ) -> Error {
+        let names: Vec<&str> = visible(module)
+            .filter(|(_, form)| suits(form).is_some())
+            .map(|(name, _)| name)
+            .collect();
+        match names[..] {
+            [] => Error::new(message).help("add one, or name another file"),
+            _ => Error::new(message)
+                .help(format!("after `#` can stand {}", listed_names(names, "or"))),
+        }
+    }
+
+    /// The selected machines and systems. Unless they are named, those that are only parts of
+    /// another are left out.
+    pub(crate) fn models(&self, compilation: &Compilation) -> Result<Vec<Model>, Error> {
+        let models = self.all(compilation, "a machine or a system", |form| match form {
+            Form::Model(model) => Some(model.clone()),
+            _ => None,
+        })?;
+        let is_part = |model: &Model| {
+            let holds = |other: &Model| match other {
+                Model::System(system) => {
+                    other.name() != model.name()
+                        && system.parts.iter().any(|part| part.model.name() == model.name())
+                }
+                Model::Machine(_) => false,
+            };
+            self.names.is_empty() && compilation.program.instances.iter().any(holds)
+        };
+        let outermost: Vec<Model> =
+            models.iter().filter(|model| !is_part(model)).cloned().collect();
+        Ok(if outermost.is_empty() { models } else { outermost })
+    }
+
+    /// The one selected machine or system.
+    pub(crate) fn model(&self, compilation: &Compilation) -> Result<Model, Error> {
+        let models = self.models(compilation)?;
+        self.only(models, |model| model.name().to_string())
+    }
+
+    pub(crate) fn only<T>(
+        &self,
+        mut items: Vec<T>,
+        name: impl Fn(&T) -> String,
+    ) -> Result<T, Error> {
+        if items.len() == 1 {
+            return Ok(items.remove(0));
+        }
+        let (path, names) = (self.path.display(), listed_names(items.iter().map(&name), "and"));
+        Err(Error::new(format!("this takes one item, but `{path}` gives {names}"))
+            .help(format!("choose one, as in `{path}#{}`", name(&items[0]))))
+    }
+}
+
+fn visible(module: &Module) -> impl Iterator<Item = (&str, &Form)> {
+    let own = module.items.iter().map(|item| (item.name.as_str(), &item.form));
+    own.chain(module.imported.iter().map(|(name, form)| (name.as_str(), form)))
+}
+
+impl Compilation {
+    /// The module of the first path.
+    pub(crate) fn root(&self) -> &Module {
+        &self.program.modules[self.roots[0].index()]
+    }
+}

@@ -1,0 +1,169 @@
+//! A suite as JSON, and its statistics.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Fields, Seconds, VERSION};
+use crate::base::Time;
+use crate::suite::{self, Action, Suite};
+
+/// Tests of a machine or a system.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Suite"))]
+pub(super) struct Document<'s> {
+    #[cfg_attr(test, schemars(extend("const" = "assay-suite")))]
+    format: &'static str,
+    version: u32,
+    #[serde(flatten)]
+    about: About<'s>,
+    tests: Vec<Test<'s>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct About<'s> {
+    item: &'s str,
+    /// The method, or several with commas.
+    method: String,
+    extra_states: u16,
+    /// What passing shows, in plain words.
+    guarantee: &'s str,
+    /// Whether passing rules out every fault of the model that the guarantee states.
+    complete: bool,
+}
+
+/// It starts from a reset at time 0. Each step's clock starts when the step before ended.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(crate) struct Test<'s> {
+    name: String,
+    steps: Vec<Step<'s>>,
+}
+
+/// Outputs join a queue, which must be empty before each send, after each quiet and at the end.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(tag = "op", rename_all = "lowercase")]
+enum Step<'s> {
+    Send {
+        event: &'s str,
+        #[serde(skip_serializing_if = "Fields::is_empty")]
+        fields: Fields<'s>,
+        /// The wait before sending; 0 if left out.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        after: Option<Seconds>,
+    },
+    /// Takes the next output, which must match, and ends when it comes.
+    Expect {
+        event: &'s str,
+        #[serde(skip_serializing_if = "Fields::is_empty")]
+        fields: Fields<'s>,
+        /// A closed window, with null for no end; [0,0] if left out.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        within: Option<(Seconds, Option<Seconds>)>,
+    },
+    Quiet {
+        #[serde(rename = "for")]
+        duration: Seconds,
+    },
+}
+
+impl<'s> About<'s> {
+    fn new(suite: &'s Suite) -> Self {
+        Self {
+            item: suite.item.as_str(),
+            method: suite.options.method_names(),
+            extra_states: suite.options.extra_states,
+            guarantee: &suite.guarantee,
+            complete: suite.is_complete,
+        }
+    }
+}
+
+impl<'s> Test<'s> {
+    pub(crate) fn new(suite: &'s Suite, test: suite::Test<'_>) -> Self {
+        let (mut steps, mut waited) = (Vec::new(), Time::ZERO);
+        let take = |waited: &mut Time| {
+            Some(Seconds(std::mem::take(waited))).filter(|waited| waited.0 > Time::ZERO)
+        };
+        for step in test.steps.iter().map(|&step| suite.steps.get(step)) {
+            match step.action {
+                Action::Wait(time) => waited = waited + *time,
+                Action::Send(input) => {
+                    let event = &suite.interface.inputs[input.event];
+                    steps.push(Step::Send {
+                        event: event.name.as_str(),
+                        fields: Fields::new(event, &input.values),
+                        after: take(&mut waited),
+                    });
+                }
+            }
+            for output in step.outputs {
+                let (event, within) = (
+                    &suite.interface.outputs[output.event],
+                    take(&mut waited).map(|at| (at, Some(at))),
+                );
+                steps.push(Step::Expect {
+                    event: event.name.as_str(),
+                    fields: Fields::new(event, &output.values),
+                    within,
+                });
+            }
+        }
+        steps.extend(take(&mut waited).map(|duration| Step::Quiet { duration }));
+        Self { name: test.name(), steps }
+    }
+}
+
+/// One test a line, so that a large suite streams and a change to it diffs well.
+pub(crate) fn write(suite: &Suite, out: &mut dyn Write) -> io::Result<()> {
+    let empty = serde_json::to_string(&Document {
+        format: "assay-suite",
+        version: VERSION,
+        about: About::new(suite),
+        tests: Vec::new(),
+    })?;
+    let (opening, closing) = empty.split_at(empty.len() - "]}".len());
+    out.write_all(opening.as_bytes())?;
+    let (mut separator, mut line) = ("\n", Vec::new());
+    suite.for_each(|test| {
+        line.clear();
+        line.extend(std::mem::replace(&mut separator, ",\n").as_bytes());
+        serde_json::to_writer(&mut line, &Test::new(suite, test))?;
+        out.write_all(&line)
+    })?;
+    writeln!(out, "\n{closing}")
+}
+
+/// The size of a suite.
+#[cfg(feature = "cli")]
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub(super) struct Stats<'s> {
+    #[cfg_attr(test, schemars(extend("const" = "assay-stats")))]
+    format: &'static str,
+    version: u32,
+    tests: u64,
+    inputs: u64,
+    /// Tests (resets) plus inputs.
+    cost: u64,
+    #[serde(flatten)]
+    about: About<'s>,
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn write_stats(suite: &Suite, out: &mut dyn Write) -> io::Result<()> {
+    let (size, about) = (suite.size, About::new(suite));
+    super::write_line(
+        out,
+        &Stats {
+            format: "assay-stats",
+            version: VERSION,
+            tests: size.tests,
+            inputs: size.inputs,
+            cost: size.cost(),
+            about,
+        },
+    )
+}

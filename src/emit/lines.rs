@@ -1,0 +1,42 @@
+//! A suite as one test a line, with tabs between its inputs.
+
+use std::io::Write;
+
+use crate::base::Error;
+use crate::suite::{Action, Suite};
+
+pub(crate) fn write(suite: &Suite, out: &mut dyn Write) -> Result<(), Error> {
+    let refusal = |why: String| {
+        Error::new(format!("`{}` cannot be written as `lines`: {why}", suite.item))
+            .help("use `--format json`")
+    };
+    if suite.is_timed {
+        return Err(refusal("its tests have delays".into()));
+    }
+    for input in &suite.interface.inputs {
+        if !input.fields.is_empty() {
+            return Err(refusal(format!("the input `{}` has fields", input.name)));
+        }
+        if input.name.as_str().is_empty() || input.name.as_str().contains(char::is_control) {
+            return Err(refusal(format!(
+                "the name of the input `{}` is empty or has a control character",
+                input.name
+            )));
+        }
+    }
+    let mut line = Vec::new();
+    Ok(suite.for_each(|test| {
+        line.clear();
+        for &step in test.steps {
+            if let Action::Send(input) = suite.steps.get(step).action {
+                line.extend_from_slice(
+                    suite.interface.inputs[input.event].name.as_str().as_bytes(),
+                );
+                line.push(b'\t');
+            }
+        }
+        line.pop();
+        line.push(b'\n');
+        out.write_all(&line)
+    })?)
+}

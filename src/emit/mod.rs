@@ -1,0 +1,9 @@
+//! Writers. They know what a result is, and not how it was found.
+
+pub(crate) mod diagnostics;
+pub(crate) mod json;
+#[cfg(feature = "cli")]
+pub(crate) mod lines;
+pub(crate) mod rust;
+#[cfg(feature = "cli")]
+pub(crate) mod source;

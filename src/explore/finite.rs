@@ -1,0 +1,100 @@
+//! An untimed model whose values can be listed, as a Mealy machine with nothing left out.
+
+use super::Script;
+use crate::automata::mealy::{Mealy, UNDEFINED};
+use crate::base::{Diagnostic, IndexSet, Span, limits};
+use crate::model::{EventId, Message};
+use crate::sim::{Config, Halt, Network, Recording, Simulator};
+
+pub(crate) struct Finite {
+    /// Its states are positions in `configs`, its inputs in `inputs`, its outputs in `responses`.
+    pub machine: Mealy,
+    pub configs: IndexSet<Config>,
+    pub inputs: Vec<Message>,
+    pub responses: IndexSet<Vec<Message>>,
+    /// For each transition, the line that takes it or the state that ignores it, and which it is.
+    pub causes: Vec<(Option<Span>, bool)>,
+    /// What the model does before any input.
+    pub opening: Recording,
+}
+
+pub(crate) enum NotFinite {
+    /// Time matters, or the values of a field cannot be listed.
+    Unlisted,
+    /// The search stopped at this many states.
+    TooLarge(usize),
+    Fault(Box<Diagnostic>),
+}
+
+impl Finite {
+    /// Explores at most `budget` transitions.
+    pub(crate) fn new(network: &Network, budget: usize) -> Result<Self, NotFinite> {
+        let inputs =
+            all_inputs(network).filter(|_| !network.is_timed()).ok_or(NotFinite::Unlisted)?;
+        let most_states =
+            limits::MACHINE_STATES.min(budget / inputs.len().max(network.atoms.len()).max(1));
+        let fault = |halt: Halt, script: Script| {
+            NotFinite::Fault(
+                script.explain(halt.into_diagnostic(network), network.interface()).into(),
+            )
+        };
+        let (mut simulator, mut opening, mut recording) =
+            (Simulator::new(network), Recording::default(), Recording::default());
+        simulator.reset(&mut opening).map_err(|halt| fault(halt, Script::default()))?;
+        let (mut configs, mut responses) =
+            (IndexSet::from_iter([simulator.config()]), IndexSet::default());
+        let (mut table, mut causes, mut arrivals) = (Vec::new(), Vec::new(), vec![None]);
+        let mut state = 0;
+        while let Some(config) = configs.get_index(state).cloned() {
+            for (position, input) in inputs.iter().enumerate() {
+                simulator.restore(&config);
+                recording.clear();
+                table.push(match simulator.send(input, &mut recording) {
+                    Ok(()) => {
+                        let (target, is_new) = configs.insert_full(simulator.config());
+                        arrivals.extend(is_new.then_some(Some((state, position))));
+                        (target as u32, responses.insert_full(recording.messages()).0 as u32)
+                    }
+                    Err(Halt::Forbidden { .. }) => (UNDEFINED, UNDEFINED),
+                    Err(halt) => {
+                        let steps =
+                            std::iter::successors(Some((state, position)), |&(state, _)| {
+                                arrivals[state]
+                            });
+                        let backwards: Vec<Message> =
+                            steps.map(|(_, position)| inputs[position].clone()).collect();
+                        return Err(fault(halt, Script::untimed(backwards.into_iter().rev())));
+                    }
+                });
+                causes.push((recording.cause(network, true), recording.fired.is_empty()));
+            }
+            if configs.len() > most_states {
+                return Err(NotFinite::TooLarge(most_states));
+            }
+            state += 1;
+        }
+        Ok(Self {
+            machine: Mealy::new(configs.len(), inputs.len(), table),
+            configs,
+            inputs,
+            responses,
+            causes,
+            opening,
+        })
+    }
+
+    pub(crate) fn script(&self, word: &[u32]) -> Script {
+        Script::untimed(word.iter().map(|&input| self.inputs[input as usize].clone()))
+    }
+}
+
+fn all_inputs(network: &Network) -> Option<Vec<Message>> {
+    let mut inputs = Vec::new();
+    for (position, event) in network.interface().inputs.iter().enumerate() {
+        let rows = event.values(limits::MACHINE_INPUTS - inputs.len())?;
+        inputs.extend(
+            rows.into_iter().map(|values| Message { event: EventId::new(position), values }),
+        );
+    }
+    Some(inputs)
+}

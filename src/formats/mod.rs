@@ -1,0 +1,3 @@
+//! Readers of other tools' files.
+
+pub(crate) mod dot;

@@ -1,0 +1,400 @@
+//! Running a network: the clock, and the rounds of an instant.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use super::network::Target;
+use super::part::{check_invariants, choose_reaction, choose_timeout, run};
+use super::progress::{Repetition, zero_time_loop};
+use super::{Config, Halt, Network, Observer, PartConfig};
+use crate::base::{Time, limits};
+use crate::model::{Direction, EventId, LineId, Message, StateId, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Running {
+    state: StateId,
+    timeout: u32,
+    entered: Time,
+    /// `Time::NEVER` with no timeout pending.
+    deadline: Time,
+}
+
+/// Messages on their way, in order.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Queue {
+    /// Each message's route, and how many of `values` are its.
+    messages: Vec<(u32, u32)>,
+    values: Vec<Value>,
+}
+
+/// Between calls the model has settled: nothing is due or queued. After a `Halt` it must be
+/// reset or restored.
+pub(crate) struct Simulator<'n> {
+    network: &'n Network,
+    now: Time,
+    parts: Vec<Running>,
+    variables: Vec<Value>,
+    /// Deadlines to come. An entry that no longer matches its part is passed over.
+    agenda: BinaryHeap<Reverse<(Time, u32)>>,
+    due: Vec<u32>,
+    queue: Queue,
+    /// Buffers that one round leaves to the next.
+    spare: (Vec<u32>, Queue),
+    /// The lines fired, kept only once a loop is suspected.
+    suspects: Option<BTreeSet<(usize, LineId)>>,
+    /// How many rounds an instant may take.
+    patience: usize,
+}
+
+impl<'n> Simulator<'n> {
+    /// It must be [`reset`](Self::reset) or [`restore`](Self::restore)d before use.
+    pub(crate) fn new(network: &'n Network) -> Self {
+        Self {
+            network,
+            now: Time::ZERO,
+            parts: Vec::new(),
+            variables: Vec::new(),
+            agenda: BinaryHeap::new(),
+            due: Vec::new(),
+            queue: Queue::default(),
+            spare: Default::default(),
+            suspects: None,
+            patience: limits::ROUNDS_IN_AN_INSTANT,
+        }
+    }
+
+    /// For a search that expects many loops, and would rather not wait for each.
+    pub(crate) fn with_patience(self, rounds: usize) -> Self {
+        Self { patience: rounds, ..self }
+    }
+
+    pub(crate) fn network(&self) -> &'n Network {
+        self.network
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        self.now
+    }
+
+    fn clear(&mut self) {
+        self.now = Time::ZERO;
+        self.parts.clear();
+        self.variables.clear();
+        self.agenda.clear();
+        self.due.clear();
+        self.queue.messages.clear();
+        self.queue.values.clear();
+        self.suspects = None;
+    }
+
+    /// Starts afresh at time 0, and runs that instant.
+    pub(crate) fn reset(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+        self.clear();
+        for (atom, place) in self.network.atoms.iter().enumerate() {
+            let machine = &place.machine;
+            self.variables
+                .extend(machine.variables.iter().map(|variable| variable.initial.clone()));
+            self.parts.push(Running {
+                state: machine.initial,
+                timeout: 0,
+                entered: Time::ZERO,
+                deadline: Time::NEVER,
+            });
+            check_invariants(machine, &self.variables[place.variables.clone()], None)?;
+            self.enter(atom, machine.initial, observer)?;
+        }
+        self.settle(observer)
+    }
+
+    pub(crate) fn config(&self) -> Config {
+        let part = |(running, atom): (&Running, &super::Atom)| {
+            let (state, elapsed) = (running.state, self.now - running.entered);
+            if running.deadline == Time::NEVER {
+                let last_edge =
+                    atom.machine.states[state].edges.last().copied().unwrap_or_default();
+                return PartConfig {
+                    state,
+                    timeout: 0,
+                    delay: Time::NEVER,
+                    elapsed: elapsed.min(last_edge),
+                };
+            }
+            PartConfig {
+                state,
+                timeout: running.timeout,
+                delay: running.deadline - running.entered,
+                elapsed,
+            }
+        };
+        Config {
+            parts: self.parts.iter().zip(&self.network.atoms).map(part).collect(),
+            variables: self.variables.as_slice().into(),
+        }
+    }
+
+    /// Goes to `config`, at time 0. A timeout may be due: the next call fires it first.
+    pub(crate) fn restore(&mut self, config: &Config) {
+        self.clear();
+        self.variables.extend_from_slice(&config.variables);
+        for (atom, &PartConfig { state, timeout, delay, elapsed }) in
+            config.parts.iter().enumerate()
+        {
+            let deadline = if delay == Time::NEVER { delay } else { delay - elapsed };
+            self.parts.push(Running { state, timeout, entered: Time::ZERO - elapsed, deadline });
+            self.plan(atom, deadline);
+        }
+    }
+
+    /// When the next timeout is due.
+    pub(crate) fn next_timeout(&mut self) -> Option<Time> {
+        while let Some(&Reverse((deadline, atom))) = self.agenda.peek() {
+            if self.parts[atom as usize].deadline == deadline {
+                return Some(deadline);
+            }
+            self.agenda.pop();
+        }
+        None
+    }
+
+    /// Runs every instant up to and including `time`, which must not be in the past.
+    pub(crate) fn advance(&mut self, time: Time, observer: &mut impl Observer) -> Result<(), Halt> {
+        while self.step(time, observer)? {}
+        Ok(())
+    }
+
+    /// Runs the next instant at which a timeout is due, if that is `limit` at the latest, and says
+    /// so. Otherwise the clock moves to `limit`.
+    pub(crate) fn step(&mut self, limit: Time, observer: &mut impl Observer) -> Result<bool, Halt> {
+        if self.due.is_empty() {
+            let Some(instant) = self.next_timeout().filter(|&instant| instant <= limit) else {
+                self.now = limit;
+                return Ok(false);
+            };
+            self.now = instant;
+            while self.next_timeout() == Some(instant) {
+                self.due.extend(self.agenda.pop().map(|Reverse((_, atom))| atom));
+            }
+        }
+        self.settle(observer).map(|()| true)
+    }
+
+    /// Delivers an input from outside, now.
+    pub(crate) fn send(
+        &mut self,
+        input: &Message,
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        self.settle(observer)?;
+        self.deliver(self.network.input_route(input.event), &input.values, observer)?;
+        self.settle(observer)
+    }
+
+    fn settle(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+        let mut rounds = Repetition::new();
+        while !self.due.is_empty() || !self.queue.messages.is_empty() {
+            let is_present = |(parts, variables, queue): &(Vec<Running>, Vec<Value>, Queue)| {
+                (queue, variables, parts) == (&self.queue, &self.variables, &self.parts)
+            };
+            let repeats = rounds.repeats(is_present, || {
+                (self.parts.clone(), self.variables.clone(), self.queue.clone())
+            });
+            if repeats
+                || rounds.steps() > self.patience
+                || self.queue.messages.len() > limits::QUEUED_MESSAGES
+            {
+                // Going on for a little shows who takes part.
+                self.suspects = Some(BTreeSet::new());
+                for _ in 0..rounds.steps().min(4_096) {
+                    self.round(&mut ())?;
+                    if self.queue.messages.len() > limits::QUEUED_MESSAGES {
+                        break;
+                    }
+                }
+                let lines = self.suspects.take().unwrap_or_default();
+                return Err(zero_time_loop(
+                    self.network,
+                    &lines,
+                    (!repeats).then_some(rounds.steps() - 1),
+                )
+                .into());
+            }
+            self.round(observer)?;
+        }
+        Ok(())
+    }
+
+    fn round(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+        let (mut due, mut queue) = std::mem::take(&mut self.spare);
+        std::mem::swap(&mut due, &mut self.due);
+        due.sort_unstable();
+        due.dedup();
+        for atom in due.drain(..).map(|atom| atom as usize) {
+            if self.parts[atom].deadline == self.now {
+                self.time_out(atom, observer)?;
+            }
+        }
+        std::mem::swap(&mut queue, &mut self.queue);
+        let mut values = queue.values.as_slice();
+        for (route, count) in queue.messages.drain(..) {
+            let (own, later) = values.split_at(count as usize);
+            self.deliver(route as usize, own, observer)?;
+            values = later;
+        }
+        queue.values.clear();
+        self.spare = (due, queue);
+        Ok(())
+    }
+
+    fn deliver(
+        &mut self,
+        route: usize,
+        values: &[Value],
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        for &target in self.network.targets(route) {
+            match target {
+                Target::Atom { atom, input } => {
+                    self.take(atom as usize, input, values, observer)?
+                }
+                Target::Outside(event) => observer.output(self.now, event, values),
+                Target::Boundary { boundary, direction, event } => {
+                    observer.boundary(self.now, boundary as usize, direction, event, values)
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take(
+        &mut self,
+        atom: usize,
+        input: EventId,
+        fields: &[Value],
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        if self.parts[atom].deadline == self.now {
+            self.finish_chain(atom, observer)?;
+        }
+        let (place, Running { state, entered, .. }) = (&self.network.atoms[atom], self.parts[atom]);
+        let variables = &self.variables[place.variables.clone()];
+        observer.port(self.now, atom, Direction::Input, input, fields);
+        observer.choosing(atom, state, input, variables, fields);
+        match choose_reaction(
+            &place.machine.states[state],
+            input,
+            self.now - entered,
+            variables,
+            fields,
+        )? {
+            Some(position) => {
+                self.fire(atom, LineId { state, position: position as u32 }, fields, observer)
+            }
+            None if place.machine.forbids_others => Err(Halt::Forbidden {
+                atom,
+                state,
+                input: Message { event: input, values: fields.to_vec() },
+            }),
+            None => {
+                observer.ignored(atom, state, input);
+                Ok(())
+            }
+        }
+    }
+
+    /// Fires an atom's due timeouts until none is due.
+    #[cold]
+    fn finish_chain(&mut self, atom: usize, observer: &mut impl Observer) -> Result<(), Halt> {
+        let (own, mut chain, mut lines) =
+            (self.network.atoms[atom].variables.clone(), Repetition::new(), BTreeSet::new());
+        while self.parts[atom].deadline == self.now {
+            let present = (self.parts[atom], &self.variables[own.clone()]);
+            let repeats = chain.repeats(
+                |(part, values): &(Running, Vec<Value>)| (*part, &values[..]) == present,
+                || (present.0, present.1.to_vec()),
+            );
+            if repeats || chain.steps() > self.patience {
+                return Err(zero_time_loop(
+                    self.network,
+                    &lines,
+                    (!repeats).then_some(self.patience),
+                )
+                .into());
+            }
+            if chain.steps().is_power_of_two() {
+                lines.clear();
+            }
+            lines.insert((atom, self.time_out(atom, observer)?));
+        }
+        Ok(())
+    }
+
+    fn time_out(&mut self, atom: usize, observer: &mut impl Observer) -> Result<LineId, Halt> {
+        let Running { state, timeout, .. } = self.parts[atom];
+        let line = LineId {
+            state,
+            position: self.network.atoms[atom].machine.states[state].reactions.len() as u32
+                + timeout,
+        };
+        self.fire(atom, line, &[], observer).map(|()| line)
+    }
+
+    fn fire(
+        &mut self,
+        atom: usize,
+        id: LineId,
+        fields: &[Value],
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        let (network, now) = (self.network, self.now);
+        let place = &network.atoms[atom];
+        let (line, variables) =
+            (place.machine.line(id), &mut self.variables[place.variables.clone()]);
+        observer.fired(atom, id);
+        if let Some(suspects) = &mut self.suspects {
+            suspects.insert((atom, id));
+        }
+        let Queue { messages, values } = &mut self.queue;
+        run(&place.machine, line.body, (variables, fields), values, &mut |output, values| {
+            observer.port(now, atom, Direction::Output, output, values);
+            messages.push((network.output_route(atom, output) as u32, values.len() as u32));
+        })?;
+        check_invariants(&place.machine, variables, Some(line.span))?;
+        line.target.map_or(Ok(()), |target| self.enter(atom, target, observer))
+    }
+
+    fn enter(
+        &mut self,
+        atom: usize,
+        state: StateId,
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        let place = &self.network.atoms[atom];
+        let variables = &self.variables[place.variables.clone()];
+        observer.entered(atom, state, variables);
+        let pending = choose_timeout(&place.machine.states[state], variables)?;
+        let (timeout, deadline) = pending
+            .map_or((0, Time::NEVER), |(position, delay)| (position as u32, self.now + delay));
+        self.parts[atom] = Running { state, timeout, entered: self.now, deadline };
+        self.plan(atom, deadline);
+        Ok(())
+    }
+
+    fn plan(&mut self, atom: usize, deadline: Time) {
+        if deadline == Time::NEVER {
+            return;
+        }
+        if deadline == self.now {
+            return self.due.push(atom as u32);
+        }
+        // A watchdog that is fed for ever would otherwise fill the agenda with stale entries.
+        if self.agenda.len() > 2 * self.parts.len() + 64 {
+            let live = self
+                .parts
+                .iter()
+                .zip(0..)
+                .filter(|(part, _)| part.deadline != Time::NEVER && part.deadline > self.now);
+            self.agenda = live.map(|(part, atom)| Reverse((part.deadline, atom))).collect();
+        }
+        self.agenda.push(Reverse((deadline, atom as u32)));
+    }
+}

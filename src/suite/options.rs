@@ -1,0 +1,92 @@
+//! What a user can ask of a suite.
+
+use crate::base::Time;
+
+/// A way to choose tests. `docs/methods.md` says what each guarantees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Method {
+    /// The smallest complete suite that Assay can make
+    #[default]
+    Auto,
+    /// Complete: Chow's W method
+    W,
+    /// Complete: the partial W method
+    Wp,
+    /// Complete: harmonised state identifiers
+    Hsi,
+    /// Every transition, each after a shortest way to its state, with sneak paths
+    Tree,
+    /// Every transition, in the fewest resets and inputs
+    Tour,
+    /// Every state
+    States,
+}
+
+impl Method {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::W => "w",
+            Self::Wp => "wp",
+            Self::Hsi => "hsi",
+            Self::Tree => "tree",
+            Self::Tour => "tour",
+            Self::States => "states",
+        }
+    }
+
+    pub(crate) fn is_complete(self) -> bool {
+        matches!(self, Self::Auto | Self::W | Self::Wp | Self::Hsi)
+    }
+}
+
+/// How to make a suite. The default is [`Method::Auto`] with no extra states.
+#[derive(Clone, Debug)]
+pub struct TestOptions {
+    /// Never empty.
+    pub(crate) methods: Vec<Method>,
+    pub(crate) extra_states: u16,
+    pub(crate) max_cost: Option<u64>,
+    pub(crate) resolution: Time,
+}
+
+impl Default for TestOptions {
+    fn default() -> Self {
+        Self {
+            methods: vec![Method::Auto],
+            extra_states: 0,
+            max_cost: None,
+            resolution: Time::NANOSECOND,
+        }
+    }
+}
+
+impl TestOptions {
+    /// Chooses the method.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.methods = vec![method];
+        self
+    }
+
+    /// Makes a complete suite hold for implementations with this many states more than the
+    /// minimal machine. Each one multiplies the suite's size by about the number of inputs.
+    #[must_use]
+    pub fn extra_states(mut self, count: u16) -> Self {
+        self.extra_states = count;
+        self
+    }
+
+    /// Refuses a suite whose tests and inputs add up to more than this.
+    #[must_use]
+    pub fn max_cost(mut self, cost: u64) -> Self {
+        self.max_cost = Some(cost);
+        self
+    }
+
+    pub(crate) fn method_names(&self) -> String {
+        self.methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(",")
+    }
+}

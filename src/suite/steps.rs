@@ -1,0 +1,275 @@
+//! The steps that a suite's tests are made of, each with what the model answers.
+
+use super::{Request, Size, Tests};
+use crate::automata::mealy::UNDEFINED;
+use crate::base::{Diagnostic, IndexSet, Span, Time};
+use crate::explore::{Finite, Script};
+use crate::model::{Interface, Message};
+use crate::sim::{Config, Halt, Network, Recording, Simulator};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Action {
+    Send(Message),
+    /// Nothing may come before the time is up.
+    Wait(Time),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Step<'s> {
+    pub action: &'s Action,
+    /// What must come at the step's last instant.
+    pub outputs: &'s [Message],
+    /// The model's state before the step.
+    pub situation: &'s str,
+    /// The line that answers, or the state that ignores the input.
+    pub cause: Option<Span>,
+    /// No line takes the input.
+    pub is_ignored: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Row {
+    action: u32,
+    response: u32,
+    situation: u32,
+    cause: Option<Span>,
+    is_ignored: bool,
+}
+
+/// Tests share steps, so a test is a list of positions here.
+pub(crate) struct Steps {
+    actions: Vec<Action>,
+    responses: Vec<Vec<Message>>,
+    situations: Vec<String>,
+    rows: Vec<Row>,
+    opening: Option<u32>,
+}
+
+impl Steps {
+    /// A step for each transition, under the transition's number.
+    pub(super) fn of_table(network: &Network, finite: Finite) -> Self {
+        let Finite { machine, configs, inputs, responses, causes, opening } = finite;
+        let transitions =
+            machine.states().flat_map(|state| machine.inputs().map(move |input| (state, input)));
+        let row = |((situation, action), (cause, is_ignored))| Row {
+            action,
+            response: machine.output(situation, action),
+            situation,
+            cause,
+            is_ignored,
+        };
+        let mut steps = Self {
+            rows: transitions.zip(causes).map(row).collect(),
+            actions: inputs.into_iter().map(Action::Send).collect(),
+            responses: responses.into_iter().collect(),
+            situations: configs.iter().map(|config| config.describe(network)).collect(),
+            opening: None,
+        };
+        if !opening.outputs.is_empty() {
+            let [action, response, situation] =
+                [steps.actions.len(), steps.responses.len(), steps.situations.len()]
+                    .map(|next| next as u32);
+            steps.opening = Some(steps.rows.len() as u32);
+            steps.rows.push(Row {
+                action,
+                response,
+                situation,
+                cause: opening.cause(network, false),
+                is_ignored: false,
+            });
+            steps.actions.push(Action::Wait(Time::ZERO));
+            steps.responses.push(opening.messages());
+            steps.situations.push(START.to_owned());
+        }
+        steps
+    }
+
+    /// Whether the model has outputs before any input.
+    pub(crate) fn speaks_first(&self) -> bool {
+        self.actions.contains(&Action::Wait(Time::ZERO))
+    }
+
+    pub(crate) fn get(&self, step: u32) -> Step<'_> {
+        let Row { action, response, situation, cause, is_ignored } = self.rows[step as usize];
+        debug_assert_ne!(response, UNDEFINED, "no test sends a forbidden input");
+        Step {
+            action: &self.actions[action as usize],
+            outputs: &self.responses[response as usize],
+            situation: self.situation(situation),
+            cause,
+            is_ignored,
+        }
+    }
+
+    /// The step that takes what the model says before any input, if it says anything.
+    pub(super) fn opening(&self) -> Option<u32> {
+        self.opening
+    }
+
+    pub(super) fn situation(&self, position: u32) -> &str {
+        &self.situations[position as usize]
+    }
+
+    /// What to call a test that is about this step.
+    pub(super) fn subject(&self, step: u32, interface: &Interface) -> String {
+        let Step { action, situation, is_ignored, .. } = self.get(step);
+        subject(situation, action, is_ignored, interface)
+    }
+}
+
+const START: &str = "the start";
+
+pub(super) fn subject(
+    situation: &str,
+    action: &Action,
+    is_ignored: bool,
+    interface: &Interface,
+) -> String {
+    match action {
+        Action::Send(input) if is_ignored => {
+            format!("{situation} ignores {}", input.show(&interface.inputs))
+        }
+        Action::Send(input) => format!("{situation} on {}", input.show(&interface.inputs)),
+        Action::Wait(time) => format!("{situation} waits {time}"),
+    }
+}
+
+/// Runs each script on the model to learn what to expect. One that is the start of another is dropped.
+pub(super) fn play(
+    request: &Request<'_>,
+    mut scripts: Vec<(String, Script)>,
+) -> Result<(Steps, Tests, Size), Box<Diagnostic>> {
+    drop_starts(&mut scripts);
+    let size = Size {
+        tests: scripts.len() as u64,
+        inputs: scripts.iter().map(|(_, script)| script.inputs.len() as u64).sum(),
+    };
+    if size.cost() > request.limit {
+        return Err(request.too_costly(Some(size.cost() as f64)));
+    }
+    let network = request.network;
+    let mut player = Player {
+        simulator: Simulator::new(network),
+        recording: Recording::default(),
+        tables: Tables::default(),
+    };
+    let mut tests = Vec::new();
+    for (subject, script) in scripts {
+        let steps = player
+            .play(&script)
+            .map_err(|halt| script.explain(halt.into_diagnostic(network), network.interface()))?;
+        tests.push((subject, steps));
+    }
+    let Tables { actions, responses, situations, rows } = player.tables;
+    let describe = |config: &Option<Config>| {
+        config.as_ref().map_or(START.to_owned(), |config| config.describe(network))
+    };
+    let steps = Steps {
+        actions: actions.into_iter().collect(),
+        responses: responses.into_iter().collect(),
+        situations: situations.iter().map(describe).collect(),
+        rows: rows.into_iter().collect(),
+        opening: None,
+    };
+    Ok((steps, Tests::Listed(tests), size))
+}
+
+/// Keeps the order, and of equal scripts the first.
+fn drop_starts(scripts: &mut Vec<(String, Script)>) {
+    let mut order: Vec<usize> = (0..scripts.len()).collect();
+    order.sort_by(|&a, &b| scripts[a].1.cmp(&scripts[b].1).then(b.cmp(&a)));
+    let mut is_kept = vec![true; scripts.len()];
+    for (rank, &position) in order.iter().enumerate() {
+        // Those that go on from the same inputs follow it, and the last of them waits longest.
+        let script = &scripts[position].1;
+        let later = &order[rank + 1..];
+        let longer = &later
+            [..later.partition_point(|&other| scripts[other].1.inputs.starts_with(&script.inputs))];
+        is_kept[position] = ![longer.first(), longer.last()]
+            .into_iter()
+            .flatten()
+            .any(|&other| script.is_start_of(&scripts[other].1));
+    }
+    let mut is_kept = is_kept.into_iter();
+    scripts.retain(|_| is_kept.next() == Some(true));
+}
+
+#[derive(Default)]
+struct Tables {
+    actions: IndexSet<Action>,
+    responses: IndexSet<Vec<Message>>,
+    situations: IndexSet<Option<Config>>,
+    rows: IndexSet<Row>,
+}
+
+struct Player<'n> {
+    simulator: Simulator<'n>,
+    recording: Recording,
+    tables: Tables,
+}
+
+impl Player<'_> {
+    fn play(&mut self, script: &Script) -> Result<Vec<u32>, Halt> {
+        let mut steps = Vec::new();
+        self.recording.clear();
+        self.simulator.reset(&mut self.recording)?;
+        if !self.recording.outputs.is_empty() {
+            steps.push(self.record(None, Action::Wait(Time::ZERO)));
+        }
+        for (delay, input) in &script.inputs {
+            self.wait(*delay, &mut steps)?;
+            let before = self.simulator.config();
+            self.recording.clear();
+            self.simulator.send(input, &mut self.recording)?;
+            steps.push(self.record(Some(before), Action::Send(input.clone())));
+        }
+        self.wait(script.linger, &mut steps)?;
+        Ok(steps)
+    }
+
+    /// One step for each instant with outputs, and one for any time that is left.
+    fn wait(&mut self, time: Time, steps: &mut Vec<u32>) -> Result<(), Halt> {
+        let end = self.simulator.now() + time;
+        while self.simulator.now() < end {
+            let (before, began) = (self.simulator.config(), self.simulator.now());
+            self.recording.clear();
+            while self.recording.outputs.is_empty()
+                && self.simulator.step(end, &mut self.recording)?
+            {}
+            steps.push(self.record(Some(before), Action::Wait(self.simulator.now() - began)));
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, mut before: Option<Config>, action: Action) -> u32 {
+        let (network, tables) = (self.simulator.network(), &mut self.tables);
+        let pending = || {
+            let (atom, part) = network
+                .atoms
+                .iter()
+                .zip(&before.as_ref()?.parts)
+                .min_by_key(|(_, part)| part.delay - part.elapsed)?;
+            let state = &atom.machine.states[part.state];
+            Some(if part.delay == Time::NEVER {
+                state.name.span
+            } else {
+                state.timeouts[part.timeout as usize].span
+            })
+        };
+        let cause =
+            self.recording.cause(network, matches!(action, Action::Send(_))).or_else(pending);
+        // A situation is told by its states and variables alone.
+        before
+            .iter_mut()
+            .flat_map(|config| &mut config.parts)
+            .for_each(|part| part.elapsed = Time::ZERO);
+        let row = Row {
+            is_ignored: matches!(action, Action::Send(_)) && self.recording.fired.is_empty(),
+            action: tables.actions.insert_full(action).0 as u32,
+            response: tables.responses.insert_full(self.recording.messages()).0 as u32,
+            situation: tables.situations.insert_full(before).0 as u32,
+            cause,
+        };
+        tables.rows.insert_full(row).0 as u32
+    }
+}

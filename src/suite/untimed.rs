@@ -1,0 +1,216 @@
+//! Suites for a model that is a Mealy machine.
+
+use std::ops::ControlFlow;
+
+use super::{Draft, DraftTests, Method, Request, Size, Steps, guarantee};
+use crate::automata::mealy::{
+    Cover, Depth, Identifiers, Mealy, Origin, OutOfBudget, Separation, Traversal, tour,
+};
+use crate::base::text::grouped;
+use crate::base::{Diagnostic, limits};
+use crate::explore::Finite;
+use crate::model::Interface;
+
+/// Tests that are made as they are written.
+pub(super) struct Stream {
+    traversal: Traversal,
+    /// The machine as written. Following a test through it finds each step's own line.
+    written: Mealy,
+}
+
+impl Stream {
+    pub(super) fn for_each<E>(
+        &self,
+        table: &Steps,
+        interface: &Interface,
+        mut visit: impl FnMut(&str, &[u32]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut steps, mut subject, mut described) = (Vec::new(), String::new(), None);
+        let outcome = self.traversal.for_each(|word, Origin(lead_in)| {
+            steps.clear();
+            steps.extend(table.opening());
+            let (start, mut state) = (steps.len(), 0);
+            for &input in word {
+                steps.push(self.written.transition(state, input) as u32);
+                state = self
+                    .written
+                    .target(state, input)
+                    .expect("equivalent states allow the same inputs");
+            }
+            let checked = steps.get(start + lead_in).copied();
+            if described.replace(checked) != Some(checked) || checked.is_none() {
+                subject = checked.map_or_else(
+                    || format!("reach {}", table.situation(state)),
+                    |step| table.subject(step, interface),
+                );
+            }
+            visit(&subject, &steps).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        });
+        outcome.break_value().map_or(Ok(()), Err)
+    }
+}
+
+pub(super) fn draft(
+    request: &Request<'_>,
+    finite: &Finite,
+    method: Method,
+) -> Result<Draft, Box<Diagnostic>> {
+    if method.is_complete() {
+        return complete(request, finite, method);
+    }
+    let machine = &finite.machine;
+    let (cover, none) = (Cover::new(machine), Identifiers::Shared(Vec::new()));
+    let tests = match method {
+        Method::Tour => DraftTests::Scripts(
+            tour(machine).iter().map(|word| ("tour".to_owned(), finite.script(word))).collect(),
+        ),
+        Method::States => {
+            let leaves = cover.leaves();
+            let cost: u64 = leaves.iter().map(|&state| 1 + u64::from(cover.depth(state))).sum();
+            if cost > request.limit {
+                return Err(request.too_costly(Some(cost as f64)));
+            }
+            let test = |state: u32| {
+                (
+                    format!("reach {}", finite.configs[state as usize].describe(request.network)),
+                    finite.script(&cover.word(state)),
+                )
+            };
+            DraftTests::Scripts(leaves.into_iter().map(test).collect())
+        }
+        _ => {
+            let plan = Plan { machine, cover: &cover, length: 1, limit: request.limit };
+            let (traversal, size) = plan
+                .cheapest(vec![(none.clone(), none)], None)
+                .map_err(|estimate| request.too_costly(estimate))?;
+            DraftTests::Streamed(Box::new(Stream { traversal, written: machine.clone() }), size)
+        }
+    };
+    let transitions = machine.states().map(|state| machine.successors(state).count()).sum();
+    let guarantee =
+        guarantee::coverage(method, machine.states().len(), transitions, !machine.is_complete());
+    Ok(Draft { tests, guarantee, is_complete: false, warnings: Vec::new() })
+}
+
+fn complete(
+    request: &Request<'_>,
+    finite: &Finite,
+    method: Method,
+) -> Result<Draft, Box<Diagnostic>> {
+    let (machine, originals) = finite.machine.minimised();
+    let (states, extra, is_partial) =
+        (machine.states().len(), usize::from(request.options.extra_states), !machine.is_complete());
+    let cover = Cover::new(&machine);
+    let plan = Plan { machine: &machine, cover: &cover, length: extra + 1, limit: request.limit };
+    // The bare paths bound the cost from below, which refuses a hopeless request at once.
+    let least =
+        Traversal::estimate(&machine, &cover, plan.length, &Identifiers::Shared(Vec::new()));
+    if is_partial && states > limits::PARTIAL_STATES {
+        let message = format!(
+            "`{}` forbids inputs and has more than {} states",
+            request.network.model.name(),
+            grouped(limits::PARTIAL_STATES)
+        );
+        return Err(request
+            .refusal(message)
+            .help("narrow its variables, drop `otherwise forbid`, or settle for `--method tour`")
+            .into());
+    }
+    let is_hopeless = least > request.limit as f64;
+    let separation = Separation::new(
+        &machine,
+        if is_hopeless { limits::IDENTIFIER_WORK / 100 } else { limits::IDENTIFIER_WORK },
+    );
+    let candidates = candidates(&separation, method).map_err(|OutOfBudget| match is_hopeless {
+        true => request.too_costly(Some(least)),
+        false => request
+            .refusal(format!(
+                "telling the {} states of `{}` apart takes too long",
+                grouped(states),
+                request.network.model.name()
+            ))
+            .help("narrow the ranges of its variables, or settle for `--method tour`")
+            .into(),
+    })?;
+    let lookalikes = separation.lookalikes();
+    let counted = lookalikes.and_then(|_| {
+        let limit =
+            request.options.max_cost.unwrap_or(limits::STATE_COUNTING_COST.min(request.limit));
+        let depth = Depth::counted(&separation.cliques(), states, states + extra);
+        Plan { limit, ..plan }.cheapest(candidates.clone(), Some(&depth)).ok()
+    });
+    let shortfall = lookalikes.filter(|_| counted.is_none()).map(|(a, b)| {
+        let describe = |state: u32| {
+            finite.configs[originals[state as usize] as usize].describe(request.network)
+        };
+        guarantee::lookalikes(&describe(a), &describe(b))
+    });
+    let (traversal, size) = match counted {
+        Some(counted) => counted,
+        None => plan.cheapest(candidates, None).map_err(|estimate| request.too_costly(estimate))?,
+    };
+    let warning = "the suite is not complete, because some states look alike; let them answer a shared input differently, or raise `--max-cost`";
+    Ok(Draft {
+        tests: DraftTests::Streamed(
+            Box::new(Stream { traversal, written: finite.machine.clone() }),
+            size,
+        ),
+        is_complete: shortfall.is_none(),
+        warnings: Vec::from_iter(shortfall.as_ref().map(|_| warning.to_owned())),
+        guarantee: shortfall.unwrap_or_else(|| guarantee::complete(states, extra, is_partial)),
+    })
+}
+
+/// The identifiers to apply along a path and at its end.
+type Candidate = (Identifiers, Identifiers);
+
+fn candidates(separation: &Separation<'_>, method: Method) -> Result<Vec<Candidate>, OutOfBudget> {
+    let harmonised = || separation.harmonised().map(|own| (own.clone(), own));
+    Ok(match method {
+        Method::W => vec![separation.characterising().map(|(all, _)| (all.clone(), all))?],
+        Method::Wp => vec![separation.characterising()?],
+        Method::Hsi => vec![harmonised()?],
+        // Wp's tests are starts of W's, so W is never the cheapest.
+        _ => std::iter::once(harmonised()?).chain(separation.characterising().ok()).collect(),
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Plan<'p> {
+    machine: &'p Mealy,
+    cover: &'p Cover,
+    /// Of each path from the cover, unless states are counted.
+    length: usize,
+    limit: u64,
+}
+
+impl Plan<'_> {
+    /// The error is the estimated cost, where there is one.
+    fn cheapest(
+        self,
+        candidates: Vec<Candidate>,
+        counted: Option<&Depth>,
+    ) -> Result<(Traversal, Size), Option<f64>> {
+        let (mut best, mut least_estimate): (Option<(Traversal, Size)>, _) = (None, f64::INFINITY);
+        for (along, at_the_end) in candidates {
+            let limit = best.as_ref().map_or(self.limit, |(_, size)| size.cost() - 1);
+            let estimate = Traversal::estimate(self.machine, self.cover, self.length, &at_the_end);
+            least_estimate = least_estimate.min(estimate);
+            if estimate > limit as f64 || estimate.is_nan() {
+                continue;
+            }
+            let depth = counted.cloned().unwrap_or(Depth::Fixed(self.length));
+            let traversal = Traversal {
+                machine: self.machine.clone(),
+                cover: self.cover.clone(),
+                depth,
+                along,
+                at_the_end,
+            };
+            if let Some((tests, inputs)) = traversal.size(limit) {
+                best = Some((traversal, Size { tests, inputs }));
+            }
+        }
+        best.ok_or(Some(least_estimate).filter(|&estimate| estimate > self.limit as f64))
+    }
+}
