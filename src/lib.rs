@@ -19,6 +19,7 @@ mod explore;
 mod formats;
 mod lint;
 mod model;
+mod monitor;
 mod sim;
 mod suite;
 mod syntax;

@@ -1,3 +1,4 @@
 //! Automata on flat tables of numbers. Nothing here knows spans or the language.
 
+pub(crate) mod grammar;
 pub(crate) mod mealy;

@@ -42,3 +42,34 @@ pub(crate) const IDENTIFIER_WORK: u64 = 1_000_000_000;
 pub(crate) const SUITE_COST: u64 = 200_000_000;
 /// The same for a suite in Rust, which `rustc` must then compile.
 pub(crate) const RUST_SUITE_COST: u64 = 2_000_000;
+
+/// Bytes in one record of a trace.
+pub(crate) const RECORD_BYTES: usize = 16 << 20;
+/// Different names among the records of a JSON Lines or XES trace.
+pub(crate) const TRACE_COLUMNS: usize = 4_096;
+/// Lines at the top of a table among which its header is sought.
+pub(crate) const HEADER_LINES: usize = 30;
+/// Alternatives and links of one flow.
+pub(crate) const FLOW_MARKS: usize = 5_000_000;
+/// Steps spent on writing out the `&` operators of one flow.
+pub(crate) const INTERLEAVE_WORK: u64 = 15_000_000;
+/// Steps spent on a regular flow's automaton, on its minimal DFA, and on LR(1) tables.
+pub(crate) const NFA_WORK: u64 = 20_000_000;
+pub(crate) const DFA_WORK: u64 = 10_000_000;
+pub(crate) const LR_WORK: u64 = 10_000_000;
+/// Steps spent on ambiguity: the exact test, the overlap tests and the search for a sentence.
+pub(crate) const PAIR_WORK: u64 = 5_000_000;
+pub(crate) const OVERLAP_WORK: u64 = 10_000_000;
+pub(crate) const WITNESS_WORK: u64 = 25_000_000;
+/// Events in the longest sentence that the search tries.
+pub(crate) const WITNESS_LENGTH: u64 = 1_000;
+/// Steps spent on finding two derivations to draw, and nodes in each.
+pub(crate) const DRAWING_WORK: u64 = 2_000_000;
+pub(crate) const DRAWN_NODES: u64 = 400;
+/// Steps that Earley's algorithm may take on one object beyond its allowance for each event.
+pub(crate) const EARLEY_WORK: u64 = 20_000_000;
+pub(crate) const EARLEY_WORK_PER_EVENT: u64 = 2_000;
+/// Paths that coverage keeps track of.
+pub(crate) const COVERAGE_PATHS: usize = 200_000;
+/// The default bound on the cost of a flow's tests, which are all held in memory.
+pub(crate) const FLOW_SUITE_COST: u64 = 10_000_000;

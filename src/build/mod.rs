@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::text::printable;
 use crate::base::{Error, limits};
-use crate::driver::{Compilation, DiskLoader, Selection, files, suites, with_deep_stack};
+use crate::driver::{Compilation, DiskLoader, Selection, files, flows, suites, with_deep_stack};
 use crate::emit::diagnostics;
 use crate::lint::Purpose;
 use crate::suite::{Method, TestOptions};
@@ -25,6 +25,7 @@ use crate::suite::{Method, TestOptions};
 pub struct Build {
     selection: Selection,
     wants_tests: bool,
+    wants_monitors: bool,
     options: TestOptions,
     silent: Vec<String>,
     module: Option<String>,
@@ -38,6 +39,7 @@ impl Build {
         Self {
             selection: Selection::parse(spec.as_ref()),
             wants_tests: false,
+            wants_monitors: false,
             options: TestOptions::default(),
             silent: Vec::new(),
             module: None,
@@ -45,10 +47,16 @@ impl Build {
         }
     }
 
-    /// Generates the tests of the spec's machines and systems. If there are several, each gets a
-    /// module of its own.
+    /// Generates the tests of the spec's machines, systems and flows. A flow gets a module of its
+    /// own, and so does a machine or a system if there are several.
     pub fn tests(mut self) -> Self {
         self.wants_tests = true;
+        self
+    }
+
+    /// Generates the monitors of the spec's flows, each in a module of its own.
+    pub fn monitors(mut self) -> Self {
+        self.wants_monitors = true;
         self
     }
 
@@ -113,11 +121,19 @@ impl Build {
         compilation.require_usable()?;
         diagnostics::short(&compilation.sources, &compilation.warnings()).lines().for_each(warn);
         loader.unmatched_labels().iter().for_each(|warning| warn(warning));
-        if !self.wants_tests {
+        if !self.wants_tests && !self.wants_monitors {
             return Ok(());
         }
+        let (models, tested) = if self.wants_tests {
+            self.selection.tested(&compilation)?
+        } else {
+            Default::default()
+        };
+        let monitored =
+            if self.wants_monitors { self.selection.monitored(&compilation)? } else { Vec::new() };
+        let modules = flows::rust_modules(&monitored, &tested, self.options.max_cost)?;
         let mut made = Vec::new();
-        for model in self.selection.models(&compilation)? {
+        for model in models {
             let suite =
                 suites::generate(&compilation, &model, &self.options, limits::RUST_SUITE_COST)?;
             suite.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", suite.item)));
@@ -131,7 +147,8 @@ impl Build {
             &self.folder()?.join(format!("{}.rs", module.trim_end_matches('_'))),
             |out| {
                 out.write_all(compilation.rust_banner().as_bytes())?;
-                suites::write_rust(&compilation, &made, &module, out)
+                suites::write_rust(&compilation, &made, &module, out)?;
+                flows::write_rust(&modules, &made, out)
             },
         )
     }

@@ -41,6 +41,20 @@ pub(super) struct Destination {
 }
 
 impl Destination {
+    pub(super) fn is_standard_output(&self) -> bool {
+        self.output.as_deref().is_none_or(|path| path == Path::new("-"))
+    }
+
+    /// `text` without its colours, unless it goes to a terminal that wants them.
+    pub(super) fn for_reader(&self, text: &str) -> String {
+        let wants_colour =
+            anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never;
+        match self.is_standard_output() && wants_colour {
+            true => text.to_owned(),
+            false => anstream::adapter::strip_str(text).to_string(),
+        }
+    }
+
     /// `compilation` has the files that must not be overwritten.
     pub(super) fn write(
         &self,
@@ -58,7 +72,7 @@ impl Destination {
         mut inputs: impl Iterator<Item = &'p Path>,
         write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let Some(path) = self.output.as_deref().filter(|path| *path != Path::new("-")) else {
+        let Some(path) = self.output.as_deref().filter(|_| !self.is_standard_output()) else {
             return to_standard_output(write);
         };
         if path.canonicalize().is_ok_and(|target| {

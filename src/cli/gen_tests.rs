@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading};
 use super::{Status, terminal};
 use crate::base::{Error, limits};
-use crate::driver::suites;
+use crate::driver::{Compilation, flows, suites};
 use crate::emit::{json, lines};
-use crate::suite::{Method, TestOptions};
+use crate::model::Flow;
+use crate::monitor::flow::Program;
+use crate::suite::{self, Method, TestOptions};
 
 /// Generate a test suite
 #[derive(clap::Args)]
@@ -36,7 +38,7 @@ pub(super) struct Choice {
     /// Stay complete for implementations with this many states more than the minimal machine
     #[arg(long, default_value_t = 0, value_name = "K")]
     extra_states: u16,
-    /// Refuse a suite with more resets and inputs [default: 200000000, as Rust 2000000]
+    /// Refuse a suite with more resets and inputs [default: 200000000, for a flow 10000000, as Rust 2000000]
     #[arg(long, value_name = "N")]
     max_cost: Option<u64>,
 }
@@ -68,11 +70,23 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let (models, limit) = match self.format {
-            Format::Rust => (selection.models(&compilation)?, limits::RUST_SUITE_COST),
-            _ => (vec![selection.model(&compilation)?], limits::SUITE_COST),
-        };
-        let options = self.choice.options();
+        let ((models, flows), options) = (selection.tested(&compilation)?, self.choice.options());
+        if !flows.is_empty()
+            && (self.choice.method != Method::default() || self.choice.extra_states > 0)
+        {
+            terminal::warn("`--method` and `--extra-states` do not change the tests of a flow");
+        }
+        if self.format != Format::Rust {
+            let names =
+                models.iter().map(|model| model.name()).chain(flows.iter().map(|flow| &flow.name));
+            selection.only(names.collect(), |name| name.to_string())?;
+            if let [flow] = &flows[..] {
+                return self.write_flow(&compilation, flow);
+            }
+        }
+        let limit =
+            if self.format == Format::Rust { limits::RUST_SUITE_COST } else { limits::SUITE_COST };
+        let modules = flows::rust_modules(&[], &flows, options.max_cost)?;
         let made: Vec<_> = models
             .iter()
             .map(|model| suites::generate(&compilation, model, &options, limit))
@@ -83,7 +97,8 @@ impl Arguments {
             Format::Lines => lines::write(&made[0], out),
             Format::Rust => {
                 out.write_all(compilation.rust_banner().as_bytes())?;
-                suites::write_rust(&compilation, &made, &compilation.rust_module(), out)
+                suites::write_rust(&compilation, &made, &compilation.rust_module(), out)?;
+                flows::write_rust(&modules, &made, out)
             }
         })?;
         for suite in &made {
@@ -91,6 +106,23 @@ impl Arguments {
             terminal::say(&suite.guarantee);
             suite.warnings.iter().for_each(|warning| terminal::warn(warning));
         }
+        Ok(Status::Done)
+    }
+
+    fn write_flow(&self, compilation: &Compilation, flow: &Flow) -> Result<Status, Error> {
+        let limit = self.choice.max_cost.unwrap_or(limits::FLOW_SUITE_COST);
+        let tests = suite::flow::tests(&Program::new(flow)?, limit)?;
+        self.destination.write(compilation, |out| match self.format {
+            Format::Lines => Err(Error::new(format!(
+                "`{}` cannot be written as `lines`: its tests have verdicts",
+                flow.name
+            ))
+            .help("use `--format json`")),
+            Format::Stats => Ok(json::suite::write_flow_stats(flow, &tests, out)?),
+            _ => Ok(json::suite::write_flow(flow, &tests, out)?),
+        })?;
+        terminal::say(&suite::flow::summary(flow, &tests));
+        terminal::say(suite::flow::GUARANTEE);
         Ok(Status::Done)
     }
 }

@@ -4,8 +4,11 @@ mod check;
 mod common;
 mod explain;
 mod fix;
+mod gen_monitor;
 mod gen_tests;
 mod import;
+mod monitor;
+mod monitor_flags;
 mod terminal;
 
 use std::process::ExitCode;
@@ -36,11 +39,13 @@ enum Command {
     #[command(subcommand)]
     Gen(Generated),
     Import(import::Arguments),
+    Monitor(monitor::Arguments),
 }
 
 #[derive(Subcommand)]
 enum Generated {
     Tests(gen_tests::Arguments),
+    Monitor(gen_monitor::Arguments),
 }
 
 /// How a command ended, short of an `Error`.
@@ -57,7 +62,9 @@ impl Command {
             Self::Check(arguments) => arguments.run(),
             Self::Explain(arguments) => arguments.run(),
             Self::Gen(Generated::Tests(arguments)) => arguments.run(),
+            Self::Gen(Generated::Monitor(arguments)) => arguments.run(),
             Self::Import(arguments) => arguments.run(),
+            Self::Monitor(arguments) => arguments.run(),
         }
     }
 }

@@ -1,9 +1,12 @@
 //! What the command line, build scripts and the library share: files, and the passes in order.
 
 pub(crate) mod files;
+pub(crate) mod flows;
 mod loader;
 mod selection;
 pub(crate) mod suites;
+#[cfg(feature = "cli")]
+pub(crate) mod traces;
 
 use std::path::PathBuf;
 

@@ -4,6 +4,8 @@ pub(crate) mod diagnostics;
 pub(crate) mod json;
 #[cfg(feature = "cli")]
 pub(crate) mod lines;
+#[cfg(feature = "cli")]
+pub(crate) mod report;
 pub(crate) mod rust;
 #[cfg(feature = "cli")]
 pub(crate) mod source;

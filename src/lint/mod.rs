@@ -1,7 +1,10 @@
 //! Findings about behaviour, one file a family. Only items without errors get here.
 
+mod flow;
+mod flow_derivations;
+
 use crate::base::{Diagnostic, Sources};
-use crate::model::Program;
+use crate::model::{Form, Program};
 
 /// What the findings are wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,6 +15,12 @@ pub(crate) enum Purpose {
     Use,
 }
 
-pub(crate) fn lint(_program: &Program, _sources: &Sources, _purpose: Purpose) -> Vec<Diagnostic> {
-    Vec::new()
+pub(crate) fn lint(program: &Program, _sources: &Sources, purpose: Purpose) -> Vec<Diagnostic> {
+    let mut findings = Vec::new();
+    for item in program.modules.iter().flat_map(|module| &module.items) {
+        if let Form::Flow(flow) = &item.form {
+            flow::lint(flow, purpose == Purpose::Review, &mut findings);
+        }
+    }
+    findings
 }

@@ -1,5 +1,6 @@
 //! Test suites: the methods, and what each guarantees.
 
+pub(crate) mod flow;
 mod guarantee;
 mod options;
 mod steps;

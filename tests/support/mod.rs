@@ -37,7 +37,8 @@ impl Outcome {
 
     #[track_caller]
     pub fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {}", self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}: {}", self.stderr))
     }
 
     #[track_caller]
@@ -76,7 +77,8 @@ impl Project {
     pub fn command(&self, line: &str) -> assert_cmd::Command {
         let mut command = assert_cmd::Command::new(PROGRAM);
         command.current_dir(self.folder.path()).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
-        command.args(line.split_whitespace().map(|word| if word == "ASSAY" { PROGRAM } else { word }));
+        command
+            .args(line.split_whitespace().map(|word| if word == "ASSAY" { PROGRAM } else { word }));
         command
     }
 
@@ -101,21 +103,28 @@ impl Project {
     pub fn findings(&self, name: &str) -> Vec<(String, u64)> {
         let outcome = self.run(&format!("check {name} --message-format json"));
         assert!(outcome.status < 2, "{}", outcome.stderr);
-        let finding = |found: serde_json::Value| (found["code"].as_str().unwrap().to_owned(), found["line"].as_u64().unwrap());
+        let finding = |found: serde_json::Value| {
+            (found["code"].as_str().unwrap().to_owned(), found["line"].as_u64().unwrap())
+        };
         outcome.json_lines().into_iter().map(finding).collect()
     }
 
     /// Compiles a file with no warnings allowed, by Clippy where that is installed, and gives the
     /// program. `flags` may hold `--test`.
     pub fn compile_rust(&self, name: &str, flags: &[&str]) -> PathBuf {
-        let has_clippy = std::process::Command::new("clippy-driver").arg("-V").output().is_ok_and(|output| output.status.success());
+        let has_clippy = std::process::Command::new("clippy-driver")
+            .arg("-V")
+            .output()
+            .is_ok_and(|output| output.status.success());
         let program = self.path(name).with_extension("exe");
-        let mut compiler = std::process::Command::new(if has_clippy { "clippy-driver" } else { "rustc" });
+        let mut compiler =
+            std::process::Command::new(if has_clippy { "clippy-driver" } else { "rustc" });
         if !flags.contains(&"--edition") {
             compiler.args(["--edition", "2024"]);
         }
         compiler.args(["-D", "warnings", "-F", "unsafe_code"]).args(flags);
-        Outcome::from(compiler.arg(self.path(name)).arg("-o").arg(&program).output().unwrap()).exits(0);
+        Outcome::from(compiler.arg(self.path(name)).arg("-o").arg(&program).output().unwrap())
+            .exits(0);
         program
     }
 

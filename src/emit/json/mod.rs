@@ -3,6 +3,7 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod diagnostic;
+pub(crate) mod report;
 #[cfg(all(test, feature = "cli"))]
 mod schemas;
 pub(crate) mod suite;
@@ -99,5 +100,14 @@ pub(crate) fn write_line(
     value: &impl Serialize,
 ) -> std::io::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
+    out.write_all(b"\n")
+}
+
+/// Writes `value` over several lines, for a document that people read too.
+pub(crate) fn write_indented(
+    out: &mut dyn std::io::Write,
+    value: &impl Serialize,
+) -> std::io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
     out.write_all(b"\n")
 }

@@ -27,4 +27,6 @@ fn schemas_match_the_types() {
     check::<super::diagnostic::Diagnostic>("diagnostic");
     check::<super::suite::Document>("suite");
     check::<super::suite::Stats>("stats");
+    check::<super::report::Report>("report");
+    check::<crate::formats::monitor::Document>("monitor");
 }

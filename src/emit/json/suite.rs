@@ -6,9 +6,12 @@ use serde::Serialize;
 
 use super::{Fields, Seconds, VERSION};
 use crate::base::Time;
+use crate::model::Flow;
+use crate::monitor::flow::Notation;
+use crate::suite::flow::FlowTest;
 use crate::suite::{self, Action, Suite};
 
-/// Tests of a machine or a system.
+/// Tests of a machine, a system or a flow.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Suite"))]
 pub(super) struct Document<'s> {
@@ -17,7 +20,20 @@ pub(super) struct Document<'s> {
     version: u32,
     #[serde(flatten)]
     about: About<'s>,
-    tests: Vec<Test<'s>>,
+    tests: Vec<AnyTest<'s>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged)]
+enum AnyTest<'s> {
+    Steps(Test<'s>),
+    /// For a flow: the events of one object, and `pass`, `fail` (at the last) or `unresolved`.
+    Trace {
+        name: &'s str,
+        trace: Vec<String>,
+        verdict: &'s str,
+    },
 }
 
 #[derive(Serialize)]
@@ -70,6 +86,16 @@ enum Step<'s> {
 }
 
 impl<'s> About<'s> {
+    fn of_flow(flow: &'s Flow) -> Self {
+        Self {
+            item: flow.name.as_str(),
+            method: "auto".into(),
+            extra_states: 0,
+            guarantee: suite::flow::GUARANTEE,
+            complete: false,
+        }
+    }
+
     fn new(suite: &'s Suite) -> Self {
         Self {
             item: suite.item.as_str(),
@@ -116,21 +142,41 @@ impl<'s> Test<'s> {
     }
 }
 
-/// One test a line, so that a large suite streams and a change to it diffs well.
 pub(crate) fn write(suite: &Suite, out: &mut dyn Write) -> io::Result<()> {
+    write_document(About::new(suite), out, |write| {
+        suite.for_each(|test| write(AnyTest::Steps(Test::new(suite, test))))
+    })
+}
+
+pub(crate) fn write_flow(flow: &Flow, tests: &[FlowTest], out: &mut dyn Write) -> io::Result<()> {
+    write_document(About::of_flow(flow), out, |write| {
+        tests.iter().try_for_each(|test| {
+            let trace =
+                test.trace.iter().map(|&event| Notation::new(flow).event_name(event)).collect();
+            write(AnyTest::Trace { name: &test.name, trace, verdict: test.verdict.name() })
+        })
+    })
+}
+
+/// One test a line, so that a large suite streams and a change to it diffs well.
+fn write_document(
+    about: About<'_>,
+    out: &mut dyn Write,
+    tests: impl FnOnce(&mut dyn FnMut(AnyTest<'_>) -> io::Result<()>) -> io::Result<()>,
+) -> io::Result<()> {
     let empty = serde_json::to_string(&Document {
         format: "assay-suite",
         version: VERSION,
-        about: About::new(suite),
+        about,
         tests: Vec::new(),
     })?;
     let (opening, closing) = empty.split_at(empty.len() - "]}".len());
     out.write_all(opening.as_bytes())?;
     let (mut separator, mut line) = ("\n", Vec::new());
-    suite.for_each(|test| {
+    tests(&mut |test| {
         line.clear();
         line.extend(std::mem::replace(&mut separator, ",\n").as_bytes());
-        serde_json::to_writer(&mut line, &Test::new(suite, test))?;
+        serde_json::to_writer(&mut line, &test)?;
         out.write_all(&line)
     })?;
     writeln!(out, "\n{closing}")
@@ -163,6 +209,28 @@ pub(crate) fn write_stats(suite: &Suite, out: &mut dyn Write) -> io::Result<()> 
             tests: size.tests,
             inputs: size.inputs,
             cost: size.cost(),
+            about,
+        },
+    )
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn write_flow_stats(
+    flow: &Flow,
+    tests: &[FlowTest],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (inputs, tests) =
+        (tests.iter().map(|test| test.trace.len() as u64).sum(), tests.len() as u64);
+    let about = About::of_flow(flow);
+    super::write_line(
+        out,
+        &Stats {
+            format: "assay-stats",
+            version: VERSION,
+            tests,
+            inputs,
+            cost: tests + inputs,
             about,
         },
     )

@@ -3,6 +3,7 @@
 //! It is written as text: large tables stream, and the fixed parts keep their comments in the
 //! `.rs.in` files beside this one. A user's text gets in only through [`names`].
 
+pub(crate) mod flow;
 pub(crate) mod names;
 pub(crate) mod suite;
 pub(crate) mod types;

@@ -1,0 +1,84 @@
+//! What the three recognisers have in common, and the choice among them.
+
+use super::nfa::{Automata, Nfa};
+use super::{Budget, Counts, Dfa, Grammar, LrTable, OverBudget};
+use crate::base::limits::{DFA_WORK, LR_WORK, NFA_WORK};
+
+/// Follows objects through a trimmed grammar, one terminal at a time.
+///
+/// A mark is counted once the terminals so far leave no derivation without it, so counts are never
+/// those of a guess. The engine holds the scratch space and the caches that all objects share.
+pub(crate) trait Engine {
+    /// What is kept for one object.
+    type State: Clone;
+
+    fn start(&self) -> Self::State;
+
+    /// Takes a terminal. If no sentence goes on with it, leaves the state as it is and says `false`.
+    fn step(
+        &mut self,
+        state: &mut Self::State,
+        terminal: u32,
+        counts: &mut Counts,
+    ) -> Result<bool, OverBudget>;
+
+    fn allows(&mut self, state: &Self::State, terminal: u32) -> bool;
+
+    /// Whether the terminals so far are a sentence.
+    fn accepts(&mut self, state: &Self::State) -> bool;
+
+    /// The terminals that may come next, each with the origin of a production that has it. Sorted.
+    fn expected(&mut self, state: &Self::State) -> Result<Vec<(u32, u32)>, OverBudget>;
+
+    /// Counts the marks that `step` has not, for a sentence that ends here.
+    fn count_sentence(&mut self, state: &Self::State, counts: &mut Counts);
+
+    /// Counts the marks that `step` has not and that every way of going on would pass.
+    fn count_prefix(&mut self, state: &Self::State, counts: &mut Counts) -> Result<(), OverBudget>;
+}
+
+/// The tables for the fastest engine that can run a grammar.
+#[derive(Debug)]
+pub(crate) enum Recogniser {
+    Finite(Regular),
+    Stack(LrTable),
+    Earley,
+}
+
+#[derive(Debug)]
+pub(crate) struct Regular {
+    pub dfa: Dfa,
+    pub(super) nfa: Nfa,
+}
+
+impl Recogniser {
+    /// Tables that would outgrow their budget give way to the next engine, with the same results.
+    pub(crate) fn choose(grammar: &Grammar) -> Self {
+        let finite = Regular::new(grammar).map(Self::Finite);
+        let stack = || LrTable::new(grammar, &mut Budget(LR_WORK)).map(Self::Stack);
+        finite.or_else(stack).unwrap_or(Self::Earley)
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Finite(_) => "dfa",
+            Self::Stack(_) => "lr1",
+            Self::Earley => "earley",
+        }
+    }
+}
+
+impl Regular {
+    pub(super) fn new(grammar: &Grammar) -> Option<Self> {
+        let nfa = exact_nfa(grammar)?;
+        Some(Self { dfa: Dfa::minimal(&nfa, grammar.terminals, &mut Budget(DFA_WORK)).ok()?, nfa })
+    }
+}
+
+/// The automaton whose paths are the derivations, if the grammar has one within the budget.
+pub(super) fn exact_nfa(grammar: &Grammar) -> Option<Nfa> {
+    let budget = &mut Budget(NFA_WORK);
+    let automata = Automata::new(grammar, budget).ok()?;
+    let is_regular = automata.shape.self_embedding().is_none();
+    is_regular.then(|| automata.of_nonterminal(grammar.start, budget).ok())?
+}

@@ -1,0 +1,59 @@
+//! `assay gen monitor`
+
+use std::path::PathBuf;
+
+use super::Status;
+use super::common::{Destination, Reading};
+use crate::base::Error;
+use crate::driver::flows;
+use crate::emit::json;
+use crate::formats::monitor::{self, Document};
+use crate::monitor::flow::Program;
+
+/// Generate a monitor
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  assay gen monitor orders.assay --format rust -o src/orders.rs")]
+pub(super) struct Arguments {
+    /// FILE or FILE#A,B
+    spec: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// A file that `assay monitor` takes in place of the spec
+    #[default]
+    Json,
+    /// A module for each flow, with typed events; it needs only `std`
+    Rust,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        let monitored = selection.monitored(&compilation)?;
+        let mut text = Vec::new();
+        match self.format {
+            Format::Rust => {
+                text.extend(compilation.rust_banner().bytes());
+                flows::write_rust(&flows::rust_modules(&monitored, &[], None)?, &[], &mut text)?;
+            }
+            Format::Json => {
+                monitored.iter().try_for_each(|flow| Program::new(flow).map(drop))?;
+                json::write_indented(&mut text, &Document::new(&monitored, &compilation.sources))?;
+                // JSON readers, ours too, have a bound on nesting.
+                monitor::read("the monitor", &String::from_utf8_lossy(&text)).map_err(|_| {
+                    Error::new("a rule has too many brackets within brackets for JSON")
+                        .help("make a rule of an inner part")
+                })?;
+            }
+        }
+        self.destination.write(&compilation, |out| Ok(out.write_all(&text)?))?;
+        Ok(Status::Done)
+    }
+}

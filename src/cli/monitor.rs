@@ -1,0 +1,165 @@
+//! `assay monitor`
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::common::{Destination, Reading, to_standard_output};
+use super::monitor_flags::{JudgingFlags, TraceFlags};
+use super::{Status, terminal};
+use crate::base::text::listed_names;
+use crate::base::{Error, Sources};
+use crate::driver::traces::{Feeder, TraceFile};
+use crate::driver::{Selection, files};
+use crate::emit::json;
+use crate::emit::report::Page;
+use crate::formats;
+use crate::model::Flow;
+use crate::monitor::flow::FlowMonitor;
+use crate::monitor::{Columns, Monitor, Report, Verdict, Violation};
+
+/// Check traces against flows
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  assay monitor orders.assay log.xes.gz
+  assay monitor orders.assay#Order run-*.csv --complete --min-coverage 90%
+  simulator | assay monitor orders.assay -")]
+pub(super) struct Arguments {
+    /// FILE, FILE#A,B, or a monitor from `assay gen monitor`
+    spec: PathBuf,
+    /// CSV, TSV, JSON Lines or XES, plain or gzipped; `-` follows standard input
+    #[arg(required = true, value_name = "TRACE")]
+    traces: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    judging: JudgingFlags,
+    #[command(flatten)]
+    trace_flags: TraceFlags,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let selection = Selection::parse(&self.spec);
+        let (flows, sources) = self.load(&selection)?;
+        let settings = self.judging.settings(self.trace_flags.time_unit);
+        let (mut columns, mut monitors) = (Columns::default(), Vec::<Box<dyn Monitor>>::new());
+        for flow in &flows {
+            monitors.push(Box::new(FlowMonitor::new(flow, &settings, &mut columns)?));
+        }
+        let traces =
+            self.traces.iter().map(|path| TraceFile::new(path)).collect::<Result<Vec<_>, _>>()?;
+        let announce = |item: &str, violation: &Violation, has_dates| {
+            let text = Page::live(item, violation, TraceFile::LIVE_NAME, has_dates, &sources);
+            if !self.tells_live() {
+                terminal::show(&text);
+                return Ok(());
+            }
+            to_standard_output(|out| {
+                Ok(out.write_all(self.destination.for_reader(&text).as_bytes())?)
+            })
+        };
+        let options = self.trace_flags.options(&columns)?;
+        let feeder = Feeder {
+            columns: &columns,
+            options: &options,
+            reorder: self.trace_flags.reorder,
+            announce: &announce,
+        };
+        let fed = traces
+            .iter()
+            .enumerate()
+            .map(|(index, trace)| feeder.feed(trace, index, &mut monitors));
+        let (readings, judged): (_, Vec<u64>) = fed.collect::<Result<_, _>>()?;
+        let report =
+            Report::new(readings, monitors.iter().map(|it| it.report()).collect(), settings.alpha);
+
+        let specs =
+            sources.files().filter_map(|file| file.path.as_deref()).chain([&*selection.path]);
+        self.destination.write_sparing(
+            specs.chain(self.traces.iter().map(PathBuf::as_path)),
+            |out| {
+                if self.format == Format::Json {
+                    return Ok(json::write_indented(
+                        out,
+                        &json::report::Report::new(&report, &sources),
+                    )?);
+                }
+                let is_listed = |trace: usize| !(traces[trace].is_live() && self.tells_live());
+                let text =
+                    Page::report(&report, &sources, self.judging.max_violations == 0, is_listed);
+                Ok(out.write_all(self.destination.for_reader(&text).as_bytes())?)
+            },
+        )?;
+        let has_failed = report
+            .items
+            .iter()
+            .any(|item| item.objects.total() > 0 && item.verdict() == Verdict::Fail);
+        let status = if has_failed { Status::Finding } else { Status::Done };
+        let Some(error) = nothing_judged(&report, &judged, &selection.path) else {
+            return Ok(status);
+        };
+        terminal::report(error);
+        Ok(if has_failed { status } else { Status::Trouble })
+    }
+
+    /// Whether the violations of a live stream are part of the result. If not, they are progress.
+    fn tells_live(&self) -> bool {
+        self.format == Format::Human && self.destination.is_standard_output()
+    }
+
+    fn load(&self, selection: &Selection) -> Result<(Vec<Arc<Flow>>, Sources), Error> {
+        let extension = selection.path.extension().unwrap_or_default();
+        let text = (extension != "assay").then(|| files::read_text(&selection.path)).transpose()?;
+        let Some((text, _)) =
+            text.filter(|(text, _)| extension == "json" || text.trim_start().starts_with('{'))
+        else {
+            let (selection, compilation) = self.reading.compile(&self.spec)?;
+            return Ok((selection.monitored(&compilation)?, compilation.sources));
+        };
+        let file = selection.path.display().to_string();
+        let (flows, sources) = formats::monitor::read(&file, &text)?;
+        let flows: Vec<Arc<Flow>> = flows.into_iter().map(Arc::new).collect();
+        let named = selection.names.iter().map(|name| {
+            flows.iter().find(|flow| flow.name.as_str() == name).cloned().ok_or_else(|| {
+                let names = listed_names(flows.iter().map(|flow| &flow.name), "or");
+                Error::new(format!("`{file}` has no monitor called `{name}`"))
+                    .help(format!("after `#` can stand {names}"))
+            })
+        });
+        Ok((
+            if selection.names.is_empty() { flows } else { named.collect::<Result<_, _>>()? },
+            sources,
+        ))
+    }
+}
+
+/// An item or a trace of which nothing was judged is far more often a slip than a success.
+fn nothing_judged(report: &Report, judged: &[u64], spec: &Path) -> Option<Error> {
+    const HELP: &str = "compare the values in the trace with the events, `reads` and `where`";
+    let (idle, busy): (Vec<_>, Vec<_>) =
+        report.items.iter().partition(|item| item.objects.total() == 0);
+    if !idle.is_empty() {
+        let error = Error::new(format!(
+            "no record matches {}",
+            listed_names(idle.iter().map(|item| &item.name), "or")
+        ));
+        let others: Vec<&str> = busy.iter().map(|item| item.name.as_str()).collect();
+        return Some(error.help(match others[..] {
+            [] => HELP.to_owned(),
+            _ => format!("{HELP}, or check only `{}#{}`", spec.display(), others.join(",")),
+        }));
+    }
+    let (trace, _) = report.traces.iter().zip(judged).find(|(_, judged)| **judged == 0)?;
+    Some(Error::new(format!("no record of `{}` matches any item", trace.file)).help(HELP))
+}

@@ -1,0 +1,164 @@
+//! The flags of `assay monitor` that say how to read traces and how to judge them.
+
+use clap::{Args, ValueEnum};
+
+use crate::base::text::{listed_names, normalized};
+use crate::base::{Error, Time};
+use crate::formats::trace;
+use crate::monitor::{Columns, CoverageKind, Settings, cell};
+
+/// How to read a trace.
+#[derive(Args)]
+#[command(next_help_heading = "Reading traces")]
+pub(super) struct TraceFlags {
+    /// Take a name from another column, as in `event=Activity`; `time=` does without times
+    #[arg(long, value_name = "NAME=COLUMN", value_parser = column)]
+    column: Vec<(String, String)>,
+    /// What a number in the time column counts: ns, us, ms, s, min, h or d
+    #[arg(long, value_name = "UNIT", default_value = "s", value_parser = unit)]
+    pub time_unit: Time,
+    /// How to read a date like 3/4/2024, if no other date in the file tells
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// The encoding of a file that is not Unicode, as in `windows-1251`
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    encoding: Option<&'static encoding_rs::Encoding>,
+    /// The order in which to take the records
+    #[arg(long, default_value = "time")]
+    order: Order,
+    /// How late a record on standard input may be, as in `5s`
+    #[arg(long, value_name = "WINDOW", default_value = "0s", value_parser = window)]
+    pub reorder: Time,
+    /// Memory for sorting; the rest goes to a temporary file
+    #[arg(long, value_name = "MIB", default_value_t = 32, value_parser = clap::value_parser!(u16).range(1..))]
+    sort_memory: u16,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Order {
+    /// By time, and as in the file where times are equal
+    Time,
+    /// As in the file
+    File,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+impl TraceFlags {
+    /// `wanted` are the columns that the spec reads.
+    pub(super) fn options(&self, wanted: &Columns) -> Result<trace::Options, Error> {
+        let known = || wanted.names().chain(["time", "date"]);
+        if let Some((name, _)) =
+            self.column.iter().find(|(name, _)| known().all(|known| known != name))
+        {
+            return Err(Error::new(format!(
+                "`--column` names `{name}`, which the spec does not read"
+            ))
+            .help(format!("before the `=` can stand {}", listed_names(known(), "or"))));
+        }
+        Ok(trace::Options {
+            columns: self.column.clone(),
+            time_unit: self.time_unit,
+            date_order: self.date_order.map(|order| match order {
+                DateOrder::DayFirst => trace::DateOrder::DayFirst,
+                DateOrder::MonthFirst => trace::DateOrder::MonthFirst,
+            }),
+            encoding: self.encoding,
+            sorts: self.order == Order::Time,
+            sort_bytes: usize::from(self.sort_memory) << 20,
+        })
+    }
+}
+
+/// How to judge a trace.
+#[derive(Args)]
+#[command(next_help_heading = "Judging")]
+pub(super) struct JudgingFlags {
+    /// Fail an object that is unresolved when its trace ends
+    #[arg(long)]
+    complete: bool,
+    /// Let the key of a finished object start a new one
+    #[arg(long)]
+    reuse_keys: bool,
+    /// Violations to list for each item; 0 lists all of them, and all of every other list
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub max_violations: usize,
+    /// The chance that any true probability is rejected
+    #[arg(long, default_value_t = 0.01, value_parser = alpha)]
+    alpha: f64,
+    /// Fail below this coverage of alternatives and links, as in `90%`, or of one kind, as in `paths=50%`
+    #[arg(long, value_name = "[KIND=]SHARE", value_parser = min_coverage)]
+    min_coverage: Vec<(Option<CoverageKind>, f64)>,
+    /// Events up to which paths are told apart [default: as many as give at most 50 paths]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
+    path_length: Option<u16>,
+}
+
+impl JudgingFlags {
+    pub(super) fn settings(&self, time_unit: Time) -> Settings {
+        let general = self.min_coverage.iter().filter(|(kind, _)| kind.is_none());
+        let general = general.flat_map(|&(_, share)| {
+            [(CoverageKind::Alternatives, share), (CoverageKind::Links, share)]
+        });
+        let particular = self.min_coverage.iter().filter_map(|&(kind, share)| Some((kind?, share)));
+        Settings {
+            complete: self.complete,
+            max_violations: if self.max_violations == 0 { usize::MAX } else { self.max_violations },
+            reuse_keys: self.reuse_keys,
+            alpha: self.alpha,
+            min_coverage: general.chain(particular).collect(),
+            path_length: self.path_length.map(usize::from),
+            time_unit,
+        }
+    }
+}
+
+fn column(text: &str) -> Result<(String, String), String> {
+    let (name, column) = text.split_once('=').ok_or("write it like `event=Activity`")?;
+    Ok((normalized(name.trim()).into_owned(), column.trim().to_owned()))
+}
+
+fn unit(text: &str) -> Result<Time, String> {
+    Time::unit(text).ok_or_else(|| {
+        format!("the units are {}", listed_names(Time::UNITS.map(|(name, _)| name), "and"))
+    })
+}
+
+fn window(text: &str) -> Result<Time, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = if number == text { Time::SECOND } else { unit(&text[number.len()..])? };
+    let time = cell::time(number.trim(), unit).ok().filter(|&time| time >= Time::ZERO);
+    time.ok_or_else(|| "write a length of time, like `30s` or `1.5min`".to_owned())
+}
+
+fn encoding(text: &str) -> Result<&'static encoding_rs::Encoding, String> {
+    encoding_rs::Encoding::for_label_no_replacement(text.as_bytes())
+        .ok_or_else(|| "use a name like `windows-1251`, `gbk` or `shift_jis`".to_owned())
+}
+
+fn alpha(text: &str) -> Result<f64, String> {
+    let alpha = text.parse().ok().filter(|alpha| 0.0 < *alpha && *alpha < 1.0);
+    alpha.ok_or_else(|| "it is a number between 0 and 1, like `0.01`".to_owned())
+}
+
+fn min_coverage(text: &str) -> Result<(Option<CoverageKind>, f64), String> {
+    const KINDS: [CoverageKind; 3] =
+        [CoverageKind::Alternatives, CoverageKind::Links, CoverageKind::Paths];
+    let (kind, share) = match text.split_once('=') {
+        None => (None, text),
+        Some((name, share)) => {
+            let unknown =
+                || format!("the kinds are {}", listed_names(KINDS.map(CoverageKind::name), "and"));
+            (Some(KINDS.into_iter().find(|kind| kind.name() == name).ok_or_else(unknown)?), share)
+        }
+    };
+    let number =
+        share.trim_end_matches('%').parse().ok().filter(|number| (0.0..=100.0).contains(number));
+    let number: f64 = number.ok_or("write a share like `90%` or `0.9`")?;
+    // `0.9` as a percentage would let nearly anything pass.
+    Ok((kind, if share.ends_with('%') || number > 1.0 { number / 100.0 } else { number }))
+}

@@ -1,0 +1,138 @@
+//! Feeds trace files to monitors, in time order.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::base::{Error, Time};
+use crate::formats::trace::{Options, Order, Source, Trace};
+use crate::monitor::{Columns, Monitor, Pass, Reading, Record, Stop, Violation};
+
+/// A trace on disk, or standard input for `-`.
+pub(crate) struct TraceFile<'a> {
+    path: &'a Path,
+    name: String,
+}
+
+impl<'a> TraceFile<'a> {
+    pub(crate) const LIVE_NAME: &'static str = "<stdin>";
+
+    pub(crate) fn new(path: &'a Path) -> Result<Self, Error> {
+        let mut file = Self { path, name: path.display().to_string() };
+        if file.is_live() {
+            file.name = Self::LIVE_NAME.to_owned();
+        } else if path.metadata().map_err(|cause| Error::io("read", path, &cause))?.is_dir() {
+            return Err(Error::new(format!("`{}` is a folder, not a trace", file.name))
+                .help(format!("name the files in it, as in `{}`", path.join("*.csv").display())));
+        }
+        Ok(file)
+    }
+
+    pub(crate) fn is_live(&self) -> bool {
+        self.path == Path::new("-")
+    }
+}
+
+impl Source for TraceFile<'_> {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn open(&self) -> io::Result<Box<dyn Read>> {
+        Ok(if self.is_live() { Box::new(io::stdin()) } else { Box::new(File::open(self.path)?) })
+    }
+
+    fn can_reopen(&self) -> bool {
+        !self.is_live() && self.path.is_file()
+    }
+
+    fn scratch(&self) -> io::Result<File> {
+        tempfile::tempfile()
+    }
+}
+
+/// Is told of each violation on a live stream: the item, the violation and whether times are dates.
+pub(crate) type Announce<'a> = &'a dyn Fn(&str, &Violation, bool) -> Result<(), Error>;
+
+pub(crate) struct Feeder<'a> {
+    pub columns: &'a Columns,
+    pub options: &'a Options,
+    /// How late a record of a live stream may be.
+    pub reorder: Time,
+    pub announce: Announce<'a>,
+}
+
+/// A trace that has been read, and the number of times that an item judged one of its records.
+pub(crate) type Fed = (Reading, u64);
+
+impl Feeder<'_> {
+    /// Most logs are in order, at least for each object, so a file is first taken as it stands.
+    /// It is read again and sorted only if a monitor finds that this would change its result.
+    pub(crate) fn feed(
+        &self,
+        file: &TraceFile<'_>,
+        index: usize,
+        monitors: &mut [Box<dyn Monitor + '_>],
+    ) -> Result<Fed, Error> {
+        let mut order = match self.options.sorts {
+            true if file.is_live() => Order::Within(self.reorder),
+            true if !file.can_reopen() => Order::Sorted,
+            _ => Order::AsWritten,
+        };
+        loop {
+            match self.pass(file, index, order, monitors)? {
+                Some(fed) => return Ok(fed),
+                None => order = Order::Sorted,
+            }
+        }
+    }
+
+    /// `None` if the trace needs sorting.
+    fn pass(
+        &self,
+        file: &TraceFile<'_>,
+        index: usize,
+        order: Order,
+        monitors: &mut [Box<dyn Monitor + '_>],
+    ) -> Result<Option<Fed>, Error> {
+        let mut trace = Trace::open(file, self.columns, self.options, order)?;
+        let mut record = Record::default();
+        let mut has_record = trace.read(&mut record)?;
+        let (has_dates, unheard) = (trace.has_dates(), Cell::new(None));
+        let listener = |item: &str, violation: &Violation| {
+            unheard
+                .set(unheard.take().or_else(|| (self.announce)(item, violation, has_dates).err()));
+        };
+        let pass = Pass {
+            trace: index,
+            may_be_unsorted: self.options.sorts && order == Order::AsWritten,
+            listener: file.is_live().then_some(&listener),
+        };
+        let mut watchers: Vec<_> = monitors.iter_mut().map(|monitor| monitor.watch(pass)).collect();
+        while has_record {
+            let line = record.position.line;
+            match watchers.iter_mut().try_for_each(|watcher| watcher.observe(&record)) {
+                Ok(()) => {}
+                Err(Stop::OutOfOrder) => return Ok(None),
+                Err(Stop::Problem(problem)) => {
+                    let missing =
+                        problem.is_empty_cell.then(|| trace.missing_column(line)).flatten();
+                    let message = format!("{}:{line}: {}", file.name, problem.message);
+                    return Err(missing.unwrap_or_else(|| Error::new(message).help(problem.help)));
+                }
+            }
+            if pass.listener.is_some() {
+                unheard.take().map_or(Ok(()), Err)?;
+            }
+            has_record = trace.read(&mut record)?;
+        }
+        let mut judged = 0;
+        for watcher in watchers {
+            judged += watcher
+                .finish()
+                .map_err(|it| Error::new(format!("{}: {}", file.name, it.message)).help(it.help))?;
+        }
+        unheard.take().map_or(Ok(Some((trace.reading(), judged))), Err)
+    }
+}

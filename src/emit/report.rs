@@ -1,0 +1,319 @@
+//! What `assay monitor` found, for a person.
+
+use std::fmt::Write;
+
+use clap::builder::styling::{AnsiColor, Style};
+
+use crate::base::text::{counted, grouped, listed, printable};
+use crate::base::{Sources, Time};
+use crate::monitor::{
+    Cause, Coverage, Group, ItemReport, ProbabilityTest, Reading, Report, Verdict, Violation,
+    Whereabouts,
+};
+
+/// Rows of a list that are shown unless the user asks for all.
+const ROWS: usize = 10;
+const BOLD: Style = Style::new().bold();
+
+fn coloured(verdict: Verdict, text: &str) -> String {
+    let colour = match verdict {
+        Verdict::Pass => AnsiColor::Green,
+        Verdict::Unresolved => AnsiColor::Yellow,
+        Verdict::Fail => AnsiColor::Red,
+    };
+    let style = colour.on_default().bold();
+    format!("{style}{text}{style:#}")
+}
+
+/// Lines in the making. All text passes through [`printable`], so a trace cannot steer a terminal.
+pub(crate) struct Page<'a> {
+    text: String,
+    sources: &'a Sources,
+    /// Each trace's name, and whether its times are dates.
+    traces: Vec<(&'a str, bool)>,
+    rows: usize,
+}
+
+impl<'a> Page<'a> {
+    /// `is_listed` says whether a trace's violations still have to be shown.
+    pub(crate) fn report(
+        report: &'a Report,
+        sources: &'a Sources,
+        in_full: bool,
+        is_listed: impl Fn(usize) -> bool,
+    ) -> String {
+        let traces =
+            report.traces.iter().map(|trace| (trace.file.as_str(), trace.has_dates)).collect();
+        let mut page = Self {
+            text: String::new(),
+            sources,
+            traces,
+            rows: if in_full { usize::MAX } else { ROWS },
+        };
+        report.traces.iter().for_each(|trace| page.reading(trace));
+        for item in &report.items {
+            page.item(item, report.alpha, &is_listed);
+        }
+        page.text
+    }
+
+    /// A violation on a live stream, whose times may be dates or not.
+    pub(crate) fn live(
+        item: &str,
+        violation: &Violation,
+        trace: &'a str,
+        has_dates: bool,
+        sources: &'a Sources,
+    ) -> String {
+        let traces = vec![(trace, has_dates); violation.at.0 + 1];
+        let mut page = Self { text: String::new(), sources, traces, rows: ROWS };
+        page.violation(0, item, violation);
+        page.text + "\n"
+    }
+
+    fn line(&mut self, indent: usize, text: &str) {
+        self.styled(indent, "", text);
+    }
+
+    /// `styled` is our own text, with its escape codes.
+    fn styled(&mut self, indent: usize, styled: &str, text: &str) {
+        let _ = writeln!(self.text, "{:indent$}{styled}{}", "", printable(text).trim_end());
+    }
+
+    fn heading(&mut self, title: &str, rest: &str) {
+        self.text.push('\n');
+        self.styled(2, &format!("{BOLD}{}{BOLD:#}", printable(title)), rest);
+    }
+
+    fn place(&self, (trace, position): Whereabouts) -> String {
+        format!("{}:{}", self.traces[trace].0, position.line)
+    }
+
+    /// Columns of the same width, of which the first `numbers` are flush right.
+    fn table(&mut self, indent: usize, numbers: usize, mut rows: Vec<Vec<String>>, shown: usize) {
+        let hidden = rows.len().saturating_sub(shown.saturating_add(1));
+        rows.truncate(if hidden > 0 { shown } else { rows.len() });
+        let width =
+            |column: usize| rows.iter().map(|row| printable(&row[column]).chars().count()).max();
+        let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).filter_map(width).collect();
+        for row in &rows {
+            let cells = row.iter().map(|cell| printable(cell)).zip(&widths).enumerate();
+            let cells = cells.map(|(at, (cell, &width))| {
+                let padding = " ".repeat(width - cell.chars().count());
+                if at < numbers { padding + &cell } else { cell.into_owned() + &padding }
+            });
+            self.line(indent, &cells.collect::<Vec<_>>().join("  "));
+        }
+        if hidden > 0 {
+            self.line(
+                indent,
+                &format!("and {} more; `--max-violations 0` lists all", grouped(hidden + 1)),
+            );
+        }
+    }
+
+    fn reading(&mut self, trace: &Reading) {
+        let renamed = trace.columns.iter().filter(|(name, column)| name != column);
+        let renamed =
+            listed(renamed.map(|(name, column)| format!("{name} from `{column}`")), "and");
+        let with = if renamed.is_empty() { "" } else { ", with " };
+        self.line(0, &format!("{}: {}{with}{renamed}", trace.file, counted(trace.events, "event")));
+        trace.notes.iter().for_each(|note| self.line(2, &format!("note: {note}")));
+    }
+
+    fn item(&mut self, item: &ItemReport, alpha: f64, is_listed: &impl Fn(usize) -> bool) {
+        let (objects, verdict) = (item.objects, item.verdict());
+        let [pass, fail, unresolved] =
+            [objects.pass, objects.fail, objects.unresolved].map(grouped);
+        let counts = match objects.total() {
+            0 => "it matched no record".to_owned(),
+            total => format!(
+                "{}: {pass} passed, {fail} failed, {unresolved} unresolved",
+                counted(total, "object")
+            ),
+        };
+        let name = printable(&item.name);
+        self.text.push('\n');
+        self.styled(
+            0,
+            &format!("{BOLD}{} {name}{BOLD:#}: {}", item.kind, coloured(verdict, verdict.name())),
+            &format!(" ({counts})"),
+        );
+        item.notes.iter().for_each(|note| self.line(2, &format!("note: {note}")));
+        if objects.total() == 0 {
+            return;
+        }
+        let violations = item.violations.iter().filter(|violation| is_listed(violation.at.0));
+        for violation in violations.clone() {
+            self.text.push('\n');
+            self.violation(2, &item.name, violation);
+        }
+        let unlisted = objects.fail - item.violations.len() as u64;
+        if unlisted > 0 && violations.count() > 0 {
+            self.text.push('\n');
+            self.line(
+                2,
+                &format!("and {} more; `--max-violations 0` lists all", grouped(unlisted)),
+            );
+        }
+        self.groups("Failures by kind", &item.groups);
+        self.groups("Unresolved", &item.unfinished);
+        item.probabilities.iter().for_each(|test| self.probabilities(test, alpha));
+        item.coverage
+            .iter()
+            .filter(|coverage| coverage.total > 0)
+            .for_each(|coverage| self.coverage(coverage));
+    }
+
+    fn violation(&mut self, indent: usize, item: &str, violation: &Violation) {
+        let Violation { key, at, cause, event, message, steps, expected, .. } = violation;
+        self.styled(
+            indent,
+            &coloured(Verdict::Fail, "fail"),
+            &format!(" {}: {message}", self.place(*at)),
+        );
+        let time =
+            at.1.time.map(|time| format!(", time {}", shown_time(time, self.traces[at.0].1)));
+        let earlier = violation.has_earlier_steps.then(|| "…".to_owned());
+        let last = if *cause == Cause::Unfinished {
+            "[end of trace]".to_owned()
+        } else {
+            format!("[{event}]")
+        };
+        let steps: Vec<String> =
+            earlier.into_iter().chain(steps.iter().cloned()).chain([last]).collect();
+        let allowed = match (&expected[..], violation.could_end) {
+            ([], true) => {
+                "nothing: it had finished (if keys come again, use `--reuse-keys`)".to_owned()
+            }
+            ([], false) => "nothing".to_owned(),
+            (_, could_end) => listed(
+                expected.iter().map(String::as_str).chain(could_end.then_some("the end")),
+                "or",
+            ),
+        };
+        let rules = violation
+            .rules
+            .iter()
+            .map(|rule| format!("{rule} ({})", self.sources.place(rule.span)));
+        let rows = [
+            (
+                "object",
+                Some(format!(
+                    "{key} of {item} (record {}{})",
+                    grouped(at.1.number),
+                    time.unwrap_or_default()
+                )),
+            ),
+            ("steps", Some(steps.join(" → "))),
+            ("allowed", Some(allowed)),
+            ("by rule", Some(listed(rules, "and"))),
+            ("help", violation.resembles.as_ref().map(|name| format!("the flow has `{name}`"))),
+        ];
+        let rows = rows.into_iter().filter_map(|(name, text)| Some(vec![name.to_owned(), text?]));
+        self.table(indent + 2, 0, rows.collect(), usize::MAX);
+    }
+
+    fn groups(&mut self, title: &str, groups: &[Group]) {
+        if groups.is_empty() {
+            return;
+        }
+        self.heading(title, "");
+        let rows = groups.iter().map(|group| {
+            let first = format!("first: {} at {}", group.first_key, self.place(group.first_at));
+            vec![grouped(group.count), group.message.clone(), first]
+        });
+        self.table(4, 1, rows.collect(), self.rows);
+    }
+
+    fn probabilities(&mut self, test: &ProbabilityTest, alpha: f64) {
+        let (total, verdict) = (test.total(), test.verdict());
+        let p_value = match test.adjusted_p_value.unwrap_or(1.0) {
+            p if p < 1e-9 => "p < 1e-9".to_owned(),
+            p if p < 1e-3 => format!("p = {p:.1e}"),
+            p => format!("p = {p:.3}"),
+        };
+        let choices = counted(total, "choice");
+        let (word, why) = match verdict {
+            Verdict::Fail => ("rejected", format!("{p_value} over {choices}")),
+            Verdict::Pass => ("not rejected", format!("{p_value} over {choices}")),
+            _ if test.is_ambiguous => (
+                "not tested",
+                "objects have derivations that choose differently here, so counts mean nothing"
+                    .into(),
+            ),
+            _ => (
+                "too little data",
+                format!("{choices}, and a pass needs {}", grouped(test.enough())),
+            ),
+        };
+        let choice = test.choice.as_ref().map(|choice| format!("{choice} in ")).unwrap_or_default();
+        let title = format!("Probabilities of {choice}{}", test.rule);
+        let title = format!("{BOLD}{}{BOLD:#}: {}", printable(&title), coloured(verdict, word));
+        self.text.push('\n');
+        self.styled(2, &title, &format!(" ({why}; {})", self.sources.place(test.span)));
+        if test.p_value.is_none() {
+            return;
+        }
+        let interval = format!("{}% interval", ((1.0 - alpha) * 1e8).round() / 1e6);
+        let header = ["count", "stated", "seen", &interval, ""].map(str::to_owned).to_vec();
+        let rows = test.shares.iter().map(|share| {
+            let [stated, seen, low, high] = [
+                share.stated,
+                share.count as f64 / total as f64,
+                share.interval[0],
+                share.interval[1],
+            ]
+            .map(percent);
+            vec![
+                grouped(share.count),
+                stated,
+                seen,
+                format!("{low} to {high}"),
+                share.alternative.clone(),
+            ]
+        });
+        self.table(4, 4, std::iter::once(header).chain(rows).collect(), usize::MAX);
+    }
+
+    fn coverage(&mut self, coverage: &Coverage) {
+        let length = coverage.length.map(|length| format!(" up to {}", counted(length, "event")));
+        let title = format!("Coverage of {}{}", coverage.kind.name(), length.unwrap_or_default());
+        // Rounded down, so that 100% means all.
+        let share = 100 * coverage.seen() / coverage.total;
+        let mut line = format!(
+            "{BOLD}{title}{BOLD:#}: {} of {} ({share}%)",
+            grouped(coverage.seen()),
+            grouped(coverage.total)
+        );
+        if let Some(required) = coverage.required.filter(|_| coverage.falls_short()) {
+            line += &format!(
+                ", {}",
+                coloured(Verdict::Fail, &format!("below {}%", (required * 1e6).round() / 1e4))
+            );
+        }
+        if !self.text.ends_with("%)\n") {
+            self.text.push('\n');
+        }
+        self.styled(2, &line, if coverage.missing.is_empty() { "" } else { "; never seen:" });
+        let rows = coverage.missing.iter().map(|missing| {
+            let doubt =
+                if missing.is_disputed { " (perhaps seen: the flow is ambiguous)" } else { "" };
+            let place = missing.span.map(|span| self.sources.place(span));
+            place.into_iter().chain([format!("{}{doubt}", missing.text)]).collect()
+        });
+        self.table(4, 0, rows.collect(), self.rows);
+    }
+}
+
+fn percent(share: f64) -> String {
+    let decimals = if share > 0.0 && share < 0.001 { 4 } else { 1 };
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
+fn shown_time(time: Time, is_date: bool) -> String {
+    match jiff::Timestamp::from_nanosecond(time.nanos().into()) {
+        Ok(date) if is_date => date.to_string(),
+        _ => time.to_string(),
+    }
+}

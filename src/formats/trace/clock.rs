@@ -1,0 +1,94 @@
+//! The time column: every value in one form, and each exact.
+
+use super::Fault;
+use super::date::{self, BadDate, DateOrder};
+use crate::base::Time;
+use crate::monitor::cell::{self, BadNumber};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    Number,
+    TimeOfDay,
+    Date,
+    ZonedDate,
+}
+
+impl Form {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Number => "a number",
+            Self::TimeOfDay => "a time of day",
+            Self::Date => "a date without a zone",
+            Self::ZonedDate => "a date with a zone",
+        }
+    }
+}
+
+pub(super) struct Clock {
+    pub unit: Time,
+    pub order: Option<DateOrder>,
+    /// The form of the first value. Values in two forms cannot be put in order.
+    pub form: Option<Form>,
+    /// Whether `1,234` is a fraction, as in a table with semicolons.
+    pub decimal_comma: bool,
+}
+
+impl Clock {
+    /// `None` for a date that needs to know the order of day and month.
+    #[inline]
+    pub(super) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
+        if self.form == Some(Form::Number)
+            && let Ok(time) = cell::time(text, self.unit)
+        {
+            return Ok(Some(time));
+        }
+        let Some((time, form)) = self.read_any(text)? else { return Ok(None) };
+        let earlier = *self.form.get_or_insert(form);
+        if earlier != form {
+            let (form, earlier) = (form.name(), earlier.name());
+            return Err(Fault::new(format!(
+                "the time `{text}` is {form}, but the first is {earlier}"
+            ))
+            .help("write every time in the same form"));
+        }
+        Ok(Some(time))
+    }
+
+    fn read_any(&mut self, text: &str) -> Result<Option<(Time, Form)>, Fault> {
+        let number = cell::time(text, self.unit).or_else(|bad| {
+            let pointed = match self.decimal_comma && text.contains(',') {
+                true => Some(text.replace(',', ".")),
+                false => cell::with_decimal_point(text),
+            };
+            cell::time(&pointed.ok_or(bad)?, self.unit)
+        });
+        match number {
+            Ok(time) => return Ok(Some((time, Form::Number))),
+            Err(BadNumber::TooLarge) => {
+                return Err(Fault::new(format!("the time `{text}` is over 292 years"))
+                    .help("if it counts a smaller unit, say so, as in `--time-unit ms`"));
+            }
+            Err(BadNumber::NotANumber) => {}
+        }
+        match date::moment(text, self.order) {
+            Ok(moment) => {
+                self.order = self.order.or(moment.order);
+                Ok(Some((moment.time, if moment.has_zone { Form::ZonedDate } else { Form::Date })))
+            }
+            Err(BadDate::Ambiguous) => Ok(None),
+            Err(BadDate::OutOfRange) => {
+                Err(Fault::new(format!("the date `{text}` is outside the years 1678 to 2261")))
+            }
+            Err(BadDate::Malformed) => match date::time_of_day(text) {
+                Some(time) if text.contains(':') => Ok(Some((time, Form::TimeOfDay))),
+                _ if date::moment(text, None).is_ok() => Err(Fault::new(format!(
+                    "the date `{text}` has its day and month the other way round"
+                ))
+                .help("write every date in one order, and check `--date-order`")),
+                _ => Err(Fault::new(format!("the time `{text}` is neither a number nor a date")).help(
+                    "write it like `12.5` or `2024-01-31 14:05:00`, or do without times: `--column time=`",
+                )),
+            },
+        }
+    }
+}

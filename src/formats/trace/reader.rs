@@ -1,0 +1,280 @@
+//! Records in the order of the file, whatever its format.
+
+use std::borrow::Cow;
+
+use super::clock::{Clock, Form};
+use super::columns::Header;
+use super::date::{self, DateOrder};
+use super::json_lines::JsonLines;
+use super::row::Row;
+use super::table::Table;
+use super::text::Text;
+use super::xes::Xes;
+use super::{Fault, Options, Source};
+use crate::base::Time;
+use crate::base::text::{counted, normalized};
+use crate::monitor::{Columns, Position, Reading, Record};
+
+enum Rows {
+    Table(Table),
+    JsonLines(JsonLines),
+    Xes(Xes),
+}
+
+pub(super) struct Reader<'a> {
+    source: &'a dyn Source,
+    options: &'a Options,
+    wanted: &'a Columns,
+    rows: Rows,
+    row: Row,
+    /// How many names the header had when the columns were last looked up.
+    known_names: usize,
+    /// For each wanted column, where its value may be.
+    bound: Vec<Vec<usize>>,
+    time: Option<usize>,
+    /// The column with the date, if `time` has only the time of day.
+    date: Option<usize>,
+    clock: Clock,
+    records: u64,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn open(
+        source: &'a dyn Source,
+        wanted: &'a Columns,
+        options: &'a Options,
+    ) -> Result<Self, Fault> {
+        let mut text = Text::new(source.open()?, options.encoding)?;
+        let rows = match text.first_character()? {
+            None => return Err(Fault::new("the trace is empty")),
+            Some('<') => Rows::Xes(Xes::new(text)),
+            Some('{') => Rows::JsonLines(JsonLines::new(text)),
+            Some(first) => {
+                let suits = |names: &[String]| {
+                    let header = Header::new(names, &options.columns, false);
+                    wanted.names().all(|name| !header.find(name).is_ok_and(|at| at.is_empty()))
+                };
+                let table = Table::new(text, suits);
+                if first == '[' && !table.as_ref().is_ok_and(|table| suits(&table.header)) {
+                    return Err(Fault::new("this is one JSON array, not JSON Lines")
+                        .help("put one object on each line, as `jq -c '.[]'` does"));
+                }
+                Rows::Table(table?)
+            }
+        };
+        let decimal_comma = matches!(&rows, Rows::Table(table) if table.separator == b';');
+        let mut reader = Self {
+            source,
+            options,
+            wanted,
+            rows,
+            row: Row::default(),
+            known_names: 0,
+            bound: vec![Vec::new(); wanted.names().len()],
+            time: None,
+            date: None,
+            clock: Clock {
+                unit: options.time_unit,
+                order: options.date_order,
+                form: None,
+                decimal_comma,
+            },
+            records: 0,
+        };
+        if let Rows::Table(Table { header_line, .. }) = reader.rows {
+            let bound = reader.bind().and_then(|()| reader.check_columns());
+            bound.map_err(|fault| fault.on_line(header_line))?;
+        }
+        Ok(reader)
+    }
+
+    fn header(&self) -> Header<'_> {
+        let chosen = &self.options.columns;
+        match &self.rows {
+            Rows::Table(table) => Header::new(&table.header, chosen, false),
+            Rows::JsonLines(lines) => Header::new(&lines.header, chosen, false),
+            Rows::Xes(xes) => Header::new(&xes.log.header, chosen, true),
+        }
+    }
+
+    /// Looks the columns up. What earlier records were read from is kept, and tried first.
+    fn bind(&mut self) -> Result<(), Fault> {
+        let header = self.header();
+        let found: Result<Vec<_>, _> = self.wanted.names().map(|name| header.find(name)).collect();
+        if self.time.is_none() {
+            let time = header.find("time")?.first().copied();
+            let date = match header.choice("time") {
+                Some("") => None,
+                _ => header.find("date")?.first().copied(),
+            };
+            (self.time, self.date) = (time.or(date), time.and(date));
+            if self.time.is_some() && self.records > 0 && self.options.sorts {
+                return Err(Fault::new("this record has a time, but the ones before it have none")
+                    .help("give each a time, or take the trace as it stands with `--order file`"));
+            }
+        }
+        for (bound, found) in self.bound.iter_mut().zip(found?) {
+            let fresh: Vec<usize> = found.into_iter().filter(|at| !bound.contains(at)).collect();
+            bound.extend(fresh);
+        }
+        Ok(())
+    }
+
+    fn check_columns(&self) -> Result<(), Fault> {
+        let header = self.header();
+        let mut columns = self.wanted.names().zip(&self.bound);
+        if let Some((name, _)) = columns.find(|(_, bound)| bound.is_empty()) {
+            return Err(header.missing(name));
+        }
+        for name in ["time", "date"] {
+            if header.choice(name).is_some_and(|to| !to.is_empty()) && header.find(name)?.is_empty()
+            {
+                return Err(header.missing(name));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn next_row(&mut self) -> Result<bool, Fault> {
+        let (found, names) = match &mut self.rows {
+            Rows::Table(table) => return table.read(&mut self.row),
+            Rows::JsonLines(lines) => (lines.read(&mut self.row)?, lines.header.len()),
+            Rows::Xes(xes) => (xes.read(&mut self.row)?, xes.log.header.len()),
+        };
+        if found && names != std::mem::replace(&mut self.known_names, names) {
+            self.bind().map_err(|fault| fault.on_line(self.row.line))?;
+        }
+        Ok(found)
+    }
+
+    /// `false` at the end of the trace.
+    #[inline]
+    pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Fault> {
+        if !self.next_row()? {
+            if self.records == 0 {
+                return Err(Fault::new("the trace has no events"));
+            }
+            return self.check_columns().map(|()| false);
+        }
+        self.records += 1;
+        let line = self.row.line;
+        let time = self.read_time().map_err(|fault| fault.on_line(line))?;
+        record.position = Position { time, number: self.records, line };
+        record.cells.clear();
+        record.cells.extend(self.bound.iter().map(|places| {
+            let mut cells = places.iter().map(|&column| self.row.trimmed(column));
+            cells.find(|cell| !cell.is_empty()).unwrap_or(0..0)
+        }));
+        std::mem::swap(&mut record.text, &mut self.row.text);
+        if !record.text.is_ascii() {
+            for cell in &mut record.cells {
+                if let Cow::Owned(composed) = normalized(&record.text[cell.clone()]) {
+                    *cell = record.text.len()..record.text.len() + composed.len();
+                    record.text.push_str(&composed);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn read_time(&mut self) -> Result<Option<Time>, Fault> {
+        let Some(column) = self.time else { return Ok(None) };
+        let text = time_text(&self.row, column, self.date);
+        if text.is_empty() {
+            return match self.options.sorts {
+                true => Err(Fault::new("this record has no time")
+                    .help("give it one, or take the trace as it stands with `--order file`")),
+                false => Ok(None),
+            };
+        }
+        if let Some(time) = self.clock.read(&text)? {
+            return Ok(Some(time));
+        }
+        self.clock.order = self.look_ahead_for_date_order()?;
+        let time = self.clock.read(&text)?.ok_or_else(|| {
+            Fault::new(format!("the date `{text}` may have its day or its month first"))
+                .help("say which with `--date-order day-first` or `--date-order month-first`")
+        });
+        time.map(Some)
+    }
+
+    /// Reads the file a second time, up to a date that settles the order.
+    #[cold]
+    fn look_ahead_for_date_order(&self) -> Result<Option<DateOrder>, Fault> {
+        if !self.source.can_reopen() {
+            return Ok(None);
+        }
+        let mut scout = Reader::open(self.source, self.wanted, self.options)?;
+        while scout.next_row()? {
+            let text = scout.time.map(|column| time_text(&scout.row, column, scout.date));
+            if let Some(order) = text.and_then(|text| date::moment(&text, None).ok()?.order) {
+                return Ok(Some(order));
+            }
+        }
+        Ok(None)
+    }
+
+    /// An error for a column that no record so far has had.
+    pub(super) fn missing_column(&self) -> Option<Fault> {
+        self.check_columns().err()
+    }
+
+    /// What was taken for what.
+    pub(super) fn reading(&self) -> Reading {
+        let header = self.header();
+        let wanted = self.wanted.names().zip(self.bound.iter().map(|bound| bound.first().copied()));
+        let date = self.date.filter(|_| self.has_dates());
+        let mut columns: Vec<(String, String)> = Vec::new();
+        for (name, column) in [("date", date), ("time", self.time)].into_iter().chain(wanted) {
+            if let Some(column) = column.filter(|_| columns.iter().all(|(seen, _)| seen != name)) {
+                columns.push((name.to_owned(), header.name(column).to_owned()));
+            }
+        }
+        let mut notes = Vec::new();
+        let (format, text) = match &self.rows {
+            Rows::Table(table) => {
+                if table.has_preamble {
+                    notes.push(format!("the table starts on line {}", table.header_line));
+                }
+                (if table.separator == b'\t' { "tsv" } else { "csv" }, &table.text)
+            }
+            Rows::JsonLines(lines) => ("jsonl", &lines.text),
+            Rows::Xes(xes) => {
+                if xes.log.empty_traces > 0 {
+                    let traces = counted(xes.log.empty_traces, "trace");
+                    notes.push(format!("{traces} without events could not be judged"));
+                }
+                ("xes", xes.text())
+            }
+        };
+        if text.guessed_code_page {
+            notes.push("read as Windows-1252; `--encoding` names another code page".to_owned());
+        }
+        if self.time.is_none() && self.options.sorts {
+            notes.push("no time column, so taken in the order of the file".to_owned());
+        }
+        notes.extend(self.clock.order.map(|order| match order {
+            DateOrder::DayFirst => "dates have the day first".to_owned(),
+            DateOrder::MonthFirst => "dates have the month first".to_owned(),
+        }));
+        let (file, events) = (self.source.name().to_owned(), self.records);
+        Reading { file, format, events, columns, has_dates: self.has_dates(), notes }
+    }
+
+    pub(super) fn has_dates(&self) -> bool {
+        matches!(self.clock.form, Some(Form::Date | Form::ZonedDate))
+    }
+}
+
+#[inline]
+fn time_text(row: &Row, time: usize, date: Option<usize>) -> Cow<'_, str> {
+    let text = row.value(time);
+    match date {
+        Some(date) if matches!(text.find(':'), Some(1 | 2)) => {
+            format!("{} {text}", row.value(date)).into()
+        }
+        _ => text.into(),
+    }
+}

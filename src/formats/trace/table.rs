@@ -1,0 +1,161 @@
+//! CSV, TSV and their kin.
+//!
+//! The `csv` crate reads a quote that is never closed as one long value, which would drop every
+//! later row in silence. Here that is an error.
+
+use super::Fault;
+use super::row::Row;
+use super::text::Text;
+use crate::base::limits::{HEADER_LINES, RECORD_BYTES};
+use crate::base::text::counted;
+
+const SEPARATORS: [u8; 4] = *b",;\t|";
+
+pub(super) struct Table {
+    pub text: Text,
+    pub separator: u8,
+    pub header: Vec<String>,
+    pub header_line: u64,
+    /// Whether a title or the like stands above the header.
+    pub has_preamble: bool,
+}
+
+impl Table {
+    /// The header is the first line that `suits`. If none does, it is the widest line near the
+    /// top, so that the error can list its names.
+    pub(super) fn new(mut text: Text, suits: impl Fn(&[String]) -> bool) -> Result<Self, Fault> {
+        let mut separators = SEPARATORS.to_vec();
+        let mut best = (false, Vec::new(), b',', 1, false);
+        let (mut row, mut passed) = (Row::default(), 0);
+        while !best.0 && passed < HEADER_LINES {
+            let Some((line, number)) = text.next_line()? else { break };
+            if let [b's', b'e', b'p', b'=', separator] = line.trim_matches('"').as_bytes() {
+                separators = vec![*separator];
+                continue;
+            }
+            if line.trim().is_empty() {
+                continue;
+            }
+            for &separator in &separators {
+                row.clear(number);
+                if !matches!(split_quoted(line, separator, false, &mut row), Ok(true)) {
+                    continue;
+                }
+                let names: Vec<String> =
+                    (0..row.cells.len()).map(|i| row.value(i).into()).collect();
+                let fits = suits(&names);
+                if (fits, names.len()) > (best.0, best.1.len()) {
+                    best = (fits, names, separator, number, passed > 0);
+                }
+            }
+            passed += 1;
+        }
+        let (_, mut header, separator, header_line, has_preamble) = best;
+        while header.last().is_some_and(String::is_empty) {
+            header.pop();
+        }
+        Ok(Self { text, separator, header, header_line, has_preamble })
+    }
+
+    #[inline]
+    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+        loop {
+            let Some((line, number)) = self.text.next_line()? else { return Ok(false) };
+            row.clear(number);
+            if !split_plain(line, self.separator, row) {
+                row.clear(number);
+                let closed = split_quoted(line, self.separator, false, row);
+                closed
+                    .and_then(|closed| self.finish_quoted(closed, row))
+                    .map_err(|f| f.on_line(number))?;
+            }
+            let width = self.header.len();
+            let is_blank_from = |first| (first..row.cells.len()).all(|i| row.trimmed(i).is_empty());
+            if is_blank_from(0) {
+                continue;
+            }
+            if row.cells.len() >= width && is_blank_from(width) {
+                return Ok(true);
+            }
+            let found = counted(row.cells.len(), "value");
+            let help = if row.cells.len() > width {
+                "put a value that has the separator in it between double quotes"
+            } else {
+                "complete the row or remove it"
+            };
+            let message = format!("this row has {found}, but the header has {width}");
+            return Err(Fault::new(message).help(help).on_line(number));
+        }
+    }
+
+    /// Reads on while a quoted value goes over line ends.
+    fn finish_quoted(&mut self, mut closed: bool, row: &mut Row) -> Result<(), Fault> {
+        while !closed {
+            let Some((line, _)) = self.text.next_line()? else {
+                return Err(Fault::new("a quote in this row is never closed").help(QUOTE_HELP));
+            };
+            if row.text.len() > RECORD_BYTES {
+                return Err(Fault::too_long());
+            }
+            row.text.push('\n');
+            closed = split_quoted(line, self.separator, true, row)?;
+        }
+        Ok(())
+    }
+}
+
+const QUOTE_HELP: &str = "inside a quoted value, write a quote twice: \"a \"\"b\"\" c\"";
+
+/// Splits a line, unless it has a quote.
+#[inline]
+fn split_plain(line: &str, separator: u8, row: &mut Row) -> bool {
+    let mut start = 0;
+    for (at, byte) in line.bytes().enumerate() {
+        if byte == separator {
+            row.cells.push(start..at);
+            start = at + 1;
+        } else if byte == b'"' {
+            return false;
+        }
+    }
+    row.cells.push(start..line.len());
+    row.text.push_str(line);
+    true
+}
+
+/// Adds the values of a line to `row`. `false` if the line ends inside quotes.
+fn split_quoted(
+    mut rest: &str,
+    separator: u8,
+    mut in_quotes: bool,
+    row: &mut Row,
+) -> Result<bool, Fault> {
+    loop {
+        if !in_quotes && let Some(inner) = rest.trim_start_matches(' ').strip_prefix('"') {
+            (rest, in_quotes) = (inner, true);
+        }
+        let was_quoted = in_quotes;
+        while in_quotes {
+            let Some((inside, after)) = rest.split_once('"') else {
+                row.text.push_str(rest);
+                return Ok(false);
+            };
+            row.text.push_str(inside);
+            in_quotes = after.starts_with('"');
+            let (doubled, after) = after.split_at(in_quotes.into());
+            row.text.push_str(doubled);
+            rest = after;
+        }
+        let end = memchr::memchr(separator, rest.as_bytes());
+        let value = &rest[..end.unwrap_or(rest.len())];
+        if was_quoted && !value.trim().is_empty() {
+            return Err(Fault::new("text follows a closing quote in this row").help(QUOTE_HELP));
+        }
+        row.text.push_str(value);
+        row.cells.push(row.cells.last().map_or(0, |cell| cell.end)..row.text.len());
+        match end {
+            Some(at) => rest = &rest[at + 1..],
+            None => return Ok(true),
+        }
+    }
+}

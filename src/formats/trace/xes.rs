@@ -1,0 +1,162 @@
+//! XES (IEEE 1849). An event's row has its trace's attributes too, as `case:KEY`.
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+
+use super::Fault;
+use super::row::Row;
+use super::text::Text;
+use crate::base::IndexSet;
+
+pub(super) const TRACE_PREFIX: &str = "case:";
+const CASE: &str = "case:concept:name";
+
+pub(super) struct Xes {
+    reader: Reader<Text>,
+    buffer: Vec<u8>,
+    pub log: Log,
+}
+
+/// Where the reader is in the log.
+#[derive(Default)]
+pub(super) struct Log {
+    pub header: IndexSet<String>,
+    pub empty_traces: u64,
+    depth: usize,
+    traces: u64,
+    in_trace: bool,
+    trace_has_events: bool,
+    trace_attributes: Row,
+    /// The depth of the open event's attributes.
+    event_depth: Option<usize>,
+}
+
+impl Xes {
+    pub(super) fn new(text: Text) -> Self {
+        Self { reader: Reader::from_reader(text), buffer: Vec::new(), log: Log::default() }
+    }
+
+    pub(super) fn text(&self) -> &Text {
+        self.reader.get_ref()
+    }
+
+    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+        loop {
+            self.buffer.clear();
+            let event = self.reader.read_event_into(&mut self.buffer);
+            let line = self.reader.get_mut().line();
+            let log = &mut self.log;
+            let ended_event = match event {
+                Ok(Event::Start(tag)) => log.open(&tag, line, row).map(|()| false),
+                Ok(Event::Empty(tag)) => log.open(&tag, line, row).map(|()| log.close()),
+                Ok(Event::End(_)) => Ok(log.close()),
+                Ok(Event::Eof) if log.depth == 0 => return Ok(false),
+                Ok(Event::Eof) => Err(Fault::new("the file ends before its `</log>`")
+                    .help("it was cut short: export or copy it again")),
+                Ok(_) => Ok(false),
+                Err(cause) => Err(malformed(cause)),
+            };
+            if ended_event.map_err(|fault| fault.on_line(line))? {
+                return Ok(true);
+            }
+        }
+    }
+}
+
+impl Log {
+    fn open(&mut self, tag: &BytesStart<'_>, line: u64, row: &mut Row) -> Result<(), Fault> {
+        let depth = self.depth;
+        self.depth += 1;
+        match (tag.local_name().as_ref(), depth) {
+            ("log", 0) => {}
+            (other, 0) => {
+                return Err(Fault::new(format!(
+                    "this XML opens with `<{other}>`, so it is not XES"
+                ))
+                .help("an XES file has `<log>`, `<trace>` and `<event>` elements"));
+            }
+            ("trace", 1) => {
+                (self.in_trace, self.trace_has_events) = (true, false);
+                self.traces += 1;
+                self.trace_attributes.clear(line);
+            }
+            ("event", _)
+                if depth == 1 + usize::from(self.in_trace) && self.event_depth.is_none() =>
+            {
+                self.event_depth = Some(self.depth);
+                row.clear(line);
+                if self.in_trace {
+                    self.name_trace()?;
+                    row.text.push_str(&self.trace_attributes.text);
+                    row.cells.extend_from_slice(&self.trace_attributes.cells);
+                }
+            }
+            (name @ ("trace" | "event"), _) => {
+                return Err(Fault::new(format!("this `<{name}>` is inside the wrong element"))
+                    .help("a log holds traces, and a trace holds events"));
+            }
+            _ if self.event_depth == Some(depth) => {
+                attribute(tag, |key, value| row.set(&mut self.header, key, value))?;
+            }
+            (_, 2) if self.in_trace && self.trace_has_events => {
+                return Err(Fault::new("this attribute of a trace comes after its events")
+                    .help("XES puts the attributes first: move it up"));
+            }
+            (_, 2) if self.in_trace => attribute(tag, |key, value| {
+                self.trace_attributes.set(&mut self.header, &[TRACE_PREFIX, key].concat(), value)
+            })?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A trace need not have a name, and is then known by its number.
+    fn name_trace(&mut self) -> Result<(), Fault> {
+        if std::mem::replace(&mut self.trace_has_events, true) {
+            return Ok(());
+        }
+        match self.header.get_index_of(CASE) {
+            Some(column) if !self.trace_attributes.value(column).is_empty() => Ok(()),
+            _ => self.trace_attributes.set(
+                &mut self.header,
+                CASE,
+                &format!("<trace {}>", self.traces),
+            ),
+        }
+    }
+
+    /// Whether it is an event that ends.
+    fn close(&mut self) -> bool {
+        let ends_event = self.event_depth.take_if(|depth| *depth == self.depth).is_some();
+        self.depth = self.depth.saturating_sub(1);
+        if self.depth == 1 && std::mem::take(&mut self.in_trace) {
+            self.empty_traces += u64::from(!self.trace_has_events);
+        }
+        ends_event
+    }
+}
+
+fn attribute(
+    tag: &BytesStart<'_>,
+    take: impl FnOnce(&str, &str) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let (mut key, mut value) = (None, None);
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|cause| malformed(cause.into()))?;
+        let slot = match attribute.key.as_ref() {
+            "key" => &mut key,
+            "value" => &mut value,
+            _ => continue,
+        };
+        *slot = Some(attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?);
+    }
+    // A list or a container has no value of its own.
+    key.zip(value).map_or(Ok(()), |(key, value)| take(&key, &value))
+}
+
+fn malformed(cause: quick_xml::Error) -> Fault {
+    match cause {
+        quick_xml::Error::Io(cause) => Fault::from(&*cause),
+        cause => Fault::new(format!("this is not well-formed XML: {cause}")),
+    }
+}

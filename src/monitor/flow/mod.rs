@@ -1,0 +1,206 @@
+//! Flows: the grammar that one stands for, and the monitor that runs it.
+
+mod findings;
+mod goals;
+mod lower;
+mod notation;
+mod paths;
+mod watcher;
+
+pub(crate) use goals::goals;
+pub(crate) use lower::{Form, Lowered, Part, Unusable};
+pub(crate) use notation::Notation;
+
+use findings::Findings;
+use paths::Paths;
+use watcher::{FlowWatcher, Vocabulary};
+
+use super::view::View;
+use super::{
+    Columns, Coverage, CoverageKind, ItemReport, Missing, Monitor, Pass, ProbabilityTest, Settings,
+    Watcher,
+};
+use crate::automata::grammar::{Grammar, Production, Recogniser};
+use crate::base::Error;
+use crate::model::{Alternative, Flow};
+
+/// A flow that is ready to run.
+pub(crate) struct Program<'m> {
+    pub flow: &'m Flow,
+    pub lowered: Lowered<'m>,
+    /// Trimmed.
+    pub grammar: Grammar,
+    pub recogniser: Recogniser,
+}
+
+impl<'m> Program<'m> {
+    pub(crate) fn new(flow: &'m Flow) -> Result<Self, Error> {
+        let unusable = |why: Unusable| Error::new(why.message(flow)).help(why.help());
+        let mut lowered = Lowered::new(flow).map_err(unusable)?;
+        lowered.write_out_interleavings().map_err(unusable)?;
+        let grammar = lowered.grammar.trimmed(0);
+        let has_event =
+            |production: &Production| production.nonterminals().count() < production.body.len();
+        if !grammar.productions().iter().any(has_event) {
+            return Err(Error::new(format!(
+                "flow `{}` has no sentence with an event, so every object would fail",
+                flow.name
+            ))
+            .help(format!(
+                "give rule `{}` an alternative that has an event and ends",
+                flow.rules[0].name
+            )));
+        }
+        Ok(Self { flow, lowered, recogniser: Recogniser::choose(&grammar), grammar })
+    }
+}
+
+/// Evaluates `$body` with `$engine` bound to a new engine for `$program`. Each kind of engine has
+/// its own type of state, so the body is compiled once for each.
+macro_rules! with_engine {
+    ($program:expr, $engine:pat => $body:expr) => {{
+        use $crate::automata::grammar::{Earley, Finite, Recogniser, StackMachine};
+        let grammar = &$program.grammar;
+        match &$program.recogniser {
+            Recogniser::Finite(tables) => {
+                let $engine = Finite::new(tables, grammar.terminals);
+                $body
+            }
+            Recogniser::Stack(table) => {
+                let $engine = StackMachine::new(grammar, table);
+                $body
+            }
+            Recogniser::Earley => {
+                let $engine = Earley::new(grammar);
+                $body
+            }
+        }
+    }};
+}
+pub(crate) use with_engine;
+
+/// What stays the same from trace to trace.
+struct Plan<'m> {
+    program: Program<'m>,
+    settings: &'m Settings,
+    view: View<'m>,
+    vocabulary: Vocabulary<'m>,
+    paths: Paths,
+}
+
+pub(crate) struct FlowMonitor<'m> {
+    plan: Plan<'m>,
+    total: Findings,
+}
+
+impl<'m> FlowMonitor<'m> {
+    pub(crate) fn new(
+        flow: &'m Flow,
+        settings: &'m Settings,
+        columns: &mut Columns,
+    ) -> Result<Self, Error> {
+        let program = Program::new(flow)?;
+        let paths =
+            with_engine!(program, engine => Paths::new(engine, &program, settings.path_length))?;
+        let needs_direction = flow.symbols.iter().any(|symbol| symbol.direction.is_some());
+        let view =
+            View::new(&flow.view, Some("case"), needs_direction, settings.time_unit, columns);
+        let plan = Plan { program, settings, view, vocabulary: Vocabulary::new(flow), paths };
+        Ok(Self { total: Findings::new(&plan), plan })
+    }
+
+    fn coverage(&self) -> Vec<Coverage> {
+        let (Plan { program, settings, paths, .. }, total) = (&self.plan, &self.total);
+        let coverage = |kind, length, (total, missing)| {
+            let required = settings.min_coverage.iter().rfind(|(wanted, _)| *wanted == kind);
+            Coverage { kind, length, total, missing, required: required.map(|&(_, share)| share) }
+        };
+        let (_, goals) = goals(program);
+        let counts = [&total.counts, &total.endings];
+        let of_kind = |kind| {
+            let goals = goals.iter().filter(|goal| goal.kind == kind);
+            let unseen =
+                goals.clone().filter(|goal| counts.iter().all(|c| c.count(goal.mark) == 0));
+            let missing = unseen.map(|goal| Missing {
+                text: goal.describe(&program.lowered),
+                span: Some(goal.span),
+                is_disputed: counts.iter().any(|counts| counts.is_disputed(goal.mark)),
+            });
+            coverage(kind, None, (goals.count(), missing.collect()))
+        };
+        let paths = coverage(
+            CoverageKind::Paths,
+            Some(paths.length),
+            paths.missing(&total.paths, program.flow),
+        );
+        vec![of_kind(CoverageKind::Alternatives), of_kind(CoverageKind::Links), paths]
+    }
+
+    fn probabilities(&self) -> Vec<ProbabilityTest> {
+        let (Program { flow, lowered, grammar, .. }, counts) =
+            (&self.plan.program, &self.total.counts);
+        let (notation, is_used) = (Notation::new(flow), lowered.written.reachable([grammar.start]));
+        let parts = lowered.parts.iter().zip(is_used).filter(|(_, is_used)| *is_used);
+        let tests = parts.filter_map(|(part, _)| {
+            let Form::Choice(alternatives) = part.form else { return None };
+            let marks = part.first_mark..part.first_mark + alternatives.len() as u32;
+            let shares = alternatives.iter().zip(stated_shares(alternatives)?).zip(marks.clone());
+            Some(ProbabilityTest::new(
+                flow.rules[part.rule].name.to_string(),
+                part.term.map(|term| notation.term(term)),
+                part.span,
+                shares.map(|((it, stated), mark)| {
+                    (notation.term(&it.term), stated, counts.count(mark))
+                }),
+                marks.into_iter().any(|mark| counts.is_disputed(mark)),
+            ))
+        });
+        tests.collect()
+    }
+}
+
+/// How far stated probabilities may miss a sum of 1, for the rounding in numbers like `1/3`.
+pub(crate) const SUM_TOLERANCE: f64 = 1e-9;
+
+/// The sum of the stated probabilities, and the number of alternatives that have none.
+/// `None` for a choice that claims nothing.
+pub(crate) fn stated_sum(alternatives: &[Alternative]) -> Option<(f64, usize)> {
+    let stated = alternatives.iter().filter_map(|it| Some(it.probability?.0));
+    let unstated = alternatives.len() - stated.clone().count();
+    (unstated < alternatives.len()).then(|| (stated.sum(), unstated))
+}
+
+/// Whether a [`stated_sum`] leaves a probability for each alternative, and nothing over.
+pub(crate) fn adds_up((sum, unstated): (f64, usize)) -> bool {
+    sum <= 1.0 + SUM_TOLERANCE && (unstated > 0 || sum >= 1.0 - SUM_TOLERANCE)
+}
+
+/// Each alternative's probability. Those without one share what is left, equally.
+fn stated_shares(alternatives: &[Alternative]) -> Option<impl Iterator<Item = f64>> {
+    let (sum, unstated) = stated_sum(alternatives)?;
+    let rest = if sum > 1.0 - SUM_TOLERANCE { 0.0 } else { (1.0 - sum) / unstated.max(1) as f64 };
+    Some(alternatives.iter().map(move |it| it.probability.map_or(rest, |(stated, _)| stated)))
+}
+
+impl Monitor for FlowMonitor<'_> {
+    fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
+        let Self { plan, total } = self;
+        with_engine!(plan.program, engine => Box::new(FlowWatcher::new(plan, engine, pass, total)))
+    }
+
+    fn report(&self) -> ItemReport {
+        let program = &self.plan.program;
+        ItemReport {
+            name: program.flow.name.to_string(),
+            kind: "flow",
+            engine: program.recogniser.name(),
+            objects: self.total.objects,
+            violations: self.total.violations.values().cloned().collect(),
+            groups: self.total.failed.commonest_first(program.flow),
+            unfinished: self.total.unfinished.commonest_first(program.flow),
+            probabilities: self.probabilities(),
+            coverage: self.coverage(),
+            notes: self.total.notes(program.flow),
+        }
+    }
+}

@@ -1,0 +1,314 @@
+//! Follows the objects of one trace through one flow. This is the hot loop.
+
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+
+use super::findings::{Findings, Kind, resembled};
+use super::{Notation, Plan};
+use crate::automata::grammar::{Engine, OverBudget};
+use crate::base::{IndexMap, Time};
+use crate::model::{Direction, Flow};
+use crate::monitor::view::shown_key;
+use crate::monitor::{Cause, Judged, Pass, Position, Problem, Record, Stop, Violation, Watcher};
+
+/// The terminals by name.
+pub(super) struct Vocabulary<'m> {
+    /// For the input and the output of a name. They are the same unless the name is both.
+    terminals: FxHashMap<&'m str, [Option<u32>; 2]>,
+    /// The bits that a terminal takes in a [`Steps`].
+    bits: u32,
+}
+
+impl<'m> Vocabulary<'m> {
+    pub(super) fn new(flow: &'m Flow) -> Self {
+        let mut terminals = FxHashMap::<_, [_; 2]>::default();
+        for (terminal, symbol) in (0..).zip(&flow.symbols) {
+            let both = terminals.entry(symbol.name.as_str()).or_default();
+            match symbol.direction {
+                Some(direction) => {
+                    both[usize::from(direction == Direction::Output)] = Some(terminal)
+                }
+                None => *both = [Some(terminal); 2],
+            }
+        }
+        Self { terminals, bits: (usize::BITS - flow.symbols.len().leading_zeros()).max(7) }
+    }
+}
+
+/// An object's last terminals, each plus one, with the newest in the lowest bits.
+#[derive(Clone, Copy, Default)]
+struct Steps(u64);
+
+impl Steps {
+    fn newest_first(self, bits: u32) -> impl Iterator<Item = u32> {
+        let steps =
+            (0..u64::BITS / bits).map(move |age| (self.0 >> (age * bits)) & ((1 << bits) - 1));
+        steps.map_while(|step| (step as u32).checked_sub(1))
+    }
+}
+
+struct Object<S> {
+    /// `None` once it has failed.
+    state: Option<S>,
+    last: Position,
+    steps: Steps,
+    path: u32,
+}
+
+pub(super) struct FlowWatcher<'a, E: Engine> {
+    judge: Judge<'a, E>,
+    objects: IndexMap<CompactString, Object<E::State>>,
+    total: &'a mut Findings,
+    newest: Option<Time>,
+    judged: u64,
+    /// For keys and events that are made of several columns.
+    scratch: [String; 2],
+}
+
+struct Judge<'a, E> {
+    plan: &'a Plan<'a>,
+    pass: Pass<'a>,
+    engine: E,
+    found: Findings,
+}
+
+impl<'a, E: Engine> FlowWatcher<'a, E> {
+    pub(super) fn new(
+        plan: &'a Plan<'a>,
+        engine: E,
+        pass: Pass<'a>,
+        total: &'a mut Findings,
+    ) -> Self {
+        let judge = Judge { plan, pass, engine, found: Findings::new(plan) };
+        Self {
+            judge,
+            objects: IndexMap::default(),
+            total,
+            newest: None,
+            judged: 0,
+            scratch: Default::default(),
+        }
+    }
+}
+
+impl<E: Engine> Watcher for FlowWatcher<'_, E> {
+    fn observe(&mut self, record: &Record) -> Result<(), Stop> {
+        let (judge, [key, event]) = (&mut self.judge, &mut self.scratch);
+        let Plan { program, settings, view, vocabulary, .. } = judge.plan;
+        if !view.sees(record)? {
+            return Ok(());
+        }
+        let event = view.event(record, event)?;
+        let terminal = match vocabulary.terminals.get(event) {
+            Some([input, output]) if input == output => *input,
+            Some(both) => both[usize::from(view.direction(record)? == Direction::Output)],
+            None => None,
+        };
+        if terminal.is_none() && program.flow.ignores_undeclared {
+            judge.found.skip(event, 1);
+            return Ok(());
+        }
+        let key = view.key(record, key)?;
+        let index = match self.objects.get_index_of(key) {
+            Some(index) => index,
+            None => self.objects.insert_full(key.into(), judge.new_object()).0,
+        };
+        let object = &mut self.objects[index];
+        // Objects do not affect each other, so only each one's own order matters. But one that is
+        // forgotten can no longer vouch for its order.
+        let newest = if settings.reuse_keys { self.newest } else { object.last.time };
+        if judge.pass.may_be_unsorted && record.position.time < newest {
+            return Err(Stop::OutOfOrder);
+        }
+        self.newest = record.position.time;
+        self.judged += 1;
+        if settings.reuse_keys {
+            if judge.take_reusing(key, object, terminal, event, record.position)? {
+                self.objects.swap_remove_index(index);
+            }
+            return Ok(());
+        }
+        Ok(judge.take(key, object, terminal, event, record.position)?)
+    }
+
+    fn finish(mut self: Box<Self>) -> Judged<u64> {
+        for (key, object) in &self.objects {
+            self.judge.close(key, object)?;
+        }
+        self.total.absorb(self.judge.found);
+        Ok(self.judged)
+    }
+}
+
+impl<E: Engine> Judge<'_, E> {
+    fn new_object(&self) -> Object<E::State> {
+        Object {
+            state: Some(self.engine.start()),
+            last: Position::default(),
+            steps: Steps::default(),
+            path: 0,
+        }
+    }
+
+    #[inline]
+    fn take(
+        &mut self,
+        key: &str,
+        object: &mut Object<E::State>,
+        terminal: Option<u32>,
+        event: &str,
+        position: Position,
+    ) -> Judged<()> {
+        object.last = position;
+        let Some(state) = &mut object.state else { return Ok(()) };
+        let bits = self.plan.vocabulary.bits;
+        let kind = match terminal {
+            Some(terminal) => {
+                let taken = self.engine.step(state, terminal, &mut self.found.counts);
+                if taken.map_err(|over| self.too_hard(key, over))? {
+                    object.steps.0 = object.steps.0 << bits | u64::from(terminal + 1);
+                    object.path =
+                        self.plan.paths.next(object.path, terminal, &mut self.found.paths);
+                    return Ok(());
+                }
+                Kind::Unexpected {
+                    previous: object.steps.newest_first(bits).next(),
+                    event: terminal,
+                }
+            }
+            None => Kind::Undeclared(event.to_owned()),
+        };
+        self.fail(key, object, kind)?;
+        object.state = None;
+        Ok(())
+    }
+
+    /// `take` for keys that are used again. Whether the object is over and can be forgotten.
+    fn take_reusing(
+        &mut self,
+        key: &str,
+        object: &mut Object<E::State>,
+        terminal: Option<u32>,
+        event: &str,
+        position: Position,
+    ) -> Judged<bool> {
+        if let Some((state, terminal)) = object.state.as_ref().zip(terminal)
+            && !self.engine.allows(state, terminal)
+            && self.engine.accepts(state)
+            && self.engine.allows(&self.engine.start(), terminal)
+        {
+            self.close(key, &std::mem::replace(object, self.new_object()))?;
+        }
+        self.take(key, object, terminal, event, position)?;
+        let mut terminals = 0..self.plan.program.grammar.terminals as u32;
+        let is_over = object.state.as_ref().is_some_and(|state| {
+            self.engine.accepts(state)
+                && !terminals.any(|terminal| self.engine.allows(state, terminal))
+        });
+        if is_over {
+            self.close(key, object)?;
+        }
+        Ok(is_over)
+    }
+
+    /// Judges an object that gets no more events.
+    fn close(&mut self, key: &str, object: &Object<E::State>) -> Judged<()> {
+        let Some(state) = &object.state else { return Ok(()) };
+        let (is_sentence, repeating) =
+            (self.engine.accepts(state), self.plan.program.flow.repeating);
+        if !is_sentence && !repeating {
+            let last =
+                object.steps.newest_first(self.plan.vocabulary.bits).next().unwrap_or_default();
+            if self.plan.settings.complete {
+                return self.fail(key, object, Kind::Unfinished { last });
+            }
+            self.found.objects.unresolved += 1;
+            self.found.unfinished.add(
+                Kind::Unfinished { last },
+                1,
+                (self.pass.trace, object.last),
+                key,
+            );
+        } else {
+            self.found.objects.pass += 1;
+        }
+        if is_sentence {
+            self.found.paths[object.path as usize] = true;
+            let counts = if repeating { &mut self.found.endings } else { &mut self.found.counts };
+            self.engine.count_sentence(state, counts);
+        }
+        if repeating || !is_sentence {
+            self.count_prefix(key, state)?;
+        }
+        Ok(())
+    }
+
+    /// Leaving out the choices of unfinished objects would favour the short routes.
+    fn count_prefix(&mut self, key: &str, state: &E::State) -> Judged<()> {
+        let counted = self.engine.count_prefix(state, &mut self.found.counts);
+        counted.map_err(|over| self.too_hard(key, over))
+    }
+
+    #[cold]
+    fn fail(&mut self, key: &str, object: &Object<E::State>, kind: Kind) -> Judged<()> {
+        let Some(state) = &object.state else { return Ok(()) };
+        let at = (self.pass.trace, object.last);
+        self.count_prefix(key, state)?;
+        self.found.objects.fail += 1;
+        if self.found.would_list(at) || self.pass.listener.is_some() {
+            let violation = self.violation(key, object, state, &kind)?;
+            if let Some(listener) = self.pass.listener {
+                listener(self.plan.program.flow.name.as_str(), &violation);
+            }
+            self.found.list(violation);
+        }
+        self.found.failed.add(kind, 1, at, key);
+        Ok(())
+    }
+
+    fn violation(
+        &mut self,
+        key: &str,
+        object: &Object<E::State>,
+        state: &E::State,
+        kind: &Kind,
+    ) -> Judged<Violation> {
+        let (program, bits) = (&self.plan.program, self.plan.vocabulary.bits);
+        let (flow, notation) = (program.flow, Notation::new(program.flow));
+        let mut expected = self.engine.expected(state).map_err(|over| self.too_hard(key, over))?;
+        let origins = expected.iter().map(|&(_, origin)| &program.lowered.origins[origin as usize]);
+        let mut rules: Vec<usize> = origins.map(|origin| origin.rule.index()).collect();
+        rules.extend(expected.is_empty().then_some(0));
+        rules.sort_unstable();
+        rules.dedup();
+        expected.dedup_by_key(|(terminal, _)| *terminal);
+        // The oldest step that fits only tells that there were earlier ones.
+        let mut steps: Vec<u32> = object.steps.newest_first(bits).collect();
+        let has_earlier_steps = steps.len() as u32 == u64::BITS / bits && steps.pop().is_some();
+        let (cause, event) = kind.cause_and_event(flow);
+        Ok(Violation {
+            key: shown_key(key),
+            at: (self.pass.trace, object.last),
+            cause,
+            resembles: (cause == Cause::Undeclared).then(|| resembled(&event, flow)).flatten(),
+            event,
+            message: kind.message(flow),
+            steps: steps.iter().rev().map(|&step| notation.event_name(step)).collect(),
+            has_earlier_steps,
+            expected: expected.iter().map(|&(terminal, _)| notation.event_name(terminal)).collect(),
+            could_end: !steps.is_empty() && self.engine.accepts(state),
+            rules: rules.into_iter().map(|rule| flow.rules[rule].name.clone()).collect(),
+        })
+    }
+
+    #[cold]
+    fn too_hard(&self, key: &str, _: OverBudget) -> Box<Problem> {
+        let (flow, key) = (&self.plan.program.flow.name, shown_key(key));
+        Problem::new(
+            format!(
+                "flow `{flow}` has so many ways to read the events of `{key}` that it reached the work limit"
+            ),
+            "rewrite the rules that `assay check` finds ambiguous, or so that fewer choices stay open",
+        )
+    }
+}

@@ -1,0 +1,102 @@
+//! Holds traces against a spec, one record at a time.
+//!
+//! Each kind of item implements [`Monitor`]. One pass over a trace feeds a [`Watcher`] of each.
+
+pub(crate) mod cell;
+pub(crate) mod flow;
+mod probability;
+mod record;
+mod report;
+mod view;
+
+pub(crate) use probability::ProbabilityTest;
+pub(crate) use record::{ColumnId, Columns, Position, Record};
+pub(crate) use report::*;
+
+use crate::base::Time;
+
+/// How strictly to judge, and how much to tell.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    /// An object that is unresolved at the end fails.
+    pub complete: bool,
+    /// Violations to list for each item.
+    pub max_violations: usize,
+    /// The key of a finished object may start a new one.
+    pub reuse_keys: bool,
+    /// The chance that any true probability is rejected.
+    pub alpha: f64,
+    /// The least share of each kind of goal that must be seen.
+    pub min_coverage: Vec<(CoverageKind, f64)>,
+    pub path_length: Option<usize>,
+    /// What a bare number means in a column that is read as a time.
+    pub time_unit: Time,
+}
+
+/// One item of a spec, and what the traces so far have shown about it.
+pub(crate) trait Monitor {
+    /// Starts on a trace. A watcher that is dropped before `finish` leaves no mark, so a trace can
+    /// be read again in another order.
+    fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a>;
+
+    fn report(&self) -> ItemReport;
+}
+
+/// Is told an item's name and a violation.
+pub(crate) type Listener<'a> = &'a dyn Fn(&str, &Violation);
+
+/// One reading of one trace.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass<'a> {
+    /// The trace's place among those of the run.
+    pub trace: usize,
+    /// The records should be in time order, but nobody has seen to it. The watcher must stop with
+    /// [`Stop::OutOfOrder`] unless its result is that of the sorted trace.
+    pub may_be_unsorted: bool,
+    /// Hears of each violation as soon as it is known.
+    pub listener: Option<Listener<'a>>,
+}
+
+pub(crate) trait Watcher {
+    fn observe(&mut self, record: &Record) -> Result<(), Stop>;
+
+    /// Ends the trace, and gives the number of its records that were judged.
+    fn finish(self: Box<Self>) -> Result<u64, Box<Problem>>;
+}
+
+#[derive(Debug)]
+pub(crate) enum Stop {
+    OutOfOrder,
+    Problem(Box<Problem>),
+}
+
+/// Why a record, or at the end a trace, cannot be judged.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    pub message: String,
+    pub help: String,
+    /// A value is missing, perhaps because its whole column is.
+    pub is_empty_cell: bool,
+}
+
+impl From<Box<Problem>> for Stop {
+    fn from(problem: Box<Problem>) -> Self {
+        Self::Problem(problem)
+    }
+}
+
+/// Boxed, so that a `Result` in the hot loop stays small.
+type Judged<T> = Result<T, Box<Problem>>;
+
+impl Problem {
+    #[cold]
+    fn new(message: String, help: impl Into<String>) -> Box<Self> {
+        Box::new(Self { message, help: help.into(), is_empty_cell: false })
+    }
+
+    #[cold]
+    fn empty_cell(column: &str, help: impl Into<String>) -> Box<Self> {
+        let message = format!("this record has no value for `{column}`");
+        Box::new(Self { message, help: help.into(), is_empty_cell: true })
+    }
+}

@@ -1,0 +1,50 @@
+//! One event of a trace, cut down to the columns that someone asked for.
+
+use std::ops::Range;
+
+use crate::base::{IndexSet, Time, define_id};
+
+define_id! {
+    /// A column among those of one [`Columns`].
+    ColumnId
+}
+
+/// The columns that monitors read, by the names that the spec gives them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Columns(IndexSet<String>);
+
+impl Columns {
+    pub(crate) fn ask(&mut self, name: &str) -> ColumnId {
+        ColumnId::new(self.0.insert_full(name.to_owned()).0)
+    }
+
+    pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
+}
+
+/// Where an event stands in its trace. The order is that of the trace stably sorted by time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Position {
+    pub time: Option<Time>,
+    /// Counts the file's events from 1.
+    pub number: u64,
+    pub line: u64,
+}
+
+/// A reader fills one record again and again, so that reading allocates nothing.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    pub position: Position,
+    pub text: String,
+    /// For each asked column, its place in `text`.
+    pub cells: Vec<Range<usize>>,
+}
+
+impl Record {
+    /// Trimmed and in Unicode NFC. Empty if the record has no such value.
+    #[inline]
+    pub(crate) fn cell(&self, column: ColumnId) -> &str {
+        &self.text[self.cells[column.index()].clone()]
+    }
+}

@@ -1,0 +1,189 @@
+//! What monitors find.
+
+use super::{Position, ProbabilityTest, probability};
+use crate::base::{Name, Span};
+
+/// Best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Pass,
+    Unresolved,
+    Fail,
+}
+
+impl Verdict {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Unresolved => "unresolved",
+            Self::Fail => "fail",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Report {
+    pub traces: Vec<Reading>,
+    pub items: Vec<ItemReport>,
+    pub alpha: f64,
+}
+
+impl Report {
+    /// Probabilities are judged here, since `alpha` is for those of all items together.
+    pub(crate) fn new(traces: Vec<Reading>, mut items: Vec<ItemReport>, alpha: f64) -> Self {
+        probability::judge(items.iter_mut().flat_map(|item| &mut item.probabilities), alpha);
+        Self { traces, items, alpha }
+    }
+
+    pub(crate) fn events(&self) -> u64 {
+        self.traces.iter().map(|trace| trace.events).sum()
+    }
+}
+
+/// How one trace was read.
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    pub file: String,
+    pub format: &'static str,
+    pub events: u64,
+    /// Each name that was looked for, with the column taken for it.
+    pub columns: Vec<(String, String)>,
+    /// Whether its times count from 1970.
+    pub has_dates: bool,
+    /// What else was assumed or passed over.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ItemReport {
+    pub name: String,
+    pub kind: &'static str,
+    pub engine: &'static str,
+    pub objects: Objects,
+    /// The earliest ones, by trace and then by time.
+    pub violations: Vec<Violation>,
+    /// All violations by kind, commonest first.
+    pub groups: Vec<Group>,
+    /// Where the unresolved objects stopped, commonest first.
+    pub unfinished: Vec<Group>,
+    pub probabilities: Vec<ProbabilityTest>,
+    pub coverage: Vec<Coverage>,
+    pub notes: Vec<String>,
+}
+
+impl ItemReport {
+    pub(crate) fn verdict(&self) -> Verdict {
+        if self.objects.fail > 0
+            || self.probabilities.iter().any(|test| test.verdict() == Verdict::Fail)
+            || self.coverage.iter().any(Coverage::falls_short)
+        {
+            Verdict::Fail
+        } else if self.objects.unresolved > 0 || self.objects.pass == 0 {
+            Verdict::Unresolved
+        } else {
+            Verdict::Pass
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Objects {
+    pub pass: u64,
+    pub fail: u64,
+    pub unresolved: u64,
+}
+
+impl Objects {
+    pub(crate) fn total(self) -> u64 {
+        self.pass + self.fail + self.unresolved
+    }
+}
+
+/// A trace of the run, and a record in it.
+pub(crate) type Whereabouts = (usize, Position);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Cause {
+    /// A declared event where it is not allowed.
+    Unexpected,
+    Undeclared,
+    /// The trace ended, under `--complete`.
+    Unfinished,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Violation {
+    pub key: String,
+    pub at: Whereabouts,
+    pub cause: Cause,
+    /// For an unfinished object, its last event.
+    pub event: String,
+    pub message: String,
+    /// The object's last steps that were allowed, oldest first, and whether it had earlier ones.
+    pub steps: Vec<String>,
+    pub has_earlier_steps: bool,
+    /// What was allowed, in the order of declaration.
+    pub expected: Vec<String>,
+    /// Whether the object could have ended here.
+    pub could_end: bool,
+    /// The rules that say so.
+    pub rules: Vec<Name>,
+    /// A declared event that an undeclared one resembles.
+    pub resembles: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub message: String,
+    pub count: u64,
+    pub first_key: String,
+    pub first_at: Whereabouts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CoverageKind {
+    Alternatives,
+    Links,
+    Paths,
+}
+
+impl CoverageKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Alternatives => "alternatives",
+            Self::Links => "links",
+            Self::Paths => "paths",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Coverage {
+    pub kind: CoverageKind,
+    /// For paths, the number of events up to which they are told apart.
+    pub length: Option<usize>,
+    pub total: usize,
+    pub missing: Vec<Missing>,
+    /// The share that must be seen.
+    pub required: Option<f64>,
+}
+
+impl Coverage {
+    pub(crate) fn seen(&self) -> usize {
+        self.total - self.missing.len()
+    }
+
+    pub(crate) fn falls_short(&self) -> bool {
+        // The margin is far below one goal, and absorbs the rounding in a share like 0.7.
+        self.required.is_some_and(|share| (self.seen() as f64) + 1e-6 < share * self.total as f64)
+    }
+}
+
+/// Something that the spec allows and no object was seen to do.
+#[derive(Clone, Debug)]
+pub(crate) struct Missing {
+    pub text: String,
+    pub span: Option<Span>,
+    /// An object with two derivations did it in one of them.
+    pub is_disputed: bool,
+}

@@ -1,0 +1,181 @@
+//! `by`, `reads` and `where`: which records an item sees, whose they are and what they say.
+
+use std::cell::RefCell;
+
+use super::{ColumnId, Columns, Judged, Problem, Record, cell};
+use crate::base::{Name, Time};
+use crate::model::{
+    Direction, Expr, ExprKind, Filter, Operation, Real, Slot, TraceView, Type, Value,
+};
+use crate::syntax::spell_name_in_expression;
+
+/// Stands between the parts of a key, since a comma may be inside one.
+const KEY_SEPARATOR: &str = "\0";
+
+/// A key as reports show it.
+pub(super) fn shown_key(key: &str) -> String {
+    key.replace(KEY_SEPARATOR, ",")
+}
+
+type Column<'m> = (ColumnId, &'m str);
+
+pub(super) struct View<'m> {
+    keys: Vec<Column<'m>>,
+    reads: Vec<Column<'m>>,
+    direction: Option<ColumnId>,
+    filter: Option<Condition<'m>>,
+}
+
+struct Condition<'m> {
+    filter: &'m Filter,
+    columns: Vec<ColumnId>,
+    time_unit: Time,
+}
+
+impl<'m> View<'m> {
+    /// `default_key` is the column for an item without `by`.
+    pub(super) fn new(
+        view: &'m TraceView,
+        default_key: Option<&'m str>,
+        needs_direction: bool,
+        time_unit: Time,
+        columns: &mut Columns,
+    ) -> Self {
+        let mut ask = |names: &'m [Name], default: Option<&'m str>| {
+            let names = names.iter().map(Name::as_str).chain(default.filter(|_| names.is_empty()));
+            names.map(|name| (columns.ask(name), name)).collect()
+        };
+        let (keys, reads) = (ask(&view.keys, default_key), ask(&view.reads, Some("event")));
+        let filter = view.filter.as_ref().map(|filter| {
+            let columns =
+                filter.columns.iter().map(|(name, _)| columns.ask(name.as_str())).collect();
+            Condition { filter, columns, time_unit }
+        });
+        Self { keys, reads, direction: needs_direction.then(|| columns.ask("dir")), filter }
+    }
+
+    #[inline]
+    pub(super) fn sees(&self, record: &Record) -> Judged<bool> {
+        self.filter.as_ref().map_or(Ok(true), |it| it.holds(&it.filter.condition, record))
+    }
+
+    #[inline]
+    pub(super) fn key<'a>(&self, record: &'a Record, scratch: &'a mut String) -> Judged<&'a str> {
+        joined(&self.keys, KEY_SEPARATOR, record, scratch)
+    }
+
+    #[inline]
+    pub(super) fn event<'a>(&self, record: &'a Record, scratch: &'a mut String) -> Judged<&'a str> {
+        joined(&self.reads, "+", record, scratch)
+    }
+
+    pub(super) fn direction(&self, record: &Record) -> Judged<Direction> {
+        const HELP: &str = "this event is both an input and an output, so write `in` or `out`";
+        match self.direction.map_or("", |column| record.cell(column)) {
+            "" => Err(Problem::empty_cell("dir", HELP)),
+            text => cell::direction(text)
+                .ok_or_else(|| Problem::new(format!("`{text}` is no direction"), HELP)),
+        }
+    }
+}
+
+#[inline]
+fn joined<'a>(
+    columns: &[Column<'_>],
+    separator: &str,
+    record: &'a Record,
+    scratch: &'a mut String,
+) -> Judged<&'a str> {
+    let value = |&(column, name): &Column<'_>| match record.cell(column) {
+        "" => Err(Problem::empty_cell(
+            name,
+            format!(
+                "fill it in, or leave such records out with `where {} != \"\"`",
+                spell_name_in_expression(name)
+            ),
+        )),
+        text => Ok(text),
+    };
+    if let [only] = columns {
+        return value(only);
+    }
+    scratch.clear();
+    for (at, column) in columns.iter().enumerate() {
+        scratch.extend([if at == 0 { "" } else { separator }, value(column)?]);
+    }
+    Ok(scratch)
+}
+
+impl Condition<'_> {
+    /// Text is compared where it lies, since making a `Value` of it would allocate.
+    fn holds(&self, condition: &Expr, record: &Record) -> Judged<bool> {
+        if let ExprKind::Apply(operation, operands) = &condition.kind {
+            match (operation, &operands[..]) {
+                (Operation::Not, [a]) => return Ok(!self.holds(a, record)?),
+                (Operation::And, [a, b]) => {
+                    return Ok(self.holds(a, record)? && self.holds(b, record)?);
+                }
+                (Operation::Or, [a, b]) => {
+                    return Ok(self.holds(a, record)? || self.holds(b, record)?);
+                }
+                (Operation::Equal | Operation::NotEqual, [a, b]) => {
+                    if let Some((a, b)) = self.text(a, record).zip(self.text(b, record)) {
+                        return Ok((a == b) == (*operation == Operation::Equal));
+                    }
+                }
+                _ => {}
+            }
+        }
+        let problem = RefCell::new(None);
+        let holds = condition.holds(&|slot| {
+            let Slot::Column(index) = slot else { return Value::Bool(false) };
+            self.value(index as usize, record).unwrap_or_else(|stop| {
+                problem.borrow_mut().get_or_insert(stop);
+                Value::Bool(false)
+            })
+        });
+        problem.into_inner().map_or(Ok(()), Err)?;
+        holds.map_err(|error| {
+            let message = format!("`where` has no value on this record: {}", error.cause);
+            Problem::new(message, "test for such records first, with `&&`")
+        })
+    }
+
+    fn text<'a>(&self, operand: &'a Expr, record: &'a Record) -> Option<&'a str> {
+        match &operand.kind {
+            ExprKind::Value(Value::Text(text)) => Some(text),
+            &ExprKind::Read(Slot::Column(index))
+                if matches!(self.filter.columns[index as usize].1, Type::Text) =>
+            {
+                Some(record.cell(self.columns[index as usize]))
+            }
+            _ => None,
+        }
+    }
+
+    fn value(&self, index: usize, record: &Record) -> Judged<Value> {
+        let ((name, ty), text) = (&self.filter.columns[index], record.cell(self.columns[index]));
+        let (value, wanted) = match ty {
+            Type::Bool => (cell::truth(text).map(Value::Bool), "`true` or `false`"),
+            Type::Real => {
+                (cell::real(text).and_then(Real::new).map(Value::Real), "a number like `1234.5`")
+            }
+            Type::Int { .. } => (text.parse().ok().map(Value::Int), "a whole number"),
+            Type::Time => {
+                (cell::time(text, self.time_unit).ok().map(Value::Time), "a time like `12.5`")
+            }
+            _ => return Ok(Value::Text(text.into())),
+        };
+        value.ok_or_else(|| {
+            let guard =
+                format!("`where {} != {text:?} && ...`", spell_name_in_expression(name.as_str()));
+            let help = format!("mend the value, or leave such records out with {guard}");
+            match text {
+                "" => Problem::empty_cell(name.as_str(), help),
+                _ => {
+                    Problem::new(format!("`{name}` is `{text}`, but `where` needs {wanted}"), help)
+                }
+            }
+        })
+    }
+}

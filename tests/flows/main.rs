@@ -1,0 +1,14 @@
+//! Flows and traces, through the `assay` program.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod common;
+mod coverage;
+mod generated;
+mod lints;
+mod monitor;
+mod oracle;
+mod order;
+mod random;
+mod traces;

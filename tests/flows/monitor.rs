@@ -1,0 +1,144 @@
+//! Verdicts, and how they are told.
+
+use serde_json::json;
+
+use crate::common::{counts, log, project, shown};
+use crate::snapshot;
+
+const ACCOUNT: &str = "flow Account {
+  event open, deposit, withdrawal, close
+  rule Life = open Move+ close
+  rule Move = deposit | withdrawal
+}
+";
+
+fn on_account(objects: &[&str], flags: &str) -> String {
+    shown(
+        &[("a.assay", ACCOUNT), ("log.csv", &log(objects))],
+        &format!("monitor a.assay log.csv --path-length 3 {flags}"),
+    )
+}
+
+#[test]
+fn a_report_for_people() {
+    let long = format!("open {}open", "deposit ".repeat(9));
+    snapshot!(on_account(
+        &["open deposit close", "open close", "open Deposit", "open close", &long, "open"],
+        ""
+    ));
+}
+
+#[test]
+fn a_report_in_json() {
+    snapshot!(on_account(&["open close", "open deposit"], "--format json --complete"));
+}
+
+#[test]
+fn the_earliest_violations_are_listed() {
+    snapshot!(on_account(&["close", "open deposit close open", "deposit"], "--max-violations 2"));
+}
+
+#[test]
+fn unresolved_fails_only_when_asked() {
+    let folder = project(&[("a.assay", ACCOUNT), ("log.csv", &log(&["open deposit"]))]);
+    assert_eq!(folder.run("monitor a.assay log.csv").status, 0);
+    assert_eq!(folder.run("monitor a.assay log.csv --complete").status, 1);
+}
+
+#[test]
+fn one_pass_serves_several_views() {
+    let spec = r#"
+        flow Visit by site, object reads place where kind == "guest" && size < 2.5 {
+            event door, desk
+            rule S = door desk
+        }
+        repeating flow Desk by place reads kind, size where place == "desk" {
+            event "guest+1", "staff+9"
+            rule S = ("guest+1" "staff+9")*
+        }"#;
+    let trace = "site,object,kind,size,place\nn,1,guest,1,door\ns,1,guest,1,door\nn,1,guest,1,desk\nn,2,staff,9,desk\nn,3,guest,3,roof\ns,1,guest,1,desk\nn,4,staff,,door\n";
+    let report = project(&[("a.assay", spec), ("log.csv", trace)]).json("monitor a.assay log.csv");
+    assert_eq!([counts(&report, 0), counts(&report, 1)], [[2, 0, 0], [1, 0, 0]]);
+}
+
+#[test]
+fn dir_tells_an_input_from_an_output_of_one_name() {
+    let spec = "interface Echo { input ping  output ping, done }\nflow F: Echo { rule S = input.ping output.ping done }";
+    let trace = "case,dir,event\n1,in,ping\n1,out,ping\n1,out,done\n2,out,ping\n";
+    let report = project(&[("a.assay", spec), ("log.csv", trace)]).json("monitor a.assay log.csv");
+    assert_eq!(counts(&report, 0), [1, 1, 0]);
+    assert_eq!(report["items"][0]["violations"][0]["expected"], json!(["input.ping"]));
+}
+
+#[test]
+fn a_flow_may_name_another() {
+    let spec =
+        format!("{ACCOUNT}flow Customer {{ event join, audit  rule S = join (Account & audit) }}");
+    let trace = log(&["join open audit deposit close", "join audit open close"]);
+    let report = project(&[("a.assay", &spec), ("log.csv", &trace)])
+        .json("monitor a.assay#Customer log.csv");
+    assert_eq!(counts(&report, 0), [1, 1, 0]);
+    assert_eq!(
+        report["items"][0]["violations"][0]["rules"],
+        json!([{"rule": "Account.Move", "file": "a.assay", "line": 4}])
+    );
+}
+
+#[test]
+fn keys_may_be_reused() {
+    let spec = "flow Ends { event a, b  rule S = a b }\nflow Open { event a, b  rule S = a b+ }\nflow Nested { event a, b  rule S = a S? b }";
+    let folder = project(&[("a.assay", spec), ("log.csv", &log(&["a b a b a", "b a b"]))]);
+    let (once, again) = (
+        folder.json("monitor a.assay log.csv"),
+        folder.json("monitor a.assay log.csv --reuse-keys"),
+    );
+    for item in 0..3 {
+        assert_eq!([counts(&once, item), counts(&again, item)], [[0, 2, 0], [2, 1, 1]]);
+    }
+}
+
+#[test]
+fn matching_nothing_is_never_a_success() {
+    let ignoring = ACCOUNT.replace("  rule Life", "  otherwise ignore\n  rule Life");
+    snapshot!(shown(
+        &[("a.assay", &ignoring), ("log.csv", &log(&["Open note"]))],
+        "monitor a.assay log.csv"
+    ));
+    let both = format!("{ignoring}flow Other {{ event x  otherwise ignore  rule S = x }}");
+    let folder = project(&[
+        ("a.assay", &both),
+        ("good.csv", &log(&["open deposit close"])),
+        ("odd.csv", &log(&["y"])),
+    ]);
+    assert_eq!(folder.run("monitor a.assay#Account good.csv").status, 0);
+    assert_eq!(folder.run("monitor a.assay good.csv").status, 2);
+    assert_eq!(folder.run("monitor a.assay#Account good.csv odd.csv").status, 2);
+}
+
+#[test]
+fn a_trace_cannot_steer_the_terminal() {
+    let trace = "case,event\n\"\u{1b}[2J\",\"x\n\u{1b}]0;y\u{7}\"\n";
+    let run = project(&[("a.assay", ACCOUNT), ("log.csv", trace)]).run("monitor a.assay log.csv");
+    assert!(
+        run.stdout.contains(r"`x\n\u{1b}]0;y\u{7}` is not an event")
+            && run.stdout.contains(r"\u{1b}[2J"),
+        "{}",
+        run.stdout
+    );
+}
+
+#[test]
+fn deep_nesting_and_long_doubt_keep_exact_counts() {
+    let spec = "flow Deep { event a, b, c  rule S = a S b @ 0.5 | c }
+        flow Late { event a, b, c  rule S = Many c b* | Other b  rule Many = a Many @ 0.5 | a  rule Other = a+ }
+        flow Mirror { event a, b, c  rule S = a S b @ 0.5 | Many c  rule Many = a? }";
+    let trace = log(&[format!("{}c{}", "a ".repeat(3_000), " b".repeat(3_000))]);
+    let report = project(&[("a.assay", spec), ("log.csv", &trace)]).json("monitor a.assay log.csv");
+    for (item, (engine, count)) in
+        [("lr1", 3_000), ("dfa", 2_999), ("earley", 3_000)].into_iter().enumerate()
+    {
+        assert_eq!(counts(&report, item), [1, 0, 0]);
+        assert_eq!(report["items"][item]["engine"], engine);
+        assert_eq!(report["items"][item]["probabilities"][0]["alternatives"][0]["count"], count);
+    }
+}

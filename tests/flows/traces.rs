@@ -1,0 +1,280 @@
+//! Traces as people save them, and traces that are damaged.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use crate::common::project;
+use crate::snapshot;
+
+const SPEC: &str =
+    "flow F { event öffnen, \"pay, now\", close  rule S = öffnen \"pay, now\" close }";
+/// Out of order, so that a misread time changes the result.
+const ROWS: [[&str; 3]; 5] = [
+    ["2024-02-03 09:00:00", "1", "pay, now"],
+    ["2024-01-04 15:30:00", "1", "öffnen"],
+    ["2024-03-02 00:10:00", "1", "close"],
+    ["2024-03-14 13:00:00", "2", "close"],
+    ["2024-03-14 12:00:00", "2", "öffnen"],
+];
+
+fn table(header: &str, row: impl Fn(&str, &str, &str) -> String) -> String {
+    ROWS.iter().fold(format!("{header}\n"), |text, [time, case, event]| {
+        text + &row(time, case, event) + "\n"
+    })
+}
+
+fn csv() -> String {
+    dated(str::to_owned)
+}
+
+fn dated(write: impl Fn(&str) -> String) -> String {
+    table("time,case,event", |time, case, event| format!("\"{}\",{case},\"{event}\"", write(time)))
+}
+
+fn json_lines() -> String {
+    table("", |time, case, event| {
+        json!({"time": time, "event": event, "fields": {"case": case, "time": 1}}).to_string()
+    })
+}
+
+fn xes() -> String {
+    let event = |[time, _, event]: &[&str; 3]| {
+        format!(
+            "<event>\n<string key='event' value='x'/><date key='time:timestamp' value='{time}'/><string key='concept:name' value='{}'><int key='concept:name' value='0'/></string></event>\n",
+            event.replace(',', "&#44;")
+        )
+    };
+    let traces = [&ROWS[..3], &ROWS[3..]].map(|rows| {
+        format!(
+            "<trace><string key='concept:name' value='{}'/>\n{}</trace>\n",
+            rows[0][1],
+            rows.iter().map(event).collect::<String>()
+        )
+    });
+    format!("<?xml version='1.0' encoding='UTF-8'?>\n<log>\n{}</log>\n", traces.concat())
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn latin(text: &str) -> Vec<u8> {
+    text.replace("UTF-8", "ISO-8859-1").chars().map(|c| u8::try_from(c).unwrap()).collect()
+}
+
+fn item(trace: impl AsRef<[u8]>, flags: &str) -> Value {
+    let folder = project(&[("a.assay", SPEC)]);
+    folder.write("log", trace);
+    folder.json(&format!("monitor a.assay log {flags}"))["items"][0].take()
+}
+
+#[track_caller]
+fn assert_reads_like_the_clean_file(trace: impl AsRef<[u8]>, flags: &str) {
+    let item = item(&trace, flags);
+    let found = json!([
+        item["pass"],
+        item["fail"],
+        item["violations"][0]["record"],
+        item["violations"][0]["time"]
+    ]);
+    assert_eq!(
+        found,
+        json!([1, 1, 4, 1_710_421_200]),
+        "{}",
+        String::from_utf8_lossy(trace.as_ref())
+    );
+}
+
+#[test]
+fn every_format_in_every_encoding() {
+    for text in [csv(), json_lines(), xes()] {
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+        };
+        let (front, back) = text.as_bytes().split_at(20);
+        for bytes in [
+            text.clone().into(),
+            format!("\u{feff}{text}").into(),
+            text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
+            text.replace('ö', "o\u{308}").into(),
+            text.trim_end().into(),
+            utf16(u16::to_le_bytes, &format!("\u{feff}{text}")),
+            utf16(u16::to_be_bytes, &text),
+            latin(&text),
+            [gzip(front), gzip(back)].concat(),
+        ] {
+            assert_reads_like_the_clean_file(bytes, "");
+        }
+    }
+}
+
+#[test]
+fn tables_as_spreadsheets_write_them() {
+    for text in [
+        table("Timestamp;Case ID;ACTIVITY;", |time, case, event| format!("{time};{case};{event};")),
+        table("sep=|\ntime:timestamp|case:concept:name|concept:name", |time, case, event| {
+            format!("{time}|{case}|{event}")
+        }),
+        table("Export, March\n\n\ttime \t case\tevent", |time, case, event| {
+            format!("0\t {time}\t{case} \t{event}\n\t\t\t")
+        }),
+        table("date, time, case, event, note", |time, case, event| {
+            format!("{}, {case}, \"{event}\", \"a\n\"\"b\"\"\"", time.replace(' ', ", "))
+        }),
+    ] {
+        assert_reads_like_the_clean_file(text, "");
+    }
+    let renamed = csv().replacen("time,case,event", "wann,wer,was", 1);
+    assert_reads_like_the_clean_file(
+        renamed,
+        "--column time=wann --column case=wer --column event=was",
+    );
+}
+
+#[test]
+fn dates_in_every_form() {
+    let forms = [
+        "%Y-%m-%dT%H:%M:%S.000Z",
+        "%Y/%m/%d %H:%M",
+        "%d.%m.%Y %H:%M:%S",
+        "%d/%m/%Y %H:%M",
+        "%-m/%-d/%Y %-I:%M:%S %p",
+        "%d %b %Y %H:%M",
+        "%B %-d, %Y %H:%M UTC",
+        "%s",
+    ];
+    let instant = |time: &str| format!("{time}Z").parse::<jiff::Timestamp>().unwrap();
+    for form in forms {
+        assert_reads_like_the_clean_file(
+            dated(|time| instant(time).strftime(form).to_string()),
+            "",
+        );
+    }
+    let west = jiff::tz::Offset::from_seconds(-12_600).unwrap();
+    assert_reads_like_the_clean_file(
+        dated(|time| instant(time).display_with_offset(west).to_string()),
+        "",
+    );
+    assert_reads_like_the_clean_file(
+        dated(|time| instant(time).as_millisecond().to_string()),
+        "--time-unit ms",
+    );
+}
+
+#[test]
+fn numbers_are_exact() {
+    for (text, unit, seconds) in [
+        ("1700000000.000000001", "s", "1700000000.000000001"),
+        ("1.5e-1", "min", "9"),
+        ("-0,25", "h", "-900"),
+        ("0.30000000000000004", "s", "0.3"),
+    ] {
+        let folder =
+            project(&[("a.assay", SPEC), ("log", &format!("time;case;event\n{text};1;close\n"))]);
+        let report = folder
+            .run(&format!("monitor a.assay log --format json --time-unit {unit}"))
+            .stdout
+            .replace(' ', "");
+        assert!(report.contains(&format!("\"time\":{seconds},")), "{text}: {report}");
+    }
+}
+
+#[test]
+fn characters_and_line_ends_may_straddle_two_reads() {
+    for padding in 0..12 {
+        let rows: String = (0..5_000).map(|case| format!("{case},öffnen\r\n")).collect();
+        let trace = format!("{}case,event\r\n{rows}0,x\r\n", " ".repeat(65_504 + padding));
+        let item = item(trace, "");
+        assert_eq!(
+            json!([item["unresolved"], item["violations"][0]["line"]]),
+            json!([4_999, 5_002])
+        );
+    }
+}
+
+#[test]
+fn quoting_is_read_as_the_csv_crate_writes_it() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut writer = csv::Writer::from_writer(b"case,event\n".to_vec());
+    let mut name = || {
+        format!(
+            "<{}>",
+            (0..rng.usize(..6))
+                .map(|_| rng.choice("\",\n ;xé".chars().collect::<Vec<_>>()).unwrap())
+                .collect::<String>()
+        )
+    };
+    let names: Vec<String> = (0..300).map(|_| name()).collect();
+    for (case, name) in names.iter().enumerate() {
+        writer.write_record([&case.to_string(), name]).unwrap();
+    }
+    let item = item(writer.into_inner().unwrap(), "--max-violations 0");
+    let events: Vec<&str> = item["violations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| it["event"].as_str().unwrap())
+        .collect();
+    assert_eq!(events, names);
+}
+
+#[test]
+fn damage_is_an_error_with_its_line() {
+    let whole = gzip(csv().as_bytes());
+    let cut_xes = xes().replace("</log>", "");
+    let traces: [&[u8]; 24] = [
+        b"",
+        b"case,event\n",
+        b"case,evnt\n1,close\n",
+        b"case,event\n1,close\n2\n",
+        b"case,event\n1,pay, now\n",
+        b"case,event\n1,\"close\n2,close\n",
+        b"case,event\n1,\"close\" now\n",
+        b"case,event\n1,close\n,close\n",
+        b"case,event\n1,\xc3\xb6ffnen\n2,\xf6ffnen\n",
+        b"case,event\n1,close\0\n",
+        b"case,event,start time,end time\n1,close,1,2\n",
+        b"time,case,event\n1,1,close\n,2,close\n",
+        b"time,case,event\n2024-02-30,1,close\n",
+        b"time,case,event\n3/4/2024,1,close\n",
+        b"time,case,event\n13/4/2024,1,close\n4/13/2024,1,close\n",
+        b"time,case,event\n2024-01-01T10:00Z,1,close\n2024-01-01T10:00,1,close\n",
+        b"time,case,event\n1700000000000,1,close\n",
+        b"{\"case\":1,\"event\":\"close\"}\n{\"case\":1,\"event\":\n",
+        b"{\"case\":1,\"event\":\"close\"}\n{\"case\":1,\"event\":\"close\",\"time\":0}\n",
+        b"{\"id\":1,\"event\":\"close\"}\n",
+        b"[{\"case\":1,\"event\":\"close\"}]\n",
+        b"<log>\n<trace>\n</log>\n",
+        cut_xes.as_bytes(),
+        &whole[..whole.len() - 4],
+    ];
+    let folder = project(&[("a.assay", SPEC)]);
+    let errors = traces.map(|trace| {
+        folder.write("log", trace);
+        let run = folder.run("monitor a.assay log");
+        assert_eq!((run.status, run.stdout.as_str()), (2, ""));
+        let input = if trace.len() < 80 {
+            trace.escape_ascii().to_string()
+        } else {
+            "(a file that is cut short)".into()
+        };
+        format!("{input}\n{}", run.stderr)
+    });
+    snapshot!(errors.join("\n"));
+}
+
+#[test]
+fn a_value_that_where_cannot_read_is_an_error() {
+    let spec = "flow F where cost > 5 { event a  rule S = a }";
+    let errors = ["\"1,234\"", ""].map(|cost| {
+        crate::common::shown(
+            &[("a.assay", spec), ("log.csv", &format!("case,event,cost\n1,a,{cost}\n"))],
+            "monitor a.assay log.csv",
+        )
+    });
+    snapshot!(errors.join("\n"));
+}
