@@ -75,7 +75,7 @@ pub(crate) fn closest<'a>(
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
     // Changing the only letter of a name is no typo.
-    let mut nearest = if length < 3 { 0 } else { (length / 3).min(3) };
+    let mut nearest = if length < 2 { 0 } else { (length / 3).clamp(1, 3) };
     let mut found = Vec::new();
     for candidate in candidates {
         if candidate == name || candidate.chars().count().abs_diff(length) > nearest {

@@ -336,7 +336,8 @@ impl<'a> Checker<'a> {
             Definition::Experiment(models, form) => self.experiment(scope, heading, models, form),
         };
         self.warn_of_unused(scope);
-        form.map(Meaning::Form)
+        // With its events unknown, every use of it would look wrong.
+        form.filter(|_| !scope.is_damaged).map(Meaning::Form)
     }
 
     fn enumeration(&mut self, heading: Heading<'_>, written: &[Name]) -> Type {

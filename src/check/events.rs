@@ -47,7 +47,10 @@ pub(super) fn direction(written: tree::Direction) -> Direction {
 
 impl<'a> Checker<'a> {
     pub(super) fn base(&mut self, scope: &mut Scope, header: &'a tree::Header) -> Option<Base> {
-        scope.is_damaged |= header.damaged;
+        if header.damaged {
+            scope.is_damaged = true;
+            return None;
+        }
         let base = self.referenced(
             scope,
             header.base.as_ref()?,

@@ -31,6 +31,9 @@ impl<'a> Checker<'a> {
         written: &'a [tree::Reference],
         form: &'a tree::Form<ExperimentLine>,
     ) -> Option<Form> {
+        if form.header.damaged {
+            return self.fail_quietly();
+        }
         let models =
             all(written, |model| self.referenced(scope, model, RUNNABLE, form_if(is_runnable)));
         let subjects = models.as_deref().unwrap_or_default();

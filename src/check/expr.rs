@@ -80,6 +80,8 @@ impl<'a> Checker<'a> {
         wanted: &Type,
     ) -> Diagnostic {
         let span = written.span;
+        let [wanted, found] =
+            [wanted, found].map(|ty| if let Type::Int { .. } = ty { &Type::INT } else { ty });
         let error = mismatch(span, format!("expected `{wanted}`, found `{found}`"))
             .label(format!("this is `{found}`"));
         let text = match *written.kind {
@@ -389,6 +391,11 @@ impl<'a> Checker<'a> {
             (Some(Global::Broken), _) => self.fail_quietly(),
             (None, Written::Text(event)) => {
                 self.fail(backticks(mismatch(owner.span, "text has no fields"), event, owner.span))
+            }
+            (None, Written::Name(_))
+                if scope.bindings.iter().any(|binding| binding.fields.is_none()) =>
+            {
+                self.fail_quietly()
             }
             (None, Written::Name(event)) if !scope.locals.contains_key(event.as_str()) => {
                 let known: Vec<Name> = scope

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::scope::Scope;
 use crate::base::text::{closest, listed_names};
-use crate::base::{Code, Diagnostic, Name, Span};
+use crate::base::{Code, Diagnostic, IndexSet, Name, Span};
 use crate::syntax::{spell_name, tree};
 
 /// An item of some module.
@@ -51,8 +51,8 @@ pub(super) fn with_guess<'n>(
     let digits = |name: &str| name.chars().filter(char::is_ascii_digit).collect::<String>();
     match closest(written, candidates)[..] {
         [] => error,
-        // `S12` for `S13` is as likely a missing state as a typo.
-        [only] if digits(only) == digits(written) => {
+        // `S12` for `S13`, or `ab` for `ac`, is as likely a missing name as a typo.
+        [only] if digits(only) == digits(written) && written.chars().count() > 2 => {
             error.fix(format!("did you mean `{only}`?"), span, spell(only))
         }
         ref several => {
@@ -83,7 +83,8 @@ pub(super) fn unknown(noun: &str, name: &Name, known: &[&Name], remedy: &str) ->
         },
         None if known.is_empty() => error.help(remedy),
         None => {
-            error.help(remedy).note(format!("the known names are {}", listed_names(known, "and")))
+            let names: IndexSet<&str> = known.iter().map(|known| known.as_str()).collect();
+            error.help(remedy).note(format!("here can stand {}", listed_names(names, "or")))
         }
     }
 }

@@ -101,6 +101,7 @@ impl fmt::Display for Type {
         match self {
             Self::Bool => f.write_str("bool"),
             Self::Int { min: i64::MIN, max: i64::MAX } => f.write_str("int"),
+            Self::Int { min, max: i64::MAX } => write!(f, "{min}.."),
             Self::Int { min, max } => write!(f, "{min}..={max}"),
             Self::Real => f.write_str("real"),
             Self::Text => f.write_str("text"),

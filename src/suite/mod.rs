@@ -174,10 +174,10 @@ impl Request<'_> {
     fn too_costly(&self, estimate: Option<f64>) -> Box<Diagnostic> {
         let size = match estimate {
             Some(estimate) if estimate < 1e15 => {
-                format!("about {}", grouped(estimate.round() as u64))
+                format!("an estimated {}", grouped(estimate.round() as u64))
             }
-            Some(estimate) if estimate.is_finite() => format!("about {estimate:.1e}"),
-            _ => format!("more than {}", grouped(self.limit)),
+            Some(estimate) if estimate.is_finite() => format!("an estimated {estimate:.1e}"),
+            _ => grouped(self.limit + 1),
         };
         let (name, method) = (self.network.model.name(), self.options.method_names());
         let mut remedies = Vec::new();
@@ -199,7 +199,7 @@ impl Request<'_> {
         );
         remedies.push("raise `--max-cost`");
         self.refusal(format!("the {method} suite for `{name}` is too large"))
-            .label(format!("it would cost {size} resets and inputs"))
+            .label(format!("it would take {size} resets and inputs, or more"))
             .note(format!("the limit is {}", grouped(self.limit)))
             .help(crate::base::text::listed(remedies, "or"))
             .into()

@@ -305,6 +305,7 @@ pub(crate) enum Statement {
 #[derive(Clone, Debug)]
 pub(crate) struct Type {
     pub kind: TypeKind,
+    #[expect(dead_code, reason = "kept for tools that rewrite source")]
     pub span: Span,
 }
 

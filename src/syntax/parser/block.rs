@@ -125,8 +125,7 @@ pub(super) fn block<'t, T: 't>(
                 report_unclosed(input, &opening);
                 break;
             }
-            if tokens[0].kind == Kind::CloseBrace {
-                input.skip();
+            if closes(input, &opening) {
                 break;
             }
             lines.parse_one(input, &line);
@@ -134,6 +133,41 @@ pub(super) fn block<'t, T: 't>(
         Ok((lines.parsed, damaged))
     })
     .boxed()
+}
+
+/// Takes the block's `}`, or what was typed in its place.
+fn closes(input: &mut Cursor<'_, '_>, opening: &Token<'_>) -> bool {
+    let (tokens, unclosed) = (ahead(input), input.state().unclosed_braces);
+    let next = &tokens[0];
+    match next.kind {
+        Kind::CloseBrace if unclosed < 0 && is_indented_past(opening.indent, tokens) => {
+            return false;
+        }
+        Kind::CloseBrace => {}
+        Kind::CloseParen | Kind::CloseBracket
+            if unclosed > 0 && !is_indented_past(opening.indent, tokens) =>
+        {
+            let error = Diagnostic::new(
+                Code::Syntax,
+                next.span,
+                format!("expected `}}`, found `{}`", next.text),
+            );
+            input.state().report(error.related(opening.span, "to close this").fix(
+                "write `}`",
+                next.span,
+                "}",
+            ));
+            input.state().unclosed_braces -= 1;
+        }
+        _ => return false,
+    }
+    input.skip();
+    true
+}
+
+/// Whether indentation says that a block goes on at the first token, or after it.
+fn is_indented_past(indent: u32, tokens: Tokens<'_>) -> bool {
+    tokens.iter().take(2).any(|token| token.starts_line && token.column > indent)
 }
 
 /// Goes on past a broken header, or as if the `{` were there.
@@ -237,6 +271,14 @@ impl<T> Lines<T> {
             input.state().unclosed_braces += 1;
             return input.skip();
         }
+        if next.kind == Kind::OpenBrace
+            && input.state().unclosed_braces > 0
+            && tokens[start.saturating_sub(1)].kind == Kind::OpenBrace
+        {
+            input.state().report(stray(next.span, next.text, "the block is open already"));
+            input.state().unclosed_braces -= 1;
+            return input.skip();
+        }
         // What follows a line without starting one shows that the line was not whole.
         let continues = !next.starts_line && !self.scope.starts_line(&tokens[start..]);
         let first = last_start.filter(|_| continues).unwrap_or(start);
@@ -245,7 +287,20 @@ impl<T> Lines<T> {
         }
         report(input, unexpected, self.scope.usage(tokens[first].kind));
         let unclosed = input.state().unclosed_braces > 0;
-        let end = self.next_line(tokens, start, unexpected.position, unclosed);
+        let mut end = self.next_line(tokens, start, unexpected.position, unclosed);
+        // A body that lost its `{` must not close the block round it.
+        let has_surplus = input.state().unclosed_braces < 0;
+        let ends_body = |after: &Token<'_>| {
+            has_surplus || after.starts_line && after.column >= next.indent && next.indent > 0
+        };
+        if tokens[end].kind == Kind::CloseBrace
+            && !tokens[end].starts_line
+            && tokens[first].starts_line
+            && tokens.get(end + 1).is_some_and(ends_body)
+        {
+            input.state().unclosed_braces += 1;
+            end += 1;
+        }
         input.state().add(Finding::Skipped(&tokens[first..end]));
         (start..end).for_each(|_| input.skip());
     }

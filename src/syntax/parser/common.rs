@@ -124,9 +124,10 @@ pub(super) fn bounded_range<'t>(sum: &Rule<'t, Expr>) -> Rule<'t, Range> {
 }
 
 fn window<'t>(sum: &Rule<'t, Expr>) -> Rule<'t, Range> {
-    // After `2..`, a `send` that a name follows is the pair's next line.
-    let is_bound =
-        |t: Tokens<'_>| !(matches!(t[0].kind, Kind::Send | Kind::Given) && kind_at(t, 1).is_name());
+    // After `2..`, a keyword that a name follows starts the next line.
+    let is_bound = |t: Tokens<'_>| {
+        !(matches!(t[0].kind, Kind::Send | Kind::Given | Kind::Event) && kind_at(t, 1).is_name())
+    };
     let open =
         token(Kind::DotDot).ignore_then(provided(is_bound).ignore_then(sum.clone()).or_not());
     let end = open

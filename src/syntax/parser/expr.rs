@@ -76,9 +76,7 @@ fn atom<'t>(inner: &Rule<'t, Expr>) -> Rule<'t, Expr> {
             Kind::True | Kind::False => ExprKind::Bool(next.kind == Kind::True),
             Kind::Underscore => ExprKind::Wildcard,
             // It names the column after `where`; elsewhere the checker finds no such name.
-            Kind::Event if !next.starts_line || is_operand(ahead(input)) => {
-                ExprKind::Name(name_of(next))
-            }
+            Kind::Event => ExprKind::Name(name_of(next)),
             _ => return Err(Unexpected::quiet(position(input))),
         };
         input.skip();

@@ -7,24 +7,17 @@ use super::item::FILE;
 use super::primitive::*;
 use super::unexpected::Phrase;
 use super::{Rule, Tokens};
-use crate::base::{Code, Diagnostic};
 use crate::syntax::token::Kind;
 use crate::syntax::tree::*;
 
 pub(super) fn flow_line<'t>(common: &Common<'t>) -> Rule<'t, FlowLine> {
-    let forgotten = provided(starts_rule).then(name().rewind()).map_with(|((), name), extra| {
-        let error =
-            Diagnostic::new(Code::Syntax, name.span, "expected `rule` before a rule's name");
-        extra.state().report(error.fix("add `rule`", name.span.before(), "rule "));
-    });
     let equals = slip(
         &["->", "=>", "→", ":", ":=", "::=", "=="],
         Kind::Assign,
         "a rule is defined with `=`",
     );
     let rule = token(Kind::Rule)
-        .ignored()
-        .or(forgotten)
+        .or(forgotten(Kind::Rule, starts_rule))
         .ignore_then(name())
         .then_ignore(token(Kind::Assign).or(equals))
         .then(alternatives(common))

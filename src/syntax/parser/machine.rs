@@ -77,16 +77,11 @@ pub(super) fn machine_line<'t>(
     common: &Common<'t>,
     body: &Rule<'t, Block<Statement>>,
 ) -> Rule<'t, MachineLine> {
-    let forgotten = provided(|t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace)
-        .then(name().rewind())
-        .map_with(|((), name), extra| {
-            let error =
-                Diagnostic::new(Code::Syntax, name.span, "expected `state` before a state's name");
-            extra.state().report(error.fix("add `state`", name.span.before(), "state "));
-        });
+    let forgotten =
+        forgotten(Kind::State, |t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace);
     let state = token(Kind::Initial)
         .or_not()
-        .then_ignore(token(Kind::State).ignored().or(forgotten))
+        .then_ignore(token(Kind::State).or(forgotten))
         .then(name())
         .then(block(&STATE, transition(common, body)))
         .map(|((initial, name), (lines, _))| MachineLine::State { initial, name, lines });

@@ -86,6 +86,24 @@ pub(super) fn slip<'t>(
     })
 }
 
+/// Takes nothing, and reports that `keyword` was left out before a name, where `test` says so.
+pub(super) fn forgotten<'t>(keyword: Kind, test: fn(Tokens<'t>) -> bool) -> impl Parse<'t, Span> {
+    custom(move |input: &mut Cursor<'t, '_>| {
+        let (tokens, keyword) = (ahead(input), keyword.spelling());
+        if !test(tokens) {
+            return Err(Unexpected::quiet(position(input)));
+        }
+        let gap = tokens[0].span.before();
+        let error = Diagnostic::new(
+            Code::Syntax,
+            tokens[0].span,
+            format!("expected `{keyword}` before this name"),
+        );
+        input.state().report(error.fix(format!("add `{keyword}`"), gap, format!("{keyword} ")));
+        Ok(gap)
+    })
+}
+
 pub(super) fn arrow<'t>() -> impl Parse<'t, Span> {
     token(Kind::Arrow).or(slip(&["=>", "-->", "→"], Kind::Arrow, "the arrow is `->`"))
 }

@@ -68,7 +68,11 @@ impl Unexpected {
         if found.kind == Kind::Broken {
             return None;
         }
-        let kinds: Vec<Kind> = Kind::SPELLED.iter().copied().filter(|&k| self.wants(k)).collect();
+        let kinds: Vec<Kind> = Kind::SPELLED
+            .iter()
+            .copied()
+            .filter(|&kind| self.wants(kind) && kind != Kind::Hash)
+            .collect();
         let phrases = PHRASES.iter().filter(|(phrase, _)| self.phrases & (1 << *phrase as u8) != 0);
         let mut wanted: Vec<String> = phrases.map(|&(_, words)| words.to_owned()).collect();
         wanted.extend(kinds.iter().map(|kind| format!("`{}`", kind.spelling())));

@@ -1,0 +1,70 @@
+//! `assay::Build`, run as Cargo runs a build script: in a process of its own, with `OUT_DIR` set.
+
+use crate::support::{Outcome, Project};
+
+const SPEC: &str = "import \"types.assay\"\nmachine Door {\n    input open(wide: Flag)\n    var spare: int = 0\n    initial state Shut { }\n}\n";
+
+/// Is the build script when `script` below starts this test binary again.
+#[test]
+fn as_a_build_script() {
+    let Ok(spec) = std::env::var("SPEC") else {
+        let error = assay::Build::new("examples/door/specs/door.assay")
+            .tests()
+            .out_dir("no/such/folder")
+            .run()
+            .unwrap_err();
+        return assert!(error.to_string().starts_with("cannot write `no/such/folder"), "{error}");
+    };
+    println!("\nBEGIN");
+    if let Err(error) = assay::Build::new(spec).tests().run() {
+        println!("Error: {error:?}");
+    }
+    println!("END");
+}
+
+fn script(project: &Project, spec: &str) -> String {
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    command
+        .args(["--exact", "build_script::as_a_build_script", "--nocapture"])
+        .current_dir(project.path(""))
+        .env("SPEC", spec)
+        .env("OUT_DIR", ".");
+    let outcome = Outcome::from(command.output().unwrap());
+    outcome.exits(0).split_once("BEGIN\n").unwrap().1.split_once("END").unwrap().0.to_owned()
+}
+
+#[test]
+fn cargo_hears_of_every_file_warning_and_error() {
+    let project = Project::with("specs/door.assay", SPEC);
+    project.write("specs/types.assay", "type Flag = bool");
+    project.write("specs/bad.assay", SPEC.replace("Flag", "Flg"));
+    let (good, bad) = (script(&project, "specs/door.assay"), script(&project, "specs/bad.assay"));
+    snapshot!(format!(
+        "{}{good}\n{}{bad}",
+        project.transcript(&["specs/door.assay"], &[]),
+        project.transcript(&["specs/bad.assay"], &[])
+    ));
+    assert!(project.path("door.rs").exists() && !project.path("bad.rs").exists());
+}
+
+#[test]
+fn the_output_is_rewritten_only_when_it_changes() {
+    let project = Project::with("door.assay", SPEC);
+    project.write("types.assay", "type Flag = bool");
+    script(&project, "door.assay");
+    let long_ago = std::time::SystemTime::UNIX_EPOCH + std::time::Duration::from_secs(1_000_000);
+    std::fs::File::options()
+        .write(true)
+        .open(project.path("door.rs"))
+        .unwrap()
+        .set_modified(long_ago)
+        .unwrap();
+    let is_untouched =
+        || project.path("door.rs").metadata().unwrap().modified().unwrap() == long_ago;
+    project.write("types.assay", "type Flag = bool // a comment");
+    script(&project, "door.assay");
+    assert!(is_untouched());
+    project.write("types.assay", "type Flag = 0..=2");
+    script(&project, "door.assay");
+    assert!(!is_untouched() && project.read("door.rs").contains("wide: 2"));
+}
