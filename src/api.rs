@@ -1,8 +1,11 @@
 //! The library outside a build script.
 
+mod monitor;
+
 use std::io::Write;
 use std::path::Path;
 
+pub use self::monitor::Report;
 use crate::base::{Error, limits};
 use crate::driver::{Compilation, DiskLoader, Selection, suites, with_deep_stack};
 use crate::emit::{diagnostics, json};

@@ -24,7 +24,7 @@ mod sim;
 mod suite;
 mod syntax;
 
-pub use api::{Spec, Suite, compile};
+pub use api::{Report, Spec, Suite, compile};
 pub use base::Error;
 pub use build::Build;
 #[cfg(feature = "cli")]

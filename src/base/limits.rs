@@ -56,18 +56,22 @@ pub(crate) const INTERLEAVE_WORK: u64 = 15_000_000;
 /// Steps spent on a regular flow's automaton, on its minimal DFA, and on LR(1) tables.
 pub(crate) const NFA_WORK: u64 = 20_000_000;
 pub(crate) const DFA_WORK: u64 = 10_000_000;
-pub(crate) const LR_WORK: u64 = 10_000_000;
+pub(crate) const LR_WORK: u64 = 60_000_000;
 /// Steps spent on ambiguity: the exact test, the overlap tests and the search for a sentence.
 pub(crate) const PAIR_WORK: u64 = 5_000_000;
 pub(crate) const OVERLAP_WORK: u64 = 10_000_000;
 pub(crate) const WITNESS_WORK: u64 = 25_000_000;
+/// Steps spent on the ambiguity of all flows of a compilation, beyond each one's allowance for
+/// every step and symbol.
+pub(crate) const AMBIGUITY_WORK: u64 = 200_000_000;
+pub(crate) const AMBIGUITY_WORK_PER_SYMBOL: u64 = 1_000;
 /// Events in the longest sentence that the search tries.
 pub(crate) const WITNESS_LENGTH: u64 = 1_000;
 /// Steps spent on finding two derivations to draw, and nodes in each.
 pub(crate) const DRAWING_WORK: u64 = 2_000_000;
 pub(crate) const DRAWN_NODES: u64 = 400;
 /// Steps that Earley's algorithm may take on one object beyond its allowance for each event.
-pub(crate) const EARLEY_WORK: u64 = 20_000_000;
+pub(crate) const EARLEY_WORK: u64 = 50_000_000;
 pub(crate) const EARLEY_WORK_PER_EVENT: u64 = 2_000;
 /// Paths that coverage keeps track of.
 pub(crate) const COVERAGE_PATHS: usize = 200_000;

@@ -85,10 +85,10 @@ pub(super) struct JudgingFlags {
     #[arg(long)]
     reuse_keys: bool,
     /// Violations to list for each item; 0 lists all of them, and all of every other list
-    #[arg(long, value_name = "N", default_value_t = 20)]
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_violations)]
     pub max_violations: usize,
     /// The chance that any true probability is rejected
-    #[arg(long, default_value_t = 0.01, value_parser = alpha)]
+    #[arg(long, default_value_t = Settings::default().alpha, value_parser = alpha)]
     alpha: f64,
     /// Fail below this coverage of alternatives and links, as in `90%`, or of one kind, as in `paths=50%`
     #[arg(long, value_name = "[KIND=]SHARE", value_parser = min_coverage)]

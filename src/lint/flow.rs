@@ -1,14 +1,14 @@
 //! Findings about a flow's grammar.
 
 use super::flow_derivations;
-use crate::automata::grammar::{Ambiguity, Symbol, ambiguity};
+use crate::automata::grammar::{Ambiguity, Budget, Symbol, ambiguity};
 use crate::base::text::{counted, listed_names};
 use crate::base::{Code, Diagnostic, IndexSet};
 use crate::model::Flow;
 use crate::monitor::flow::{Form, Lowered, Notation, Unusable, adds_up, stated_sum};
 
-/// Ambiguity is the one finding that may take a search, so a caller can do without it.
-pub(super) fn lint(flow: &Flow, seeks_ambiguity: bool, findings: &mut Vec<Diagnostic>) {
+/// Ambiguity is the one finding that may take a search. Without a `search` budget it is left out.
+pub(super) fn lint(flow: &Flow, search: Option<&mut Budget>, findings: &mut Vec<Diagnostic>) {
     let mut lowered = match Lowered::new(flow) {
         Ok(lowered) => lowered,
         Err(why) => return findings.push(unusable(flow, why)),
@@ -24,8 +24,7 @@ pub(super) fn lint(flow: &Flow, seeks_ambiguity: bool, findings: &mut Vec<Diagno
                 .iter()
                 .any(|part| part.span == span && !flow.rules[part.rule].is_own) => {}
         Err(why) => findings.push(unusable(flow, why)),
-        Ok(()) if seeks_ambiguity => findings.extend(ambiguous(&lowered)),
-        Ok(()) => {}
+        Ok(()) => findings.extend(search.and_then(|budget| ambiguous(&lowered, budget))),
     }
 }
 
@@ -122,9 +121,9 @@ fn probability_sums(lowered: &Lowered<'_>, findings: &mut Vec<Diagnostic>) {
     }
 }
 
-fn ambiguous(lowered: &Lowered<'_>) -> Option<Diagnostic> {
+fn ambiguous(lowered: &Lowered<'_>, budget: &mut Budget) -> Option<Diagnostic> {
     let (flow, notation) = (lowered.flow, Notation::new(lowered.flow));
-    match ambiguity(&lowered.grammar.trimmed(0)) {
+    match ambiguity(&lowered.grammar().trimmed(0), budget) {
         Ambiguity::Unambiguous => None,
         Ambiguity::Ambiguous(sentence) => {
             let shown = match sentence.len() {

@@ -63,12 +63,13 @@ impl Artist<'_, '_> {
 
     /// The first (0) or the second (1) derivation, or the only one.
     fn derive(&self, part: u32, positions: &[usize], which: usize) -> Option<Node> {
-        let trees = derivations(&self.lowered.grammar, part, &self.word(positions)).ok()?;
+        let trees = derivations(self.lowered.grammar(), part, &self.word(positions)).ok()?;
         self.node(trees.get(which).or(trees.first())?, positions, which)
     }
 
     fn node(&self, tree: &Tree, positions: &[usize], which: usize) -> Option<Node> {
-        let Lowered { grammar, written, parts, origins, .. } = self.lowered;
+        let (Lowered { written, parts, origins, .. }, grammar) =
+            (self.lowered, self.lowered.grammar());
         let production = grammar.production(tree.production);
         let (part, mut choice) = (production.head, production.rank);
         let mut children = Vec::new();

@@ -3,7 +3,8 @@
 mod flow;
 mod flow_derivations;
 
-use crate::base::{Diagnostic, Sources};
+use crate::automata::grammar::Budget;
+use crate::base::{Diagnostic, Sources, limits};
 use crate::model::{Form, Program};
 
 /// What the findings are wanted for.
@@ -16,10 +17,10 @@ pub(crate) enum Purpose {
 }
 
 pub(crate) fn lint(program: &Program, _sources: &Sources, purpose: Purpose) -> Vec<Diagnostic> {
-    let mut findings = Vec::new();
+    let (mut findings, mut search) = (Vec::new(), Budget(limits::AMBIGUITY_WORK));
     for item in program.modules.iter().flat_map(|module| &module.items) {
         if let Form::Flow(flow) = &item.form {
-            flow::lint(flow, purpose == Purpose::Review, &mut findings);
+            flow::lint(flow, (purpose == Purpose::Review).then_some(&mut search), &mut findings);
         }
     }
     findings

@@ -90,3 +90,23 @@ pub(crate) fn folded(name: &str) -> String {
     let kept = name.chars().filter(|&c| !c.is_whitespace() && c != '_' && c != '-');
     kept.flat_map(char::to_lowercase).collect()
 }
+
+/// Watches one column for numbers with a comma beside numbers with a point. There, one of the two
+/// marks thousands, and `1.200` would be misread.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DecimalMark(std::cell::Cell<Option<char>>);
+
+impl DecimalMark {
+    pub(crate) const HELP: &str =
+        "write numbers with one decimal mark, and nothing between thousands";
+
+    /// Whether a number's mark is that of the numbers before it.
+    pub(crate) fn admits(&self, number: &str) -> bool {
+        let Some(mark) = number.chars().find(|c| matches!(c, '.' | ',')) else { return true };
+        self.0.replace(Some(mark)).is_none_or(|earlier| earlier == mark)
+    }
+
+    pub(crate) fn forget(&self) {
+        self.0.set(None);
+    }
+}

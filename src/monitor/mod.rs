@@ -33,6 +33,20 @@ pub(crate) struct Settings {
     pub time_unit: Time,
 }
 
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            complete: false,
+            max_violations: 20,
+            reuse_keys: false,
+            alpha: 0.01,
+            min_coverage: Vec::new(),
+            path_length: None,
+            time_unit: Time::SECOND,
+        }
+    }
+}
+
 /// One item of a spec, and what the traces so far have shown about it.
 pub(crate) trait Monitor {
     /// Starts on a trace. A watcher that is dropped before `finish` leaves no mark, so a trace can

@@ -41,7 +41,7 @@ impl Report {
 }
 
 /// How one trace was read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
     pub file: String,
     pub format: &'static str,

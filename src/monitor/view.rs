@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::cell::DecimalMark;
 use super::{ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::{Name, Time};
 use crate::model::{
@@ -29,6 +30,7 @@ pub(super) struct View<'m> {
 struct Condition<'m> {
     filter: &'m Filter,
     columns: Vec<ColumnId>,
+    marks: Vec<DecimalMark>,
     time_unit: Time,
 }
 
@@ -49,9 +51,19 @@ impl<'m> View<'m> {
         let filter = view.filter.as_ref().map(|filter| {
             let columns =
                 filter.columns.iter().map(|(name, _)| columns.ask(name.as_str())).collect();
-            Condition { filter, columns, time_unit }
+            Condition {
+                filter,
+                columns,
+                marks: vec![DecimalMark::default(); filter.columns.len()],
+                time_unit,
+            }
         });
         Self { keys, reads, direction: needs_direction.then(|| columns.ask("dir")), filter }
+    }
+
+    /// Forgets how the last trace wrote its numbers.
+    pub(super) fn begin_trace(&self) {
+        self.filter.iter().flat_map(|filter| &filter.marks).for_each(DecimalMark::forget);
     }
 
     #[inline]
@@ -166,6 +178,11 @@ impl Condition<'_> {
             }
             _ => return Ok(Value::Text(text.into())),
         };
+        if value.is_some() && !self.marks[index].admits(text) {
+            let message =
+                format!("`{name}` is `{text}`, but has another decimal mark in an earlier record");
+            return Err(Problem::new(message, DecimalMark::HELP));
+        }
         value.ok_or_else(|| {
             let guard =
                 format!("`where {} != {text:?} && ...`", spell_name_in_expression(name.as_str()));

@@ -142,3 +142,21 @@ fn deep_nesting_and_long_doubt_keep_exact_counts() {
         assert_eq!(report["items"][item]["probabilities"][0]["alternatives"][0]["count"], count);
     }
 }
+
+#[test]
+fn the_library_monitors_records_in_memory() {
+    let folder = project(&[("a.assay", ACCOUNT)]);
+    let spec = assay::compile(folder.path("a.assay")).unwrap();
+    let monitor = |events: &[&'static str]| {
+        spec.monitor(events.iter().map(|&event| [("event", event), ("case", "1")]))
+    };
+    let (open, failed) = (monitor(&["open"]).unwrap(), monitor(&["open", "close"]).unwrap());
+    assert_eq!((open.has_failed(), open.unresolved_count(), failed.has_failed()), (false, 1, true));
+    let mut json = Vec::new();
+    failed.write_json(&mut json).unwrap();
+    assert_eq!(
+        serde_json::from_slice::<serde_json::Value>(&json).unwrap()["items"][0]["violations"][0]["record"],
+        2
+    );
+    assert!(monitor(&[]).is_err() && monitor(&[""]).is_err());
+}

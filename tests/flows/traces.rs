@@ -226,7 +226,7 @@ fn quoting_is_read_as_the_csv_crate_writes_it() {
 fn damage_is_an_error_with_its_line() {
     let whole = gzip(csv().as_bytes());
     let cut_xes = xes().replace("</log>", "");
-    let traces: [&[u8]; 24] = [
+    let traces: [&[u8]; 27] = [
         b"",
         b"case,event\n",
         b"case,evnt\n1,close\n",
@@ -244,6 +244,9 @@ fn damage_is_an_error_with_its_line() {
         b"time,case,event\n13/4/2024,1,close\n4/13/2024,1,close\n",
         b"time,case,event\n2024-01-01T10:00Z,1,close\n2024-01-01T10:00,1,close\n",
         b"time,case,event\n1700000000000,1,close\n",
+        b"time;case;event\n999,5;1;close\n1.200;1;close\n",
+        b"```csv\ncase,event\n1,close\n```\n",
+        b"// note\n{\"case\":1,\"event\":\"close\"}\n",
         b"{\"case\":1,\"event\":\"close\"}\n{\"case\":1,\"event\":\n",
         b"{\"case\":1,\"event\":\"close\"}\n{\"case\":1,\"event\":\"close\",\"time\":0}\n",
         b"{\"id\":1,\"event\":\"close\"}\n",
@@ -270,7 +273,7 @@ fn damage_is_an_error_with_its_line() {
 #[test]
 fn a_value_that_where_cannot_read_is_an_error() {
     let spec = "flow F where cost > 5 { event a  rule S = a }";
-    let errors = ["\"1,234\"", ""].map(|cost| {
+    let errors = ["\"1,234\"", "", "\"1,5\"\n2,a,1.200"].map(|cost| {
         crate::common::shown(
             &[("a.assay", spec), ("log.csv", &format!("case,event,cost\n1,a,{cost}\n"))],
             "monitor a.assay log.csv",

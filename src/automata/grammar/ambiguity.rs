@@ -2,9 +2,13 @@
 
 use super::engine::exact_nfa;
 use super::nfa::Nfa;
-use super::{Budget, Grammar, LrTable, OverBudget, overlap, search};
+use super::{Budget, Grammar, LrTable, OverBudget, overlap, predictive, search};
 use crate::base::IndexMap;
-use crate::base::limits::{LR_WORK, PAIR_WORK};
+use crate::base::limits::{
+    AMBIGUITY_WORK_PER_SYMBOL, LR_WORK, NFA_WORK, OVERLAP_WORK, PAIR_WORK, WITNESS_WORK,
+};
+
+const PREDICTIVE_ROUNDS: u64 = 32;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Ambiguity {
@@ -19,23 +23,49 @@ pub(crate) enum Ambiguity {
     },
 }
 
-pub(crate) fn ambiguity(grammar: &Grammar) -> Ambiguity {
-    if grammar.productions().is_empty() {
+/// `shared` is for all the grammars of one spec, so that many hard ones take no longer than a few.
+/// Once it is spent, each step still gets what an ordinary grammar of this size needs.
+pub(crate) fn ambiguity(grammar: &Grammar, shared: &mut Budget) -> Ambiguity {
+    let effort = &mut Effort { shared, own: AMBIGUITY_WORK_PER_SYMBOL * grammar.dots.len() as u64 };
+    // Its fixed point may take a round for each rule, so it gets only a few.
+    if predictive::is_predictive(
+        grammar,
+        &mut Budget(PREDICTIVE_ROUNDS * grammar.dots.len() as u64),
+    ) == Ok(true)
+    {
         return Ambiguity::Unambiguous;
     }
-    if let Some(Ok(found)) = exact_nfa(grammar).map(|nfa| two_paths(&nfa, &mut Budget(PAIR_WORK))) {
+    if let Some(nfa) = effort.up_to(NFA_WORK, |budget| exact_nfa(grammar, budget))
+        && let Ok(found) = effort.up_to(PAIR_WORK, |budget| two_paths(&nfa, budget))
+    {
         return found.map_or(Ambiguity::Unambiguous, Ambiguity::Ambiguous);
     }
-    if LrTable::new(grammar, &mut Budget(LR_WORK)).is_some() {
+    if effort.up_to(LR_WORK, |budget| LrTable::new(grammar, budget)).is_some() {
         return Ambiguity::Unambiguous;
     }
-    let suspects = overlap::suspects(grammar);
+    let suspects = effort.up_to(OVERLAP_WORK, |budget| overlap::suspects(grammar, budget));
     if suspects.is_empty() {
         return Ambiguity::Unambiguous;
     }
-    match search::shortest_witness(grammar, &suspects) {
+    match effort.up_to(WITNESS_WORK, |budget| search::shortest_witness(grammar, &suspects, budget))
+    {
         Ok(sentence) => Ambiguity::Ambiguous(sentence),
         Err(shorter_than) => Ambiguity::Undecided { shorter_than, suspects },
+    }
+}
+
+struct Effort<'a> {
+    shared: &'a mut Budget,
+    own: u64,
+}
+
+impl Effort<'_> {
+    fn up_to<T>(&mut self, most: u64, step: impl FnOnce(&mut Budget) -> T) -> T {
+        let granted = most.min(self.own + self.shared.0);
+        let mut budget = Budget(granted);
+        let outcome = step(&mut budget);
+        self.shared.0 -= (granted - budget.0).saturating_sub(self.own);
+        outcome
     }
 }
 

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use indexmap::map::Entry;
 
+use super::tally::Sum;
 use super::{Budget, Counts, Engine, Grammar, OverBudget, Slot, Symbol, Tally};
 use crate::base::IndexMap;
 use crate::base::limits::{EARLEY_WORK, EARLEY_WORK_PER_EVENT};
@@ -54,12 +55,13 @@ pub(crate) struct Earley<'g> {
     pending: VecDeque<usize>,
     /// For each nonterminal called here, the items of `set` that wait for it and that finish it.
     opened: IndexMap<u32, [Vec<usize>; 2]>,
+    sum: Sum,
 }
 
 impl<'g> Earley<'g> {
     pub(crate) fn new(grammar: &'g Grammar) -> Self {
-        let (initial, set, pending, opened) = Default::default();
-        let mut engine = Self { grammar, initial, set, pending, opened };
+        let (initial, set, pending, opened, sum) = Default::default();
+        let mut engine = Self { grammar, initial, set, pending, opened, sum };
         let mut chart = Chart::default();
         engine.open(grammar.start, 0);
         // The first set depends on the grammar alone, whose size has its own limit.
@@ -158,6 +160,20 @@ impl<'g> Earley<'g> {
         }
     }
 
+    /// Adds a [`resumed`](Self::resumed) caller. In an ambiguous grammar most are there already.
+    fn resume(&mut self, (links, caller): &(Option<u32>, Item), inner: &Item) {
+        let production = self.grammar.production(self.grammar.dot(inner.dot).0);
+        let link = links.map(|first| first + production.rank);
+        self.sum.set([&caller.tally, &inner.tally, &production.tally], link);
+        if !self
+            .set
+            .get(&(caller.dot, caller.call))
+            .is_some_and(|known| self.sum.adds_nothing_to(known))
+        {
+            self.add(Item { tally: self.sum.tally(), ..*caller });
+        }
+    }
+
     fn close(&mut self, chart: &mut Chart, budget: &mut Budget) -> Result<(), OverBudget> {
         const WAITING: usize = 0;
         const FINISHING: usize = 1;
@@ -178,7 +194,7 @@ impl<'g> Earley<'g> {
                 None => {
                     for caller in &chart.calls[item.call as usize].returns {
                         budget.spend(1 + item.tally.marks().len() / 8)?;
-                        self.add(self.resumed(caller, &item));
+                        self.resume(caller, &item);
                     }
                     continue;
                 }
@@ -191,7 +207,7 @@ impl<'g> Earley<'g> {
                 let other = self.opened[opened][1 - role][at];
                 let (waiting, finishing) =
                     if role == WAITING { (index, other) } else { (other, index) };
-                self.add(self.resumed(&self.return_of(waiting), &self.item(finishing)));
+                self.resume(&self.return_of(waiting), &self.item(finishing));
             }
         }
         self.store(chart);

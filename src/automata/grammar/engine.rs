@@ -70,14 +70,13 @@ impl Recogniser {
 
 impl Regular {
     pub(super) fn new(grammar: &Grammar) -> Option<Self> {
-        let nfa = exact_nfa(grammar)?;
+        let nfa = exact_nfa(grammar, &mut Budget(NFA_WORK))?;
         Some(Self { dfa: Dfa::minimal(&nfa, grammar.terminals, &mut Budget(DFA_WORK)).ok()?, nfa })
     }
 }
 
 /// The automaton whose paths are the derivations, if the grammar has one within the budget.
-pub(super) fn exact_nfa(grammar: &Grammar) -> Option<Nfa> {
-    let budget = &mut Budget(NFA_WORK);
+pub(super) fn exact_nfa(grammar: &Grammar, budget: &mut Budget) -> Option<Nfa> {
     let automata = Automata::new(grammar, budget).ok()?;
     let is_regular = automata.shape.self_embedding().is_none();
     is_regular.then(|| automata.of_nonterminal(grammar.start, budget).ok())?

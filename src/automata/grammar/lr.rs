@@ -1,6 +1,6 @@
 //! LR(1) tables for a trimmed grammar.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -133,8 +133,11 @@ impl Builder<'_> {
         let mut table = LrTable { columns, nonterminals, actions: Vec::new(), gotos: Vec::new() };
         let mut kernels = vec![Items::new()];
         let mut known: FxHashMap<Items, usize> = FxHashMap::default();
-        let mut pending = std::collections::BTreeSet::from([0]);
-        while let Some(state) = pending.pop_first() {
+        // In rounds, so that a state gathers all the lookahead of a round before it is redone.
+        let (mut pending, mut next_from) = (BTreeSet::from([0]), 0);
+        while let Some(&state) = pending.range(next_from..).next().or(pending.first()) {
+            pending.remove(&state);
+            next_from = state + 1;
             let mut moves: BTreeMap<Symbol, Items> = BTreeMap::new();
             let mut reductions = Vec::new();
             for (dot, lookahead) in self.closure(&kernels[state], budget)? {
@@ -154,8 +157,10 @@ impl Builder<'_> {
                     .or_default()
                     .push((ACCEPT, self.end()));
             }
-            budget.spend(columns + nonterminals / 2)?;
             let rows = table.states().max(state + 1);
+            // Cells take memory, which a budget counted in plain steps would not bound.
+            budget
+                .spend((rows - table.states()) * (4 * columns + 2 * nonterminals) + columns / 8)?;
             table.actions.resize(rows * columns, Action::Refuse);
             table.actions[state * columns..][..columns].fill(Action::Refuse);
             table.gotos.resize(rows * nonterminals, 0);

@@ -14,6 +14,7 @@ mod lr;
 mod nfa;
 mod overlap;
 mod parikh;
+mod predictive;
 mod search;
 mod shape;
 mod shortest;
@@ -148,12 +149,22 @@ impl Grammar {
 
     /// For each nonterminal, whether `roots` lead to it.
     pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = u32>) -> Vec<bool> {
+        self.reachable_by(roots, |_| true)
+    }
+
+    fn reachable_by(
+        &self,
+        roots: impl IntoIterator<Item = u32>,
+        is_usable: impl Fn(&Production) -> bool,
+    ) -> Vec<bool> {
         let mut reached = vec![false; self.nonterminals()];
         let mut pending: Vec<u32> = roots.into_iter().collect();
         while let Some(next) = pending.pop() {
             if !std::mem::replace(&mut reached[next as usize], true) {
                 let productions = self.alternatives(next).iter().map(|&id| self.production(id));
-                pending.extend(productions.flat_map(Production::nonterminals));
+                pending.extend(
+                    productions.filter(|p| is_usable(p)).flat_map(Production::nonterminals),
+                );
             }
         }
         reached
@@ -163,9 +174,9 @@ impl Grammar {
     /// derivation can be finished, which is what lets a recogniser fail at the first bad event.
     pub(crate) fn trimmed(&self, start: u32) -> Self {
         let lengths = shortest::lengths(self);
-        let useful = self.filtered(|p| p.nonterminals().all(|n| lengths[n as usize].is_some()));
-        let reached = useful.reachable([start]);
-        Self { start, ..useful.filtered(|p| reached[p.head as usize]) }
+        let ends = |p: &Production| p.nonterminals().all(|n| lengths[n as usize].is_some());
+        let reached = self.reachable_by([start], ends);
+        Self { start, ..self.filtered(|p| reached[p.head as usize] && ends(p)) }
     }
 
     /// For each nonterminal, whether it derives any sentence.

@@ -130,14 +130,14 @@ impl<'g> Automata<'g> {
         while let Some((from, slot, to)) = builder.pending.pop() {
             let before = builder.nodes.len();
             builder.expand(from, slot, to, budget)?;
-            budget.spend(NODE_COST * (builder.nodes.len() - before))?;
+            budget.spend(4 * MOVE_COST * (builder.nodes.len() - before))?;
         }
         remove_empty_moves(&builder.nodes, start, end, budget)
     }
 }
 
-/// A node or a move takes memory, which a budget counted in plain steps would not bound.
-const NODE_COST: usize = 8;
+/// A move takes memory, and a node more, which a budget counted in plain steps would not bound.
+const MOVE_COST: usize = 8;
 
 #[derive(Default)]
 struct Node {
@@ -212,7 +212,7 @@ impl Builder<'_> {
         let link =
             |slot: Slot, id: u32| slot.links.map(|first| first + grammar.production(id).rank);
         let ids = members.iter().flat_map(|&member| grammar.alternatives(member)).copied();
-        budget.spend(NODE_COST * grammar.alternatives(root).len())?;
+        budget.spend(MOVE_COST * grammar.alternatives(root).len())?;
         match recursion {
             Recursion::Right => {
                 for &id in grammar.alternatives(root) {
@@ -233,7 +233,7 @@ impl Builder<'_> {
                         continue;
                     };
                     let rest = self.chain(&body[1..], done[&id], origin);
-                    budget.spend(NODE_COST * grammar.alternatives(inner).len())?;
+                    budget.spend(MOVE_COST * grammar.alternatives(inner).len())?;
                     for earlier in grammar.alternatives(inner) {
                         self.skip(done[earlier], rest, self.entry(id, link(body[0], *earlier)));
                     }
@@ -285,7 +285,7 @@ fn remove_empty_moves(
             let so_far = ways[from as usize].clone().unwrap_or_default();
             for (index, (to, step)) in nodes[from as usize].empty_moves.iter().enumerate() {
                 let mut way = so_far.then(step);
-                budget.spend(NODE_COST + way.tally.marks().len())?;
+                budget.spend(MOVE_COST + way.tally.marks().len())?;
                 if ways[*to as usize].is_none() {
                     reached.push(*to);
                     first_move[*to as usize] = Some((from, index));

@@ -7,13 +7,11 @@
 use super::nfa::{Automata, Nfa};
 use super::{Budget, Grammar, OverBudget, Shortest, Slot, parikh};
 use crate::base::IndexSet;
-use crate::base::limits::OVERLAP_WORK;
 
 type Pairs = IndexSet<(u32, u32)>;
 
 /// The nonterminals that could not be cleared, be it for lack of budget.
-pub(super) fn suspects(grammar: &Grammar) -> Vec<u32> {
-    let budget = &mut Budget(OVERLAP_WORK);
+pub(super) fn suspects(grammar: &Grammar, budget: &mut Budget) -> Vec<u32> {
     let (automata, shortest) = (Automata::new(grammar, budget), Shortest::new(grammar));
     let mut is_clear = |head| {
         let automata = automata.as_ref().map_err(|over| *over)?;

@@ -7,11 +7,15 @@
 use std::ops::Range;
 
 use super::{Budget, Grammar, OverBudget, Production, Shortest, Slot, Symbol, Tally};
-use crate::base::limits::{WITNESS_LENGTH, WITNESS_WORK};
+use crate::base::limits::WITNESS_LENGTH;
 use crate::base::{IndexMap, IndexSet};
 
 /// The sentence, or else a length below which there is none.
-pub(super) fn shortest_witness(grammar: &Grammar, suspects: &[u32]) -> Result<Vec<u32>, u64> {
+pub(super) fn shortest_witness(
+    grammar: &Grammar,
+    suspects: &[u32],
+    budget: &mut Budget,
+) -> Result<Vec<u32>, u64> {
     let grammar = binary(&without_twin_terminals(grammar));
     let shortest = Shortest::new(&grammar);
     let roots = suspects.iter().map(|&suspect| (suspect, shortest.context_length(suspect)));
@@ -22,7 +26,7 @@ pub(super) fn shortest_witness(grammar: &Grammar, suspects: &[u32]) -> Result<Ve
         contexts: contexts.map(|context| context.map_or(u64::MAX, |c| c.length)).collect(),
         words: vec![Vec::new(); grammar.nonterminals()],
         fresh: IndexSet::default(),
-        budget: Budget(WITNESS_WORK),
+        budget,
     };
     for length in 0..=WITNESS_LENGTH {
         match search.level(length) {
@@ -122,7 +126,7 @@ struct Search<'g> {
     words: Vec<Vec<Words>>,
     /// The nonterminals and lengths that have words not used yet.
     fresh: IndexSet<(u32, usize)>,
-    budget: Budget,
+    budget: &'g mut Budget,
 }
 
 impl Search<'_> {

@@ -88,6 +88,49 @@ impl Tally {
     }
 }
 
+/// A tally being added up. It keeps its room, so that a sum that turns out to be nothing new
+/// allocates nothing.
+#[derive(Default)]
+pub(super) struct Sum(Vec<Entry>);
+
+impl Sum {
+    pub(super) fn set(&mut self, parts: [&Tally; 3], mark: Option<u32>) {
+        self.0.clear();
+        self.0.extend_from_slice(parts[0].entries());
+        let mark = mark.map(|mark| Entry { mark, disputed: false, count: 1 });
+        for more in [parts[1].entries(), parts[2].entries(), mark.as_slice()] {
+            let mut at = 0;
+            for &entry in more {
+                at += self.0[at..].iter().take_while(|known| known.mark < entry.mark).count();
+                match self.0.get_mut(at).filter(|known| known.mark == entry.mark) {
+                    Some(known) => {
+                        known.count = known.count.saturating_add(entry.count);
+                        known.disputed |= entry.disputed;
+                    }
+                    None => self.0.insert(at, entry),
+                }
+            }
+        }
+    }
+
+    pub(super) fn tally(&self) -> Tally {
+        Tally((!self.0.is_empty()).then(|| self.0[..].into()))
+    }
+
+    /// `true` only if [`Tally::dispute`] with this sum would leave `known` as it is.
+    pub(super) fn adds_nothing_to(&self, known: &Tally) -> bool {
+        let mut rest = &self.0[..];
+        let is_covered = |old: &Entry| match rest.split_first() {
+            Some((new, later)) if new.mark == old.mark => {
+                rest = later;
+                old == new || old.disputed && old.count <= new.count
+            }
+            _ => old.disputed && old.count == 0,
+        };
+        known.entries().iter().all(is_covered) && rest.is_empty()
+    }
+}
+
 /// The tallies of many objects, added up.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Counts {

@@ -173,12 +173,12 @@ fn engines_agree_and_count_the_real_derivations() {
 #[test]
 fn every_way_to_decide_ambiguity_agrees_with_listing_derivations() {
     let mut seen = [0; 3];
-    for seed in 0..1_500 {
+    for seed in 0..4_000 {
         let grammar = random_grammar(seed);
         let Some(sentences) = all_derivations(&grammar) else { continue };
         let least =
             sentences.iter().filter(|(_, all)| all.len() > 1).map(|(word, _)| word.len()).min();
-        let suspects = overlap::suspects(&grammar);
+        let suspects = overlap::suspects(&grammar, &mut Budget(u64::MAX));
         let Some(least) = least else {
             assert!(
                 sentences
@@ -191,8 +191,12 @@ fn every_way_to_decide_ambiguity_agrees_with_listing_derivations() {
         };
         seen[2] += 1;
         assert!(LrTable::new(&grammar, &mut Budget(u64::MAX)).is_none(), "seed {seed}");
-        let Ambiguity::Ambiguous(chosen) = ambiguity(&grammar) else { panic!("seed {seed}") };
-        for witness in [chosen, search::shortest_witness(&grammar, &suspects).unwrap()] {
+        let Ambiguity::Ambiguous(chosen) = ambiguity(&grammar, &mut Budget(1 << 30)) else {
+            panic!("seed {seed}")
+        };
+        for witness in
+            [chosen, search::shortest_witness(&grammar, &suspects, &mut Budget(u64::MAX)).unwrap()]
+        {
             assert_eq!(
                 (witness.len(), sentences[&witness].len() > 1),
                 (least, true),

@@ -25,7 +25,7 @@ pub(crate) struct Report<'a> {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Trace<'a> {
     file: &'a str,
-    /// `csv`, `tsv`, `jsonl` or `xes`.
+    /// `csv`, `tsv`, `jsonl`, `xes`, or `memory` from the library.
     format: &'a str,
     events: u64,
     /// The column that was taken for each name.

@@ -3,7 +3,7 @@
 use super::Fault;
 use super::date::{self, BadDate, DateOrder};
 use crate::base::Time;
-use crate::monitor::cell::{self, BadNumber};
+use crate::monitor::cell::{self, BadNumber, DecimalMark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
@@ -31,6 +31,7 @@ pub(super) struct Clock {
     pub form: Option<Form>,
     /// Whether `1,234` is a fraction, as in a table with semicolons.
     pub decimal_comma: bool,
+    pub mark: DecimalMark,
 }
 
 impl Clock {
@@ -38,6 +39,7 @@ impl Clock {
     #[inline]
     pub(super) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
         if self.form == Some(Form::Number)
+            && !self.decimal_comma
             && let Ok(time) = cell::time(text, self.unit)
         {
             return Ok(Some(time));
@@ -63,7 +65,13 @@ impl Clock {
             cell::time(&pointed.ok_or(bad)?, self.unit)
         });
         match number {
-            Ok(time) => return Ok(Some((time, Form::Number))),
+            Ok(time) if self.mark.admits(text) => return Ok(Some((time, Form::Number))),
+            Ok(_) => {
+                return Err(Fault::new(format!(
+                    "the time `{text}` has another decimal mark than an earlier one"
+                ))
+                .help(DecimalMark::HELP));
+            }
             Err(BadNumber::TooLarge) => {
                 return Err(Fault::new(format!("the time `{text}` is over 292 years"))
                     .help("if it counts a smaller unit, say so, as in `--time-unit ms`"));
@@ -85,7 +93,7 @@ impl Clock {
                     "the date `{text}` has its day and month the other way round"
                 ))
                 .help("write every date in one order, and check `--date-order`")),
-                _ => Err(Fault::new(format!("the time `{text}` is neither a number nor a date")).help(
+                _ => Err(Fault::new(format!("the time `{text}` is neither a number nor a valid date")).help(
                     "write it like `12.5` or `2024-01-31 14:05:00`, or do without times: `--column time=`",
                 )),
             },

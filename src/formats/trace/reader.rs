@@ -47,6 +47,10 @@ impl<'a> Reader<'a> {
         let mut text = Text::new(source.open()?, options.encoding)?;
         let rows = match text.first_character()? {
             None => return Err(Fault::new("the trace is empty")),
+            Some('`') if text.has_line_starting("```") => {
+                return Err(Fault::new("the trace starts with a Markdown code fence")
+                    .help("remove the lines with the backticks"));
+            }
             Some('<') => Rows::Xes(Xes::new(text)),
             Some('{') => Rows::JsonLines(JsonLines::new(text)),
             Some(first) => {
@@ -54,10 +58,18 @@ impl<'a> Reader<'a> {
                     let header = Header::new(names, &options.columns, false);
                     wanted.names().all(|name| !header.find(name).is_ok_and(|at| at.is_empty()))
                 };
+                let has_object = text.has_line_starting("{\"");
                 let table = Table::new(text, suits);
-                if first == '[' && !table.as_ref().is_ok_and(|table| suits(&table.header)) {
-                    return Err(Fault::new("this is one JSON array, not JSON Lines")
-                        .help("put one object on each line, as `jq -c '.[]'` does"));
+                if !table.as_ref().is_ok_and(|table| suits(&table.header)) {
+                    if first == '[' {
+                        return Err(Fault::new("this is one JSON array, not JSON Lines")
+                            .help("put one object on each line, as `jq -c '.[]'` does"));
+                    } else if has_object {
+                        return Err(Fault::new(
+                            "this looks like JSON Lines, but does not start with an object",
+                        )
+                        .help("remove what stands above the first object"));
+                    }
                 }
                 Rows::Table(table?)
             }
@@ -78,6 +90,7 @@ impl<'a> Reader<'a> {
                 order: options.date_order,
                 form: None,
                 decimal_comma,
+                mark: Default::default(),
             },
             records: 0,
         };

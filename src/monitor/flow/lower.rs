@@ -59,8 +59,7 @@ pub(crate) struct Lowered<'m> {
     pub flow: &'m Flow,
     /// With each `&` as the sequence of its operands, which is as productive and reaches the same.
     pub written: Grammar,
-    /// Empty until [`write_out_interleavings`](Self::write_out_interleavings).
-    pub grammar: Grammar,
+    interleaved: Option<Grammar>,
     pub parts: Vec<Part<'m>>,
     pub sites: Vec<Site<'m>>,
     pub origins: Vec<Origin>,
@@ -114,8 +113,8 @@ impl Unusable {
 impl<'m> Lowered<'m> {
     pub(crate) fn new(flow: &'m Flow) -> Result<Self, Unusable> {
         let written = Grammar::new(flow.symbols.len(), 0);
-        let (grammar, parts, sites, origins) = Default::default();
-        let mut this = Self { flow, written, grammar, parts, sites, origins, marks: 0 };
+        let (interleaved, parts, sites, origins) = Default::default();
+        let mut this = Self { flow, written, interleaved, parts, sites, origins, marks: 0 };
         for (index, rule) in flow.rules.iter().enumerate() {
             this.add_part(Form::Choice(&rule.alternatives), RuleId::new(index), None, None);
         }
@@ -210,14 +209,19 @@ impl<'m> Lowered<'m> {
         body.push(Slot { symbol: Symbol::Nonterminal(target), links });
     }
 
-    /// Makes `grammar`, inner `&` first.
+    /// The flow's grammar, after [`write_out_interleavings`](Self::write_out_interleavings).
+    pub(crate) fn grammar(&self) -> &Grammar {
+        self.interleaved.as_ref().unwrap_or(&self.written)
+    }
+
+    /// Inner `&` come first, so that an outer one finds plain productions.
     pub(crate) fn write_out_interleavings(&mut self) -> Result<(), Unusable> {
-        self.grammar = self.written.clone();
         let is_interleaving = |part: &Part<'_>| matches!(part.form, Form::Interleave(_));
         if !self.parts.iter().any(is_interleaving) {
             return Ok(());
         }
-        let budget = &mut Budget(INTERLEAVE_WORK);
+        let (grammar, budget) =
+            (self.interleaved.insert(self.written.clone()), &mut Budget(INTERLEAVE_WORK));
         for component in components(&self.written) {
             let Some(&head) =
                 component.iter().filter(|&&n| is_interleaving(&self.parts[n as usize])).min()
@@ -236,7 +240,7 @@ impl<'m> Lowered<'m> {
                     origins.len() as u32 - 1
                 })
             };
-            interleave(&mut self.grammar, head, budget, origin).map_err(|why| match why {
+            interleave(grammar, head, budget, origin).map_err(|why| match why {
                 NotInterleaved::SelfEmbedding(n) => {
                     Unusable::NestedOperand(span, self.parts[n as usize].rule)
                 }

@@ -38,7 +38,7 @@ impl<'m> Program<'m> {
         let unusable = |why: Unusable| Error::new(why.message(flow)).help(why.help());
         let mut lowered = Lowered::new(flow).map_err(unusable)?;
         lowered.write_out_interleavings().map_err(unusable)?;
-        let grammar = lowered.grammar.trimmed(0);
+        let grammar = lowered.grammar().trimmed(0);
         let has_event =
             |production: &Production| production.nonterminals().count() < production.body.len();
         if !grammar.productions().iter().any(has_event) {
@@ -185,6 +185,7 @@ fn stated_shares(alternatives: &[Alternative]) -> Option<impl Iterator<Item = f6
 impl Monitor for FlowMonitor<'_> {
     fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
         let Self { plan, total } = self;
+        plan.view.begin_trace();
         with_engine!(plan.program, engine => Box::new(FlowWatcher::new(plan, engine, pass, total)))
     }
 
