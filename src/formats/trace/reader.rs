@@ -47,31 +47,14 @@ impl<'a> Reader<'a> {
         let mut text = Text::new(source.open()?, options.encoding)?;
         let rows = match text.first_character()? {
             None => return Err(Fault::new("the trace is empty")),
-            Some('`') if text.has_line_starting("```") => {
-                return Err(Fault::new("the trace starts with a Markdown code fence")
-                    .help("remove the lines with the backticks"));
-            }
             Some('<') => Rows::Xes(Xes::new(text)),
             Some('{') => Rows::JsonLines(JsonLines::new(text)),
-            Some(first) => {
+            Some(_) => {
                 let suits = |names: &[String]| {
                     let header = Header::new(names, &options.columns, false);
                     wanted.names().all(|name| !header.find(name).is_ok_and(|at| at.is_empty()))
                 };
-                let has_object = text.has_line_starting("{\"");
-                let table = Table::new(text, suits);
-                if !table.as_ref().is_ok_and(|table| suits(&table.header)) {
-                    if first == '[' {
-                        return Err(Fault::new("this is one JSON array, not JSON Lines")
-                            .help("put one object on each line, as `jq -c '.[]'` does"));
-                    } else if has_object {
-                        return Err(Fault::new(
-                            "this looks like JSON Lines, but does not start with an object",
-                        )
-                        .help("remove what stands above the first object"));
-                    }
-                }
-                Rows::Table(table?)
+                Rows::Table(Table::new(text, suits)?)
             }
         };
         let decimal_comma = matches!(&rows, Rows::Table(table) if table.separator == b';');

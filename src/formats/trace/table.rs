@@ -26,7 +26,7 @@ impl Table {
     pub(super) fn new(mut text: Text, suits: impl Fn(&[String]) -> bool) -> Result<Self, Fault> {
         let mut separators = SEPARATORS.to_vec();
         let mut best = (false, Vec::new(), b',', 1, false);
-        let (mut row, mut passed) = (Row::default(), 0);
+        let (mut row, mut passed, mut other_format) = (Row::default(), 0, None);
         while !best.0 && passed < HEADER_LINES {
             let Some((line, number)) = text.next_line()? else { break };
             if let [b's', b'e', b'p', b'=', separator] = line.trim_matches('"').as_bytes() {
@@ -36,6 +36,11 @@ impl Table {
             if line.trim().is_empty() {
                 continue;
             }
+            if passed == 0 && line.starts_with("```") {
+                return Err(Fault::new("the trace starts with a Markdown code fence")
+                    .help("remove the lines with the backticks"));
+            }
+            other_format = other_format.or_else(|| mistaken_for_table(line, number));
             for &separator in &separators {
                 row.clear(number);
                 if !matches!(split_quoted(line, separator, false, &mut row), Ok(true)) {
@@ -50,7 +55,10 @@ impl Table {
             }
             passed += 1;
         }
-        let (_, mut header, separator, header_line, has_preamble) = best;
+        let (fits, mut header, separator, header_line, has_preamble) = best;
+        if let Some(fault) = other_format.filter(|_| !fits) {
+            return Err(fault);
+        }
         while header.last().is_some_and(String::is_empty) {
             header.pop();
         }
@@ -102,6 +110,22 @@ impl Table {
         }
         Ok(())
     }
+}
+
+/// Why a file with this line, and no header, may have been taken for a table.
+fn mistaken_for_table(line: &str, number: u64) -> Option<Fault> {
+    let line = line.trim();
+    if line == "[" || line.starts_with("[{") {
+        return Some(
+            Fault::new("this is one JSON array, not JSON Lines")
+                .help("put one object on each line, as `jq -c '.[]'` does"),
+        );
+    }
+    line.starts_with("{\"").then(|| {
+        Fault::new("this looks like JSON Lines, but the file does not start with an object")
+            .help("remove what stands above this line")
+            .on_line(number)
+    })
 }
 
 const QUOTE_HELP: &str = "inside a quoted value, write a quote twice: \"a \"\"b\"\" c\"";

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Cursor, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Fault;
-use crate::base::limits::{HEADER_LINES, RECORD_BYTES};
+use crate::base::limits::RECORD_BYTES;
 
 const CHUNK: usize = 64 << 10;
 
@@ -90,11 +90,6 @@ impl Text {
                 return Ok(first);
             }
         }
-    }
-
-    /// Whether one of the first lines starts so, as far as `first_character` has read.
-    pub(super) fn has_line_starting(&self, prefix: &str) -> bool {
-        self.buffer[self.start..].lines().take(HEADER_LINES).any(|line| line.starts_with(prefix))
     }
 
     /// The next line without its end, and its number.
