@@ -28,10 +28,28 @@ pub(crate) const MACHINE_INPUTS: usize = 100_000;
 pub(crate) const MACHINE_STATES: usize = 1_000_000;
 /// States times inputs of a machine that gets a suite.
 pub(crate) const MACHINE_TRANSITIONS: usize = 20_000_000;
-/// States times inputs that `check` explores in one machine.
-pub(crate) const LINT_TRANSITIONS: usize = 500_000;
-/// Combinations of values that `check` tries on one pair of guards.
-pub(crate) const LINT_VALUATIONS: usize = 100_000;
+/// The same for a system, or a machine with a variable that has no bound. Past it, it is sampled.
+pub(crate) const OPEN_MACHINE_TRANSITIONS: usize = 200_000;
+/// Instants that `sim` runs past the last input when it is not told when to stop.
+pub(crate) const INSTANTS_WITHOUT_END: usize = 100_000;
+/// Instants that a machine's monitor runs between two records.
+pub(crate) const TIMEOUTS_BETWEEN_RECORDS: usize = 100_000_000;
+/// Steps that the lints spend on one machine or system, and on all together.
+pub(crate) const LINT_STEPS: usize = 1_000_000;
+pub(crate) const LINT_STEPS_IN_ALL: usize = 30_000_000;
+/// Pairs of guards that are put to the solver for one machine.
+pub(crate) const LINT_GUARD_PAIRS: usize = 20_000;
+/// Steps spent looking for what a suite should cover, and on telling configurations apart.
+pub(crate) const GOAL_STEPS: usize = 1_000_000;
+pub(crate) const TIMED_IDENTIFIER_STEPS: usize = 10_000_000;
+/// The cost of a suite that is held in memory: a timed one, or one of several methods.
+pub(crate) const HELD_SUITE_COST: u64 = 10_000_000;
+/// Mutants of one model, steps to compare one with the model, and the same for all together.
+pub(crate) const MUTANTS: usize = 6_000;
+pub(crate) const MUTANT_STEPS: usize = 200_000;
+pub(crate) const MUTANT_STEPS_IN_ALL: usize = 10_000_000;
+/// The default number of steps for `equiv`.
+pub(crate) const EQUIVALENCE_STEPS: usize = 5_000_000;
 /// States of a minimal machine with `otherwise forbid`, whose states are compared pair by pair.
 pub(crate) const PARTIAL_STATES: usize = 3_000;
 /// The cost up to which a suite is lengthened to make up for states that look alike.

@@ -1,6 +1,7 @@
 //! What every layer shares: sources and spans, diagnostics, exact time, ids and limits.
 
 mod code;
+mod decimal;
 mod diagnostic;
 mod encoding;
 mod error;
@@ -11,11 +12,12 @@ pub(crate) mod text;
 mod time;
 
 pub(crate) use code::{Code, Severity};
+pub(crate) use decimal::BadNumber;
 pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub(crate) use encoding::{Encoding, decode};
 pub use error::Error;
 pub(crate) use ids::define_id;
-pub(crate) use source::{FileId, Location, Name, SourceFile, Sources, Span};
+pub(crate) use source::{FileId, Name, SourceFile, Sources, Span};
 pub(crate) use time::{Time, Window};
 
 /// A hash map that iterates in insertion order, so that output never depends on hashing.

@@ -113,12 +113,6 @@ impl SourceFile {
         let before = &self.text[self.line_starts[line - 1] as usize..offset as usize];
         Location { line, column: before.chars().count() + 1 }
     }
-
-    /// The bytes of a line (from 1), with its line end.
-    pub(crate) fn line_range(&self, line: usize) -> Option<Range<usize>> {
-        let start = *self.line_starts.get(line.checked_sub(1)?)? as usize;
-        Some(start..self.line_starts.get(line).map_or(self.text.len(), |&end| end as usize))
-    }
 }
 
 /// Every file of one compilation.

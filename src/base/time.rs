@@ -31,8 +31,27 @@ impl Time {
         self.0
     }
 
+    pub(crate) fn of(duration: std::time::Duration) -> Self {
+        duration.as_nanos().try_into().map_or(Self::NEVER, Self)
+    }
+
+    /// Zero for a negative time.
+    pub(crate) fn duration(self) -> std::time::Duration {
+        std::time::Duration::from_nanos(self.0.try_into().unwrap_or(0))
+    }
+
     pub(crate) fn unit(suffix: &str) -> Option<Self> {
         Self::UNITS.iter().find(|(name, _)| *name == suffix).map(|&(_, unit)| unit)
+    }
+
+    /// The nearest multiple of `step` that is no later.
+    pub(crate) fn rounded_down(self, step: Self) -> Self {
+        Self(self.0 - self.0.rem_euclid(step.0))
+    }
+
+    /// The nearest multiple of `step` that is no earlier.
+    pub(crate) fn rounded_up(self, step: Self) -> Self {
+        (self + (step - Self::NANOSECOND)).rounded_down(step)
     }
 
     /// Seconds as an exact decimal, the form of every time in JSON.

@@ -3,7 +3,6 @@
 use super::arguments::Signature;
 use super::expr::Typed;
 use super::names::with_guess;
-use super::operators::widened;
 use super::scope::Scope;
 use super::{Checker, all, mismatch};
 use crate::base::{Code, Diagnostic, Name, Span, Time};
@@ -110,7 +109,7 @@ impl<'a> Checker<'a> {
             let operands = self.infer_both(scope, [a, b], hint)?;
             let [a, b] = self.unify([a, b], operands, hint)?;
             self.numeric(&a)?;
-            let ty = widened(&a.ty, &b.ty);
+            let ty = a.ty.joined(&b.ty);
             return Some(Typed::apply(operation, vec![a.expr, b.expr], ty, span));
         }
         let keeps_type = matches!(operation, Operation::Abs | Operation::Rest | Operation::Push);

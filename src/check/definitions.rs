@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        model::Module { file: of.file, items, imported: Vec::new(), verifications }
+        model::Module { items, imported: Vec::new(), verifications }
     }
 
     /// The meaning of what `path` names, if `pick` takes it. `wanted` has its article.

@@ -33,15 +33,8 @@ impl Typed {
         Self { literal: Some(literal), ..Self::read(Slot::Unbound, literal.natural_type(), span) }
     }
 
-    /// Folds the operation if its operands are known. One that fails is left to fail in a run,
-    /// since a guard or an `if` may keep it from ever being evaluated.
     pub(super) fn apply(operation: Operation, operands: Vec<Expr>, ty: Type, span: Span) -> Self {
-        let is_known = operands.iter().all(|operand| operand.constant().is_some());
-        let expr = Expr { kind: ExprKind::Apply(operation, operands), span };
-        match is_known.then(|| expr.eval(&|_| unreachable!("the operands are values"))) {
-            Some(Ok(value)) => Self::constant(value, ty, span),
-            _ => Self { expr, ty, literal: None },
-        }
+        Self { expr: Expr::folded(operation, operands, span), ty, literal: None }
     }
 
     fn at(mut self, span: Span) -> Self {
@@ -209,6 +202,9 @@ impl<'a> Checker<'a> {
     fn name(&mut self, scope: &mut Scope, name: &Name, hint: Option<&Type>) -> Option<Typed> {
         if let Some(local) = scope.locals.get_mut(name.as_str()) {
             local.is_read = true;
+            scope
+                .parameter_uses
+                .extend((local.role == super::scope::Role::Parameter).then_some(name.span));
             return local
                 .value
                 .clone()

@@ -81,6 +81,8 @@ impl<'a> Checker<'a> {
                 .iter()
                 .any(|line| matches!(line.kind, MachineLine::OtherwiseForbid)),
             partitions,
+            parameter_uses: std::mem::take(&mut scope.parameter_uses),
+            takes_first: false,
         };
         Some(Form::Model(Model::Machine(Arc::new(machine))))
     }
@@ -225,7 +227,7 @@ impl<'a> Checker<'a> {
                     count += 1;
                     Some((name.clone(), self.expr(scope, condition, &Type::Bool)?))
                 });
-                Some(Category { name: name.clone(), choices: choices? })
+                Some(Category { choices: choices? })
             },
         );
         scope.bindings.clear();
@@ -242,17 +244,6 @@ impl<'a> Checker<'a> {
     }
 
     fn warn_of_silent_outputs(&mut self, ports: &Ports, states: &[State]) {
-        fn mark(body: &[Statement], is_emitted: &mut [bool]) {
-            for statement in body {
-                match &statement.kind {
-                    StatementKind::Emit(output, _) => is_emitted[output.index()] = true,
-                    StatementKind::If { then, otherwise, .. } => {
-                        [then, otherwise].into_iter().for_each(|body| mark(body, is_emitted))
-                    }
-                    _ => {}
-                }
-            }
-        }
         let outputs = &ports.interface.outputs;
         let mut is_emitted = vec![false; outputs.len()];
         for state in states {
@@ -261,7 +252,11 @@ impl<'a> Checker<'a> {
                 .iter()
                 .map(|line| &line.body)
                 .chain(state.timeouts.iter().map(|line| &line.body));
-            bodies.for_each(|body| mark(body, &mut is_emitted));
+            bodies
+                .flatten()
+                .flat_map(Statement::flattened)
+                .filter_map(Statement::output)
+                .for_each(|output| is_emitted[output.index()] = true);
         }
         for (output, _) in outputs
             .iter()

@@ -258,7 +258,7 @@ impl<'a> Checker<'a> {
         let condition = self.expr(scope, condition, &Type::Bool);
         let branches = self.infer_both(scope, written, hint)?;
         let [then, otherwise] = self.unify(written, branches, hint)?;
-        let (condition, ty) = (condition?, widened(&then.ty, &otherwise.ty));
+        let (condition, ty) = (condition?, then.ty.joined(&otherwise.ty));
         Some(match condition.constant() {
             Some(Value::Bool(holds)) => Typed { ty, ..if *holds { then } else { otherwise } },
             _ => Typed::apply(Operation::If, vec![condition, then.expr, otherwise.expr], ty, span),
@@ -287,15 +287,6 @@ impl<'a> Checker<'a> {
                 self.fail(error.help("a list's type is written `list<item, capacity>`"))
             }
         }
-    }
-}
-
-/// A type that holds the values of two like types.
-pub(super) fn widened(a: &Type, b: &Type) -> Type {
-    match (a, b) {
-        (Type::Int { .. }, _) if a != b => Type::INT,
-        (Type::List { element, .. }, _) if **element == Type::Unknown => b.clone(),
-        _ => a.clone(),
     }
 }
 

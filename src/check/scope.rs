@@ -23,6 +23,7 @@ pub(super) struct Scope {
     /// In `finally`, the measures and the types of their samples.
     pub measures: Option<Vec<(Name, Option<Type>)>>,
     pub probes: Vec<Probe>,
+    pub parameter_uses: Vec<crate::base::Span>,
 }
 
 pub(super) struct Local {
@@ -71,6 +72,7 @@ impl Scope {
             observed: None,
             measures: None,
             probes: Vec::new(),
+            parameter_uses: Vec::new(),
         }
     }
 

@@ -89,7 +89,10 @@ impl<'a> Checker<'a> {
         let system = System {
             name: heading.name.clone(),
             doc: heading.doc,
-            has_parameters: !form.header.parameters.is_empty(),
+            span: form
+                .lines
+                .last()
+                .map_or(heading.name.span, |last| heading.name.span.to(last.span)),
             interface: wiring.own.interface,
             parts,
             connections: wiring.connections,

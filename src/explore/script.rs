@@ -2,6 +2,7 @@
 
 use crate::base::{Diagnostic, Time};
 use crate::model::{Interface, Message};
+use crate::sim::{Halt, Observer, Simulator};
 
 /// Each input after its delay, and then a last wait.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +25,56 @@ impl Script {
 
     pub(crate) fn send(&mut self, input: Message) {
         self.inputs.push((std::mem::take(&mut self.linger), input));
+    }
+
+    pub(crate) fn then(mut self, more: &Self) -> Self {
+        for (delay, input) in &more.inputs {
+            self.wait(*delay);
+            self.send(input.clone());
+        }
+        self.wait(more.linger);
+        self
+    }
+
+    /// Each wait, with the input that follows it.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = (Time, Option<&Message>)> {
+        self.inputs.iter().map(|(delay, input)| (*delay, Some(input))).chain([(self.linger, None)])
+    }
+
+    /// The start that ends once `sent` inputs are sent and it is `time`.
+    pub(crate) fn up_to(&self, (sent, time): (usize, Time)) -> Self {
+        let inputs = self.inputs[..sent.min(self.inputs.len())].to_vec();
+        let began = inputs.iter().fold(Time::ZERO, |sum, (delay, _)| sum + *delay);
+        let next_wait = self.inputs.get(sent).map_or(self.linger, |(delay, _)| *delay);
+        Self { inputs, linger: (time - began).clamp(Time::ZERO, next_wait) }
+    }
+
+    /// All but the last step, and that step: an input, or the last `instant` of the final wait.
+    pub(crate) fn split_last(&self, instant: Time) -> (Self, Self) {
+        let mut before = self.clone();
+        match before.inputs.pop_if(|_| self.linger == Time::ZERO) {
+            Some((linger, input)) => (Self { linger, ..before }, Self::untimed([input])),
+            None => {
+                let linger = instant.min(self.linger);
+                (
+                    Self { linger: self.linger - linger, ..before },
+                    Self { inputs: Vec::new(), linger },
+                )
+            }
+        }
+    }
+
+    /// Runs it from where the simulator is.
+    pub(crate) fn run(
+        &self,
+        simulator: &mut Simulator<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        for (delay, input) in &self.inputs {
+            simulator.advance(simulator.now() + *delay, observer)?;
+            simulator.send(input, observer)?;
+        }
+        simulator.advance(simulator.now() + self.linger, observer)
     }
 
     /// Whether running `longer` does all that running this does.

@@ -1,11 +1,18 @@
 //! Findings about behaviour, one file a family. Only items without errors get here.
 
+mod behaviour;
+mod equivalence;
 mod flow;
 mod flow_derivations;
+mod loops;
+mod overlap;
+mod ports;
+mod proofs;
+mod reachability;
 
 use crate::automata::grammar::Budget;
-use crate::base::{Diagnostic, Sources, limits};
-use crate::model::{Form, Program};
+use crate::base::{Code, Diagnostic, Name, limits};
+use crate::model::{Form, Model, Program};
 
 /// What the findings are wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,12 +23,49 @@ pub(crate) enum Purpose {
     Use,
 }
 
-pub(crate) fn lint(program: &Program, _sources: &Sources, purpose: Purpose) -> Vec<Diagnostic> {
+pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
     let (mut findings, mut search) = (Vec::new(), Budget(limits::AMBIGUITY_WORK));
     for item in program.modules.iter().flat_map(|module| &module.items) {
         if let Form::Flow(flow) = &item.form {
             flow::lint(flow, (purpose == Purpose::Review).then_some(&mut search), &mut findings);
         }
     }
+    let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
+    // A part comes before the systems that hold it, so a loop is reported where it is smallest.
+    for model in &program.instances {
+        let before = findings.len();
+        match model {
+            Model::Machine(machine) => {
+                overlap::lint(machine, &mut findings);
+                if purpose == Purpose::Review
+                    && !findings[before..].iter().any(Diagnostic::is_error)
+                {
+                    behaviour::lint(machine, &mut budget, &mut findings);
+                }
+                let arguments: Vec<String> = machine
+                    .arguments
+                    .iter()
+                    .map(|it| format!("{} = {}", it.name, it.value.show(&it.ty)))
+                    .collect();
+                for error in findings[before..]
+                    .iter_mut()
+                    .filter(|found| found.is_error() && !arguments.is_empty())
+                {
+                    error.notes.push(format!("this is with {}", arguments.join(", ")));
+                }
+            }
+            Model::System(system) if purpose == Purpose::Review => {
+                ports::lint(system, &mut findings);
+                summaries.lint(system, &mut budget, &mut findings);
+            }
+            Model::System(_) => {}
+        }
+    }
     findings
+}
+
+/// The note that an analysis of `item` left `question` open.
+fn incomplete(item: &Name, question: &str, how_far: String) -> Diagnostic {
+    Diagnostic::new(Code::AnalysisIncomplete, item.span, format!("could not decide {question}"))
+        .label(how_far)
 }

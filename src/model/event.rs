@@ -16,6 +16,15 @@ pub(crate) struct Event {
 }
 
 impl Event {
+    /// Whether a message of one is a message of the other: the names and the types agree.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let agree =
+            |(a, b): (&Field, &Field)| a.name.text == b.name.text && a.ty.has_the_values_of(&b.ty);
+        self.name.text == other.name.text
+            && self.fields.len() == other.fields.len()
+            && self.fields.iter().zip(&other.fields).all(agree)
+    }
+
     /// Every combination of field values, or `None` if there are more than `limit`.
     pub(crate) fn values(&self, limit: usize) -> Option<Vec<Vec<Value>>> {
         let columns: Vec<_> =
@@ -76,6 +85,23 @@ pub(crate) struct Message {
 }
 
 impl Message {
+    /// Whether it says the same as a message of another model, going by names.
+    pub(crate) fn is_like(&self, events: &[Event], other: &Self, other_events: &[Event]) -> bool {
+        if std::ptr::eq(events, other_events) {
+            return self == other;
+        }
+        let (ours, theirs) = (&events[self.event.index()], &other_events[other.event.index()]);
+        let has = |(field, value): (&Field, &Value)| {
+            let mut others = theirs.fields.iter().zip(&other.values);
+            others.any(|(other, given)| {
+                other.name.text == field.name.text && given.show(&other.ty) == value.show(&field.ty)
+            })
+        };
+        ours.name.text == theirs.name.text
+            && ours.fields.len() == theirs.fields.len()
+            && ours.fields.iter().zip(&self.values).all(has)
+    }
+
     /// `reply(3)`, where `events` is the list that the message's event is from.
     pub(crate) fn show(&self, events: &[Event]) -> String {
         let event = &events[self.event.index()];

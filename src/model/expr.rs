@@ -15,13 +15,28 @@ pub(crate) struct Variable {
     pub initial: Value,
 }
 
+/// Two expressions are equal if they say the same, wherever they stand.
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl Eq for Expr {}
+
+impl std::hash::Hash for Expr {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.kind.hash(state);
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ExprKind {
     /// A literal, a constant, a parameter, or arithmetic on those.
     Value(Value),
@@ -51,7 +66,24 @@ pub(crate) enum Slot {
     Unbound,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Slot {
+    /// The name and type of a slot in a machine's line.
+    pub(crate) fn declared<'d>(
+        self,
+        variables: &'d [Variable],
+        fields: &'d [super::Field],
+    ) -> (&'d Name, &'d Type) {
+        match self {
+            Self::Variable(variable) => {
+                (&variables[variable.index()].name, &variables[variable.index()].ty)
+            }
+            Self::Field { field, .. } => (&fields[field as usize].name, &fields[field as usize].ty),
+            _ => unreachable!("a machine reads only its variables and the fields of its input"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     Negate,
     Not,
@@ -84,14 +116,56 @@ pub(crate) enum Operation {
     Push,
 }
 
+const OPERATORS: [(&str, Operation); 27] = {
+    use Operation::*;
+    [
+        ("negate", Negate),
+        ("!", Not),
+        ("+", Add),
+        ("-", Subtract),
+        ("*", Multiply),
+        ("/", Divide),
+        ("%", Remainder),
+        ("==", Equal),
+        ("!=", NotEqual),
+        ("<", Less),
+        ("<=", LessOrEqual),
+        (">", Greater),
+        (">=", GreaterOrEqual),
+        ("&&", And),
+        ("||", Or),
+        ("if", If),
+        ("min", Min),
+        ("max", Max),
+        ("abs", Abs),
+        ("int", ToInt),
+        ("real", ToReal),
+        ("list", List),
+        ("index", Index),
+        ("len", Len),
+        ("first", First),
+        ("rest", Rest),
+        ("push", Push),
+    ]
+};
+
 impl Operation {
+    /// Its sign or its function's name in the language, as JSON documents have it too.
+    pub(crate) fn name(self) -> &'static str {
+        OPERATORS.iter().find(|(_, known)| *known == self).expect("every operation is listed").0
+    }
+
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        OPERATORS.iter().find(|(known, _)| *known == name).map(|&(_, operation)| operation)
+    }
+
     pub(crate) fn is_comparison(self) -> bool {
         use Operation::*;
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Distribution {
     /// `mean`.
     ExponentialMean,
@@ -106,6 +180,82 @@ pub(crate) enum Distribution {
 }
 
 impl Expr {
+    /// The operation, or its value if the operands are known. One that fails is left to fail in a
+    /// run, since a guard or an `if` may keep it from ever being evaluated.
+    pub(crate) fn folded(operation: Operation, operands: Vec<Self>, span: Span) -> Self {
+        let is_known = operands.iter().all(|operand| operand.constant().is_some());
+        let expr = Self { kind: ExprKind::Apply(operation, operands), span };
+        match is_known.then(|| expr.eval(&|_| unreachable!("the operands are values"))) {
+            Some(Ok(value)) => Self { kind: ExprKind::Value(value), span },
+            _ => expr,
+        }
+    }
+
+    /// A type that holds every value of the expression. That of a variant, or of the items of `[]`,
+    /// is `Unknown` unless a slot tells it.
+    pub(crate) fn ty(&self, of_slot: &impl Fn(Slot) -> Type) -> Type {
+        use Operation::*;
+        let (operation, operands) = match &self.kind {
+            ExprKind::Value(value) => return value.ty(),
+            ExprKind::Read(slot) => return of_slot(*slot),
+            ExprKind::Draw(..) => return Type::Unknown,
+            ExprKind::Apply(operation, operands) => (*operation, operands),
+        };
+        let of = |position: usize| operands[position].ty(of_slot);
+        let list_of = |item: Type, capacity: usize| Type::List { element: item.into(), capacity };
+        match operation {
+            Not | And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => {
+                Type::Bool
+            }
+            ToInt | Len => Type::INT,
+            ToReal => Type::Real,
+            If => of(1).joined(&of(2)),
+            Min | Max => of(0).joined(&of(1)),
+            Rest => of(0),
+            List => list_of(
+                (0..operands.len()).map(of).fold(Type::Unknown, |all, item| all.joined(&item)),
+                operands.len(),
+            ),
+            Push | First | Index => match (of(0), operation) {
+                (Type::List { element, capacity }, Push) => {
+                    list_of(element.joined(&of(1)), capacity + 1)
+                }
+                (Type::List { element, .. }, _) => (*element).clone(),
+                _ => Type::Unknown,
+            },
+            Negate | Abs | Add | Subtract | Multiply | Divide | Remainder => {
+                match (of(0), operation) {
+                    (Type::Time, Divide) if of(1) == Type::Time => Type::INT,
+                    (Type::Int { .. } | Type::Real, Multiply) if of(1) == Type::Time => Type::Time,
+                    (Type::Int { .. }, _) => Type::INT,
+                    (other, _) => other,
+                }
+            }
+        }
+    }
+
+    /// The type of each operand, where the expression's place has the type `own`. This is what
+    /// tells a variant's enum.
+    pub(crate) fn operand_types(&self, own: &Type, of_slot: &impl Fn(Slot) -> Type) -> Vec<Type> {
+        use Operation::*;
+        let (found, own): (Vec<Type>, _) = (
+            self.operands().iter().map(|operand| operand.ty(of_slot)).collect(),
+            self.ty(of_slot).joined(own),
+        );
+        let ExprKind::Apply(operation, _) = self.kind else { return found };
+        let list = || Type::List { element: own.clone().into(), capacity: 0 };
+        match operation {
+            If => vec![Type::Bool, own.clone(), own],
+            List => vec![own.element(); found.len()],
+            Push => vec![own.clone(), own.element()],
+            Rest => vec![own],
+            First => vec![list()],
+            Index => vec![list(), Type::INT],
+            _ if operation.is_comparison() => vec![found[0].joined(&found[1]); 2],
+            _ => found,
+        }
+    }
+
     pub(crate) fn constant(&self) -> Option<&Value> {
         match &self.kind {
             ExprKind::Value(value) => Some(value),
@@ -133,7 +283,44 @@ pub(crate) struct Statement {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+impl PartialEq for Statement {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl Statement {
+    pub(crate) fn output(&self) -> Option<EventId> {
+        match self.kind {
+            StatementKind::Emit(output, _) => Some(output),
+            _ => None,
+        }
+    }
+
+    /// Its own expressions, without those of the statements inside it.
+    pub(crate) fn expressions(&self) -> &[Expr] {
+        match &self.kind {
+            StatementKind::Assign(_, expr) | StatementKind::If { condition: expr, .. } => {
+                std::slice::from_ref(expr)
+            }
+            StatementKind::Emit(_, values) => values,
+            StatementKind::Schedule(_) => &[],
+        }
+    }
+
+    /// This statement and every one inside it.
+    pub(crate) fn flattened(&self) -> Vec<&Self> {
+        let inner = match &self.kind {
+            StatementKind::If { then, otherwise, .. } => {
+                [then, otherwise].into_iter().flatten().flat_map(Self::flattened).collect()
+            }
+            _ => Vec::new(),
+        };
+        [vec![self], inner].concat()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum StatementKind {
     Assign(VarId, Expr),
     /// An output, with its field values in declaration order.
@@ -144,12 +331,10 @@ pub(crate) enum StatementKind {
         otherwise: Vec<Statement>,
     },
     /// Only in a graph.
-    #[expect(dead_code, reason = "graphs are checked, but nothing runs them")]
     Schedule(Box<Schedule>),
 }
 
-#[derive(Clone, Debug)]
-#[expect(dead_code, reason = "graphs are checked, but nothing runs them")]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Schedule {
     /// A position in `Graph::events`.
     pub event: usize,

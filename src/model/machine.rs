@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{EventId, Expr, Interface, Statement, Type, Value, Variable};
+use super::{EventId, Expr, Interface, Statement, StatementKind, Type, Value, Variable};
 use crate::base::{Name, Span, Time, Window, define_id};
 
 define_id! {
@@ -24,6 +24,10 @@ pub(crate) struct Machine {
     /// `otherwise forbid`: an input that no line takes is outside the contract.
     pub forbids_others: bool,
     pub partitions: Vec<Partition>,
+    /// Where its parameters are used.
+    pub parameter_uses: Vec<Span>,
+    /// Of two lines that hold together the first wins, as in most programs. Only a mutant is like that.
+    pub takes_first: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -120,9 +124,65 @@ impl Machine {
         (0..self.states.len()).map(StateId::new)
     }
 
+    /// Its guards, the conditions of its `if` statements, and its invariants.
+    pub(crate) fn decisions(&self) -> impl Iterator<Item = &Expr> {
+        let branches =
+            self.lines().flat_map(|line| line.body).flat_map(Statement::flattened).filter_map(
+                |statement| match &statement.kind {
+                    StatementKind::If { condition, .. } => Some(condition),
+                    _ => None,
+                },
+            );
+        self.lines().filter_map(|line| line.guard).chain(branches).chain(&self.invariants)
+    }
+
+    /// The ends of its windows and its constant delays, above 0. A delay that varies counts as a second.
+    pub(crate) fn time_constants(&self) -> impl Iterator<Item = Time> {
+        let ends = self.states.iter().flat_map(|state| &state.reactions).flat_map(
+            |Reaction { window, .. }| match window.end {
+                std::ops::Bound::Included(end) | std::ops::Bound::Excluded(end) => {
+                    [window.start, end]
+                }
+                std::ops::Bound::Unbounded => [window.start, Time::ZERO],
+            },
+        );
+        let delays = self
+            .states
+            .iter()
+            .flat_map(|state| &state.timeouts)
+            .map(|timeout| timeout.fixed_delay().unwrap_or(Time::SECOND));
+        ends.chain(delays).filter(|&time| time > Time::ZERO)
+    }
+
+    /// Whether the two have the same lines, in the same order, whatever their names.
+    pub(crate) fn is_written_like(&self, other: &Self) -> bool {
+        fn parts(machine: &Machine) -> impl PartialEq {
+            let lines: Vec<_> = machine
+                .lines()
+                .map(|line| (line.id, line.input, line.guard, line.target, line.body))
+                .collect();
+            let windows: Vec<_> = machine
+                .states
+                .iter()
+                .flat_map(|state| &state.reactions)
+                .map(|line| line.window)
+                .collect();
+            let delays: Vec<_> = machine
+                .states
+                .iter()
+                .flat_map(|state| &state.timeouts)
+                .map(|line| &line.delay)
+                .collect();
+            let values: Vec<_> =
+                machine.variables.iter().map(|variable| &variable.initial).collect();
+            (machine.initial, machine.forbids_others, lines, windows, delays, values)
+        }
+        parts(self) == parts(other)
+    }
+
     /// Whether time can matter: it has a window, or a timeout other than `after 0`.
     pub(crate) fn is_timed(&self) -> bool {
-        let waits = |timeout: &Timeout| timeout.delay.constant() != Some(&Value::Time(Time::ZERO));
+        let waits = |timeout: &Timeout| timeout.fixed_delay() != Some(Time::ZERO);
         self.states.iter().any(|state| !state.edges.is_empty() || state.timeouts.iter().any(waits))
     }
 }
@@ -149,6 +209,15 @@ pub(crate) struct Timeout {
     pub span: Span,
 }
 
+impl Timeout {
+    pub(crate) fn fixed_delay(&self) -> Option<Time> {
+        match self.delay.constant()? {
+            Value::Time(delay) => Some(*delay),
+            _ => None,
+        }
+    }
+}
+
 /// Categories for the fields of one input.
 #[derive(Clone, Debug)]
 pub(crate) struct Partition {
@@ -161,6 +230,5 @@ pub(crate) struct Partition {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Category {
-    pub name: Name,
     pub choices: Vec<(Name, Expr)>,
 }

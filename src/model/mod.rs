@@ -1,5 +1,6 @@
 //! The checked forms: names resolved to ids, constants folded, expressions typed.
 
+mod datum;
 mod eval;
 mod event;
 #[expect(dead_code, reason = "experiments and claims are checked, but nothing runs them")]
@@ -18,6 +19,7 @@ mod system;
 mod types;
 mod value;
 
+pub(crate) use datum::*;
 pub(crate) use eval::*;
 pub(crate) use event::*;
 pub(crate) use experiment::*;

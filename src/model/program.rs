@@ -15,7 +15,6 @@ pub(crate) struct Program {
 
 #[derive(Debug)]
 pub(crate) struct Module {
-    pub file: FileId,
     /// The file's own items, as written.
     pub items: Vec<Item>,
     /// What its imports bring in, under the names that they have here.

@@ -20,6 +20,13 @@ impl Model {
         }
     }
 
+    pub(crate) fn doc(&self) -> Option<&str> {
+        match self {
+            Self::Machine(machine) => machine.doc.as_deref(),
+            Self::System(system) => system.doc.as_deref(),
+        }
+    }
+
     pub(crate) fn interface(&self) -> &Arc<Interface> {
         match self {
             Self::Machine(machine) => &machine.interface,
@@ -32,7 +39,8 @@ impl Model {
 pub(crate) struct System {
     pub name: Name,
     pub doc: Option<String>,
-    pub has_parameters: bool,
+    /// The whole item.
+    pub span: Span,
     pub interface: Arc<Interface>,
     /// In declaration order, with each element of an array as a part of its own.
     pub parts: Vec<Part>,

@@ -46,6 +46,70 @@ impl Type {
         }
     }
 
+    /// Like `==`, but two enums need only list the same variants.
+    pub(crate) fn has_the_values_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Enum(a), Self::Enum(b)) => {
+                a.variants.iter().map(Name::as_str).eq(b.variants.iter().map(Name::as_str))
+            }
+            (Self::List { element: a, capacity: b }, Self::List { element: c, capacity: d }) => {
+                b == d && a.has_the_values_of(c)
+            }
+            _ => self == other,
+        }
+    }
+
+    /// A type that holds the values of two like types.
+    pub(crate) fn joined(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Unknown, _) => other.clone(),
+            (Self::Int { min: a, max: b }, Self::Int { min: c, max: d }) => {
+                Self::Int { min: *a.min(c), max: *b.max(d) }
+            }
+            (Self::List { element: a, capacity: b }, Self::List { element: c, capacity: d }) => {
+                Self::List { element: a.joined(c).into(), capacity: *b.max(d) }
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// The type of a list's items.
+    pub(crate) fn element(&self) -> Self {
+        match self {
+            Self::List { element, .. } => (**element).clone(),
+            _ => Self::Unknown,
+        }
+    }
+
+    /// The value nearest to zero or to nothing.
+    pub(crate) fn plainest(&self) -> Value {
+        match self {
+            Self::Bool => Value::Bool(false),
+            Self::Int { min, max } => Value::Int(0.clamp(*min, *max)),
+            Self::Real => Value::Real(super::Real::default()),
+            Self::Text => Value::Text("".into()),
+            Self::Time => Value::Time(crate::base::Time::ZERO),
+            Self::Enum(_) | Self::Unknown => Value::Enum(0),
+            Self::List { .. } => Value::List([].into()),
+        }
+    }
+
+    /// The least and the greatest value, where the type sets them.
+    pub(crate) fn ends(&self) -> Vec<Value> {
+        match self {
+            Self::Int { min, max } if *self != Self::INT => {
+                vec![Value::Int(*min), Value::Int(*max)]
+            }
+            Self::Bool => vec![Value::Bool(false), Value::Bool(true)],
+            Self::Enum(of) => vec![Value::Enum(0), Value::Enum(of.variants.len() as u32 - 1)],
+            Self::List { element, capacity } => vec![
+                self.plainest(),
+                Value::List(vec![element.plainest(); *capacity.min(&64)].into()),
+            ],
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether a value of a like type is within this type's range or capacity.
     pub(crate) fn holds(&self, value: &Value) -> bool {
         match (self, value) {

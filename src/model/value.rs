@@ -25,6 +25,47 @@ impl Value {
         *self == Self::Bool(true)
     }
 
+    /// The narrowest type that holds it. That of a variant is `Unknown`.
+    pub(crate) fn ty(&self) -> Type {
+        match self {
+            Self::Bool(_) => Type::Bool,
+            Self::Int(number) => Type::Int { min: *number, max: *number },
+            Self::Real(_) => Type::Real,
+            Self::Text(_) => Type::Text,
+            Self::Time(_) => Type::Time,
+            Self::Enum(_) => Type::Unknown,
+            Self::List(items) => Type::List {
+                element: items
+                    .iter()
+                    .fold(Type::Unknown, |all, item| all.joined(&item.ty()))
+                    .into(),
+                capacity: items.len(),
+            },
+        }
+    }
+
+    /// A number some small steps away: of 1, of a thousandth for a real, of a second for a time.
+    pub(crate) fn nudged(&self, steps: i64) -> Option<Self> {
+        match self {
+            Self::Int(number) => number.checked_add(steps).map(Self::Int),
+            Self::Real(real) => Real::new(real.get() + steps as f64 / 1_000.0).map(Self::Real),
+            Self::Time(time) => time
+                .nanos()
+                .checked_add(steps * Time::SECOND.nanos())
+                .map(|nanos| Self::Time(Time::from_nanos(nanos))),
+            _ => None,
+        }
+    }
+
+    /// A few ordinary values of the same kind.
+    pub(crate) fn others(&self) -> Vec<Self> {
+        match self {
+            Self::Bool(holds) => vec![Self::Bool(!holds)],
+            Self::Text(text) => vec![Self::Text(format!("{text}x").into())],
+            _ => [1, 7].into_iter().filter_map(|steps| self.nudged(steps)).collect(),
+        }
+    }
+
     /// The value as a spec would write it. Its type supplies the names of variants.
     pub(crate) fn show(&self, ty: &Type) -> String {
         match (self, ty) {
@@ -44,7 +85,7 @@ impl Value {
 }
 
 /// A finite float with one zero, so that it can be ordered and hashed.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Real(f64);
 
 impl Real {

@@ -2,7 +2,7 @@
 
 use super::Network;
 use crate::base::Time;
-use crate::model::{StateId, Value};
+use crate::model::{Machine, StateId, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Config {
@@ -23,6 +23,29 @@ pub(crate) struct PartConfig {
 }
 
 impl Config {
+    /// A lone machine that has just entered `state` with these values, if it rests there.
+    pub(crate) fn on_entering(
+        machine: &Machine,
+        state: StateId,
+        variables: &[Value],
+    ) -> Option<Self> {
+        let pending =
+            super::part::choose_timeout(machine, &machine.states[state], variables).ok()?;
+        let (timeout, delay) =
+            pending.map_or((0, Time::NEVER), |(position, delay)| (position as u32, delay));
+        (delay > Time::ZERO).then(|| Self {
+            parts: [PartConfig { state, timeout, delay, elapsed: Time::ZERO }].into(),
+            variables: variables.into(),
+        })
+    }
+
+    /// As if every part had just entered its state.
+    pub(crate) fn without_clocks(&self) -> Self {
+        let parts =
+            self.parts.iter().map(|part| PartConfig { elapsed: Time::ZERO, ..*part }).collect();
+        Self { parts, variables: self.variables.clone() }
+    }
+
     /// `Busy (count = 2)`, or for a system `first is Idle, last is Busy`.
     pub(crate) fn describe(&self, network: &Network) -> String {
         const SHOWN: usize = 6;

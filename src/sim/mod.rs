@@ -8,7 +8,7 @@ mod progress;
 mod simulator;
 
 pub(crate) use config::{Config, PartConfig};
-pub(crate) use network::{Atom, Boundary, Network, Target};
+pub(crate) use network::{Atom, Network, Target};
 pub(crate) use observer::{Observer, Recording};
 pub(crate) use part::{overlap, reader};
 pub(crate) use simulator::Simulator;

@@ -6,12 +6,17 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, Span, limits};
-use crate::model::{Connection, Direction, EventId, Interface, Machine, Model, Port, System};
+use crate::base::{Code, Diagnostic, Span, Time, limits};
+use crate::model::{
+    Connection, Direction, Event, EventId, Interface, Machine, Model, Port, System,
+};
 
 #[derive(Clone)]
 pub(crate) struct Network {
     pub model: Model,
+    interface: Arc<Interface>,
+    /// The route of each input.
+    input_routes: Vec<usize>,
     /// In declaration order, depth first.
     pub atoms: Vec<Atom>,
     pub boundaries: Vec<Boundary>,
@@ -38,7 +43,7 @@ pub(crate) struct Boundary {
     pub interface: Arc<Interface>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Target {
     Atom {
         atom: u32,
@@ -54,17 +59,12 @@ pub(crate) enum Target {
     },
 }
 
-impl Atom {
-    /// `part.name`, or `name` in a lone machine.
-    pub(crate) fn qualify(&self, name: impl std::fmt::Display) -> String {
-        if self.path.is_empty() { name.to_string() } else { format!("{}.{name}", self.path) }
-    }
-}
-
 impl Network {
     pub(crate) fn new(model: &Model) -> Result<Self, Box<Diagnostic>> {
         let network = Self {
             model: model.clone(),
+            interface: model.interface().clone(),
+            input_routes: (0..model.interface().inputs.len()).collect(),
             atoms: Vec::new(),
             boundaries: Vec::new(),
             routes: Vec::new(),
@@ -108,15 +108,77 @@ impl Network {
     }
 
     pub(crate) fn interface(&self) -> &Arc<Interface> {
-        self.model.interface()
+        &self.interface
+    }
+
+    /// The network with these inputs in place of its own, matched by name. It ignores a new one.
+    pub(crate) fn with_inputs(mut self, inputs: &[Event]) -> Self {
+        let own = |input: &Event| {
+            self.interface.inputs.iter().position(|own| own.name.text == input.name.text)
+        };
+        self.input_routes = inputs
+            .iter()
+            .map(|input| own(input).map_or(self.routes.len(), |own| self.input_routes[own]))
+            .collect();
+        self.routes.push(0..0);
+        self.interface = Arc::new(Interface {
+            inputs: inputs.to_vec(),
+            outputs: self.interface.outputs.clone(),
+        });
+        self
+    }
+
+    /// The network with `new` wherever it has `old`. The two have the same events and variables.
+    pub(crate) fn with_machine(&self, old: &Machine, new: Machine) -> Self {
+        let (mut changed, new) = (self.clone(), Arc::new(new));
+        changed
+            .atoms
+            .iter_mut()
+            .filter(|atom| std::ptr::eq(&*atom.machine, old))
+            .for_each(|atom| atom.machine = new.clone());
+        changed
+    }
+
+    /// Whether the two differ only in layout, comments and the names of states, variables and parts.
+    pub(crate) fn is_written_like(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.interface.outputs, &other.interface.outputs);
+        (&self.input_routes, &self.routes, &self.targets)
+            == (&other.input_routes, &other.routes, &other.targets)
+            && (self.atoms.len(), ours.len()) == (other.atoms.len(), theirs.len())
+            && ours.iter().zip(theirs).all(|(a, b)| a.is_like(b))
+            && self.atoms.iter().zip(&other.atoms).all(|(a, b)| {
+                a.first_route == b.first_route && a.machine.is_written_like(&b.machine)
+            })
+    }
+
+    /// Each machine once, however many parts it is.
+    pub(crate) fn machines(&self) -> Vec<&Arc<Machine>> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        self.atoms
+            .iter()
+            .map(|atom| &atom.machine)
+            .filter(|machine| seen.insert(Arc::as_ptr(machine)))
+            .collect()
     }
 
     pub(crate) fn is_timed(&self) -> bool {
-        self.atoms.iter().any(|atom| atom.machine.is_timed())
+        self.machines().iter().any(|machine| machine.is_timed())
+    }
+
+    /// A wait that is long by the model's own measure: twice its largest time constant.
+    pub(crate) fn patience(&self) -> Time {
+        let longest = self
+            .machines()
+            .iter()
+            .filter_map(|machine| machine.time_constants().max())
+            .max()
+            .unwrap_or_default();
+        // Room is left for tests that wait many times.
+        (longest + longest).min(Time::from_nanos(i64::MAX / 64).max(longest))
     }
 
     pub(crate) fn input_route(&self, input: EventId) -> usize {
-        input.index()
+        self.input_routes[input.index()]
     }
 
     pub(crate) fn output_route(&self, atom: usize, output: EventId) -> usize {

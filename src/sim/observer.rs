@@ -40,7 +40,7 @@ pub(crate) trait Observer {
     fn choosing(
         &mut self,
         _atom: usize,
-        _state: StateId,
+        _state_and_time: (StateId, Time),
         _input: EventId,
         _variables: &[Value],
         _fields: &[Value],

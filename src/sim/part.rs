@@ -23,6 +23,7 @@ fn allows(guard: &Option<Expr>, variables: &[Value], fields: &[Value]) -> Result
 /// The position of the line that takes `input`.
 #[inline]
 pub(super) fn choose_reaction(
+    machine: &Machine,
     state: &State,
     input: EventId,
     elapsed: Time,
@@ -36,7 +37,11 @@ pub(super) fn choose_reaction(
             && allows(&reaction.guard, variables, fields)?
             && let Some(earlier) = chosen.replace(position)
         {
-            return Err(overlap(state, state.reactions[earlier].span, reaction.span).into());
+            return if machine.takes_first {
+                Ok(Some(earlier))
+            } else {
+                Err(overlap(state, state.reactions[earlier].span, reaction.span).into())
+            };
         }
     }
     Ok(chosen)
@@ -45,12 +50,14 @@ pub(super) fn choose_reaction(
 /// The timeout that holds on entering `state`, and its delay.
 #[inline]
 pub(super) fn choose_timeout(
+    machine: &Machine,
     state: &State,
     variables: &[Value],
 ) -> Result<Option<(usize, Time)>, Halt> {
     let mut chosen: Option<usize> = None;
     for (position, timeout) in state.timeouts.iter().enumerate() {
-        if allows(&timeout.guard, variables, &[])?
+        if !(machine.takes_first && chosen.is_some())
+            && allows(&timeout.guard, variables, &[])?
             && let Some(earlier) = chosen.replace(position)
         {
             return Err(overlap(state, state.timeouts[earlier].span, timeout.span).into());

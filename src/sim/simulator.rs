@@ -29,6 +29,7 @@ struct Queue {
 
 /// Between calls the model has settled: nothing is due or queued. After a `Halt` it must be
 /// reset or restored.
+#[derive(Clone)]
 pub(crate) struct Simulator<'n> {
     network: &'n Network,
     now: Time,
@@ -134,11 +135,15 @@ impl<'n> Simulator<'n> {
 
     /// Goes to `config`, at time 0. A timeout may be due: the next call fires it first.
     pub(crate) fn restore(&mut self, config: &Config) {
+        self.restore_at(config, |atom| config.parts[atom].elapsed);
+    }
+
+    /// The same, with other times in the states.
+    pub(crate) fn restore_at(&mut self, config: &Config, elapsed: impl Fn(usize) -> Time) {
         self.clear();
         self.variables.extend_from_slice(&config.variables);
-        for (atom, &PartConfig { state, timeout, delay, elapsed }) in
-            config.parts.iter().enumerate()
-        {
+        for (atom, &PartConfig { state, timeout, delay, .. }) in config.parts.iter().enumerate() {
+            let elapsed = elapsed(atom);
             let deadline = if delay == Time::NEVER { delay } else { delay - elapsed };
             self.parts.push(Running { state, timeout, entered: Time::ZERO - elapsed, deadline });
             self.plan(atom, deadline);
@@ -154,6 +159,19 @@ impl<'n> Simulator<'n> {
             self.agenda.pop();
         }
         None
+    }
+
+    /// The first time after `time` at which a timeout is due, or a window opens or has closed.
+    pub(crate) fn next_boundary(&self, time: Time) -> Option<Time> {
+        let of_part = |(part, atom): (&Running, &super::Atom)| {
+            let edges =
+                atom.machine.states[part.state].edges.iter().map(|&edge| part.entered + edge);
+            edges
+                .chain([part.deadline])
+                .filter(|&boundary| time < boundary && boundary < Time::NEVER)
+                .min()
+        };
+        self.parts.iter().zip(&self.network.atoms).filter_map(of_part).min()
     }
 
     /// Runs every instant up to and including `time`, which must not be in the past.
@@ -278,8 +296,9 @@ impl<'n> Simulator<'n> {
         let (place, Running { state, entered, .. }) = (&self.network.atoms[atom], self.parts[atom]);
         let variables = &self.variables[place.variables.clone()];
         observer.port(self.now, atom, Direction::Input, input, fields);
-        observer.choosing(atom, state, input, variables, fields);
+        observer.choosing(atom, (state, self.now - entered), input, variables, fields);
         match choose_reaction(
+            &place.machine,
             &place.machine.states[state],
             input,
             self.now - entered,
@@ -371,7 +390,7 @@ impl<'n> Simulator<'n> {
         let place = &self.network.atoms[atom];
         let variables = &self.variables[place.variables.clone()];
         observer.entered(atom, state, variables);
-        let pending = choose_timeout(&place.machine.states[state], variables)?;
+        let pending = choose_timeout(&place.machine, &place.machine.states[state], variables)?;
         let (timeout, deadline) = pending
             .map_or((0, Time::NEVER), |(position, delay)| (position as u32, self.now + delay));
         self.parts[atom] = Running { state, timeout, entered: self.now, deadline };

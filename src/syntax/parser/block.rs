@@ -325,11 +325,14 @@ impl<T> Lines<T> {
                     return at + 1;
                 }
                 _ if at < mistake || !self.ends_line(&tokens[at..]) => {}
-                _ if depth > 0 => {
-                    if unclosed && token.starts_line && token.column <= tokens[start].indent {
-                        return at;
-                    }
+                _ if depth > 0
+                    && unclosed
+                    && token.starts_line
+                    && token.column <= tokens[start].indent =>
+                {
+                    return at;
                 }
+                _ if depth > 0 => {}
                 _ if token.starts_line => return at,
                 _ if at > mistake
                     && token.kind.is_reserved()

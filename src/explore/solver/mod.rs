@@ -1,0 +1,157 @@
+//! Finding values of variables and fields under which conditions hold.
+//!
+//! Few values are simply tried. Otherwise the conditions become linear inequalities, in which
+//! anything that is not linear is one more unknown. That can only admit too much, so "impossible"
+//! is a proof; values that it finds count only once evaluating the conditions confirms them.
+
+mod formula;
+mod linear;
+
+use self::formula::Translation;
+use super::logic::slots;
+use crate::model::{Expr, Field, Line, Machine, Slot, Type, Value, Variable, combinations};
+use crate::sim::reader;
+
+/// Up to this many combinations, trying them all is quickest.
+const FEW: usize = 256;
+/// Up to this many, trying them all is the last resort.
+const MANY: usize = 70_000;
+
+/// What the conditions may read.
+#[derive(Clone, Copy)]
+pub(crate) struct Unknowns<'u> {
+    pub variables: &'u [Variable],
+    pub fields: &'u [Field],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Valuation {
+    pub variables: Vec<Value>,
+    pub fields: Vec<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Answer {
+    /// What the conditions do not read has its plainest value.
+    Found(Valuation),
+    Impossible,
+    Unknown,
+}
+
+impl Answer {
+    pub(crate) fn is_impossible(&self) -> bool {
+        matches!(self, Self::Impossible)
+    }
+
+    pub(crate) fn fields(self) -> Option<Vec<Value>> {
+        match self {
+            Self::Found(valuation) => Some(valuation.fields),
+            _ => None,
+        }
+    }
+}
+
+impl<'u> Unknowns<'u> {
+    pub(crate) fn of_fields(fields: &'u [Field]) -> Self {
+        Self { variables: &[], fields }
+    }
+
+    pub(crate) fn of_line(machine: &'u Machine, line: &Line<'_>) -> Self {
+        Self {
+            variables: &machine.variables,
+            fields: line.input.map_or(&[], |input| &machine.interface.inputs[input].fields),
+        }
+    }
+
+    pub(crate) fn ty(self, slot: Slot) -> &'u Type {
+        slot.declared(self.variables, self.fields).1
+    }
+
+    pub(crate) fn solve(self, conditions: &[Expr]) -> Answer {
+        if conditions.iter().any(|condition| condition.constant() == Some(&Value::Bool(false))) {
+            return Answer::Impossible;
+        }
+        let mut read: Vec<Slot> = Vec::new();
+        for slot in conditions.iter().flat_map(slots) {
+            read.extend((!read.contains(&slot)).then_some(slot));
+        }
+        let mut trial = Trial {
+            conditions,
+            read: &read,
+            valuation: Valuation {
+                variables: self.variables.iter().map(|variable| variable.initial.clone()).collect(),
+                fields: self.fields.iter().map(|field| field.ty.plainest()).collect(),
+            },
+        };
+        let every = |limit| {
+            combinations(
+                &read
+                    .iter()
+                    .map(|&slot| self.ty(slot).values(limit))
+                    .collect::<Option<Vec<_>>>()?,
+                limit,
+            )
+        };
+        let settled = |rows: Vec<Vec<Value>>, trial: &mut Trial<'_>| {
+            rows.into_iter().any(|row| trial.holds(row))
+        };
+        let is_found = match every(FEW) {
+            Some(rows) => Some(settled(rows, &mut trial)),
+            None => Translation::solve(self, conditions, &read, &mut |row| trial.holds(row))
+                .or_else(|| every(MANY).map(|rows| settled(rows, &mut trial)))
+                .or_else(|| settled(self.guesses(&read, conditions), &mut trial).then_some(true)),
+        };
+        match is_found {
+            Some(true) => Answer::Found(trial.valuation),
+            Some(false) => Answer::Impossible,
+            None => Answer::Unknown,
+        }
+    }
+
+    /// Small numbers and the conditions' own constants, for what is not linear.
+    fn guesses(self, read: &[Slot], conditions: &[Expr]) -> Vec<Vec<Value>> {
+        let mut pool = Vec::new();
+        conditions.iter().for_each(|condition| {
+            condition.walk(&mut |part| pool.extend(part.constant().cloned()))
+        });
+        let each = (20_000f64.powf(1.0 / read.len() as f64) as usize).max(1);
+        let column = |&slot: &Slot| {
+            let ty = self.ty(slot);
+            let small =
+                (0..each as i64).flat_map(|n| [n, -n - 1]).filter_map(|n| ty.plainest().nudged(n));
+            let known = pool.iter().filter(|value| {
+                std::mem::discriminant(*value) == std::mem::discriminant(&ty.plainest())
+                    && !matches!(value, Value::Enum(_) | Value::List(_))
+            });
+            let all = ty
+                .values(each)
+                .unwrap_or_default()
+                .into_iter()
+                .chain([ty.plainest()])
+                .chain(known.cloned())
+                .chain(small);
+            all.filter(|value| ty.holds(value)).take(each).collect()
+        };
+        combinations(&read.iter().map(column).collect::<Vec<_>>(), MANY).unwrap_or_default()
+    }
+}
+
+struct Trial<'t> {
+    conditions: &'t [Expr],
+    read: &'t [Slot],
+    valuation: Valuation,
+}
+
+impl Trial<'_> {
+    fn holds(&mut self, values: Vec<Value>) -> bool {
+        for (slot, value) in self.read.iter().zip(values) {
+            match slot {
+                Slot::Variable(variable) => self.valuation.variables[variable.index()] = value,
+                Slot::Field { field, .. } => self.valuation.fields[*field as usize] = value,
+                _ => {}
+            }
+        }
+        let read = reader(&self.valuation.variables, &self.valuation.fields);
+        self.conditions.iter().all(|condition| condition.holds(&read) == Ok(true))
+    }
+}

@@ -1,0 +1,384 @@
+//! Which field values to try for an input.
+//!
+//! Where there are few, all. Otherwise the guards of the machines that first get the input, with
+//! their variables as they are now, cut the values into cells. All values of a cell take the same
+//! lines, so one stands for them, unless a line also keeps or passes on the value.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Effects;
+use super::logic::{self, binary, conditions, decides, is, reads_field, value, with_variables};
+use super::solver::{Answer, Unknowns};
+use crate::base::{IndexSet, Span, Time};
+use crate::model::*;
+use crate::sim::{Config, Network, Target};
+
+const MOST_CELLS: usize = 512;
+/// A cell whose value is kept has all its values tried, if it has no more than this.
+const SMALL_CELL: usize = 8;
+const MOST_CONSTANTS: usize = 24;
+
+#[derive(Default)]
+pub(crate) struct Samples {
+    pub rows: IndexSet<Vec<Value>>,
+    /// Whether every other value does what one of these does.
+    pub is_exact: bool,
+}
+
+/// Values that a method wants tried: those under which the conditions hold.
+pub(crate) struct Goal {
+    pub machine: *const Machine,
+    /// With none, in every state.
+    pub state: Option<StateId>,
+    pub input: EventId,
+    pub conditions: Vec<Expr>,
+}
+
+pub(crate) struct Sampler {
+    /// For tests: the step to take from a boundary in time. With none, only proofs are served.
+    resolution: Option<Time>,
+    pub goals: Vec<Goal>,
+    listed: FxHashMap<(EventId, usize), Option<Rc<Samples>>>,
+    effects: FxHashMap<(*const Machine, LineId), Rc<Effects>>,
+    answers: FxHashMap<Question, Rc<Samples>>,
+    constants: Option<Vec<Value>>,
+    /// Grows with the solver's work, in about the time of one step of a model.
+    pub work: usize,
+}
+
+/// Conditions on the fields alone.
+#[derive(Default, PartialEq, Eq, Hash)]
+struct Question {
+    event: usize,
+    /// What cuts the cells. Those of guards are each with whether its line keeps a field.
+    decisions: Vec<(Expr, bool)>,
+    wishes: Vec<Vec<Expr>>,
+    /// A line without a guard on the fields keeps one.
+    always_keeps: bool,
+    /// A field shows in an output.
+    echoes: bool,
+    is_partial: bool,
+}
+
+impl Sampler {
+    pub(crate) fn for_proofs() -> Self {
+        Self {
+            resolution: None,
+            goals: Vec::new(),
+            listed: Default::default(),
+            effects: Default::default(),
+            answers: Default::default(),
+            constants: None,
+            work: 0,
+        }
+    }
+
+    /// Adds both sides of each boundary, and the ends of each range.
+    pub(crate) fn for_tests(resolution: Time) -> Self {
+        Self { resolution: Some(resolution), ..Self::for_proofs() }
+    }
+
+    /// The sides share their inputs. One sampler serves one list of networks.
+    pub(crate) fn samples(
+        &mut self,
+        networks: &[&Network],
+        configs: &[Config],
+        event: EventId,
+    ) -> Rc<Samples> {
+        let (few, few_if_kept) = if self.resolution.is_some() { (16, 16) } else { (32, 4_096) };
+        if let Some(all) = self.listed(networks[0], event, few) {
+            return all;
+        }
+        let question = self.question(networks, configs, event);
+        if let Some(known) = self.answers.get(&question) {
+            return known.clone();
+        }
+        let samples = self.answer(networks, &question);
+        let all =
+            (!samples.is_exact).then(|| self.listed(networks[0], event, few_if_kept)).flatten();
+        self.answers.entry(question).or_insert(all.unwrap_or(Rc::new(samples))).clone()
+    }
+
+    fn listed(&mut self, network: &Network, event: EventId, most: usize) -> Option<Rc<Samples>> {
+        let all = || {
+            network.interface().inputs[event]
+                .values(most)
+                .map(|rows| Rc::new(Samples { rows: rows.into_iter().collect(), is_exact: true }))
+        };
+        self.listed.entry((event, most)).or_insert_with(all).clone()
+    }
+
+    fn question(&mut self, networks: &[&Network], configs: &[Config], event: EventId) -> Question {
+        let (mut question, mut emitted) = (
+            Question { event: event.index(), ..Question::default() },
+            vec![Vec::new(); networks.len()],
+        );
+        for ((network, config), emitted) in networks.iter().zip(configs).zip(&mut emitted) {
+            let mut reached = Vec::new();
+            for target in network.targets(network.input_route(event)) {
+                let &Target::Atom { atom, input } = target else {
+                    question.always_keeps |= matches!(target, Target::Outside(_));
+                    continue;
+                };
+                // A second delivery finds the machine in a state that is not known here.
+                question.is_partial |= reached.contains(&atom);
+                reached.push(atom);
+                let (place, state) =
+                    (&network.atoms[atom as usize], config.parts[atom as usize].state);
+                let (machine, now) = (&*place.machine, |expr: &Expr| {
+                    with_variables(expr, &config.variables[place.variables.clone()])
+                });
+                let mut guards = Vec::new();
+                for position in machine.states[state].reactions_to(input) {
+                    let line = machine.line(LineId { state, position: position as u32 });
+                    let effects = self
+                        .effects
+                        .entry((machine, line.id))
+                        .or_insert_with(|| Rc::new(Effects::of(machine, line)))
+                        .clone();
+                    question.wishes.extend(
+                        effects
+                            .risks
+                            .iter()
+                            .filter(|risk| reads_field(risk))
+                            .map(|risk| vec![now(risk)]),
+                    );
+                    let guard = line.guard.map_or(logic::truth(true, line.span), now);
+                    if guard.constant() == Some(&Value::Bool(false)) {
+                        continue;
+                    }
+                    let echoes = effects.emitted.iter().any(reads_field);
+                    let keeps = effects.assigned.iter().any(reads_field)
+                        || echoes && matches!(network.model, Model::System(_));
+                    (question.echoes, question.is_partial) =
+                        (question.echoes || echoes, question.is_partial || effects.is_partial);
+                    question.always_keeps |= keeps && !reads_field(&guard);
+                    let decisions = std::iter::once((guard.clone(), keeps))
+                        .chain(effects.branches.iter().map(|branch| (now(branch), false)));
+                    question
+                        .decisions
+                        .extend(decisions.filter(|(decision, _)| reads_field(decision)));
+                    emitted.extend(effects.emitted.iter().map(now));
+                    guards.push(guard);
+                }
+                for goal in self.goals.iter().filter(|goal| {
+                    std::ptr::eq(goal.machine, machine)
+                        && goal.input == input
+                        && goal.state.is_none_or(|own| own == state)
+                }) {
+                    let wish: Vec<Expr> = goal.conditions.iter().map(now).collect();
+                    question.wishes.extend(
+                        guards.iter().map(|guard| wish.iter().chain([guard]).cloned().collect()),
+                    );
+                    question.wishes.push(wish);
+                }
+            }
+        }
+        // Two machines that both echo a field agree on a whole cell if it also settles these.
+        if let [ours, theirs] = &emitted[..] {
+            let unknowns = Unknowns::of_fields(&networks[0].interface().inputs[event].fields);
+            let kind = |expr: &Expr| {
+                std::mem::discriminant(&expr.ty(&|slot| unknowns.ty(slot).clone()).plainest())
+            };
+            let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b)));
+            let open = pairs.filter(|(a, b)| {
+                a != b && (reads_field(a) || reads_field(b)) && kind(a) == kind(b)
+            });
+            question
+                .decisions
+                .extend(open.map(|(a, b)| (binary(Operation::Equal, a.clone(), b.clone()), false)));
+            let is_system = |network: &&Network| matches!(network.model, Model::System(_));
+            question.always_keeps |= question.echoes && networks.iter().any(is_system);
+        }
+        question
+    }
+
+    fn answer(&mut self, networks: &[&Network], question: &Question) -> Samples {
+        let event = &networks[0].interface().inputs[question.event];
+        let samples = Samples { rows: IndexSet::default(), is_exact: !question.is_partial };
+        let mut finder = Finder {
+            unknowns: Unknowns::of_fields(&event.fields),
+            span: event.name.span,
+            samples,
+            kept: Vec::new(),
+            questions: 0,
+        };
+        finder.cells(&question.decisions, &mut Vec::new(), question.always_keeps);
+        for wish in &question.wishes {
+            finder.find(wish);
+        }
+        let plain: Vec<Vec<Value>> = finder.samples.rows.iter().take(SMALL_CELL).cloned().collect();
+        if let Some(resolution) = self.resolution {
+            question
+                .decisions
+                .iter()
+                .for_each(|(decision, _)| finder.boundaries(decision, resolution));
+            finder.vary(&plain[..plain.len().min(1)], |ty, _| ty.ends());
+            finder.vary(&plain[..if question.echoes { plain.len() } else { 0 }], |_, own| {
+                own.others()
+            });
+        }
+        // What becomes of a kept value is decided later, perhaps by another part.
+        let (kept, constants) = (
+            std::mem::take(&mut finder.kept),
+            self.constants.get_or_insert_with(|| constants(networks)),
+        );
+        finder.vary(&kept, |ty, own| {
+            let like = constants.iter().filter(|constant| {
+                std::mem::discriminant(*constant) == std::mem::discriminant(own)
+                    && ty.holds(constant)
+            });
+            own.others()
+                .into_iter()
+                .chain(ty.ends())
+                .chain(like.take(MOST_CONSTANTS).cloned())
+                .collect()
+        });
+        self.work += 30 * finder.questions;
+        finder.samples
+    }
+}
+
+/// The constants that the models compare with, and their neighbours.
+fn constants(networks: &[&Network]) -> Vec<Value> {
+    let mut found = IndexSet::default();
+    for machine in networks.iter().flat_map(|network| network.machines()) {
+        let ends = machine.variables.iter().flat_map(|variable| variable.ty.ends());
+        let mut compared: Vec<Value> = Vec::new();
+        for decision in machine.decisions() {
+            decision.walk(&mut |part| compared.extend(part.constant().cloned()));
+        }
+        let plain = compared
+            .into_iter()
+            .chain(ends)
+            .filter(|value| !matches!(value, Value::Bool(_) | Value::Enum(_) | Value::List(_)));
+        found.extend(
+            plain.flat_map(|value| [value.nudged(-1), value.nudged(1), Some(value)]).flatten(),
+        );
+    }
+    found.into_iter().collect()
+}
+
+struct Finder<'f> {
+    unknowns: Unknowns<'f>,
+    span: Span,
+    samples: Samples,
+    /// One row from each cell that is kept and too large to list.
+    kept: Vec<Vec<Value>>,
+    questions: usize,
+}
+
+impl Finder<'_> {
+    fn ask(&mut self, conditions: &[Expr]) -> Answer {
+        self.questions += 1;
+        let answer = self.unknowns.solve(conditions);
+        self.samples.is_exact &= !matches!(answer, Answer::Unknown);
+        answer
+    }
+
+    fn find(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
+        self.ask(conditions).fields().inspect(|row| _ = self.samples.rows.insert(row.clone()))
+    }
+
+    fn cells(&mut self, decisions: &[(Expr, bool)], cell: &mut Vec<Expr>, is_kept: bool) {
+        if self.samples.rows.len() >= MOST_CELLS || self.questions > 20 * MOST_CELLS {
+            self.samples.is_exact = false;
+            return;
+        }
+        let Some(((decision, keeps), later)) = decisions.split_first() else {
+            return self.cell(cell, is_kept);
+        };
+        for holds in [true, false] {
+            cell.push(is(decision, holds));
+            if self.ask(&cell[cell.len() - 1..]).fields().is_some()
+                && self.ask(cell).fields().is_some()
+            {
+                self.cells(later, cell, is_kept || holds && *keeps);
+            }
+            cell.pop();
+        }
+    }
+
+    fn cell(&mut self, cell: &[Expr], is_kept: bool) {
+        let Some(first) = self.find(cell).filter(|_| is_kept) else { return };
+        let (mut conditions, mut rows) = (cell.to_vec(), vec![first]);
+        while rows.len() <= SMALL_CELL {
+            let differs = |(field, own): (usize, &Value)| {
+                let read = Expr {
+                    kind: ExprKind::Read(Slot::Field { event: 0, field: field as u32 }),
+                    span: self.span,
+                };
+                binary(Operation::NotEqual, read, value(own.clone(), self.span))
+            };
+            conditions.extend(
+                rows[rows.len() - 1]
+                    .iter()
+                    .enumerate()
+                    .map(differs)
+                    .reduce(|a, b| binary(Operation::Or, a, b)),
+            );
+            let Some(row) = self.ask(&conditions).fields() else {
+                return self.samples.rows.extend(rows);
+            };
+            rows.push(row);
+        }
+        self.samples.is_exact = false;
+        self.kept.push(rows.swap_remove(0));
+    }
+
+    /// Each condition of a decision true and false where it alone decides, and each comparison at
+    /// its boundary and a step to either side.
+    fn boundaries(&mut self, decision: &Expr, resolution: Time) {
+        let (all, is_exact) = (conditions(decision), self.samples.is_exact);
+        for &condition in &all {
+            let alone = decides(condition, decision);
+            if let Some(row) = self.find(&[condition.clone(), alone.clone()]) {
+                let holds = |other: &Expr| other.holds(&crate::sim::reader(&[], &row)).ok();
+                let flipped: Vec<Expr> = all
+                    .iter()
+                    .filter_map(|&other| Some(is(other, holds(other)? != (other == condition))))
+                    .collect();
+                self.find(&flipped).or_else(|| self.find(&[is(condition, false), alone.clone()]));
+            }
+            let ExprKind::Apply(operation, operands) = &condition.kind else { continue };
+            let [a, b] = &operands[..] else { continue };
+            let step = |sign: i64| match a.ty(&|slot| self.unknowns.ty(slot).clone()) {
+                Type::Time => Some(Value::Time(Time::from_nanos(sign * resolution.nanos()))),
+                ty @ (Type::Int { .. } | Type::Real) => {
+                    Some(if ty == Type::Real { ty } else { Type::INT }.plainest().nudged(sign)?)
+                }
+                _ => None,
+            };
+            for step in
+                [-1, 0, 1].map(step).into_iter().flatten().filter(|_| operation.is_comparison())
+            {
+                let at = binary(
+                    Operation::Equal,
+                    a.clone(),
+                    binary(Operation::Add, b.clone(), value(step, b.span)),
+                );
+                self.find(&[at.clone(), alone.clone()]).or_else(|| self.find(&[at]));
+            }
+        }
+        self.samples.is_exact = is_exact;
+    }
+
+    /// Adds copies of the rows with one field changed.
+    fn vary(&mut self, rows: &[Vec<Value>], alternatives: impl Fn(&Type, &Value) -> Vec<Value>) {
+        for (row, (position, field)) in rows
+            .iter()
+            .flat_map(|row| self.unknowns.fields.iter().enumerate().map(move |field| (row, field)))
+        {
+            for other in alternatives(&field.ty, &row[position])
+                .into_iter()
+                .filter(|other| field.ty.holds(other))
+            {
+                let mut changed = row.clone();
+                changed[position] = other;
+                self.samples.rows.insert(changed);
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! `overlapping-transitions`: two lines that can hold together, for any values of the declared types.
+
+use crate::base::text::listed;
+use crate::base::{Diagnostic, Time, limits};
+use crate::explore::logic::slots;
+use crate::explore::solver::{Answer, Unknowns, Valuation};
+use crate::model::*;
+use crate::sim::overlap;
+
+pub(super) fn lint(machine: &Machine, findings: &mut Vec<Diagnostic>) {
+    let (mut questions, mut undecided) = (0, None);
+    for (id, state) in machine.state_ids().zip(&machine.states) {
+        let lines: Vec<Line<'_>> = machine.lines_of(id).collect();
+        let window = |line: &Line<'_>| {
+            state
+                .reactions
+                .get(line.id.position as usize)
+                .map_or(crate::base::Window::ALWAYS, |reaction| reaction.window)
+        };
+        for rivals in lines.chunk_by(|a, b| a.input == b.input).filter(|rivals| rivals.len() > 1) {
+            let event = rivals[0].input.map(|input| &machine.interface.inputs[input]);
+            let unknowns = Unknowns::of_line(machine, &rivals[0]);
+            let bounds: Vec<Vec<Bound<'_>>> =
+                rivals.iter().map(|line| line.guard.map(bounds).unwrap_or_default()).collect();
+            for (position, later) in rivals.iter().enumerate() {
+                for (earlier, earlier_bounds) in rivals[..position].iter().zip(&bounds) {
+                    let Some(time) = window(earlier)
+                        .first_shared(window(later))
+                        .filter(|_| !exclude(earlier_bounds, &bounds[position]))
+                    else {
+                        continue;
+                    };
+                    let guards: Vec<Expr> =
+                        earlier.guard.into_iter().chain(later.guard).cloned().collect();
+                    questions += 1;
+                    match if questions > limits::LINT_GUARD_PAIRS {
+                        Answer::Unknown
+                    } else {
+                        unknowns.solve(&guards)
+                    } {
+                        Answer::Impossible => {}
+                        Answer::Unknown => _ = undecided.get_or_insert((earlier.span, later.span)),
+                        Answer::Found(valuation) => {
+                            let when = (!state.edges.is_empty() && event.is_some()).then_some(time);
+                            findings.push(
+                                overlap(state, earlier.span, later.span)
+                                    .note(evidence(machine, event, &guards, &valuation, when)),
+                            );
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+    }
+    if let Some((earlier, later)) = undecided {
+        let why = if questions > limits::LINT_GUARD_PAIRS {
+            "it has too many pairs of guards to try"
+        } else {
+            "their arithmetic is not linear, and the values are too many to try"
+        };
+        let mut note = super::incomplete(
+            &machine.name,
+            "whether these two lines can hold together",
+            why.into(),
+        )
+        .related(earlier, "the other line");
+        note.primary.span = later;
+        findings.push(note.help("narrow the types, or write one guard as the `!` of the other; a run that meets an overlap stops"));
+    }
+}
+
+fn evidence(
+    machine: &Machine,
+    event: Option<&Event>,
+    guards: &[Expr],
+    valuation: &Valuation,
+    when: Option<Time>,
+) -> String {
+    let mut read: Vec<Slot> = Vec::new();
+    guards
+        .iter()
+        .flat_map(slots)
+        .for_each(|slot| read.extend((!read.contains(&slot)).then_some(slot)));
+    let show = |slot: Slot| match (slot, event) {
+        (Slot::Variable(id), _) => Some(format!(
+            "{} = {}",
+            machine.variables[id].name,
+            valuation.variables[id.index()].show(&machine.variables[id].ty)
+        )),
+        (Slot::Field { field, .. }, Some(event)) => {
+            let (value, field) = (&valuation.fields[field as usize], &event.fields[field as usize]);
+            Some(format!("{}.{} = {}", event.name, field.name, value.show(&field.ty)))
+        }
+        _ => None,
+    };
+    let values = if read.is_empty() {
+        "whatever the values".to_owned()
+    } else {
+        format!("when {}", listed(read.into_iter().filter_map(show), "and"))
+    };
+    format!(
+        "both hold {values}{}",
+        when.map_or(String::new(), |time| format!(", {time} after the state is entered"))
+    )
+}
+
+/// `slot op value`, which a guard needs to hold.
+type Bound<'e> = (Slot, Operation, &'e Value);
+
+fn bounds(guard: &Expr) -> Vec<Bound<'_>> {
+    match (&guard.kind, guard.operands()) {
+        (ExprKind::Apply(Operation::And, _), [a, b]) => [bounds(a), bounds(b)].concat(),
+        (
+            ExprKind::Apply(operation, _),
+            [Expr { kind: ExprKind::Read(slot), .. }, Expr { kind: ExprKind::Value(value), .. }],
+        ) => vec![(*slot, *operation, value)],
+        _ => Vec::new(),
+    }
+}
+
+/// Settles the usual case without the solver.
+fn exclude(ours: &[Bound<'_>], theirs: &[Bound<'_>]) -> bool {
+    use Operation::*;
+    let is_below = |&(slot, upper, high): &Bound<'_>, &(other, lower, low): &Bound<'_>| {
+        slot == other
+            && match (upper, lower) {
+                (Equal, NotEqual) => high == low,
+                (Less, Equal | Greater | GreaterOrEqual) | (Equal | LessOrEqual, Greater) => {
+                    high <= low
+                }
+                (Equal | LessOrEqual, Equal | GreaterOrEqual) => high < low,
+                _ => false,
+            }
+    };
+    ours.iter().any(|a| theirs.iter().any(|b| is_below(a, b) || is_below(b, a)))
+}
