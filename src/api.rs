@@ -58,15 +58,16 @@ impl Spec {
     pub fn tests(&self, options: &TestOptions) -> Result<Suite<'_>, Error> {
         let model = self.selection.model(&self.compilation)?;
         let inner = with_deep_stack(|| {
-            suites::generate(&self.compilation, &model, options, limits::SUITE_COST)
+            suites::generate(&self.compilation, &model, options, limits::SUITE_COST, None)
         })?;
-        Ok(Suite { spec: self, inner })
+        Ok(Suite { spec: self, model, inner })
     }
 }
 
 /// The tests of one machine or system. They are streamed as they are written.
 pub struct Suite<'s> {
     spec: &'s Spec,
+    model: crate::model::Model,
     inner: suite::Suite,
 }
 
@@ -101,7 +102,7 @@ impl Suite<'_> {
     ///
     /// If `out` fails.
     pub fn write_json(&self, mut out: impl Write) -> Result<(), Error> {
-        Ok(json::suite::write(&self.inner, &mut out)?)
+        Ok(json::suite::write(&self.inner, &self.spec.compilation.sources, &mut out)?)
     }
 
     /// Writes the suite as the contents of a Rust module.
@@ -114,7 +115,7 @@ impl Suite<'_> {
         out.write_all(compilation.rust_banner().as_bytes())?;
         suites::write_rust(
             compilation,
-            std::slice::from_ref(&self.inner),
+            &[suites::Unit { model: &self.model, suite: Some(&self.inner), has_monitor: false }],
             &compilation.rust_module(),
             &mut out,
         )

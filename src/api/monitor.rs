@@ -38,12 +38,11 @@ impl Spec {
         V: AsRef<str>,
     {
         let inner = with_deep_stack(|| {
-            let (flows, settings) =
-                (self.selection.monitored(&self.compilation)?, Settings::default());
+            let (flows, settings) = (self.selection.flows(&self.compilation)?, Settings::default());
             let mut columns = Columns::default();
             let monitors = flows.iter().map(|flow| FlowMonitor::new(flow, &settings, &mut columns));
             let mut monitors = monitors.collect::<Result<Vec<_>, _>>()?;
-            let pass = Pass { trace: 0, may_be_unsorted: false, listener: None };
+            let pass = Pass { trace: 0, may_be_unsorted: false, has_dates: false, listener: None };
             let mut watchers: Vec<_> = monitors.iter_mut().map(|it| it.watch(pass)).collect();
             let mut record = Record::default();
             for (number, values) in (1..).zip(records) {

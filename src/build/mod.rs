@@ -54,7 +54,8 @@ impl Build {
         self
     }
 
-    /// Generates the monitors of the spec's flows, each in a module of its own.
+    /// Generates the monitors of the spec's machines, systems and flows, laid out as the tests are.
+    /// A machine or a system gets its executable model too.
     pub fn monitors(mut self) -> Self {
         self.wants_monitors = true;
         self
@@ -124,21 +125,32 @@ impl Build {
         if !self.wants_tests && !self.wants_monitors {
             return Ok(());
         }
-        let (models, tested) = if self.wants_tests {
-            self.selection.tested(&compilation)?
-        } else {
-            Default::default()
-        };
-        let monitored =
-            if self.wants_monitors { self.selection.monitored(&compilation)? } else { Vec::new() };
+        let (models, tested) = self.selection.tested(&compilation)?;
+        let (_, monitored) = self.selection.monitored(&compilation)?;
+        let [monitored, tested] = [(monitored, self.wants_monitors), (tested, self.wants_tests)]
+            .map(|(flows, is_wanted)| if is_wanted { flows } else { Vec::new() });
         let modules = flows::rust_modules(&monitored, &tested, self.options.max_cost)?;
         let mut made = Vec::new();
-        for model in models {
-            let suite =
-                suites::generate(&compilation, &model, &self.options, limits::RUST_SUITE_COST)?;
-            suite.warnings.iter().for_each(|warning| warn(&format!("{}: {warning}", suite.item)));
+        for model in models.iter().filter(|_| self.wants_tests) {
+            let suite = suites::generate(
+                &compilation,
+                model,
+                &self.options,
+                limits::RUST_SUITE_COST,
+                None,
+            )?;
+            suite
+                .remarks(&compilation.sources)
+                .iter()
+                .for_each(|remark| warn(&format!("{}: {remark}", suite.item)));
             made.push(suite);
         }
+        let unit = |(position, model)| suites::Unit {
+            model,
+            suite: made.get(position),
+            has_monitor: self.wants_monitors,
+        };
+        let units: Vec<_> = models.iter().enumerate().map(unit).collect();
         let module = self
             .module
             .as_deref()
@@ -147,8 +159,8 @@ impl Build {
             &self.folder()?.join(format!("{}.rs", module.trim_end_matches('_'))),
             |out| {
                 out.write_all(compilation.rust_banner().as_bytes())?;
-                suites::write_rust(&compilation, &made, &module, out)?;
-                flows::write_rust(&modules, &made, out)
+                suites::write_rust(&compilation, &units, &module, out)?;
+                flows::write_rust(&modules, &units, out)
             },
         )
     }

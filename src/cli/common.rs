@@ -4,7 +4,8 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::terminal;
-use crate::base::Error;
+use crate::base::text::listed_names;
+use crate::base::{Error, IndexSet, Time};
 use crate::driver::{Compilation, DiskLoader, Selection, files};
 use crate::emit::diagnostics;
 use crate::lint::Purpose;
@@ -24,12 +25,44 @@ impl Reading {
 
     /// Compiles a spec that must have no errors, and shows its warnings.
     pub(super) fn compile(&self, spec: &Path) -> Result<(Selection, Compilation), Error> {
-        let (selection, loader) = (Selection::parse(spec), self.loader());
-        let compilation = Compilation::of(&selection, &loader, Purpose::Use, diagnostics::human)?;
-        terminal::show(&diagnostics::short(&compilation.sources, &compilation.warnings()));
-        loader.unmatched_labels().iter().for_each(|warning| terminal::warn(warning));
-        Ok((selection, compilation))
+        Ok(self.compile_each([spec])?.remove(0))
     }
+
+    pub(super) fn compile_each<const N: usize>(
+        &self,
+        specs: [&Path; N],
+    ) -> Result<Vec<(Selection, Compilation)>, Error> {
+        let (loader, mut compiled, mut warnings) = (self.loader(), Vec::new(), IndexSet::default());
+        for selection in specs.map(Selection::parse) {
+            let compilation =
+                Compilation::of(&selection, &loader, Purpose::Use, diagnostics::human)?;
+            warnings.insert(diagnostics::short(&compilation.sources, &compilation.warnings()));
+            compiled.push((selection, compilation));
+        }
+        warnings.iter().for_each(|text| terminal::show(text));
+        loader.unmatched_labels().iter().for_each(|warning| terminal::warn(warning));
+        Ok(compiled)
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum ReportFormat {
+    #[default]
+    Human,
+    Json,
+}
+
+pub(super) fn time_unit(text: &str) -> Result<Time, String> {
+    Time::unit(text).ok_or_else(|| {
+        format!("the units are {}", listed_names(Time::UNITS.map(|(name, _)| name), "and"))
+    })
+}
+
+pub(super) fn length_of_time(text: &str) -> Result<Time, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = if number == text { Time::SECOND } else { time_unit(&text[number.len()..])? };
+    let time = Time::parse(number.trim(), unit).ok().filter(|&time| time >= Time::ZERO);
+    time.ok_or_else(|| "write a length of time, like `30s` or `1.5min`".to_owned())
 }
 
 /// Where the result goes.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Status;
 use super::common::{Destination, Reading};
 use crate::base::Error;
-use crate::driver::flows;
+use crate::driver::{flows, suites};
 use crate::emit::json;
 use crate::formats::monitor::{self, Document};
 use crate::monitor::flow::Program;
@@ -29,27 +29,35 @@ enum Format {
     /// A file that `assay monitor` takes in place of the spec
     #[default]
     Json,
-    /// A module for each flow, with typed events; it needs only `std`
+    /// Monitors with typed events; it needs only `std`
     Rust,
 }
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let monitored = selection.monitored(&compilation)?;
+        let (models, monitored) = selection.monitored(&compilation)?;
         let mut text = Vec::new();
         match self.format {
             Format::Rust => {
                 text.extend(compilation.rust_banner().bytes());
-                flows::write_rust(&flows::rust_modules(&monitored, &[], None)?, &[], &mut text)?;
+                let units: Vec<_> = models
+                    .iter()
+                    .map(|model| suites::Unit { model, suite: None, has_monitor: true })
+                    .collect();
+                suites::write_rust(&compilation, &units, &compilation.rust_module(), &mut text)?;
+                flows::write_rust(&flows::rust_modules(&monitored, &[], None)?, &units, &mut text)?;
             }
             Format::Json => {
                 monitored.iter().try_for_each(|flow| Program::new(flow).map(drop))?;
-                json::write_indented(&mut text, &Document::new(&monitored, &compilation.sources))?;
+                json::write_indented(
+                    &mut text,
+                    &Document::new(&monitored, &models, &compilation.sources),
+                )?;
                 // JSON readers, ours too, have a bound on nesting.
                 monitor::read("the monitor", &String::from_utf8_lossy(&text)).map_err(|_| {
-                    Error::new("a rule has too many brackets within brackets for JSON")
-                        .help("make a rule of an inner part")
+                    Error::new("a rule or an expression is nested too deeply for JSON")
+                        .help("make a rule or a variable of an inner part")
                 })?;
             }
         }

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::common::{Destination, Reading};
+use super::common::{Destination, Reading, length_of_time};
 use super::{Status, terminal};
-use crate::base::{Error, limits};
-use crate::driver::{Compilation, flows, suites};
+use crate::base::{Error, IndexSet, Sources, Time, limits};
+use crate::driver::{Compilation, Selection, flows, suites};
 use crate::emit::{json, lines};
-use crate::model::Flow;
+use crate::model::{Flow, Model};
 use crate::monitor::flow::Program;
-use crate::suite::{self, Method, TestOptions};
+use crate::suite::{self, Method, Suite, TestOptions};
 
 /// Generate a test suite
 #[derive(clap::Args)]
@@ -19,39 +19,113 @@ use crate::suite::{self, Method, TestOptions};
 pub(super) struct Arguments {
     /// FILE or FILE#Item
     spec: PathBuf,
-    #[command(flatten)]
-    choice: Choice,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    choice: Choice,
 }
 
 /// Which tests to make.
 #[derive(clap::Args)]
+#[command(next_help_heading = "Choosing tests")]
 pub(super) struct Choice {
-    /// How to choose the tests
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
+    /// How to choose the tests; several with commas
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "auto")]
+    method: Vec<Method>,
+    /// Keep only the tests that the change from this older spec can affect
+    #[arg(long, value_name = "OLD")]
+    changed_from: Option<PathBuf>,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub(super) struct Tuning {
     /// Stay complete for implementations with this many states more than the minimal machine
     #[arg(long, default_value_t = 0, value_name = "K")]
     extra_states: u16,
-    /// Refuse a suite with more resets and inputs [default: 200000000, for a flow 10000000, as Rust 2000000]
+    /// The smallest step of time that tests use [default: 1ns, or four times a tolerance]
+    #[arg(long, value_name = "TIME", value_parser = step_of_time)]
+    resolution: Option<Time>,
+    /// With `partition`, cover every two choices instead of every combination
+    #[arg(long)]
+    pairwise: bool,
+    /// Refuse a suite with more resets and inputs than this, instead of the usual limit
     #[arg(long, value_name = "N")]
     max_cost: Option<u64>,
 }
 
-impl Choice {
-    pub(super) fn options(&self) -> TestOptions {
+fn step_of_time(text: &str) -> Result<Time, String> {
+    Some(length_of_time(text)?)
+        .filter(|&step| step > Time::ZERO)
+        .ok_or_else(|| "it is at least `1ns`".to_owned())
+}
+
+impl Tuning {
+    /// `tolerance` is how far off the timing of the program under test may be.
+    pub(super) fn options(&self, methods: &[Method], tolerance: Time) -> TestOptions {
+        // A test must keep clear of a deadline by more than that.
+        let resolution =
+            self.resolution.unwrap_or(Time::from_nanos(tolerance.nanos().saturating_mul(4).max(1)));
+        let methods = IndexSet::from_iter(methods.iter().copied()).into_iter().collect();
         TestOptions {
-            methods: vec![self.method],
+            methods,
             extra_states: self.extra_states,
             max_cost: self.max_cost,
-            ..TestOptions::default()
+            resolution,
+            is_pairwise: self.pairwise,
+            keeps_clear: tolerance > Time::ZERO,
         }
     }
+}
+
+impl Choice {
+    pub(super) fn is_default(&self) -> bool {
+        self.method == [Method::Auto]
+            && self.changed_from.is_none()
+            && Tuning { max_cost: None, ..self.tuning } == Tuning::default()
+    }
+
+    pub(super) fn options(&self, tolerance: Time) -> TestOptions {
+        self.tuning.options(&self.method, tolerance)
+    }
+
+    pub(super) fn generate(
+        &self,
+        reading: &Reading,
+        compilation: &Compilation,
+        model: &Model,
+        options: &TestOptions,
+        limit: u64,
+    ) -> Result<Suite, Error> {
+        let old = |spec: &PathBuf| {
+            let (selection, old) = reading.compile(spec)?;
+            let namesake = Selection { names: vec![model.name().to_string()], ..selection.clone() };
+            namesake
+                .model(&old)
+                .ok()
+                .filter(|_| selection.names.is_empty())
+                .map_or_else(|| selection.model(&old), Ok)
+        };
+        suites::generate(
+            compilation,
+            model,
+            options,
+            limit,
+            self.changed_from.as_ref().map(old).transpose()?.as_ref(),
+        )
+    }
+}
+
+/// Says a suite's size and guarantee on standard error.
+pub(super) fn describe(suite: &Suite, sources: &Sources) {
+    terminal::say(&suite.summary());
+    terminal::say(&suite.guarantee);
+    suite.remarks(sources).iter().for_each(|remark| terminal::warn(remark));
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -70,11 +144,10 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let ((models, flows), options) = (selection.tested(&compilation)?, self.choice.options());
-        if !flows.is_empty()
-            && (self.choice.method != Method::default() || self.choice.extra_states > 0)
-        {
-            terminal::warn("`--method` and `--extra-states` do not change the tests of a flow");
+        let ((models, flows), options) =
+            (selection.tested(&compilation)?, self.choice.options(Time::ZERO));
+        if !flows.is_empty() && !self.choice.is_default() {
+            terminal::warn("the flags that choose tests do not change those of a flow");
         }
         if self.format != Format::Rust {
             let names =
@@ -89,28 +162,33 @@ impl Arguments {
         let modules = flows::rust_modules(&[], &flows, options.max_cost)?;
         let made: Vec<_> = models
             .iter()
-            .map(|model| suites::generate(&compilation, model, &options, limit))
+            .map(|model| self.choice.generate(&self.reading, &compilation, model, &options, limit))
             .collect::<Result<_, _>>()?;
         self.destination.write(&compilation, |out| match self.format {
-            Format::Json => Ok(json::suite::write(&made[0], out)?),
-            Format::Stats => Ok(json::suite::write_stats(&made[0], out)?),
+            Format::Json => Ok(json::suite::write(&made[0], &compilation.sources, out)?),
+            Format::Stats => Ok(json::suite::write_stats(&made[0], &compilation.sources, out)?),
             Format::Lines => lines::write(&made[0], out),
             Format::Rust => {
                 out.write_all(compilation.rust_banner().as_bytes())?;
-                suites::write_rust(&compilation, &made, &compilation.rust_module(), out)?;
-                flows::write_rust(&modules, &made, out)
+                let units: Vec<_> = models
+                    .iter()
+                    .zip(&made)
+                    .map(|(model, suite)| suites::Unit {
+                        model,
+                        suite: Some(suite),
+                        has_monitor: false,
+                    })
+                    .collect();
+                suites::write_rust(&compilation, &units, &compilation.rust_module(), out)?;
+                flows::write_rust(&modules, &units, out)
             }
         })?;
-        for suite in &made {
-            terminal::say(&suite.summary());
-            terminal::say(&suite.guarantee);
-            suite.warnings.iter().for_each(|warning| terminal::warn(warning));
-        }
+        made.iter().for_each(|suite| describe(suite, &compilation.sources));
         Ok(Status::Done)
     }
 
     fn write_flow(&self, compilation: &Compilation, flow: &Flow) -> Result<Status, Error> {
-        let limit = self.choice.max_cost.unwrap_or(limits::FLOW_SUITE_COST);
+        let limit = self.choice.tuning.max_cost.unwrap_or(limits::FLOW_SUITE_COST);
         let tests = suite::flow::tests(&Program::new(flow)?, limit)?;
         self.destination.write(compilation, |out| match self.format {
             Format::Lines => Err(Error::new(format!(

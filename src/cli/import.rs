@@ -6,8 +6,7 @@ use super::Status;
 use super::common::{Destination, Reading};
 use crate::base::Error;
 use crate::driver::is_dot;
-use crate::emit::source;
-use crate::model::Model;
+use crate::formats::model::Document;
 
 /// Write a Mealy machine in DOT as Assay source
 #[derive(clap::Args)]
@@ -31,8 +30,8 @@ impl Arguments {
             return Err(refusal());
         }
         let (selection, compilation) = self.reading.compile(&self.file)?;
-        let Model::Machine(machine) = selection.model(&compilation)? else { return Err(refusal()) };
-        self.destination.write(&compilation, |out| Ok(source::write_mealy(&machine, out)?))?;
+        let source = Document::new(&selection.model(&compilation)?).source();
+        self.destination.write(&compilation, |out| Ok(out.write_all(source.as_bytes())?))?;
         Ok(Status::Done)
     }
 }

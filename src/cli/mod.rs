@@ -2,13 +2,20 @@
 
 mod check;
 mod common;
+mod equiv;
 mod explain;
 mod fix;
+mod gen_model;
 mod gen_monitor;
 mod gen_tests;
 mod import;
 mod monitor;
 mod monitor_flags;
+mod mutate;
+mod program;
+mod run;
+mod serve;
+mod sim;
 mod terminal;
 
 use std::process::ExitCode;
@@ -40,11 +47,16 @@ enum Command {
     Gen(Generated),
     Import(import::Arguments),
     Monitor(monitor::Arguments),
+    Run(run::Arguments),
+    Sim(sim::Arguments),
+    Equiv(equiv::Arguments),
+    Mutate(mutate::Arguments),
 }
 
 #[derive(Subcommand)]
 enum Generated {
     Tests(gen_tests::Arguments),
+    Model(gen_model::Arguments),
     Monitor(gen_monitor::Arguments),
 }
 
@@ -54,6 +66,7 @@ enum Status {
     Done = 0,
     Finding = 1,
     Trouble = 2,
+    Undecided = 3,
 }
 
 impl Command {
@@ -63,6 +76,11 @@ impl Command {
             Self::Explain(arguments) => arguments.run(),
             Self::Gen(Generated::Tests(arguments)) => arguments.run(),
             Self::Gen(Generated::Monitor(arguments)) => arguments.run(),
+            Self::Gen(Generated::Model(arguments)) => arguments.run(),
+            Self::Run(arguments) => arguments.run(),
+            Self::Sim(arguments) => arguments.run(),
+            Self::Equiv(arguments) => arguments.run(),
+            Self::Mutate(arguments) => arguments.run(),
             Self::Import(arguments) => arguments.run(),
             Self::Monitor(arguments) => arguments.run(),
         }

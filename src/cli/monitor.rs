@@ -3,21 +3,23 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::common::{Destination, Reading, to_standard_output};
+use super::common::{Destination, Reading, ReportFormat as Format, to_standard_output};
 use super::monitor_flags::{JudgingFlags, TraceFlags};
 use super::{Status, terminal};
 use crate::base::text::listed_names;
 use crate::base::{Error, Sources};
 use crate::driver::traces::{Feeder, TraceFile};
-use crate::driver::{Selection, files};
+use crate::driver::{Selection, files, stored_model};
 use crate::emit::json;
 use crate::emit::report::Page;
 use crate::formats;
 use crate::model::Flow;
 use crate::monitor::flow::FlowMonitor;
+use crate::monitor::machine::MachineMonitor;
 use crate::monitor::{Columns, Monitor, Report, Verdict, Violation};
+use crate::sim::Network;
 
-/// Check traces against flows
+/// Check traces against flows, machines and systems
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   assay monitor orders.assay log.xes.gz
@@ -41,21 +43,30 @@ pub(super) struct Arguments {
     trace_flags: TraceFlags,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Human,
-    Json,
+struct Items {
+    flows: Vec<Arc<Flow>>,
+    networks: Vec<Network>,
+    sources: Sources,
+    /// Whether the models' spans are places in `sources`.
+    is_from_spec: bool,
 }
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let selection = Selection::parse(&self.spec);
-        let (flows, sources) = self.load(&selection)?;
+        let Items { flows, networks, sources, is_from_spec } = self.load(&selection)?;
         let settings = self.judging.settings(self.trace_flags.time_unit);
         let (mut columns, mut monitors) = (Columns::default(), Vec::<Box<dyn Monitor>>::new());
         for flow in &flows {
             monitors.push(Box::new(FlowMonitor::new(flow, &settings, &mut columns)?));
+        }
+        for network in &networks {
+            monitors.push(Box::new(MachineMonitor::new(
+                network,
+                is_from_spec.then_some(&sources),
+                &settings,
+                &mut columns,
+            )));
         }
         let traces =
             self.traces.iter().map(|path| TraceFile::new(path)).collect::<Result<Vec<_>, _>>()?;
@@ -118,29 +129,43 @@ impl Arguments {
         self.format == Format::Human && self.destination.is_standard_output()
     }
 
-    fn load(&self, selection: &Selection) -> Result<(Vec<Arc<Flow>>, Sources), Error> {
-        let extension = selection.path.extension().unwrap_or_default();
-        let text = (extension != "assay").then(|| files::read_text(&selection.path)).transpose()?;
-        let Some((text, _)) =
-            text.filter(|(text, _)| extension == "json" || text.trim_start().starts_with('{'))
-        else {
+    fn load(&self, selection: &Selection) -> Result<Items, Error> {
+        let Some(json) = files::json_in(&selection.path)? else {
             let (selection, compilation) = self.reading.compile(&self.spec)?;
-            return Ok((selection.monitored(&compilation)?, compilation.sources));
+            let (models, flows) = selection.monitored(&compilation)?;
+            let networks =
+                models.iter().map(|model| compilation.network(model)).collect::<Result<_, _>>()?;
+            return Ok(Items { flows, networks, sources: compilation.sources, is_from_spec: true });
         };
         let file = selection.path.display().to_string();
-        let (flows, sources) = formats::monitor::read(&file, &text)?;
-        let flows: Vec<Arc<Flow>> = flows.into_iter().map(Arc::new).collect();
-        let named = selection.names.iter().map(|name| {
-            flows.iter().find(|flow| flow.name.as_str() == name).cloned().ok_or_else(|| {
-                let names = listed_names(flows.iter().map(|flow| &flow.name), "or");
-                Error::new(format!("`{file}` has no monitor called `{name}`"))
-                    .help(format!("after `#` can stand {names}"))
-            })
-        });
-        Ok((
-            if selection.names.is_empty() { flows } else { named.collect::<Result<_, _>>()? },
-            sources,
-        ))
+        let (flows, models, sources) = formats::monitor::read(&file, &json)?;
+        let known: Vec<&str> = flows
+            .iter()
+            .map(|flow| flow.name.as_str())
+            .chain(models.iter().map(|model| model.item.as_str()))
+            .collect();
+        if let Some(name) = selection.names.iter().find(|name| !known.contains(&name.as_str())) {
+            return Err(Error::new(format!("`{file}` has no monitor called `{name}`"))
+                .help(format!("after `#` can stand {}", listed_names(known, "or"))));
+        }
+        let is_selected = |name: &str| {
+            selection.names.is_empty() || selection.names.iter().any(|selected| selected == name)
+        };
+        let network = |document| {
+            Network::new(&stored_model(&file, document)?)
+                .map_err(|fault| Error::new(format!("`{file}`: {}", fault.message)))
+        };
+        let networks = models
+            .iter()
+            .filter(|model| is_selected(&model.item))
+            .map(network)
+            .collect::<Result<_, _>>()?;
+        let flows = flows
+            .into_iter()
+            .filter(|flow| is_selected(flow.name.as_str()))
+            .map(Arc::new)
+            .collect();
+        Ok(Items { flows, networks, sources, is_from_spec: false })
     }
 }
 

@@ -2,10 +2,11 @@
 
 use clap::{Args, ValueEnum};
 
+use super::common::{length_of_time, time_unit};
 use crate::base::text::{listed_names, normalized};
 use crate::base::{Error, Time};
 use crate::formats::trace;
-use crate::monitor::{Columns, CoverageKind, Settings, cell};
+use crate::monitor::{Columns, CoverageKind, Settings};
 
 /// How to read a trace.
 #[derive(Args)]
@@ -15,7 +16,7 @@ pub(super) struct TraceFlags {
     #[arg(long, value_name = "NAME=COLUMN", value_parser = column)]
     column: Vec<(String, String)>,
     /// What a number in the time column counts: ns, us, ms, s, min, h or d
-    #[arg(long, value_name = "UNIT", default_value = "s", value_parser = unit)]
+    #[arg(long, value_name = "UNIT", default_value = "s", value_parser = time_unit)]
     pub time_unit: Time,
     /// How to read a date like 3/4/2024, if no other date in the file tells
     #[arg(long, value_name = "ORDER")]
@@ -27,7 +28,7 @@ pub(super) struct TraceFlags {
     #[arg(long, default_value = "time")]
     order: Order,
     /// How late a record on standard input may be, as in `5s`
-    #[arg(long, value_name = "WINDOW", default_value = "0s", value_parser = window)]
+    #[arg(long, value_name = "WINDOW", default_value = "0s", value_parser = length_of_time)]
     pub reorder: Time,
     /// Memory for sorting; the rest goes to a temporary file
     #[arg(long, value_name = "MIB", default_value_t = 32, value_parser = clap::value_parser!(u16).range(1..))]
@@ -51,7 +52,12 @@ enum DateOrder {
 impl TraceFlags {
     /// `wanted` are the columns that the spec reads.
     pub(super) fn options(&self, wanted: &Columns) -> Result<trace::Options, Error> {
-        let known = || wanted.names().chain(["time", "date"]);
+        let known = || {
+            wanted
+                .names()
+                .filter(|name| !name.starts_with("fields.") || wanted.is_required(name))
+                .chain(["time", "date"])
+        };
         if let Some((name, _)) =
             self.column.iter().find(|(name, _)| known().all(|known| known != name))
         {
@@ -81,6 +87,9 @@ pub(super) struct JudgingFlags {
     /// Fail an object that is unresolved when its trace ends
     #[arg(long)]
     complete: bool,
+    /// How early or late the output of a machine may be
+    #[arg(long, value_name = "TIME", default_value = "0s", value_parser = length_of_time)]
+    tolerance: Time,
     /// Let the key of a finished object start a new one
     #[arg(long)]
     reuse_keys: bool,
@@ -107,6 +116,7 @@ impl JudgingFlags {
         let particular = self.min_coverage.iter().filter_map(|&(kind, share)| Some((kind?, share)));
         Settings {
             complete: self.complete,
+            tolerance: self.tolerance,
             max_violations: if self.max_violations == 0 { usize::MAX } else { self.max_violations },
             reuse_keys: self.reuse_keys,
             alpha: self.alpha,
@@ -120,19 +130,6 @@ impl JudgingFlags {
 fn column(text: &str) -> Result<(String, String), String> {
     let (name, column) = text.split_once('=').ok_or("write it like `event=Activity`")?;
     Ok((normalized(name.trim()).into_owned(), column.trim().to_owned()))
-}
-
-fn unit(text: &str) -> Result<Time, String> {
-    Time::unit(text).ok_or_else(|| {
-        format!("the units are {}", listed_names(Time::UNITS.map(|(name, _)| name), "and"))
-    })
-}
-
-fn window(text: &str) -> Result<Time, String> {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = if number == text { Time::SECOND } else { unit(&text[number.len()..])? };
-    let time = cell::time(number.trim(), unit).ok().filter(|&time| time >= Time::ZERO);
-    time.ok_or_else(|| "write a length of time, like `30s` or `1.5min`".to_owned())
 }
 
 fn encoding(text: &str) -> Result<&'static encoding_rs::Encoding, String> {

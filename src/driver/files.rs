@@ -100,3 +100,12 @@ pub(crate) fn stem(path: &Path) -> String {
     let name = name.strip_suffix(".gz").unwrap_or(&name);
     name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
 }
+
+/// The text of a file that stands where a spec could, if it is JSON instead.
+pub(crate) fn json_in(path: &Path) -> Result<Option<String>, Error> {
+    let extension = path.extension().unwrap_or_default();
+    let text = (extension != "assay").then(|| read_text(path)).transpose()?;
+    Ok(text
+        .map(|(text, _)| text)
+        .filter(|text| extension == "json" || text.trim_start().starts_with('{')))
+}

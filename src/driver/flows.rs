@@ -9,15 +9,30 @@ use crate::emit::rust::flow::{self as rust, Contents};
 use crate::emit::rust::names::Namer;
 use crate::model::{Flow, Form, Model};
 use crate::monitor::flow::Program;
-use crate::suite::{self, Suite};
+use crate::suite;
 
 impl Selection {
-    /// The selected items that have a monitor.
-    pub(crate) fn monitored(&self, compilation: &Compilation) -> Result<Vec<Arc<Flow>>, Error> {
+    pub(crate) fn flows(&self, compilation: &Compilation) -> Result<Vec<Arc<Flow>>, Error> {
         self.all(compilation, "a flow", |form| match form {
             Form::Flow(flow) => Some(flow.clone()),
             _ => None,
         })
+    }
+
+    /// The selected items that have a monitor. A flow has one even if another names it.
+    pub(crate) fn monitored(
+        &self,
+        compilation: &Compilation,
+    ) -> Result<(Vec<Model>, Vec<Arc<Flow>>), Error> {
+        let (models, flows) = self.tested(compilation)?;
+        Ok((
+            models,
+            if self.names.is_empty() && !flows.is_empty() {
+                self.flows(compilation)?
+            } else {
+                flows
+            },
+        ))
     }
 
     /// The selected items that have tests. Unless they are named, those that are only parts of
@@ -64,16 +79,16 @@ pub(crate) fn rust_modules<'m>(
     modules.collect()
 }
 
-/// A flow always has a module of its own. `suites` are in the same file, and may have theirs.
+/// A flow always has a module of its own. `units` are in the same file, and may have theirs.
 pub(crate) fn write_rust(
     modules: &[Contents<'_>],
-    suites: &[Suite],
+    units: &[super::suites::Unit<'_>],
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let mut namer = Namer::without(&["std"]);
-    suites.iter().for_each(|suite| _ = namer.snake(suite.item.as_str()));
+    let mut namer = Namer::without(&["std", "arithmetic"]);
+    units.iter().for_each(|unit| _ = namer.snake(unit.model.name().as_str()));
     for (at, contents) in modules.iter().enumerate() {
-        if at + suites.len() > 0 {
+        if at + units.len() > 0 {
             writeln!(out)?;
         }
         rust::write(contents, &namer.snake(contents.program.flow.name.as_str()), out)?;

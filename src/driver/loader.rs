@@ -84,3 +84,48 @@ impl Loader for DiskLoader {
         }))
     }
 }
+
+/// The model of a document that `file` holds. The checker vouches for it.
+#[cfg(feature = "cli")]
+pub(crate) fn stored_model(
+    file: &str,
+    document: &crate::formats::model::Document,
+) -> Result<Model, Error> {
+    struct Text(String);
+
+    impl Loader for Text {
+        fn read(&self, path: &Path) -> Result<SourceFile, Error> {
+            Ok(SourceFile::new(
+                path.display().to_string(),
+                None,
+                self.0.clone(),
+                crate::base::Encoding::UTF_8,
+            ))
+        }
+
+        fn identity(&self, path: &Path) -> PathBuf {
+            path.to_owned()
+        }
+
+        fn translate(&self, _: FileId, _: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+            None
+        }
+    }
+
+    let selection =
+        super::Selection { path: file.into(), names: vec![normalized(&document.item).into()] };
+    let compilation = super::Compilation::new(
+        &[file.into()],
+        &Text(document.source()),
+        crate::lint::Purpose::Use,
+        crate::emit::diagnostics::short,
+    )?;
+    match compilation.diagnostics.iter().find(|found| found.is_error()) {
+        Some(error) => Err(Error::new(format!(
+            "`{file}` has a model `{}` that is not valid: {}",
+            document.item, error.message
+        ))
+        .help("make it again from the spec")),
+        None => selection.model(&compilation),
+    }
+}

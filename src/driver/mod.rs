@@ -10,6 +10,8 @@ pub(crate) mod traces;
 
 use std::path::PathBuf;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::loader::stored_model;
 pub(crate) use self::loader::{DiskLoader, is_dot};
 pub(crate) use self::selection::Selection;
 use crate::base::text::counted;
@@ -36,7 +38,7 @@ impl Compilation {
     /// `Error` that comes of them later.
     pub(crate) fn new(
         paths: &[PathBuf],
-        loader: &DiskLoader,
+        loader: &dyn check::Loader,
         purpose: Purpose,
         render: Renderer,
     ) -> Result<Self, Error> {
@@ -50,7 +52,7 @@ impl Compilation {
             .collect();
         diagnostics
             .retain(|found| found.code != Code::Unused || !broken.contains(&found.span().file));
-        let linted = lint::lint(&program, &sources, purpose)
+        let linted = lint::lint(&program, purpose)
             .into_iter()
             .map(|found| (found.code.is_behavioural(), found));
         let mut found: Vec<(bool, Diagnostic)> = (diagnostics

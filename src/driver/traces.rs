@@ -106,6 +106,7 @@ impl Feeder<'_> {
         };
         let pass = Pass {
             trace: index,
+            has_dates,
             may_be_unsorted: self.options.sorts && order == Order::AsWritten,
             listener: file.is_live().then_some(&listener),
         };

@@ -5,7 +5,11 @@ pub(crate) mod json;
 #[cfg(feature = "cli")]
 pub(crate) mod lines;
 #[cfg(feature = "cli")]
+pub(crate) mod mutation;
+#[cfg(feature = "cli")]
 pub(crate) mod report;
+#[cfg(feature = "cli")]
+pub(crate) mod run;
 pub(crate) mod rust;
 #[cfg(feature = "cli")]
-pub(crate) mod source;
+mod table;

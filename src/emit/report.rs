@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use clap::builder::styling::{AnsiColor, Style};
+use super::table::{aligned, coloured};
+use clap::builder::styling::Style;
 
 use crate::base::text::{counted, grouped, listed, printable};
 use crate::base::{Sources, Time};
@@ -14,16 +15,6 @@ use crate::monitor::{
 /// Rows of a list that are shown unless the user asks for all.
 const ROWS: usize = 10;
 const BOLD: Style = Style::new().bold();
-
-fn coloured(verdict: Verdict, text: &str) -> String {
-    let colour = match verdict {
-        Verdict::Pass => AnsiColor::Green,
-        Verdict::Unresolved => AnsiColor::Yellow,
-        Verdict::Fail => AnsiColor::Red,
-    };
-    let style = colour.on_default().bold();
-    format!("{style}{text}{style:#}")
-}
 
 /// Lines in the making. All text passes through [`printable`], so a trace cannot steer a terminal.
 pub(crate) struct Page<'a> {
@@ -93,17 +84,7 @@ impl<'a> Page<'a> {
     fn table(&mut self, indent: usize, numbers: usize, mut rows: Vec<Vec<String>>, shown: usize) {
         let hidden = rows.len().saturating_sub(shown.saturating_add(1));
         rows.truncate(if hidden > 0 { shown } else { rows.len() });
-        let width =
-            |column: usize| rows.iter().map(|row| printable(&row[column]).chars().count()).max();
-        let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).filter_map(width).collect();
-        for row in &rows {
-            let cells = row.iter().map(|cell| printable(cell)).zip(&widths).enumerate();
-            let cells = cells.map(|(at, (cell, &width))| {
-                let padding = " ".repeat(width - cell.chars().count());
-                if at < numbers { padding + &cell } else { cell.into_owned() + &padding }
-            });
-            self.line(indent, &cells.collect::<Vec<_>>().join("  "));
-        }
+        aligned(numbers, &rows).iter().for_each(|row| self.line(indent, row));
         if hidden > 0 {
             self.line(
                 indent,
@@ -129,7 +110,7 @@ impl<'a> Page<'a> {
             0 => "it matched no record".to_owned(),
             total => format!(
                 "{}: {pass} passed, {fail} failed, {unresolved} unresolved",
-                counted(total, "object")
+                counted(total, if item.kind == "flow" { "object" } else { "run" })
             ),
         };
         let name = printable(&item.name);
@@ -196,19 +177,24 @@ impl<'a> Page<'a> {
             .rules
             .iter()
             .map(|rule| format!("{rule} ({})", self.sources.place(rule.span)));
+        let is_flow = violation.state.is_none();
+        let record = format!("record {}{}", grouped(at.1.number), time.unwrap_or_default());
         let rows = [
-            (
-                "object",
-                Some(format!(
-                    "{key} of {item} (record {}{})",
-                    grouped(at.1.number),
-                    time.unwrap_or_default()
-                )),
-            ),
+            if key.is_empty() {
+                ("at", Some(record))
+            } else {
+                ("object", Some(format!("{key} of {item} ({record})")))
+            },
             ("steps", Some(steps.join(" → "))),
-            ("allowed", Some(allowed)),
-            ("by rule", Some(listed(rules, "and"))),
-            ("help", violation.resembles.as_ref().map(|name| format!("the flow has `{name}`"))),
+            ("state", violation.state.clone()),
+            ("allowed", is_flow.then_some(allowed)),
+            ("by rule", is_flow.then(|| listed(rules, "and"))),
+            (
+                "help",
+                violation.resembles.as_ref().map(|name| {
+                    format!("the {} has `{name}`", if is_flow { "flow" } else { "model" })
+                }),
+            ),
         ];
         let rows = rows.into_iter().filter_map(|(name, text)| Some(vec![name.to_owned(), text?]));
         self.table(indent + 2, 0, rows.collect(), usize::MAX);
@@ -220,7 +206,10 @@ impl<'a> Page<'a> {
         }
         self.heading(title, "");
         let rows = groups.iter().map(|group| {
-            let first = format!("first: {} at {}", group.first_key, self.place(group.first_at));
+            let first = format!(
+                "first: {}",
+                [&group.first_key, "at", &self.place(group.first_at)].join(" ").trim_start()
+            );
             vec![grouped(group.count), group.message.clone(), first]
         });
         self.table(4, 1, rows.collect(), self.rows);

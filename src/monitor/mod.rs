@@ -4,9 +4,11 @@
 
 pub(crate) mod cell;
 pub(crate) mod flow;
+pub(crate) mod machine;
 mod probability;
 mod record;
 mod report;
+pub(crate) mod signals;
 mod view;
 
 pub(crate) use probability::ProbabilityTest;
@@ -31,6 +33,8 @@ pub(crate) struct Settings {
     pub path_length: Option<usize>,
     /// What a bare number means in a column that is read as a time.
     pub time_unit: Time,
+    /// How early or late the output of a machine may be.
+    pub tolerance: Time,
 }
 
 impl Default for Settings {
@@ -43,6 +47,7 @@ impl Default for Settings {
             min_coverage: Vec::new(),
             path_length: None,
             time_unit: Time::SECOND,
+            tolerance: Time::ZERO,
         }
     }
 }
@@ -67,6 +72,8 @@ pub(crate) struct Pass<'a> {
     /// The records should be in time order, but nobody has seen to it. The watcher must stop with
     /// [`Stop::OutOfOrder`] unless its result is that of the sorted trace.
     pub may_be_unsorted: bool,
+    /// Whether its times count from 1970.
+    pub has_dates: bool,
     /// Hears of each violation as soon as it is known.
     pub listener: Option<Listener<'a>>,
 }

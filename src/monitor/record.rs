@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{IndexSet, Time, define_id};
+use crate::base::{IndexMap, Time, define_id};
 
 define_id! {
     /// A column among those of one [`Columns`].
@@ -11,15 +11,29 @@ define_id! {
 
 /// The columns that monitors read, by the names that the spec gives them.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Columns(IndexSet<String>);
+pub(crate) struct Columns(IndexMap<String, bool>);
 
 impl Columns {
+    /// A column that a trace must have.
     pub(crate) fn ask(&mut self, name: &str) -> ColumnId {
-        ColumnId::new(self.0.insert_full(name.to_owned()).0)
+        ColumnId::new(self.0.insert_full(name.to_owned(), true).0)
+    }
+
+    /// A column that is read if it is there.
+    pub(crate) fn offer(&mut self, name: &str) -> ColumnId {
+        ColumnId::new(
+            self.0
+                .get_index_of(name)
+                .unwrap_or_else(|| self.0.insert_full(name.to_owned(), false).0),
+        )
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.0.iter().map(String::as_str)
+        self.0.keys().map(String::as_str)
+    }
+
+    pub(crate) fn is_required(&self, name: &str) -> bool {
+        self.0.get(name) == Some(&true)
     }
 }
 

@@ -130,6 +130,8 @@ pub(crate) struct Violation {
     pub rules: Vec<Name>,
     /// A declared event that an undeclared one resembles.
     pub resembles: Option<String>,
+    /// For a machine or a system, the state that it was in.
+    pub state: Option<String>,
 }
 
 #[derive(Clone, Debug)]

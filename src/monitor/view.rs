@@ -174,7 +174,7 @@ impl Condition<'_> {
             }
             Type::Int { .. } => (text.parse().ok().map(Value::Int), "a whole number"),
             Type::Time => {
-                (cell::time(text, self.time_unit).ok().map(Value::Time), "a time like `12.5`")
+                (Time::parse(text, self.time_unit).ok().map(Value::Time), "a time like `12.5`")
             }
             _ => return Ok(Value::Text(text.into())),
         };

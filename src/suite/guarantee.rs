@@ -1,7 +1,8 @@
 //! What passing a suite shows, in plain words.
 
-use super::Method;
-use crate::base::text::counted;
+use super::{Method, TestOptions};
+use crate::base::Time;
+use crate::base::text::{counted, grouped};
 
 const WITHIN_CONTRACT: &str =
     " Inputs that the spec forbids are never sent, and nothing is claimed about them.";
@@ -47,4 +48,93 @@ pub(super) fn coverage(
              A transition to a wrong state may pass."
         ),
     }
+}
+
+fn sampling(resolution: Time) -> String {
+    format!(
+        "with values on both sides of each guard's bounds, and at times on both sides of each \
+         window's ends and just before each timeout, in steps of {resolution}"
+    )
+}
+
+/// Why the timed fault model is not covered, if it is not.
+pub(super) fn timed_shortfall(is_closed: bool, doubt: Option<[String; 2]>) -> Option<String> {
+    match doubt {
+        _ if !is_closed => Some("the model has too many configurations (states with variables and clocks) to take each, so one stands for each class".to_owned()),
+        Some([first, second]) => Some(format!("`{first}` and `{second}` could be neither told apart nor shown to be the same")),
+        None => None,
+    }
+}
+
+pub(super) fn timed(
+    configurations: usize,
+    options: &TestOptions,
+    shortfall: Option<&str>,
+) -> String {
+    let (sampling, count) =
+        (sampling(options.resolution), counted(configurations, "configuration"));
+    let bound = grouped(configurations + usize::from(options.extra_states));
+    match shortfall {
+        None => format!(
+            "Complete for a timed fault model. Inputs are tried {sampling}. Under those the minimal machine has {count} \
+             (states with variables and clocks). Every deterministic implementation that has at most {bound} under them, \
+             and answers some sequence of them with other outputs or at other times, fails some test. \
+             A fault that shows only at other values or times may pass."
+        ),
+        Some(why) => format!(
+            "Not complete: {why}. From each of {count}, inputs are tried {sampling}, and both the outputs and the configuration reached are checked."
+        ),
+    }
+}
+
+pub(super) fn timed_coverage(method: Method, resolution: Time) -> String {
+    let sampling = sampling(resolution);
+    match method {
+        Method::States => "Not complete: the tests enter each state that a run can, and check the outputs on the way. Other lines are not tried.".to_owned(),
+        Method::Tour => format!("Not complete: each input is tried in each state {sampling}, and the outputs are checked. A transition to a wrong state may pass."),
+        _ => format!(
+            "Not complete: the tests fire each line and check its outputs. Ignored inputs are tried {sampling}, \
+             and must neither answer nor restart the clock. A transition to a wrong state may pass."
+        ),
+    }
+}
+
+pub(super) fn mcdc(conditions: usize, missed: usize) -> String {
+    let (shown, all) = (grouped(conditions - missed), counted(conditions, "condition"));
+    format!(
+        "Not complete: of the {all} in guards, {shown} are shown to decide their guard alone, true and false. Lines without a guard may go untried."
+    )
+}
+
+pub(super) fn partition(frames: usize, missed: usize, is_pairwise: bool) -> String {
+    let aim = if is_pairwise { "every two choices" } else { "every combination of choices" };
+    let but = if missed > 0 {
+        format!(", but for {} that cannot be tested", grouped(missed))
+    } else {
+        String::new()
+    };
+    format!(
+        "Not complete: the tests send {}, which hold {aim} that is not excluded{but}. Other inputs may go untried.",
+        counted(frames, "frame")
+    )
+}
+
+pub(super) fn combined(mut parts: Vec<(Method, &str)>) -> String {
+    if let [(_, only)] = parts[..] {
+        return only.to_owned();
+    }
+    parts.sort_by_key(|(method, _)| !method.is_complete());
+    parts
+        .iter()
+        .map(|(method, text)| format!("By {}: {text}", method.name()))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub(super) fn selected(kept: usize, all: usize, whole: &str) -> String {
+    format!(
+        "Not complete: these are the {} of {} that the change to the spec can affect. Only together with the others does this hold: {whole}",
+        grouped(kept),
+        counted(all, "test")
+    )
 }

@@ -22,6 +22,10 @@ pub enum Method {
     Tour,
     /// Every state
     States,
+    /// Each condition of each guard, shown to decide it alone
+    Mcdc,
+    /// Each combination of the choices in the spec's partitions
+    Partition,
 }
 
 impl Method {
@@ -34,6 +38,8 @@ impl Method {
             Self::Tree => "tree",
             Self::Tour => "tour",
             Self::States => "states",
+            Self::Mcdc => "mcdc",
+            Self::Partition => "partition",
         }
     }
 
@@ -50,6 +56,9 @@ pub struct TestOptions {
     pub(crate) extra_states: u16,
     pub(crate) max_cost: Option<u64>,
     pub(crate) resolution: Time,
+    pub(crate) is_pairwise: bool,
+    /// No input is tried on a boundary itself, where a program with inexact timing could go either way.
+    pub(crate) keeps_clear: bool,
 }
 
 impl Default for TestOptions {
@@ -59,6 +68,8 @@ impl Default for TestOptions {
             extra_states: 0,
             max_cost: None,
             resolution: Time::NANOSECOND,
+            is_pairwise: false,
+            keeps_clear: false,
         }
     }
 }
@@ -68,6 +79,27 @@ impl TestOptions {
     #[must_use]
     pub fn method(mut self, method: Method) -> Self {
         self.methods = vec![method];
+        self
+    }
+
+    /// Adds the tests of another method.
+    #[must_use]
+    pub fn and_method(mut self, method: Method) -> Self {
+        self.methods.extend((!self.methods.contains(&method)).then_some(method));
+        self
+    }
+
+    /// Sets the smallest step of time that tests use. The default is a nanosecond.
+    #[must_use]
+    pub fn resolution(mut self, step: std::time::Duration) -> Self {
+        self.resolution = Time::of(step).max(Time::NANOSECOND);
+        self
+    }
+
+    /// Makes [`Method::Partition`] cover every two choices, instead of every combination.
+    #[must_use]
+    pub fn pairwise(mut self) -> Self {
+        self.is_pairwise = true;
         self
     }
 

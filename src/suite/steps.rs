@@ -101,6 +101,17 @@ impl Steps {
         }
     }
 
+    pub(super) fn script(&self, steps: &[u32]) -> Script {
+        let mut script = Script::default();
+        for &step in steps {
+            match self.get(step).action {
+                Action::Send(input) => script.send(input.clone()),
+                Action::Wait(time) => script.wait(*time),
+            }
+        }
+        script
+    }
+
     /// The step that takes what the model says before any input, if it says anything.
     pub(super) fn opening(&self) -> Option<u32> {
         self.opening
@@ -134,12 +145,11 @@ pub(super) fn subject(
     }
 }
 
-/// Runs each script on the model to learn what to expect. One that is the start of another is dropped.
+/// Runs each script on the model to learn what to expect.
 pub(super) fn play(
     request: &Request<'_>,
-    mut scripts: Vec<(String, Script)>,
+    scripts: Vec<(String, Script)>,
 ) -> Result<(Steps, Tests, Size), Box<Diagnostic>> {
-    drop_starts(&mut scripts);
     let size = Size {
         tests: scripts.len() as u64,
         inputs: scripts.iter().map(|(_, script)| script.inputs.len() as u64).sum(),
@@ -148,19 +158,18 @@ pub(super) fn play(
         return Err(request.too_costly(Some(size.cost() as f64)));
     }
     let network = request.network;
-    let mut player = Player {
-        simulator: Simulator::new(network),
-        recording: Recording::default(),
-        tables: Tables::default(),
-    };
-    let mut tests = Vec::new();
+    let (mut simulator, mut tables, mut tests) =
+        (Simulator::new(network), Tables::default(), Vec::new());
     for (subject, script) in scripts {
-        let steps = player
-            .play(&script)
+        let mut steps = Vec::new();
+        let walked = walk(&mut simulator, &script, |before, action, recording| {
+            steps.push(tables.record(network, before, action, recording))
+        });
+        walked
             .map_err(|halt| script.explain(halt.into_diagnostic(network), network.interface()))?;
         tests.push((subject, steps));
     }
-    let Tables { actions, responses, situations, rows } = player.tables;
+    let Tables { actions, responses, situations, rows } = tables;
     let describe = |config: &Option<Config>| {
         config.as_ref().map_or(START.to_owned(), |config| config.describe(network))
     };
@@ -174,8 +183,8 @@ pub(super) fn play(
     Ok((steps, Tests::Listed(tests), size))
 }
 
-/// Keeps the order, and of equal scripts the first.
-fn drop_starts(scripts: &mut Vec<(String, Script)>) {
+/// Drops each script that is the start of another. Of equal ones the first stays.
+pub(super) fn drop_starts(scripts: &mut Vec<(String, Script)>) {
     let mut order: Vec<usize> = (0..scripts.len()).collect();
     order.sort_by(|&a, &b| scripts[a].1.cmp(&scripts[b].1).then(b.cmp(&a)));
     let mut is_kept = vec![true; scripts.len()];
@@ -202,47 +211,47 @@ struct Tables {
     rows: IndexSet<Row>,
 }
 
-struct Player<'n> {
-    simulator: Simulator<'n>,
-    recording: Recording,
-    tables: Tables,
+/// Runs a script from a reset, and shows `visit` each step with the configuration before it: the
+/// start if it has outputs, each input, each wait up to an instant with outputs, and any time left.
+pub(super) fn walk(
+    simulator: &mut Simulator<'_>,
+    script: &Script,
+    mut visit: impl FnMut(Option<Config>, Action, &Recording),
+) -> Result<(), Halt> {
+    let mut recording = Recording::default();
+    simulator.reset(&mut recording)?;
+    if !recording.outputs.is_empty() {
+        visit(None, Action::Wait(Time::ZERO), &recording);
+    }
+    for (delay, input) in script.steps() {
+        let end = simulator.now() + delay;
+        while simulator.now() < end {
+            let (before, began) = (simulator.config(), simulator.now());
+            recording.clear();
+            while recording.outputs.is_empty() && simulator.step(end, &mut recording)? {
+                // Only the last line is ever asked for.
+                recording.fired.drain(..recording.fired.len().saturating_sub(1));
+            }
+            visit(Some(before), Action::Wait(simulator.now() - began), &recording);
+        }
+        if let Some(input) = input {
+            let before = simulator.config();
+            recording.clear();
+            simulator.send(input, &mut recording)?;
+            visit(Some(before), Action::Send(input.clone()), &recording);
+        }
+    }
+    Ok(())
 }
 
-impl Player<'_> {
-    fn play(&mut self, script: &Script) -> Result<Vec<u32>, Halt> {
-        let mut steps = Vec::new();
-        self.recording.clear();
-        self.simulator.reset(&mut self.recording)?;
-        if !self.recording.outputs.is_empty() {
-            steps.push(self.record(None, Action::Wait(Time::ZERO)));
-        }
-        for (delay, input) in &script.inputs {
-            self.wait(*delay, &mut steps)?;
-            let before = self.simulator.config();
-            self.recording.clear();
-            self.simulator.send(input, &mut self.recording)?;
-            steps.push(self.record(Some(before), Action::Send(input.clone())));
-        }
-        self.wait(script.linger, &mut steps)?;
-        Ok(steps)
-    }
-
-    /// One step for each instant with outputs, and one for any time that is left.
-    fn wait(&mut self, time: Time, steps: &mut Vec<u32>) -> Result<(), Halt> {
-        let end = self.simulator.now() + time;
-        while self.simulator.now() < end {
-            let (before, began) = (self.simulator.config(), self.simulator.now());
-            self.recording.clear();
-            while self.recording.outputs.is_empty()
-                && self.simulator.step(end, &mut self.recording)?
-            {}
-            steps.push(self.record(Some(before), Action::Wait(self.simulator.now() - began)));
-        }
-        Ok(())
-    }
-
-    fn record(&mut self, mut before: Option<Config>, action: Action) -> u32 {
-        let (network, tables) = (self.simulator.network(), &mut self.tables);
+impl Tables {
+    fn record(
+        &mut self,
+        network: &Network,
+        before: Option<Config>,
+        action: Action,
+        recording: &Recording,
+    ) -> u32 {
         let pending = || {
             let (atom, part) = network
                 .atoms
@@ -256,20 +265,15 @@ impl Player<'_> {
                 state.timeouts[part.timeout as usize].span
             })
         };
-        let cause =
-            self.recording.cause(network, matches!(action, Action::Send(_))).or_else(pending);
-        // A situation is told by its states and variables alone.
-        before
-            .iter_mut()
-            .flat_map(|config| &mut config.parts)
-            .for_each(|part| part.elapsed = Time::ZERO);
+        let cause = recording.cause(network, matches!(action, Action::Send(_))).or_else(pending);
         let row = Row {
-            is_ignored: matches!(action, Action::Send(_)) && self.recording.fired.is_empty(),
-            action: tables.actions.insert_full(action).0 as u32,
-            response: tables.responses.insert_full(self.recording.messages()).0 as u32,
-            situation: tables.situations.insert_full(before).0 as u32,
+            is_ignored: matches!(action, Action::Send(_)) && recording.fired.is_empty(),
+            action: self.actions.insert_full(action).0 as u32,
+            response: self.responses.insert_full(recording.messages()).0 as u32,
+            situation: self.situations.insert_full(before.map(|config| config.without_clocks())).0
+                as u32,
             cause,
         };
-        tables.rows.insert_full(row).0 as u32
+        self.rows.insert_full(row).0 as u32
     }
 }

@@ -89,7 +89,7 @@ pub(super) fn draft(
     let transitions = machine.states().map(|state| machine.successors(state).count()).sum();
     let guarantee =
         guarantee::coverage(method, machine.states().len(), transitions, !machine.is_complete());
-    Ok(Draft { tests, guarantee, is_complete: false, warnings: Vec::new() })
+    Ok(Draft { tests, guarantee, is_complete: false, warnings: Vec::new(), unreached: Vec::new() })
 }
 
 fn complete(
@@ -156,6 +156,7 @@ fn complete(
             size,
         ),
         is_complete: shortfall.is_none(),
+        unreached: Vec::new(),
         warnings: Vec::from_iter(shortfall.as_ref().map(|_| warning.to_owned())),
         guarantee: shortfall.unwrap_or_else(|| guarantee::complete(states, extra, is_partial)),
     })

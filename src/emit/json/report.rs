@@ -85,6 +85,9 @@ struct Violation<'a> {
     steps: &'a [String],
     /// The rules that have the expected events.
     rules: Vec<Rule<'a>>,
+    /// For a machine or a system, the state that it was in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state: Option<&'a str>,
     message: &'a str,
 }
 
@@ -265,6 +268,7 @@ impl<'a> Writer<'a> {
             expected: &violation.expected,
             steps: &violation.steps,
             rules: violation.rules.iter().map(|rule| self.rule(rule.as_str(), rule.span)).collect(),
+            state: violation.state.as_deref(),
             message: &violation.message,
         }
     }

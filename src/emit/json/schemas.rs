@@ -27,6 +27,13 @@ fn schemas_match_the_types() {
     check::<super::diagnostic::Diagnostic>("diagnostic");
     check::<super::suite::Document>("suite");
     check::<super::suite::Stats>("stats");
+    check::<super::run::Run>("run");
+    check::<super::equivalence::Document>("equiv");
+    check::<super::trace::Record>("trace-record");
+    check::<crate::emit::mutation::Document>("mutation");
+    check::<crate::formats::model::Document>("model");
+    check::<crate::formats::protocol::Request>("request");
+    check::<crate::formats::protocol::Reply>("reply");
     check::<super::report::Report>("report");
     check::<crate::formats::monitor::Document>("monitor");
 }

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Fields, Seconds, VERSION};
-use crate::base::Time;
+use crate::base::{Sources, Time};
 use crate::model::Flow;
 use crate::monitor::flow::Notation;
 use crate::suite::flow::FlowTest;
-use crate::suite::{self, Action, Suite};
+use crate::suite::{self, Case, Check, Suite};
 
 /// Tests of a machine, a system or a flow.
 #[derive(Serialize)]
@@ -27,7 +27,7 @@ pub(super) struct Document<'s> {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 enum AnyTest<'s> {
-    Steps(Test<'s>),
+    Steps(Test),
     /// For a flow: the events of one object, and `pass`, `fail` (at the last) or `unresolved`.
     Trace {
         name: &'s str,
@@ -47,34 +47,52 @@ struct About<'s> {
     guarantee: &'s str,
     /// Whether passing rules out every fault of the model that the guarantee states.
     complete: bool,
+    /// The smallest step of time in the tests of a timed model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    resolution: Option<Seconds>,
+    /// It has only the tests that a change to the spec can affect, which may be none.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    selected: bool,
+    /// What the method should cover and no test does.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    unreached: Vec<Unreached<'s>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Unreached<'s> {
+    file: &'s str,
+    line: usize,
+    goal: &'s str,
+    reason: &'s str,
 }
 
 /// It starts from a reset at time 0. Each step's clock starts when the step before ended.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
-pub(crate) struct Test<'s> {
+pub(crate) struct Test {
     name: String,
-    steps: Vec<Step<'s>>,
+    steps: Vec<Step>,
 }
 
 /// Outputs join a queue, which must be empty before each send, after each quiet and at the end.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(tag = "op", rename_all = "lowercase")]
-enum Step<'s> {
+enum Step {
     Send {
-        event: &'s str,
+        event: String,
         #[serde(skip_serializing_if = "Fields::is_empty")]
-        fields: Fields<'s>,
+        fields: Fields,
         /// The wait before sending; 0 if left out.
         #[serde(skip_serializing_if = "Option::is_none")]
         after: Option<Seconds>,
     },
     /// Takes the next output, which must match, and ends when it comes.
     Expect {
-        event: &'s str,
+        event: String,
         #[serde(skip_serializing_if = "Fields::is_empty")]
-        fields: Fields<'s>,
+        fields: Fields,
         /// A closed window, with null for no end; [0,0] if left out.
         #[serde(skip_serializing_if = "Option::is_none")]
         within: Option<(Seconds, Option<Seconds>)>,
@@ -93,58 +111,61 @@ impl<'s> About<'s> {
             extra_states: 0,
             guarantee: suite::flow::GUARANTEE,
             complete: false,
+            resolution: None,
+            selected: false,
+            unreached: Vec::new(),
         }
     }
 
-    fn new(suite: &'s Suite) -> Self {
+    fn new(suite: &'s Suite, sources: &'s Sources) -> Self {
         Self {
             item: suite.item.as_str(),
             method: suite.options.method_names(),
             extra_states: suite.options.extra_states,
             guarantee: &suite.guarantee,
             complete: suite.is_complete,
+            resolution: suite.is_timed.then_some(Seconds(suite.options.resolution)),
+            selected: suite.is_selection,
+            unreached: suite
+                .unreached
+                .iter()
+                .map(|it| Unreached {
+                    file: &sources.file(it.span.file).name,
+                    line: sources.line(it.span),
+                    goal: &it.goal,
+                    reason: &it.reason,
+                })
+                .collect(),
         }
     }
 }
 
-impl<'s> Test<'s> {
-    pub(crate) fn new(suite: &'s Suite, test: suite::Test<'_>) -> Self {
-        let (mut steps, mut waited) = (Vec::new(), Time::ZERO);
-        let take = |waited: &mut Time| {
-            Some(Seconds(std::mem::take(waited))).filter(|waited| waited.0 > Time::ZERO)
-        };
-        for step in test.steps.iter().map(|&step| suite.steps.get(step)) {
-            match step.action {
-                Action::Wait(time) => waited = waited + *time,
-                Action::Send(input) => {
-                    let event = &suite.interface.inputs[input.event];
-                    steps.push(Step::Send {
-                        event: event.name.as_str(),
-                        fields: Fields::new(event, &input.values),
-                        after: take(&mut waited),
-                    });
+impl Test {
+    pub(crate) fn new(case: Case) -> Self {
+        let step = |check: Check| match check {
+            Check::Send { input, after } => Step::Send {
+                event: input.event.to_string(),
+                fields: Fields(input.fields),
+                after: (after > Time::ZERO).then_some(Seconds(after)),
+            },
+            Check::Expect { output, within: [low, high] } => {
+                let within = (high > Time::ZERO)
+                    .then(|| (Seconds(low), (high < Time::NEVER).then_some(Seconds(high))));
+                Step::Expect {
+                    event: output.event.to_string(),
+                    fields: Fields(output.fields),
+                    within,
                 }
             }
-            for output in step.outputs {
-                let (event, within) = (
-                    &suite.interface.outputs[output.event],
-                    take(&mut waited).map(|at| (at, Some(at))),
-                );
-                steps.push(Step::Expect {
-                    event: event.name.as_str(),
-                    fields: Fields::new(event, &output.values),
-                    within,
-                });
-            }
-        }
-        steps.extend(take(&mut waited).map(|duration| Step::Quiet { duration }));
-        Self { name: test.name(), steps }
+            Check::Quiet(time) => Step::Quiet { duration: Seconds(time) },
+        };
+        Self { name: case.name, steps: case.checks.into_iter().map(step).collect() }
     }
 }
 
-pub(crate) fn write(suite: &Suite, out: &mut dyn Write) -> io::Result<()> {
-    write_document(About::new(suite), out, |write| {
-        suite.for_each(|test| write(AnyTest::Steps(Test::new(suite, test))))
+pub(crate) fn write(suite: &Suite, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    write_document(About::new(suite, sources), out, |write| {
+        suite.for_each(|test| write(AnyTest::Steps(Test::new(Case::new(suite, test)))))
     })
 }
 
@@ -199,8 +220,8 @@ pub(super) struct Stats<'s> {
 }
 
 #[cfg(feature = "cli")]
-pub(crate) fn write_stats(suite: &Suite, out: &mut dyn Write) -> io::Result<()> {
-    let (size, about) = (suite.size, About::new(suite));
+pub(crate) fn write_stats(suite: &Suite, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    let (size, about) = (suite.size, About::new(suite, sources));
     super::write_line(
         out,
         &Stats {

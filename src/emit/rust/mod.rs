@@ -4,6 +4,7 @@
 //! `.rs.in` files beside this one. A user's text gets in only through [`names`].
 
 pub(crate) mod flow;
+pub(crate) mod model;
 pub(crate) mod names;
 pub(crate) mod suite;
 pub(crate) mod types;

@@ -11,15 +11,14 @@ use crate::suite::{Action, Step, Suite};
 /// Each `#[test]` costs `rustc` a few milliseconds, so past this many, tests share functions.
 const MOST_FUNCTIONS: usize = 1_000;
 
-/// `module` is the path by which the user's code will know the generated module.
+/// It follows the declarations of `types`. `module` is the path by which the user's code will know the generated module.
 pub(crate) fn write(
     suite: &Suite,
+    types: &Types<'_>,
     sources: &Sources,
     module: &str,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let types = Types::new(&suite.interface, []);
-    out.write_all(types.declarations().as_bytes())?;
     out.write_all(runner(suite, types.are_constant()).as_bytes())?;
     let (mut used, mut groups, mut count) = (IndexSet::default(), Vec::<(String, usize)>::new(), 0);
     writeln!(out, "\nstatic TESTS: &[Test] = &[")?;
@@ -37,7 +36,7 @@ pub(crate) fn write(
         "];\n\n#[allow(clippy::approx_constant, clippy::redundant_closure)]\nstatic STEPS: &[Step] = &["
     )?;
     for (position, &step) in used.iter().enumerate() {
-        let row = row(suite.steps.get(step), &types, sources).ok_or_else(|| {
+        let row = row(suite.steps.get(step), types, sources).ok_or_else(|| {
             Error::new(format!("a test of `{}` has a negative time as a field, which Rust's `Duration` cannot hold", suite.item))
                 .help("give the field the type `real`, or use the JSON format")
         })?;

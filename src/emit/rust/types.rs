@@ -8,48 +8,7 @@ use crate::base::Time;
 use crate::model::{Direction, Enum, Event, Interface, Message, Type, Value};
 
 /// What generated code calls its own types, and those of `std` that it uses.
-const TAKEN: &[&str] = &[
-    "Action",
-    "Box",
-    "Clone",
-    "Copy",
-    "Debug",
-    "Default",
-    "Duration",
-    "Eq",
-    "Err",
-    "Failure",
-    "Fault",
-    "Fn",
-    "FnMut",
-    "From",
-    "Hash",
-    "Input",
-    "Into",
-    "IntoIterator",
-    "Iterator",
-    "Model",
-    "Monitor",
-    "None",
-    "Ok",
-    "Option",
-    "Ord",
-    "Output",
-    "PartialEq",
-    "PartialOrd",
-    "Result",
-    "Send",
-    "Sized",
-    "Some",
-    "State",
-    "Step",
-    "String",
-    "Sut",
-    "Sync",
-    "Test",
-    "Vec",
-    "Violation",
-];
+const TAKEN: &str = "Action Box Clock Clone Copy Debug Default Drop Eq Err Extend Failure Fault Fn FnMut From Hash Input Into IntoIterator Iterator Machine Message Model Monitor Nanos None Ok Option Ord Output Part PartialEq PartialOrd Parts Reading Result Send Sized Some State Step String Sut Sync Test ToOwned TryFrom Variables Vec Violation";
 
 /// A spec chooses its own names, and not all of its items get used.
 pub(crate) const SPEC_NAMES: &str = "#[allow(dead_code, non_camel_case_types, clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::large_enum_variant)]";
@@ -68,13 +27,16 @@ pub(crate) struct Types<'i> {
 }
 
 impl<'i> Types<'i> {
-    /// `others` are types that the code needs beside those of the fields.
+    /// `all` has every type that the code needs, those of the fields included.
     pub(crate) fn new<'t>(
         interface: &'i Interface,
-        others: impl IntoIterator<Item = &'t Type>,
+        all: impl IntoIterator<Item = &'t Type>,
     ) -> Self {
-        let (mut enums, mut namer) = (Vec::<(Arc<Enum>, _, _)>::new(), Namer::without(TAKEN));
-        let mut add = |mut ty: &Type| {
+        let (mut enums, mut namer) = (
+            Vec::<(Arc<Enum>, _, _)>::new(),
+            Namer::without(&TAKEN.split(' ').collect::<Vec<_>>()),
+        );
+        let add = |mut ty: &Type| {
             while let Type::List { element, .. } = ty {
                 ty = element;
             }
@@ -89,13 +51,7 @@ impl<'i> Types<'i> {
                 ));
             }
         };
-        interface
-            .inputs
-            .iter()
-            .chain(&interface.outputs)
-            .flat_map(|event| &event.fields)
-            .for_each(|field| add(&field.ty));
-        others.into_iter().for_each(add);
+        all.into_iter().for_each(add);
         Self {
             interface,
             enums,
@@ -208,7 +164,11 @@ impl<'i> Types<'i> {
             }
             code += "}\n\n";
         }
-        code + &self.events(Direction::Input) + &self.events(Direction::Output)
+        code + &self.event_declarations()
+    }
+
+    pub(crate) fn event_declarations(&self) -> String {
+        self.events(Direction::Input) + &self.events(Direction::Output)
     }
 
     fn events(&self, direction: Direction) -> String {

@@ -83,6 +83,8 @@ pub(crate) fn read(
         initial,
         forbids_others: false,
         partitions: Vec::new(),
+        parameter_uses: Vec::new(),
+        takes_first: false,
     })
 }
 
@@ -179,7 +181,9 @@ impl Reader<'_> {
                 });
                 continue;
             };
-            if earlier.target != Some(to) || sole_output(earlier) != output {
+            if earlier.target != Some(to)
+                || earlier.body.first().and_then(Statement::output) != output
+            {
                 let message = format!("`{state}` has two different transitions on `{input_name}`");
                 let error = Diagnostic::new(Code::OverlappingTransitions, edge.span, message)
                     .label("this edge")
@@ -188,12 +192,5 @@ impl Reader<'_> {
             }
         }
         Ok(())
-    }
-}
-
-fn sole_output(reaction: &Reaction) -> Option<EventId> {
-    match reaction.body.first()?.kind {
-        StatementKind::Emit(output, _) => Some(output),
-        _ => None,
     }
 }

@@ -6,7 +6,6 @@ use crate::base::limits::EXPRESSION_DEPTH;
 use crate::base::text::normalized;
 use crate::base::{Name, Span, Time};
 use crate::model::{Expr, ExprKind, Filter, Operation, Real, Slot, Type, Value};
-use crate::monitor::cell;
 
 /// An expression in postfix order, which stays flat however long it is.
 #[derive(Serialize, Deserialize)]
@@ -35,39 +34,6 @@ enum Step {
     },
 }
 
-const OPERATORS: [(&str, Operation); 27] = {
-    use Operation::*;
-    [
-        ("negate", Negate),
-        ("!", Not),
-        ("+", Add),
-        ("-", Subtract),
-        ("*", Multiply),
-        ("/", Divide),
-        ("%", Remainder),
-        ("==", Equal),
-        ("!=", NotEqual),
-        ("<", Less),
-        ("<=", LessOrEqual),
-        (">", Greater),
-        (">=", GreaterOrEqual),
-        ("&&", And),
-        ("||", Or),
-        ("if", If),
-        ("min", Min),
-        ("max", Max),
-        ("abs", Abs),
-        ("int", ToInt),
-        ("real", ToReal),
-        ("list", List),
-        ("index", Index),
-        ("len", Len),
-        ("first", First),
-        ("rest", Rest),
-        ("push", Push),
-    ]
-};
-
 impl Condition {
     pub(super) fn new(filter: &Filter) -> Self {
         let mut condition = Self(Vec::new());
@@ -89,9 +55,7 @@ impl Condition {
     }
 
     fn write_operator(&mut self, operation: Operation, operands: usize) {
-        let (name, _) =
-            OPERATORS.iter().find(|(_, it)| *it == operation).expect("every operation is listed");
-        self.0.push(Step::Apply { operator: (*name).to_owned(), operands });
+        self.0.push(Step::Apply { operator: operation.name().to_owned(), operands });
     }
 
     fn write_value(&mut self, value: &Value) {
@@ -123,7 +87,7 @@ impl Condition {
                 }
                 Step::Text(text) => ExprKind::Value(Value::Text(normalized(text).into())),
                 Step::Time(text) => ExprKind::Value(Value::Time(
-                    cell::time(text, Time::SECOND).map_err(|_| malformed())?,
+                    Time::parse(text, Time::SECOND).map_err(|_| malformed())?,
                 )),
                 Step::Column { name, r#type } => {
                     let mut types =
@@ -133,14 +97,11 @@ impl Condition {
                     ExprKind::Read(Slot::Column(columns.len() as u32 - 1))
                 }
                 Step::Apply { operator, operands } => {
-                    let (_, operation) = OPERATORS
-                        .iter()
-                        .find(|(name, _)| name == operator)
-                        .ok_or_else(malformed)?;
+                    let operation = Operation::from_name(operator).ok_or_else(malformed)?;
                     let first = stack.len().checked_sub(*operands).ok_or_else(malformed)?;
                     let (operands, depths): (_, Vec<u32>) = stack.drain(first..).unzip();
                     depth += depths.into_iter().max().unwrap_or(0);
-                    ExprKind::Apply(*operation, operands)
+                    ExprKind::Apply(operation, operands)
                 }
             };
             if depth > 2 * EXPRESSION_DEPTH {

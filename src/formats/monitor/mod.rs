@@ -23,6 +23,9 @@ pub(crate) struct Document {
     format: String,
     version: u32,
     items: Vec<Item>,
+    /// Machines and systems.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    models: Vec<super::model::Document>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -110,9 +113,18 @@ enum Term {
 }
 
 impl Document {
-    pub(crate) fn new(flows: &[std::sync::Arc<model::Flow>], sources: &Sources) -> Self {
+    pub(crate) fn new(
+        flows: &[std::sync::Arc<model::Flow>],
+        models: &[model::Model],
+        sources: &Sources,
+    ) -> Self {
         let items = flows.iter().map(|flow| Item::Flow(Writer { flow, sources }.flow()));
-        Self { format: FORMAT.to_owned(), version: 1, items: items.collect() }
+        Self {
+            format: FORMAT.to_owned(),
+            version: 1,
+            items: items.collect(),
+            models: models.iter().map(super::model::Document::new).collect(),
+        }
     }
 }
 
@@ -178,31 +190,23 @@ impl Writer<'_> {
     }
 }
 
-/// The flows of a document, and stand-ins for the files that their spans refer to.
-pub(crate) fn read(file: &str, json: &str) -> Result<(Vec<model::Flow>, Sources), Error> {
-    #[derive(Deserialize)]
-    struct Heading {
-        format: String,
-        version: u32,
-    }
+/// The flows and models of a document, and stand-ins for the files that the flows' spans refer to.
+pub(crate) fn read(
+    file: &str,
+    json: &str,
+) -> Result<(Vec<model::Flow>, Vec<super::model::Document>, Sources), Error> {
     let invalid = |why: String| {
         Error::new(format!("`{file}` is not a valid monitor: {why}"))
             .help("make it again with `assay gen monitor SPEC`")
     };
-    let Heading { format, version } =
-        serde_json::from_str(json).map_err(|why| invalid(why.to_string()))?;
-    if (format.as_str(), version) != (FORMAT, 1) {
-        return Err(invalid(format!(
-            "it is version {version} of `{format}`, not version 1 of `{FORMAT}`"
-        )));
-    }
+    super::require_format(json, FORMAT).map_err(invalid)?;
     let document: Document = serde_json::from_str(json).map_err(|why| invalid(why.to_string()))?;
     let mut reader = Reader::default();
     let flows = document.items.iter().map(|Item::Flow(flow)| {
         reader.flow(flow).map_err(|why| invalid(format!("in flow `{}`, {why}", flow.name)))
     });
     let flows = flows.collect::<Result<Vec<_>, _>>()?;
-    if flows.is_empty() {
+    if flows.is_empty() && document.models.is_empty() {
         return Err(invalid("it has no items".into()));
     }
     if reader.lines.values().map(|&lines| u64::from(lines)).sum::<u64>() > MOST_LINES {
@@ -217,7 +221,7 @@ pub(crate) fn read(file: &str, json: &str) -> Result<(Vec<model::Flow>, Sources)
             Encoding::UTF_8,
         ));
     }
-    Ok((flows, sources))
+    Ok((flows, document.models, sources))
 }
 
 const MOST_LINES: u64 = 20_000_000;

@@ -2,8 +2,9 @@
 
 use super::Fault;
 use super::date::{self, BadDate, DateOrder};
+use crate::base::BadNumber;
 use crate::base::Time;
-use crate::monitor::cell::{self, BadNumber, DecimalMark};
+use crate::monitor::cell::{self, DecimalMark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
@@ -40,7 +41,7 @@ impl Clock {
     pub(super) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
         if self.form == Some(Form::Number)
             && !self.decimal_comma
-            && let Ok(time) = cell::time(text, self.unit)
+            && let Ok(time) = Time::parse(text, self.unit)
         {
             return Ok(Some(time));
         }
@@ -57,12 +58,12 @@ impl Clock {
     }
 
     fn read_any(&mut self, text: &str) -> Result<Option<(Time, Form)>, Fault> {
-        let number = cell::time(text, self.unit).or_else(|bad| {
+        let number = Time::parse(text, self.unit).or_else(|bad| {
             let pointed = match self.decimal_comma && text.contains(',') {
                 true => Some(text.replace(',', ".")),
                 false => cell::with_decimal_point(text),
             };
-            cell::time(&pointed.ok_or(bad)?, self.unit)
+            Time::parse(&pointed.ok_or(bad)?, self.unit)
         });
         match number {
             Ok(time) if self.mark.admits(text) => return Ok(Some((time, Form::Number))),

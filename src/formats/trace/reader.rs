@@ -52,7 +52,10 @@ impl<'a> Reader<'a> {
             Some(_) => {
                 let suits = |names: &[String]| {
                     let header = Header::new(names, &options.columns, false);
-                    wanted.names().all(|name| !header.find(name).is_ok_and(|at| at.is_empty()))
+                    wanted
+                        .names()
+                        .filter(|name| wanted.is_required(name))
+                        .all(|name| !header.find(name).is_ok_and(|at| at.is_empty()))
                 };
                 Rows::Table(Table::new(text, suits)?)
             }
@@ -119,7 +122,11 @@ impl<'a> Reader<'a> {
     fn check_columns(&self) -> Result<(), Fault> {
         let header = self.header();
         let mut columns = self.wanted.names().zip(&self.bound);
-        if let Some((name, _)) = columns.find(|(_, bound)| bound.is_empty()) {
+        if let Some((name, _)) = columns.find(|(name, bound)| {
+            bound.is_empty()
+                && (self.wanted.is_required(name)
+                    || header.choice(name).is_some_and(|to| !to.is_empty()))
+        }) {
             return Err(header.missing(name));
         }
         for name in ["time", "date"] {
@@ -224,7 +231,14 @@ impl<'a> Reader<'a> {
         let date = self.date.filter(|_| self.has_dates());
         let mut columns: Vec<(String, String)> = Vec::new();
         for (name, column) in [("date", date), ("time", self.time)].into_iter().chain(wanted) {
-            if let Some(column) = column.filter(|_| columns.iter().all(|(seen, _)| seen != name)) {
+            let is_repeat = |column: &usize| {
+                name.starts_with("fields.")
+                    || header.name(*column).strip_prefix("fields.") == Some(name)
+                        && !self.wanted.is_required(name)
+            };
+            if let Some(column) = column
+                .filter(|column| !is_repeat(column) && columns.iter().all(|(seen, _)| seen != name))
+            {
                 columns.push((name.to_owned(), header.name(column).to_owned()));
             }
         }

@@ -287,6 +287,7 @@ impl<E: Engine> Judge<'_, E> {
         let has_earlier_steps = steps.len() as u32 == u64::BITS / bits && steps.pop().is_some();
         let (cause, event) = kind.cause_and_event(flow);
         Ok(Violation {
+            state: None,
             key: shown_key(key),
             at: (self.pass.trace, object.last),
             cause,

@@ -1,0 +1,54 @@
+//! `assay gen model`
+
+use std::path::PathBuf;
+
+use super::Status;
+use super::common::{Destination, Reading};
+use crate::base::Error;
+use crate::emit::{json, rust};
+use crate::formats::model::Document;
+
+/// Generate the executable model of a machine or a system
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  assay gen model worker.assay --format rust -o src/worker.rs")]
+pub(super) struct Arguments {
+    /// FILE or FILE#Item
+    spec: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// States, lines and expression trees, for another program to execute
+    #[default]
+    Json,
+    /// A `Model` with typed events; it needs only `std`
+    Rust,
+    /// One file with no imports, constants, parameters or loops
+    Assay,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        let model = selection.model(&compilation)?;
+        self.destination.write(&compilation, |out| match self.format {
+            Format::Json => Ok(json::write_indented(out, &Document::new(&model))?),
+            Format::Assay => Ok(out.write_all(Document::new(&model).source().as_bytes())?),
+            Format::Rust => {
+                let network = compilation.network(&model)?;
+                let types = rust::model::types(&network);
+                let code = compilation.rust_banner()
+                    + &types.declarations()
+                    + &rust::model::model(&network, &types, &compilation.sources)?;
+                Ok(out.write_all(code.as_bytes())?)
+            }
+        })?;
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,216 @@
+//! `assay run`
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::common::{Destination, Reading, length_of_time};
+use super::gen_tests::Choice;
+use super::program::{Address, Program};
+use super::{Status, terminal};
+use crate::base::{Error, Sources, Time, limits};
+use crate::driver::{Selection, files};
+use crate::emit::{self, json};
+use crate::formats::suite::Stored;
+use crate::monitor::Verdict;
+use crate::sim::Network;
+use crate::suite::Case;
+use crate::suite::run::{self, Outcome, Results, Timing};
+
+/// Test a real program against a spec or a suite
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  assay run door.assay -- python3 door.py
+  assay run suite.json --connect 127.0.0.1:7000 --realtime --tolerance 20ms")]
+pub(super) struct Arguments {
+    /// FILE, FILE#Item, or a suite from `assay gen tests`
+    spec: PathBuf,
+    /// The program and its arguments. It speaks JSON Lines on standard input and output
+    #[arg(last = true, required_unless_present = "connect", conflicts_with = "connect")]
+    command: Vec<OsString>,
+    /// Speak to a program that is listening here
+    #[arg(long, value_name = "HOST:PORT")]
+    connect: Option<String>,
+    /// Wait on the real clock instead of telling the program the time
+    #[arg(long)]
+    realtime: bool,
+    /// How early or late an output may be [default: 0, with --realtime 50ms]
+    #[arg(long, value_name = "TIME", value_parser = length_of_time)]
+    tolerance: Option<Time>,
+    /// How long to wait for a reply, and for an output that has no deadline
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = length_of_time)]
+    timeout: Time,
+    /// Run only the tests whose name contains this
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    choice: Choice,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Human,
+    Json,
+    Junit,
+}
+
+/// A program that cannot even be reset this often in a row will not run the other tests either.
+const FALSE_STARTS: usize = 3;
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let tolerance =
+            self.tolerance.unwrap_or(Time::from_nanos(if self.realtime { 50_000_000 } else { 0 }));
+        let (mut suite, network, sources) = self.load(tolerance)?;
+        let (count, is_timed) = (suite.cases.len(), suite.cases.iter().any(Case::is_timed));
+        suite.cases.retain(|case| self.filter.as_ref().is_none_or(|text| case.name.contains(text)));
+        match &self.filter {
+            Some(text) if suite.cases.is_empty() && count > 0 => {
+                return Err(Error::new(format!("no test has `{text}` in its name"))
+                    .help("`assay gen tests` shows the names"));
+            }
+            _ if count == 0 && !suite.is_selection => {
+                return Err(Error::new(format!("`{}` has no tests", self.spec.display()))
+                    .help("make it again with `assay gen tests SPEC`"));
+            }
+            _ => {}
+        }
+        let resolution = suite.resolution.unwrap_or(Time::NANOSECOND);
+        if is_timed && suite.resolution.is_some_and(|resolution| resolution <= tolerance) {
+            terminal::warn(&format!(
+                "the tests come within {resolution} of deadlines, which a tolerance of {tolerance} blurs; make them with a larger `--resolution`"
+            ));
+        }
+        let settling = if self.realtime {
+            [if is_timed { Time::from_nanos(tolerance.nanos() / 8) } else { tolerance }, tolerance]
+        } else {
+            Default::default()
+        };
+        let timing = Timing { tolerance, patience: self.timeout, settling };
+        let address = self
+            .connect
+            .clone()
+            .map_or_else(|| Address::Command(self.command.clone()), Address::Socket);
+        let mut program = Program::start(address, self.timeout, self.realtime)?;
+        let mut test = |case: &Case| {
+            let outcome = run::judge(case, &mut program, timing);
+            network
+                .as_ref()
+                .filter(|_| tolerance > Time::ZERO)
+                .map_or(outcome.clone(), |network| run::excused(outcome, network, tolerance))
+        };
+        let mut results = Results {
+            item: suite.item,
+            tests: run_all(suite.cases, &mut test),
+            reproductions: Vec::new(),
+            suspects: Vec::new(),
+        };
+        if let Some(network) = &network {
+            let mut failed: Vec<_> = results
+                .tests
+                .iter()
+                .enumerate()
+                .filter(|(_, (_, outcome))| outcome.verdict == Verdict::Fail)
+                .collect();
+            failed.sort_by_key(|(_, (_, outcome))| outcome.reached);
+            for (position, (case, outcome)) in failed.into_iter().take(emit::run::DETAILED) {
+                let shrunk = run::shrink(
+                    case,
+                    outcome,
+                    network,
+                    if self.realtime { 6 } else { 200 },
+                    &mut test,
+                );
+                results
+                    .reproductions
+                    .extend(shrunk.map(|(case, outcome)| (position, case, outcome)));
+            }
+            results.suspects = run::suspects(network, &results.tests, resolution);
+        }
+        drop(program);
+        self.report(&results, &sources)
+    }
+
+    fn load(&self, tolerance: Time) -> Result<(Stored, Option<Network>, Sources), Error> {
+        if let Some(json) = files::json_in(&Selection::parse(&self.spec).path)? {
+            if !self.choice.is_default() {
+                return Err(Error::new("a suite file has its tests already")
+                    .help("to choose tests, run from the spec"));
+            }
+            return Ok((
+                crate::formats::suite::read(&self.spec.display().to_string(), &json)?,
+                None,
+                Sources::default(),
+            ));
+        }
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        let model = selection.model(&compilation)?;
+        let options = self.choice.options(tolerance);
+        let suite = self.choice.generate(
+            &self.reading,
+            &compilation,
+            &model,
+            &options,
+            limits::HELD_SUITE_COST,
+        )?;
+        super::gen_tests::describe(&suite, &compilation.sources);
+        let stored = Stored {
+            item: suite.item.to_string(),
+            cases: suite.cases(),
+            resolution: Some(options.resolution),
+            is_selection: suite.is_selection,
+        };
+        Ok((stored, Network::new(&model).ok(), compilation.sources))
+    }
+
+    fn report(&self, results: &Results, sources: &Sources) -> Result<Status, Error> {
+        let inputs = sources.files().filter_map(|file| file.path.as_deref()).chain([&*self.spec]);
+        self.destination.write_sparing(inputs, |out| match self.format {
+            Format::Human => Ok(out.write_all(
+                self.destination.for_reader(&emit::run::human(results, sources)).as_bytes(),
+            )?),
+            Format::Json => Ok(json::write_indented(out, &json::run::Run::new(results, sources))?),
+            Format::Junit => Ok(out.write_all(emit::run::junit(results).as_bytes())?),
+        })?;
+        Ok(match results.tests.iter().any(|(_, outcome)| outcome.is_trouble) {
+            _ if results.count(Verdict::Fail) > 0 => Status::Finding,
+            true => Status::Trouble,
+            false => Status::Done,
+        })
+    }
+}
+
+fn run_all(cases: Vec<Case>, test: &mut impl FnMut(&Case) -> Outcome) -> Vec<(Case, Outcome)> {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} tests, {msg}, {eta} left")
+        .expect("the template is well formed");
+    let (bar, mut failures, mut false_starts) =
+        (ProgressBar::new(cases.len() as u64).with_style(style).with_message("0 failed"), 0, 0);
+    let mut tests: Vec<(Case, Outcome)> = Vec::new();
+    for case in cases {
+        let outcome = match tests.last().filter(|_| false_starts >= FALSE_STARTS) {
+            Some((_, last)) => Outcome {
+                message: "not run, since the program does not get past a reset".into(),
+                ..last.clone()
+            },
+            None => test(&case),
+        };
+        false_starts =
+            if outcome.is_trouble && outcome.reached == 0 { false_starts + 1 } else { 0 };
+        if outcome.verdict == Verdict::Fail {
+            failures += 1;
+            bar.set_message(format!("{failures} failed"));
+        }
+        bar.inc(1);
+        tests.push((case, outcome));
+    }
+    bar.finish_and_clear();
+    tests
+}

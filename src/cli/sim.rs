@@ -1,0 +1,243 @@
+//! `assay sim`
+
+use std::path::PathBuf;
+
+use super::common::{Destination, Reading, length_of_time};
+use super::monitor_flags::TraceFlags;
+use super::{Status, terminal};
+use crate::base::text::{closest, counted, grouped, listed_names};
+use crate::base::{Error, Time, limits};
+use crate::driver::Compilation;
+use crate::driver::traces::TraceFile;
+use crate::emit::json::trace::{Detail, TraceWriter};
+use crate::formats::trace::{Order, Source, Trace};
+use crate::model::{Direction, Message};
+use crate::monitor::signals::{Heard, Signals, origin};
+use crate::monitor::{Columns, Record};
+use crate::sim::{Halt, Network, Simulator};
+
+/// Run a machine or a system, and write its trace as JSON Lines
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  assay sim worker.assay --input jobs.csv --until 40")]
+pub(super) struct Arguments {
+    /// FILE or FILE#Item
+    spec: PathBuf,
+    /// The inputs, as a trace; its outputs are passed over. `-` is standard input
+    #[arg(long, value_name = "TRACE")]
+    input: Option<PathBuf>,
+    /// Stop after this instant [default: when nothing more happens]
+    #[arg(long, value_name = "TIME", value_parser = length_of_time)]
+    until: Option<Time>,
+    /// Write the events inside a system too
+    #[arg(long)]
+    all: bool,
+    /// Write no trace, only the summary
+    #[arg(long, conflicts_with = "all")]
+    quiet: bool,
+    /// Be a program under test for `assay run`, on standard input and output
+    #[arg(long, conflicts_with_all = ["input", "until", "all", "quiet", "output"])]
+    serve: bool,
+    /// With --serve, follow the real clock
+    #[arg(long, requires = "serve")]
+    realtime: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    trace_flags: TraceFlags,
+}
+
+struct Run<'r> {
+    compilation: &'r Compilation,
+    simulator: Simulator<'r>,
+    writer: TraceWriter<'r>,
+    inputs: u64,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        let network = compilation.network(&selection.model(&compilation)?)?;
+        if self.serve {
+            return super::serve::serve(&compilation, &network, self.realtime)
+                .map(|()| Status::Done);
+        }
+        let detail = match (self.quiet, self.all) {
+            (true, _) => Detail::Nothing,
+            (_, true) => Detail::Inner,
+            _ => Detail::Outer,
+        };
+        let (inputs, mut summary) = (
+            compilation
+                .sources
+                .files()
+                .filter_map(|file| file.path.as_deref())
+                .chain(self.input.as_deref()),
+            String::new(),
+        );
+        self.destination.write_sparing(inputs, |out| {
+            let mut run = Run {
+                compilation: &compilation,
+                simulator: Simulator::new(&network),
+                writer: TraceWriter::new(&network, out, detail),
+                inputs: 0,
+            };
+            run.go(|simulator, writer| simulator.reset(writer))?;
+            if let Some(path) = &self.input {
+                self.feed(&mut run, &TraceFile::new(path)?)?;
+            }
+            run.advance(self.until)?;
+            let Run { simulator, writer, inputs, .. } = &run;
+            let (traffic, internal) = (
+                format!("{} and {}", counted(inputs, "input"), counted(writer.outputs, "output")),
+                grouped(writer.timeouts),
+            );
+            summary = format!(
+                "{}: {traffic} up to {}, in {internal} internal and {} external transitions",
+                network.model.name(),
+                simulator.now(),
+                grouped(writer.fired - writer.timeouts)
+            );
+            Ok(())
+        })?;
+        terminal::say(&summary);
+        Ok(Status::Done)
+    }
+
+    fn feed(&self, run: &mut Run<'_>, file: &TraceFile<'_>) -> Result<(), Error> {
+        let (network, mut columns) = (run.simulator.network(), Columns::default());
+        let (signals, is_timed) = (
+            Signals::new(network, self.trace_flags.time_unit, Some(Direction::Input), &mut columns),
+            network.is_timed(),
+        );
+        let options = self.trace_flags.options(&columns)?;
+        let order = match options.sorts {
+            true if file.is_live() => Order::Within(self.trace_flags.reorder),
+            true => Order::Sorted,
+            false => Order::AsWritten,
+        };
+        let (mut trace, mut record, mut start) =
+            (Trace::open(file, &columns, &options, order)?, Record::default(), None);
+        while trace.read(&mut record)? {
+            let refusal = |message: &str, help: &str| {
+                Error::new(format!("{}:{}: {message}", file.name(), record.position.line))
+                    .help(help)
+            };
+            let written = record.position.time.or((!is_timed).then_some(Time::ZERO));
+            let written = written.ok_or_else(|| {
+                refusal(
+                    "this record has no time, and the model is timed",
+                    "add a column `time`, or name it with `--column time=NAME`",
+                )
+            })?;
+            let time = written - *start.get_or_insert_with(|| origin(written, trace.has_dates()));
+            if time < run.simulator.now() {
+                return Err(refusal(
+                    "time goes back at this record",
+                    "leave out `--order file`, so that the trace is sorted",
+                ));
+            }
+            if self.until.is_some_and(|until| time > until) {
+                break;
+            }
+            let Some(input) = input_of(&signals, &record, network)
+                .map_err(|(message, help)| refusal(&message, &help))?
+            else {
+                continue;
+            };
+            run.advance(Some(time))?;
+            run.writer.input(time, input.event, &input.values);
+            run.inputs += 1;
+            run.go(|simulator, writer| simulator.send(&input, writer)).map_err(|error| {
+                error.help(format!("the input is at {}:{}", file.name(), record.position.line))
+            })?;
+            if file.is_live() {
+                run.writer.flush();
+            }
+        }
+        if run.inputs == 0 {
+            terminal::warn(&format!("no input of `{}` was sent", file.name()));
+        }
+        Ok(())
+    }
+}
+
+/// `None` for an output or an inner event. The error is a message and its help.
+fn input_of(
+    signals: &Signals<'_>,
+    record: &Record,
+    network: &Network,
+) -> Result<Option<Message>, (String, String)> {
+    let (inputs, name) = (&network.interface().inputs, signals.name(record));
+    if signals.stated_direction(record).is_ok_and(|direction| direction == Some(Direction::Output))
+    {
+        return Ok(None);
+    }
+    match signals.read(record).map_err(|problem| (problem.message, problem.help))? {
+        Heard::Message(Direction::Input, input) => match inputs[input.event]
+            .fields
+            .iter()
+            .zip(&input.values)
+            .find(|(field, value)| !field.ty.holds(value))
+        {
+            Some((field, value)) => Err((
+                format!(
+                    "`{}` is {}, which is outside its type `{}`",
+                    field.name,
+                    value.show(&field.ty),
+                    field.ty
+                ),
+                "mend the value, or widen the type".into(),
+            )),
+            None => Ok(Some(input)),
+        },
+        Heard::Message(..) | Heard::Inner => Ok(None),
+        Heard::Undeclared(resembles) => {
+            let names = || inputs.iter().map(|input| input.name.as_str());
+            let guess = resembles.as_deref().or(closest(name, names()).first().copied());
+            let help = guess.map_or_else(
+                || format!("its inputs are {}", listed_names(names(), "and")),
+                |guess| format!("did you mean `{guess}`?"),
+            );
+            Err((
+                format!("`{}` has no input `{name}`", network.model.name()),
+                if inputs.is_empty() { "it takes no inputs".into() } else { help },
+            ))
+        }
+    }
+}
+
+impl<'r> Run<'r> {
+    fn go<T>(
+        &mut self,
+        action: impl FnOnce(&mut Simulator<'r>, &mut TraceWriter<'r>) -> Result<T, Halt>,
+    ) -> Result<T, Error> {
+        let outcome = action(&mut self.simulator, &mut self.writer);
+        self.writer.failure.take().map_or(Ok(()), Err)?;
+        outcome.map_err(|halt| {
+            self.compilation.error(
+                format!("the run stopped at {}", self.simulator.now()),
+                &[halt.into_diagnostic(self.simulator.network())],
+            )
+        })
+    }
+
+    /// With no `until`, until nothing is pending.
+    fn advance(&mut self, until: Option<Time>) -> Result<(), Error> {
+        if let Some(until) = until {
+            while self.go(|simulator, writer| simulator.step(until, writer))? {}
+            return Ok(());
+        }
+        for _ in 0..limits::INSTANTS_WITHOUT_END {
+            let Some(next) = self.simulator.next_timeout() else { return Ok(()) };
+            self.go(|simulator, writer| simulator.step(next, writer))?;
+        }
+        let message = format!(
+            "the model is still busy at {}, {} instants after its last input",
+            self.simulator.now(),
+            grouped(limits::INSTANTS_WITHOUT_END)
+        );
+        Err(Error::new(message).help("say when to stop with `--until`"))
+    }
+}

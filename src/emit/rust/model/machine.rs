@@ -1,0 +1,341 @@
+//! One machine as a module.
+
+use std::fmt::Write;
+use std::ops::Bound;
+
+use super::expression::{Scope, converted, field_name, fits, nanos};
+use crate::base::{Sources, Span, Time};
+use crate::emit::rust::fill;
+use crate::emit::rust::names::{Namer, string_literal};
+use crate::emit::rust::types::Types;
+use crate::model::*;
+
+struct Writer<'w> {
+    scope: Scope<'w>,
+    states: &'w [String],
+    sources: &'w Sources,
+}
+
+/// A lone machine uses the `Input` and `Output` of the module round it.
+pub(super) fn module(
+    machine: &Machine,
+    name: &str,
+    types: &Types<'_>,
+    is_lone: bool,
+    sources: &Sources,
+) -> String {
+    let (mut state_names, mut variable_names) = (Namer::default(), Namer::default());
+    let states: Vec<String> =
+        machine.states.iter().map(|state| state_names.camel(state.name.as_str())).collect();
+    let variables: Vec<String> = machine
+        .variables
+        .iter()
+        .map(|variable| variable_names.snake(variable.name.as_str()))
+        .collect();
+    let writer = Writer {
+        scope: Scope { machine, types, variables: &variables, fields: &[] },
+        states: &states,
+        sources,
+    };
+    let each = |line: &dyn Fn(&String, &Variable) -> String| {
+        variables
+            .iter()
+            .zip(&machine.variables)
+            .map(|(name, variable)| line(name, variable))
+            .collect::<String>()
+    };
+    let events = if is_lone {
+        "pub use super::{Input, Output};\n\n".to_owned()
+    } else {
+        types.event_declarations()
+    };
+    let invariants = machine.invariants.iter().map(|invariant| {
+        let fault = writer.message(invariant.span, "the invariant is broken");
+        format!(
+            "        if !({}) {{\n            return Err(Fault::Error({fault}));\n        }}\n",
+            writer.scope.code(invariant, &Type::Bool)
+        )
+    });
+    let otherwise = match machine.forbids_others {
+        true => format!(
+            "Err(Fault::Forbidden({}))",
+            string_literal(&format!(
+                "`{}` has no line for this input in its present state",
+                machine.name
+            ))
+        ),
+        false => "Ok(())".to_owned(),
+    };
+    let fillings = [
+        ("EVENTS", events),
+        ("STATES", states.iter().map(|state| format!("    {state},\n")).collect()),
+        (
+            "VARIABLES",
+            each(&|name, variable| {
+                format!("    {name}: {},\n", writer.scope.type_name(&variable.ty))
+            }),
+        ),
+        (
+            "VALUES",
+            each(&|name, variable| {
+                format!(
+                    "            {name}: {},\n",
+                    writer.scope.value(&variable.initial, &variable.ty)
+                )
+            }),
+        ),
+        ("INITIAL", states[machine.initial.index()].clone()),
+        ("INVARIANTS", invariants.collect()),
+        ("REACTIONS", writer.reactions()),
+        ("OTHERWISE", otherwise),
+        ("TIMEOUTS", writer.timeouts()),
+        ("ENTRIES", writer.entries()),
+    ];
+    let code = fill(
+        include_str!("machine.rs.in"),
+        &fillings.each_ref().map(|(key, text)| (*key, text.as_str())),
+    );
+    let indented: String = code
+        .lines()
+        .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
+        .collect();
+    // Its logic is the spec's, written as the spec has it.
+    format!("\n#[allow(unused, non_camel_case_types, clippy::all)]\nmod {name} {{\n{indented}}}\n")
+}
+
+impl Writer<'_> {
+    fn message(&self, span: Span, text: &str) -> String {
+        string_literal(&format!("{}: {text}", self.sources.place(span)))
+    }
+
+    /// Which of several lines holds, as an `Option<usize>`.
+    fn choice(&self, conditions: Vec<String>, span: Span) -> String {
+        match &conditions[..] {
+            [only] => format!("({only}).then_some(0)"),
+            _ => format!(
+                "choose([{}], {})?",
+                conditions.join(", "),
+                self.message(span, "two lines hold together")
+            ),
+        }
+    }
+
+    fn reactions(&self) -> String {
+        let (machine, mut code) = (self.scope.machine, String::new());
+        for (position, input) in machine.interface.inputs.iter().enumerate() {
+            let names: Vec<String> = input
+                .fields
+                .iter()
+                .enumerate()
+                .map(|(position, field)| field_name(position, field))
+                .collect();
+            let writer = Writer { scope: Scope { fields: &input.fields, ..self.scope }, ..*self };
+            _ = writeln!(
+                code,
+                "            {} => {{",
+                self.scope.types.construct(Direction::Input, position, &names)
+            );
+            for (name, field) in names.iter().zip(&input.fields) {
+                converted(name, &field.ty, "nanos")
+                    .inspect(|value| _ = writeln!(code, "                let {name} = {value};"));
+                if let Some(test) = fits(&format!("(&{name})"), &field.ty) {
+                    let fault = string_literal(&format!(
+                        "`{}` of `{}` is outside its type",
+                        field.name, input.name
+                    ));
+                    _ = writeln!(
+                        code,
+                        "                if !({test}) {{\n                    return Err(Fault::Forbidden({fault}));\n                }}"
+                    );
+                }
+            }
+            code += "                match self.state {\n";
+            for (state, name) in machine.states.iter().zip(self.states) {
+                let lines = &state.reactions[state.reactions_to(EventId::new(position))];
+                let conditions: Vec<String> =
+                    lines.iter().map(|line| writer.condition(line)).collect();
+                match (lines, &conditions[..]) {
+                    ([], _) => {}
+                    ([line], [condition]) => {
+                        let guard = if condition == "true" {
+                            String::new()
+                        } else {
+                            format!(" if {condition}")
+                        };
+                        _ = write!(
+                            code,
+                            "                    State::{name}{guard} => {}",
+                            writer.line(&line.body, line.target, line.span, 20)
+                        );
+                    }
+                    _ => {
+                        _ = writeln!(
+                            code,
+                            "                    State::{name} => match {} {{",
+                            self.choice(conditions, state.name.span)
+                        );
+                        lines.iter().enumerate().for_each(|(at, line)| {
+                            _ = write!(
+                                code,
+                                "                        Some({at}) => {}",
+                                writer.line(&line.body, line.target, line.span, 24)
+                            )
+                        });
+                        code += "                        _ => Self::OTHERWISE,\n                    },\n";
+                    }
+                }
+            }
+            code += "                    _ => Self::OTHERWISE,\n                }\n            }\n";
+        }
+        code
+    }
+
+    fn condition(&self, line: &Reaction) -> String {
+        let opens = (line.window.start > Time::ZERO)
+            .then(|| format!("elapsed >= {}", nanos(line.window.start)));
+        let closes = match line.window.end {
+            Bound::Included(end) => Some(format!("elapsed <= {}", nanos(end))),
+            Bound::Excluded(end) => Some(format!("elapsed < {}", nanos(end))),
+            Bound::Unbounded => None,
+        };
+        let mut parts: Vec<String> = opens.into_iter().chain(closes).collect();
+        let guard = line.guard.as_ref().map(|guard| self.scope.code(guard, &Type::Bool));
+        parts
+            .extend(guard.map(|guard| if parts.is_empty() { guard } else { format!("({guard})") }));
+        if parts.is_empty() { "true".into() } else { parts.join(" && ") }
+    }
+
+    /// Each timeout has a number of its own in the machine.
+    fn timeouts(&self) -> String {
+        let lines = self.scope.machine.states.iter().flat_map(|state| &state.timeouts).enumerate();
+        lines
+            .map(|(number, line)| {
+                format!(
+                    "            {number} => {}",
+                    self.line(&line.body, Some(line.target), line.span, 12)
+                )
+            })
+            .collect()
+    }
+
+    fn entries(&self) -> String {
+        let (mut code, mut first) = (String::new(), 0);
+        for (state, name) in self
+            .scope
+            .machine
+            .states
+            .iter()
+            .zip(self.states)
+            .filter(|(state, _)| !state.timeouts.is_empty() || !state.edges.is_empty())
+        {
+            let pending = |at: usize| {
+                format!(
+                    "Some(({}, {}))",
+                    self.scope.code(&state.timeouts[at].delay, &Type::Time),
+                    first + at
+                )
+            };
+            let timeout = match &state.timeouts[..] {
+                [] => "None".to_owned(),
+                [Timeout { guard: None, .. }] => pending(0),
+                lines => {
+                    let guards = lines.iter().map(|line| {
+                        line.guard
+                            .as_ref()
+                            .map_or("true".into(), |guard| self.scope.code(guard, &Type::Bool))
+                    });
+                    let arms: String = (0..lines.len())
+                        .map(|at| format!("Some({at}) => {}, ", pending(at)))
+                        .collect();
+                    format!(
+                        "match {} {{ {arms}_ => None }}",
+                        self.choice(guards.collect(), state.name.span)
+                    )
+                }
+            };
+            _ = writeln!(
+                code,
+                "            State::{name} => ({timeout}, &[{}]),",
+                state.edges.iter().map(|&edge| nanos(edge)).collect::<Vec<_>>().join(", ")
+            );
+            first += state.timeouts.len();
+        }
+        code
+    }
+
+    /// A block whose `}` is at column `indent`.
+    fn line(
+        &self,
+        body: &[Statement],
+        target: Option<StateId>,
+        span: Span,
+        indent: usize,
+    ) -> String {
+        let (outer, inner) = (" ".repeat(indent), " ".repeat(indent + 4));
+        let ending = target.map_or("self.check()".to_owned(), |target| {
+            format!("self.enter(State::{}, now)", self.states[target.index()])
+        });
+        format!(
+            "{{\n{inner}// {}\n{}{inner}{ending}\n{outer}}}\n",
+            self.sources.excerpt(span),
+            self.body(body, &inner)
+        )
+    }
+
+    fn body(&self, body: &[Statement], indent: &str) -> String {
+        let (machine, deeper) = (self.scope.machine, format!("{indent}    "));
+        let statement = |statement: &Statement| match &statement.kind {
+            StatementKind::Assign(variable, value) => {
+                let Variable { name, ty, .. } = &machine.variables[*variable];
+                format!(
+                    "{indent}self.variables.{} = {};\n",
+                    self.scope.variables[variable.index()],
+                    self.stored(value, name.as_str(), ty)
+                )
+            }
+            StatementKind::Emit(output, values) => {
+                let value = |(value, field): (&Expr, &Field)| {
+                    let code = self.stored(value, field.name.as_str(), &field.ty);
+                    converted(&code, &field.ty, "duration").unwrap_or(code)
+                };
+                let values: Vec<String> = values
+                    .iter()
+                    .zip(&machine.interface.outputs[*output].fields)
+                    .map(value)
+                    .collect();
+                format!(
+                    "{indent}emit({});\n",
+                    self.scope.types.construct(Direction::Output, output.index(), &values)
+                )
+            }
+            StatementKind::If { condition, then, otherwise } => {
+                let otherwise = if otherwise.is_empty() {
+                    String::new()
+                } else {
+                    format!(" else {{\n{}{indent}}}", self.body(otherwise, &deeper))
+                };
+                format!(
+                    "{indent}if {} {{\n{}{indent}}}{otherwise}\n",
+                    self.scope.code(condition, &Type::Bool),
+                    self.body(then, &deeper)
+                )
+            }
+            StatementKind::Schedule(_) => unreachable!("only a graph schedules"),
+        };
+        body.iter().map(statement).collect()
+    }
+
+    /// With a check of its range, unless the types show that it fits.
+    fn stored(&self, value: &Expr, place: &str, ty: &Type) -> String {
+        let (code, (low, high)) = (self.scope.code(value, ty), self.scope.range(value));
+        let is_inside = matches!(ty, Type::Int { min, max } if i128::from(*min) <= low && high <= i128::from(*max))
+            || value.constant().is_some_and(|value| ty.holds(value));
+        match fits("it", ty).filter(|_| !is_inside) {
+            Some(test) => format!(
+                "checked({code}, |it| {test}, {})?",
+                self.message(value.span, &format!("`{place}` leaves its type"))
+            ),
+            None => code,
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Expressions in a model document.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Seconds, Writer};
+use crate::model::{Expr, ExprKind, Field, Machine, Slot, Type, Value};
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(super) enum Expression {
+    Bool(bool),
+    Int(i64),
+    Real(f64),
+    Text(String),
+    Time(Seconds),
+    Variant {
+        r#enum: String,
+        name: String,
+    },
+    Variable(String),
+    /// A field of the line's input.
+    Field(String),
+    /// An operator or a function of the language, or `negate`, `if`, `list`, `index`, `int` or `real`.
+    Apply {
+        operator: String,
+        operands: Vec<Expression>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'s> {
+    pub machine: &'s Machine,
+    pub fields: &'s [Field],
+}
+
+impl Writer {
+    pub(super) fn value(&mut self, value: &Value, ty: &Type) -> Expression {
+        match (value, ty) {
+            (Value::Bool(holds), _) => Expression::Bool(*holds),
+            (Value::Int(number), _) => Expression::Int(*number),
+            (Value::Real(real), _) => Expression::Real(real.get()),
+            (Value::Text(text), _) => Expression::Text(text.to_string()),
+            (Value::Time(time), _) => Expression::Time(Seconds(*time)),
+            (Value::Enum(variant), Type::Enum(of)) => Expression::Variant {
+                r#enum: self.enumeration(of),
+                name: of.variants[*variant as usize].to_string(),
+            },
+            // Nothing stores it or has its type, so only its position matters.
+            (Value::Enum(variant), _) => Expression::Int((*variant).into()),
+            (Value::List(items), _) => Expression::Apply {
+                operator: "list".into(),
+                operands: items.iter().map(|item| self.value(item, &ty.element())).collect(),
+            },
+        }
+    }
+
+    pub(super) fn expression(&mut self, expr: &Expr, ty: &Type, scope: Scope<'_>) -> Expression {
+        let of_slot = |slot: Slot| slot.declared(&scope.machine.variables, scope.fields).1.clone();
+        match &expr.kind {
+            ExprKind::Value(value) => self.value(value, ty),
+            ExprKind::Read(slot @ Slot::Variable(_)) => {
+                Expression::Variable(slot.declared(&scope.machine.variables, &[]).0.to_string())
+            }
+            ExprKind::Read(slot) => {
+                Expression::Field(slot.declared(&[], scope.fields).0.to_string())
+            }
+            ExprKind::Apply(operation, operands) => {
+                let operands = operands
+                    .iter()
+                    .zip(expr.operand_types(ty, &of_slot))
+                    .map(|(operand, ty)| self.expression(operand, &ty, scope));
+                Expression::Apply {
+                    operator: operation.name().to_owned(),
+                    operands: operands.collect(),
+                }
+            }
+            ExprKind::Draw(..) => unreachable!("machines are deterministic"),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Reading a suite back from JSON.
+
+use serde::Deserialize;
+
+use super::protocol::{Fields, Seconds};
+use crate::base::{Error, Time};
+use crate::suite::{Case, Check};
+
+pub(crate) struct Stored {
+    pub item: String,
+    pub cases: Vec<Case>,
+    pub resolution: Option<Time>,
+    /// It has only the tests that a change can affect, which may be none.
+    pub is_selection: bool,
+}
+
+#[derive(Deserialize)]
+struct Document {
+    #[serde(default)]
+    item: String,
+    resolution: Option<Seconds>,
+    #[serde(default)]
+    selected: bool,
+    tests: Vec<Test>,
+}
+
+#[derive(Deserialize)]
+struct Test {
+    name: Option<String>,
+    steps: Option<Vec<Step>>,
+}
+
+/// An unknown key is refused, since passing over a misspelt `within` could turn a failure into a pass.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Step {
+    op: String,
+    event: Option<String>,
+    #[serde(default)]
+    fields: Fields,
+    after: Option<Seconds>,
+    within: Option<(Seconds, Option<Seconds>)>,
+    #[serde(rename = "for")]
+    duration: Option<Seconds>,
+}
+
+pub(crate) fn read(file: &str, json: &str) -> Result<Stored, Error> {
+    let invalid = |why: String| {
+        Error::new(format!("`{file}` is not a valid suite: {why}"))
+            .help("make it again with `assay gen tests SPEC`")
+    };
+    super::require_format(json, "assay-suite").map_err(invalid)?;
+    let document: Document = serde_json::from_str(json).map_err(|why| invalid(why.to_string()))?;
+    let case = |(number, test): (usize, Test)| {
+        let name = test.name.unwrap_or_else(|| format!("test {number}"));
+        let steps = test.steps.ok_or_else(|| {
+            invalid(format!(
+                "`{name}` has no `steps`; the tests of a flow are for a monitor, not a program"
+            ))
+        })?;
+        let check = |(number, step): (usize, Step)| {
+            check(step).map_err(|why| invalid(format!("step {number} of `{name}` {why}")))
+        };
+        Ok(Case { checks: (1..).zip(steps).map(check).collect::<Result<_, _>>()?, name })
+    };
+    let cases = (1..).zip(document.tests).map(case).collect::<Result<_, Error>>()?;
+    Ok(Stored {
+        item: document.item,
+        cases,
+        resolution: document.resolution.map(|step| step.0),
+        is_selection: document.selected,
+    })
+}
+
+fn check(step: Step) -> Result<Check, &'static str> {
+    let length = |time: Seconds| {
+        Some(time.0).filter(|&time| time >= Time::ZERO).ok_or("has a negative time")
+    };
+    match (step.op.as_str(), step.event, step.after, step.within, step.duration) {
+        ("send", Some(event), after, None, None) => Ok(Check::Send {
+            input: step.fields.of(&event),
+            after: length(after.unwrap_or_default())?,
+        }),
+        ("expect", Some(event), None, within, None) => {
+            let (low, high) = within.unwrap_or((Seconds::default(), Some(Seconds::default())));
+            let within = [length(low)?, high.map_or(Time::NEVER, |high| high.0)];
+            (within[0] <= within[1])
+                .then(|| Check::Expect { output: step.fields.of(&event), within })
+                .ok_or("has an empty window")
+        }
+        ("quiet", None, None, None, Some(duration)) => length(duration).map(Check::Quiet),
+        _ => Err(
+            "is none of `send` (event, fields, after), `expect` (event, fields, within) and `quiet` (for)",
+        ),
+    }
+}

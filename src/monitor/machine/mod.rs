@@ -1,0 +1,386 @@
+//! Holds a trace of inputs and outputs against a machine or a system.
+
+mod tracker;
+
+use std::collections::VecDeque;
+
+pub(crate) use self::tracker::{Deviation, Tracker};
+use super::signals::{Heard, Signals, origin};
+use super::*;
+use crate::base::{IndexMap, Sources};
+use crate::model::{Direction, Message, Model, Signal};
+use crate::sim::{Halt, Network};
+
+/// Steps that a violation shows.
+const RECALLED: usize = 6;
+
+pub(crate) struct MachineMonitor<'m> {
+    network: &'m Network,
+    /// The spec's files, unless the model came from a monitor document.
+    sources: Option<&'m Sources>,
+    settings: &'m Settings,
+    signals: Signals<'m>,
+    key: ColumnId,
+    is_timed: bool,
+    objects: Objects,
+    violations: Vec<Violation>,
+    unfinished: Vec<Group>,
+}
+
+impl<'m> MachineMonitor<'m> {
+    pub(crate) fn new(
+        network: &'m Network,
+        sources: Option<&'m Sources>,
+        settings: &'m Settings,
+        columns: &mut Columns,
+    ) -> Self {
+        let (signals, key) =
+            (Signals::new(network, settings.time_unit, None, columns), columns.offer("case"));
+        Self {
+            network,
+            sources,
+            settings,
+            signals,
+            key,
+            is_timed: network.is_timed(),
+            objects: Objects::default(),
+            violations: Vec::new(),
+            unfinished: Vec::new(),
+        }
+    }
+}
+
+/// Like ones together, commonest first.
+fn grouped(single: impl Iterator<Item = Group>) -> Vec<Group> {
+    let mut groups: IndexMap<String, Group> = IndexMap::default();
+    single.for_each(|group| {
+        groups.entry(group.message.clone()).or_insert(Group { count: 0, ..group }).count += 1
+    });
+    groups.sort_by(|_, a, _, b| b.count.cmp(&a.count));
+    groups.into_values().collect()
+}
+
+impl Monitor for MachineMonitor<'_> {
+    fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
+        Box::new(Runs {
+            monitor: self,
+            pass,
+            runs: IndexMap::default(),
+            violations: Vec::new(),
+            judged: 0,
+        })
+    }
+
+    fn report(&self) -> ItemReport {
+        let mut violations = self.violations.clone();
+        violations.sort_by_key(|violation| violation.at);
+        let kind = |violation: &Violation| Group {
+            message: violation.message.split([',', ':']).next().unwrap_or("").to_owned(),
+            count: 1,
+            first_key: violation.key.clone(),
+            first_at: violation.at,
+        };
+        let groups =
+            if violations.len() > 1 { grouped(violations.iter().map(kind)) } else { Vec::new() };
+        violations.truncate(self.settings.max_violations);
+        ItemReport {
+            name: self.network.model.name().to_string(),
+            kind: if matches!(self.network.model, Model::Machine(_)) {
+                "machine"
+            } else {
+                "system"
+            },
+            engine: "simulator",
+            objects: self.objects,
+            violations,
+            groups,
+            unfinished: grouped(self.unfinished.iter().cloned()),
+            probabilities: Vec::new(),
+            coverage: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+}
+
+/// One run of the model: the whole trace, or one value of its `case` column.
+struct Run<'m> {
+    /// `None` once it has failed.
+    tracker: Option<Tracker<'m>>,
+    last: Position,
+    recent: VecDeque<(Direction, Message)>,
+    length: usize,
+}
+
+struct Runs<'a, 'm> {
+    monitor: &'a mut MachineMonitor<'m>,
+    pass: Pass<'a>,
+    runs: IndexMap<String, Run<'m>>,
+    violations: Vec<Violation>,
+    judged: u64,
+}
+
+/// What went wrong, before it is known whose it is.
+struct Finding {
+    cause: Cause,
+    event: String,
+    message: String,
+    expected: Vec<String>,
+    resembles: Option<String>,
+}
+
+impl MachineMonitor<'_> {
+    fn shown(&self, direction: Direction, message: &Message) -> String {
+        Signal::of(message, self.network.interface().events(direction)).to_string()
+    }
+
+    /// The error is for what is not the trace's fault.
+    fn judge(
+        &self,
+        tracker: &mut Tracker<'_>,
+        time: Time,
+        heard: &Heard,
+        name: &str,
+    ) -> Judged<Option<Finding>> {
+        let finding = |cause, event: &str, message, expected| {
+            Some(Finding { cause, event: event.to_owned(), message, expected, resembles: None })
+        };
+        let (direction, message) = match heard {
+            Heard::Message(direction, message) => (*direction, message),
+            Heard::Inner => return Ok(None),
+            Heard::Undeclared(resembles) => {
+                let message = format!("`{name}` is not declared, or not in this direction");
+                return Ok(finding(Cause::Undeclared, name, message, Vec::new())
+                    .map(|finding| Finding { resembles: resembles.clone(), ..finding }));
+            }
+        };
+        let (event, output) =
+            (&self.network.interface().events(direction)[message.event], |output: &Message| {
+                self.shown(Direction::Output, output)
+            });
+        let outside =
+            event.fields.iter().zip(&message.values).find(|(field, value)| !field.ty.holds(value));
+        let outcome = match (direction, outside) {
+            (_, Some((field, _))) => {
+                return Ok(finding(
+                    Cause::Unexpected,
+                    name,
+                    format!(
+                        "`{}` is outside its type: `{}` is `{}`",
+                        self.shown(direction, message),
+                        field.name,
+                        field.ty
+                    ),
+                    Vec::new(),
+                ));
+            }
+            (Direction::Input, _) => tracker.input(time, message),
+            (Direction::Output, _) => tracker.output(time, message),
+        };
+        let Err(deviation) = outcome else { return Ok(None) };
+        let (seen, apart) =
+            (self.shown(direction, message), |due: Time| (time - due).max(due - time));
+        let is_same = |other: &Message| direction == Direction::Output && other == message;
+        let (message, expected) = match deviation {
+            Deviation::Missing(due, missing) if is_same(&missing) => {
+                (format!("`{seen}` is late, by {}", apart(due)), vec![output(&missing)])
+            }
+            Deviation::Missing(due, missing) => (
+                format!("`{}` is missing: it was due {} before this", output(&missing), apart(due)),
+                vec![output(&missing)],
+            ),
+            Deviation::Unexpected(Some((_, other))) if !is_same(&other) => {
+                (format!("`{seen}` came in place of `{}`", output(&other)), vec![output(&other)])
+            }
+            Deviation::Unexpected(next) => {
+                match next.or_else(|| tracker.upcoming()).filter(|(_, next)| is_same(next)) {
+                    Some((due, _)) => (format!("`{seen}` is early, by {}", apart(due)), Vec::new()),
+                    None => (format!("`{seen}` came, but no output was due"), Vec::new()),
+                }
+            }
+            Deviation::Halted(halt @ Halt::Forbidden { .. }) => (
+                format!(
+                    "`{seen}` is outside the contract: {}",
+                    halt.into_diagnostic(self.network).message
+                ),
+                Vec::new(),
+            ),
+            other => return Err(self.problem(other)),
+        };
+        Ok(finding(Cause::Unexpected, name, message, expected))
+    }
+
+    fn problem(&self, deviation: Deviation) -> Box<Problem> {
+        let Deviation::Halted(halt) = deviation else {
+            let message = format!(
+                "the model times out over {} times before this record",
+                crate::base::text::grouped(crate::base::limits::TIMEOUTS_BETWEEN_RECORDS)
+            );
+            return Problem::new(message, "check `--time-unit`");
+        };
+        let fault = halt.into_diagnostic(self.network);
+        let place = self
+            .sources
+            .map_or(String::new(), |sources| format!(" at {}", sources.place(fault.span())));
+        Problem::new(
+            format!("here the spec runs into an error of its own{place}: {}", fault.message),
+            "`assay check` shows it",
+        )
+    }
+
+    fn violation(
+        &self,
+        key: &str,
+        run: &Run<'_>,
+        tracker: &Tracker<'_>,
+        trace: usize,
+        finding: Finding,
+    ) -> Violation {
+        let config = tracker.simulator().config();
+        let place = match (self.sources, &self.network.atoms[..]) {
+            (Some(sources), [atom]) => format!(
+                " ({})",
+                sources.place(atom.machine.states[config.parts[0].state].name.span)
+            ),
+            _ => String::new(),
+        };
+        let Finding { cause, event, message, expected, resembles } = finding;
+        let steps: Vec<String> =
+            run.recent.iter().map(|(direction, message)| self.shown(*direction, message)).collect();
+        let (has_earlier_steps, state) =
+            (run.length > steps.len(), Some(config.describe(self.network) + &place));
+        Violation {
+            key: key.to_owned(),
+            at: (trace, run.last),
+            cause,
+            event,
+            message,
+            steps,
+            has_earlier_steps,
+            expected,
+            could_end: false,
+            rules: Vec::new(),
+            resembles,
+            state,
+        }
+    }
+}
+
+impl Watcher for Runs<'_, '_> {
+    fn observe(&mut self, record: &Record) -> Result<(), Stop> {
+        let (monitor, key) = (&*self.monitor, record.cell(self.monitor.key));
+        let time = match record.position.time {
+            None if monitor.is_timed => {
+                return Err(Problem::new(
+                    "this record has no time, and the model is timed".into(),
+                    "add a column `time`, or name it with `--column time=NAME`",
+                )
+                .into());
+            }
+            time => time.unwrap_or_default(),
+        };
+        if !self.runs.contains_key(key) {
+            let tracker = Tracker::new(
+                monitor.network,
+                origin(time, self.pass.has_dates),
+                monitor.settings.tolerance,
+            )
+            .map_err(|deviation| monitor.problem(deviation))?;
+            self.runs.insert(
+                key.to_owned(),
+                Run {
+                    tracker: Some(tracker),
+                    last: record.position,
+                    recent: VecDeque::new(),
+                    length: 0,
+                },
+            );
+        }
+        let run = &mut self.runs[key];
+        if record.position.time < run.last.time {
+            let backwards = || {
+                Problem::new(
+                    "time goes back at this record".into(),
+                    "leave out `--order file`, so that the trace is sorted",
+                )
+                .into()
+            };
+            return Err(if self.pass.may_be_unsorted { Stop::OutOfOrder } else { backwards() });
+        }
+        run.last = record.position;
+        let heard = monitor.signals.read(record)?;
+        self.judged += u64::from(matches!(heard, Heard::Message(..)));
+        let Some(tracker) = &mut run.tracker else { return Ok(()) };
+        match (monitor.judge(tracker, time, &heard, monitor.signals.name(record))?, heard) {
+            (Some(finding), _) => {
+                let violation = run
+                    .tracker
+                    .take()
+                    .map(|tracker| monitor.violation(key, run, &tracker, self.pass.trace, finding));
+                self.pass.listener.zip(violation.as_ref()).inspect(|(listener, violation)| {
+                    listener(monitor.network.model.name().as_str(), violation)
+                });
+                self.violations.extend(violation);
+            }
+            (None, Heard::Message(direction, message)) => {
+                run.recent.drain(..(run.recent.len() + 1).saturating_sub(RECALLED));
+                run.recent.push_back((direction, message));
+                run.length += 1;
+            }
+            (None, _) => {}
+        }
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<u64, Box<Problem>> {
+        // A trace with none of the model's events is about something else.
+        if self.judged == 0 {
+            return Ok(0);
+        }
+        for (key, run) in &self.runs {
+            let Some(tracker) = &run.tracker else { continue };
+            let Some(owed) = tracker
+                .owed(run.last.time.unwrap_or_default())
+                .map(|owed| self.monitor.shown(Direction::Output, &owed))
+            else {
+                self.monitor.objects.pass += 1;
+                continue;
+            };
+            let message = format!("the trace ends while `{owed}` is due");
+            if self.monitor.settings.complete {
+                let event = run
+                    .recent
+                    .back()
+                    .map(|(direction, last)| self.monitor.shown(*direction, last))
+                    .unwrap_or_default();
+                let violation = self.monitor.violation(
+                    key,
+                    run,
+                    tracker,
+                    self.pass.trace,
+                    Finding {
+                        cause: Cause::Unfinished,
+                        event,
+                        message,
+                        expected: vec![owed],
+                        resembles: None,
+                    },
+                );
+                self.pass.listener.inspect(|listener| {
+                    listener(self.monitor.network.model.name().as_str(), &violation)
+                });
+                self.violations.push(violation);
+            } else {
+                self.monitor.objects.unresolved += 1;
+                self.monitor.unfinished.push(Group {
+                    message,
+                    count: 1,
+                    first_key: key.clone(),
+                    first_at: (self.pass.trace, run.last),
+                });
+            }
+        }
+        self.monitor.objects.fail += self.violations.len() as u64;
+        self.monitor.violations.append(&mut self.violations);
+        Ok(self.judged)
+    }
+}

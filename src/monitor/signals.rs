@@ -1,0 +1,165 @@
+//! A trace's records as the inputs and outputs of a machine or a system.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ColumnId, Columns, Judged, Problem, Record, cell};
+use crate::base::Time;
+use crate::model::{
+    Datum, Direction, Event, EventId, Field, Interface, Message, Real, Type, Value,
+};
+use crate::sim::Network;
+
+pub(crate) enum Heard {
+    /// Its values may be outside their ranges.
+    Message(Direction, Message),
+    /// A port inside the system, as `sim --all` writes them.
+    Inner,
+    /// With a declared event that it resembles.
+    Undeclared(Option<String>),
+}
+
+pub(crate) struct Signals<'n> {
+    interface: &'n Interface,
+    event: ColumnId,
+    direction: ColumnId,
+    /// Each name's input and output.
+    events: FxHashMap<&'n str, [Option<EventId>; 2]>,
+    /// A field's place in a nested `fields` object, and its own column.
+    fields: FxHashMap<&'n str, [ColumnId; 2]>,
+    parts: FxHashSet<&'n str>,
+    time_unit: Time,
+    /// What a name is that is both an input and an output, where the trace does not say.
+    assumed: Option<Direction>,
+}
+
+impl<'n> Signals<'n> {
+    pub(crate) fn new(
+        network: &'n Network,
+        time_unit: Time,
+        assumed: Option<Direction>,
+        columns: &mut Columns,
+    ) -> Self {
+        let (interface, mut events, mut fields) =
+            (&**network.interface(), FxHashMap::<_, [_; 2]>::default(), FxHashMap::default());
+        let (event, direction) = (columns.ask("event"), columns.offer("dir"));
+        for (side, list) in [&interface.inputs, &interface.outputs].into_iter().enumerate() {
+            for (position, event) in list.iter().enumerate() {
+                events.entry(event.name.as_str()).or_default()[side] = Some(EventId::new(position));
+                fields.extend(event.fields.iter().map(|field| {
+                    (
+                        field.name.as_str(),
+                        [
+                            columns.offer(&format!("fields.{}", field.name)),
+                            columns.offer(field.name.as_str()),
+                        ],
+                    )
+                }));
+            }
+        }
+        let parts = network
+            .atoms
+            .iter()
+            .map(|atom| &*atom.path)
+            .chain(network.boundaries.iter().map(|boundary| &*boundary.path));
+        Self {
+            interface,
+            event,
+            direction,
+            events,
+            fields,
+            parts: parts.filter(|path| !path.is_empty()).collect(),
+            time_unit,
+            assumed,
+        }
+    }
+
+    pub(crate) fn name<'r>(&self, record: &'r Record) -> &'r str {
+        record.cell(self.event)
+    }
+
+    /// The direction that the record itself states.
+    pub(crate) fn stated_direction(&self, record: &Record) -> Judged<Option<Direction>> {
+        let text = Some(record.cell(self.direction)).filter(|text| !text.is_empty());
+        text.map(|text| {
+            cell::direction(text).ok_or_else(|| {
+                Problem::new(format!("`{text}` is no direction"), "write `in` or `out`")
+            })
+        })
+        .transpose()
+    }
+
+    pub(crate) fn read(&self, record: &Record) -> Judged<Heard> {
+        let name = self.name(record);
+        if name.is_empty() {
+            return Err(Problem::empty_cell("event", "fill it in"));
+        }
+        let Some(&sides) = self.events.get(name) else {
+            let is_inner = name.match_indices('.').any(|(at, _)| self.parts.contains(&name[..at]));
+            let resembles = || {
+                self.events
+                    .keys()
+                    .filter(|known| cell::folded(known) == cell::folded(name))
+                    .min()
+                    .map(|known| (*known).to_owned())
+            };
+            return Ok(if is_inner { Heard::Inner } else { Heard::Undeclared(resembles()) });
+        };
+        let direction = match (self.stated_direction(record)?, sides) {
+            (Some(stated), _) => stated,
+            (None, [_, None]) => Direction::Input,
+            (None, [None, _]) => Direction::Output,
+            (None, _) => self.assumed.ok_or_else(|| Problem::empty_cell("dir", format!("`{name}` is both an input and an output, so add a column `dir` with `in` or `out`")))?,
+        };
+        let Some(id) = sides[usize::from(direction == Direction::Output)] else {
+            return Ok(Heard::Undeclared(None));
+        };
+        let event = &self.interface.events(direction)[id];
+        let values = event
+            .fields
+            .iter()
+            .map(|field| self.value(event, field, record))
+            .collect::<Judged<_>>()?;
+        Ok(Heard::Message(direction, Message { event: id, values }))
+    }
+
+    fn value(&self, event: &Event, field: &Field, record: &Record) -> Judged<Value> {
+        let text = self.fields[field.name.as_str()]
+            .into_iter()
+            .map(|column| record.cell(column))
+            .find(|text| !text.is_empty())
+            .unwrap_or("");
+        let value = match &field.ty {
+            Type::Bool => cell::truth(text).map(Value::Bool),
+            Type::Real => cell::real(text).and_then(Real::new).map(Value::Real),
+            Type::Time => Time::parse(
+                cell::with_decimal_point(text).as_deref().unwrap_or(text),
+                self.time_unit,
+            )
+            .ok()
+            .map(Value::Time),
+            Type::Int { .. } => Datum::Number(text.to_owned()).value(&field.ty),
+            Type::List { .. } => Datum::parse(text).and_then(|list| list.value(&field.ty)),
+            _ => Datum::Text(text.into()).value(&field.ty),
+        };
+        value.ok_or_else(|| match text {
+            "" => Problem::new(
+                format!("this `{}` has no value for `{}`", event.name, field.name),
+                format!(
+                    "put it in a column `{0}`, or name another with `--column {0}=NAME`",
+                    field.name
+                ),
+            ),
+            _ => Problem::new(
+                format!("`{}` is `{text}`, which is not of the type `{}`", field.name, field.ty),
+                "mend the value",
+            ),
+        })
+    }
+}
+
+/// The time at which a model starts, given the time of its first record. Numbers count from the
+/// start; a date, or a number of over twenty years, is a time of day.
+pub(crate) fn origin(first: Time, has_dates: bool) -> Time {
+    const TWENTY_YEARS: Time = Time::from_nanos(20 * 365 * 86_400 * 1_000_000_000);
+    if has_dates || first > TWENTY_YEARS || first < Time::ZERO { first } else { Time::ZERO }
+}

@@ -1,0 +1,111 @@
+//! A test as a suite file has it: by names and times, with no model behind it.
+
+use super::{Action, Suite, Test};
+use crate::base::Time;
+use crate::explore::Script;
+use crate::model::{Interface, Message, Signal};
+use crate::sim::{Halt, Network, Recording, Simulator};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub name: String,
+    pub checks: Vec<Check>,
+}
+
+/// Each one's clock starts when the one before ended.
+#[derive(Clone, Debug)]
+pub(crate) enum Check {
+    Send {
+        input: Signal,
+        after: Time,
+    },
+    /// The window is closed, and `Time::NEVER` is no end.
+    Expect {
+        output: Signal,
+        within: [Time; 2],
+    },
+    Quiet(Time),
+}
+
+struct Writer<'w> {
+    interface: &'w Interface,
+    checks: Vec<Check>,
+    waited: Time,
+}
+
+impl<'w> Writer<'w> {
+    fn new(interface: &'w Interface) -> Self {
+        Self { interface, checks: Vec::new(), waited: Time::ZERO }
+    }
+
+    fn step(&mut self, action: &Action, outputs: &[Message]) {
+        match action {
+            Action::Wait(time) => self.waited = self.waited + *time,
+            Action::Send(input) => self.checks.push(Check::Send {
+                input: Signal::of(input, &self.interface.inputs),
+                after: std::mem::take(&mut self.waited),
+            }),
+        }
+        for output in outputs {
+            self.checks.push(Check::Expect {
+                output: Signal::of(output, &self.interface.outputs),
+                within: [std::mem::take(&mut self.waited); 2],
+            });
+        }
+    }
+
+    fn finish(mut self, name: String) -> Case {
+        self.checks.extend((self.waited > Time::ZERO).then_some(Check::Quiet(self.waited)));
+        Case { name, checks: self.checks }
+    }
+}
+
+impl Case {
+    pub(crate) fn new(suite: &Suite, test: Test<'_>) -> Self {
+        let mut writer = Writer::new(&suite.interface);
+        test.steps
+            .iter()
+            .map(|&step| suite.steps.get(step))
+            .for_each(|step| writer.step(step.action, step.outputs));
+        writer.finish(test.name())
+    }
+
+    /// The script, expecting what the model does.
+    pub(crate) fn of_script(
+        name: String,
+        script: &Script,
+        network: &Network,
+    ) -> Result<Self, Halt> {
+        let mut writer = Writer::new(network.interface());
+        super::steps::walk(
+            &mut Simulator::new(network),
+            script,
+            |_, action, recording: &Recording| writer.step(&action, &recording.messages()),
+        )?;
+        Ok(writer.finish(name))
+    }
+
+    /// The inputs and waits of the first `count` checks, if the model has those inputs.
+    pub(crate) fn script(&self, count: usize, interface: &Interface) -> Option<Script> {
+        let mut script = Script::default();
+        for check in self.checks.iter().take(count) {
+            match check {
+                Check::Send { input, after } => {
+                    script.wait(*after);
+                    script.send(input.message(&interface.inputs).ok()?);
+                }
+                Check::Expect { within: [time, _], .. } | Check::Quiet(time) => script.wait(*time),
+            }
+        }
+        Some(script)
+    }
+
+    pub(crate) fn is_timed(&self) -> bool {
+        let time = |check: &Check| match check {
+            Check::Send { after: time, .. }
+            | Check::Expect { within: [_, time], .. }
+            | Check::Quiet(time) => *time,
+        };
+        self.checks.iter().any(|check| time(check) > Time::ZERO)
+    }
+}

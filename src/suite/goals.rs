@@ -1,0 +1,124 @@
+//! Searching a model for runs that meet goals, and saying why a goal is not met.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Request;
+use crate::base::text::counted;
+use crate::base::{Span, limits};
+use crate::explore::{Edge, Goal, Run, Sampler, Script, Search};
+use crate::model::LineId;
+use crate::sim::Simulator;
+
+/// Something that a method should cover and no test does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Unreached {
+    pub span: Span,
+    pub goal: String,
+    pub reason: String,
+}
+
+/// Where a goal was met. `None` is at the start, before any input.
+pub(super) type Witness = Option<Edge>;
+
+pub(super) struct Hunt<'r> {
+    request: &'r Request<'r>,
+    search: Option<Search<'r>>,
+    is_finished: bool,
+}
+
+impl<'r> Hunt<'r> {
+    /// Shows `visit` every step that the contract allows, nearest the start first, until it says
+    /// that it has enough.
+    pub(super) fn run(
+        request: &'r Request<'r>,
+        goals: Vec<Goal>,
+        mut visit: impl FnMut(Option<&Edge>, &Run) -> bool,
+    ) -> Self {
+        let (mut simulator, mut opening, mut sampler) = (
+            Simulator::new(request.network),
+            Run::with_choices(),
+            Sampler::for_tests(request.options.resolution),
+        );
+        sampler.goals = goals;
+        let search = Search::new(vec![simulator.clone()], sampler)
+            .filter(|_| simulator.reset(&mut opening).is_ok());
+        let (mut hunt, mut has_enough) =
+            (Self { request, search, is_finished: false }, visit(None, &opening));
+        if let Some(search) = &mut hunt.search {
+            search.keep_choices();
+            search.start(vec![simulator.config()]);
+            while !has_enough && !hunt.is_finished && search.work() < limits::GOAL_STEPS {
+                hunt.is_finished = !search.expand(&mut |edge, runs| {
+                    has_enough |= runs[0].halt.is_none() && visit(Some(edge), &runs[0]);
+                    true
+                });
+            }
+        }
+        hunt
+    }
+
+    /// The error is why there is no test.
+    pub(super) fn script(&self, witness: &Witness) -> Result<Script, String> {
+        let resolution = self.request.options.resolution;
+        let Some((edge, search)) = witness.as_ref().zip(self.search.as_ref()) else {
+            return Ok(Script::default());
+        };
+        search
+            .script(edge, resolution)
+            .ok_or_else(|| format!("the way found needs timing finer than {resolution}"))
+    }
+
+    /// Why nothing was found.
+    pub(super) fn reason(&self) -> String {
+        match &self.search {
+            None => "the model has too many timed parts to search".to_owned(),
+            Some(search) if self.is_finished && search.is_exact => {
+                "no run that the spec allows gets there".to_owned()
+            }
+            Some(search) => {
+                format!("not found in a search of {}", counted(search.explored(), "situation"))
+            }
+        }
+    }
+}
+
+/// A line of a part.
+pub(super) type PartLine = (usize, LineId);
+
+/// A shortest way to fire each line that is not among `fired`.
+pub(super) fn ways_to_lines(
+    request: &Request<'_>,
+    fired: &BTreeSet<PartLine>,
+) -> (Vec<(PartLine, Script)>, Vec<Unreached>) {
+    let atoms = &request.network.atoms;
+    let lines = atoms
+        .iter()
+        .enumerate()
+        .flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
+    let mut missing: BTreeMap<PartLine, Option<Witness>> =
+        lines.filter(|line| !fired.contains(line)).map(|line| (line, None)).collect();
+    let mut left = missing.len();
+    let hunt = Hunt::run(request, Vec::new(), |edge, run| {
+        for line in &run.recording.fired {
+            if let Some(slot @ None) = missing.get_mut(line) {
+                (*slot, left) = (Some(edge.cloned()), left - 1);
+            }
+        }
+        left == 0
+    });
+    let (mut ways, mut unreached) = (Vec::new(), Vec::new());
+    for (line @ (atom, id), witness) in missing {
+        match witness.ok_or_else(|| hunt.reason()).and_then(|witness| hunt.script(&witness)) {
+            Ok(script) => ways.push((line, script)),
+            Err(reason) => {
+                let goal = if atoms[atom].path.is_empty() {
+                    "this line".to_owned()
+                } else {
+                    format!("this line of `{}`", atoms[atom].path)
+                };
+                unreached.push(Unreached { span: atoms[atom].machine.line(id).span, goal, reason });
+            }
+        }
+    }
+    (ways, unreached)
+}

@@ -1,0 +1,70 @@
+//! Mutation: single faults, and which tests find them.
+
+mod change;
+mod edits;
+mod faults;
+mod judge;
+mod score;
+
+pub(super) use self::change::with_guard;
+pub(crate) use self::faults::{Mutant, mutants_at};
+use self::judge::Judge;
+pub(crate) use self::score::{Fate, Scores, score};
+use super::Request;
+use crate::base::text::{counted, grouped};
+use crate::base::{Time, limits};
+use crate::explore::{Comparer, Comparison, Contract, Script};
+use crate::sim::Network;
+
+/// A mutant that has not settled after this many rounds of one instant has hung.
+const PATIENCE: usize = 10_000;
+
+/// Compares a mutant with the model, out of what is left of a budget for all.
+fn compare(
+    network: &Network,
+    mutated: &Network,
+    resolution: Time,
+    budget: &mut usize,
+) -> Comparison {
+    let mut comparer = Comparer::new([network, mutated], resolution, PATIENCE);
+    let comparison =
+        comparer.starting_afresh(Contract::Shared, limits::MUTANT_STEPS.min(*budget / 20));
+    *budget = budget.saturating_sub(comparer.work());
+    comparison
+}
+
+/// Adds a shortest test for each mutant that passes the others. Gives a sentence for the guarantee.
+pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, Script)>) -> String {
+    let (network, resolution) = (request.network, request.options.resolution);
+    let (mutants, is_all) = faults::mutants(network, resolution);
+    let (mut judge, mut budget) = (
+        Judge::new(network, scripts.iter().map(|(_, script)| script.clone())),
+        limits::MUTANT_STEPS_IN_ALL,
+    );
+    let (mut killed, mut undecided) = (0, 0);
+    for mutant in &mutants {
+        let mutated = mutant.applied(network);
+        if judge.kills(mutant, &mutated) {
+            killed += 1;
+            continue;
+        }
+        match compare(network, &mutated, resolution, &mut budget) {
+            Comparison::Alike => {}
+            Comparison::Different(script, difference) if !difference.is_fault_of(0) => {
+                judge.add(script.clone());
+                scripts.push((
+                    format!("{}: {}", mutant.machine.states[mutant.state].name, mutant.description),
+                    script,
+                ));
+                killed += 1;
+            }
+            _ => undecided += 1,
+        }
+    }
+    let among = if is_all { "" } else { " of a sample" };
+    let rest = match undecided {
+        0 => "the others behave as the spec does".to_owned(),
+        _ => format!("for {} more, no test was found and none was ruled out", grouped(undecided)),
+    };
+    format!(" The suite also finds {}{among}; {rest}.", counted(killed, "single-fault mutant"))
+}

@@ -1,0 +1,73 @@
+//! A model as the program under test.
+
+use super::{Outputs, Subject, Trouble};
+use crate::base::Time;
+use crate::model::Signal;
+use crate::sim::{Halt, Recording, Simulator};
+
+pub(crate) struct Reference<'n> {
+    simulator: Simulator<'n>,
+    /// Instants that one request may run.
+    stamina: usize,
+    /// Why the last request failed, if it was the model's doing.
+    pub halt: Option<Halt>,
+}
+
+impl<'n> Reference<'n> {
+    pub(crate) fn new(simulator: Simulator<'n>, stamina: usize) -> Self {
+        Self { simulator, stamina, halt: None }
+    }
+
+    pub(crate) fn next_timeout(&mut self) -> Option<Time> {
+        self.simulator.next_timeout()
+    }
+
+    fn run(
+        &mut self,
+        request: impl FnOnce(&mut Simulator<'n>, &mut Recording) -> Result<(), Halt>,
+    ) -> Result<Outputs, Trouble> {
+        let (mut recording, network) = (Recording::default(), self.simulator.network());
+        self.halt = request(&mut self.simulator, &mut recording).err();
+        match &self.halt {
+            Some(halt) => Err(Trouble(halt.clone().into_diagnostic(network).message)),
+            None => Ok(recording
+                .outputs
+                .iter()
+                .map(|(time, output)| (*time, Signal::of(output, &network.interface().outputs)))
+                .collect()),
+        }
+    }
+}
+
+impl Subject for Reference<'_> {
+    fn reset(&mut self) -> Result<Outputs, Trouble> {
+        self.run(Simulator::reset)
+    }
+
+    fn send(&mut self, input: &Signal) -> Result<Outputs, Trouble> {
+        let input = input.message(&self.simulator.network().interface().inputs).map_err(Trouble)?;
+        self.run(|simulator, recording| simulator.send(&input, recording))
+    }
+
+    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, Trouble> {
+        let mut stamina = self.stamina;
+        let outputs = self.run(|simulator, recording| {
+            while stamina > 0
+                && (!until_output || recording.outputs.is_empty())
+                && simulator.step(time, recording)?
+            {
+                recording.fired.clear();
+                recording.ignored.clear();
+                stamina -= 1;
+            }
+            Ok(())
+        });
+        outputs.and_then(|outputs| {
+            if stamina > 0 { Ok(outputs) } else { Err(Trouble("too many timeouts".into())) }
+        })
+    }
+
+    fn now(&self) -> Time {
+        self.simulator.now()
+    }
+}
