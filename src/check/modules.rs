@@ -31,7 +31,6 @@ pub(crate) trait Loader {
 }
 
 pub(super) struct Module {
-    pub file: FileId,
     pub tree: tree::File,
     /// Positions in `tree.items`.
     pub definitions: IndexMap<Arc<str>, usize>,
@@ -137,7 +136,7 @@ impl Walk<'_> {
                 definitions.insert(name.text.clone(), position);
             }
         }
-        Module { file, tree, definitions, foreign, imports: Vec::new(), is_damaged }
+        Module { tree, definitions, foreign, imports: Vec::new(), is_damaged }
     }
 
     fn import(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Experiment, Flow, Graph, Model, Pair, Process, Property, Scenario, Verification};
-use crate::base::{FileId, Name};
+use crate::base::Name;
 
 /// An item with errors, or one that depends on such an item, is left out.
 #[derive(Debug, Default)]

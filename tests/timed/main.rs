@@ -1,0 +1,24 @@
+//! Timed machines and systems: simulation, lints, suites, comparison, mutation, runs and monitors.
+
+#[macro_use]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod equivalence;
+mod generated;
+mod lints;
+mod methods;
+mod monitor;
+mod oracle;
+mod programs;
+mod random;
+mod sim;
+mod suites;
+
+const KETTLE: &str = include_str!("kettle.assay");
+const WORKER: &str = include_str!("../../examples/worker.assay");
+
+/// The seeds of a property test. `ASSAY_SEEDS=500` makes a longer search.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("ASSAY_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}

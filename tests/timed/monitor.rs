@@ -1,0 +1,63 @@
+//! Checking recorded traces against machines.
+
+use fastrand::Rng;
+
+use crate::oracle::{self, Event};
+use crate::random::Machine;
+use crate::support::Project;
+use crate::{WORKER, seeds};
+
+/// The trace with one output lost, doubled, changed or a little late.
+pub fn spoiled(trace: &[Event], rng: &mut Rng) -> Option<Vec<Event>> {
+    let last_input = trace.iter().rposition(oracle::is_input)?;
+    let is_followed =
+        |&at: &usize| !oracle::is_input(&trace[at]) && trace[at].0 < trace[last_input].0;
+    let outputs: Vec<usize> = (0..last_input).filter(is_followed).collect();
+    let (at, mut trace) = (rng.choice(outputs)?, trace.to_vec());
+    match rng.u8(..4) {
+        0 => _ = trace.remove(at),
+        1 => trace.insert(at, trace[at]),
+        2 => trace[at] = (trace[at].0, 'y', (trace[at].2 + 1) % 3),
+        _ => trace[at].0 += oracle::SECOND / 10,
+    }
+    trace.sort_by_key(|event| event.0);
+    Some(trace)
+}
+
+#[test]
+fn a_true_trace_passes_and_a_spoiled_one_fails() {
+    for seed in seeds(40) {
+        let rng = &mut Rng::with_seed(seed);
+        let machine = Machine::random(rng);
+        let (trace, _) = oracle::random_trace(&machine, rng);
+        let project = Project::with("m.assay", machine.source());
+        project.write("true.csv", oracle::csv(&trace));
+        project.run("gen monitor m.assay --format json -o monitor.json").exits(0);
+        let spoiled =
+            spoiled(&trace, rng).map(|trace| project.write("spoiled.csv", oracle::csv(&trace)));
+        for spec in ["m.assay", "monitor.json"] {
+            project.run(&format!("monitor {spec} true.csv")).exits(0);
+            project.run(&format!("monitor {spec} true.csv --tolerance 10ms")).exits(0);
+            if spoiled.is_some() {
+                project.run(&format!("monitor {spec} spoiled.csv")).exits(1);
+                project.run(&format!("monitor {spec} spoiled.csv --tolerance 10ms")).exits(1);
+            }
+        }
+    }
+}
+
+#[test]
+fn late_missing_and_owed_outputs() {
+    let project = Project::with("worker.assay", WORKER);
+    project.write(
+        "jobs.csv",
+        "case,time,event,value\nlate,2,in,4\nlate,12.2,out,1\nlate,19.2,out,6\nmute,2,in,4\nmute,13,in,2\nowing,2,in,4\nwrong,2,in,4\nwrong,12,out,2\n",
+    );
+    snapshot!(project.transcript(
+        &["jobs.csv"],
+        &[
+            "monitor worker.assay#Worker jobs.csv",
+            "monitor worker.assay#Worker jobs.csv --tolerance 250ms"
+        ]
+    ));
+}
