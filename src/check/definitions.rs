@@ -258,7 +258,7 @@ impl<'a> Checker<'a> {
         )
         .label("this closes the cycle")
         .related(name.span, "it starts here")
-        .help("an item cannot need itself; only the rules of one flow may be recursive");
+        .help("an item cannot need itself; only the rules of one flow may be recursive, and a system that holds itself with other arguments");
         self.in_progress[start + 1..].iter().take(5).fold(error, |error, link| {
             let through = self.item_name(link.id);
             error.related(through.span, format!("it goes through `{through}`"))
@@ -370,11 +370,10 @@ fn parameters(definition: &Definition) -> &[tree::Parameter] {
 }
 
 fn endless(name: &Name, span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Limit, span, format!("the definitions that `{name}` needs do not come to an end"))
+    Diagnostic::new(Code::Limit, span, "definitions that need each other do not come to an end")
+        .label(format!("the limit was reached at this use of `{name}`"))
         .note(format!(
             "the limits are {} in one chain and {} sets of arguments in all",
-            limits::DEFINITION_DEPTH,
-            limits::INSTANCES
-        ))
+            crate::base::text::grouped(limits::DEFINITION_DEPTH), crate::base::text::grouped(limits::INSTANCES) ))
         .help("a system that holds itself must stop at some depth, as with `part inner[if depth > 1 { 1 } else { 0 }]`")
 }

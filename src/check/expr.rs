@@ -315,7 +315,7 @@ impl<'a> Checker<'a> {
         let remedy = if hint == Some(&Type::Text) {
             "text takes double quotes"
         } else {
-            "declare it with `var` or `const`"
+            "declare it with `var` or `const`, or import the file that does"
         };
         in_expression(unknown("value", name, &known, remedy))
     }
@@ -351,7 +351,7 @@ impl<'a> Checker<'a> {
             );
             return self.fail(
                 error.help(
-                    "a `.` follows an event of this line, an enum or the prefix of an import",
+                    "a `.` follows an event of this line, an enum or the prefix of an import; a list's functions are called, as in `.len()`",
                 ),
             );
         };

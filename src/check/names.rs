@@ -84,7 +84,9 @@ pub(super) fn unknown(noun: &str, name: &Name, known: &[&Name], remedy: &str) ->
         None if known.is_empty() => error.help(remedy),
         None => {
             let names: IndexSet<&str> = known.iter().map(|known| known.as_str()).collect();
-            error.help(remedy).note(format!("here can stand {}", listed_names(names, "or")))
+            error
+                .help(remedy)
+                .note(format!("the names known here are {}", listed_names(names, "and")))
         }
     }
 }

@@ -9,14 +9,15 @@ use super::common::{Destination, Reading, length_of_time};
 use super::gen_tests::Choice;
 use super::program::{Address, Program};
 use super::{Status, terminal};
+use crate::base::text::{counted, grouped};
 use crate::base::{Error, Sources, Time, limits};
 use crate::driver::{Selection, files};
 use crate::emit::{self, json};
 use crate::formats::suite::Stored;
 use crate::monitor::Verdict;
 use crate::sim::Network;
-use crate::suite::Case;
 use crate::suite::run::{self, Outcome, Results, Timing};
+use crate::suite::{Case, Check};
 
 /// Test a real program against a spec or a suite
 #[derive(clap::Args)]
@@ -64,6 +65,8 @@ enum Format {
 
 /// A program that cannot even be reset this often in a row will not run the other tests either.
 const FALSE_STARTS: usize = 3;
+/// How often a test is tried that loses a race with the real clock.
+const RACES: usize = 3;
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
@@ -89,6 +92,25 @@ impl Arguments {
                 "the tests come within {resolution} of deadlines, which a tolerance of {tolerance} blurs; make them with a larger `--resolution`"
             ));
         }
+        let delays =
+            suite.cases.iter().flat_map(|case| &case.checks).filter_map(|check| match check {
+                Check::Expect { within: [low, _], .. } => {
+                    Some(*low).filter(|&low| low > Time::ZERO)
+                }
+                _ => None,
+            });
+        if let Some(delay) = delays.min().filter(|&delay| delay <= tolerance) {
+            terminal::warn(&format!(
+                "a tolerance of {tolerance} cannot tell a delay of {delay} from none; give a smaller `--tolerance`"
+            ));
+        }
+        if suite.cases.len() < count {
+            terminal::warn(&format!(
+                "`--filter` keeps {} of {}, so the suite's guarantee does not hold",
+                grouped(suite.cases.len()),
+                counted(count, "test")
+            ));
+        }
         let settling = if self.realtime {
             [if is_timed { Time::from_nanos(tolerance.nanos() / 8) } else { tolerance }, tolerance]
         } else {
@@ -101,11 +123,19 @@ impl Arguments {
             .map_or_else(|| Address::Command(self.command.clone()), Address::Socket);
         let mut program = Program::start(address, self.timeout, self.realtime)?;
         let mut test = |case: &Case| {
-            let outcome = run::judge(case, &mut program, timing);
-            network
-                .as_ref()
-                .filter(|_| tolerance > Time::ZERO)
-                .map_or(outcome.clone(), |network| run::excused(outcome, network, tolerance))
+            let mut attempts = 1;
+            loop {
+                let outcome = run::judge(case, &mut program, timing);
+                let Some(network) = network.as_ref().filter(|_| tolerance > Time::ZERO) else {
+                    return outcome;
+                };
+                let (verdict, outcome) =
+                    (outcome.verdict, run::excused(outcome, network, tolerance));
+                if outcome.verdict == verdict || !self.realtime || attempts == RACES {
+                    return outcome;
+                }
+                attempts += 1;
+            }
         };
         let mut results = Results {
             item: suite.item,

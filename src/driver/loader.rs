@@ -66,6 +66,12 @@ pub(crate) fn is_dot(file: &SourceFile) -> bool {
 impl Loader for DiskLoader {
     fn read(&self, path: &Path) -> Result<SourceFile, Error> {
         let (text, encoding) = files::read_text(path)?;
+        #[cfg(feature = "cli")]
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+            let source = crate::formats::model::read(&path.display().to_string(), &text)?.source();
+            let name = format!("{} (as `gen model --format assay`)", path.display());
+            return Ok(SourceFile::new(name, Some(path.to_owned()), source, encoding));
+        }
         Ok(SourceFile::new(path.display().to_string(), Some(path.to_owned()), text, encoding))
     }
 

@@ -55,7 +55,15 @@ impl Selection {
                 None => Err(self.offer(
                     module,
                     &suits,
-                    format!("`{}` does not define {wanted}", self.path.display()),
+                    match module.items.last() {
+                        Some(item) => format!(
+                            "`{}` does not define {wanted}; `{}` is {}",
+                            self.path.display(),
+                            item.name,
+                            item.form.noun()
+                        ),
+                        None => format!("`{}` does not define {wanted}", self.path.display()),
+                    },
                 )),
             };
         }

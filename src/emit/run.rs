@@ -64,7 +64,7 @@ pub(crate) fn human(results: &Results, sources: &Sources) -> String {
             );
             if verdict == Verdict::Fail && rank < DETAILED {
                 let shrunk = results.reproductions.iter().find(|(of, ..)| of == position);
-                shrunk.inspect(|_| text += "  a shorter way to the same kind of failure:\n");
+                shrunk.inspect(|_| text += "  shrunk to a shorter test that fails too:\n");
                 timeline(shrunk.map_or(outcome, |(_, _, outcome)| outcome))
                     .iter()
                     .for_each(|row| _ = writeln!(text, "    {row}"));

@@ -31,8 +31,8 @@ pub(super) fn lint(
             second.span,
             format!("`{second}` behaves exactly as `{first}` does"),
         )
-        .label("no inputs at any times tell this state")
-        .related(first.span, "from this one");
+        .label("no inputs at any times tell the two apart")
+        .related(first.span, "the state that it repeats");
         findings.push(
             warning.help("merge them, or add the line or the output that was meant to differ"),
         );

@@ -87,8 +87,8 @@ pub(crate) fn overlap(state: &State, earlier: Span, later: Span) -> Diagnostic {
         later,
         format!("two lines of `{}` can hold together", state.name),
     )
-    .label("this line")
-    .related(earlier, "overlaps this one")
+    .label("the second line")
+    .related(earlier, "the first line")
     .help("no line wins by coming first: make their guards or windows exclude each other")
 }
 

@@ -164,6 +164,13 @@ fn bad_number(cause: BadNumber<'_>, span: Span) -> Diagnostic {
         BadNumber::FractionOfANanosecond => {
             error("time is a whole number of nanoseconds").help("round it to the nanosecond")
         }
+        BadNumber::Suffix(suffix)
+            if suffix.starts_with(['x', 'o', 'b'])
+                && span.end - span.start == 1 + suffix.len() as u32 =>
+        {
+            error("this is not a number")
+                .help("hexadecimal is written `0x1f`, binary `0b101`, and there is no octal")
+        }
         BadNumber::Suffix(suffix) => {
             let units = listed_names(Time::UNITS.map(|(name, _)| name), "and");
             let error = error(&format!("`{suffix}` is not a unit of time"))

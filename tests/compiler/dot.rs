@@ -105,3 +105,11 @@ fn a_graph_that_is_no_mealy_machine_gets_errors_at_its_edges() {
     ];
     snapshot!(project.transcript(&["a.dot", "b.dot", "c.dot", "d.dot"], &commands));
 }
+
+#[test]
+fn a_label_that_could_be_one_transition_or_several_is_refused() {
+    for label in ["<i/o<br/>j/p>", "\"i/o\\nj/p\\nmore\""] {
+        let project = Project::with("m.dot", format!("digraph {{ a -> a [label={label}] }}"));
+        assert_eq!(project.findings("m.dot"), [("syntax".to_owned(), 1)], "{label}");
+    }
+}

@@ -1,1 +1,53 @@
+//! The examples in the manual do what it says.
 
+use std::path::PathBuf;
+
+use crate::support::{Project, repository};
+
+/// Codes that nothing reports, as their pages say.
+const RESERVED: [&str; 2] = ["conflicting-pairs", "pair-mismatch"];
+
+fn pages(folder: &str) -> Vec<PathBuf> {
+    std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+fn examples(page: &str) -> Vec<&str> {
+    page.split("```assay\n").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect()
+}
+
+fn codes(source: &str) -> Vec<String> {
+    let findings = Project::with("spec.assay", source).findings("spec.assay");
+    findings.into_iter().map(|(code, _)| code).collect()
+}
+
+#[test]
+fn each_code_has_a_page_that_shows_the_fault_and_its_remedy() {
+    let (project, pages) = (Project::new(), pages("lang/codes"));
+    for path in &pages {
+        let code = path.file_stem().unwrap().to_str().unwrap();
+        let page = std::fs::read_to_string(path).unwrap();
+        let summary = page.lines().next().unwrap();
+        assert!(project.run(&format!("explain {code}")).exits(0).contains(summary), "{code}");
+        let [wrong, right] = examples(&page)[..] else { panic!("{code} needs two examples") };
+        assert_eq!(codes(wrong).iter().any(|own| own == code), !RESERVED.contains(&code), "{code}");
+        assert_eq!(codes(right), [""; 0], "{code}");
+    }
+    assert_eq!(project.run("explain").exits(0).lines().count(), pages.len());
+}
+
+#[test]
+fn the_specs_in_the_docs_have_no_errors_and_the_links_lead_somewhere() {
+    let mut checked = 0;
+    for path in pages("docs").into_iter().chain([repository("README.md")]) {
+        let page = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+        for source in examples(&page) {
+            Project::with("spec.assay", source).run("check spec.assay").exits(0);
+            checked += 1;
+        }
+        let targets = page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        for target in targets.filter(|target| !target.contains("://")) {
+            assert!(path.parent().unwrap().join(target).exists(), "{path:?} links to {target}");
+        }
+    }
+    assert!(checked > 10);
+}

@@ -21,7 +21,7 @@ fn rust_models_and_monitors_agree_with_the_oracle() {
     for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
         let machine = Machine::random(rng);
-        let (trace, end) = oracle::random_trace(&machine, rng);
+        let (trace, end) = oracle::random_trace(&machine, rng, oracle::CLEAR);
         project.write("m.assay", machine.source());
         generate(&project, "monitor m.assay", &format!("m{seed}.rs"));
         writeln!(modules, "mod m{seed};").unwrap();

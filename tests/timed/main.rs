@@ -13,6 +13,7 @@ mod oracle;
 mod programs;
 mod random;
 mod sim;
+mod stdlib;
 mod suites;
 
 const KETTLE: &str = include_str!("kettle.assay");

@@ -29,7 +29,9 @@ fn a_true_trace_passes_and_a_spoiled_one_fails() {
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
         let machine = Machine::random(rng);
-        let (trace, _) = oracle::random_trace(&machine, rng);
+        // On a bound, a tolerance allows either side of it.
+        let (jitter, tolerance) = if seed % 2 == 0 { (0, "0") } else { (oracle::CLEAR, "10ms") };
+        let (trace, _) = oracle::random_trace(&machine, rng, jitter);
         let project = Project::with("m.assay", machine.source());
         project.write("true.csv", oracle::csv(&trace));
         project.run("gen monitor m.assay --format json -o monitor.json").exits(0);
@@ -39,8 +41,9 @@ fn a_true_trace_passes_and_a_spoiled_one_fails() {
             project.run(&format!("monitor {spec} true.csv")).exits(0);
             project.run(&format!("monitor {spec} true.csv --tolerance 10ms")).exits(0);
             if spoiled.is_some() {
-                project.run(&format!("monitor {spec} spoiled.csv")).exits(1);
-                project.run(&format!("monitor {spec} spoiled.csv --tolerance 10ms")).exits(1);
+                project
+                    .run(&format!("monitor {spec} spoiled.csv --tolerance {tolerance}"))
+                    .exits(1);
             }
         }
     }

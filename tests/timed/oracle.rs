@@ -10,6 +10,8 @@ use crate::random::{Machine, Trigger};
 pub const SECOND: i64 = 1_000_000_000;
 /// Every bound is a whole second, so half seconds visit every region of one clock.
 const TICK: i64 = SECOND / 2;
+/// A jitter that keeps 30 inputs over 10 ms away from every bound.
+pub const CLEAR: i64 = 13_000_000;
 const ABOVE_ALL_BOUNDS: i64 = 7 * SECOND;
 const INPUTS: [(char, i64); 6] = [('a', 0), ('b', -1), ('b', 0), ('b', 1), ('b', 2), ('b', 3)];
 
@@ -166,11 +168,12 @@ pub fn passes(machine: &Machine, test: &Value) -> bool {
     run.outputs.is_empty()
 }
 
-/// A random run: its inputs and outputs in order, and when it ends.
-pub fn random_trace(machine: &Machine, rng: &mut Rng) -> (Vec<Event>, i64) {
+/// A random run: its inputs and outputs in order, and when it ends. Each wait is `jitter` over a
+/// multiple of half a second.
+pub fn random_trace(machine: &Machine, rng: &mut Rng, jitter: i64) -> (Vec<Event>, i64) {
     let (mut run, mut trace) = (Run::new(machine), Vec::new());
     for _ in 0..30 {
-        run.advance(run.now + TICK * [0, 1, 2, 2, 4, 6, 9][rng.usize(..7)]);
+        run.advance(run.now + jitter + TICK * [0, 1, 2, 2, 4, 6, 9][rng.usize(..7)]);
         trace.append(&mut run.outputs);
         let (event, v) = if rng.bool() { INPUTS[0] } else { INPUTS[rng.usize(..INPUTS.len())] };
         trace.push((run.now, event, v));

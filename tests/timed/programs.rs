@@ -121,7 +121,7 @@ fn a_program_that_crashes_hangs_or_babbles_never_passes() {
     let greeting = "read line; echo '{\"outputs\":[]}'";
     for rest in ["exit 3", "sleep 600", "read line; echo ring; sleep 600"] {
         let outcome = run_script(&project, &format!("{greeting}; {rest}"));
-        assert_ne!(outcome.status, 0, "{rest}");
+        outcome.exits(2);
         assert_eq!(outcome.json()["pass"], 0, "{rest}");
     }
 }
@@ -139,11 +139,34 @@ while read line; do case $line in
 esac; done",
     );
     let report = outcome.json();
-    assert_eq!((&report["pass"], &report["fail"]), (&1.into(), &1.into()), "{report}");
+    assert_eq!((&report["pass"], &report["unresolved"]), (&1.into(), &1.into()), "{report}");
     for child in project.read("children").lines() {
         // Where nothing reaps orphans, a killed one lingers as a zombie.
         let state =
             std::process::Command::new("ps").args(["-o", "stat=", "-p", child]).output().unwrap();
         assert!(!state.stdout.trim_ascii().starts_with(b"S"), "{child} is still running");
     }
+}
+
+#[test]
+fn a_late_output_is_shown_with_its_time_and_blamed_on_the_timeout() {
+    let project = Project::with("worker.assay", crate::WORKER);
+    project.write(
+        "late.assay",
+        crate::WORKER.replace("after 10 ->", "after 11 ->").replace("verify", "//"),
+    );
+    let report =
+        project.run("run worker.assay --format json -- ASSAY sim late.assay --serve").json();
+    assert!(report["tests"].to_string().contains("at 10s, but out(value = 1) came at 11s"));
+    assert!(report["suspects"][0]["text"].as_str().unwrap().starts_with("after 10"));
+}
+
+#[test]
+fn a_failure_that_only_the_tolerance_excuses_is_no_success() {
+    let spec = "machine Door { input open  output alarm
+    initial state Shut { on open during 0..10ms stay  on open during 10ms.. stay { emit alarm } } }";
+    let project = Project::with("door.assay", spec);
+    project.write("built.assay", spec.replace("10ms", "12ms"));
+    let run = "run door.assay --tolerance 5ms --resolution 1ms -- ASSAY sim built.assay --serve";
+    assert!(project.run(run).exits(2).contains("0 failed"));
 }

@@ -40,7 +40,7 @@ fn random_machines_run_as_the_oracle_does() {
     for seed in seeds(40) {
         let rng = &mut Rng::with_seed(seed);
         let machine = Machine::random(rng);
-        let (trace, end) = oracle::random_trace(&machine, rng);
+        let (trace, end) = oracle::random_trace(&machine, rng, 0);
         let project = Project::with("m.assay", machine.source());
         let inputs: Vec<Event> = trace.iter().copied().filter(oracle::is_input).collect();
         project.write("in.csv", oracle::csv(&inputs));

@@ -128,3 +128,13 @@ fn reformatting_affects_no_test() {
     project.write("old.assay", format!("// older\n\n{}", KETTLE.replace("    ", "\t")));
     assert_eq!(tests(&project, "new.assay --changed-from old.assay").len(), 0);
 }
+
+#[test]
+fn auto_sends_inputs_after_a_long_idle_time() {
+    let project = Project::with("kettle.assay", KETTLE);
+    project.write(
+        "drowsy.assay",
+        KETTLE.replace("on press -> Bouncing", "on press during 0..1h -> Bouncing"),
+    );
+    project.run("run kettle.assay -- ASSAY sim drowsy.assay --serve").exits(1);
+}

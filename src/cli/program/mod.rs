@@ -11,7 +11,7 @@ use crate::formats::protocol::{Op, Output, Reply, Request};
 use crate::model::Signal;
 use crate::suite::run::{Outputs, Subject, Trouble};
 
-/// On a real clock, how long a program may take to show that it answers a reset.
+/// On a real clock, how long a program that answers no reset gets to start again.
 const GREETING: Duration = Duration::from_millis(750);
 
 pub(super) struct Program {
@@ -132,7 +132,9 @@ fn reset_live(
     let reset = Request::new(Op::Reset, None);
     if !std::mem::replace(&mut link.has_started, true) && *answers_resets != Some(true) {
         link.say(&reset)?;
-        *answers_resets = Some(await_answer(link, Instant::now() + GREETING)?.is_some());
+        // A slow start looks like no answer, so the first wait is a long one.
+        let wait = if answers_resets.is_none() { timeout } else { GREETING };
+        *answers_resets = Some(await_answer(link, Instant::now() + wait)?.is_some());
     }
     // Replies to the last test's inputs may still be on their way.
     let drained = Instant::now() + Duration::from_millis(2);

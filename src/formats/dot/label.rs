@@ -21,8 +21,11 @@ fn plain(text: &str) -> Option<Vec<Transition<'_>>> {
             line.split_once('/').map(|(input, output)| (input.trim().into(), output.trim().into()))
         })
         .collect();
+    // One transition may be wrapped over lines. With a `/` on several of them, it could be either.
+    let is_wrapped = text.lines().filter(|line| line.contains('/')).count() == 1;
     each.or_else(|| {
-        text.split_once('/').map(|(input, output)| vec![(one_line(input), one_line(output))])
+        let (input, output) = text.split_once('/').filter(|_| is_wrapped)?;
+        Some(vec![(one_line(input), one_line(output))])
     })
 }
 
@@ -70,6 +73,8 @@ fn html(markup: &str) -> Option<Vec<Transition<'static>>> {
         return rows.iter().map(transition).collect();
     }
     match loose.split_once('\n') {
+        // This could as well be one `input/output` on each line.
+        Some((inputs, output)) if inputs.contains('/') && output.contains('/') => None,
         Some((inputs, output)) => {
             Some(inputs.split(" | ").map(|input| (one_line(input), one_line(output))).collect())
         }

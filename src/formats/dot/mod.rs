@@ -108,8 +108,8 @@ fn initial(graph: &Graph<'_>, state_ids: &[Option<StateId>]) -> Result<StateId, 
     match candidates.iter().find(|(state, _)| *state != first) {
         Some(&(_, span)) => {
             Err(Diagnostic::new(Code::DuplicateName, span, "this graph has two start states")
-                .label("this is marked as the start")
-                .related(first_span, "and so is this")
+                .label("marked as the start again")
+                .related(first_span, "first marked here")
                 .help(format!("keep one edge `{START_MARKER} -> state`; it outranks any red node"))
                 .into())
         }
@@ -155,7 +155,12 @@ impl Reader<'_> {
     fn add(&mut self, edge: &Edge<'_>, from: StateId, to: StateId) -> Result<(), Box<Diagnostic>> {
         const FORM: &str = "label it `input/output`, or `input/` for no output";
         let Some(label) = edge.label.as_ref().filter(|label| !label.text.trim().is_empty()) else {
-            return Err(syntax(edge.span, "this edge has no label").help(FORM).into());
+            return Err(syntax(edge.span, "this edge has no label")
+                .help(FORM)
+                .note(format!(
+                    "an edge that marks the start comes from a node named `{START_MARKER}`"
+                ))
+                .into());
         };
         let Some(transitions) = label::transitions(label) else {
             return Err(syntax(label.span, "this label is not `input/output`").help(FORM).into());

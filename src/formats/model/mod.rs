@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::expression::{Expression, Scope};
 use super::protocol::Seconds;
-use crate::base::{IndexMap, IndexSet};
+use crate::base::{Error, IndexMap, IndexSet};
 use crate::model;
 
 /// An executable model.
@@ -28,6 +28,15 @@ pub(crate) struct Document {
     enums: Vec<Enum>,
     machines: Vec<Machine>,
     systems: Vec<System>,
+}
+
+pub(crate) fn read(file: &str, json: &str) -> Result<Document, Error> {
+    let invalid = |why: String| {
+        Error::new(format!("`{file}` is not a valid model: {why}"))
+            .help("give the spec, or JSON from `assay gen model SPEC`")
+    };
+    super::require_format(json, "assay-model").map_err(invalid)?;
+    serde_json::from_str(json).map_err(|why| invalid(why.to_string()))
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,5 +1,7 @@
 //! The single faults that are seeded.
 
+use std::ops::Bound;
+
 use super::change::{Change, Draft, as_implemented, time};
 use crate::base::{Span, Time, Window, limits};
 use crate::explore::logic::binary;
@@ -193,6 +195,17 @@ impl Seeder<'_, '_> {
                 .into_iter()
                 .map(|(what, window)| (Kind::Window, what, Draft { window, ..own.clone() })),
         );
+        // Elsewhere the last moment before the timeout is tried anyway.
+        let is_passive = machine.states[line.id.state].timeouts.is_empty();
+        if is_passive && machine.is_timed() && own.window.end == Bound::Unbounded {
+            let end = own.window.start + Time::from_nanos(self.patience.nanos() / 2);
+            let window = Window { end: Bound::Included(end), ..own.window };
+            drafts.push((
+                Kind::Window,
+                format!("the window closes after {end}"),
+                Draft { window, ..own.clone() },
+            ));
+        }
         if line.input.is_none() && machine.is_timed() {
             let (step, zero) = (time(self.resolution, line.span), time(Time::ZERO, line.span));
             let early = binary(

@@ -53,7 +53,10 @@ pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, S
             Comparison::Different(script, difference) if !difference.is_fault_of(0) => {
                 judge.add(script.clone());
                 scripts.push((
-                    format!("{}: {}", mutant.machine.states[mutant.state].name, mutant.description),
+                    format!(
+                        "{} against a mutant ({})",
+                        mutant.machine.states[mutant.state].name, mutant.description
+                    ),
                     script,
                 ));
                 killed += 1;

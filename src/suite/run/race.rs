@@ -33,5 +33,5 @@ pub(crate) fn excused(outcome: Outcome, network: &Network, tolerance: Time) -> O
     }
     let message =
         format!("{}; the spec allows that if times are off by {tolerance}", outcome.message);
-    Outcome { verdict: Verdict::Unresolved, message, ..outcome }
+    Outcome { verdict: Verdict::Unresolved, is_trouble: true, message, ..outcome }
 }

@@ -162,10 +162,21 @@ fn likeness(mutated: &Network, trials: &[&(Case, Outcome)]) -> f64 {
         let fails = [&own, actual].map(|outcome| outcome.verdict != Verdict::Pass);
         either += f64::from(fails[0] || fails[1]);
         if fails[0] && fails[1] {
-            shared += 0.5
-                + 0.25 * f64::from(own.reached == actual.reached)
-                + 0.25 * f64::from(own.message == actual.message);
+            let agreements = [
+                own.reached == actual.reached,
+                seen(&own) == seen(actual),
+                own.message == actual.message,
+            ];
+            shared += (3 + agreements.iter().filter(|&&agrees| agrees).count()) as f64 / 6.0;
         }
     }
     shared / either
+}
+
+/// The event that a test failed on, unless it failed on silence.
+fn seen(outcome: &Outcome) -> Option<String> {
+    match &outcome.timeline.last()?.what {
+        super::Happening::Wrong { seen, .. } => seen.as_ref().map(ToString::to_string),
+        _ => None,
+    }
 }

@@ -25,7 +25,7 @@ pub(crate) struct Outcome {
     /// How many checks were begun.
     pub reached: usize,
     pub message: String,
-    /// The program must be started again.
+    /// The test could not be carried out: the program broke the protocol, or a race was lost.
     pub is_trouble: bool,
     /// Empty for a pass.
     pub timeline: Vec<Entry>,
@@ -171,7 +171,22 @@ impl Run<'_> {
             None if high == Time::NEVER => Err(Stop::GaveUp(format!(
                 "{output} has no deadline, and had not come by {deadline}"
             ))),
-            None => Err(Stop::Failed(high, format!("{output} {when}"), None)),
+            None => {
+                let (time, seen) = self
+                    .straggler(output, deadline)
+                    .map_or((high, None), |time| (time, Some(output.clone())));
+                Err(Stop::Failed(time, format!("{output} {when}"), seen))
+            }
         }
+    }
+
+    /// When a missed output does come, if it is the next. Only virtual time is free to wait in.
+    fn straggler(&mut self, output: &Signal, deadline: Time) -> Option<Time> {
+        let waited = deadline - self.began;
+        if self.timing.settling[1] > Time::ZERO || waited == Time::ZERO {
+            return None;
+        }
+        let outputs = self.subject.advance(deadline + waited, true).ok()?;
+        outputs.first().filter(|(_, seen)| seen.meets(output)).map(|&(time, _)| time)
     }
 }
