@@ -50,7 +50,11 @@ pub(super) fn coverage(
     }
 }
 
-fn sampling(resolution: Time) -> String {
+/// `resolution` is missing for a model without time.
+fn sampling(resolution: Option<Time>) -> String {
+    let Some(resolution) = resolution else {
+        return "with values on both sides of each guard's bounds".to_owned();
+    };
     format!(
         "with values on both sides of each guard's bounds, and at times on both sides of each \
          window's ends and just before each timeout, in steps of {resolution}"
@@ -69,14 +73,15 @@ pub(super) fn timed_shortfall(is_closed: bool, doubt: Option<[String; 2]>) -> Op
 pub(super) fn timed(
     configurations: usize,
     options: &TestOptions,
+    resolution: Option<Time>,
     shortfall: Option<&str>,
 ) -> String {
-    let (sampling, count) =
-        (sampling(options.resolution), counted(configurations, "configuration"));
+    let kind = if resolution.is_some() { "timed" } else { "sampled" };
+    let (sampling, count) = (sampling(resolution), counted(configurations, "configuration"));
     let bound = grouped(configurations + usize::from(options.extra_states));
     match shortfall {
         None => format!(
-            "Complete for a timed fault model. Inputs are tried {sampling}. Under those the minimal machine has {count} \
+            "Complete for a {kind} fault model. Inputs are tried {sampling}. Under those the minimal machine has {count} \
              (states with variables and clocks). Every deterministic implementation that has at most {bound} under them, \
              and answers some sequence of them with other outputs or at other times, fails some test. \
              A fault that shows only at other values or times may pass."
@@ -87,7 +92,7 @@ pub(super) fn timed(
     }
 }
 
-pub(super) fn timed_coverage(method: Method, resolution: Time) -> String {
+pub(super) fn timed_coverage(method: Method, resolution: Option<Time>) -> String {
     let sampling = sampling(resolution);
     match method {
         Method::States => "Not complete: the tests enter each state that a run can, and check the outputs on the way. Other lines are not tried.".to_owned(),

@@ -336,6 +336,10 @@ impl Request<'_> {
         Ok(scripts)
     }
 
+    fn time_step(&self) -> Option<crate::base::Time> {
+        self.network.is_timed().then_some(self.options.resolution)
+    }
+
     fn held_limit(&self) -> u64 {
         self.options.max_cost.unwrap_or(self.limit.min(limits::HELD_SUITE_COST))
     }

@@ -49,7 +49,7 @@ impl<'n> Ground<'n> {
             Method::Tour => self.tour(),
             _ => self.tree(request),
         };
-        Ok(Draft::of(scripts, guarantee::timed_coverage(method, request.options.resolution)))
+        Ok(Draft::of(scripts, guarantee::timed_coverage(method, request.time_step())))
     }
 
     fn name(&self, request: &Request<'_>, node: usize, edge: usize) -> String {
@@ -244,7 +244,8 @@ impl<'n> Ground<'n> {
         let doubt =
             found.doubt.map(|(a, b)| [a, b].map(|node| configs[node].describe(request.network)));
         let shortfall = guarantee::timed_shortfall(graph.is_closed(), doubt);
-        let mut guarantee = guarantee::timed(chiefs.len(), options, shortfall.as_deref());
+        let mut guarantee =
+            guarantee::timed(chiefs.len(), options, request.time_step(), shortfall.as_deref());
         if method == Method::Auto && !options.keeps_clear {
             guarantee += &mutation::kill_survivors(request, &mut scripts);
         }

@@ -64,3 +64,19 @@ fn late_missing_and_owed_outputs() {
         ]
     ));
 }
+
+#[test]
+fn a_run_that_falls_silent_while_others_go_on_does_not_pass() {
+    let project = Project::with("worker.assay", WORKER);
+    let counts = |rows: &str| {
+        project.write("jobs.csv", format!("case,time,event,value\n{rows}"));
+        let item =
+            &project.run("monitor worker.assay#Worker jobs.csv --format json").json()["items"][0];
+        ["pass", "fail", "unresolved"].map(|verdict| item[verdict].as_u64().unwrap())
+    };
+    assert_eq!(counts("mute,2,in,4\nother,60,in,0\n"), [1, 0, 1]);
+    assert_eq!(
+        counts("mute,2026-01-05T10:00:00Z,in,4\nother,2026-01-05T10:01:00Z,in,0\n"),
+        [1, 1, 0]
+    );
+}

@@ -14,8 +14,11 @@ pub const LINE: &str = "machine Stage(delay: time = 1) {
     initial state Idle { on job -> Busy { waiting = [job.id] } }
     state Busy {
         on job if waiting.len() < 3 stay { waiting = waiting.push(job.id) }
-        after delay if waiting.len() > 1 -> Busy { emit done(waiting.first()); waiting = waiting.rest() }
-        after delay if waiting.len() <= 1 -> Idle { emit done(waiting.first()); waiting = [] }
+        after delay -> Next { emit done(waiting.first()); waiting = waiting.rest() }
+    }
+    state Next {
+        after 0 if waiting.len() > 0 -> Busy
+        after 0 if waiting.len() == 0 -> Idle
     }
 }
 system Pair {

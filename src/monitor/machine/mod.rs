@@ -336,17 +336,21 @@ impl Watcher for Runs<'_, '_> {
         if self.judged == 0 {
             return Ok(0);
         }
+        // A run that has fallen silent is judged by the whole trace's clock. Times that count from
+        // zero may be each run's own, so only dates prove an output missing.
+        let end = self.runs.values().filter_map(|run| run.last.time).max().unwrap_or_default();
+        let shares_clock = origin(end, self.pass.has_dates) != Time::ZERO;
+        let overdue = end - self.monitor.settings.tolerance - Time::NANOSECOND;
         for (key, run) in &self.runs {
             let Some(tracker) = &run.tracker else { continue };
-            let Some(owed) = tracker
-                .owed(run.last.time.unwrap_or_default())
-                .map(|owed| self.monitor.shown(Direction::Output, &owed))
+            let Some(owed) =
+                tracker.owed(end).map(|owed| self.monitor.shown(Direction::Output, &owed))
             else {
                 self.monitor.objects.pass += 1;
                 continue;
             };
             let message = format!("the trace ends while `{owed}` is due");
-            if self.monitor.settings.complete {
+            if self.monitor.settings.complete || shares_clock && tracker.owed(overdue).is_some() {
                 let event = run
                     .recent
                     .back()
