@@ -6,6 +6,8 @@ pub(crate) const SOURCE_BYTES: usize = 256 << 20;
 pub(crate) const NESTING: usize = 100;
 /// Height of one expression's tree.
 pub(crate) const EXPRESSION_DEPTH: u32 = 1_000;
+/// A thread's stack, which holds the deepest trees that these limits allow.
+pub(crate) const STACK_BYTES: usize = 256 << 20;
 /// Files on one chain of imports.
 pub(crate) const IMPORT_DEPTH: usize = 100;
 /// Items on one chain of definitions, each of which needs the next.
@@ -37,6 +39,8 @@ pub(crate) const TIMEOUTS_BETWEEN_RECORDS: usize = 100_000_000;
 /// Steps that the lints spend on one machine or system, and on all together.
 pub(crate) const LINT_STEPS: usize = 1_000_000;
 pub(crate) const LINT_STEPS_IN_ALL: usize = 30_000_000;
+/// Steps that a machine gets outside that sum, which is enough for most.
+pub(crate) const LINT_STEPS_AT_A_GLANCE: usize = 20_000;
 /// Pairs of guards that are put to the solver for one machine.
 pub(crate) const LINT_GUARD_PAIRS: usize = 20_000;
 /// Steps spent looking for what a suite should cover, and on telling configurations apart.

@@ -7,6 +7,7 @@ mod encoding;
 mod error;
 mod ids;
 pub(crate) mod limits;
+pub(crate) mod parallel;
 mod source;
 pub(crate) mod text;
 mod time;

@@ -94,6 +94,8 @@ impl Arguments {
         if matches!(self.message_format, MessageFormat::Human | MessageFormat::Plain) {
             terminal::say(&summary(found, paths.len()));
         }
+        // The program ends here, and freeing a large spec piece by piece takes a tenth of its time.
+        std::mem::forget(compilation);
         Ok(status)
     }
 

@@ -119,9 +119,10 @@ impl Compilation {
 pub(crate) fn with_deep_stack<T: Send>(
     job: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    const STACK_BYTES: usize = 256 << 20;
     std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job);
+        let worker = std::thread::Builder::new()
+            .stack_size(crate::base::limits::STACK_BYTES)
+            .spawn_scoped(scope, job);
         let worker =
             worker.map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
         worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -28,6 +28,7 @@ pub(crate) struct Samples {
 }
 
 /// Values that a method wants tried: those under which the conditions hold.
+#[derive(Clone)]
 pub(crate) struct Goal {
     pub machine: *const Machine,
     /// With none, in every state.
@@ -39,6 +40,8 @@ pub(crate) struct Goal {
 pub(crate) struct Sampler {
     /// For tests: the step to take from a boundary in time. With none, only proofs are served.
     resolution: Option<Time>,
+    /// One value stands for each cell, even where it is kept.
+    is_coarse: bool,
     pub goals: Vec<Goal>,
     listed: FxHashMap<(EventId, usize), Option<Rc<Samples>>>,
     effects: FxHashMap<(*const Machine, LineId), Rc<Effects>>,
@@ -66,6 +69,7 @@ impl Sampler {
     pub(crate) fn for_proofs() -> Self {
         Self {
             resolution: None,
+            is_coarse: false,
             goals: Vec::new(),
             listed: Default::default(),
             effects: Default::default(),
@@ -80,6 +84,11 @@ impl Sampler {
         Self { resolution: Some(resolution), ..Self::for_proofs() }
     }
 
+    /// Proves nothing, but goes deep: a queue is filled with one value, and not with every mix.
+    pub(crate) fn coarse() -> Self {
+        Self { is_coarse: true, ..Self::for_proofs() }
+    }
+
     /// The sides share their inputs. One sampler serves one list of networks.
     pub(crate) fn samples(
         &mut self,
@@ -87,11 +96,19 @@ impl Sampler {
         configs: &[Config],
         event: EventId,
     ) -> Rc<Samples> {
-        let (few, few_if_kept) = if self.resolution.is_some() { (16, 16) } else { (32, 4_096) };
+        let (few, few_if_kept) = match self.resolution {
+            _ if self.is_coarse => (1, 1),
+            Some(_) => (16, 16),
+            None => (32, 4_096),
+        };
         if let Some(all) = self.listed(networks[0], event, few) {
             return all;
         }
-        let question = self.question(networks, configs, event);
+        let mut question = self.question(networks, configs, event);
+        if self.is_coarse {
+            (question.always_keeps, question.is_partial) = (false, true);
+            question.decisions.iter_mut().for_each(|(_, keeps)| *keeps = false);
+        }
         if let Some(known) = self.answers.get(&question) {
             return known.clone();
         }

@@ -28,10 +28,14 @@ pub(super) struct Survey<'n> {
 
 impl<'n> Survey<'n> {
     pub(super) fn new(network: &'n Network) -> Self {
+        Self::with(network, Sampler::for_proofs())
+    }
+
+    fn with(network: &'n Network, sampler: Sampler) -> Self {
         let (mut simulator, mut opening) = (Simulator::new(network), Run::default());
         opening.halt = simulator.reset(&mut opening).err();
-        let mut search = Search::new(vec![Simulator::new(network)], Sampler::for_proofs())
-            .filter(|_| opening.halt.is_none());
+        let mut search =
+            Search::new(vec![Simulator::new(network)], sampler).filter(|_| opening.halt.is_none());
         search.iter_mut().for_each(|search| search.start(vec![simulator.config()]));
         let mut survey = Self {
             network,
@@ -115,15 +119,25 @@ pub(super) fn lint(machine: &Arc<Machine>, budget: &mut usize, findings: &mut Ve
     survey.extend(GLANCE, |_| false);
     let proofs = (!survey.is_exhaustive() && !survey.has_faults())
         .then(|| (Proofs::new(machine), may_loop(machine)));
+    let mut dive = None;
     if let Some((proofs, may_loop)) = &proofs {
+        // What lies too deep for a thorough search, such as a full queue, a coarse one may reach.
+        let dive = dive.insert(Survey::with(&network, Sampler::coarse()));
+        dive.extend(steps / 10, |dive| {
+            dive.has_faults()
+                || dive.fired.len() >= proofs.possible.len() && proofs.open_risk.is_none()
+        });
+        survey.fired.extend(&dive.fired);
         let is_safe = proofs.open_risk.is_none() && !may_loop;
         survey.extend(steps, |survey| {
             survey.has_faults() || is_safe && survey.fired.len() >= proofs.possible.len()
         });
     }
-    *budget = budget.saturating_sub(survey.work());
-    if survey.has_faults() {
-        return findings.extend(survey.errors());
+    *budget = budget.saturating_sub(survey.work() + dive.as_ref().map_or(0, Survey::work));
+    if let Some(failed) =
+        [Some(&survey), dive.as_ref()].into_iter().flatten().find(|it| it.has_faults())
+    {
+        return findings.extend(failed.errors());
     }
     let proofs = proofs.filter(|_| !survey.is_exhaustive());
     let possible = proofs.as_ref().map_or(&survey.fired, |(proofs, _)| &proofs.possible);

@@ -10,9 +10,11 @@ mod ports;
 mod proofs;
 mod reachability;
 
+use std::sync::Arc;
+
 use crate::automata::grammar::Budget;
-use crate::base::{Code, Diagnostic, Name, limits};
-use crate::model::{Form, Model, Program};
+use crate::base::{Code, Diagnostic, Name, limits, parallel};
+use crate::model::{Form, Machine, Model, Program};
 
 /// What the findings are wanted for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,27 +34,10 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
     }
     let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
     // A part comes before the systems that hold it, so a loop is reported where it is smallest.
-    for model in &program.instances {
-        let before = findings.len();
+    for (model, glance) in program.instances.iter().zip(glances(&program.instances, purpose)) {
         match model {
             Model::Machine(machine) => {
-                overlap::lint(machine, &mut findings);
-                if purpose == Purpose::Review
-                    && !findings[before..].iter().any(Diagnostic::is_error)
-                {
-                    behaviour::lint(machine, &mut budget, &mut findings);
-                }
-                let arguments: Vec<String> = machine
-                    .arguments
-                    .iter()
-                    .map(|it| format!("{} = {}", it.name, it.value.show(&it.ty)))
-                    .collect();
-                for error in findings[before..]
-                    .iter_mut()
-                    .filter(|found| found.is_error() && !arguments.is_empty())
-                {
-                    error.notes.push(format!("this is with {}", arguments.join(", ")));
-                }
+                findings.extend(glance.unwrap_or_else(|| of_machine(machine, purpose, &mut budget)))
             }
             Model::System(system) if purpose == Purpose::Review => {
                 ports::lint(system, &mut findings);
@@ -60,6 +45,36 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
             }
             Model::System(_) => {}
         }
+    }
+    findings
+}
+
+/// The findings of each machine that a small budget of its own is enough for. Those do not depend
+/// on one another, so all cores look for them.
+fn glances(models: &[Model], purpose: Purpose) -> Vec<Option<Vec<Diagnostic>>> {
+    parallel::map(models, |model| {
+        let (Model::Machine(machine), mut budget) = (model, limits::LINT_STEPS_AT_A_GLANCE) else {
+            return None;
+        };
+        let findings = of_machine(machine, purpose, &mut budget);
+        let is_decided = findings.iter().all(|found| found.code != Code::AnalysisIncomplete);
+        (is_decided && budget > 0).then_some(findings)
+    })
+}
+
+fn of_machine(machine: &Arc<Machine>, purpose: Purpose, budget: &mut usize) -> Vec<Diagnostic> {
+    let mut findings = Vec::new();
+    overlap::lint(machine, &mut findings);
+    if purpose == Purpose::Review && !findings.iter().any(Diagnostic::is_error) {
+        behaviour::lint(machine, budget, &mut findings);
+    }
+    let arguments: Vec<String> = machine
+        .arguments
+        .iter()
+        .map(|it| format!("{} = {}", it.name, it.value.show(&it.ty)))
+        .collect();
+    for error in findings.iter_mut().filter(|found| found.is_error() && !arguments.is_empty()) {
+        error.notes.push(format!("this is with {}", arguments.join(", ")));
     }
     findings
 }

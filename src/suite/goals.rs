@@ -18,12 +18,20 @@ pub(crate) struct Unreached {
 }
 
 /// Where a goal was met. `None` is at the start, before any input.
-pub(super) type Witness = Option<Edge>;
+pub(super) type Witness = Option<Place>;
+
+/// An edge of one of a hunt's searches.
+#[derive(Clone)]
+pub(super) struct Place {
+    search: usize,
+    edge: Edge,
+}
 
 pub(super) struct Hunt<'r> {
     request: &'r Request<'r>,
-    search: Option<Search<'r>>,
-    is_finished: bool,
+    /// A thorough one, and if that runs out, a coarse one.
+    searches: Vec<Search<'r>>,
+    is_exhaustive: bool,
 }
 
 impl<'r> Hunt<'r> {
@@ -32,26 +40,30 @@ impl<'r> Hunt<'r> {
     pub(super) fn run(
         request: &'r Request<'r>,
         goals: Vec<Goal>,
-        mut visit: impl FnMut(Option<&Edge>, &Run) -> bool,
+        mut visit: impl FnMut(Option<&Place>, &Run) -> bool,
     ) -> Self {
-        let (mut simulator, mut opening, mut sampler) = (
-            Simulator::new(request.network),
-            Run::with_choices(),
-            Sampler::for_tests(request.options.resolution),
-        );
-        sampler.goals = goals;
-        let search = Search::new(vec![simulator.clone()], sampler)
-            .filter(|_| simulator.reset(&mut opening).is_ok());
+        let (mut simulator, mut opening) = (Simulator::new(request.network), Run::with_choices());
+        let has_started = simulator.reset(&mut opening).is_ok();
         let (mut hunt, mut has_enough) =
-            (Self { request, search, is_finished: false }, visit(None, &opening));
-        if let Some(search) = &mut hunt.search {
+            (Self { request, searches: Vec::new(), is_exhaustive: false }, visit(None, &opening));
+        for mut sampler in [Sampler::for_tests(request.options.resolution), Sampler::coarse()] {
+            sampler.goals = goals.clone();
+            let search = Search::new(vec![simulator.clone()], sampler);
+            let Some(mut search) = search.filter(|_| has_started) else { break };
             search.keep_choices();
             search.start(vec![simulator.config()]);
-            while !has_enough && !hunt.is_finished && search.work() < limits::GOAL_STEPS {
-                hunt.is_finished = !search.expand(&mut |edge, runs| {
-                    has_enough |= runs[0].halt.is_none() && visit(Some(edge), &runs[0]);
+            let mut is_finished = false;
+            while !has_enough && !is_finished && search.work() < limits::GOAL_STEPS / 2 {
+                is_finished = !search.expand(&mut |edge, runs| {
+                    let place = Place { search: hunt.searches.len(), edge: edge.clone() };
+                    has_enough |= runs[0].halt.is_none() && visit(Some(&place), &runs[0]);
                     true
                 });
+            }
+            hunt.is_exhaustive = is_finished && search.is_exact;
+            hunt.searches.push(search);
+            if has_enough || is_finished {
+                break;
             }
         }
         hunt
@@ -60,24 +72,20 @@ impl<'r> Hunt<'r> {
     /// The error is why there is no test.
     pub(super) fn script(&self, witness: &Witness) -> Result<Script, String> {
         let resolution = self.request.options.resolution;
-        let Some((edge, search)) = witness.as_ref().zip(self.search.as_ref()) else {
-            return Ok(Script::default());
-        };
-        search
+        let Some(Place { search, edge }) = witness else { return Ok(Script::default()) };
+        self.searches[*search]
             .script(edge, resolution)
             .ok_or_else(|| format!("the way found needs timing finer than {resolution}"))
     }
 
     /// Why nothing was found.
     pub(super) fn reason(&self) -> String {
-        match &self.search {
-            None => "the model has too many timed parts to search".to_owned(),
-            Some(search) if self.is_finished && search.is_exact => {
-                "no run that the spec allows gets there".to_owned()
+        match self.searches.iter().map(Search::explored).sum::<usize>() {
+            _ if self.searches.is_empty() => {
+                "the model has too many timed parts to search".to_owned()
             }
-            Some(search) => {
-                format!("not found in a search of {}", counted(search.explored(), "situation"))
-            }
+            _ if self.is_exhaustive => "no run that the spec allows gets there".to_owned(),
+            explored => format!("not found in a search of {}", counted(explored, "situation")),
         }
     }
 }

@@ -138,3 +138,24 @@ fn auto_sends_inputs_after_a_long_idle_time() {
     );
     project.run("run kettle.assay -- ASSAY sim drowsy.assay --serve").exits(1);
 }
+
+#[test]
+fn a_queue_with_too_many_contents_to_list_is_still_filled() {
+    let project = Project::with(
+        "queue.assay",
+        "machine Queue {
+    input put(id: 0..8)   output full
+    var items: list<0..8, 12> = []
+    initial state Open {
+        on put if items.len() < 12 stay { items = items.push(put.id) }
+        on put if items.len() == 12 during 1.. stay { emit full }
+    }
+}",
+    );
+    assert_eq!(project.findings("queue.assay"), []);
+    assert!(
+        tests(&project, "queue.assay --method tree")
+            .iter()
+            .any(|test| test.to_string().contains("\"full\""))
+    );
+}

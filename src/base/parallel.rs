@@ -1,0 +1,38 @@
+//! Independent jobs on all cores.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use super::limits;
+
+/// Fewer items than this for each thread are not worth starting it.
+const ITEMS_PER_THREAD: usize = 16;
+const MOST_THREADS: usize = 4;
+
+/// The results in the order of the items, however many threads could be started.
+pub(crate) fn map<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let positions = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        positions.map_while(|at| Some((at, job(items.get(at)?)))).collect::<Vec<_>>()
+    };
+    let threads = match items.len() / ITEMS_PER_THREAD {
+        0 | 1 => 1,
+        wanted => {
+            thread::available_parallelism().map_or(1, usize::from).min(wanted).min(MOST_THREADS)
+        }
+    };
+    let mut results = thread::scope(|scope| {
+        let start = |_| {
+            thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work).ok()
+        };
+        let (helpers, mut results): (Vec<_>, _) =
+            ((1..threads).filter_map(start).collect(), work());
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_unstable_by_key(|&(at, _)| at);
+    results.into_iter().map(|(_, result)| result).collect()
+}
