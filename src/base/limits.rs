@@ -48,10 +48,24 @@ pub(crate) const GOAL_STEPS: usize = 1_000_000;
 pub(crate) const TIMED_IDENTIFIER_STEPS: usize = 10_000_000;
 /// The cost of a suite that is held in memory: a timed one, or one of several methods.
 pub(crate) const HELD_SUITE_COST: u64 = 10_000_000;
+/// The cost up to which `auto` adds tests for mutants to an untimed suite.
+pub(crate) const MUTATED_SUITE_COST: u64 = 200_000;
 /// Mutants of one model, steps to compare one with the model, and the same for all together.
 pub(crate) const MUTANTS: usize = 6_000;
 pub(crate) const MUTANT_STEPS: usize = 200_000;
 pub(crate) const MUTANT_STEPS_IN_ALL: usize = 10_000_000;
+/// Pairs in one scenario, with its nesting undone.
+pub(crate) const PAIRS_IN_A_SCENARIO: usize = 100_000;
+/// Instants that a model runs within one step of a pair.
+pub(crate) const TIMEOUTS_IN_A_STEP: usize = 1_000_000;
+/// Events that are compared between the tests of one file.
+pub(crate) const CONFLICT_STEPS: usize = 50_000_000;
+/// Combinations of values that a `verify` line tries for each `_` that is sent.
+pub(crate) const OPEN_VALUES: usize = 4_096;
+/// The default bound on the cost of the suite that pairs are derived from.
+pub(crate) const DERIVED_SUITE_COST: u64 = 200_000;
+/// Rule dependencies of one machine.
+pub(crate) const DEPENDENCIES: usize = 1_000_000;
 /// The default number of steps for `equiv`.
 pub(crate) const EQUIVALENCE_STEPS: usize = 5_000_000;
 /// States of a minimal machine with `otherwise forbid`, whose states are compared pair by pair.

@@ -48,7 +48,8 @@ impl Build {
     }
 
     /// Generates the tests of the spec's machines, systems and flows. A flow gets a module of its
-    /// own, and so does a machine or a system if there are several.
+    /// own, and so does a machine or a system if there are several. Pairs and scenarios go in a
+    /// module `pairs`, unless there is nothing else.
     pub fn tests(mut self) -> Self {
         self.wants_tests = true;
         self
@@ -125,8 +126,14 @@ impl Build {
         if !self.wants_tests && !self.wants_monitors {
             return Ok(());
         }
-        let (models, tested) = self.selection.tested(&compilation)?;
-        let (_, monitored) = self.selection.monitored(&compilation)?;
+        let parted = self.selection.parted(&compilation)?;
+        let written = parted.written.filter(|_| self.wants_tests);
+        // With only pairs and no tests wanted, this gives the error.
+        let rest = parted.rest.or_else(|| written.is_none().then(|| self.selection.clone()));
+        let (models, tested) =
+            rest.as_ref().map(|rest| rest.tested(&compilation)).transpose()?.unwrap_or_default();
+        let (_, monitored) =
+            rest.as_ref().map(|rest| rest.monitored(&compilation)).transpose()?.unwrap_or_default();
         let [monitored, tested] = [(monitored, self.wants_monitors), (tested, self.wants_tests)]
             .map(|(flows, is_wanted)| if is_wanted { flows } else { Vec::new() });
         let modules = flows::rust_modules(&monitored, &tested, self.options.max_cost)?;
@@ -160,7 +167,10 @@ impl Build {
             |out| {
                 out.write_all(compilation.rust_banner().as_bytes())?;
                 suites::write_rust(&compilation, &units, &module, out)?;
-                flows::write_rust(&modules, &units, out)
+                flows::write_rust(&modules, &units, out)?;
+                written
+                    .iter()
+                    .try_for_each(|it| it.write_rust(&compilation, &module, rest.is_none(), out))
             },
         )
     }

@@ -11,9 +11,14 @@ use super::scope::Scope;
 use super::{Checker, all, mismatch, optional};
 use crate::base::{Code, Diagnostic, Name, Span, Time};
 use crate::model::*;
+use crate::syntax::spell_name;
 use crate::syntax::tree::{self, PairLine};
 
 const SIDES: &str = "a pair sends inputs and expects outputs";
+
+fn is_expectation(line: &tree::Node<PairLine>) -> bool {
+    matches!(line.kind, PairLine::Expect { .. } | PairLine::ExpectNothing(_))
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn pair(
@@ -34,7 +39,9 @@ impl<'a> Checker<'a> {
                             .help("move it to the top, and keep one"),
                     );
                 }
-                PairLine::Given(state) => given = self.given(scope, base.model.as_ref(), state),
+                PairLine::Given(state) => {
+                    given = self.given(scope, base.model.as_ref(), state).map(|state| (state, span))
+                }
                 PairLine::Send { message, after } => {
                     let message = self.message_pattern(scope, &ports, Direction::Input, message);
                     let after = optional(after.as_ref(), |after| self.duration(scope, after));
@@ -75,7 +82,7 @@ impl<'a> Checker<'a> {
             }
         }
         if !self.modules[scope.module].is_damaged {
-            self.require_minimal(heading.name, &form.lines);
+            self.require_minimal(scope.module, heading.name, form);
         }
         let (name, doc, expectation) =
             (heading.name.clone(), heading.doc, expectations.into_iter().next()?);
@@ -90,22 +97,76 @@ impl<'a> Checker<'a> {
         })))
     }
 
-    fn require_minimal(&mut self, name: &Name, lines: &[tree::Node<PairLine>]) {
-        let error =
-            |span: Span, message: String| Diagnostic::new(Code::PairNotMinimal, span, message);
-        match lines.iter().position(|line| matches!(line.kind, PairLine::Expect { .. } | PairLine::ExpectNothing(_))) {
-            None => self.report(
-                error(name.span, format!("`{name}` expects nothing, so it cannot fail"))
-                    .help("end it with `expect output within window` or `expect nothing for time`"),
-            ),
-            Some(first) if first + 1 < lines.len() => self.report(
-                error(lines[first + 1].span, format!("`{name}` goes on after its `expect`"))
-                    .label("this belongs to another pair")
-                    .related(lines[first].span, "a pair ends here")
-                    .help("split it into pairs with one `expect` each, and join them with `scenario Name = First, Second`"),
-            ),
+    fn require_minimal(&mut self, module: usize, name: &Name, form: &tree::Form<PairLine>) {
+        let (lines, error) = (&form.lines, |span: Span, message: String| {
+            Diagnostic::new(Code::PairNotMinimal, span, message)
+        });
+        match lines.iter().position(is_expectation) {
+            None => {
+                let error =
+                    error(name.span, format!("`{name}` expects nothing, so it cannot fail"));
+                self.report(error.help(
+                    "end it with `expect output within window` or `expect nothing for time`",
+                ));
+            }
+            Some(first) if first + 1 < lines.len() => {
+                let error =
+                    error(lines[first + 1].span, format!("`{name}` goes on after its `expect`"))
+                        .label("this belongs to another pair")
+                        .related(lines[first].span, "a pair ends here");
+                self.report(self.with_split(error, module, name, form));
+            }
             Some(_) => {}
         }
+    }
+
+    /// Adds the repair that makes a scenario of the pair, with one pair for each `expect`.
+    fn with_split(
+        &self,
+        error: Diagnostic,
+        module: usize,
+        name: &Name,
+        form: &tree::Form<PairLine>,
+    ) -> Diagnostic {
+        let keyword = self.text(Span { start: 0, ..name.span.before() }).rfind("pair");
+        let is_whole = form.lines.last().is_some_and(is_expectation);
+        let Some((keyword, base)) = keyword.zip(form.header.base.as_ref()).filter(|_| is_whole)
+        else {
+            return error.help("end each part with one `expect`, make it a pair, and join them with `scenario Name = First, Second`");
+        };
+        let ends: Vec<usize> =
+            (0..form.lines.len()).filter(|&at| is_expectation(&form.lines[at])).collect();
+        let names = (1..)
+            .map(|number| format!("{name}{number}"))
+            .filter(|name| !self.modules[module].definitions.contains_key(name.as_str()));
+        let names: Vec<String> =
+            names.take(ends.len()).map(|name| spell_name(&name).into_owned()).collect();
+        let opening = format!(
+            "scenario {} = {}\n\npair {}",
+            self.text(name.span),
+            names.join(", "),
+            names[0]
+        );
+        let mut error = error.fix(
+            "split it into pairs with one `expect` each, and a scenario of them",
+            Span { start: keyword as u32, ..name.span },
+            opening,
+        );
+        for (&end, name) in ends.iter().zip(&names[1..]) {
+            let (line, next) = (form.lines[end].span, form.lines[end + 1].span);
+            let gap = self.text(Span { start: line.end, end: next.start, ..line });
+            // A comment at the end of the line stays with it.
+            let (kept, indent) =
+                gap.find(['\r', '\n']).map_or((gap.len(), "\n    "), |end| (end, ""));
+            let cut = Span {
+                start: line.end + gap[..kept].trim_end().len() as u32,
+                end: line.end + kept as u32,
+                ..line
+            };
+            error = error
+                .and_edit(cut, format!("\n}}\n\npair {name}: {} {{{indent}", self.text(base.span)));
+        }
+        error
     }
 
     fn given(&mut self, scope: &Scope, model: Option<&Model>, state: &Name) -> Option<StateId> {
@@ -149,17 +210,10 @@ impl<'a> Checker<'a> {
         let steps = all(written, |path| {
             self.named(scope, (path, &[], path.span), "a pair or scenario", |meaning| match meaning
             {
-                Meaning::Form(Form::Pair(pair)) => Some(ScenarioStep::Pair(pair.clone())),
-                Meaning::Form(Form::Scenario(scenario)) => {
-                    Some(ScenarioStep::Scenario(scenario.clone()))
-                }
+                Meaning::Form(form) => ScenarioStep::of(form),
                 _ => None,
             })
         });
-        Some(Form::Scenario(Arc::new(Scenario {
-            name: heading.name.clone(),
-            doc: heading.doc,
-            steps: steps?,
-        })))
+        Some(Form::Scenario(Arc::new(Scenario { name: heading.name.clone(), steps: steps? })))
     }
 }

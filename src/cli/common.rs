@@ -19,6 +19,11 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    /// Whether an `import` of the file gives what it gives here.
+    pub(super) fn reads_plainly(&self, file: &crate::base::SourceFile) -> bool {
+        self.silent.is_empty() || !crate::driver::is_dot(file)
+    }
+
     pub(super) fn loader(&self) -> DiskLoader {
         DiskLoader::new(&self.silent)
     }
@@ -74,6 +79,15 @@ pub(super) struct Destination {
 }
 
 impl Destination {
+    /// Where the result is likely to be kept.
+    pub(super) fn folder(&self) -> &Path {
+        self.output
+            .as_deref()
+            .and_then(Path::parent)
+            .filter(|folder| folder != &Path::new(""))
+            .unwrap_or(Path::new("."))
+    }
+
     pub(super) fn is_standard_output(&self) -> bool {
         self.output.as_deref().is_none_or(|path| path == Path::new("-"))
     }

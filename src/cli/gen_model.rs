@@ -7,8 +7,9 @@ use super::common::{Destination, Reading};
 use crate::base::Error;
 use crate::emit::{json, rust};
 use crate::formats::model::Document;
+use crate::suite::pairs::mirror::test_model;
 
-/// Generate the executable model of a machine or a system
+/// Generate the executable model of a machine or a system, or the test model of a pair or a scenario
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  assay gen model worker.assay --format rust -o src/worker.rs")]
 pub(super) struct Arguments {
@@ -36,7 +37,14 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let model = selection.model(&compilation)?;
+        let mut parted = selection.parted(&compilation)?;
+        parted.prefer_models();
+        let model = match parted.written.filter(|_| parted.rest.is_none()) {
+            Some(written) => {
+                test_model(&selection.only(written.plans, |plan| plan.name.to_string())?)
+            }
+            None => selection.model(&compilation)?,
+        };
         self.destination.write(&compilation, |out| match self.format {
             Format::Json => Ok(json::write_indented(out, &Document::new(&model))?),
             Format::Assay => Ok(out.write_all(Document::new(&model).source().as_bytes())?),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading, length_of_time};
 use super::{Status, terminal};
 use crate::base::{Error, IndexSet, Sources, Time, limits};
+use crate::driver::pairs::Written;
 use crate::driver::{Compilation, Selection, flows, suites};
 use crate::emit::{json, lines};
 use crate::model::{Flow, Model};
@@ -90,6 +91,14 @@ impl Choice {
             && Tuning { max_cost: None, ..self.tuning } == Tuning::default()
     }
 
+    pub(super) fn require_default(&self) -> Result<(), Error> {
+        let refusal = || {
+            Error::new("pairs and scenarios are their own tests")
+                .help("leave out the flags that choose tests")
+        };
+        self.is_default().then_some(()).ok_or_else(refusal)
+    }
+
     pub(super) fn options(&self, tolerance: Time) -> TestOptions {
         self.tuning.options(&self.method, tolerance)
     }
@@ -144,8 +153,24 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let ((models, flows), options) =
-            (selection.tested(&compilation)?, self.choice.options(Time::ZERO));
+        let mut parted = selection.parted(&compilation)?;
+        if self.format != Format::Rust {
+            parted.prefer_models().inspect(|note| terminal::warn(note));
+        }
+        let (rest, written, options) =
+            (parted.rest, parted.written, self.choice.options(Time::ZERO));
+        let (models, flows) =
+            rest.map(|rest| rest.tested(&compilation)).transpose()?.unwrap_or_default();
+        match &written {
+            Some(written) if models.is_empty() && flows.is_empty() => {
+                return self.write_pairs(&compilation, written);
+            }
+            Some(_) if self.format != Format::Rust => {
+                return Err(Error::new("one suite cannot hold both pairs and generated tests")
+                    .help("name only the one or the other"));
+            }
+            _ => {}
+        }
         if !flows.is_empty() && !self.choice.is_default() {
             terminal::warn("the flags that choose tests do not change those of a flow");
         }
@@ -180,10 +205,30 @@ impl Arguments {
                     })
                     .collect();
                 suites::write_rust(&compilation, &units, &compilation.rust_module(), out)?;
-                flows::write_rust(&modules, &units, out)
+                flows::write_rust(&modules, &units, out)?;
+                written.iter().try_for_each(|it| {
+                    it.write_rust(&compilation, &compilation.rust_module(), false, out)
+                })
             }
         })?;
         made.iter().for_each(|suite| describe(suite, &compilation.sources));
+        Ok(Status::Done)
+    }
+
+    fn write_pairs(&self, compilation: &Compilation, written: &Written) -> Result<Status, Error> {
+        self.choice.require_default()?;
+        self.destination.write(compilation, |out| match self.format {
+            Format::Json => Ok(json::suite::write_pairs(&written.name, &written.plans, out)?),
+            Format::Stats => Ok(json::suite::write_pair_stats(&written.name, &written.plans, out)?),
+            Format::Lines => Err(Error::new("pairs cannot be written as `lines`: they have times")
+                .help("use `--format json`")),
+            Format::Rust => {
+                out.write_all(compilation.rust_banner().as_bytes())?;
+                written.write_rust(compilation, &compilation.rust_module(), true, out)
+            }
+        })?;
+        terminal::say(&written.summary());
+        terminal::say(suite::pairs::GUARANTEE);
         Ok(Status::Done)
     }
 

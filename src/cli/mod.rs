@@ -5,8 +5,10 @@ mod common;
 mod equiv;
 mod explain;
 mod fix;
+mod gen_dependencies;
 mod gen_model;
 mod gen_monitor;
+mod gen_pairs;
 mod gen_tests;
 mod import;
 mod monitor;
@@ -42,7 +44,7 @@ Exit status: 0 done, 1 a finding, 2 could not do the job, 3 undecided.";
 enum Command {
     Check(check::Arguments),
     Explain(explain::Arguments),
-    /// Generate tests, a model or a monitor from a spec
+    /// Generate tests, a model, a monitor or pairs from a spec
     #[command(subcommand)]
     Gen(Generated),
     Import(import::Arguments),
@@ -58,6 +60,8 @@ enum Generated {
     Tests(gen_tests::Arguments),
     Model(gen_model::Arguments),
     Monitor(gen_monitor::Arguments),
+    Pairs(gen_pairs::Arguments),
+    Dependencies(gen_dependencies::Arguments),
 }
 
 /// How a command ended, short of an `Error`.
@@ -77,6 +81,8 @@ impl Command {
             Self::Gen(Generated::Tests(arguments)) => arguments.run(),
             Self::Gen(Generated::Monitor(arguments)) => arguments.run(),
             Self::Gen(Generated::Model(arguments)) => arguments.run(),
+            Self::Gen(Generated::Pairs(arguments)) => arguments.run(),
+            Self::Gen(Generated::Dependencies(arguments)) => arguments.run(),
             Self::Run(arguments) => arguments.run(),
             Self::Sim(arguments) => arguments.run(),
             Self::Equiv(arguments) => arguments.run(),

@@ -13,13 +13,14 @@ use crate::driver::{Selection, files, stored_model};
 use crate::emit::json;
 use crate::emit::report::Page;
 use crate::formats;
-use crate::model::Flow;
+use crate::model::{Flow, Plan};
 use crate::monitor::flow::FlowMonitor;
 use crate::monitor::machine::MachineMonitor;
+use crate::monitor::scenario::ScenarioMonitor;
 use crate::monitor::{Columns, Monitor, Report, Verdict, Violation};
 use crate::sim::Network;
 
-/// Check traces against flows, machines and systems
+/// Check traces against flows, machines, systems and scenarios
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   assay monitor orders.assay log.xes.gz
@@ -46,6 +47,7 @@ pub(super) struct Arguments {
 struct Items {
     flows: Vec<Arc<Flow>>,
     networks: Vec<Network>,
+    plans: Vec<Plan>,
     sources: Sources,
     /// Whether the models' spans are places in `sources`.
     is_from_spec: bool,
@@ -54,8 +56,12 @@ struct Items {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let selection = Selection::parse(&self.spec);
-        let Items { flows, networks, sources, is_from_spec } = self.load(&selection)?;
+        let Items { flows, networks, plans, sources, is_from_spec } = self.load(&selection)?;
         let settings = self.judging.settings(self.trace_flags.time_unit);
+        if flows.is_empty() && !settings.min_coverage.is_empty() {
+            return Err(Error::new("`--min-coverage` measures flows, and none is selected")
+                .help("leave it out, or name a flow"));
+        }
         let (mut columns, mut monitors) = (Columns::default(), Vec::<Box<dyn Monitor>>::new());
         for flow in &flows {
             monitors.push(Box::new(FlowMonitor::new(flow, &settings, &mut columns)?));
@@ -67,6 +73,9 @@ impl Arguments {
                 &settings,
                 &mut columns,
             )));
+        }
+        for plan in &plans {
+            monitors.push(Box::new(ScenarioMonitor::new(plan, &sources, &settings, &mut columns)));
         }
         let traces =
             self.traces.iter().map(|path| TraceFile::new(path)).collect::<Result<Vec<_>, _>>()?;
@@ -132,10 +141,23 @@ impl Arguments {
     fn load(&self, selection: &Selection) -> Result<Items, Error> {
         let Some(json) = files::json_in(&selection.path)? else {
             let (selection, compilation) = self.reading.compile(&self.spec)?;
-            let (models, flows) = selection.monitored(&compilation)?;
+            let mut parted = selection.parted(&compilation)?;
+            parted.prefer_models().inspect(|note| terminal::warn(note));
+            let (models, flows) = parted
+                .rest
+                .map(|rest| rest.monitored(&compilation))
+                .transpose()?
+                .unwrap_or_default();
+            let plans = parted.written.map_or_else(Vec::new, |written| written.plans);
             let networks =
                 models.iter().map(|model| compilation.network(model)).collect::<Result<_, _>>()?;
-            return Ok(Items { flows, networks, sources: compilation.sources, is_from_spec: true });
+            return Ok(Items {
+                flows,
+                networks,
+                plans,
+                sources: compilation.sources,
+                is_from_spec: true,
+            });
         };
         let file = selection.path.display().to_string();
         let (flows, models, sources) = formats::monitor::read(&file, &json)?;
@@ -165,7 +187,7 @@ impl Arguments {
             .filter(|flow| is_selected(flow.name.as_str()))
             .map(Arc::new)
             .collect();
-        Ok(Items { flows, networks, sources, is_from_spec: false })
+        Ok(Items { flows, networks, plans: Vec::new(), sources, is_from_spec: false })
     }
 }
 

@@ -17,7 +17,7 @@ use crate::formats::suite::Stored;
 use crate::monitor::Verdict;
 use crate::sim::Network;
 use crate::suite::run::{self, Outcome, Results, Timing};
-use crate::suite::{Case, Check};
+use crate::suite::{Case, Check, pairs};
 
 /// Test a real program against a spec or a suite
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ use crate::suite::{Case, Check};
   assay run door.assay -- python3 door.py
   assay run suite.json --connect 127.0.0.1:7000 --realtime --tolerance 20ms")]
 pub(super) struct Arguments {
-    /// FILE, FILE#Item, or a suite from `assay gen tests`
+    /// FILE, FILE#Item, FILE#Scenario,Machine, or a suite from `assay gen tests`
     spec: PathBuf,
     /// The program and its arguments. It speaks JSON Lines on standard input and output
     #[arg(last = true, required_unless_present = "connect", conflicts_with = "connect")]
@@ -63,16 +63,27 @@ enum Format {
     Junit,
 }
 
+struct Loaded {
+    suite: Stored,
+    /// The model that the tests are made from.
+    network: Option<Network>,
+    /// The model that comes with tests that are written as pairs.
+    specified: Option<Network>,
+    sources: Sources,
+}
+
 /// A program that cannot even be reset this often in a row will not run the other tests either.
 const FALSE_STARTS: usize = 3;
 /// How often a test is tried that loses a race with the real clock.
 const RACES: usize = 3;
+/// The steps that the program is asked for while one test is shrunk.
+const SHRINKING_STEPS: usize = 50_000;
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let tolerance =
             self.tolerance.unwrap_or(Time::from_nanos(if self.realtime { 50_000_000 } else { 0 }));
-        let (mut suite, network, sources) = self.load(tolerance)?;
+        let Loaded { mut suite, network, specified, sources } = self.load(tolerance)?;
         let (count, is_timed) = (suite.cases.len(), suite.cases.iter().any(Case::is_timed));
         suite.cases.retain(|case| self.filter.as_ref().is_none_or(|text| case.name.contains(text)));
         match &self.filter {
@@ -142,7 +153,10 @@ impl Arguments {
             tests: run_all(suite.cases, &mut test),
             reproductions: Vec::new(),
             suspects: Vec::new(),
+            unexercised: None,
         };
+        let cases = results.tests.iter().map(|(case, _)| case);
+        results.unexercised = specified.map(|network| pairs::unexercised(cases, &network));
         if let Some(network) = &network {
             let mut failed: Vec<_> = results
                 .tests
@@ -156,7 +170,11 @@ impl Arguments {
                     case,
                     outcome,
                     network,
-                    if self.realtime { 6 } else { 200 },
+                    (SHRINKING_STEPS / outcome.reached.max(1)).min(if self.realtime {
+                        6
+                    } else {
+                        200
+                    }),
                     &mut test,
                 );
                 results
@@ -169,21 +187,37 @@ impl Arguments {
         self.report(&results, &sources)
     }
 
-    fn load(&self, tolerance: Time) -> Result<(Stored, Option<Network>, Sources), Error> {
+    fn load(&self, tolerance: Time) -> Result<Loaded, Error> {
+        let (network, specified) = (None, None);
         if let Some(json) = files::json_in(&Selection::parse(&self.spec).path)? {
             if !self.choice.is_default() {
                 return Err(Error::new("a suite file has its tests already")
                     .help("to choose tests, run from the spec"));
             }
-            return Ok((
-                crate::formats::suite::read(&self.spec.display().to_string(), &json)?,
-                None,
-                Sources::default(),
-            ));
+            let suite = crate::formats::suite::read(&self.spec.display().to_string(), &json)?;
+            return Ok(Loaded { suite, network, specified, sources: Sources::default() });
         }
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let model = selection.model(&compilation)?;
-        let options = self.choice.options(tolerance);
+        let mut parted = selection.parted(&compilation)?;
+        parted.prefer_models().inspect(|note| terminal::warn(note));
+        if let Some(written) = parted.written {
+            self.choice.require_default()?;
+            let named = parted.rest.map(|rest| rest.model(&compilation)).transpose()?;
+            let specified = named
+                .as_ref()
+                .or(written.subject())
+                .map(|model| compilation.network(model))
+                .transpose()?;
+            terminal::say(&written.summary());
+            let suite = Stored {
+                cases: written.plans.iter().map(pairs::case).collect(),
+                item: written.name,
+                resolution: None,
+                is_selection: false,
+            };
+            return Ok(Loaded { suite, network, specified, sources: compilation.sources });
+        }
+        let (model, options) = (selection.model(&compilation)?, self.choice.options(tolerance));
         let suite = self.choice.generate(
             &self.reading,
             &compilation,
@@ -192,13 +226,18 @@ impl Arguments {
             limits::HELD_SUITE_COST,
         )?;
         super::gen_tests::describe(&suite, &compilation.sources);
-        let stored = Stored {
+        let suite = Stored {
             item: suite.item.to_string(),
             cases: suite.cases(),
             resolution: Some(options.resolution),
             is_selection: suite.is_selection,
         };
-        Ok((stored, Network::new(&model).ok(), compilation.sources))
+        Ok(Loaded {
+            suite,
+            network: Network::new(&model).ok(),
+            specified,
+            sources: compilation.sources,
+        })
     }
 
     fn report(&self, results: &Results, sources: &Sources) -> Result<Status, Error> {
@@ -208,7 +247,7 @@ impl Arguments {
                 self.destination.for_reader(&emit::run::human(results, sources)).as_bytes(),
             )?),
             Format::Json => Ok(json::write_indented(out, &json::run::Run::new(results, sources))?),
-            Format::Junit => Ok(out.write_all(emit::run::junit(results).as_bytes())?),
+            Format::Junit => Ok(out.write_all(emit::junit::report(results).as_bytes())?),
         })?;
         Ok(match results.tests.iter().any(|(_, outcome)| outcome.is_trouble) {
             _ if results.count(Verdict::Fail) > 0 => Status::Finding,

@@ -85,7 +85,7 @@ pub(crate) fn write_rust(
     units: &[super::suites::Unit<'_>],
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let mut namer = Namer::without(&["std", "arithmetic"]);
+    let mut namer = Namer::without(&["std", "arithmetic", "pairs"]);
     units.iter().for_each(|unit| _ = namer.snake(unit.model.name().as_str()));
     for (at, contents) in modules.iter().enumerate() {
         if at + units.len() > 0 {

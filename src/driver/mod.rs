@@ -3,6 +3,7 @@
 pub(crate) mod files;
 pub(crate) mod flows;
 mod loader;
+pub(crate) mod pairs;
 mod selection;
 pub(crate) mod suites;
 #[cfg(feature = "cli")]

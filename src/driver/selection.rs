@@ -67,12 +67,12 @@ impl Selection {
                 )),
             };
         }
-        let find = |name: &String| match visible(module).find(|(known, _)| known == name) {
+        let find = |name: &String| match module.visible().find(|(known, _)| known == name) {
             Some((_, form)) => suits(form).ok_or_else(|| refusal(name, form)),
             None => {
                 let message =
                     format!("`{}` does not define {wanted} called `{name}`", self.path.display());
-                Err(match closest(name, visible(module).map(|(known, _)| known)).first() {
+                Err(match closest(name, module.visible().map(|(known, _)| known)).first() {
                     Some(guess) => Error::new(message).help(format!("did you mean `{guess}`?")),
                     None => self.offer(module, &suits, message),
                 })
@@ -87,7 +87,8 @@ impl Selection {
         suits: impl Fn(&Form) -> Option<T>,
         message: String,
     ) -> Error {
-        let names: Vec<&str> = visible(module)
+        let names: Vec<&str> = module
+            .visible()
             .filter(|(_, form)| suits(form).is_some())
             .map(|(name, _)| name)
             .collect();
@@ -138,11 +139,6 @@ impl Selection {
         Err(Error::new(format!("this takes one item, but `{path}` gives {names}"))
             .help(format!("choose one, as in `{path}#{}`", name(&items[0]))))
     }
-}
-
-fn visible(module: &Module) -> impl Iterator<Item = (&str, &Form)> {
-    let own = module.items.iter().map(|item| (item.name.as_str(), &item.form));
-    own.chain(module.imported.iter().map(|(name, form)| (name.as_str(), form)))
 }
 
 impl Compilation {

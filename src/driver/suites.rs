@@ -41,7 +41,7 @@ pub(crate) fn write_rust(
     if let [unit] = units {
         return write_unit(compilation, unit, module, out);
     }
-    let mut namer = names::Namer::without(&["std"]);
+    let mut namer = names::Namer::without(&["std", "pairs"]);
     for unit in units {
         let (name, doc) = (
             namer.snake(unit.model.name().as_str()),

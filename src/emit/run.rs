@@ -1,20 +1,19 @@
-//! What `assay run` found, for a person and as JUnit XML.
+//! What `assay run` found, for a person.
 
 use std::fmt::Write;
-
-use quick_xml::escape::escape;
 
 use super::table::{aligned, coloured};
 use crate::base::Sources;
 use crate::base::text::{counted, grouped, printable};
 use crate::monitor::Verdict;
-use crate::suite::run::{Happening, Outcome, Results};
+use crate::suite::Case;
+use crate::suite::run::{Happening, Outcome, Requirement, Results};
 
 /// Failures and unresolved tests that are listed; the first few failures get a timeline.
 const LISTED: usize = 10;
 pub(crate) const DETAILED: usize = 3;
 
-fn timeline(outcome: &Outcome) -> Vec<String> {
+pub(super) fn timeline(outcome: &Outcome) -> Vec<String> {
     const SHOWN: usize = 30;
     let hidden = outcome.timeline.len().saturating_sub(SHOWN);
     let rows = outcome.timeline[hidden..].iter().map(|entry| {
@@ -45,6 +44,51 @@ fn timeline(outcome: &Outcome) -> Vec<String> {
     )
 }
 
+pub(super) fn in_pair(case: &Case, outcome: &Outcome) -> String {
+    let section = case.section_at(outcome.reached).filter(|section| section.name != case.name);
+    section.map_or(String::new(), |section| format!(", in {}", section.name))
+}
+
+/// Each pair with its verdict and its doc comment, and the lines that no pair exercises.
+fn matrix(results: &Results, sources: &Sources) -> String {
+    const MOST_ROWS: usize = 100;
+    let (mut requirements, mut text) = (results.requirements(), String::new());
+    let count = requirements.len();
+    if count > MOST_ROWS {
+        requirements.sort_by_key(|row| std::cmp::Reverse(row.verdict));
+        requirements.retain(|row| row.verdict > Some(Verdict::Pass));
+        requirements.truncate(LISTED);
+    }
+    let width = requirements
+        .iter()
+        .map(|row| printable(&row.section.name).chars().count())
+        .max()
+        .unwrap_or(0);
+    for Requirement { section, verdict } in &requirements {
+        let verdict = verdict
+            .map_or("not run   ".to_owned(), |it| coloured(it, &format!("{:10}", it.name())));
+        let doc =
+            section.doc.iter().flat_map(|doc| doc.split_whitespace()).collect::<Vec<_>>().join(" ");
+        let row = format!("  {verdict}  {:width$}  {}", printable(&section.name), printable(&doc));
+        _ = writeln!(text, "{}", row.trim_end());
+    }
+    if count > requirements.len() {
+        _ = writeln!(text, "  `--format json` lists all {}", grouped(count));
+    }
+    text.insert_str(0, if count > 0 { "Pairs:\n" } else { "" });
+    match results.unexercised.as_deref() {
+        Some([]) => text += "\nThe pairs exercise every line.\n",
+        Some(lines) => {
+            text += "\nLines that no pair exercises:\n";
+            lines.iter().for_each(|&line| {
+                _ = writeln!(text, "  {}: {}", sources.place(line), sources.excerpt(line))
+            });
+        }
+        None => {}
+    }
+    text
+}
+
 pub(crate) fn human(results: &Results, sources: &Sources) -> String {
     let mut text = String::new();
     for verdict in [Verdict::Fail, Verdict::Unresolved] {
@@ -60,7 +104,7 @@ pub(crate) fn human(results: &Results, sources: &Sources) -> String {
                 text,
                 "{} {}",
                 coloured(verdict, verdict.name()),
-                printable(&format!("{}: {}", case.name, outcome.message))
+                printable(&format!("{}{}: {}", case.name, in_pair(case, outcome), outcome.message))
             );
             if verdict == Verdict::Fail && rank < DETAILED {
                 let shrunk = results.reproductions.iter().find(|(of, ..)| of == position);
@@ -98,6 +142,9 @@ pub(crate) fn human(results: &Results, sources: &Sources) -> String {
             );
         }
     }
+    let matrix = matrix(results, sources);
+    text += if text.is_empty() || matrix.is_empty() || text.ends_with("\n\n") { "" } else { "\n" };
+    text += &matrix;
     let [pass, fail, unresolved] =
         [Verdict::Pass, Verdict::Fail, Verdict::Unresolved].map(|verdict| results.count(verdict));
     let verdict = if fail > 0 {
@@ -120,41 +167,4 @@ pub(crate) fn human(results: &Results, sources: &Sources) -> String {
         printable(&results.item),
         coloured(verdict, verdict.name())
     )
-}
-
-/// An unresolved test is an error if the program was in trouble, and else skipped.
-pub(crate) fn junit(results: &Results) -> String {
-    let text = |text: &str| {
-        escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")).into_owned()
-    };
-    let errors = results.tests.iter().filter(|(_, outcome)| outcome.is_trouble).count();
-    let (item, skipped) = (text(&results.item), results.count(Verdict::Unresolved) - errors);
-    let counts = format!(
-        r#"tests="{}" failures="{}" errors="{errors}" skipped="{skipped}""#,
-        results.tests.len(),
-        results.count(Verdict::Fail)
-    );
-    let mut xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"{item}\" {counts}>\n"
-    );
-    for (case, outcome) in &results.tests {
-        _ = write!(xml, r#"    <testcase classname="{item}" name="{}""#, text(&case.name));
-        let tag = match outcome.verdict {
-            Verdict::Pass => {
-                xml += "/>\n";
-                continue;
-            }
-            Verdict::Fail => "failure",
-            Verdict::Unresolved if outcome.is_trouble => "error",
-            Verdict::Unresolved => "skipped",
-        };
-        let rows: Vec<String> = timeline(outcome).iter().map(|row| text(row)).collect();
-        _ = writeln!(
-            xml,
-            ">\n      <{tag} message=\"{}\">{}</{tag}>\n    </testcase>",
-            text(&outcome.message),
-            rows.join("\n")
-        );
-    }
-    xml + "  </testsuite>\n</testsuites>\n"
 }

@@ -5,8 +5,11 @@
 //! concrete times and values of each class, and is what timed tests are made from.
 
 mod compare;
+#[cfg(feature = "cli")]
+pub(crate) mod dependencies;
 mod effects;
 mod finite;
+mod flips;
 mod identify;
 pub(crate) mod logic;
 mod sampled;

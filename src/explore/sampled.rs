@@ -197,8 +197,13 @@ impl<'n> Sampled<'n> {
         let sides = machine.states[part.state].edges.iter().flat_map(move |&edge| {
             [just_before(edge), (edge + gap - Time::NANOSECOND).rounded_up(resolution)]
         });
+        // The side of one edge may be on another.
+        let (edges, margin) =
+            (&machine.states[part.state].edges, Time::from_nanos(gap.nanos() / 2));
+        let is_clear =
+            move |side: Time| edges.iter().all(|&edge| (side - edge).max(edge - side) >= margin);
         sides
-            .filter(move |&side| side < delay)
+            .filter(move |&side| side < delay && is_clear(side))
             .chain([just_before(delay), delay].into_iter().filter(move |_| delay != Time::NEVER))
     }
 

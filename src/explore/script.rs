@@ -84,7 +84,7 @@ impl Script {
         longer.inputs.starts_with(&self.inputs) && self.linger <= next_wait
     }
 
-    /// `a, wait 2s, b(3)`, with a long run of one input as a count.
+    /// `a`, `wait 2s`, `b(3)`
     pub(crate) fn words(&self, interface: &Interface) -> Vec<String> {
         let wait = |time: Time| (time > Time::ZERO).then(|| format!("wait {time}"));
         let inputs = self.inputs.iter().flat_map(|(delay, input)| {
@@ -93,18 +93,24 @@ impl Script {
         inputs.chain(wait(self.linger)).collect()
     }
 
-    /// Adds to a finding how the model gets there.
-    pub(crate) fn explain(&self, finding: Diagnostic, interface: &Interface) -> Diagnostic {
+    /// The same for a person: a long run of one input is a count, and a long middle is left out.
+    pub(crate) fn outline(&self, interface: &Interface) -> Vec<String> {
         const SHOWN: usize = 24;
-        let words = self.words(interface);
         let run = |same: &[String]| match same.len() {
             ..4 => same.join(", "),
             count => format!("{} ({} times)", same[0], crate::base::text::grouped(count)),
         };
-        let mut runs: Vec<String> = words.chunk_by(|a, b| a == b).map(run).collect();
+        let mut runs: Vec<String> =
+            self.words(interface).chunk_by(|a, b| a == b).map(run).collect();
         if runs.len() > SHOWN {
             runs.splice(SHOWN / 2..runs.len() - SHOWN / 2, ["...".to_owned()]);
         }
+        runs
+    }
+
+    /// Adds to a finding how the model gets there.
+    pub(crate) fn explain(&self, finding: Diagnostic, interface: &Interface) -> Diagnostic {
+        let (words, runs) = (self.words(interface), self.outline(interface));
         let note = if runs.is_empty() {
             "this happens at the start, before any input".to_owned()
         } else {

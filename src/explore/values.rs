@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Effects;
+use super::flips::{is_linear, nearest_flips};
 use super::logic::{self, binary, conditions, decides, is, reads_field, value, with_variables};
 use super::solver::{Answer, Unknowns};
 use crate::base::{IndexSet, Span, Time};
@@ -357,7 +358,18 @@ impl Finder<'_> {
                     .iter()
                     .filter_map(|&other| Some(is(other, holds(other)? != (other == condition))))
                     .collect();
-                self.find(&flipped).or_else(|| self.find(&[is(condition, false), alone.clone()]));
+                let other = self
+                    .find(&flipped)
+                    .or_else(|| self.find(&[is(condition, false), alone.clone()]));
+                if !is_linear(condition) {
+                    for row in [Some(row), other].into_iter().flatten() {
+                        self.samples.rows.extend(nearest_flips(
+                            condition,
+                            &row,
+                            self.unknowns.fields,
+                        ));
+                    }
+                }
             }
             let ExprKind::Apply(operation, operands) = &condition.kind else { continue };
             let [a, b] = &operands[..] else { continue };

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::protocol::{Fields, Seconds};
 use crate::base::{Error, Time};
-use crate::suite::{Case, Check};
+use crate::suite::{Case, Check, Section};
 
 pub(crate) struct Stored {
     pub item: String,
@@ -28,6 +28,15 @@ struct Document {
 struct Test {
     name: Option<String>,
     steps: Option<Vec<Step>>,
+    #[serde(default)]
+    pairs: Vec<Pair>,
+}
+
+#[derive(Deserialize)]
+struct Pair {
+    name: String,
+    doc: Option<String>,
+    steps: usize,
 }
 
 /// An unknown key is refused, since passing over a misspelt `within` could turn a failure into a pass.
@@ -61,7 +70,14 @@ pub(crate) fn read(file: &str, json: &str) -> Result<Stored, Error> {
         let check = |(number, step): (usize, Step)| {
             check(step).map_err(|why| invalid(format!("step {number} of `{name}` {why}")))
         };
-        Ok(Case { checks: (1..).zip(steps).map(check).collect::<Result<_, _>>()?, name })
+        let section = |Pair { name, doc, steps }| Section { name, doc, checks: steps };
+        let sections: Vec<Section> = test.pairs.into_iter().map(section).collect();
+        if !sections.is_empty()
+            && sections.iter().fold(0usize, |sum, it| sum.saturating_add(it.checks)) != steps.len()
+        {
+            return Err(invalid(format!("the `pairs` of `{name}` do not add up to its steps")));
+        }
+        Ok(Case { sections, checks: (1..).zip(steps).map(check).collect::<Result<_, _>>()?, name })
     };
     let cases = (1..).zip(document.tests).map(case).collect::<Result<_, Error>>()?;
     Ok(Stored {

@@ -6,6 +6,7 @@ mod flow;
 mod flow_derivations;
 mod loops;
 mod overlap;
+mod pairs;
 mod ports;
 mod proofs;
 mod reachability;
@@ -31,6 +32,9 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
         if let Form::Flow(flow) = &item.form {
             flow::lint(flow, (purpose == Purpose::Review).then_some(&mut search), &mut findings);
         }
+    }
+    if purpose == Purpose::Review {
+        program.modules.iter().for_each(|module| pairs::lint(module, &mut findings));
     }
     let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
     // A part comes before the systems that hold it, so a loop is reported where it is smallest.

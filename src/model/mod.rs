@@ -3,13 +3,13 @@
 mod datum;
 mod eval;
 mod event;
-#[expect(dead_code, reason = "experiments and claims are checked, but nothing runs them")]
+#[expect(dead_code, reason = "experiments are checked, but nothing runs them")]
 mod experiment;
 mod expr;
 mod flow;
 mod machine;
-#[expect(dead_code, reason = "pairs are checked, but nothing runs them")]
 mod pair;
+mod plan;
 #[expect(dead_code, reason = "processes and graphs are checked, but nothing runs them")]
 mod process;
 mod program;
@@ -27,6 +27,7 @@ pub(crate) use expr::*;
 pub(crate) use flow::*;
 pub(crate) use machine::*;
 pub(crate) use pair::*;
+pub(crate) use plan::*;
 pub(crate) use process::*;
 pub(crate) use program::*;
 pub(crate) use property::*;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{EventId, Interface, Model, StateId, Value};
+use super::{EventId, Form, Interface, Model, StateId, Value};
 use crate::base::{Name, Span, Time, Window};
 
 #[derive(Debug)]
@@ -12,13 +12,13 @@ pub(crate) struct Pair {
     pub interface: Arc<Interface>,
     /// What stands after the colon, unless that is an interface.
     pub subject: Option<Model>,
-    pub given: Option<StateId>,
+    pub given: Option<(StateId, Span)>,
     pub sends: Vec<Send>,
     pub expectation: Expectation,
 }
 
 /// An event with a value, or `_`, for each field.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MessagePattern {
     pub event: EventId,
     pub values: Vec<Option<Value>>,
@@ -40,7 +40,6 @@ pub(crate) enum Expectation {
 #[derive(Debug)]
 pub(crate) struct Scenario {
     pub name: Name,
-    pub doc: Option<String>,
     pub steps: Vec<ScenarioStep>,
 }
 
@@ -48,4 +47,21 @@ pub(crate) struct Scenario {
 pub(crate) enum ScenarioStep {
     Pair(Arc<Pair>),
     Scenario(Arc<Scenario>),
+}
+
+impl ScenarioStep {
+    pub(crate) fn of(form: &Form) -> Option<Self> {
+        match form {
+            Form::Pair(pair) => Some(Self::Pair(pair.clone())),
+            Form::Scenario(scenario) => Some(Self::Scenario(scenario.clone())),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn name(&self) -> &Name {
+        match self {
+            Self::Pair(pair) => &pair.name,
+            Self::Scenario(scenario) => &scenario.name,
+        }
+    }
 }

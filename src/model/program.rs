@@ -19,8 +19,20 @@ pub(crate) struct Module {
     pub items: Vec<Item>,
     /// What its imports bring in, under the names that they have here.
     pub imported: Vec<(String, Form)>,
-    #[expect(dead_code, reason = "claims are checked, but nothing proves them")]
+
     pub verifications: Vec<Verification>,
+}
+
+impl Module {
+    /// Its own items and then the imported ones, by the names that they have here.
+    pub(crate) fn visible(&self) -> impl Iterator<Item = (&str, &Form)> {
+        let own = self.items.iter().map(|item| (item.name.as_str(), &item.form));
+        own.chain(self.imported.iter().map(|(name, form)| (name.as_str(), form)))
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<&Form> {
+        self.visible().find(|(known, _)| *known == name).map(|(_, form)| form)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -8,6 +8,8 @@ pub(crate) mod machine;
 mod probability;
 mod record;
 mod report;
+#[cfg(feature = "cli")]
+pub(crate) mod scenario;
 pub(crate) mod signals;
 mod view;
 

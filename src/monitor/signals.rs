@@ -39,8 +39,21 @@ impl<'n> Signals<'n> {
         assumed: Option<Direction>,
         columns: &mut Columns,
     ) -> Self {
-        let (interface, mut events, mut fields) =
-            (&**network.interface(), FxHashMap::<_, [_; 2]>::default(), FxHashMap::default());
+        let atoms = network.atoms.iter().map(|atom| &*atom.path);
+        let parts = atoms.chain(network.boundaries.iter().map(|boundary| &*boundary.path));
+        Self {
+            parts: parts.filter(|path| !path.is_empty()).collect(),
+            ..Self::of_interface(network.interface(), time_unit, assumed, columns)
+        }
+    }
+
+    pub(crate) fn of_interface(
+        interface: &'n Interface,
+        time_unit: Time,
+        assumed: Option<Direction>,
+        columns: &mut Columns,
+    ) -> Self {
+        let (mut events, mut fields) = (FxHashMap::<_, [_; 2]>::default(), FxHashMap::default());
         let (event, direction) = (columns.ask("event"), columns.offer("dir"));
         for (side, list) in [&interface.inputs, &interface.outputs].into_iter().enumerate() {
             for (position, event) in list.iter().enumerate() {
@@ -56,21 +69,21 @@ impl<'n> Signals<'n> {
                 }));
             }
         }
-        let parts = network
-            .atoms
-            .iter()
-            .map(|atom| &*atom.path)
-            .chain(network.boundaries.iter().map(|boundary| &*boundary.path));
         Self {
             interface,
             event,
             direction,
             events,
             fields,
-            parts: parts.filter(|path| !path.is_empty()).collect(),
+            parts: FxHashSet::default(),
             time_unit,
             assumed,
         }
+    }
+
+    /// The column that parts a trace into runs, unless an event has a field of that name.
+    pub(crate) fn key_column(&self, columns: &mut Columns) -> Option<ColumnId> {
+        self.fields.keys().all(|name| cell::folded(name) != "case").then(|| columns.offer("case"))
     }
 
     pub(crate) fn name<'r>(&self, record: &'r Record) -> &'r str {

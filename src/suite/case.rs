@@ -10,6 +10,16 @@ use crate::sim::{Halt, Network, Recording, Simulator};
 pub(crate) struct Case {
     pub name: String,
     pub checks: Vec<Check>,
+    /// The pairs that the checks come from, in order. A generated test has none.
+    pub sections: Vec<Section>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    pub name: String,
+    pub doc: Option<String>,
+    /// How many of the checks are its.
+    pub checks: usize,
 }
 
 /// Each one's clock starts when the one before ended.
@@ -56,7 +66,7 @@ impl<'w> Writer<'w> {
 
     fn finish(mut self, name: String) -> Case {
         self.checks.extend((self.waited > Time::ZERO).then_some(Check::Quiet(self.waited)));
-        Case { name, checks: self.checks }
+        Case { name, checks: self.checks, sections: Vec::new() }
     }
 }
 
@@ -107,5 +117,14 @@ impl Case {
             | Check::Quiet(time) => *time,
         };
         self.checks.iter().any(|check| time(check) > Time::ZERO)
+    }
+
+    /// The pair in which a run stopped that began `reached` checks.
+    pub(crate) fn section_at(&self, reached: usize) -> Option<&Section> {
+        let mut end = 0;
+        self.sections.iter().find(|section| {
+            end += section.checks;
+            reached <= end
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::Case;
 use crate::base::text::counted;
 use crate::base::{Code, Diagnostic, Time, limits};
-use crate::explore::{Comparer, Comparison, Contract, Difference, Script};
+use crate::explore::{Comparer, Comparison, Contract, Difference};
 use crate::model::{Event, Message, Model, Signal};
 use crate::sim::Network;
 
@@ -103,11 +103,7 @@ pub(crate) fn compare(
         }
     };
     let test = Case::of_script("a shortest difference".into(), &script, networks[0]).ok();
-    Ok(Equivalence::Different {
-        inputs: Script::words(&script, networks[0].interface()),
-        reason,
-        test,
-    })
+    Ok(Equivalence::Different { inputs: script.outline(networks[0].interface()), reason, test })
 }
 
 fn why_undecided(explored: usize, is_finished: bool) -> String {

@@ -17,6 +17,14 @@ pub(crate) struct Unreached {
     pub reason: String,
 }
 
+const NO_RUN: &str = "no run that the spec allows gets there";
+
+impl Unreached {
+    pub(super) fn is_impossible(&self) -> bool {
+        self.reason == NO_RUN
+    }
+}
+
 /// Where a goal was met. `None` is at the start, before any input.
 pub(super) type Witness = Option<Place>;
 
@@ -84,7 +92,7 @@ impl<'r> Hunt<'r> {
             _ if self.searches.is_empty() => {
                 "the model has too many timed parts to search".to_owned()
             }
-            _ if self.is_exhaustive => "no run that the spec allows gets there".to_owned(),
+            _ if self.is_exhaustive => NO_RUN.to_owned(),
             explored => format!("not found in a search of {}", counted(explored, "situation")),
         }
     }

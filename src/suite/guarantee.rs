@@ -62,11 +62,14 @@ fn sampling(resolution: Option<Time>) -> String {
 }
 
 /// Why the timed fault model is not covered, if it is not.
-pub(super) fn timed_shortfall(is_closed: bool, doubt: Option<[String; 2]>) -> Option<String> {
+pub(super) fn timed_shortfall(
+    is_closed: bool,
+    doubt: Option<[String; 2]>,
+    untested: usize,
+) -> Option<String> {
     match doubt {
         _ if !is_closed => Some("the model has too many configurations (states with variables and clocks) to take each, so one stands for each class".to_owned()),
-        Some([first, second]) => Some(format!("`{first}` and `{second}` could be neither told apart nor shown to be the same")),
-        None => None,
+        Some([first, second]) => Some(format!("`{first}` and `{second}` could be neither told apart nor shown to be the same")), None => (untested > 0).then(|| format!("no test fires {} that a run may reach", counted(untested, "line"))),
     }
 }
 
@@ -107,7 +110,7 @@ pub(super) fn timed_coverage(method: Method, resolution: Option<Time>) -> String
 pub(super) fn mcdc(conditions: usize, missed: usize) -> String {
     let (shown, all) = (grouped(conditions - missed), counted(conditions, "condition"));
     format!(
-        "Not complete: of the {all} in guards, {shown} are shown to decide their guard alone, true and false. Lines without a guard may go untried."
+        "Not complete: the tests show {shown} of {all} deciding a guard alone, true and false. Lines without a guard may go untried."
     )
 }
 

@@ -6,8 +6,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::base::Time;
-use crate::explore::Script;
+use crate::base::{Time, limits};
+use crate::explore::{Comparer, Comparison, Contract, Script};
 use crate::model::*;
 use crate::sim::{Network, Observer, Simulator};
 
@@ -20,6 +20,26 @@ pub(super) fn is_affected(script: &Script, new: &Network, old: &Network) -> bool
     };
     let Some(inputs) = script.inputs.iter().map(translate).collect() else { return true };
     footprint(new, script) != footprint(old, &Script { inputs, linger: script.linger })
+}
+
+/// A test that the old version fails, for a change that none of the suite's own tests meets.
+pub(super) fn difference(request: &super::Request<'_>, old: Network) -> Option<(String, Script)> {
+    let (new, inputs) = (request.network, &request.network.interface().inputs);
+    let clashes = |own: &Event| {
+        inputs.iter().any(|other| other.name.text == own.name.text && !other.is_like(own))
+    };
+    if old.interface().inputs.iter().any(clashes) {
+        return None;
+    }
+    let old = old.with_inputs(inputs);
+    let mut comparer =
+        Comparer::new([new, &old], request.options.resolution, limits::ROUNDS_IN_AN_INSTANT);
+    match comparer.starting_afresh(Contract::Shared, limits::GOAL_STEPS) {
+        Comparison::Different(script, why) if !why.is_fault_of(0) => {
+            Some(("a shortest difference from the old spec".to_owned(), script))
+        }
+        _ => None,
+    }
 }
 
 fn footprint(network: &Network, script: &Script) -> Option<u64> {

@@ -242,8 +242,12 @@ impl<'n> Ground<'n> {
         }
         let mut scripts = tests.scripts;
         let doubt =
-            found.doubt.map(|(a, b)| [a, b].map(|node| configs[node].describe(request.network)));
-        let shortfall = guarantee::timed_shortfall(graph.is_closed(), doubt);
+            found.doubt.map(|(a, b)| [a, b].map(|node| with_clocks(&configs[node], request)));
+        let shortfall = guarantee::timed_shortfall(
+            graph.is_closed(),
+            doubt,
+            self.unreached.iter().filter(|line| !line.is_impossible()).count(),
+        );
         let mut guarantee =
             guarantee::timed(chiefs.len(), options, request.time_step(), shortfall.as_deref());
         if method == Method::Auto && !options.keeps_clear {
@@ -257,6 +261,13 @@ impl<'n> Ground<'n> {
             unreached: Vec::new(),
         })
     }
+}
+
+fn with_clocks(config: &Config, request: &Request<'_>) -> String {
+    let clocks: Vec<String> = config.parts.iter().map(|part| part.elapsed.to_string()).collect();
+    let has_waited = config.parts.iter().any(|part| part.elapsed > Time::ZERO);
+    config.describe(request.network)
+        + &if has_waited { format!(" after {}", clocks.join(", ")) } else { String::new() }
 }
 
 struct Tests<'t> {

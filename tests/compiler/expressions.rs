@@ -15,7 +15,7 @@ fn values(cases: &[(&str, &str)]) -> Vec<Value> {
          machine M {{ input go {outputs} var n: int = 7  var q: list<int, 3> = [4, 5]
          initial state A {{ on go stay {{ {emits} }} }} }}"
     );
-    let suite = Project::with("a.assay", spec).run("gen tests a.assay").json();
+    let suite = Project::with("a.assay", spec).run("gen tests a.assay --method tree").json();
     suite["tests"][0]["steps"].as_array().unwrap()[1..]
         .iter()
         .map(|step| step["fields"]["v"].clone())

@@ -4,9 +4,6 @@ use std::path::PathBuf;
 
 use crate::support::{Project, repository};
 
-/// Codes that nothing reports, as their pages say.
-const RESERVED: [&str; 2] = ["conflicting-pairs", "pair-mismatch"];
-
 fn pages(folder: &str) -> Vec<PathBuf> {
     std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path()).collect()
 }
@@ -29,7 +26,7 @@ fn each_code_has_a_page_that_shows_the_fault_and_its_remedy() {
         let summary = page.lines().next().unwrap();
         assert!(project.run(&format!("explain {code}")).exits(0).contains(summary), "{code}");
         let [wrong, right] = examples(&page)[..] else { panic!("{code} needs two examples") };
-        assert_eq!(codes(wrong).iter().any(|own| own == code), !RESERVED.contains(&code), "{code}");
+        assert!(codes(wrong).iter().any(|own| own == code), "{code}");
         assert_eq!(codes(right), [""; 0], "{code}");
     }
     assert_eq!(project.run("explain").exits(0).lines().count(), pages.len());

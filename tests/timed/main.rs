@@ -1,4 +1,5 @@
-//! Timed machines and systems: simulation, lints, suites, comparison, mutation, runs and monitors.
+//! Timed machines and systems: simulation, lints, suites, comparison, mutation, runs, monitors and
+//! pairs.
 
 #[macro_use]
 #[path = "../support/mod.rs"]
@@ -10,6 +11,8 @@ mod lints;
 mod methods;
 mod monitor;
 mod oracle;
+mod pairs;
+mod pairs_at_random;
 mod programs;
 mod random;
 mod sim;

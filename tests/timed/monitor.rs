@@ -80,3 +80,16 @@ fn a_run_that_falls_silent_while_others_go_on_does_not_pass() {
         [1, 1, 0]
     );
 }
+
+#[test]
+fn a_field_named_case_is_no_key_and_coverage_is_refused() {
+    let spec = "machine M { input a(case: int)  output y  initial state S { on a -> T } state T { after 1 -> S { emit y } } }";
+    let project = Project::with("m.assay", spec);
+    project.write("in.csv", "time,event,case\n1,a,7\n");
+    project.run("sim m.assay --input in.csv -o trace.jsonl").exits(0);
+    assert_eq!(
+        project.run("monitor m.assay trace.jsonl --format json").json()["items"][0]["verdict"],
+        "pass"
+    );
+    project.run("monitor m.assay trace.jsonl --min-coverage 100%").exits(2);
+}

@@ -148,10 +148,10 @@ pub fn passes(machine: &Machine, test: &Value) -> bool {
             {
                 run.advance(due);
             }
+            let fits =
+                |event, n| (event, if step["fields"].is_null() { 0 } else { n }) == message(step);
             match run.outputs.first() {
-                Some(&(time, event, n)) if time >= low && (event, n) == message(step) => {
-                    run.outputs.remove(0)
-                }
+                Some(&(time, event, n)) if time >= low && fits(event, n) => run.outputs.remove(0),
                 _ => return false,
             };
         } else {

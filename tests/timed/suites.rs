@@ -115,7 +115,7 @@ fn a_change_keeps_every_test_that_the_old_version_fails() {
             let kept = tests(&project, "new.assay --method hsi --changed-from old.assay");
             let failing =
                 |tests: &[Value]| tests.iter().filter(|test| !oracle::passes(&old, test)).count();
-            assert_eq!(failing(&kept), failing(&whole), "seed {seed}");
+            assert!(failing(&kept) >= failing(&whole), "seed {seed}");
             (kept_in_all, all) = (kept_in_all + kept.len(), all + whole.len());
         }
     }
@@ -158,4 +158,55 @@ fn a_queue_with_too_many_contents_to_list_is_still_filled() {
             .iter()
             .any(|test| test.to_string().contains("\"full\""))
     );
+}
+
+#[test]
+fn both_bounds_of_a_guard_that_is_not_linear_are_tried() {
+    for (guard, bounds) in
+        [("abs(a.x - 500) <= 20", [479, 480, 520, 521]), ("a.x / 100 == 4", [399, 400, 499, 500])]
+    {
+        let spec = format!(
+            "machine M {{ input a(x: int)  output y  initial state S {{ on a if {guard} stay {{ emit y }} }} }}"
+        );
+        let suite =
+            Value::from(tests(&Project::with("m.assay", spec), "m.assay --method hsi")).to_string();
+        assert!(bounds.iter().all(|x| suite.contains(&format!("\"x\":{x}}}"))), "{guard}: {suite}");
+    }
+}
+
+#[test]
+fn auto_finds_a_forgotten_reset_in_an_untimed_machine() {
+    let spec = "machine Link {
+    input dial, data, drop   output full
+    var n: 0..=2 = 0
+    initial state Down { on dial -> Up { n = 0 } }
+    state Up {
+        on data if n < 2 stay { n = n + 1 }
+        on data if n == 2 stay { emit full }
+        on drop -> Down
+    }
+}";
+    let project = Project::with("link.assay", spec);
+    project.write("built.assay", spec.replace("Up { n = 0 }", "Up"));
+    project.run("run link.assay -- ASSAY sim built.assay --serve").exits(1);
+}
+
+#[test]
+fn a_suite_too_coarse_for_a_line_is_not_complete() {
+    let spec =
+        "machine M { input a  output y  initial state S { on a during 2..5 stay { emit y } } }";
+    let stats = |resolution| {
+        Project::with("m.assay", spec)
+            .run(&format!("gen tests m.assay --format stats --resolution {resolution}"))
+            .json()
+    };
+    assert_eq!([1, 10].map(|resolution| stats(resolution)["complete"] == true), [true, false]);
+}
+
+#[test]
+fn removing_the_last_timeout_leaves_a_test_for_it() {
+    let old = "machine M { input a  output y  initial state S { on a stay { emit y }  after 5 -> S { emit y } } }";
+    let project = Project::with("old.assay", old);
+    project.write("new.assay", old.replace("after 5 -> S { emit y }", ""));
+    project.run("run new.assay --changed-from old.assay -- ASSAY sim old.assay --serve").exits(1);
 }

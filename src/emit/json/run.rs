@@ -25,6 +25,29 @@ pub(crate) struct Run<'r> {
     /// The lines of the spec that best explain the failures, likeliest first. A run from a suite
     /// file has none.
     suspects: Vec<Suspect<'r>>,
+    /// For tests that are written as pairs, each pair with its worst verdict.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pairs: Vec<Pair<'r>>,
+    /// For pairs that come with a machine, its lines that none exercises.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unexercised: Option<Vec<Line<'r>>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Pair<'r> {
+    name: &'r str,
+    doc: Option<&'r str>,
+    /// Null if every test stopped before it.
+    verdict: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Line<'r> {
+    file: &'r str,
+    line: usize,
+    text: String,
 }
 
 #[derive(Serialize)]
@@ -33,6 +56,9 @@ struct Outcome<'r> {
     name: &'r str,
     #[cfg_attr(test, schemars(extend("enum" = ["pass", "fail", "unresolved"])))]
     verdict: &'static str,
+    /// The pair in which it stopped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pair: Option<&'r str>,
     #[serde(skip_serializing_if = "str::is_empty")]
     message: &'r str,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -96,6 +122,10 @@ impl<'r> Run<'r> {
         let tests = results.tests.iter().enumerate().map(|(position, (case, outcome))| Outcome {
             name: &case.name,
             verdict: outcome.verdict.name(),
+            pair: case
+                .section_at(outcome.reached)
+                .filter(|_| outcome.verdict != Verdict::Pass)
+                .map(|it| it.name.as_str()),
             message: &outcome.message,
             timeline: outcome.timeline.iter().map(Entry::new).collect(),
             reproduction: results
@@ -113,6 +143,16 @@ impl<'r> Run<'r> {
             passed: suspect.passed,
             fault: suspect.fault.as_deref(),
         });
+        let pairs = results.requirements().into_iter().map(|it| Pair {
+            name: &it.section.name,
+            doc: it.section.doc.as_deref(),
+            verdict: it.verdict.map(Verdict::name),
+        });
+        let line = |&span: &crate::base::Span| Line {
+            file: &sources.file(span.file).name,
+            line: sources.line(span),
+            text: sources.excerpt(span),
+        };
         let [pass, fail, unresolved] = [Verdict::Pass, Verdict::Fail, Verdict::Unresolved]
             .map(|verdict| results.count(verdict));
         Self {
@@ -124,6 +164,8 @@ impl<'r> Run<'r> {
             unresolved,
             tests: tests.collect(),
             suspects: suspects.collect(),
+            pairs: pairs.collect(),
+            unexercised: results.unexercised.as_ref().map(|lines| lines.iter().map(line).collect()),
         }
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Fields, Seconds, VERSION};
 use crate::base::{Sources, Time};
-use crate::model::Flow;
+use crate::model::{Flow, Plan};
 use crate::monitor::flow::Notation;
 use crate::suite::flow::FlowTest;
 use crate::suite::{self, Case, Check, Suite};
@@ -73,6 +73,19 @@ struct Unreached<'s> {
 pub(crate) struct Test {
     name: String,
     steps: Vec<Step>,
+    /// The pairs that the steps come from, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pairs: Vec<Pair>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Pair {
+    name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    doc: Option<String>,
+    /// How many of the test's steps are its.
+    steps: usize,
 }
 
 /// Outputs join a queue, which must be empty before each send, after each quiet and at the end.
@@ -106,10 +119,18 @@ enum Step {
 impl<'s> About<'s> {
     fn of_flow(flow: &'s Flow) -> Self {
         Self {
-            item: flow.name.as_str(),
             method: "auto".into(),
-            extra_states: 0,
             guarantee: suite::flow::GUARANTEE,
+            ..Self::of_pairs(flow.name.as_str())
+        }
+    }
+
+    fn of_pairs(item: &'s str) -> Self {
+        Self {
+            item,
+            method: "pairs".into(),
+            extra_states: 0,
+            guarantee: suite::pairs::GUARANTEE,
             complete: false,
             resolution: None,
             selected: false,
@@ -159,7 +180,16 @@ impl Test {
             }
             Check::Quiet(time) => Step::Quiet { duration: Seconds(time) },
         };
-        Self { name: case.name, steps: case.checks.into_iter().map(step).collect() }
+        let pairs = case.sections.into_iter().map(|it| Pair {
+            name: it.name,
+            doc: it.doc,
+            steps: it.checks,
+        });
+        Self {
+            name: case.name,
+            steps: case.checks.into_iter().map(step).collect(),
+            pairs: pairs.collect(),
+        }
     }
 }
 
@@ -176,6 +206,12 @@ pub(crate) fn write_flow(flow: &Flow, tests: &[FlowTest], out: &mut dyn Write) -
                 test.trace.iter().map(|&event| Notation::new(flow).event_name(event)).collect();
             write(AnyTest::Trace { name: &test.name, trace, verdict: test.verdict.name() })
         })
+    })
+}
+
+pub(crate) fn write_pairs(item: &str, plans: &[Plan], out: &mut dyn Write) -> io::Result<()> {
+    write_document(About::of_pairs(item), out, |write| {
+        plans.iter().try_for_each(|plan| write(AnyTest::Steps(Test::new(suite::pairs::case(plan)))))
     })
 }
 
@@ -220,19 +256,25 @@ pub(super) struct Stats<'s> {
 }
 
 #[cfg(feature = "cli")]
+impl<'s> Stats<'s> {
+    fn write(about: About<'s>, tests: u64, inputs: u64, out: &mut dyn Write) -> io::Result<()> {
+        super::write_line(
+            out,
+            &Self {
+                format: "assay-stats",
+                version: VERSION,
+                tests,
+                inputs,
+                cost: tests + inputs,
+                about,
+            },
+        )
+    }
+}
+
+#[cfg(feature = "cli")]
 pub(crate) fn write_stats(suite: &Suite, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
-    let (size, about) = (suite.size, About::new(suite, sources));
-    super::write_line(
-        out,
-        &Stats {
-            format: "assay-stats",
-            version: VERSION,
-            tests: size.tests,
-            inputs: size.inputs,
-            cost: size.cost(),
-            about,
-        },
-    )
+    Stats::write(About::new(suite, sources), suite.size.tests, suite.size.inputs, out)
 }
 
 #[cfg(feature = "cli")]
@@ -241,18 +283,15 @@ pub(crate) fn write_flow_stats(
     tests: &[FlowTest],
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (inputs, tests) =
-        (tests.iter().map(|test| test.trace.len() as u64).sum(), tests.len() as u64);
-    let about = About::of_flow(flow);
-    super::write_line(
-        out,
-        &Stats {
-            format: "assay-stats",
-            version: VERSION,
-            tests,
-            inputs,
-            cost: tests + inputs,
-            about,
-        },
-    )
+    let inputs = tests.iter().map(|test| test.trace.len() as u64).sum();
+    Stats::write(About::of_flow(flow), tests.len() as u64, inputs, out)
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn write_pair_stats(item: &str, plans: &[Plan], out: &mut dyn Write) -> io::Result<()> {
+    let sends = plans
+        .iter()
+        .flat_map(Plan::steps)
+        .filter(|(_, step, _)| matches!(step, crate::model::PlannedStep::Send { .. }));
+    Stats::write(About::of_pairs(item), plans.len() as u64, sends.count() as u64, out)
 }

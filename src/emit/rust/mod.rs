@@ -6,6 +6,7 @@
 pub(crate) mod flow;
 pub(crate) mod model;
 pub(crate) mod names;
+pub(crate) mod pairs;
 pub(crate) mod suite;
 pub(crate) mod types;
 

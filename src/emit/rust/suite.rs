@@ -46,20 +46,26 @@ pub(crate) fn write(
     Ok(out.write_all(test_macro(module, &groups, count).as_bytes())?)
 }
 
-/// Text and lists cannot stand in a `static`, so there the table holds functions that make them.
-fn runner(suite: &Suite, is_constant: bool) -> String {
-    let needs_clock = suite.is_timed || suite.steps.speaks_first();
+/// What the user's code sees: `Sut`, `Failure` and `run_all`.
+pub(super) fn harness(guarantee: &str, needs_clock: bool) -> String {
     let advance = match needs_clock {
         true => "    fn advance(&mut self, time: std::time::Duration) -> Vec<Output>;",
         false => {
             "    fn advance(&mut self, _time: std::time::Duration) -> Vec<Output> {\n        Vec::new()\n    }"
         }
     };
+    super::fill(
+        include_str!("harness.rs.in"),
+        &[("ADVANCE", advance), ("GUARANTEE", &string_literal(guarantee))],
+    )
+}
+
+/// Text and lists cannot stand in a `static`, so there the table holds functions that make them.
+fn runner(suite: &Suite, is_constant: bool) -> String {
     let pick = |constant, made| if is_constant { constant } else { made };
+    let resolution = duration(suite.options.resolution);
     let fillings = [
-        ("ADVANCE", advance),
-        ("GUARANTEE", &string_literal(&suite.guarantee)),
-        ("RESOLUTION", &duration(suite.options.resolution)),
+        ("RESOLUTION", resolution.as_str()),
         ("INPUT_TYPE", pick("Input", "fn() -> Input")),
         ("INPUT", pick("input", "input()")),
         ("INPUT_FORMAT", pick("input:?}\"", ":?}\", input()")),
@@ -69,7 +75,8 @@ fn runner(suite: &Suite, is_constant: bool) -> String {
         ("STEP_OUTPUTS", pick("step.outputs", "&(step.outputs)()")),
         ("SELF_OUTPUTS", pick("self.outputs", "(self.outputs)()")),
     ];
-    super::fill(include_str!("runner.rs.in"), &fillings)
+    harness(&suite.guarantee, suite.is_timed || suite.steps.speaks_first())
+        + &super::fill(include_str!("runner.rs.in"), &fillings)
 }
 
 fn row(step: Step<'_>, types: &Types<'_>, sources: &Sources) -> Option<String> {
@@ -106,7 +113,7 @@ fn quote(span: Span, is_ignored: bool, sources: &Sources) -> String {
 }
 
 /// `groups` has each subject with the position of its first test.
-fn test_macro(module: &str, groups: &[(String, usize)], count: usize) -> String {
+pub(super) fn test_macro(module: &str, groups: &[(String, usize)], count: usize) -> String {
     let (mut names, mut functions) = (Namer::without(&["check"]), String::new());
     let together = groups.len().div_ceil(MOST_FUNCTIONS).max(1);
     for (position, chunk) in groups.chunks(together).enumerate() {

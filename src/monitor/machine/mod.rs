@@ -20,7 +20,7 @@ pub(crate) struct MachineMonitor<'m> {
     sources: Option<&'m Sources>,
     settings: &'m Settings,
     signals: Signals<'m>,
-    key: ColumnId,
+    key: Option<ColumnId>,
     is_timed: bool,
     objects: Objects,
     violations: Vec<Violation>,
@@ -34,8 +34,8 @@ impl<'m> MachineMonitor<'m> {
         settings: &'m Settings,
         columns: &mut Columns,
     ) -> Self {
-        let (signals, key) =
-            (Signals::new(network, settings.time_unit, None, columns), columns.offer("case"));
+        let signals = Signals::new(network, settings.time_unit, None, columns);
+        let key = signals.key_column(columns);
         Self {
             network,
             sources,
@@ -51,7 +51,7 @@ impl<'m> MachineMonitor<'m> {
 }
 
 /// Like ones together, commonest first.
-fn grouped(single: impl Iterator<Item = Group>) -> Vec<Group> {
+pub(super) fn grouped(single: impl Iterator<Item = Group>) -> Vec<Group> {
     let mut groups: IndexMap<String, Group> = IndexMap::default();
     single.for_each(|group| {
         groups.entry(group.message.clone()).or_insert(Group { count: 0, ..group }).count += 1
@@ -267,7 +267,7 @@ impl MachineMonitor<'_> {
 
 impl Watcher for Runs<'_, '_> {
     fn observe(&mut self, record: &Record) -> Result<(), Stop> {
-        let (monitor, key) = (&*self.monitor, record.cell(self.monitor.key));
+        let (monitor, key) = (&*self.monitor, self.monitor.key.map_or("", |key| record.cell(key)));
         let time = match record.position.time {
             None if monitor.is_timed => {
                 return Err(Problem::new(

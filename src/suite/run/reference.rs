@@ -2,7 +2,7 @@
 
 use super::{Outputs, Subject, Trouble};
 use crate::base::Time;
-use crate::model::Signal;
+use crate::model::{LineId, Signal};
 use crate::sim::{Halt, Recording, Simulator};
 
 pub(crate) struct Reference<'n> {
@@ -11,11 +11,15 @@ pub(crate) struct Reference<'n> {
     stamina: usize,
     /// Why the last request failed, if it was the model's doing.
     pub halt: Option<Halt>,
+    /// Whether the last wait took more instants than that.
+    pub has_run_out: bool,
+    /// The lines that have fired, over all resets.
+    pub fired: std::collections::BTreeSet<(usize, LineId)>,
 }
 
 impl<'n> Reference<'n> {
     pub(crate) fn new(simulator: Simulator<'n>, stamina: usize) -> Self {
-        Self { simulator, stamina, halt: None }
+        Self { simulator, stamina, halt: None, has_run_out: false, fired: Default::default() }
     }
 
     pub(crate) fn next_timeout(&mut self) -> Option<Time> {
@@ -28,6 +32,8 @@ impl<'n> Reference<'n> {
     ) -> Result<Outputs, Trouble> {
         let (mut recording, network) = (Recording::default(), self.simulator.network());
         self.halt = request(&mut self.simulator, &mut recording).err();
+        self.has_run_out = false;
+        self.fired.extend(&recording.fired);
         match &self.halt {
             Some(halt) => Err(Trouble(halt.clone().into_diagnostic(network).message)),
             None => Ok(recording
@@ -56,12 +62,14 @@ impl Subject for Reference<'_> {
                 && (!until_output || recording.outputs.is_empty())
                 && simulator.step(time, recording)?
             {
-                recording.fired.clear();
+                recording.fired.sort_unstable();
+                recording.fired.dedup();
                 recording.ignored.clear();
                 stamina -= 1;
             }
             Ok(())
         });
+        self.has_run_out = stamina == 0;
         outputs.and_then(|outputs| {
             if stamina > 0 { Ok(outputs) } else { Err(Trouble("too many timeouts".into())) }
         })

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Outputs, Subject, Trouble};
 use crate::base::Time;
-use crate::model::Signal;
+use crate::model::{Signal, window_in_words};
 use crate::monitor::Verdict;
 use crate::suite::{Case, Check};
 
@@ -154,11 +154,7 @@ impl Run<'_> {
         if self.queue.is_empty() {
             self.ask(|subject| subject.advance(deadline.max(subject.now()), true))?;
         }
-        let when = match high {
-            Time::NEVER => format!("from {low} on"),
-            _ if low == high => format!("at {low}"),
-            _ => format!("between {low} and {high}"),
-        };
+        let when = window_in_words([low, high]);
         match self.queue.pop_front() {
             Some((time, seen))
                 if seen.meets(output) && time >= low - tolerance && time <= high + tolerance =>

@@ -1,0 +1,58 @@
+//! `assay gen dependencies`
+
+use std::path::PathBuf;
+
+use super::Status;
+use super::common::{Destination, Reading};
+use crate::base::text::grouped;
+use crate::base::{Error, limits};
+use crate::emit::dependencies::Document;
+use crate::emit::json;
+use crate::explore::dependencies::dependencies;
+use crate::model::{Form, Model};
+
+/// Show which lines of a machine write what other lines read
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  assay gen dependencies adders.assay#Ordered --format dot")]
+pub(super) struct Arguments {
+    /// FILE or FILE#Item
+    spec: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Json,
+    Dot,
+}
+
+impl Arguments {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        let machines = selection.all(&compilation, "a machine", |form| match form {
+            Form::Model(Model::Machine(machine)) => Some(machine.clone()),
+            _ => None,
+        })?;
+        let machine = selection.only(machines, |machine| machine.name.to_string())?;
+        let found = dependencies(&machine, limits::DEPENDENCIES).ok_or_else(|| {
+            Error::new(format!(
+                "`{}` has more than {} dependencies",
+                machine.name,
+                grouped(limits::DEPENDENCIES)
+            ))
+            .help("split it into the parts of a system")
+        })?;
+        let document = Document::new(&machine, &found, &compilation.sources);
+        self.destination.write(&compilation, |out| match self.format {
+            Format::Json => Ok(json::write_indented(out, &document)?),
+            Format::Dot => Ok(out.write_all(document.dot().as_bytes())?),
+        })?;
+        Ok(Status::Done)
+    }
+}

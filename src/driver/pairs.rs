@@ -1,0 +1,130 @@
+//! Choosing pairs and scenarios, and planning their tests.
+
+use std::sync::Arc;
+
+use super::{Compilation, Selection};
+use crate::base::Error;
+use crate::base::text::{counted, listed_names};
+use crate::model::{Form, Interface, Model, Plan, ScenarioStep};
+use crate::suite::pairs::{self, Planner, merged_interface};
+
+/// The tests that were written as pairs and scenarios. There is at least one.
+pub(crate) struct Written {
+    /// The test's name, or the file's if there are several.
+    pub name: String,
+    pub interface: Arc<Interface>,
+    pub plans: Vec<Plan>,
+}
+
+impl Written {
+    /// The machine or system that the pairs are written for, if they all name the same.
+    pub(crate) fn subject(&self) -> Option<&Model> {
+        let mut subjects = self
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.legs)
+            .filter_map(|leg| leg.pair.subject.as_ref());
+        subjects.next().filter(|first| subjects.all(|other| other.name().span == first.name().span))
+    }
+
+    /// At the top of the file `module` if they are alone in it, and else in a module `pairs`.
+    pub(crate) fn write_rust(
+        &self,
+        compilation: &Compilation,
+        module: &str,
+        is_alone: bool,
+        out: &mut dyn std::io::Write,
+    ) -> Result<(), Error> {
+        let path = if is_alone { module.to_owned() } else { format!("{module}::pairs") };
+        let code = crate::emit::rust::pairs::tests(
+            &self.plans,
+            &self.interface,
+            &compilation.sources,
+            &path,
+        )?;
+        Ok(match is_alone {
+            true => out.write_all(code.as_bytes()),
+            false => write!(
+                out,
+                "\n/// The spec's pairs and scenarios.\n#[allow(clippy::module_inception)]\npub mod pairs {{\n{code}}}\n"
+            ),
+        }?)
+    }
+
+    pub(crate) fn summary(&self) -> String {
+        let pairs: std::collections::BTreeSet<_> =
+            self.plans.iter().flat_map(|plan| &plan.legs).map(|leg| leg.pair.name.span).collect();
+        format!(
+            "{}: {} from {}",
+            self.name,
+            counted(self.plans.len(), "test"),
+            counted(pairs.len(), "pair")
+        )
+    }
+}
+
+/// A selection, with its pairs and scenarios apart from its other items.
+pub(crate) struct Parted {
+    pub written: Option<Written>,
+    /// `None` if it has only pairs and scenarios.
+    pub rest: Option<Selection>,
+    /// It names no items.
+    is_whole: bool,
+}
+
+impl Selection {
+    pub(crate) fn parted(&self, compilation: &Compilation) -> Result<Parted, Error> {
+        let (mut tests, mut rest, is_whole) =
+            (Vec::new(), Self { names: Vec::new(), ..self.clone() }, self.names.is_empty());
+        let items = &compilation.root().items;
+        for name in &self.names {
+            match compilation.root().find(name).and_then(ScenarioStep::of) {
+                Some(test) => tests.push(test),
+                None => rest.names.push(name.clone()),
+            }
+        }
+        let mut has_rest = !rest.names.is_empty();
+        if is_whole {
+            tests = pairs::tests_among(items);
+            has_rest = tests.is_empty()
+                || items.iter().any(|item| matches!(item.form, Form::Model(_) | Form::Flow(_)));
+        }
+        let name = match &tests[..] {
+            [only] => only.name().to_string(),
+            _ => super::files::stem(&self.path),
+        };
+        let plan_all = || {
+            let planners = tests.iter().map(Planner::new).collect::<Result<Vec<_>, _>>()?;
+            let interface =
+                merged_interface(planners.iter().flat_map(|it| it.pairs.iter().copied()))?;
+            let plans =
+                planners.iter().map(|it| it.plan(&interface, &[])).collect::<Result<_, _>>()?;
+            Ok(Written { name: name.clone(), interface, plans })
+        };
+        let written = (!tests.is_empty()).then(plan_all).transpose();
+        let written = written.map_err(|fault: Box<_>| {
+            compilation.error(format!("cannot make the tests of `{name}`"), &[*fault])
+        })?;
+        Ok(Parted { written, rest: has_rest.then_some(rest), is_whole })
+    }
+}
+
+impl Parted {
+    /// For a command that takes either kind: a whole file means its machines and flows, if it has
+    /// any. The text says what that leaves out.
+    pub(crate) fn prefer_models(&mut self) -> Option<String> {
+        let path = self.rest.as_ref()?.path.display();
+        let names = self
+            .written
+            .take_if(|_| self.is_whole)?
+            .plans
+            .into_iter()
+            .map(|plan| plan.name)
+            .collect::<Vec<_>>();
+        Some(format!(
+            "this leaves out the file's {}; to take one, write `{path}#{}`",
+            listed_names(&names, "and"),
+            names[0]
+        ))
+    }
+}

@@ -1,0 +1,109 @@
+//! A machine's rule dependencies, as JSON and as DOT.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use crate::base::Sources;
+use crate::base::text::printable;
+use crate::explore::dependencies::{self, Through};
+use crate::model::{Machine, VarId};
+
+/// Which lines of a machine write what other lines read.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Dependencies"))]
+pub(crate) struct Document<'d> {
+    #[cfg_attr(test, schemars(extend("const" = "assay-dependencies")))]
+    format: &'static str,
+    version: u32,
+    item: &'d str,
+    rules: Vec<Rule<'d>>,
+    dependencies: Vec<Dependency<'d>>,
+}
+
+/// An `on` or `after` line.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Rule<'d> {
+    file: &'d str,
+    line: usize,
+    state: &'d str,
+    text: String,
+    /// Variables.
+    reads: Vec<&'d str>,
+    writes: Vec<&'d str>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Dependency<'d> {
+    /// The position in `rules`, from 0, of the line that writes.
+    from: usize,
+    /// The line that reads.
+    to: usize,
+    #[cfg_attr(test, schemars(extend("enum" = ["state", "variable"])))]
+    kind: &'static str,
+    name: &'d str,
+}
+
+impl<'d> Document<'d> {
+    pub(crate) fn new(
+        machine: &'d Machine,
+        found: &[dependencies::Dependency],
+        sources: &'d Sources,
+    ) -> Self {
+        let names = |variables: BTreeSet<VarId>| {
+            variables.into_iter().map(|it| machine.variables[it].name.as_str()).collect()
+        };
+        let rules = machine.lines().map(|line| Rule {
+            file: &sources.file(line.span.file).name,
+            line: sources.line(line.span),
+            state: machine.states[line.id.state].name.as_str(),
+            text: sources.excerpt(line.span),
+            reads: names(dependencies::reads(&line, machine)),
+            writes: names(dependencies::writes(&line)),
+        });
+        let dependencies = found.iter().map(|it| {
+            let (kind, name) = match it.through {
+                Through::State(state) => ("state", &machine.states[state].name),
+                Through::Variable(variable) => ("variable", &machine.variables[variable].name),
+            };
+            Dependency { from: it.writer, to: it.reader, kind, name: name.as_str() }
+        });
+        Self {
+            format: "assay-dependencies",
+            version: 1,
+            item: machine.name.as_str(),
+            rules: rules.collect(),
+            dependencies: dependencies.collect(),
+        }
+    }
+
+    /// A dashed edge is through a state, and a solid one through the variable that it names.
+    pub(crate) fn dot(&self) -> String {
+        // Graphviz reads entities and backslash escapes even in quotes.
+        let quoted = |text: &str| {
+            printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+        };
+        let mut text = format!("digraph \"{}\" {{\n    node [shape=box]\n", quoted(self.item));
+        for (at, rule) in self.rules.iter().enumerate() {
+            _ = writeln!(
+                text,
+                "    r{at} [label=\"{}, line {}\\n{}\"]",
+                quoted(rule.state),
+                rule.line,
+                quoted(&rule.text)
+            );
+        }
+        for Dependency { from, to, kind, name } in &self.dependencies {
+            let look = if *kind == "state" {
+                "style=dashed, color=gray50".to_owned()
+            } else {
+                format!("label=\"{}\"", quoted(name))
+            };
+            _ = writeln!(text, "    r{from} -> r{to} [{look}]");
+        }
+        text + "}\n"
+    }
+}

@@ -1,0 +1,72 @@
+//! A pair or a scenario as the steps of one test.
+
+use std::sync::Arc;
+
+use super::{Datum, Interface, Message, MessagePattern, Pair, Signal};
+use crate::base::{Name, Span, Time};
+
+pub(crate) struct Plan {
+    pub name: Name,
+    /// The events of all its pairs.
+    pub interface: Arc<Interface>,
+    pub legs: Vec<Leg>,
+}
+
+/// One pair in its place: the way to its `given` state, and then its own steps.
+pub(crate) struct Leg {
+    pub pair: Arc<Pair>,
+    pub steps: Vec<(PlannedStep, Span)>,
+}
+
+/// Each one's clock starts when the one before ended.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PlannedStep {
+    Send {
+        input: Message,
+        after: Time,
+    },
+    /// The window is closed, and `Time::NEVER` is no end.
+    Expect {
+        output: MessagePattern,
+        within: [Time; 2],
+    },
+    Quiet(Time),
+}
+
+impl Plan {
+    /// Each step, with the position of its leg.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = (usize, &PlannedStep, Span)> {
+        let legs = self.legs.iter().enumerate();
+        legs.flat_map(|(at, leg)| leg.steps.iter().map(move |(step, span)| (at, step, *span)))
+    }
+}
+
+impl MessagePattern {
+    pub(crate) fn exactly(message: &Message) -> Self {
+        Self { event: message.event, values: message.values.iter().cloned().map(Some).collect() }
+    }
+
+    pub(crate) fn matches(&self, message: &Message) -> bool {
+        let mut values = self.values.iter().zip(&message.values);
+        self.event == message.event
+            && values.all(|(own, seen)| own.as_ref().is_none_or(|own| own == seen))
+    }
+
+    /// As an output of `interface`, without the fields that may have any value.
+    pub(crate) fn signal(&self, interface: &Interface) -> Signal {
+        let event = &interface.outputs[self.event];
+        let fields = event.fields.iter().zip(&self.values).filter_map(|(field, value)| {
+            Some((field.name.text.clone(), Datum::new(value.as_ref()?, &field.ty)))
+        });
+        Signal { event: event.name.text.clone(), fields: fields.collect() }
+    }
+}
+
+/// `at 2s`, `between 0s and 2s` or `from 2s on`.
+pub(crate) fn window_in_words([low, high]: [Time; 2]) -> String {
+    match high {
+        Time::NEVER => format!("from {low} on"),
+        _ if low == high => format!("at {low}"),
+        _ => format!("between {low} and {high}"),
+    }
+}

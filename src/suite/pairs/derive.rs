@@ -1,0 +1,46 @@
+//! A model's minimal pairs: the tests of a suite, cut after each expected output.
+
+use super::planner::observed;
+use crate::base::{IndexSet, Time};
+use crate::explore::Script;
+use crate::model::{PlannedStep, StateId};
+use crate::sim::{Halt, Network, Recording, Simulator};
+use crate::suite::Suite;
+
+/// Any number of sends and then one expectation, from a state of the first part.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct DerivedPair {
+    pub given: StateId,
+    pub steps: Vec<PlannedStep>,
+}
+
+#[derive(Default)]
+pub(crate) struct Derived {
+    pub pairs: IndexSet<DerivedPair>,
+    /// What each test is about, and its pairs by position.
+    pub scenarios: Vec<(String, Vec<usize>)>,
+}
+
+pub(crate) fn derive(network: &Network, suite: &Suite) -> Result<Derived, Halt> {
+    let (mut derived, mut simulator) = (Derived::default(), Simulator::new(network));
+    suite.for_each(|test| {
+        let (mut recording, script): (_, Script) =
+            (Recording::default(), suite.steps.script(test.steps));
+        simulator.reset(&mut recording)?;
+        let mut given = simulator.config().parts.first().map_or(StateId::new(0), |part| part.state);
+        let mut steps = observed(&mut simulator, &mut recording, &script)?;
+        if let Some((PlannedStep::Send { .. }, _)) | None = steps.last() {
+            steps.push((PlannedStep::Quiet(Time::ZERO), given));
+        }
+        let cuts = steps.split_inclusive(|(step, _)| !matches!(step, PlannedStep::Send { .. }));
+        let pairs = cuts.map(|cut| {
+            let given = std::mem::replace(&mut given, cut[cut.len() - 1].1);
+            let steps = cut.iter().map(|(step, _)| step.clone()).collect();
+            derived.pairs.insert_full(DerivedPair { given, steps }).0
+        });
+        let pairs = pairs.collect();
+        derived.scenarios.push((test.name(), pairs));
+        Ok::<(), Halt>(())
+    })?;
+    Ok(derived)
+}

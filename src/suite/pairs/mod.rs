@@ -1,0 +1,87 @@
+//! Tests that are written as pairs and scenarios, and pairs that are derived from a machine.
+
+mod conflict;
+#[cfg(feature = "cli")]
+pub(crate) mod derive;
+#[cfg(feature = "cli")]
+pub(crate) mod mirror;
+mod planner;
+
+use std::collections::BTreeSet;
+
+pub(crate) use self::conflict::Course;
+pub(crate) use self::planner::{Planner, merged_interface};
+use super::run::{self, Outcome, Reference, Timing};
+use super::{Case, Check, Section};
+use crate::base::{Span, Time, limits};
+use crate::model::*;
+use crate::sim::{Network, Simulator};
+
+pub(crate) const GUARANTEE: &str = "Not complete: the tests are the pairs and scenarios as written, and show nothing about other inputs.";
+
+/// The tests among `items`: the scenarios, and the pairs that none of them uses.
+pub(crate) fn tests_among(items: &[Item]) -> Vec<ScenarioStep> {
+    let scenarios = items.iter().filter_map(|item| match &item.form {
+        Form::Scenario(scenario) => Some(scenario),
+        _ => None,
+    });
+    let used: BTreeSet<Span> =
+        scenarios.flat_map(|it| &it.steps).map(|step| step.name().span).collect();
+    let is_test = |test: &ScenarioStep| {
+        matches!(test, ScenarioStep::Scenario(_)) || !used.contains(&test.name().span)
+    };
+    items.iter().filter_map(|item| ScenarioStep::of(&item.form)).filter(is_test).collect()
+}
+
+pub(crate) fn case(plan: &Plan) -> Case {
+    let check = |(_, step, _): (usize, &PlannedStep, Span)| match step {
+        PlannedStep::Send { input, after } => {
+            Check::Send { input: Signal::of(input, &plan.interface.inputs), after: *after }
+        }
+        PlannedStep::Expect { output, within } => {
+            Check::Expect { output: output.signal(&plan.interface), within: *within }
+        }
+        PlannedStep::Quiet(time) => Check::Quiet(*time),
+    };
+    let section = |leg: &Leg| Section {
+        name: leg.pair.name.to_string(),
+        doc: leg.pair.doc.clone(),
+        checks: leg.steps.len(),
+    };
+    Case {
+        name: plan.name.to_string(),
+        checks: plan.steps().map(check).collect(),
+        sections: plan.legs.iter().map(section).collect(),
+    }
+}
+
+pub(crate) fn reference(network: &Network) -> Reference<'_> {
+    Reference::new(Simulator::new(network), limits::TIMEOUTS_IN_A_STEP)
+}
+
+/// The verdict of a test on a model. An output with no deadline is awaited for a century.
+pub(crate) fn judge(case: &Case, model: &mut Reference<'_>) -> Outcome {
+    let patience = Time::from_nanos(i64::MAX / 3);
+    run::judge(case, model, Timing { patience, ..Timing::default() })
+}
+
+/// The lines of the model that none of the tests fires, each test going as far as the model passes it.
+pub(crate) fn unexercised<'c>(
+    cases: impl Iterator<Item = &'c Case>,
+    network: &Network,
+) -> Vec<Span> {
+    let mut model = reference(network);
+    cases.for_each(|case| _ = judge(case, &mut model));
+    let fired: BTreeSet<Span> = model
+        .fired
+        .iter()
+        .map(|&(atom, line)| network.atoms[atom].machine.line(line).span)
+        .collect();
+    let lines = network.machines().into_iter().flat_map(|machine| machine.lines());
+    lines
+        .map(|line| line.span)
+        .filter(|span| !fired.contains(span))
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
+}
