@@ -128,21 +128,31 @@ impl<'a> Checker<'a> {
         name: &Name,
         form: &tree::Form<PairLine>,
     ) -> Diagnostic {
-        let keyword = self.text(Span { start: 0, ..name.span.before() }).rfind("pair");
+        let before = self.text(Span { start: 0, ..name.span.before() });
+        let keyword = before.rfind("pair");
         let is_whole = form.lines.last().is_some_and(is_expectation);
         let Some((keyword, base)) = keyword.zip(form.header.base.as_ref()).filter(|_| is_whole)
         else {
             return error.help("end each part with one `expect`, make it a pair, and join them with `scenario Name = First, Second`");
         };
+        // Each part keeps the requirement's text and the attributes.
+        let above =
+            before[..keyword].lines().rev().map(str::trim).skip_while(|line| line.is_empty());
+        let above = above.take_while(|line| {
+            line.starts_with("///") || line.starts_with("#[") && line.ends_with(']')
+        });
+        let heading = above.fold(String::new(), |below, line| format!("{line}\n{below}"));
+        let joint =
+            if name.as_str().ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
         let ends: Vec<usize> =
             (0..form.lines.len()).filter(|&at| is_expectation(&form.lines[at])).collect();
         let names = (1..)
-            .map(|number| format!("{name}{number}"))
+            .map(|number| format!("{name}{joint}{number}"))
             .filter(|name| !self.modules[module].definitions.contains_key(name.as_str()));
         let names: Vec<String> =
             names.take(ends.len()).map(|name| spell_name(&name).into_owned()).collect();
         let opening = format!(
-            "scenario {} = {}\n\npair {}",
+            "scenario {} = {}\n\n{heading}pair {}",
             self.text(name.span),
             names.join(", "),
             names[0]
@@ -163,8 +173,10 @@ impl<'a> Checker<'a> {
                 end: line.end + kept as u32,
                 ..line
             };
-            error = error
-                .and_edit(cut, format!("\n}}\n\npair {name}: {} {{{indent}", self.text(base.span)));
+            error = error.and_edit(
+                cut,
+                format!("\n}}\n\n{heading}pair {name}: {} {{{indent}", self.text(base.span)),
+            );
         }
         error
     }

@@ -84,6 +84,7 @@ impl Arguments {
         let tolerance =
             self.tolerance.unwrap_or(Time::from_nanos(if self.realtime { 50_000_000 } else { 0 }));
         let Loaded { mut suite, network, specified, sources } = self.load(tolerance)?;
+        let unexercised = specified.map(|network| pairs::unexercised(suite.cases.iter(), &network));
         let (count, is_timed) = (suite.cases.len(), suite.cases.iter().any(Case::is_timed));
         suite.cases.retain(|case| self.filter.as_ref().is_none_or(|text| case.name.contains(text)));
         match &self.filter {
@@ -153,10 +154,8 @@ impl Arguments {
             tests: run_all(suite.cases, &mut test),
             reproductions: Vec::new(),
             suspects: Vec::new(),
-            unexercised: None,
+            unexercised,
         };
-        let cases = results.tests.iter().map(|(case, _)| case);
-        results.unexercised = specified.map(|network| pairs::unexercised(cases, &network));
         if let Some(network) = &network {
             let mut failed: Vec<_> = results
                 .tests

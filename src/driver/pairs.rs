@@ -1,10 +1,11 @@
 //! Choosing pairs and scenarios, and planning their tests.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Compilation, Selection};
-use crate::base::Error;
 use crate::base::text::{counted, listed_names};
+use crate::base::{Error, Sources};
 use crate::model::{Form, Interface, Model, Plan, ScenarioStep};
 use crate::suite::pairs::{self, Planner, merged_interface};
 
@@ -52,7 +53,7 @@ impl Written {
     }
 
     pub(crate) fn summary(&self) -> String {
-        let pairs: std::collections::BTreeSet<_> =
+        let pairs: BTreeSet<_> =
             self.plans.iter().flat_map(|plan| &plan.legs).map(|leg| leg.pair.name.span).collect();
         format!(
             "{}: {} from {}",
@@ -97,8 +98,11 @@ impl Selection {
             let planners = tests.iter().map(Planner::new).collect::<Result<Vec<_>, _>>()?;
             let interface =
                 merged_interface(planners.iter().flat_map(|it| it.pairs.iter().copied()))?;
-            let plans =
-                planners.iter().map(|it| it.plan(&interface, &[])).collect::<Result<_, _>>()?;
+            let mut plans = planners
+                .iter()
+                .map(|it| it.plan(&interface, &[]))
+                .collect::<Result<Vec<_>, _>>()?;
+            label_namesakes(&mut plans, &compilation.sources);
             Ok(Written { name: name.clone(), interface, plans })
         };
         let written = (!tests.is_empty()).then(plan_all).transpose();
@@ -106,6 +110,19 @@ impl Selection {
             compilation.error(format!("cannot make the tests of `{name}`"), &[*fault])
         })?;
         Ok(Parted { written, rest: has_rest.then_some(rest), is_whole })
+    }
+}
+
+/// Pairs of one name from several files are different requirements.
+fn label_namesakes(plans: &mut [Plan], sources: &Sources) {
+    let mut places = BTreeMap::<String, BTreeSet<_>>::new();
+    for leg in plans.iter().flat_map(|plan| &plan.legs) {
+        places.entry(leg.label.clone()).or_default().insert(leg.pair.name.span);
+    }
+    for leg in
+        plans.iter_mut().flat_map(|plan| &mut plan.legs).filter(|leg| places[&leg.label].len() > 1)
+    {
+        leg.label += &format!(" ({})", sources.place(leg.pair.name.span));
     }
 }
 

@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use super::protocol::{Fields, Seconds};
 use crate::base::{Error, Time};
+use crate::model::Datum;
 use crate::suite::{Case, Check, Section};
 
 pub(crate) struct Stored {
@@ -47,6 +48,8 @@ struct Step {
     event: Option<String>,
     #[serde(default)]
     fields: Fields,
+    #[serde(default)]
+    any: Vec<String>,
     after: Option<Seconds>,
     within: Option<(Seconds, Option<Seconds>)>,
     #[serde(rename = "for")]
@@ -100,8 +103,12 @@ fn check(step: Step) -> Result<Check, &'static str> {
         ("expect", Some(event), None, within, None) => {
             let (low, high) = within.unwrap_or((Seconds::default(), Some(Seconds::default())));
             let within = [length(low)?, high.map_or(Time::NEVER, |high| high.0)];
+            let mut output = step.fields.of(&event);
+            output
+                .fields
+                .extend(step.any.iter().map(|name| (name.as_str().into(), Datum::Any(None))));
             (within[0] <= within[1])
-                .then(|| Check::Expect { output: step.fields.of(&event), within })
+                .then_some(Check::Expect { output, within })
                 .ok_or("has an empty window")
         }
         ("quiet", None, None, None, Some(duration)) => length(duration).map(Check::Quiet),

@@ -14,13 +14,19 @@ pub(crate) enum Datum {
     Number(String),
     Text(Arc<str>),
     List(Vec<Datum>),
+    /// Only in what is expected: any value, of this type where that is known.
+    Any(Option<Type>),
 }
 
 /// `1` is `1.0`, but two whole numbers are compared in full.
 impl PartialEq for Datum {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Null, Self::Null) => true,
+            (Self::Null, Self::Null) | (Self::Any(_), Self::Any(_)) => true,
+            (Self::Any(None), seen) | (seen, Self::Any(None)) => !matches!(seen, Self::Null),
+            (Self::Any(Some(ty)), seen) | (seen, Self::Any(Some(ty))) => {
+                seen.value(ty).is_some_and(|value| ty.holds(&value))
+            }
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Text(a), Self::Text(b)) => a == b,
             (Self::List(a), Self::List(b)) => a == b,
@@ -94,11 +100,12 @@ impl Datum {
     }
 }
 
-/// As JSON.
+/// As JSON, but for `_`.
 impl fmt::Display for Datum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Null => f.write_str("null"),
+            Self::Any(_) => f.write_str("_"),
             Self::Bool(holds) => holds.fmt(f),
             Self::Number(digits) => f.write_str(digits),
             Self::Text(text) => serde_json::Value::from(&**text).fmt(f),

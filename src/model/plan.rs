@@ -15,6 +15,8 @@ pub(crate) struct Plan {
 /// One pair in its place: the way to its `given` state, and then its own steps.
 pub(crate) struct Leg {
     pub pair: Arc<Pair>,
+    /// The pair's name, with its place if another has the same.
+    pub label: String,
     pub steps: Vec<(PlannedStep, Span)>,
 }
 
@@ -41,6 +43,19 @@ impl Plan {
     }
 }
 
+impl Leg {
+    /// Whether the `send` line at `span`, which a test plays as `planned`, stands for this input too.
+    pub(crate) fn admits(&self, span: Span, planned: &Message, input: &Message) -> bool {
+        match self.pair.sends.iter().find(|send| send.span == span) {
+            Some(send) => {
+                MessagePattern { event: planned.event, values: send.message.values.clone() }
+                    .matches(input)
+            }
+            None => planned == input,
+        }
+    }
+}
+
 impl MessagePattern {
     pub(crate) fn exactly(message: &Message) -> Self {
         Self { event: message.event, values: message.values.iter().cloned().map(Some).collect() }
@@ -52,11 +67,15 @@ impl MessagePattern {
             && values.all(|(own, seen)| own.as_ref().is_none_or(|own| own == seen))
     }
 
-    /// As an output of `interface`, without the fields that may have any value.
+    /// As an output of `interface`.
     pub(crate) fn signal(&self, interface: &Interface) -> Signal {
         let event = &interface.outputs[self.event];
-        let fields = event.fields.iter().zip(&self.values).filter_map(|(field, value)| {
-            Some((field.name.text.clone(), Datum::new(value.as_ref()?, &field.ty)))
+        let fields = event.fields.iter().zip(&self.values).map(|(field, value)| {
+            let datum = value.as_ref().map_or_else(
+                || Datum::Any(Some(field.ty.clone())),
+                |value| Datum::new(value, &field.ty),
+            );
+            (field.name.text.clone(), datum)
         });
         Signal { event: event.name.text.clone(), fields: fields.collect() }
     }

@@ -84,6 +84,11 @@ impl<'m> ScenarioMonitor<'m> {
         }
     }
 
+    fn admits(&self, step: usize, planned: &Message, input: &Message) -> bool {
+        let (leg, _, span) = self.steps[step];
+        self.plan.legs[leg].admits(span, planned, input)
+    }
+
     /// The error is the verdict, and why.
     fn take(
         &self,
@@ -96,6 +101,8 @@ impl<'m> ScenarioMonitor<'m> {
         let (waited, tolerance) = (time - run.began, self.settings.tolerance);
         let is_within =
             |[low, high]: [Time; 2]| low <= waited + tolerance && waited <= high + tolerance;
+        let fields = self.plan.interface.events(direction)[message.event].fields.iter();
+        let is_typed = fields.zip(&message.values).all(|(field, value)| field.ty.holds(value));
         let verdict = match (self.steps.get(run.step).map(|(_, step, _)| step), direction) {
             (None, Direction::Output) if waited <= Time::ZERO => Verdict::Fail,
             (None, _) => {
@@ -104,12 +111,12 @@ impl<'m> ScenarioMonitor<'m> {
                 return Ok(());
             }
             (Some(PlannedStep::Send { input, after }), Direction::Input)
-                if input == message && is_within([*after; 2]) =>
+                if self.admits(run.step, input, message) && is_within([*after; 2]) =>
             {
                 Verdict::Pass
             }
             (Some(PlannedStep::Expect { output, within }), Direction::Output)
-                if output.matches(message) && is_within(*within) =>
+                if output.matches(message) && is_typed && is_within(*within) =>
             {
                 Verdict::Pass
             }
@@ -229,7 +236,7 @@ impl<'m> ScenarioMonitor<'m> {
             });
             format!(
                 "pair {} ({pass} passed, {fail} failed, {unresolved} unresolved){doc}",
-                pair.name
+                self.plan.legs[at].label
             )
         };
         rows.into_values().map(row).collect()

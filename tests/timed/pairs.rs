@@ -238,3 +238,67 @@ fn main() {
     let said = project.run_rust("main.rs", &[]);
     assert!(said.exits(0).starts_with("true\n`Day` failed in the pair `Answers`"), "{said:?}");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_wildcard_needs_its_field_and_type() {
+    let spec = "interface L { input a(v: int)  output x(v: 0..=7) }\npair P: L { send a(_)  expect x(_) within 0..=0 }";
+    let project = Project::with("p.assay", spec);
+    project.run("gen tests p.assay -o p.json").exits(0);
+    for (fields, statuses) in [("{\"v\":7}", [0, 0]), ("{}", [1, 1]), ("{\"v\":8}", [1, 0])] {
+        let script = format!(
+            "while read line; do case $line in\n*send*) echo '{{\"outputs\":[{{\"event\":\"x\",\"fields\":{fields}}}]}}';;\n*) echo '{{\"outputs\":[]}}';;\nesac; done"
+        );
+        project.write("program.sh", script);
+        assert_eq!(
+            ["p.assay", "p.json"]
+                .map(|it| project.run(&format!("run {it} -- sh program.sh")).status),
+            statuses,
+            "{fields}"
+        );
+    }
+    for (value, status) in [(7, 0), (8, 1)] {
+        project.write("log.csv", format!("time,event,v\n0,a,-5\n0,x,{value}\n"));
+        project.run("monitor p.assay log.csv --complete").exits(status);
+    }
+}
+
+#[test]
+fn a_machine_may_violate_a_scenario_before_a_given() {
+    let claims = "pair Hasty: Server { send ask(1) after 7  expect answer(1) within 0..=1 }
+scenario Rushed = Hasty, Refuses
+verify Server violates Rushed";
+    assert_eq!(Project::with("spec.assay", format!("{SERVER}{claims}")).findings("spec.assay"), []);
+}
+
+#[test]
+fn pairs_of_one_name_get_a_row_each() {
+    let project = Project::with("server.assay", SERVER);
+    project.write(
+        "more.assay",
+        "import \"server.assay\" as old
+/// 4.1: A request is answered within 3 s.
+pair Answers: old.Server { send ask(1)  expect answer(1) within 0..=1 }
+scenario Both = old.Answers, Answers",
+    );
+    let report =
+        project.run("run more.assay --format json -- ASSAY sim server.assay --serve").json();
+    let rows = [0, 1]
+        .map(|row| format!("{} {}", report["pairs"][row]["name"], report["pairs"][row]["verdict"]));
+    assert_eq!(
+        rows,
+        ["\"Answers (server.assay:14)\" \"pass\"", "\"Answers (more.assay:3)\" \"fail\""]
+    );
+}
+
+#[test]
+fn an_enum_named_as_an_event_or_a_variable_survives_in_a_model() {
+    let project = Project::with(
+        "p.assay",
+        "enum status { ok, bad }  enum rounds { one, two }
+interface L { input a(n: rounds)  output status(v: status) }
+pair P: L { send a(two)  expect status(ok) within 0..=1 }",
+    );
+    project.run("gen model p.assay --format assay -o model.assay").exits(0);
+    assert_eq!(project.findings("model.assay"), []);
+}

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Fields, Seconds, VERSION};
 use crate::base::{Sources, Time};
-use crate::model::{Flow, Plan};
+use crate::model::{Datum, Flow, Plan};
 use crate::monitor::flow::Notation;
 use crate::suite::flow::FlowTest;
 use crate::suite::{self, Case, Check, Suite};
@@ -106,6 +106,9 @@ enum Step {
         event: String,
         #[serde(skip_serializing_if = "Fields::is_empty")]
         fields: Fields,
+        /// Fields that it must have, with any value.
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        any: Vec<String>,
         /// A closed window, with null for no end; [0,0] if left out.
         #[serde(skip_serializing_if = "Option::is_none")]
         within: Option<(Seconds, Option<Seconds>)>,
@@ -172,9 +175,14 @@ impl Test {
             Check::Expect { output, within: [low, high] } => {
                 let within = (high > Time::ZERO)
                     .then(|| (Seconds(low), (high < Time::NEVER).then_some(Seconds(high))));
+                let (any, fields): (Vec<_>, _) = output
+                    .fields
+                    .into_iter()
+                    .partition(|(_, value)| matches!(value, Datum::Any(_)));
                 Step::Expect {
                     event: output.event.to_string(),
-                    fields: Fields(output.fields),
+                    fields: Fields(fields),
+                    any: any.iter().map(|(name, _)| name.to_string()).collect(),
                     within,
                 }
             }

@@ -227,8 +227,13 @@ impl Document {
             machines: Vec::new(),
             systems: Vec::new(),
         };
-        let mut writer =
-            Writer { document, names: IndexMap::default(), taken: IndexSet::default() };
+        let mut writer = Writer {
+            document,
+            names: IndexMap::default(),
+            taken: IndexSet::default(),
+            local: IndexSet::default(),
+        };
+        writer.shun(model, &mut IndexSet::default());
         writer.model(model);
         writer.document
     }
@@ -239,9 +244,27 @@ struct Writer {
     /// The name of each enum, machine and system, by its address.
     names: IndexMap<*const (), String>,
     taken: IndexSet<String>,
+    /// The names of events and variables, which in an expression hide an enum's.
+    local: IndexSet<Arc<str>>,
 }
 
 impl Writer {
+    fn shun(&mut self, model: &model::Model, seen: &mut IndexSet<*const ()>) {
+        match model {
+            model::Model::Machine(machine) if seen.insert(Arc::as_ptr(machine).cast()) => {
+                let events = machine.interface.inputs.iter().chain(&machine.interface.outputs);
+                let names = events
+                    .map(|event| &event.name)
+                    .chain(machine.variables.iter().map(|it| &it.name));
+                self.local.extend(names.map(|name| name.text.clone()));
+            }
+            model::Model::System(system) if seen.insert(Arc::as_ptr(system).cast()) => {
+                system.parts.iter().for_each(|part| self.shun(&part.model, seen))
+            }
+            _ => {}
+        }
+    }
+
     /// A name of its own for `item`, and whether it is new. Instances of one item are numbered.
     fn name<T>(&mut self, item: &Arc<T>, wanted: &str) -> (String, bool) {
         let address = Arc::as_ptr(item).cast();
@@ -258,7 +281,11 @@ impl Writer {
     }
 
     fn enumeration(&mut self, of: &Arc<model::Enum>) -> String {
-        let (name, is_new) = self.name(of, of.name.as_str());
+        let mut wanted = of.name.to_string();
+        while self.local.contains(wanted.as_str()) {
+            wanted.push('_');
+        }
+        let (name, is_new) = self.name(of, &wanted);
         self.document.enums.extend(is_new.then(|| Enum {
             name: name.clone(),
             variants: of.variants.iter().map(ToString::to_string).collect(),

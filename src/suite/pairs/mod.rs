@@ -44,7 +44,7 @@ pub(crate) fn case(plan: &Plan) -> Case {
         PlannedStep::Quiet(time) => Check::Quiet(*time),
     };
     let section = |leg: &Leg| Section {
-        name: leg.pair.name.to_string(),
+        name: leg.label.clone(),
         doc: leg.pair.doc.clone(),
         checks: leg.steps.len(),
     };

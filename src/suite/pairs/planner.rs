@@ -114,7 +114,7 @@ impl<'t> Planner<'t> {
                 translate(step, &pair.interface, interface)
                     .expect("the interface has the pair's events");
             }
-            legs.push(Leg { pair: pair.clone(), steps });
+            legs.push(Leg { pair: pair.clone(), label: pair.name.to_string(), steps });
         }
         Ok(Plan { name: self.test.name().clone(), interface: interface.clone(), legs })
     }
@@ -219,7 +219,7 @@ impl<'n> Follower<'n> {
                 let is_known = translate(&mut step, interface, network.interface()).is_some();
                 if !is_known || !self.follow(&step).map_err(|halt| self.halted(halt))? {
                     return Err(format!(
-                        "`{}` fails the earlier pair `{}`",
+                        "`{}` cannot get through the earlier pair `{}`",
                         network.model.name(),
                         leg.pair.name
                     ));
@@ -234,30 +234,29 @@ impl<'n> Follower<'n> {
         Ok(steps.map_err(|halt| self.halted(halt))?.into_iter().map(|(step, _)| step).collect())
     }
 
-    /// Says whether the machine passes the step.
+    /// Says whether the step ends. Whether the machine passes it is for a `verify` line to say.
     fn follow(&mut self, step: &PlannedStep) -> Result<bool, Halt> {
         let (Self { simulator, recording, .. }, mut stamina) = (self, limits::TIMEOUTS_IN_A_STEP);
         let (PlannedStep::Send { after: wait, .. }
         | PlannedStep::Quiet(wait)
         | PlannedStep::Expect { within: [_, wait], .. }) = step;
-        let began = simulator.now();
-        let end = (began + *wait).min(Time::NEVER - Time::NANOSECOND);
-        while recording.outputs.is_empty() && stamina > 0 && simulator.step(end, recording)? {
+        let (end, awaits) = (
+            (simulator.now() + *wait).min(Time::NEVER - Time::NANOSECOND),
+            matches!(step, PlannedStep::Expect { .. }),
+        );
+        while (recording.outputs.is_empty() || !awaits)
+            && stamina > 0
+            && simulator.step(end, recording)?
+        {
             recording.fired.clear();
             stamina -= 1;
         }
-        Ok(match (step, recording.outputs.first()) {
-            (PlannedStep::Expect { output, within: [low, _] }, Some((time, seen))) => {
-                let fits = *time >= began + *low && output.matches(seen);
-                recording.outputs.remove(0);
-                fits
-            }
-            (PlannedStep::Send { input, .. }, None) if stamina > 0 => {
-                simulator.send(input, recording).map(|()| true)?
-            }
-            (PlannedStep::Quiet(_), None) => stamina > 0,
-            _ => false,
-        })
+        let taken = if awaits { recording.outputs.len().min(1) } else { recording.outputs.len() };
+        recording.outputs.drain(..taken);
+        if let PlannedStep::Send { input, .. } = step {
+            simulator.send(input, recording)?;
+        }
+        Ok(stamina > 0 && simulator.now() + Time::NANOSECOND < Time::NEVER)
     }
 
     fn search(&self, state: StateId) -> Result<Script, String> {
