@@ -17,7 +17,16 @@ def verdicts(assay: str, *flags: str) -> dict[str, str | None]:
             assert unit.stdout is not None
             address = unit.stdout.readline().split()[-1]
             spec = str(HERE.parent / "correlation.assay")
-            run = [assay, "run", spec, "--realtime", "--connect", address, "--format", "json"]
+            run = [
+                assay,
+                "run",
+                spec,
+                "--realtime",
+                "--connect",
+                address,
+                "--format",
+                "json",
+            ]
             report = subprocess.run(run, stdout=subprocess.PIPE, check=False).stdout
         finally:
             unit.kill()
@@ -30,7 +39,11 @@ def main() -> None:
     assay = parser.parse_args().assay
     correct, hasty = verdicts(assay), verdicts(assay, "--hasty")
     print(f"correct: {correct}\nhasty: {hasty}")
-    wanted = {"SingleReport": "fail", "InitialCorrelation": "fail", "Confirmation": None}
+    wanted = {
+        "SingleReport": "fail",
+        "InitialCorrelation": "fail",
+        "Confirmation": None,
+    }
     if correct != dict.fromkeys(wanted, "pass") or hasty != wanted:
         sys.exit("the verdicts are not those that the README describes")
 

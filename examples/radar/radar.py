@@ -40,7 +40,9 @@ def serve(port: int, reports_needed: int) -> None:
                 if request["op"] == "reset":
                     unit = Unit(reports_needed)
                     self.say({"outputs": []})
-                elif answer := unit.answer(request["event"], request["fields"]["track"]):
+                elif answer := unit.answer(
+                    request["event"], request["fields"]["track"]
+                ):
                     time.sleep(THINKING_SECONDS)
                     self.say({"event": answer, "fields": request["fields"]})
 
@@ -53,6 +55,8 @@ def serve(port: int, reports_needed: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--port", type=int, default=7016, help="0 takes any free one")
-    parser.add_argument("--hasty", action="store_true", help="answer after a single report")
+    parser.add_argument(
+        "--hasty", action="store_true", help="answer after a single report"
+    )
     options = parser.parse_args()
     serve(options.port, 1 if options.hasty else 2)
