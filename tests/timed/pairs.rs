@@ -302,3 +302,12 @@ pair P: L { send a(two)  expect status(ok) within 0..=1 }",
     project.run("gen model p.assay --format assay -o model.assay").exits(0);
     assert_eq!(project.findings("model.assay"), []);
 }
+
+#[test]
+fn a_late_answer_to_a_wildcard_is_reported_with_its_own_value() {
+    let late = "pair Late: Server { send ask(3)  expect answer(_) within 0..=1.5 }";
+    let project = Project::with("server.assay", format!("{SERVER}{late}"));
+    let report =
+        project.run("run server.assay#Late --format json -- ASSAY sim server.assay --serve").json();
+    assert_eq!(report["tests"][0]["timeline"][1]["fields"]["id"], 3);
+}

@@ -170,19 +170,19 @@ impl Run<'_> {
             None => {
                 let (time, seen) = self
                     .straggler(output, deadline)
-                    .map_or((high, None), |time| (time, Some(output.clone())));
+                    .map_or((high, None), |(time, seen)| (time, Some(seen)));
                 Err(Stop::Failed(time, format!("{output} {when}"), seen))
             }
         }
     }
 
-    /// When a missed output does come, if it is the next. Only virtual time is free to wait in.
-    fn straggler(&mut self, output: &Signal, deadline: Time) -> Option<Time> {
+    /// A missed output with its time, if it is the next to come. Only virtual time is free to wait in.
+    fn straggler(&mut self, output: &Signal, deadline: Time) -> Option<(Time, Signal)> {
         let waited = deadline - self.began;
         if self.timing.settling[1] > Time::ZERO || waited == Time::ZERO {
             return None;
         }
         let outputs = self.subject.advance(deadline + waited, true).ok()?;
-        outputs.first().filter(|(_, seen)| seen.meets(output)).map(|&(time, _)| time)
+        outputs.into_iter().next().filter(|(_, seen)| seen.meets(output))
     }
 }
