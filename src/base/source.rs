@@ -135,6 +135,11 @@ impl Sources {
         self.files.iter()
     }
 
+    /// Those of the files that are on the disk.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.files().filter_map(|file| file.path.as_deref())
+    }
+
     pub(crate) fn text(&self, span: Span) -> &str {
         &self.file(span.file).text[span.range()]
     }

@@ -92,3 +92,8 @@ pub(crate) fn closest<'a>(
     }
     found
 }
+
+/// The words of a text, with one space between them.
+pub(crate) fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -117,7 +117,7 @@ impl Build {
             Purpose::Review,
             diagnostics::plain,
         )?;
-        for path in compilation.sources.files().filter_map(|file| file.path.as_ref()) {
+        for path in compilation.sources.paths() {
             println!("cargo:rerun-if-changed={}", printable(&path.to_string_lossy()));
         }
         compilation.require_usable()?;

@@ -108,10 +108,7 @@ impl Destination {
         compilation: &Compilation,
         write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.write_sparing(
-            compilation.sources.files().filter_map(|file| file.path.as_deref()),
-            write,
-        )
+        self.write_sparing(compilation.sources.paths(), write)
     }
 
     pub(super) fn write_sparing<'p>(

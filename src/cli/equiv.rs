@@ -67,10 +67,7 @@ impl Arguments {
                 (Status::Finding, vec![format!("different: {when}"), format!("  {reason}")])
             }
         };
-        let inputs = sides
-            .iter()
-            .flat_map(|(_, compilation)| compilation.sources.files())
-            .filter_map(|file| file.path.as_deref());
+        let inputs = sides.iter().flat_map(|(_, compilation)| compilation.sources.paths());
         self.destination.write_sparing(inputs, |out| match self.format {
             super::common::ReportFormat::Human => {
                 Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?)

@@ -104,8 +104,7 @@ impl Arguments {
         let report =
             Report::new(readings, monitors.iter().map(|it| it.report()).collect(), settings.alpha);
 
-        let specs =
-            sources.files().filter_map(|file| file.path.as_deref()).chain([&*selection.path]);
+        let specs = sources.paths().chain([&*selection.path]);
         self.destination.write_sparing(
             specs.chain(self.traces.iter().map(PathBuf::as_path)),
             |out| {

@@ -99,23 +99,7 @@ impl Arguments {
             _ => {}
         }
         let resolution = suite.resolution.unwrap_or(Time::NANOSECOND);
-        if is_timed && suite.resolution.is_some_and(|resolution| resolution <= tolerance) {
-            terminal::warn(&format!(
-                "the tests come within {resolution} of deadlines, which a tolerance of {tolerance} blurs; make them with a larger `--resolution`"
-            ));
-        }
-        let delays =
-            suite.cases.iter().flat_map(|case| &case.checks).filter_map(|check| match check {
-                Check::Expect { within: [low, _], .. } => {
-                    Some(*low).filter(|&low| low > Time::ZERO)
-                }
-                _ => None,
-            });
-        if let Some(delay) = delays.min().filter(|&delay| delay <= tolerance) {
-            terminal::warn(&format!(
-                "a tolerance of {tolerance} cannot tell a delay of {delay} from none; give a smaller `--tolerance`"
-            ));
-        }
+        warn_of_blur(&suite, is_timed, tolerance);
         if suite.cases.len() < count {
             terminal::warn(&format!(
                 "`--filter` keeps {} of {}, so the suite's guarantee does not hold",
@@ -240,7 +224,7 @@ impl Arguments {
     }
 
     fn report(&self, results: &Results, sources: &Sources) -> Result<Status, Error> {
-        let inputs = sources.files().filter_map(|file| file.path.as_deref()).chain([&*self.spec]);
+        let inputs = sources.paths().chain([&*self.spec]);
         self.destination.write_sparing(inputs, |out| match self.format {
             Format::Human => Ok(out.write_all(
                 self.destination.for_reader(&emit::run::human(results, sources)).as_bytes(),
@@ -253,6 +237,24 @@ impl Arguments {
             true => Status::Trouble,
             false => Status::Done,
         })
+    }
+}
+
+/// Says which times of the tests the tolerance is too wide for.
+fn warn_of_blur(suite: &Stored, is_timed: bool, tolerance: Time) {
+    if let Some(resolution) = suite.resolution.filter(|&step| is_timed && step <= tolerance) {
+        terminal::warn(&format!(
+            "the tests come within {resolution} of deadlines, which a tolerance of {tolerance} blurs; make them with a larger `--resolution`"
+        ));
+    }
+    let delays = suite.cases.iter().flat_map(|case| &case.checks).filter_map(|check| match check {
+        Check::Expect { within: [low, _], .. } => Some(*low).filter(|&low| low > Time::ZERO),
+        _ => None,
+    });
+    if let Some(delay) = delays.min().filter(|&delay| delay <= tolerance) {
+        terminal::warn(&format!(
+            "a tolerance of {tolerance} cannot tell a delay of {delay} from none; give a smaller `--tolerance`"
+        ));
     }
 }
 

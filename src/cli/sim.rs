@@ -68,14 +68,8 @@ impl Arguments {
             (_, true) => Detail::Inner,
             _ => Detail::Outer,
         };
-        let (inputs, mut summary) = (
-            compilation
-                .sources
-                .files()
-                .filter_map(|file| file.path.as_deref())
-                .chain(self.input.as_deref()),
-            String::new(),
-        );
+        let (inputs, mut summary) =
+            (compilation.sources.paths().chain(self.input.as_deref()), String::new());
         self.destination.write_sparing(inputs, |out| {
             let mut run = Run {
                 compilation: &compilation,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::table::{aligned, coloured};
 use crate::base::Sources;
-use crate::base::text::{counted, grouped, printable};
+use crate::base::text::{counted, grouped, on_one_line, printable};
 use crate::monitor::Verdict;
 use crate::suite::Case;
 use crate::suite::run::{Happening, Outcome, Requirement, Results};
@@ -67,8 +67,7 @@ fn matrix(results: &Results, sources: &Sources) -> String {
     for Requirement { section, verdict } in &requirements {
         let verdict = verdict
             .map_or("not run   ".to_owned(), |it| coloured(it, &format!("{:10}", it.name())));
-        let doc =
-            section.doc.iter().flat_map(|doc| doc.split_whitespace()).collect::<Vec<_>>().join(" ");
+        let doc = on_one_line(section.doc.as_deref().unwrap_or(""));
         let row = format!("  {verdict}  {:width$}  {}", printable(&section.name), printable(&doc));
         _ = writeln!(text, "{}", row.trim_end());
     }

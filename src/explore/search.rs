@@ -190,6 +190,23 @@ impl<'n> Search<'n> {
         self.next
     }
 
+    /// Follows every edge until the work reaches `steps`, or a node is done for one of whose edges
+    /// `is_enough` said so. Says whether it ran out of nodes.
+    pub(crate) fn run_until(
+        &mut self,
+        steps: usize,
+        mut is_enough: impl FnMut(&Edge, &[Run]) -> bool,
+    ) -> bool {
+        let (mut has_enough, mut is_finished) = (false, false);
+        while !has_enough && !is_finished && self.work() < steps {
+            is_finished = !self.expand(&mut |edge, runs| {
+                has_enough |= is_enough(edge, runs);
+                true
+            });
+        }
+        is_finished
+    }
+
     /// Visits every edge of the next node, and follows those for which `visit` says so. An edge on
     /// which a side halts is never followed. Says whether there was a node.
     pub(crate) fn expand(&mut self, visit: &mut impl FnMut(&Edge, &[Run]) -> bool) -> bool {

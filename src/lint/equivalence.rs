@@ -155,12 +155,11 @@ fn entries(
                 .filter(|choice| choice.input.is_none())
                 .map(|choice| (choice.state, choice.variables.clone())),
         );
-        true
     };
     note(&opening);
-    let mut is_finished = false;
-    while !is_finished && search.work() < steps {
-        is_finished = !search.expand(&mut |_, runs| note(&runs[0]));
-    }
+    let is_finished = search.run_until(steps, |_, runs| {
+        note(&runs[0]);
+        false
+    });
     (entries, is_finished && search.is_exact)
 }

@@ -80,6 +80,17 @@ pub(crate) struct Pass<'a> {
     pub listener: Option<Listener<'a>>,
 }
 
+impl Pass<'_> {
+    /// For a watcher that needs each run's records in time order, and has met an earlier one.
+    pub(crate) fn backwards(&self) -> Stop {
+        if self.may_be_unsorted {
+            return Stop::OutOfOrder;
+        }
+        let help = "leave out `--order file`, so that the trace is sorted";
+        Problem::new("time goes back at this record".into(), help).into()
+    }
+}
+
 pub(crate) trait Watcher {
     fn observe(&mut self, record: &Record) -> Result<(), Stop>;
 

@@ -5,7 +5,7 @@
 
 use super::signals::{Heard, Signals, origin};
 use super::*;
-use crate::base::text::grouped;
+use crate::base::text::{grouped, on_one_line};
 use crate::base::{IndexMap, Sources, Span};
 use crate::model::{Direction, Message, Plan, PlannedStep, Signal, window_in_words};
 
@@ -231,9 +231,8 @@ impl<'m> ScenarioMonitor<'m> {
         }
         let row = |(at, counts): (usize, [usize; 3])| {
             let (pair, [pass, unresolved, fail]) = (&self.plan.legs[at].pair, counts.map(grouped));
-            let doc = pair.doc.as_ref().map_or(String::new(), |doc| {
-                format!(": {}", doc.split_whitespace().collect::<Vec<_>>().join(" "))
-            });
+            let doc =
+                pair.doc.as_ref().map_or(String::new(), |doc| format!(": {}", on_one_line(doc)));
             format!(
                 "pair {} ({pass} passed, {fail} failed, {unresolved} unresolved){doc}",
                 self.plan.legs[at].label
@@ -316,12 +315,7 @@ impl Watcher for Runs<'_, '_> {
         }
         let (heard, run) = (monitor.signals.read(record)?, &mut self.runs[key]);
         if record.position.time < run.last.time {
-            let help = "leave out `--order file`, so that the trace is sorted";
-            return Err(if self.pass.may_be_unsorted {
-                Stop::OutOfOrder
-            } else {
-                Problem::new("time goes back at this record".into(), help).into()
-            });
+            return Err(self.pass.backwards());
         }
         self.judged += u64::from(matches!(heard, Heard::Message(..)));
         if run.ending.is_some() {

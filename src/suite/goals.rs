@@ -60,14 +60,12 @@ impl<'r> Hunt<'r> {
             let Some(mut search) = search.filter(|_| has_started) else { break };
             search.keep_choices();
             search.start(vec![simulator.config()]);
-            let mut is_finished = false;
-            while !has_enough && !is_finished && search.work() < limits::GOAL_STEPS / 2 {
-                is_finished = !search.expand(&mut |edge, runs| {
+            let is_finished = !has_enough
+                && search.run_until(limits::GOAL_STEPS / 2, |edge, runs| {
                     let place = Place { search: hunt.searches.len(), edge: edge.clone() };
                     has_enough |= runs[0].halt.is_none() && visit(Some(&place), &runs[0]);
-                    true
+                    has_enough
                 });
-            }
             hunt.is_exhaustive = is_finished && search.is_exact;
             hunt.searches.push(search);
             if has_enough || is_finished {

@@ -297,14 +297,7 @@ impl Watcher for Runs<'_, '_> {
         }
         let run = &mut self.runs[key];
         if record.position.time < run.last.time {
-            let backwards = || {
-                Problem::new(
-                    "time goes back at this record".into(),
-                    "leave out `--order file`, so that the trace is sorted",
-                )
-                .into()
-            };
-            return Err(if self.pass.may_be_unsorted { Stop::OutOfOrder } else { backwards() });
+            return Err(self.pass.backwards());
         }
         run.last = record.position;
         let heard = monitor.signals.read(record)?;

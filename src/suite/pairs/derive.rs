@@ -1,6 +1,6 @@
 //! A model's minimal pairs: the tests of a suite, cut after each expected output.
 
-use super::planner::observed;
+use super::planner::{first_state, observed};
 use crate::base::{IndexSet, Time};
 use crate::explore::Script;
 use crate::model::{PlannedStep, StateId};
@@ -27,7 +27,7 @@ pub(crate) fn derive(network: &Network, suite: &Suite) -> Result<Derived, Halt> 
         let (mut recording, script): (_, Script) =
             (Recording::default(), suite.steps.script(test.steps));
         simulator.reset(&mut recording)?;
-        let mut given = simulator.config().parts.first().map_or(StateId::new(0), |part| part.state);
+        let mut given = first_state(&simulator);
         let mut steps = observed(&mut simulator, &mut recording, &script)?;
         if let Some((PlannedStep::Send { .. }, _)) | None = steps.last() {
             steps.push((PlannedStep::Quiet(Time::ZERO), given));

@@ -226,7 +226,7 @@ impl<'n> Follower<'n> {
                 }
             }
         }
-        if self.simulator.config().parts[0].state == state {
+        if first_state(&self.simulator) == state {
             return Ok(Vec::new());
         }
         let (mut scout, mut recording) = (self.simulator.clone(), self.recording.clone());
@@ -266,18 +266,13 @@ impl<'n> Follower<'n> {
                 break;
             };
             search.start(vec![self.simulator.config()]);
-            let (mut found, mut is_finished) = (None, false);
-            while found.is_none() && !is_finished && search.work() < limits::GOAL_STEPS / 2 {
-                is_finished = !search.expand(&mut |edge, runs| {
-                    if found.is_none()
-                        && runs[0].halt.is_none()
-                        && runs[0].entered.last() == Some(&(0, state))
-                    {
-                        found = Some(edge.clone());
-                    }
-                    true
-                });
-            }
+            let mut found = None;
+            let is_finished = search.run_until(limits::GOAL_STEPS / 2, |edge, runs| {
+                if runs[0].halt.is_none() && runs[0].entered.last() == Some(&(0, state)) {
+                    found.get_or_insert_with(|| edge.clone());
+                }
+                found.is_some()
+            });
             match found.and_then(|edge| search.script(&edge, Time::NANOSECOND)) {
                 Some(script) => return Ok(script),
                 None if is_finished && search.is_exact => {
@@ -290,6 +285,11 @@ impl<'n> Follower<'n> {
     }
 }
 
+/// The state of a machine, or of a system's first part.
+pub(super) fn first_state(simulator: &Simulator<'_>) -> StateId {
+    simulator.config().parts.first().map_or(StateId::new(0), |part| part.state)
+}
+
 /// The script as steps that expect what the model does, each with the first part's state after it.
 /// `recording` starts with the outputs that no step has taken.
 pub(super) fn observed(
@@ -298,9 +298,6 @@ pub(super) fn observed(
     script: &Script,
 ) -> Result<Vec<(PlannedStep, StateId)>, Halt> {
     let (mut steps, mut began) = (Vec::new(), simulator.now());
-    let state = |simulator: &Simulator<'_>| {
-        simulator.config().parts.first().map_or(StateId::new(0), |part| part.state)
-    };
     for (delay, input) in script.steps() {
         let end = simulator.now() + delay;
         loop {
@@ -308,7 +305,7 @@ pub(super) fn observed(
                 let within = [time - std::mem::replace(&mut began, time); 2];
                 steps.push((
                     PlannedStep::Expect { output: MessagePattern::exactly(&output), within },
-                    state(simulator),
+                    first_state(simulator),
                 ));
             }
             recording.clear();
@@ -322,11 +319,11 @@ pub(super) fn observed(
                 simulator.send(input, recording)?;
                 steps.push((
                     PlannedStep::Send { input: input.clone(), after: waited },
-                    state(simulator),
+                    first_state(simulator),
                 ));
             }
             None => steps.extend(
-                (waited > Time::ZERO).then(|| (PlannedStep::Quiet(waited), state(simulator))),
+                (waited > Time::ZERO).then(|| (PlannedStep::Quiet(waited), first_state(simulator))),
             ),
         }
     }
