@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::text::printable;
 use crate::base::{Error, limits};
+use crate::driver::pairs::WholeFile;
 use crate::driver::{Compilation, DiskLoader, Selection, files, flows, suites, with_deep_stack};
 use crate::emit::diagnostics;
 use crate::lint::Purpose;
@@ -126,7 +127,7 @@ impl Build {
         if !self.wants_tests && !self.wants_monitors {
             return Ok(());
         }
-        let parted = self.selection.parted(&compilation)?;
+        let parted = self.selection.parted(&compilation, WholeFile::Everything)?;
         let written = parted.written.filter(|_| self.wants_tests);
         // With only pairs and no tests wanted, this gives the error.
         let rest = parted.rest.or_else(|| written.is_none().then(|| self.selection.clone()));

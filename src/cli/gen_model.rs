@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Status;
 use super::common::{Destination, Reading};
 use crate::base::Error;
+use crate::driver::pairs::WholeFile;
 use crate::emit::{json, rust};
 use crate::formats::model::Document;
 use crate::suite::pairs::mirror::test_model;
@@ -37,8 +38,7 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let mut parted = selection.parted(&compilation)?;
-        parted.prefer_models();
+        let parted = selection.parted(&compilation, WholeFile::PrefersModels)?;
         let model = match parted.written.filter(|_| parted.rest.is_none()) {
             Some(written) => {
                 test_model(&selection.only(written.plans, |plan| plan.name.to_string())?)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading, length_of_time};
 use super::{Status, terminal};
 use crate::base::{Error, IndexSet, Sources, Time, limits};
-use crate::driver::pairs::Written;
+use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::{Compilation, Selection, flows, suites};
 use crate::emit::{json, lines};
 use crate::model::{Flow, Model};
@@ -153,10 +153,13 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let mut parted = selection.parted(&compilation)?;
-        if self.format != Format::Rust {
-            parted.prefer_models().inspect(|note| terminal::warn(note));
-        }
+        let whole = if self.format == Format::Rust {
+            WholeFile::Everything
+        } else {
+            WholeFile::PrefersModels
+        };
+        let parted = selection.parted(&compilation, whole)?;
+        parted.left_out.inspect(|note| terminal::warn(note));
         let (rest, written, options) =
             (parted.rest, parted.written, self.choice.options(Time::ZERO));
         let (models, flows) =

@@ -8,6 +8,7 @@ use super::monitor_flags::{JudgingFlags, TraceFlags};
 use super::{Status, terminal};
 use crate::base::text::listed_names;
 use crate::base::{Error, Sources};
+use crate::driver::pairs::WholeFile;
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::{Selection, files, stored_model};
 use crate::emit::json;
@@ -140,8 +141,8 @@ impl Arguments {
     fn load(&self, selection: &Selection) -> Result<Items, Error> {
         let Some(json) = files::json_in(&selection.path)? else {
             let (selection, compilation) = self.reading.compile(&self.spec)?;
-            let mut parted = selection.parted(&compilation)?;
-            parted.prefer_models().inspect(|note| terminal::warn(note));
+            let parted = selection.parted(&compilation, WholeFile::PrefersModels)?;
+            parted.left_out.inspect(|note| terminal::warn(note));
             let (models, flows) = parted
                 .rest
                 .map(|rest| rest.monitored(&compilation))

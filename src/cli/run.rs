@@ -11,6 +11,7 @@ use super::program::{Address, Program};
 use super::{Status, terminal};
 use crate::base::text::{counted, grouped};
 use crate::base::{Error, Sources, Time, limits};
+use crate::driver::pairs::WholeFile;
 use crate::driver::{Selection, files};
 use crate::emit::{self, json};
 use crate::formats::suite::Stored;
@@ -181,8 +182,8 @@ impl Arguments {
             return Ok(Loaded { suite, network, specified, sources: Sources::default() });
         }
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let mut parted = selection.parted(&compilation)?;
-        parted.prefer_models().inspect(|note| terminal::warn(note));
+        let parted = selection.parted(&compilation, WholeFile::PrefersModels)?;
+        parted.left_out.inspect(|note| terminal::warn(note));
         if let Some(written) = parted.written {
             self.choice.require_default()?;
             let named = parted.rest.map(|rest| rest.model(&compilation)).transpose()?;

@@ -64,19 +64,30 @@ impl Written {
     }
 }
 
+/// What a selection without `#` means in a file with both models and pairs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WholeFile {
+    Everything,
+    /// Only its machines, systems and flows.
+    PrefersModels,
+}
+
 /// A selection, with its pairs and scenarios apart from its other items.
 pub(crate) struct Parted {
     pub written: Option<Written>,
     /// `None` if it has only pairs and scenarios.
     pub rest: Option<Selection>,
-    /// It names no items.
-    is_whole: bool,
+    /// A remark on the pairs and scenarios that were not wanted.
+    pub left_out: Option<String>,
 }
 
 impl Selection {
-    pub(crate) fn parted(&self, compilation: &Compilation) -> Result<Parted, Error> {
-        let (mut tests, mut rest, is_whole) =
-            (Vec::new(), Self { names: Vec::new(), ..self.clone() }, self.names.is_empty());
+    pub(crate) fn parted(
+        &self,
+        compilation: &Compilation,
+        whole: WholeFile,
+    ) -> Result<Parted, Error> {
+        let (mut tests, mut rest) = (Vec::new(), Self { names: Vec::new(), ..self.clone() });
         let items = &compilation.root().items;
         for name in &self.names {
             match compilation.root().find(name).and_then(ScenarioStep::of) {
@@ -85,10 +96,22 @@ impl Selection {
             }
         }
         let mut has_rest = !rest.names.is_empty();
-        if is_whole {
+        let mut left_out = None;
+        if self.names.is_empty() {
             tests = pairs::tests_among(items);
             has_rest = tests.is_empty()
                 || items.iter().any(|item| matches!(item.form, Form::Model(_) | Form::Flow(_)));
+            if has_rest && whole == WholeFile::PrefersModels && !tests.is_empty() {
+                let (names, path) = (
+                    listed_names(tests.iter().map(ScenarioStep::name), "and"),
+                    self.path.display(),
+                );
+                left_out = Some(format!(
+                    "this leaves out the file's {names}; to take one, write `{path}#{}`",
+                    tests[0].name()
+                ));
+                tests.clear();
+            }
         }
         let name = match &tests[..] {
             [only] => only.name().to_string(),
@@ -109,7 +132,7 @@ impl Selection {
         let written = written.map_err(|fault: Box<_>| {
             compilation.error(format!("cannot make the tests of `{name}`"), &[*fault])
         })?;
-        Ok(Parted { written, rest: has_rest.then_some(rest), is_whole })
+        Ok(Parted { written, rest: has_rest.then_some(rest), left_out })
     }
 }
 
@@ -123,25 +146,5 @@ fn label_namesakes(plans: &mut [Plan], sources: &Sources) {
         plans.iter_mut().flat_map(|plan| &mut plan.legs).filter(|leg| places[&leg.label].len() > 1)
     {
         leg.label += &format!(" ({})", sources.place(leg.pair.name.span));
-    }
-}
-
-impl Parted {
-    /// For a command that takes either kind: a whole file means its machines and flows, if it has
-    /// any. The text says what that leaves out.
-    pub(crate) fn prefer_models(&mut self) -> Option<String> {
-        let path = self.rest.as_ref()?.path.display();
-        let names = self
-            .written
-            .take_if(|_| self.is_whole)?
-            .plans
-            .into_iter()
-            .map(|plan| plan.name)
-            .collect::<Vec<_>>();
-        Some(format!(
-            "this leaves out the file's {}; to take one, write `{path}#{}`",
-            listed_names(&names, "and"),
-            names[0]
-        ))
     }
 }

@@ -311,3 +311,17 @@ fn a_late_answer_to_a_wildcard_is_reported_with_its_own_value() {
         project.run("run server.assay#Late --format json -- ASSAY sim server.assay --serve").json();
     assert_eq!(report["tests"][0]["timeline"][1]["fields"]["id"], 3);
 }
+
+#[test]
+fn a_pair_that_is_left_out_does_not_stop_the_machine() {
+    let project = Project::with(
+        "m.assay",
+        "machine M { input a  output x  initial state S { on a stay { emit x } }  state Lost { } }
+pair P: M { given Lost  expect nothing for 1 }",
+    );
+    let outcome = project.run("gen tests m.assay");
+    assert!(
+        outcome.exits(0).contains("S on a") && outcome.stderr.contains("leaves out the file's `P`")
+    );
+    project.run("gen tests m.assay#P").exits(2);
+}
