@@ -1,6 +1,8 @@
 //! The one struct that every finding is, however it is printed.
 
-use super::{Code, Severity, Span};
+use std::collections::BTreeMap;
+
+use super::{Code, FileId, Severity, Span};
 
 /// A finding about a place in a source file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,8 +35,39 @@ pub(crate) struct Label {
 pub(crate) struct Fix {
     pub message: String,
     pub edits: Vec<Edit>,
-    /// Whether `check --fix` may make it unasked. Otherwise an editor offers it.
+    /// Whether it cannot change meaning, so that `check --fix` makes it. See [`Diagnostic::safe`].
     pub automatic: bool,
+}
+
+/// The safe repairs of one file that can be made at once.
+#[derive(Default)]
+pub(crate) struct SafeRepairs {
+    pub count: usize,
+    /// In order, and apart from each other.
+    pub edits: Vec<Edit>,
+}
+
+impl SafeRepairs {
+    /// Of two repairs that touch the same text, the second is left out.
+    pub(crate) fn among(findings: &[Diagnostic], file: FileId) -> Self {
+        let mut by_start: BTreeMap<u32, &Edit> = BTreeMap::new();
+        let mut count = 0;
+
+        for finding in findings {
+            let Some(fix) = finding.fixes.iter().find(|fix| fix.automatic) else { continue };
+            let is_free = |edit: &Edit| {
+                let nearest = by_start.range(..=edit.span.end).next_back();
+                nearest.is_none_or(|(_, taken)| taken.span.end < edit.span.start)
+            };
+
+            if fix.edits.iter().all(|edit| edit.span.file == file && is_free(edit)) {
+                by_start.extend(fix.edits.iter().map(|edit| (edit.span.start, edit)));
+                count += 1;
+            }
+        }
+
+        Self { count, edits: by_start.into_values().cloned().collect() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,24 +145,34 @@ impl Diagnostic {
         self
     }
 
-    /// A repair that is surely what was meant. Its message is the help line, if there is none yet.
-    pub(crate) fn fix(
-        self,
+    /// A repair for the user to choose. Its message is the help line, if there is none yet.
+    pub(crate) fn suggest(
+        mut self,
         message: impl Into<String>,
         span: Span,
         with: impl Into<String>,
     ) -> Self {
-        self.with_fix(message.into(), Edit { span, replacement: with.into() }, true)
+        let message = message.into();
+        let edit = Edit { span, replacement: with.into() };
+
+        self.help.get_or_insert_with(|| message.clone());
+        self.fixes.push(Fix { message, edits: vec![edit], automatic: false });
+        self
     }
 
-    /// A repair that the user should choose.
-    pub(crate) fn suggest(
-        self,
-        message: impl Into<String>,
-        span: Span,
-        with: impl Into<String>,
-    ) -> Self {
-        self.with_fix(message.into(), Edit { span, replacement: with.into() }, false)
+    /// Lets `check --fix` make the last repair unasked. That is only for a repair that cannot
+    /// change meaning: the text has one reading, and the repair is how the language spells it.
+    /// Whatever supplies a name, a unit, a bound or a structure that was not written is a guess.
+    pub(crate) fn safe(self) -> Self {
+        self.safe_if(true)
+    }
+
+    /// [`Self::safe`], for a repair that has one reading in some places only.
+    pub(crate) fn safe_if(mut self, has_one_reading: bool) -> Self {
+        if let Some(fix) = self.fixes.last_mut() {
+            fix.automatic = has_one_reading;
+        }
+        self
     }
 
     /// One more edit for the last repair.
@@ -137,12 +180,6 @@ impl Diagnostic {
         if let Some(fix) = self.fixes.last_mut() {
             fix.edits.push(Edit { span, replacement: with.into() });
         }
-        self
-    }
-
-    fn with_fix(mut self, message: String, edit: Edit, automatic: bool) -> Self {
-        self.help.get_or_insert_with(|| message.clone());
-        self.fixes.push(Fix { message, edits: vec![edit], automatic });
         self
     }
 }

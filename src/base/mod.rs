@@ -15,7 +15,7 @@ mod time;
 
 pub(crate) use code::{Code, Severity};
 pub(crate) use decimal::BadNumber;
-pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label};
+pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label, SafeRepairs};
 pub(crate) use encoding::{Encoding, decode};
 pub use error::Error;
 pub(crate) use ids::define_id;

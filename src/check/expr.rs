@@ -82,7 +82,7 @@ impl<'a> Checker<'a> {
             _ => self.text(span).to_owned(),
         };
         match (wanted, found) {
-            (Type::Time, Type::Int { .. } | Type::Real) => error.fix(
+            (Type::Time, Type::Int { .. } | Type::Real) => error.suggest(
                 format!("only a literal converts by itself; write `{text} * 1s`"),
                 span,
                 format!("{text} * 1s"),
@@ -296,7 +296,11 @@ impl<'a> Checker<'a> {
                     format!("`{name}` is a field, not a variable"),
                 )
                 .related(field.name.span, "the field is declared here");
-                return error.fix(format!("write `{}`", spelled(name)), name.span, spelled(name));
+                return error.suggest(
+                    format!("write `{}`", spelled(name)),
+                    name.span,
+                    spelled(name),
+                );
             }
             if owner.text == name.text {
                 let error = mismatch(name.span, format!("`{name}` is an event, not a value"));
@@ -423,9 +427,9 @@ impl<'a> Checker<'a> {
                 self.offer_methods(name, &ty);
                 let error = mismatch(name.span, format!("a value of type `{ty}` has no fields"));
                 self.fail(match (ty, name.as_str()) {
-                    (Type::List { .. }, "len" | "first" | "rest") => {
-                        error.fix(format!("call it: `{name}()`"), name.span.after(), "()")
-                    }
+                    (Type::List { .. }, "len" | "first" | "rest") => error
+                        .suggest(format!("call it: `{name}()`"), name.span.after(), "()")
+                        .safe(),
                     _ => error.help("only events have fields"),
                 })
             }

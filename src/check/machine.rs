@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::new(Code::Syntax, owner.span, message).label("where does it start?");
             return self.fail(match entries.into_iter().next() {
                 Some(entry) => {
-                    error.related(entry.name.span, format!("`{}` comes first", entry.name)).fix(
+                    error.related(entry.name.span, format!("`{}` comes first", entry.name)).suggest(
                         format!("write `initial {noun} {}`", entry.name),
                         entry.line.before(),
                         "initial ",

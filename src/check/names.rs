@@ -40,7 +40,7 @@ pub(super) fn duplicate(noun: &str, name: &Name, first: Span) -> Diagnostic {
         .help("rename one of the two, or remove it")
 }
 
-/// Adds "did you mean". Only a lone candidate is safe to apply unasked.
+/// Adds "did you mean". That is never safe: `nack` is as likely a missing name as a typo for `ack`.
 pub(super) fn with_guess<'n>(
     error: Diagnostic,
     written: &str,
@@ -48,16 +48,9 @@ pub(super) fn with_guess<'n>(
     candidates: impl IntoIterator<Item = &'n str>,
     spell: impl Fn(&str) -> String,
 ) -> Diagnostic {
-    let digits = |name: &str| name.chars().filter(char::is_ascii_digit).collect::<String>();
-    // `S12` for `S13`, `ab` for `ac`, or `Unlocked` for `Locked` is as likely a missing name.
-    let is_typo = |meant: &str| {
-        digits(meant) == digits(written)
-            && written.chars().count() > 2
-            && strsim::osa_distance(&meant.to_lowercase(), &written.to_lowercase()) < 2
-    };
     match closest(written, candidates)[..] {
         [] => error,
-        [only] if is_typo(only) => error.fix(format!("did you mean `{only}`?"), span, spell(only)),
+        [only] => error.suggest(format!("did you mean `{only}`?"), span, spell(only)),
         ref several => {
             let error = error.help(format!("did you mean {}?", listed_names(several, "or")));
             let offer = |error: Diagnostic, guess: &&str| {

@@ -103,9 +103,7 @@ impl<'a> Checker<'a> {
                 mismatch(written[0].span, "this compares two pieces of text, so it never varies")
                     .label("this is text, not a name")
                     .related(written[1].span, "and so is this");
-            let mut error = backticks(error, name, written[0].span);
-            error.fixes[0].automatic = scope.columns.is_some();
-            return self.fail(error);
+            return self.fail(backticks(error, name, written[0].span));
         }
         let orders = !matches!(operation, Operation::Equal | Operation::NotEqual);
         let hint = (orders && scope.columns.is_some()).then_some(&Type::Real);

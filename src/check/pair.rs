@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
             names.join(", "),
             names[0]
         );
-        let mut error = error.fix(
+        let mut error = error.suggest(
             "split it into pairs with one `expect` each, and a scenario of them",
             Span { start: keyword as u32, ..name.span },
             opening,
@@ -178,7 +178,9 @@ impl<'a> Checker<'a> {
                 format!("\n}}\n\n{heading}pair {name}: {} {{{indent}", self.text(base.span)),
             );
         }
-        error
+        // The scenario takes the same steps, unless a new name hides one from an import.
+        let source = &self.sources.file(name.span.file).text;
+        error.safe_if(!names.iter().any(|name| source.contains(name.as_str())))
     }
 
     fn given(&mut self, scope: &Scope, model: Option<&Model>, state: &Name) -> Option<StateId> {

@@ -255,5 +255,7 @@ fn foreign_type(name: &Name) -> Option<Diagnostic> {
             return error.help.is_some().then_some(error);
         }
     };
-    Some(error.fix(format!("write `{meant}`"), name.span, meant))
+    // The others hold other values than what is offered, or may be a type of the user's own.
+    let is_same_type = matches!(name.as_str(), "i64" | "u8" | "u16" | "u32" | "f64" | "boolean");
+    Some(error.suggest(format!("write `{meant}`"), name.span, meant).safe_if(is_same_type))
 }

@@ -23,7 +23,7 @@ pub(super) struct Arguments {
     /// Make `warnings`, or the findings with one code, errors; may be repeated
     #[arg(long, value_name = "WHAT", value_parser = parse_denial)]
     deny: Vec<Denial>,
-    /// Make the repairs that are surely what was meant, then check again
+    /// Make the repairs that cannot change meaning, then check again
     #[arg(long)]
     fix: bool,
     #[command(flatten)]

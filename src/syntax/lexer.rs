@@ -1,13 +1,14 @@
 //! From text to tokens and comments. Every character becomes part of something.
 
 use chumsky::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::literal::{self, BadNumber};
 use super::token::{Kind, Token};
 use super::tree::Comment;
 use crate::base::limits::SOURCE_PIECES;
 use crate::base::text::{grouped, listed_names};
-use crate::base::{Code, Diagnostic, FileId, Span, Time};
+use crate::base::{Code, Diagnostic, Edit, FileId, Span, Time};
 
 #[derive(Clone, Copy)]
 enum Piece {
@@ -113,14 +114,18 @@ pub(super) fn lex<'t>(
                 if let Piece::HashComment = piece {
                     let hash = Span { end: span.start + 1, ..span };
                     let slip = Diagnostic::new(Code::Syntax, hash, "`#` does not start a comment");
-                    diagnostics.push(slip.fix("write `//`", hash, "//"));
+                    // After code it may be an operator, and before a word a directive.
+                    let is_plainly_comment = indent.is_none()
+                        && text[1..].chars().next().is_none_or(char::is_whitespace);
+                    diagnostics
+                        .push(slip.suggest("write `//`", hash, "//").safe_if(is_plainly_comment));
                 }
                 let is_doc = text.starts_with("///") && !text.starts_with("////");
                 documented |= is_doc;
                 comments.push(Comment { span, is_doc });
                 continue;
             }
-            _ => classify(piece, text, span, diagnostics),
+            _ => classify(piece, source, span, diagnostics),
         };
         let (column, starts_line) = (span.start.saturating_sub(line_start), indent.is_none());
         let indent = *indent.get_or_insert(column);
@@ -143,7 +148,8 @@ fn first_excess(source: &str) -> Option<usize> {
     (1..bytes.len()).filter(starts_piece).nth(SOURCE_PIECES)
 }
 
-fn classify(piece: Piece, text: &str, span: Span, diagnostics: &mut Vec<Diagnostic>) -> Kind {
+fn classify(piece: Piece, source: &str, span: Span, diagnostics: &mut Vec<Diagnostic>) -> Kind {
+    let text = &source[span.range()];
     let error = |message: &str| Diagnostic::new(Code::Syntax, span, message);
     let problem = match piece {
         Piece::Word if text == "_" => return Kind::Underscore,
@@ -159,7 +165,13 @@ fn classify(piece: Piece, text: &str, span: Span, diagnostics: &mut Vec<Diagnost
             let Some(inner) = literal::unquote(text) else { return Kind::Foreign };
             let straight = serde_json::Value::from(inner).to_string();
             let slip = error("text and names take straight double quotes");
-            diagnostics.push(slip.fix(format!("write `{straight}`"), span, straight));
+            let slip = slip.suggest(format!("write `{straight}`"), span, straight);
+
+            // Beside a word, the marks may be primes or apostrophes, as in `x' = y'`.
+            let stands_apart = !source[..span.start as usize]
+                .ends_with(unicode_ident::is_xid_continue)
+                && !source[span.end as usize..].starts_with(unicode_ident::is_xid_continue);
+            diagnostics.push(slip.safe_if(stands_apart));
             return Kind::Quoted;
         }
         Piece::UnclosedQuote => {
@@ -197,7 +209,7 @@ fn bad_number(cause: BadNumber<'_>, span: Span) -> Diagnostic {
                 .note(format!("the units are {units}"));
             let place = Span { start: span.end - suffix.len() as u32, ..span };
             match unit_meant(suffix) {
-                Some(unit) => error.fix(format!("write `{unit}`"), place, unit),
+                Some(unit) => error.suggest(format!("write `{unit}`"), place, unit).safe(),
                 None if suffix == "m" => {
                     let error = error.help("write `min` or `ms`");
                     error.suggest("write `min`", place, "min").suggest("write `ms`", place, "ms")
@@ -220,4 +232,25 @@ pub(super) fn unit_meant(word: &str) -> Option<&'static str> {
         "d" | "day" | "days" => "d",
         _ => return None,
     })
+}
+
+/// Leaves to the user each repair of a unit whose word is also a name in the file. With a constant
+/// `days`, `2 days` may be a product.
+pub(super) fn doubt_units(source: &str, tokens: &[Token<'_>], diagnostics: &mut [Diagnostic]) {
+    if diagnostics.is_empty() {
+        return;
+    }
+
+    let mut names = FxHashSet::default();
+    for (before, token) in tokens.iter().zip(&tokens[1..]) {
+        let is_unit = before.kind == Kind::Number && !token.starts_line;
+        if !is_unit && unit_meant(token.text).is_some() {
+            names.insert(token.text);
+        }
+    }
+
+    for fix in diagnostics.iter_mut().flat_map(|finding| &mut finding.fixes) {
+        let replaces_a_name = |edit: &Edit| names.contains(source[edit.span.range()].trim());
+        fix.automatic &= !fix.edits.iter().any(replaces_a_name);
+    }
 }

@@ -26,5 +26,6 @@ pub(crate) fn parse(file: FileId, text: &str) -> (tree::File, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
     let (tokens, comments) = lexer::lex(file, text, &mut diagnostics);
     let tree = parser::parse(text, &tokens, comments, &mut diagnostics);
+    lexer::doubt_units(text, &tokens, &mut diagnostics);
     (tree, diagnostics)
 }

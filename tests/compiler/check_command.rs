@@ -92,12 +92,12 @@ fn levels() {
 fn fix_repairs_until_the_spec_is_clean() {
     let spec = "
 machine Counter {
-    inputs add(amount: u8);
+    input add(amount: u8);
     output full
     var state: int = 0   // keep this comment
-    state Counting {
-        on add if amount = 1 and state < 2 => Counting { state += 1 }
-        on addd if add.amount == 1 && state == 2 -> Ful { emit full }
+    intial state Counting {
+        on add if add.amount = 1 and state < 2 => Counting { state += 1 }
+        on add if add.amount == 1 && state == 2 -> Full { emit full }
     }
     Full { after 5 sec -> Counting }
 }
@@ -109,27 +109,6 @@ flow F {
     let project = Project::with("a.assay", spec);
     let before = project.transcript(&["a.assay"], &["check --fix"]);
     snapshot!(before + &project.transcript(&["a.assay"], &[]));
-}
-
-#[test]
-fn fix_leaves_what_may_mean_something_else() {
-    for spec in [
-        "machine M { input go  initial state Locked { on go -> Unlocked } }",
-        "const MAX_LEN = 9  const SPAN = MAX_LEN - MIN_LEN",
-        "const WAIT = 500m",
-    ] {
-        let project = Project::with("a.assay", spec);
-        project.run("check --fix").exits(1);
-        assert_eq!(project.read("a.assay"), spec);
-    }
-}
-
-#[test]
-fn fix_leaves_a_guess_between_two_names_to_the_user() {
-    let spec = "machine M { input a  initial state Cat { on a -> Bat } state Hat { } state S12 { on a -> S13 } }";
-    let project = Project::with("a.assay", spec);
-    project.run("check --fix").exits(1);
-    assert_eq!(project.read("a.assay"), spec);
 }
 
 /// The same text as editors save it.
@@ -150,8 +129,10 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn a_file_reads_alike_however_it_is_saved_and_fix_keeps_the_saving() {
-    let clean = Project::with("a.assay", TYPO).run("check --message-format json").stdout;
-    for (saved, fixed) in savings(TYPO).into_iter().zip(savings(&TYPO.replace("Idel", "Idle"))) {
+    let sound = TYPO.replace("Idel", "Idle");
+    let slip = sound.replace("->", "=>");
+    let clean = Project::with("a.assay", &slip).run("check --message-format json").stdout;
+    for (saved, fixed) in savings(&slip).into_iter().zip(savings(&sound)) {
         let project = Project::with("a.assay", saved);
         assert_eq!(project.run("check --message-format json").stdout, clean);
         project.run("check --fix").exits(0);

@@ -17,6 +17,7 @@ mod manual_commands;
 mod mealy;
 mod names_and_types;
 mod program;
+mod repairs;
 mod rust;
 mod suites;
 mod syntax_errors;

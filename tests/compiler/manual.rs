@@ -25,6 +25,19 @@ fn codes((name, source): &(String, &str)) -> Vec<String> {
     findings.into_iter().map(|(code, _)| code).collect()
 }
 
+/// The file after the first repair that is offered, which later examples on its page rely on.
+fn with_quick_fix(project: &Project, name: &str) -> String {
+    let findings = project.run(&format!("check {name} --message-format json")).json_lines();
+    let edit = &findings[0]["fixes"][0]["edits"][0];
+    let mut lines: Vec<String> = project.read(name).lines().map(str::to_owned).collect();
+
+    if let Some(replacement) = edit["replacement"].as_str() {
+        let index = |key: &str| edit[key].as_u64().unwrap() as usize - 1;
+        lines[index("line")].replace_range(index("column")..index("end_column"), replacement);
+    }
+    lines.join("\n")
+}
+
 #[test]
 fn each_code_has_a_page_that_shows_the_fault_and_its_remedy() {
     let (project, pages) = (Project::new(), pages("lang/codes"));
@@ -50,7 +63,9 @@ fn the_specs_in_the_docs_have_no_errors_and_the_links_lead_somewhere() {
             let is_faulty = page.contains(&format!("```assay {name} faulty"));
             project.write(&name, source);
             project.run(&format!("check {name}")).exits(is_faulty.into());
-            project.run(&format!("check {name} --fix"));
+            if is_faulty {
+                project.write(&name, with_quick_fix(&project, &name));
+            }
             checked += 1;
         }
         let targets = page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());

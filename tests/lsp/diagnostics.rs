@@ -20,7 +20,7 @@ fn a_diagnostic_has_its_related_places_and_its_fix() {
     ));
     let actions =
         editor.at("codeAction", "a.assay", 0, json!({ "range": found["range"] })).unwrap();
-    assert_eq!(actions[0]["isPreferred"], true);
+    assert_eq!(actions[0]["isPreferred"], false);
     assert_eq!(editor.outcome(&actions[0]["edit"])["a.assay"], spec.replace("Opne", "Open"));
     let at = editor.find("a.assay", "Opne");
     editor.replace("a.assay", at..at + 4, "Open");

@@ -1,13 +1,15 @@
 //! Blocks of lines, and recovery: one mistake costs one line and gives one error.
+//!
+//! Where a brace belongs is judged by indentation, so no repair of a brace is safe.
 
 use chumsky::error::Error as _;
 use chumsky::prelude::*;
 
-use super::primitive::{ahead, bracketed, kind_at, position, quiet, span, token};
+use super::primitive::{ahead, bracketed, follows_closely, kind_at, position, quiet, span, token};
 use super::state::Finding;
 use super::unexpected::Unexpected;
 use super::{Cursor, Rule, Tokens};
-use crate::base::{Code, Diagnostic, Name, Span};
+use crate::base::{Code, Diagnostic, Name};
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::tree::{Attribute, Block, Node};
 
@@ -152,7 +154,7 @@ fn closes(input: &mut Cursor<'_, '_>, opening: &Token<'_>) -> bool {
                 next.span,
                 format!("expected `}}`, found `{}`", next.text),
             );
-            input.state().report(error.related(opening.span, "to close this").fix(
+            input.state().report(error.related(opening.span, "to close this").suggest(
                 "write `}`",
                 next.span,
                 "}",
@@ -180,7 +182,7 @@ fn recover_opening(
     if unexpected.position == start && scope.starts_line(&tokens[start..]) {
         let before = tokens[start - 1].span;
         let error = Diagnostic::new(Code::Syntax, before, "expected `{` after this");
-        input.state().report(error.fix("add `{`", before.after(), " {"));
+        input.state().report(error.suggest("add `{`", before.after(), " {"));
         input.state().unclosed_braces += 1;
         return Ok(false);
     }
@@ -232,7 +234,7 @@ fn report(input: &mut Cursor<'_, '_>, unexpected: Unexpected, usage: &str) {
     if let Some(error) =
         state.limit_passed.take().or_else(|| unexpected.explain(state.tokens, usage))
     {
-        state.report(error);
+        state.add(Finding::Failure(error));
     }
 }
 
@@ -264,11 +266,12 @@ impl<T> Lines<T> {
         if matches!(next.kind, Kind::Semicolon | Kind::Comma)
             && self.ends_line(&tokens[start + 1..])
         {
-            input.state().report(stray(next.span, next.text, "lines need nothing between them"));
+            let error = stray(tokens, start, "lines need nothing between them");
+            input.state().report(error.safe());
             return input.skip();
         }
         if next.kind == Kind::CloseBrace && self.ends_line(&tokens[start + 1..]) {
-            input.state().report(stray(next.span, next.text, "there is nothing left to close"));
+            input.state().report(stray(tokens, start, "there is nothing left to close"));
             input.state().unclosed_braces += 1;
             return input.skip();
         }
@@ -276,7 +279,7 @@ impl<T> Lines<T> {
             && input.state().unclosed_braces > 0
             && tokens[start.saturating_sub(1)].kind == Kind::OpenBrace
         {
-            input.state().report(stray(next.span, next.text, "the block is open already"));
+            input.state().report(stray(tokens, start, "the block is open already"));
             input.state().unclosed_braces -= 1;
             return input.skip();
         }
@@ -348,10 +351,15 @@ impl<T> Lines<T> {
     }
 }
 
-fn stray(span: Span, text: &str, why: &str) -> Diagnostic {
-    Diagnostic::new(Code::Syntax, span, format!("unexpected `{text}`")).label(why).fix(
+/// The error for the token at `position`, which has no use.
+fn stray(tokens: Tokens<'_>, position: usize, why: &str) -> Diagnostic {
+    let Token { span, text, .. } = tokens[position];
+    let keeps_apart = follows_closely(tokens, position) && follows_closely(tokens, position + 1);
+    let is_last = tokens[position + 1].kind == Kind::End;
+
+    Diagnostic::new(Code::Syntax, span, format!("unexpected `{text}`")).label(why).suggest(
         "remove it",
         span,
-        "",
+        if keeps_apart && !is_last { " " } else { "" },
     )
 }

@@ -5,6 +5,7 @@ use chumsky::prelude::*;
 use super::common::{Common, path};
 use super::item::FILE;
 use super::primitive::*;
+use super::slips::{assign, forgotten, slip};
 use super::unexpected::Phrase;
 use super::{Rule, Tokens};
 use crate::syntax::token::Kind;
@@ -17,7 +18,7 @@ pub(super) fn flow_line<'t>(common: &Common<'t>) -> Rule<'t, FlowLine> {
         "a rule is defined with `=`",
     );
     let rule = token(Kind::Rule)
-        .or(forgotten(Kind::Rule, starts_rule))
+        .or(forgotten(Kind::Rule, starts_rule, |tokens| tokens[0].starts_line))
         .ignore_then(name())
         .then_ignore(token(Kind::Assign).or(equals))
         .then(alternatives(common))

@@ -8,6 +8,7 @@ use super::common::{Common, optional};
 use super::flow::{flow_line, property_line};
 use super::machine::{MACHINE, SYSTEM, machine_line, system_line};
 use super::primitive::*;
+use super::slips::{arrow, assign, initial, slip};
 use super::statement::body;
 use super::unexpected::Phrase;
 use crate::base::Name;
@@ -333,7 +334,7 @@ fn process_line<'t>(common: &Common<'t>) -> Rule<'t, ProcessLine> {
 }
 
 fn graph_line<'t>(common: &Common<'t>, body: &Rule<'t, Block<Statement>>) -> Rule<'t, GraphLine> {
-    let event = token(Kind::Initial)
+    let event = initial(Kind::Event)
         .or_not()
         .then_ignore(token(Kind::Event))
         .then(name())

@@ -7,6 +7,7 @@ use super::block::{Scope, block};
 use super::common::{Common, bounded_range};
 use super::item::{FILE, INPUT_USAGE, OUTPUT_USAGE, VAR_USAGE};
 use super::primitive::*;
+use super::slips::{arrow, forgotten, initial};
 use crate::base::{Code, Diagnostic};
 use crate::syntax::token::Kind;
 use crate::syntax::tree::*;
@@ -77,9 +78,13 @@ pub(super) fn machine_line<'t>(
     common: &Common<'t>,
     body: &Rule<'t, Block<Statement>>,
 ) -> Rule<'t, MachineLine> {
-    let forgotten =
-        forgotten(Kind::State, |t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace);
-    let state = token(Kind::Initial)
+    let forgotten = forgotten(
+        Kind::State,
+        |t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace,
+        // Only a state holds transitions. `states { ... }` holds none.
+        |t| matches!(kind_at(t, 2), Kind::On | Kind::After),
+    );
+    let state = initial(Kind::State)
         .or_not()
         .then_ignore(token(Kind::State).or(forgotten))
         .then(name())
@@ -113,7 +118,11 @@ fn transition<'t>(common: &Common<'t>, body: &Rule<'t, Block<Statement>>) -> Rul
         .map_with(|_, extra| {
             let span = span(extra);
             let error = Diagnostic::new(Code::Syntax, span, "`stay` takes no arrow");
-            extra.state().report(error.fix("write `stay`", span, "stay"));
+            // It may also mean a way back into the state, which restarts the clock as `stay` does not.
+            let source = extra.state().source;
+            let is_attached = !source[..span.start as usize].ends_with(char::is_whitespace);
+            let replacement = if is_attached { " stay" } else { "stay" };
+            extra.state().report(error.suggest("write `stay`", span, replacement));
             None
         });
     let on = token(Kind::On)

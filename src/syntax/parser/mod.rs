@@ -8,6 +8,7 @@ mod flow;
 mod item;
 mod machine;
 mod primitive;
+mod slips;
 mod state;
 mod statement;
 mod unexpected;

@@ -1,4 +1,4 @@
-//! Parsers of single tokens, and the slips that each forgives with a fix.
+//! Parsers of single tokens, names and lists.
 
 use chumsky::input::MapExtra;
 use chumsky::prelude::*;
@@ -27,6 +27,11 @@ pub(super) fn ahead<'t>(input: &mut Cursor<'t, '_>) -> Tokens<'t> {
 /// The kind of the token `distance` ahead.
 pub(super) fn kind_at(tokens: Tokens<'_>, distance: usize) -> Kind {
     tokens.get(distance).map_or(Kind::End, |token| token.kind)
+}
+
+/// Whether nothing stands between the token at `position` and the one before.
+pub(super) fn follows_closely(tokens: Tokens<'_>, position: usize) -> bool {
+    position > 0 && tokens[position - 1].span.end == tokens[position].span.start
 }
 
 /// The span of what was just parsed, which is at least one token.
@@ -65,53 +70,6 @@ pub(super) fn provided<'t>(test: fn(Tokens<'t>) -> bool) -> impl Parse<'t, ()> {
             if test(ahead(input)) { Ok(()) } else { Err(Unexpected::quiet(position(input))) }
         },
     )
-}
-
-/// Takes one of the `slips` for `meant`, and reports that with a fix. `lesson` says why.
-pub(super) fn slip<'t>(
-    slips: &'static [&'static str],
-    meant: Kind,
-    lesson: &'static str,
-) -> impl Parse<'t, Span> {
-    custom(move |input: &mut Cursor<'t, '_>| {
-        let next = &ahead(input)[0];
-        if !slips.contains(&next.text) {
-            return Err(Unexpected::quiet(position(input)));
-        }
-        input.skip();
-        let meant = meant.spelling();
-        let message = format!("expected `{meant}`, found `{}`", next.text);
-        let error = Diagnostic::new(Code::Syntax, next.span, message).label(lesson);
-        input.state().report(error.fix(format!("write `{meant}`"), next.span, meant));
-        Ok(next.span)
-    })
-}
-
-/// Takes nothing, and reports that `keyword` was left out before a name, where `test` says so.
-pub(super) fn forgotten<'t>(keyword: Kind, test: fn(Tokens<'t>) -> bool) -> impl Parse<'t, Span> {
-    custom(move |input: &mut Cursor<'t, '_>| {
-        let (tokens, keyword) = (ahead(input), keyword.spelling());
-        if !test(tokens) {
-            return Err(Unexpected::quiet(position(input)));
-        }
-        let gap = tokens[0].span.before();
-        let error = Diagnostic::new(
-            Code::Syntax,
-            tokens[0].span,
-            format!("expected `{keyword}` before this name"),
-        );
-        input.state().report(error.fix(format!("add `{keyword}`"), gap, format!("{keyword} ")));
-        Ok(gap)
-    })
-}
-
-pub(super) fn arrow<'t>() -> impl Parse<'t, Span> {
-    token(Kind::Arrow).or(slip(&["=>", "-->", "→"], Kind::Arrow, "the arrow is `->`"))
-}
-
-/// The `=` that gives a name its value.
-pub(super) fn assign<'t>() -> impl Parse<'t, Span> {
-    token(Kind::Assign).or(slip(&["==", ":="], Kind::Assign, "a single `=` gives a value"))
 }
 
 pub(super) fn name_of(token: &Token<'_>) -> Name {

@@ -10,7 +10,10 @@ use crate::syntax::token::{Kind, Token};
 use crate::syntax::tree::{Attribute, Block, Comment, File, Item, NameToken};
 
 pub(super) enum Finding<'t> {
+    /// A slip that was parsed as what it probably means.
     Mistake(Diagnostic),
+    /// Why a line could not be parsed.
+    Failure(Diagnostic),
     /// A reserved word as a name, and the quote that it needs.
     ReservedName(Token<'t>, char),
     Attribute(Attribute),
@@ -18,7 +21,7 @@ pub(super) enum Finding<'t> {
 }
 
 pub(super) struct State<'t> {
-    source: &'t str,
+    pub source: &'t str,
     pub tokens: Tokens<'t>,
     comments: Vec<Comment>,
     findings: Vec<Finding<'t>>,
@@ -76,9 +79,12 @@ impl<'t> State<'t> {
         let mut file =
             File { items, comments: self.comments, names: self.names, ..File::default() };
         let mut reserved: IndexMap<&str, Vec<(Span, char)>> = IndexMap::default();
+        let skipped = SkippedText::among(&self.findings);
+
         for finding in self.findings {
             match finding {
-                Finding::Mistake(diagnostic) => diagnostics.push(diagnostic),
+                Finding::Mistake(diagnostic) => diagnostics.push(skipped.doubt(diagnostic)),
+                Finding::Failure(diagnostic) => diagnostics.push(diagnostic),
                 Finding::ReservedName(token, quote) => {
                     reserved.entry(token.text).or_default().push((token.span, quote));
                 }
@@ -89,8 +95,45 @@ impl<'t> State<'t> {
                 }
             }
         }
-        diagnostics.extend(reserved.iter().map(|(word, uses)| reserved_name(word, uses)));
+
+        for (word, uses) in &reserved {
+            diagnostics.push(skipped.doubt(reserved_name(word, uses)));
+        }
         file
+    }
+}
+
+/// The places of the lines that could not be parsed, in order.
+struct SkippedText(Vec<Span>);
+
+impl SkippedText {
+    fn among(findings: &[Finding<'_>]) -> Self {
+        let mut spans = Vec::new();
+        for finding in findings {
+            if let Finding::Skipped(tokens) = finding
+                && let (Some(first), Some(last)) = (tokens.first(), tokens.last())
+            {
+                spans.push(first.span.to(last.span));
+            }
+        }
+        spans.sort_unstable();
+
+        // A line that is skipped may hold a block in which others were.
+        spans.dedup_by(|inner, outer| inner.end <= outer.end);
+        Self(spans)
+    }
+
+    fn touches(&self, span: Span) -> bool {
+        let next = self.0.partition_point(|skipped| skipped.end < span.start);
+        self.0.get(next).is_some_and(|skipped| skipped.start <= span.end)
+    }
+
+    /// If a line failed even with its slip forgiven, the slip may have been misread.
+    fn doubt(&self, mut slip: Diagnostic) -> Diagnostic {
+        for fix in &mut slip.fixes {
+            fix.automatic &= !fix.edits.iter().any(|edit| self.touches(edit.span));
+        }
+        slip
     }
 }
 
@@ -102,7 +145,8 @@ fn reserved_name(word: &str, uses: &[(Span, char)]) -> Diagnostic {
         format!("choose another name, or quote it: \"{word}\", and `{word}` in an expression");
     let error = Diagnostic::new(Code::Syntax, first, format!("`{word}` is a reserved word"))
         .label("used as a name")
-        .fix(help, first, quoted(quote));
+        .suggest(help, first, quoted(quote))
+        .safe();
     uses[1..].iter().fold(error, |error, &(span, quote)| error.and_edit(span, quoted(quote)))
 }
 

@@ -7,6 +7,7 @@ use super::common::Common;
 use super::item::{GRAPH, PROPERTY};
 use super::machine::STATE;
 use super::primitive::*;
+use super::slips::{assign, slip, surely_starts_statement};
 use super::unexpected::{Phrase, Unexpected};
 use super::{Cursor, Rule, Tokens};
 use crate::base::{Code, Diagnostic, limits};
@@ -66,16 +67,18 @@ fn assignment<'t>(expr: &Rule<'t, Expr>) -> Rule<'t, Statement> {
                 let (target, sign) = (extra.slice()[0].text, &operator.text[..1]);
                 let mut error =
                     Diagnostic::new(Code::Syntax, operator.span, format!("there is no `{sign}=`"))
-                        .fix(
+                        .suggest(
                             format!("write `{target} = {target} {sign} ...`"),
                             operator.span,
                             format!("= {target} {sign}"),
                         );
-                if matches!(*value.kind, ExprKind::Binary(Operator::Add | Operator::Subtract, ..)) {
+                let binds_tighter =
+                    |it| matches!(it, Operator::Multiply | Operator::Divide | Operator::Remainder);
+                if matches!(*value.kind, ExprKind::Binary(it, ..) if !binds_tighter(it)) {
                     error =
                         error.and_edit(value.span.before(), "(").and_edit(value.span.after(), ")");
                 }
-                extra.state().report(error);
+                extra.state().report(error.safe());
             }
             Statement::Assign(variable, value)
         })
@@ -109,7 +112,8 @@ fn separator<'t>() -> impl Parse<'t, ()> {
             let error = Diagnostic::new(Code::Syntax, last, "expected `;` between two statements")
                 .label("the first ends here")
                 .related(tokens[0].span, "the second starts here");
-            input.state().report(error.fix("add `;`", last.after(), ";"));
+            let error = error.suggest("add `;`", last.after(), ";");
+            input.state().report(error.safe_if(surely_starts_statement(tokens)));
         } else if !matches!(tokens[0].kind, Kind::CloseBrace | Kind::End)
             && !BODY.starts_outer_line(tokens)
         {

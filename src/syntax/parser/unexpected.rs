@@ -114,12 +114,15 @@ fn repair(error: Diagnostic, found: &Token, before: Option<&Token>, wanted: &[Ki
     {
         let gap = Span { start: number.span.end, ..found.span };
         let message = format!("a unit follows its number without a space: `{}{unit}`", number.text);
-        return error.fix(message, gap, unit);
+        // `0x1 d` would become another number, and `1s ms` none.
+        let is_plain = number.text.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '_'));
+        let is_one_space_apart = found.span.start == number.span.end + 1;
+        return error.suggest(message, gap, unit).safe_if(is_plain && is_one_space_apart);
     }
     let keywords = wanted.iter().filter(|kind| kind.is_word()).map(|kind| kind.spelling());
     match closest(found.text, keywords)[..] {
         [keyword] if found.kind == Kind::Identifier => {
-            error.fix(format!("did you mean `{keyword}`?"), found.span, keyword)
+            error.suggest(format!("did you mean `{keyword}`?"), found.span, keyword)
         }
         _ => error,
     }
