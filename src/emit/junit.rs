@@ -1,4 +1,4 @@
-//! Results as JUnit XML.
+//! Results as JUnit XML, within the schema `junit-10.xsd` of Jenkins' xUnit plugin.
 
 use std::fmt::Write;
 
@@ -47,25 +47,27 @@ fn text(text: &str) -> String {
     escape(lines.collect::<Vec<_>>().join("\n")).into_owned()
 }
 
-fn counts<'t>(tests: impl Iterator<Item = &'t Test> + Clone) -> String {
-    let [failures, errors, skipped] = ["failure", "error", "skipped"].map(|wanted| {
-        tests
-            .clone()
-            .filter(|test| test.remark.as_ref().is_some_and(|(tag, ..)| *tag == wanted))
-            .count()
-    });
-    format!(
-        r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}""#,
-        tests.count()
-    )
+fn count<'t>(tests: impl IntoIterator<Item = &'t Test>, wanted: &str) -> usize {
+    let remarks = tests.into_iter().filter_map(|test| test.remark.as_ref());
+    remarks.filter(|(tag, ..)| *tag == wanted).count()
+}
+
+/// The attributes that both the root and a suite have. The schema lets only a suite have `skipped`.
+fn totals<'t>(tests: impl Iterator<Item = &'t Test> + Clone) -> String {
+    let failures = count(tests.clone(), "failure");
+    let errors = count(tests.clone(), "error");
+    format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, tests.count())
 }
 
 fn document(suites: &[(String, Vec<Test>)], caveats: &[String]) -> String {
-    let all = counts(suites.iter().flat_map(|(_, tests)| tests));
+    let all = totals(suites.iter().flat_map(|(_, tests)| tests));
     let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {all}>\n");
     let name = |name: &str| text(&printable(name));
     for (suite, tests) in suites {
-        _ = writeln!(xml, r#"  <testsuite name="{}" {}>"#, name(suite), counts(tests.iter()));
+        let totals = totals(tests.iter());
+        let skipped = count(tests, "skipped");
+        _ = writeln!(xml, r#"  <testsuite name="{}" {totals} skipped="{skipped}">"#, name(suite));
+
         for test in tests {
             _ = write!(
                 xml,
