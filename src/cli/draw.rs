@@ -123,7 +123,7 @@ impl Arguments {
         let text = match format {
             Format::Svg => picture.svg()?,
             Format::Dot => importable.unwrap_or_else(|| picture.dot()),
-            Format::Mermaid => picture.mermaid(),
+            Format::Mermaid => picture.mermaid(terminal::warn),
         };
         let specs = [&compilation].into_iter().chain(other.iter().map(|other| &other.1));
         let inputs = specs.flat_map(|it| it.sources.paths()).chain(self.trace.as_deref());

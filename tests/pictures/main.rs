@@ -4,6 +4,7 @@ mod geometry;
 mod kinds;
 mod layout;
 mod markup;
+mod mermaid;
 mod reports;
 mod round_trip;
 #[path = "../support/mod.rs"]

@@ -2,21 +2,130 @@
 
 use std::fmt::Write;
 
+use super::Picture;
 use super::canvas::Dash;
-use super::diagram::{Diagram, Direction, Shape};
+use super::diagram::{Diagram, Direction, Edge, Shape};
 use super::sequence::{Sequence, StepKind};
 use super::text::{Row, legible};
+use crate::base::IndexMap;
+use crate::base::text::grouped;
+
+/// The defaults of Mermaid's settings `maxEdges` and `maxTextSize`. A diagram cannot raise them.
+const MOST_EDGES: usize = 500;
+const MOST_CHARACTERS: usize = 50_000;
+
+/// A formula, an icon, a new line, and the stand-ins for entities. Mermaid looks for these once
+/// entities are decoded, so they are broken up by a character that does not show.
+const READ_AFTER_ENTITIES: [&str; 5] = ["$$", ":fa-", "\\n", "\u{fb02}°", "¶ß"];
+const WORD_JOINER: &str = "#8288;";
 
 /// Mermaid reads HTML, Markdown, formulas and directives in a label, so most marks are entities.
 fn escaped(text: &str) -> String {
-    let is_plain = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " .,=()/?!".contains(c);
-    let shown = |c: char| if is_plain(c) { c.to_string() } else { format!("#{};", c as u32) };
-    legible(text).chars().map(shown).collect()
+    let text = legible(text);
+    // Where a text is empty, Mermaid takes the next line for it.
+    let text = if text.is_empty() { " " } else { &text };
+
+    let mut shown = String::new();
+    for (at, c) in text.char_indices() {
+        if is_plain(&text[..at], c, &text[at + c.len_utf8()..]) {
+            shown.push(c);
+        } else {
+            _ = write!(shown, "#{};", c as u32);
+        }
+
+        if READ_AFTER_ENTITIES.iter().any(|marks| text[at..].starts_with(marks)) {
+            shown.push_str(WORD_JOINER);
+        }
+    }
+    shown
+}
+
+/// Whether Mermaid takes `c` for itself, between these texts.
+fn is_plain(before: &str, c: char, after: &str) -> bool {
+    let follows = |word: &str| {
+        let start = before.len().saturating_sub(word.len());
+        before.as_bytes()[start..].eq_ignore_ascii_case(word.as_bytes())
+    };
+    let follows_number_alone =
+        || !before.is_empty() && before.bytes().all(|byte| byte.is_ascii_digit());
+
+    match c {
+        // Space at either end is trimmed. A line with `direction LR` anywhere in it, even within
+        // quotes, is read as that statement and nothing else.
+        _ if c.is_whitespace() || c == '\u{feff}' => {
+            !before.is_empty() && !after.is_empty() && !follows("direction")
+        }
+        // Markdown's numbered lists, links and underlined headings.
+        '.' => !follows_number_alone() && !follows("www"),
+        ')' => !follows_number_alone(),
+        '=' => !before.is_empty(),
+        _ => !c.is_ascii() || c.is_ascii_alphanumeric() || ",(/?!".contains(c),
+    }
 }
 
 fn label(rows: &[Row]) -> String {
-    let rows: Vec<String> = rows.iter().map(|row| escaped(&row.indented())).collect();
+    quoted(&rows.iter().map(|row| escaped(&row.indented())).collect::<Vec<_>>())
+}
+
+fn quoted(rows: &[String]) -> String {
     if rows.is_empty() { "\" \"".to_owned() } else { format!("\"{}\"", rows.join("<br>")) }
+}
+
+/// The edges that each arrow stands for. Mermaid 11 draws only the last loop of a node, so the
+/// loops of a node share one arrow.
+fn arrows(diagram: &Diagram) -> Vec<Vec<&Edge>> {
+    let mut arrows: Vec<Vec<&Edge>> = Vec::new();
+    let mut loops: IndexMap<usize, usize> = IndexMap::default();
+
+    for edge in &diagram.edges {
+        let mut position = arrows.len();
+        if edge.from == edge.to {
+            position = *loops.entry(edge.from).or_insert(position);
+        }
+
+        match arrows.get_mut(position) {
+            Some(arrow) => arrow.push(edge),
+            None => arrows.push(vec![edge]),
+        }
+    }
+    arrows
+}
+
+/// The label of an edge, or else the ports that it joins.
+fn rows_of(edge: &Edge, diagram: &Diagram) -> Vec<String> {
+    if !edge.label.is_empty() {
+        return edge.label.iter().map(|row| escaped(&row.indented())).collect();
+    }
+
+    let ends = [edge.from, edge.to].into_iter().zip(edge.ports);
+    let ports: Vec<&str> =
+        ends.filter_map(|(node, port)| Some(&*diagram.nodes[node].ports[port?].name)).collect();
+    if ports.is_empty() { Vec::new() } else { vec![escaped(&ports.join(" → "))] }
+}
+
+/// Why Mermaid, as it is usually set up, will refuse `text`, which was written for `picture`.
+pub(super) fn warnings(picture: &Picture, text: &str) -> Vec<String> {
+    let edges = match picture {
+        Picture::Diagram(diagram) => arrows(diagram).len(),
+        Picture::Sequence(_) => 0,
+    };
+    let characters = text.encode_utf16().count();
+
+    let mut warnings = Vec::new();
+    for (count, most, things, setting) in [
+        (edges, MOST_EDGES, "edges", "maxEdges"),
+        (characters, MOST_CHARACTERS, "characters", "maxTextSize"),
+    ] {
+        if count > most {
+            warnings.push(format!(
+                "this picture has {} {things}, and Mermaid draws none with more than {}; \
+                 raise its setting `{setting}`, or use `--format svg` or `--format dot`",
+                grouped(count),
+                grouped(most)
+            ));
+        }
+    }
+    warnings
 }
 
 pub(super) fn flowchart(diagram: &Diagram) -> String {
@@ -33,17 +142,13 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
         };
         _ = writeln!(text, "    n{at}{open}{}{close}", label(&node.rows));
     }
-    for edge in &diagram.edges {
-        let ends = [edge.from, edge.to].into_iter().zip(edge.ports);
-        let ports =
-            ends.filter_map(|(node, port)| Some(escaped(&diagram.nodes[node].ports[port?].name)));
-        let words = match ports.collect::<Vec<_>>().join(" → ") {
-            _ if !edge.label.is_empty() => format!("|{}|", label(&edge.label)),
-            ports if ports.is_empty() => ports,
-            ports => format!("|\"{ports}\"|"),
-        };
-        let arrow = if edge.dash == Dash::Solid { "-->" } else { "-.->" };
-        _ = writeln!(text, "    n{} {arrow}{words} n{}", edge.from, edge.to);
+
+    for edges in arrows(diagram) {
+        let rows: Vec<String> = edges.iter().flat_map(|edge| rows_of(edge, diagram)).collect();
+        let words = if rows.is_empty() { String::new() } else { format!("|{}|", quoted(&rows)) };
+        let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
+        let arrow = if is_solid { "-->" } else { "-.->" };
+        _ = writeln!(text, "    n{} {arrow}{words} n{}", edges[0].from, edges[0].to);
     }
     text
 }

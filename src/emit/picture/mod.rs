@@ -60,11 +60,15 @@ impl Picture {
         }
     }
 
-    pub(crate) fn mermaid(&self) -> String {
-        match self {
+    pub(crate) fn mermaid(&self, warn: impl Fn(&str)) -> String {
+        let text = match self {
             Self::Diagram(diagram) => mermaid::flowchart(diagram),
             Self::Sequence(sequence) => mermaid::sequence(sequence),
+        };
+        for warning in mermaid::warnings(self, &text) {
+            warn(&warning);
         }
+        text
     }
 }
 
