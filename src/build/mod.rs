@@ -1,5 +1,7 @@
 //! Assay in a build script.
 
+mod outputs;
+
 use std::path::{Path, PathBuf};
 
 use crate::base::text::printable;
@@ -105,8 +107,9 @@ impl Build {
     ///
     /// # Errors
     ///
-    /// If the spec cannot be read or has errors, a suite is past its limit, or the file cannot be
-    /// written. The error holds the diagnostics as text.
+    /// If the spec cannot be read or has errors, a suite is past its limit, the file cannot be
+    /// written, or another `Build` of this process has written it. The error holds the diagnostics
+    /// as text.
     pub fn run(self) -> Result<(), Error> {
         with_deep_stack(|| self.build())
     }
@@ -172,7 +175,9 @@ impl Build {
         let (module, properties) = (self.module.as_deref(), &monitored.properties);
         let file = RustFile { units: &units, flows: &modules, properties, pairs: written.as_ref() };
         let name = format!("{}.rs", module_name(&compilation, module).trim_end_matches('_'));
-        files::write_whole(&self.folder()?.join(name), |out| file.write(&compilation, module, out))
+        outputs::write_once(self, &self.folder()?, &name, |path| {
+            files::write_whole(path, |out| file.write(&compilation, module, out))
+        })
     }
 
     fn folder(&self) -> Result<PathBuf, Error> {

@@ -49,7 +49,7 @@ impl Method {
 }
 
 /// How to make a suite. The default is [`Method::Auto`] with no extra states.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct TestOptions {
     /// Never empty.
     pub(crate) methods: Vec<Method>,

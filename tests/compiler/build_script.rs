@@ -68,3 +68,43 @@ fn the_output_is_rewritten_only_when_it_changes() {
     script(&project, "door.assay");
     assert!(!is_untouched() && project.read("door.rs").contains("wide: 2"));
 }
+
+#[test]
+fn two_calls_that_would_write_one_file_are_an_error() {
+    use assay::Build;
+
+    let machine =
+        |name| format!("machine {name} {{ input go  initial state S {{ on go stay }} }}\n");
+    let project = Project::with("a/door.assay", machine("A") + &machine("B"));
+    project.write("b/door.assay", machine("C"));
+    project.write("b/Door.dot", "digraph { __start0 -> s; s -> s [label=\"go/x\"] }");
+    project.write("b/gate.assay", machine("D"));
+    let build = |spec| Build::new(project.path(spec)).out_dir(project.path(""));
+
+    build("a/door.assay#A").tests().run().unwrap();
+    let first = project.read("door.rs");
+
+    for second in [
+        build("b/door.assay").tests(),
+        build("b/Door.dot").tests(),
+        build("a/door.assay#B").tests(),
+        build("a/door.assay#A").monitors(),
+        build("a/door.assay#A").tests().extra_states(1),
+        build("b/gate.assay").tests().module("Door"),
+        build("b/door.assay").tests().out_dir(project.path("a/..")),
+    ] {
+        let error = second.run().unwrap_err().to_string();
+        assert!(error.starts_with("two `Build` calls would write `door.rs`"), "{error}");
+        assert!(error.contains("door.assay#A") && error.contains(".module("), "{error}");
+        assert_eq!(project.read("door.rs"), first);
+    }
+
+    for harmless in [
+        build("b/../a/door.assay#A").tests(),
+        build("b/door.assay"),
+        build("b/door.assay").tests().module("other"),
+        build("b/door.assay").tests().out_dir(project.path("b")),
+    ] {
+        harmless.run().unwrap();
+    }
+}

@@ -1,0 +1,91 @@
+//! The files that this process has generated, so that no `Build` replaces the code of another.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::Build;
+use crate::base::Error;
+use crate::suite::TestOptions;
+
+/// Only this process is remembered: what an earlier run of the script wrote is there to be replaced.
+static WRITTEN: Mutex<BTreeMap<PathBuf, Request>> = Mutex::new(BTreeMap::new());
+
+/// What a `Build` asked for.
+struct Request {
+    /// The spec as the script names it.
+    shown: String,
+    contents: Contents,
+}
+
+/// All that decides the generated code. The same call twice loses nothing, and is no error.
+#[derive(PartialEq)]
+struct Contents {
+    spec: PathBuf,
+    items: Vec<String>,
+    wants_tests: bool,
+    wants_monitors: bool,
+    options: TestOptions,
+    silent: Vec<String>,
+}
+
+impl Request {
+    fn of(build: &Build) -> Self {
+        let mut shown = build.selection.path.display().to_string();
+        if !build.selection.names.is_empty() {
+            shown = format!("{shown}#{}", build.selection.names.join(","));
+        }
+
+        let contents = Contents {
+            spec: resolved(&build.selection.path),
+            items: build.selection.names.clone(),
+            wants_tests: build.wants_tests,
+            wants_monitors: build.wants_monitors,
+            options: build.options.clone(),
+            silent: build.silent.clone(),
+        };
+        Self { shown, contents }
+    }
+}
+
+fn resolved(path: &Path) -> PathBuf {
+    let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Calls `write` with the path of the file `name` in `folder`, unless another request has it.
+pub(super) fn write_once(
+    build: &Build,
+    folder: &Path,
+    name: &str,
+    write: impl FnOnce(&Path) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let request = Request::of(build);
+    let identity = resolved(folder).join(name);
+
+    // The lock is held while writing, since a script may run its builds on several threads.
+    let mut written = WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(first) = written.get(&identity).filter(|it| it.contents != request.contents) {
+        return Err(clash(first, &request, name));
+    }
+
+    write(&folder.join(name))?;
+    written.insert(identity, request);
+    Ok(())
+}
+
+fn clash(first: &Request, second: &Request, name: &str) -> Error {
+    let error = Error::new(format!(
+        "two `Build` calls would write `{name}`: one for `{}`, and one for `{}`",
+        first.shown, second.shown
+    ));
+
+    let rename = "give one of them a file of its own with `.module(\"other_name\")`";
+    if first.contents.spec == second.contents.spec {
+        error.help(format!(
+            "{rename}, or ask for everything in one call, as in `FILE#A,B` or `.tests().monitors()`"
+        ))
+    } else {
+        error.help(rename)
+    }
+}
