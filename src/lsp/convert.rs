@@ -5,9 +5,11 @@ use std::collections::HashMap;
 
 use gen_lsp_types as lsp;
 
-use super::disk;
-use super::documents::Documents;
+use super::client::{Client, Kinds};
+use super::documents::{Document, Documents};
+use super::markup::Markup;
 use super::positions::Lines;
+use super::{Server, disk};
 use crate::base::{Code, Diagnostic, Edit, FileId, Label, Severity, Span};
 use crate::check::index::{BuiltIn, Declaration, Kind};
 use crate::ide::{Analysis, Completion, Proposed};
@@ -15,13 +17,14 @@ use crate::ide::{Analysis, Completion, Proposed};
 pub(super) struct Converter<'a> {
     analysis: &'a Analysis,
     documents: &'a Documents,
+    client: &'a Client,
     files: Vec<(OnceCell<Lines<'a>>, OnceCell<Option<String>>)>,
 }
 
 impl<'a> Converter<'a> {
-    pub(super) fn new(analysis: &'a Analysis, documents: &'a Documents) -> Self {
+    pub(super) fn new(analysis: &'a Analysis, server: &'a Server) -> Self {
         let files = analysis.sources().files().map(|_| Default::default()).collect();
-        Self { analysis, documents, files }
+        Self { analysis, documents: &server.documents, client: &server.client, files }
     }
 
     /// One file may be open under two URIs.
@@ -65,13 +68,23 @@ impl<'a> Converter<'a> {
         let label = Some(found.primary.message.clone()).filter(|it| !it.is_empty());
         let notes = found.notes.iter().map(|note| format!("note: {note}"));
         let help = found.help.iter().map(|help| format!("help: {help}"));
-        let lines: Vec<String> =
+        let mut lines: Vec<String> =
             [found.message.clone()].into_iter().chain(label).chain(notes).chain(help).collect();
+
         let related = |label: &Label| {
             let (location, message) = (self.location(label.span)?, label.message.clone());
             Some(lsp::DiagnosticRelatedInformation { location, message })
         };
-        let related: Vec<_> = found.related.iter().filter_map(related).collect();
+        let mut places = Vec::new();
+        for label in &found.related {
+            if self.client.shows_related_places {
+                places.extend(related(label));
+            } else {
+                let place = self.analysis.sources().place(label.span);
+                lines.push(format!("{place}: {}", label.message));
+            }
+        }
+
         let is_needless = matches!(
             found.code,
             Code::Unused | Code::UnreachableRule | Code::UnreachableState | Code::DeadTransition
@@ -87,10 +100,17 @@ impl<'a> Converter<'a> {
             code_description: None,
             source: Some("assay".into()),
             message: lsp::Message::String(lines.join("\n")),
-            tags: is_needless.then(|| vec![lsp::DiagnosticTag::Unnecessary]),
-            related_information: (!related.is_empty()).then_some(related),
+            tags: (is_needless && self.client.fades_needless_code)
+                .then(|| vec![lsp::DiagnosticTag::Unnecessary]),
+            related_information: (!places.is_empty()).then_some(places),
             data: None,
         }
+    }
+
+    /// The document of this file, if the editor has changed it in a way that we could not read.
+    pub(super) fn edited_unseen(&self, file: FileId) -> Option<&'a Document> {
+        let identity = self.analysis.identity(file);
+        self.documents.open.values().find(|it| it.has_missed_a_change && it.identity == identity)
     }
 
     /// `None` if one of them is in a file that cannot be edited.
@@ -100,6 +120,10 @@ impl<'a> Converter<'a> {
             let source = self.analysis.sources().file(span.file);
             let of = &self.analysis.index.files[span.file.index()];
             source.path.as_ref().filter(|_| of.is_assay || of.names.is_empty())?;
+            if self.edited_unseen(span.file).is_some() {
+                return None;
+            }
+
             let has_crlf =
                 source.text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
             let new_text = match has_crlf {
@@ -112,11 +136,15 @@ impl<'a> Converter<'a> {
         Some(lsp::WorkspaceEdit { changes: Some(changes), ..Default::default() })
     }
 
-    pub(super) fn flat_symbol(&self, it: &Declaration) -> Option<lsp::SymbolInformation> {
+    pub(super) fn flat_symbol(
+        &self,
+        it: &Declaration,
+        kinds: &Kinds,
+    ) -> Option<lsp::SymbolInformation> {
         let parent = it.parent.map(|parent| symbol_name(&self.analysis.index.declarations[parent]));
         let base_symbol_information = lsp::BaseSymbolInformation {
             name: symbol_name(it),
-            kind: icons(it.kind).0,
+            kind: kinds.symbol(icons(it.kind).0),
             tags: None,
             container_name: parent,
         };
@@ -137,7 +165,7 @@ impl<'a> Converter<'a> {
         lsp::DocumentSymbol {
             name: symbol_name(it),
             detail: Some(it.kind.noun().into()),
-            kind: icons(it.kind).0,
+            kind: self.client.document_symbol_kinds.symbol(icons(it.kind).0),
             tags: None,
             deprecated: None,
             range: self.range(it.extent),
@@ -152,7 +180,7 @@ impl<'a> Converter<'a> {
         let edit = lsp::TextEdit { range, new_text: it.text };
         lsp::CompletionItem {
             label: it.label,
-            kind: Some(match it.what {
+            kind: self.client.completion_kinds.completion(match it.what {
                 Proposed::Name(kind) => icons(kind).1,
                 Proposed::BuiltIn(BuiltIn::Type) => Icon::Struct,
                 Proposed::BuiltIn(BuiltIn::Function | BuiltIn::Block) => Icon::Function,
@@ -163,17 +191,23 @@ impl<'a> Converter<'a> {
                 Proposed::File => Icon::File,
             }),
             detail: it.detail,
-            documentation: it.doc.map(|doc| lsp::Documentation::MarkupContent(markdown(doc))),
+            documentation: it.doc.map(|doc| self.documentation(doc)),
             sort_text: Some(format!("{rank:05}")),
             filter_text: Some(it.filter),
             text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(edit)),
             ..Default::default()
         }
     }
-}
 
-pub(super) fn markdown(value: String) -> lsp::MarkupContent {
-    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
+    /// A bare string is plain text to an editor of any age.
+    fn documentation(&self, markdown: String) -> lsp::Documentation {
+        let markup = self.client.completion_documentation;
+        let content = markup.content(markdown);
+        match markup {
+            Markup::Markdown => lsp::Documentation::MarkupContent(content),
+            Markup::Plain => lsp::Documentation::String(content.value),
+        }
+    }
 }
 
 /// The protocol forbids a blank one.

@@ -56,7 +56,7 @@ impl Server {
 
     /// A new version of a document is answered even if its diagnostics are the same.
     fn show(&mut self, uri: &str, analysis: &Analysis, is_new_version: bool) {
-        let converter = Converter::new(analysis, &self.documents).rooted_at(uri);
+        let converter = Converter::new(analysis, self).rooted_at(uri);
         let mut shown = BTreeMap::from([(uri.to_owned(), Vec::new())]);
         for found in &self.documents.open[uri].findings {
             if let Some(place) = converter.uri(found.span().file) {
@@ -91,7 +91,8 @@ impl Server {
             if anyway.take_if(|it| *it == uri).is_none() && is_known {
                 continue;
             }
-            let version = own.map(|document| document.version);
+            let version =
+                own.map(|it| it.version).filter(|_| self.client.reads_diagnostic_versions);
             match diagnostics.is_empty() {
                 true => self.published.remove(&uri),
                 false => self.published.insert(uri.clone(), diagnostics.clone()),

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gen_lsp_types::{self as lsp, TextDocumentContentChangeEvent as Change};
+use gen_lsp_types as lsp;
 
+use super::changes::Change;
 use super::disk::{self, Disk};
-use super::positions::Lines;
 use crate::base::{Diagnostic, Error, IndexMap, cancel, limits};
 use crate::check::Loader;
 use crate::ide::{Analysis, Overlay};
@@ -25,6 +25,8 @@ pub(super) struct Document {
     pub identity: PathBuf,
     pub version: i32,
     pub text: Arc<str>,
+    /// The editor's text may differ from ours, so an edit made from ours could damage it.
+    pub has_missed_a_change: bool,
     /// Of this file and all that it imports, as they now are.
     analysis: Option<Arc<Analysis>>,
     pub progress: Progress,
@@ -38,6 +40,13 @@ pub(super) struct Document {
 }
 
 impl Document {
+    pub(super) fn missed_change_message(&self) -> String {
+        format!(
+            "Assay could not read a change to `{}`, and will not edit it; close it and open it again",
+            self.path.display()
+        )
+    }
+
     pub(super) fn shows_its_analysis(&self) -> bool {
         match self.progress {
             Progress::Unreported => false,
@@ -69,6 +78,7 @@ impl Documents {
             identity,
             version,
             text: text.into(),
+            has_missed_a_change: false,
             analysis: None,
             progress: Progress::Unreported,
             lints: cancel::Token::default(),
@@ -80,18 +90,15 @@ impl Documents {
     }
 
     /// Says whether another document is outdated by it.
-    pub(super) fn edit(&mut self, uri: &str, version: i32, changes: Vec<Change>) -> bool {
+    pub(super) fn edit(&mut self, uri: &str, version: Option<i32>, changes: &[Change]) -> bool {
         let Some((position, _, document)) = self.open.get_full_mut(uri) else { return false };
         let mut text = document.text.to_string();
         for change in changes {
-            match change {
-                Change::TextDocumentContentChangeWholeDocument(it) => text = it.text,
-                Change::TextDocumentContentChangePartial(it) => {
-                    text.replace_range(Lines::new(&text).offsets(it.range), &it.text);
-                }
-            }
+            change.apply(&mut text);
+            document.has_missed_a_change &= !change.is_whole();
         }
-        (document.text, document.version) = (text.into(), version);
+        document.text = text.into();
+        document.version = version.unwrap_or(document.version);
         document.progress = Progress::Unreported;
         let identity = document.identity.clone();
         self.open.move_index(position, 0);

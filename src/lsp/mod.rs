@@ -1,10 +1,14 @@
 //! The language server: the protocol, the open documents and the threads round `ide`.
 
+mod actions;
+mod changes;
+mod client;
 mod convert;
 mod diagnostics;
 mod disk;
 mod documents;
 mod linter;
+mod markup;
 mod picture;
 mod positions;
 mod requests;
@@ -19,6 +23,8 @@ use gen_lsp_types as lsp;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, from_value, json};
 
+use self::changes::Change;
+use self::client::Client;
 use self::diagnostics::Published;
 use self::documents::Documents;
 use self::linter::{Linted, Linter};
@@ -33,15 +39,6 @@ enum Event {
     },
     Linted(Linted),
     Closed,
-}
-
-/// What the editor said of itself.
-#[derive(Default)]
-struct Client {
-    nests_symbols: bool,
-    watches_files: bool,
-    refreshes_tokens: bool,
-    wants_status: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -175,15 +172,9 @@ impl Server {
         }));
     }
 
-    /// The parameters are read loosely, since editors differ in what they send beside.
     fn initialize(&mut self, params: &Value) -> Value {
-        let has = |path: &str| params["capabilities"].pointer(path) == Some(&Value::Bool(true));
-        self.client = Client {
-            nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
-            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
-            refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
-            wants_status: has("/experimental/serverStatusNotification"),
-        };
+        self.client = Client::new(&params["capabilities"]);
+
         let folders =
             params["workspaceFolders"].as_array().into_iter().flatten().map(|it| &it["uri"]);
         let uris = folders.chain([&params["rootUri"]]).filter_map(Value::as_str);
@@ -192,22 +183,7 @@ impl Server {
         self.phase = Phase::Running;
         json!({
             "serverInfo": { "name": "assay", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "positionEncoding": "utf-16",
-                "textDocumentSync": { "openClose": true, "change": 2, "save": true },
-                "hoverProvider": true,
-                "definitionProvider": true,
-                "referencesProvider": true,
-                "documentHighlightProvider": true,
-                "renameProvider": { "prepareProvider": true },
-                "completionProvider": { "triggerCharacters": ["."] },
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-                "documentSymbolProvider": true,
-                "workspaceSymbolProvider": true,
-                "documentFormattingProvider": true,
-                "semanticTokensProvider": { "legend": tokens::legend(), "full": true, "range": true },
-                "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
-            },
+            "capabilities": self.client.offer(),
         })
     }
 
@@ -216,6 +192,26 @@ impl Server {
             && let Err(cause) = self.apply(&method, params)
         {
             self.log(&format!("cannot read `{method}`: {cause}"));
+        }
+    }
+
+    /// Makes all the changes of a message, or none.
+    fn change(&mut self, uri: &str, params: &Value) {
+        let version = params["textDocument"]["version"].as_i64().and_then(|it| it.try_into().ok());
+        let why = match Change::read_all(&params["contentChanges"]) {
+            Ok(changes) => {
+                self.has_stale_tokens |= self.documents.edit(uri, version, &changes);
+                return;
+            }
+            Err(why) => why,
+        };
+
+        self.log(&format!("cannot read `textDocument/didChange`: {why}"));
+        if let Some(document) = self.documents.open.get_mut(uri)
+            && !std::mem::replace(&mut document.has_missed_a_change, true)
+        {
+            let message = document.missed_change_message();
+            self.notify("window/showMessage", json!({ "type": 2, "message": message }));
         }
     }
 
@@ -232,10 +228,8 @@ impl Server {
                 self.documents.open(it.uri.0, it.version, it.text);
             }
             "textDocument/didChange" => {
-                let it: lsp::DidChangeTextDocumentParams = from_value(params)?;
-                let uri = &it.text_document.text_document_identifier.uri.0;
-                self.has_stale_tokens |=
-                    self.documents.edit(uri, it.text_document.version, it.content_changes);
+                let uri: String = from_value(params["textDocument"]["uri"].clone())?;
+                self.change(&uri, &params);
             }
             "textDocument/didSave" => {
                 let it: lsp::DidSaveTextDocumentParams = from_value(params)?;

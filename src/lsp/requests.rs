@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::convert::{Converter, markdown};
-use super::{Server, disk, picture, tokens};
+use super::actions::{self, Actions};
+use super::convert::Converter;
+use super::{Server, disk, picture};
 use crate::base::{Error, Span};
 use crate::check::Loader;
 use crate::driver::files;
@@ -48,6 +49,7 @@ impl Server {
     pub(super) fn answer(&mut self, method: &str, params: Value) -> Answer {
         let (reach, answer): (_, fn(&Question) -> Answer) = match method {
             "workspace/symbol" => return self.search(&read::<String>(&params["query"])?),
+            "workspace/executeCommand" => return self.execute(&params),
             "assay/draw" => {
                 let uri: String = read(&params["textDocument"]["uri"])?;
                 let line = read(&params["position"]["line"])?;
@@ -74,7 +76,7 @@ impl Server {
             Reach::Workspace => self.workspace(Some(disk::path_of(uri))).map(Into::into),
         }
         .map_err(failed)?;
-        let converter = Converter::new(analysis, &self.documents).rooted_at(uri);
+        let converter = Converter::new(analysis, self).rooted_at(uri);
         answer(&Question { server: self, uri, analysis, converter, params: &params })
     }
 
@@ -99,11 +101,24 @@ impl Server {
         Analysis::new(root.into_iter().chain(paths).collect(), &loader)
     }
 
+    /// The one command hands the edit of a code action back to the editor.
+    fn execute(&mut self, params: &Value) -> Answer {
+        if params["command"] != actions::APPLY_EDIT || !self.client.applies_edits {
+            let message = format!("there is no command {}", params["command"]);
+            return Err((ErrorCode::InvalidParams, message));
+        }
+
+        let edit: lsp::WorkspaceEdit = read(&params["arguments"][0])?;
+        self.ask("workspace/applyEdit", json!({ "edit": edit }));
+        Ok(Value::Null)
+    }
+
     fn search(&self, query: &str) -> Answer {
         let analysis = self.workspace(None).map_err(failed)?;
-        let converter = Converter::new(&analysis, &self.documents);
+        let converter = Converter::new(&analysis, self);
         let found = analysis.search(query).into_iter().take(MOST_SYMBOLS);
-        Ok(json!(found.filter_map(|it| converter.flat_symbol(it)).collect::<Vec<_>>()))
+        let kinds = &self.client.workspace_symbol_kinds;
+        Ok(json!(found.filter_map(|it| converter.flat_symbol(it, kinds)).collect::<Vec<_>>()))
     }
 }
 
@@ -124,7 +139,7 @@ impl Question<'_> {
 
     fn hover(&self) -> Answer {
         Ok(json!(self.analysis.hover(self.place()?).map(|(span, text)| lsp::Hover {
-            contents: lsp::Contents::MarkupContent(markdown(text)),
+            contents: lsp::Contents::MarkupContent(self.server.client.hover.content(text)),
             range: Some(self.converter.range(span)),
         })))
     }
@@ -159,11 +174,19 @@ impl Question<'_> {
         let (name, files) =
             (read::<String>(&self.params["newName"])?, self.server.documents.files());
         let edits = self.analysis.rename(self.place()?, &name, &files).map_err(failed)?;
+        if let Some(document) =
+            edits.iter().find_map(|it| self.converter.edited_unseen(it.span.file))
+        {
+            return Err(failed(document.missed_change_message()));
+        }
         Ok(json!(self.converter.edits(&edits)))
     }
 
     fn completion(&self) -> Answer {
         let (offset, files) = (self.place()?.start as usize, self.server.documents.files());
+        if self.converter.edited_unseen(self.analysis.root()).is_some() {
+            return Ok(json!([]));
+        }
         // The dots of `0..` open no list.
         if self.params["context"]["triggerCharacter"] == "."
             && self.text()[..offset].ends_with("..")
@@ -182,34 +205,13 @@ impl Question<'_> {
     fn fixes(&self) -> Answer {
         let only: Option<Vec<String>> = read(&self.params["context"]["only"])?;
         let document = self.server.documents.open.get(self.uri);
-        let document = document.filter(|_| {
-            only.is_none_or(|it| it.iter().any(|it| it == "quickfix" || it.is_empty()))
-        });
-        let wanted: lsp::Range = read(&self.params["range"])?;
-        let mut actions = Vec::new();
-        for found in document.iter().flat_map(|it| &it.findings) {
-            // As in other languages, a fix is offered anywhere on its line. Those at the cursor lead.
-            let range = self.converter.range(found.span());
-            let is_near =
-                range.start.line <= wanted.end.line && wanted.start.line <= range.end.line;
-            let is_apart = wanted.end < range.start || range.end < wanted.start;
-            for fix in
-                found.fixes.iter().filter(|_| is_near && found.span().file == self.analysis.root())
-            {
-                let Some(edit) = self.converter.edits(&fix.edits) else { continue };
-                let action = lsp::CodeAction {
-                    title: fix.message.clone(),
-                    kind: Some(lsp::CodeActionKind::QuickFix),
-                    diagnostics: Some(vec![self.converter.diagnostic(found)]),
-                    is_preferred: Some(fix.automatic),
-                    edit: Some(edit),
-                    ..Default::default()
-                };
-                actions.push((is_apart, action));
-            }
-        }
-        actions.sort_by_key(|(is_apart, _)| *is_apart);
-        Ok(json!(actions.into_iter().map(|(_, action)| action).collect::<Vec<_>>()))
+        let actions = Actions {
+            findings: document.map_or(&[], |it| &it.findings),
+            file: self.analysis.root(),
+            converter: &self.converter,
+            client: &self.server.client,
+        };
+        Ok(json!(actions.at(read(&self.params["range"])?, only.as_deref())))
     }
 
     fn symbols(&self) -> Answer {
@@ -217,9 +219,9 @@ impl Question<'_> {
         let own: Vec<_> =
             self.analysis.symbols().filter(|(_, it)| it.extent.file == root).collect();
         if !self.server.client.nests_symbols {
-            return Ok(json!(
-                own.iter().filter_map(|(_, it)| self.converter.flat_symbol(it)).collect::<Vec<_>>()
-            ));
+            let kinds = &self.server.client.document_symbol_kinds;
+            let symbols = own.iter().filter_map(|(_, it)| self.converter.flat_symbol(it, kinds));
+            return Ok(json!(symbols.collect::<Vec<_>>()));
         }
         let mut children: FxHashMap<_, Vec<lsp::DocumentSymbol>> = FxHashMap::default();
         let in_order = |list: Option<Vec<_>>| list.into_iter().flatten().rev().collect::<Vec<_>>();
@@ -237,12 +239,16 @@ impl Question<'_> {
         let colours = self.analysis.colours(root).into_iter();
         let colours =
             colours.filter(|(range, _)| range.start < wanted.end && wanted.start < range.end);
-        Ok(json!(tokens::encode(self.text(), lines, colours)))
+        Ok(json!(self.server.client.legend.encode(self.text(), lines, colours)))
     }
 
     /// A file with a syntax error gets no edit, and no message on every save: it has its diagnostic.
     fn formatting(&self) -> Answer {
         let (root, old) = (self.analysis.root(), self.text());
+        if let Some(document) = self.converter.edited_unseen(root) {
+            return Err(failed(document.missed_change_message()));
+        }
+
         let is_own = self.analysis.index.files[root.index()].is_assay
             && self.analysis.sources().file(root).path.is_some();
         let Some(new) = crate::syntax::format(root, old).ok().filter(|_| is_own) else {

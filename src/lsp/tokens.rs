@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use gen_lsp_types as lsp;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::positions::Lines;
 use crate::check::index::{BuiltIn, Kind};
@@ -30,8 +30,12 @@ const TYPES: [&str; 17] = [
 ];
 const MODIFIERS: [&str; 4] = ["declaration", "readonly", "defaultLibrary", "documentation"];
 
-pub(super) fn legend() -> Value {
-    json!({ "tokenTypes": TYPES, "tokenModifiers": MODIFIERS })
+/// Those of our types and modifiers that the editor knows.
+#[derive(Default, serde::Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Legend {
+    token_types: Vec<&'static str>,
+    token_modifiers: Vec<&'static str>,
 }
 
 /// The type, and whether each of the modifiers holds.
@@ -73,33 +77,63 @@ fn style(colour: Colour) -> (&'static str, [bool; 4]) {
     }
 }
 
-/// A comment over several lines becomes a token on each.
-pub(super) fn encode(
-    text: &str,
-    lines: &Lines,
-    colours: impl Iterator<Item = (Range<usize>, Colour)>,
-) -> lsp::SemanticTokens {
-    let (mut data, mut last) = (Vec::new(), lsp::Position::default());
-    for (range, colour) in colours {
-        let (name, modifiers) = style(colour);
-        let token_type = TYPES.iter().position(|known| *known == name).unwrap_or(0) as u32;
-        let bits = modifiers.iter().rev().fold(0, |bits, &holds| bits << 1 | u32::from(holds));
-        let mut offset = range.start;
-        for piece in text[range].split(['\r', '\n']) {
-            let lsp::Range { start, end } = lines.range(offset..offset + piece.len());
-            offset += piece.len() + 1;
-            if !piece.is_empty() {
-                let from = if start.line == last.line { last.character } else { 0 };
-                data.push(lsp::SemanticToken {
-                    delta_line: start.line - last.line,
-                    delta_start: start.character - from,
-                    length: end.character - start.character,
-                    token_type,
-                    token_modifiers_bitset: bits,
-                });
-                last = start;
-            }
+impl Legend {
+    /// An editor that asks for tokens without listing any types gets them all.
+    pub(super) fn new(capability: &Value) -> Self {
+        let known = |ours: &[&'static str], key: &str| {
+            let theirs = capability[key].as_array();
+            let is_known = |name: &&str| theirs.is_none_or(|it| it.iter().any(|it| it == name));
+            ours.iter().copied().filter(is_known).collect()
+        };
+        Self {
+            token_types: known(&TYPES, "tokenTypes"),
+            token_modifiers: known(&MODIFIERS, "tokenModifiers"),
         }
     }
-    lsp::SemanticTokens { result_id: None, data }
+
+    /// The position of a colour's type, and a bit for each of its modifiers.
+    fn numbers(&self, colour: Colour) -> Option<(u32, u32)> {
+        let (name, modifiers) = style(colour);
+        let token_type = self.token_types.iter().position(|known| *known == name)?;
+
+        let mut bits = 0;
+        for (modifier, holds) in MODIFIERS.iter().zip(modifiers) {
+            if let Some(bit) = self.token_modifiers.iter().position(|known| known == modifier) {
+                bits |= u32::from(holds) << bit;
+            }
+        }
+        Some((token_type as u32, bits))
+    }
+
+    /// A comment over several lines becomes a token on each.
+    pub(super) fn encode(
+        &self,
+        text: &str,
+        lines: &Lines,
+        colours: impl Iterator<Item = (Range<usize>, Colour)>,
+    ) -> lsp::SemanticTokens {
+        let mut data = Vec::new();
+        let mut last = lsp::Position::default();
+
+        for (range, colour) in colours {
+            let Some((token_type, bits)) = self.numbers(colour) else { continue };
+            let mut offset = range.start;
+            for piece in text[range].split(['\r', '\n']) {
+                let lsp::Range { start, end } = lines.range(offset..offset + piece.len());
+                offset += piece.len() + 1;
+                if !piece.is_empty() {
+                    let from = if start.line == last.line { last.character } else { 0 };
+                    data.push(lsp::SemanticToken {
+                        delta_line: start.line - last.line,
+                        delta_start: start.character - from,
+                        length: end.character - start.character,
+                        token_type,
+                        token_modifiers_bitset: bits,
+                    });
+                    last = start;
+                }
+            }
+        }
+        lsp::SemanticTokens { result_id: None, data }
+    }
 }

@@ -16,7 +16,8 @@ pub struct Editor {
     buffers: BTreeMap<String, (i32, String)>,
     /// Every `publishDiagnostics`, in order.
     pub published: Vec<Value>,
-    token_types: Value,
+    /// The server's capabilities.
+    pub offer: Value,
     is_quiescent: bool,
     requests: i32,
 }
@@ -60,27 +61,42 @@ pub fn list(value: &Value) -> impl Iterator<Item = &Value> {
 impl Editor {
     /// The files are on disk, and none is open.
     pub fn with(files: &[(&str, &str)]) -> Self {
+        let kinds = json!({ "valueSet": Vec::from_iter(1..=26) });
+        let capabilities = json!({
+            "textDocument": {
+                "hover": { "contentFormat": ["markdown", "plaintext"] },
+                "completion": {
+                    "completionItem": { "documentationFormat": ["markdown"] },
+                    "completionItemKind": kinds,
+                },
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds },
+                "publishDiagnostics": {
+                    "relatedInformation": true,
+                    "tagSupport": { "valueSet": [1, 2] },
+                    "versionSupport": true,
+                },
+                "codeAction": {
+                    "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } },
+                    "isPreferredSupport": true,
+                },
+                "rename": { "prepareSupport": true },
+            },
+            "workspace": { "symbol": { "symbolKind": kinds } },
+        });
+        Self::capable_of(capabilities, files)
+    }
+
+    pub fn capable_of(mut capabilities: Value, files: &[(&str, &str)]) -> Self {
         let project = Project::new();
         files.iter().for_each(|(name, text)| _ = project.write(name, text));
         let wire = Wire::start(&project.path(".cache"));
-        let (buffers, published, token_types) = Default::default();
-        let mut editor = Self {
-            project,
-            wire,
-            buffers,
-            published,
-            token_types,
-            is_quiescent: true,
-            requests: 0,
-        };
-        let capabilities = json!({
-            "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } },
-            "experimental": { "serverStatusNotification": true },
-        });
+        let (buffers, published, offer) = Default::default();
+        let mut editor =
+            Self { project, wire, buffers, published, offer, is_quiescent: true, requests: 0 };
+        capabilities["experimental"] = json!({ "serverStatusNotification": true });
         let params = json!({ "rootUri": editor.uri(""), "capabilities": capabilities });
         let server = editor.request("initialize", params).unwrap();
-        editor.token_types =
-            server["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"].clone();
+        editor.offer = server["capabilities"].clone();
         editor.wire.notify("initialized", json!({}));
         editor
     }
@@ -237,7 +253,8 @@ impl Editor {
             (line, column) = (line + it[0], if it[0] == 0 { column + it[1] } else { it[1] });
             let [start, end] = [column, column + it[2]]
                 .map(|at| offset(&text, &json!({ "line": line, "character": at })));
-            (start..end, self.token_types[it[3] as usize].as_str().unwrap().to_owned())
+            let types = &self.offer["semanticTokensProvider"]["legend"]["tokenTypes"];
+            (start..end, types[it[3] as usize].as_str().unwrap().to_owned())
         };
         numbers.chunks(5).map(token).collect()
     }

@@ -4,6 +4,7 @@
 mod support;
 
 mod at_random;
+mod capabilities;
 mod completion;
 mod diagnostics;
 mod editor;

@@ -106,3 +106,59 @@ fn an_import_of_a_pipe_is_an_error_and_no_wait() {
         "A"
     );
 }
+
+fn send_changes(editor: &mut Editor, changes: Value) {
+    let document = json!({ "uri": editor.uri("a.assay"), "version": 2 });
+    let params = json!({ "textDocument": document, "contentChanges": changes });
+    editor.wire.notify("textDocument/didChange", params);
+}
+
+fn first_symbol(editor: &mut Editor) -> Value {
+    editor.ask("documentSymbol", "a.assay", 0)[0]["name"].clone()
+}
+
+#[test]
+fn a_malformed_range_changes_nothing_and_stops_edits_until_the_text_is_known() {
+    let at = |character: Value| json!({ "line": 0, "character": character });
+    let sound = json!({ "range": { "start": at(json!(6)), "end": at(json!(7)) }, "text": "B" });
+
+    for mut malformed in [
+        json!({ "range": { "start": at(json!(-1)), "end": at(json!(0)) } }),
+        json!({ "range": { "start": at(json!(0)), "end": at(json!(0.5)) } }),
+        json!({ "range": { "start": at(json!("0")), "end": at(json!(0)) } }),
+        json!({ "range": { "start": at(json!(0)) } }),
+        json!({ "range": {} }),
+        json!({ "range": [0, 0] }),
+        json!({ "range": null, "rangeLength": 0 }),
+    ] {
+        let mut editor = Editor::with(&[]);
+        editor.set("a.assay", "const A  = 1");
+        editor.diagnostics("a.assay");
+
+        malformed["text"] = json!("const Other = 2");
+        send_changes(&mut editor, json!([sound, malformed]));
+        assert_eq!(editor.wire.read()["method"], "window/logMessage");
+        assert_eq!(editor.wire.read()["method"], "window/showMessage");
+        assert_eq!(first_symbol(&mut editor), "A");
+        for method in ["formatting", "rename"] {
+            let refusal = editor.at(method, "a.assay", 6, json!({ "newName": "C" })).unwrap_err();
+            assert!(refusal.contains("open it again"), "{refusal}");
+        }
+
+        editor.set("a.assay", "const D  = 1");
+        assert!(editor.ask("formatting", "a.assay", 0).is_array());
+    }
+}
+
+#[test]
+fn a_huge_position_is_the_end_of_its_line() {
+    for end in [json!(u32::MAX), json!(u64::MAX), json!(f64::MAX)] {
+        let mut editor = Editor::with(&[]);
+        editor.set("a.assay", "const A = 1\nconst Z = 2");
+
+        let range = json!({ "start": { "line": 0, "character": 6 }, "end": { "line": 0, "character": end } });
+        send_changes(&mut editor, json!([{ "range": range, "text": "B = Z" }]));
+        assert_eq!(first_symbol(&mut editor), "B");
+        assert_eq!(editor.codes("a.assay"), [""; 0]);
+    }
+}

@@ -1,0 +1,98 @@
+//! Code actions: each repair as a quick fix, and the safe ones together as "fix all".
+
+use gen_lsp_types as lsp;
+use serde_json::{Value, json};
+
+use super::client::Client;
+use super::convert::Converter;
+use crate::base::text::counted;
+use crate::base::{Diagnostic, FileId, SafeRepairs};
+
+pub(super) const QUICK_FIX: &str = "quickfix";
+pub(super) const FIX_ALL: &str = "source.fixAll.assay";
+/// The command that stands for an action, for an editor that takes only commands.
+pub(super) const APPLY_EDIT: &str = "assay.applyEdit";
+
+/// The findings of one document.
+pub(super) struct Actions<'a, 'c> {
+    pub findings: &'a [Diagnostic],
+    pub file: FileId,
+    pub converter: &'a Converter<'c>,
+    pub client: &'a Client,
+}
+
+impl Actions<'_, '_> {
+    /// The actions at `place`, of the kinds in `only`. "Fix all" comes only when it is asked for.
+    pub(super) fn at(&self, place: lsp::Range, only: Option<&[String]>) -> Vec<Value> {
+        let is_asked_for = |kind| only.is_some_and(|only| only.iter().any(|it| covers(it, kind)));
+
+        let mut actions = Vec::new();
+        if only.is_none() || is_asked_for(QUICK_FIX) {
+            actions.extend(self.quick_fixes(place));
+        }
+        if is_asked_for(FIX_ALL) {
+            actions.extend(self.fix_all());
+        }
+        actions.into_iter().filter_map(|action| self.for_client(action)).collect()
+    }
+
+    /// As in other languages, a fix is offered anywhere on its line. Those at the cursor lead.
+    fn quick_fixes(&self, place: lsp::Range) -> Vec<lsp::CodeAction> {
+        let mut at_cursor = Vec::new();
+        let mut on_line = Vec::new();
+
+        for found in self.findings.iter().filter(|found| found.span().file == self.file) {
+            let range = self.converter.range(found.span());
+            if place.end.line < range.start.line || range.end.line < place.start.line {
+                continue;
+            }
+
+            let is_apart = place.end < range.start || range.end < place.start;
+            for fix in &found.fixes {
+                let Some(edit) = self.converter.edits(&fix.edits) else { continue };
+                let actions = if is_apart { &mut on_line } else { &mut at_cursor };
+                actions.push(lsp::CodeAction {
+                    title: fix.message.clone(),
+                    kind: Some(lsp::CodeActionKind::QuickFix),
+                    diagnostics: Some(vec![self.converter.diagnostic(found)]),
+                    // An editor may apply a preferred action without showing it.
+                    is_preferred: self.client.prefers_actions.then_some(fix.automatic),
+                    edit: Some(edit),
+                    ..Default::default()
+                });
+            }
+        }
+
+        at_cursor.extend(on_line);
+        at_cursor
+    }
+
+    fn fix_all(&self) -> Option<lsp::CodeAction> {
+        let repairs = SafeRepairs::among(self.findings, self.file);
+        if repairs.count == 0 {
+            return None;
+        }
+
+        Some(lsp::CodeAction {
+            title: format!("make {} that cannot change meaning", counted(repairs.count, "repair")),
+            kind: Some(FIX_ALL.to_owned().into()),
+            edit: Some(self.converter.edits(&repairs.edits)?),
+            ..Default::default()
+        })
+    }
+
+    fn for_client(&self, action: lsp::CodeAction) -> Option<Value> {
+        if self.client.takes_action_literals {
+            return Some(json!(action));
+        }
+        let command =
+            json!({ "title": action.title, "command": APPLY_EDIT, "arguments": [action.edit] });
+        self.client.applies_edits.then_some(command)
+    }
+}
+
+/// Kinds form a hierarchy, in which `source` covers `source.fixAll`.
+fn covers(general: &str, kind: &str) -> bool {
+    let rest = kind.strip_prefix(general);
+    general.is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
