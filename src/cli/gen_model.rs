@@ -66,7 +66,7 @@ impl Arguments {
                 let code = banner(&compilation)
                     + &types.declarations()
                     + &rust::model::model(&network, &types, &compilation.sources)?;
-                Ok(out.write_all(code.as_bytes())?)
+                Ok(out.write_all(rust::lookalikes::without_lookalikes(&code, "").as_bytes())?)
             }
         })?;
         Ok(Status::Done)

@@ -8,6 +8,7 @@ use super::pairs::Written;
 use super::{Compilation, files};
 use crate::base::{Error, limits};
 use crate::emit::rust::flow::Contents;
+use crate::emit::rust::lookalikes::without_lookalikes;
 use crate::emit::rust::{self, names, property};
 use crate::model::{Flow, Model, Property};
 use crate::monitor::flow::Program;
@@ -38,13 +39,27 @@ impl RustFile<'_> {
         module: Option<&str>,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
-        let (sources, module) = (&compilation.sources, module_name(compilation, module));
+        let module = module_name(compilation, module);
+        let mut code = Vec::new();
+        self.lay_out(compilation, &module, &mut code)?;
+
+        let code = String::from_utf8_lossy(&code);
+        Ok(out.write_all(without_lookalikes(&code, &module).as_bytes())?)
+    }
+
+    fn lay_out(
+        &self,
+        compilation: &Compilation,
+        module: &str,
+        out: &mut dyn Write,
+    ) -> Result<(), Error> {
+        let sources = &compilation.sources;
         out.write_all(banner(compilation).as_bytes())?;
         let mut namer = names::Namer::without(&["std", "arithmetic", "pairs", property::SHARED]);
         for unit in self.units {
             let name = namer.snake(unit.model.name().as_str());
             if self.units.len() == 1 {
-                write_unit(compilation, unit, &module, out)?;
+                write_unit(compilation, unit, module, out)?;
                 continue;
             }
             open_module(&name, &format!("The spec's `{}`.", unit.model.name()), out)?;
@@ -61,7 +76,7 @@ impl RustFile<'_> {
         let Some(Written { plans, interface, .. }) = self.pairs else { return Ok(()) };
         if self.units.is_empty() && self.flows.is_empty() {
             return Ok(
-                out.write_all(rust::pairs::tests(plans, interface, sources, &module)?.as_bytes())?
+                out.write_all(rust::pairs::tests(plans, interface, sources, module)?.as_bytes())?
             );
         }
         open_module("pairs", "The spec's pairs and scenarios.", out)?;

@@ -10,6 +10,7 @@ mod check_command;
 mod dot;
 mod expressions;
 mod format;
+mod junit;
 mod limits;
 mod manual;
 #[cfg(unix)]
@@ -19,6 +20,7 @@ mod names_and_types;
 mod program;
 mod repairs;
 mod rust;
+mod rust_lints;
 mod suites;
 mod syntax_errors;
 mod version_1;

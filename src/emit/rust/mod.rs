@@ -1,9 +1,10 @@
 //! Generated Rust. It needs only `std`.
 //!
-//! It is written as text: large tables stream, and the fixed parts keep their comments in the
+//! It is written as text: large tables need no tree, and the fixed parts keep their comments in the
 //! `.rs.in` files beside this one. A user's text gets in only through [`names`].
 
 pub(crate) mod flow;
+pub(crate) mod lookalikes;
 pub(crate) mod model;
 pub(crate) mod names;
 pub(crate) mod pairs;

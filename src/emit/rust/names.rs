@@ -111,17 +111,54 @@ pub(crate) fn doc_comment(text: &str, indent: &str) -> String {
 
 fn escape_markdown(line: &str) -> String {
     let has_code = !line.contains("``") && line.matches('`').count().is_multiple_of(2);
-    let (mut escaped, mut is_code, mut is_start) = (String::new(), false, true);
-    for c in line.chars() {
+    let mut escaped = String::new();
+    let mut is_code = false;
+    let mut is_start = true;
+
+    let mut rest = line;
+    while let Some(c) = rest.chars().next() {
+        // `rustdoc` warns of an address that is not a link.
+        if !is_code && let Some(address) = leading_url(rest) {
+            escaped.extend(["<", address, ">"]);
+            rest = &rest[address.len()..];
+            is_start = false;
+            continue;
+        }
+
         is_code ^= c == '`' && has_code;
         let is_markup = match c {
             '[' | ']' | '<' | '>' | '\\' | '~' => !is_code,
             '`' => !has_code,
-            '-' | '*' | '+' | '#' | '=' | '.' | ')' | '|' => is_start,
+            '-' | '*' | '+' | '#' | '=' | '.' | ')' | '|' | '_' | ':' => is_start,
             _ => false,
         };
-        escaped.extend(is_markup.then_some('\\').into_iter().chain([c]));
+        if is_markup {
+            escaped.push('\\');
+        }
+        escaped.push(c);
+
         is_start &= c == ' ' || c.is_ascii_digit();
+        rest = &rest[c.len_utf8()..];
     }
     escaped
+}
+
+/// The web address that `text` starts with, without the punctuation of the sentence round it.
+fn leading_url(text: &str) -> Option<&str> {
+    let after_scheme = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"))?;
+
+    let mut open_brackets = 0;
+    let ends_address = |c: char| {
+        match c {
+            '(' => open_brackets += 1,
+            ')' => open_brackets -= 1,
+            _ => {}
+        }
+        open_brackets < 0 || c.is_whitespace() || "<>[]`\"\\".contains(c)
+    };
+    let length = after_scheme.find(ends_address).unwrap_or(after_scheme.len());
+    let length =
+        after_scheme[..length].trim_end_matches(['.', ',', ';', ':', '!', '?', '\'']).len();
+
+    (length > 0).then(|| &text[..text.len() - after_scheme.len() + length])
 }
