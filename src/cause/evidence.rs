@@ -398,7 +398,9 @@ impl Inquiry<'_, '_> {
                 }
                 None => {
                     let name = place.machine.states[history.parts[atom].state].name.as_str();
-                    let value = Datum::Text(name.into()).value(&probe.ty).unwrap_or(Value::Enum(0));
+                    let value = Datum::Text(name.into())
+                        .value(&probe.ty)
+                        .unwrap_or_else(|| probe.ty.plainest());
                     (value, probe.ty.values(1_000).unwrap_or_default())
                 }
             };

@@ -38,8 +38,7 @@ impl History<'_> {
     }
 
     pub(super) fn named(&self, passing: Passing) -> String {
-        let fields = self.values(passing).iter().zip(&self.network.event_at(passing.site).fields);
-        let values: Vec<String> = fields.map(|(value, field)| value.show(&field.ty)).collect();
+        let values: Vec<String> = self.values(passing).iter().map(|value| value.show()).collect();
         let values =
             if values.is_empty() { String::new() } else { format!("({})", values.join(", ")) };
         format!("`{}{values}`", self.network.name_of(passing.site))
@@ -61,7 +60,7 @@ impl History<'_> {
             ),
             (Change::Write(variable), machine) => machine.map_or_else(String::new, |machine| {
                 let variable = &machine.variables[variable];
-                format!("sets `{}` to {}", variable.name, effect.values[0].show(&variable.ty))
+                format!("sets `{}` to {}", variable.name, effect.values[0].show())
             }),
         }
     }

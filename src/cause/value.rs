@@ -141,8 +141,7 @@ pub(super) fn wrong<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option
     }
     let declared = &history.network.event_at(seen.site).fields[field];
     let suspects = alterations.iter().filter_map(|alteration| {
-        let from =
-            alteration.from.as_ref().map(|from| format!("having read {}", from.show(&declared.ty)));
+        let from = alteration.from.as_ref().map(|from| format!("having read {}", from.show()));
         let reason = format!(
             "{}, {}",
             history.deed(alteration.source),
@@ -155,8 +154,8 @@ pub(super) fn wrong<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option
         })
     });
     let suspects: Vec<Suspect> = suspects.collect();
-    let wanted = expected.map(|value| format!(" where {} was wanted", value.show(&declared.ty)));
-    let value = history.values(seen).get(field)?.show(&declared.ty);
+    let wanted = expected.map(|value| format!(" where {} was wanted", value.show()));
+    let value = history.values(seen).get(field)?.show();
     let summary = format!(
         "{} has `{}` = {value}{}",
         history.named(seen),

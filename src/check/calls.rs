@@ -7,7 +7,7 @@ use super::names::with_guess;
 use super::scope::Scope;
 use super::{Checker, all, mismatch};
 use crate::base::{Code, Diagnostic, Name, Span, Time};
-use crate::model::{Distribution, Expr, ExprKind, Operation, Real, Type, Value};
+use crate::model::{Distribution, Expr, Operation, Real, Type, Value};
 use crate::syntax::tree;
 
 pub(super) const FUNCTIONS: [(&str, Operation, &[&str]); 7] = [
@@ -126,32 +126,29 @@ impl<'a> Checker<'a> {
         if let (Operation::Min | Operation::Max, &[a, b]) = (operation, written) {
             let operands = self.infer_both(scope, [a, b], hint)?;
             let [a, b] = self.unify([a, b], operands, hint)?;
-            self.numeric(&a)?;
-            let ty = a.ty.joined(&b.ty);
-            return Some(Typed::apply(operation, vec![a.expr, b.expr], ty, span));
+            self.require_number(&a)?;
+            return Some(Typed::apply(operation, vec![a.expr, b.expr], span));
         }
+
         let keeps_type = matches!(operation, Operation::Abs | Operation::Rest | Operation::Push);
         let first = self.settled(scope, written[0], hint.filter(|_| keeps_type))?;
-        let mut operands = vec![first.expr.clone()];
-        let ty = match operation {
-            Operation::Abs => self.numeric(&first)?,
-            Operation::First => self.element(&first)?,
-            Operation::Len => self.element(&first).map(|_| Type::INT)?,
-            Operation::Push => match self.element(&first)? {
+        if operation == Operation::Abs {
+            self.require_number(&first)?;
+            return Some(Typed::apply(operation, vec![first.expr], span));
+        }
+
+        // The other functions are on lists, and `push` also takes an item.
+        let element = self.element(&first)?;
+        let mut operands = vec![first.expr];
+        if let Some(item) = written.get(1) {
+            operands.push(if element == Type::Unknown {
                 // `push([], x)`
-                Type::Unknown => {
-                    let item = self.settled(scope, written[1], None)?;
-                    operands.push(item.expr);
-                    Type::List { element: item.ty.into(), capacity: 1 }
-                }
-                element => {
-                    operands.push(self.expr(scope, written[1], &element)?);
-                    first.ty
-                }
-            },
-            _ => self.element(&first).map(|_| first.ty)?,
-        };
-        Some(Typed::apply(operation, operands, ty, span))
+                self.settled(scope, item, None)?.expr
+            } else {
+                self.expr(scope, item, &element)?
+            });
+        }
+        Some(Typed::apply(operation, operands, span))
     }
 
     fn draw(
@@ -172,14 +169,14 @@ impl<'a> Checker<'a> {
             self.infer(scope, argument, Some(if is_rate { &Type::Real } else { &ty }))
         })?;
         // An argument that is a time makes the draw one, wherever it stands.
-        if !is_rate && inferred.iter().any(|it| it.literal.is_none() && it.ty == Type::Time) {
+        if !is_rate && inferred.iter().any(|it| it.literal.is_none() && it.expr.ty == Type::Time) {
             ty = Type::Time;
         }
         let (wanted, mut operands) = (if is_rate { &Type::Real } else { &ty }, Vec::new());
         for (argument, typed) in written.iter().zip(inferred) {
             let typed = self.settle(typed, Some(wanted))?;
-            if !typed.ty.is_like(wanted) {
-                return self.fail(self.wrong_type(argument, &typed.ty, wanted));
+            if !typed.expr.ty.is_like(wanted) {
+                return self.fail(self.wrong_type(argument, &typed.expr.ty, wanted));
             }
             operands.push(typed.expr);
         }
@@ -188,18 +185,15 @@ impl<'a> Checker<'a> {
                 Diagnostic::new(Code::OutOfRange, span, "no distribution has these arguments");
             return self.fail(error.help(rule));
         }
-        let kind = if is_rate {
-            let one = match ty {
-                Type::Time => Value::Time(Time::SECOND),
-                _ => Value::Real(Real::new(1.0)?),
-            };
-            let one = Expr { kind: ExprKind::Value(one), span };
-            let mean = Expr::folded(Operation::Divide, [vec![one], operands].concat(), span);
-            ExprKind::Draw(Distribution::ExponentialMean, vec![mean])
-        } else {
-            ExprKind::Draw(distribution, operands)
-        };
-        Some(Typed { expr: Expr { kind, span }, ty, literal: None })
+        if !is_rate {
+            return Some(Typed::new(Expr::draw(distribution, operands, span)));
+        }
+
+        let one =
+            if ty == Type::Time { Value::Time(Time::SECOND) } else { Value::Real(Real::new(1.0)?) };
+        operands.insert(0, Expr::value(one, span));
+        let mean = Expr::folded(Operation::Divide, operands, span);
+        Some(Typed::new(Expr::draw(Distribution::ExponentialMean, vec![mean], span)))
     }
 }
 

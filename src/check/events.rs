@@ -208,11 +208,11 @@ impl<'a> Checker<'a> {
         place: &Name,
     ) -> Option<Expr> {
         let typed = self.settled(scope, written, Some(ty))?;
-        if !typed.ty.is_like(ty) {
-            let error = self.wrong_type(written, &typed.ty, ty);
+        if !typed.expr.ty.is_like(ty) {
+            let error = self.wrong_type(written, &typed.expr.ty, ty);
             return self
                 .fail(error.related(place.span, format!("`{place}` is declared as `{ty}`")));
         }
-        Some(typed.expr)
+        Some(typed.placed(ty))
     }
 }

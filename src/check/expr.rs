@@ -8,33 +8,43 @@ use super::names::{Global, ItemId, unknown};
 use super::scope::Scope;
 use super::{Checker, all, mismatch};
 use crate::base::{Code, Diagnostic, Name, Span};
-use crate::model::{Enum, Expr, ExprKind, Operation, Slot, Type, Value};
+use crate::model::{Enum, Expr, Operation, Slot, Type, Value};
 use crate::syntax::tree::{self, Definition, ExprKind as Written};
 use crate::syntax::{Number, spell_name_in_expression};
 
 #[derive(Clone, Debug)]
 pub(super) struct Typed {
     pub expr: Expr,
-    pub ty: Type,
     /// Set while the expression is a bare number. `expr` means nothing until it is settled.
     pub literal: Option<Literal>,
 }
 
 impl Typed {
+    pub(super) fn new(expr: Expr) -> Self {
+        Self { expr, literal: None }
+    }
+
     pub(super) fn constant(value: Value, ty: Type, span: Span) -> Self {
-        Self { expr: Expr { kind: ExprKind::Value(value), span }, ty, literal: None }
+        Self::new(Expr::value_in(value, &ty, span))
     }
 
     pub(super) fn read(slot: Slot, ty: Type, span: Span) -> Self {
-        Self { expr: Expr { kind: ExprKind::Read(slot), span }, ty, literal: None }
+        Self::new(Expr::read(slot, ty, span))
     }
 
     pub(super) fn number(literal: Literal, span: Span) -> Self {
         Self { literal: Some(literal), ..Self::read(Slot::Unbound, literal.natural_type(), span) }
     }
 
-    pub(super) fn apply(operation: Operation, operands: Vec<Expr>, ty: Type, span: Span) -> Self {
-        Self { expr: Expr::folded(operation, operands, span), ty, literal: None }
+    /// The caller has reported operands that do not suit the operation.
+    pub(super) fn apply(operation: Operation, operands: Vec<Expr>, span: Span) -> Self {
+        Self::new(Expr::folded(operation, operands, span))
+    }
+
+    /// The expression in a place whose type is like its own.
+    pub(super) fn placed(mut self, ty: &Type) -> Expr {
+        self.expr.complete_type(ty);
+        self.expr
     }
 
     fn at(mut self, span: Span) -> Self {
@@ -52,10 +62,10 @@ impl<'a> Checker<'a> {
         wanted: &Type,
     ) -> Option<Expr> {
         let typed = self.settled(scope, written, Some(wanted))?;
-        if !typed.ty.is_like(wanted) {
-            return self.fail(self.wrong_type(written, &typed.ty, wanted));
+        if !typed.expr.ty.is_like(wanted) {
+            return self.fail(self.wrong_type(written, &typed.expr.ty, wanted));
         }
-        Some(typed.expr)
+        Some(typed.placed(wanted))
     }
 
     pub(super) fn guard(
@@ -119,7 +129,7 @@ impl<'a> Checker<'a> {
     pub(super) fn settle(&mut self, typed: Typed, hint: Option<&Type>) -> Option<Typed> {
         let Some(literal) = typed.literal else { return Some(typed) };
         let ty = match hint.filter(|hint| literal.fits(hint)) {
-            Some(Type::Int { .. }) | None => typed.ty,
+            Some(Type::Int { .. }) | None => typed.expr.ty,
             Some(hint) => hint.clone(),
         };
         match literal.value(&ty) {
@@ -169,7 +179,6 @@ impl<'a> Checker<'a> {
             Written::Not(operand) => Some(Typed::apply(
                 Operation::Not,
                 vec![self.expr(scope, operand, &Type::Bool)?],
-                Type::Bool,
                 span,
             )),
             Written::Negate(operand) => self.negation(scope, operand, hint, span),
@@ -194,12 +203,24 @@ impl<'a> Checker<'a> {
     ) -> Option<Typed> {
         let element = match (hint, items.first()) {
             (Some(Type::List { element, .. }), _) => (**element).clone(),
-            (_, Some(first)) => self.settled(scope, first, None)?.ty,
+            (_, Some(first)) => self.settled(scope, first, None)?.expr.ty,
             (_, None) => Type::Unknown,
         };
-        let operands = all(items, |item| self.expr(scope, item, &element))?;
-        let ty = Type::List { element: Arc::new(element), capacity: items.len() };
-        Some(Typed::apply(Operation::List, operands, ty, span))
+        let mut operands = all(items, |item| self.expr(scope, item, &element))?;
+
+        // In `[[], [1], ["a"]]` the first item tells nothing about the others.
+        let mut shared = element;
+        for (operand, item) in operands.iter().zip(items) {
+            if !operand.ty.is_like(&shared) {
+                return self.fail(self.wrong_type(item, &operand.ty, &shared));
+            }
+            shared = shared.completed(&operand.ty);
+        }
+        operands.iter_mut().for_each(|operand| operand.complete_type(&shared));
+
+        let mut list = Typed::apply(Operation::List, operands, span);
+        list.expr.complete_type(&Type::list(shared, 0));
+        Some(list)
     }
 
     fn name(&mut self, scope: &mut Scope, name: &Name, hint: Option<&Type>) -> Option<Typed> {
@@ -423,7 +444,7 @@ impl<'a> Checker<'a> {
                 })
             }
             _ => {
-                let ty = self.settled(scope, owner, None)?.ty;
+                let ty = self.settled(scope, owner, None)?.expr.ty;
                 self.offer_methods(name, &ty);
                 let error = mismatch(name.span, format!("a value of type `{ty}` has no fields"));
                 self.fail(match (ty, name.as_str()) {
@@ -512,7 +533,7 @@ impl<'a> Checker<'a> {
     fn variant(&mut self, of: &Arc<Enum>, name: &Name) -> Option<Typed> {
         let position = of.variants.iter().position(|variant| variant.text == name.text)?;
         self.refer(name, of.variants[position].span);
-        Some(Typed::constant(Value::Enum(position as u32), Type::Enum(of.clone()), name.span))
+        Some(Typed::constant(Value::variant(of, position), Type::Enum(of.clone()), name.span))
     }
 }
 

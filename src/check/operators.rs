@@ -5,8 +5,8 @@ use super::index::BuiltIn;
 use super::literal::Literal;
 use super::scope::Scope;
 use super::{Checker, mismatch};
-use crate::base::{Code, Diagnostic, Name, Span};
-use crate::model::{Operation, Type, Value};
+use crate::base::{Name, Span};
+use crate::model::{EvalError, Expr, Operation, Type, Value};
 use crate::syntax::tree::{self, ExprKind as Written, Operator};
 
 impl<'a> Checker<'a> {
@@ -21,7 +21,7 @@ impl<'a> Checker<'a> {
         let operation = operation(operator);
         if matches!(operation, Operation::And | Operation::Or) {
             let [left, right] = written.map(|operand| self.expr(scope, operand, &Type::Bool));
-            return Some(Typed::apply(operation, vec![left?, right?], Type::Bool, span));
+            return Some(Typed::apply(operation, vec![left?, right?], span));
         }
         if operation.is_comparison() {
             return self.comparison(scope, operation, written, span);
@@ -38,12 +38,12 @@ impl<'a> Checker<'a> {
         if let (Some(a), Some(b)) = (left.literal, right.literal) {
             return self.literal_arithmetic(a, operator, b, span);
         }
-        if scales && (left.ty == Type::Time || right.ty == Type::Time) {
+        if scales && (left.expr.ty == Type::Time || right.expr.ty == Type::Time) {
             return self.scaled_time(operation, [left, right], span);
         }
         let [left, right] = self.unify(written, [left, right], hint)?;
-        let ty = self.numeric(&left)?;
-        Some(Typed::apply(operation, vec![left.expr, right.expr], ty, span))
+        self.require_number(&left)?;
+        Some(Typed::apply(operation, vec![left.expr, right.expr], span))
     }
 
     fn literal_arithmetic(
@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
             } else {
                 "the result is too large for its type"
             };
-            self.fail(crate::model::EvalError { span, cause }.into())
+            self.fail(EvalError { span, cause }.into())
         })
     }
 
@@ -75,20 +75,18 @@ impl<'a> Checker<'a> {
         let left_hint = if operation == Operation::Divide { Some(Type::Time) } else { left_hint };
         let (left, right) =
             (self.settle(left, left_hint.as_ref())?, self.settle(right, right_hint.as_ref())?);
-        let ty = match (operation, &left.ty, &right.ty) {
-            (_, Type::Unknown, _) | (_, _, Type::Unknown) => return self.fail_quietly(),
-            (Operation::Divide, Type::Time, Type::Time) => Type::INT,
-            (_, Type::Time, Type::Int { .. } | Type::Real)
-            | (Operation::Multiply, Type::Int { .. } | Type::Real, _) => Type::Time,
-            (_, a, b) => {
-                let verb = if operation == Operation::Divide { "divide" } else { "multiply" };
-                let error = mismatch(span, format!("cannot {verb} `{a}` by `{b}`"));
-                return self.fail(
-                    error.help("a time is multiplied or divided by a number, or divided by a time"),
-                );
-            }
-        };
-        Some(Typed::apply(operation, vec![left.expr, right.expr], ty, span))
+
+        let types = [&left.expr.ty, &right.expr.ty];
+        self.require_known(&left)?;
+        self.require_known(&right)?;
+        if operation.result_type(&types).is_none() {
+            let verb = if operation == Operation::Divide { "divide" } else { "multiply" };
+            let error = mismatch(span, format!("cannot {verb} `{}` by `{}`", types[0], types[1]));
+            return self.fail(
+                error.help("a time is multiplied or divided by a number, or divided by a time"),
+            );
+        }
+        Some(Typed::apply(operation, vec![left.expr, right.expr], span))
     }
 
     fn comparison(
@@ -109,11 +107,14 @@ impl<'a> Checker<'a> {
         let hint = (orders && scope.columns.is_some()).then_some(&Type::Real);
         let operands = self.infer_both(scope, written, hint)?;
         let [left, right] = self.unify(written, operands, None)?;
-        if orders && matches!(left.ty, Type::Bool | Type::List { .. }) {
-            let error = mismatch(span, format!("values of type `{}` have no order", left.ty));
+        if operation.result_type(&[&left.expr.ty, &right.expr.ty]).is_none() {
+            let error = mismatch(
+                span,
+                format!("values of type `{}` have no order", left.expr.ty.joined(&right.expr.ty)),
+            );
             return self.fail(error.help("compare them with `==` or `!=`"));
         }
-        Some(Typed::apply(operation, vec![left.expr, right.expr], Type::Bool, span))
+        Some(Typed::apply(operation, vec![left.expr, right.expr], span))
     }
 
     /// Two operands that must have one type. The one that says most about it goes first.
@@ -128,8 +129,8 @@ impl<'a> Checker<'a> {
             if swapped { (written[1], written[0]) } else { (written[0], written[1]) };
         let first = self.infer(scope, first, hint);
         let second_hint = match &first {
-            Some(Typed { literal: None, ty, .. }) => Some(ty),
-            Some(number) => hint.or(Some(&number.ty)),
+            Some(Typed { literal: None, expr }) => Some(&expr.ty),
+            Some(number) => hint.or(Some(&number.expr.ty)),
             None => Some(&Type::Unknown),
         };
         let second = self.infer(scope, second, second_hint)?;
@@ -160,39 +161,49 @@ impl<'a> Checker<'a> {
                 let natural = if a.whole.is_some() { b.natural_type() } else { Type::Real };
                 hint.filter(|hint| a.fits(hint) && b.fits(hint)).cloned().unwrap_or(natural)
             }
-            (Some(_), None) => right.ty.clone(),
-            (None, _) => left.ty.clone(),
+            (Some(_), None) => right.expr.ty.clone(),
+            (None, _) => left.expr.ty.clone(),
         };
         let (left, right) = (self.settle(left, Some(&shared))?, self.settle(right, Some(&shared))?);
-        if left.ty.is_like(&right.ty) {
+        if left.expr.ty.is_like(&right.expr.ty) {
             return Some([left, right]);
         }
         // Blame the side that can be converted without loss.
         let blames_left = matches!(
-            (&left.ty, &right.ty),
+            (&left.expr.ty, &right.expr.ty),
             (Type::Int { .. }, Type::Time | Type::Real) | (Type::Real, Type::Time)
         ) || matches!(*written[0].kind, Written::Text(_));
         let (wrong, found, other) =
             if blames_left { (written[0], left, right) } else { (written[1], right, left) };
         let error = self
-            .wrong_type(wrong, &found.ty, &other.ty)
-            .related(other.expr.span, format!("this is `{}`", other.ty));
+            .wrong_type(wrong, &found.expr.ty, &other.expr.ty)
+            .related(other.expr.span, format!("this is `{}`", other.expr.ty));
         self.fail(error)
     }
 
-    /// The type of arithmetic on `operand`.
-    pub(super) fn numeric(&mut self, operand: &Typed) -> Option<Type> {
-        match &operand.ty {
-            Type::Int { .. } => Some(Type::INT),
-            Type::Real | Type::Time => Some(operand.ty.clone()),
-            Type::Unknown => self.fail_quietly(),
-            other => {
-                let error = mismatch(
-                    operand.expr.span,
-                    format!("expected a number or a time, found `{other}`"),
-                );
-                self.fail(error.help("arithmetic works on `int`, `real` and `time`"))
-            }
+    /// Reports an operand that arithmetic does not apply to.
+    pub(super) fn require_number(&mut self, operand: &Typed) -> Option<()> {
+        let Expr { ty, span, .. } = &operand.expr;
+        if ty.of_arithmetic().is_some() {
+            return self.require_known(operand);
+        }
+        let error = mismatch(*span, format!("expected a number or a time, found `{ty}`"));
+        self.fail(error.help("arithmetic works on `int`, `real` and `time`"))
+    }
+
+    /// Gives up on an operand whose type is unknown. That has been reported, unless it is an item
+    /// of `[]`.
+    fn require_known(&mut self, operand: &Typed) -> Option<()> {
+        let Expr { ty, span, .. } = &operand.expr;
+        if *ty != Type::Unknown {
+            return Some(());
+        }
+        if operand.expr.reads(|_| true) {
+            return self.fail_quietly();
+        }
+        match operand.expr.eval(&|_| unreachable!("it reads nothing")) {
+            Err(error) => self.fail(EvalError { span: *span, ..error }.into()),
+            Ok(_) => self.fail_quietly(),
         }
     }
 
@@ -212,8 +223,8 @@ impl<'a> Checker<'a> {
                 span,
             );
         }
-        let ty = self.numeric(&operand)?;
-        Some(Typed::apply(Operation::Negate, vec![operand.expr], ty, span))
+        self.require_number(&operand)?;
+        Some(Typed::apply(Operation::Negate, vec![operand.expr], span))
     }
 
     pub(super) fn cast(
@@ -228,24 +239,19 @@ impl<'a> Checker<'a> {
         let hint = scope.columns.is_some().then_some(&Type::Real);
         let operand =
             self.infer(scope, written, hint).and_then(|operand| self.settle(operand, None))?;
-        let (operation, ty) = match (target.as_str(), &operand.ty) {
-            (_, Type::Unknown) => return self.fail_quietly(),
-            ("int", Type::Int { .. } | Type::Real | Type::Time | Type::Bool | Type::Enum(_)) => {
-                (Operation::ToInt, Type::INT)
-            }
-            ("real", Type::Int { .. } | Type::Real | Type::Time) => (Operation::ToReal, Type::Real),
-            (_, found) => {
-                let error = Diagnostic::new(
-                    Code::TypeMismatch,
-                    span,
-                    format!("cannot convert `{found}` to `{target}`"),
-                );
-                return self.fail(
-                    error.help("`as` converts to `int` or `real`; for a time, multiply by `1s`"),
-                );
-            }
+        self.require_known(&operand)?;
+
+        let found = &operand.expr.ty;
+        let conversion = [Operation::ToInt, Operation::ToReal]
+            .into_iter()
+            .find(|it| it.name() == target.as_str() && it.result_type(&[found]).is_some());
+        let Some(operation) = conversion else {
+            let error = mismatch(span, format!("cannot convert `{found}` to `{target}`"));
+            return self.fail(
+                error.help("`as` converts to `int` or `real`; for a time, multiply by `1s`"),
+            );
         };
-        Some(Typed::apply(operation, vec![operand.expr], ty, span))
+        Some(Typed::apply(operation, vec![operand.expr], span))
     }
 
     pub(super) fn conditional(
@@ -259,11 +265,17 @@ impl<'a> Checker<'a> {
         let condition = self.expr(scope, condition, &Type::Bool);
         let branches = self.infer_both(scope, written, hint)?;
         let [then, otherwise] = self.unify(written, branches, hint)?;
-        let (condition, ty) = (condition?, then.ty.joined(&otherwise.ty));
-        Some(match condition.constant() {
-            Some(Value::Bool(holds)) => Typed { ty, ..if *holds { then } else { otherwise } },
-            _ => Typed::apply(Operation::If, vec![condition, then.expr, otherwise.expr], ty, span),
-        })
+        let condition = condition?;
+
+        let Some(holds) = condition.constant().map(Value::is_true) else {
+            return Some(Typed::apply(
+                Operation::If,
+                vec![condition, then.expr, otherwise.expr],
+                span,
+            ));
+        };
+        let (taken, other) = if holds { (then, otherwise) } else { (otherwise, then) };
+        Some(Typed::new(taken.placed(&other.expr.ty)))
     }
 
     pub(super) fn index(
@@ -275,19 +287,18 @@ impl<'a> Checker<'a> {
     ) -> Option<Typed> {
         let (list, index) = (self.settled(scope, list, None), self.expr(scope, index, &Type::INT));
         let list = list?;
-        let element = self.element(&list)?;
-        Some(Typed::apply(Operation::Index, vec![list.expr, index?], element, span))
+        self.element(&list)?;
+        Some(Typed::apply(Operation::Index, vec![list.expr, index?], span))
     }
 
     pub(super) fn element(&mut self, list: &Typed) -> Option<Type> {
-        match &list.ty {
-            Type::List { element, .. } => Some((**element).clone()),
-            Type::Unknown => self.fail_quietly(),
-            other => {
-                let error = mismatch(list.expr.span, format!("expected a list, found `{other}`"));
-                self.fail(error.help("a list's type is written `list<item, capacity>`"))
-            }
-        }
+        self.require_known(list)?;
+        let Expr { ty, span, .. } = &list.expr;
+        let Some((element, _)) = ty.as_list() else {
+            let error = mismatch(*span, format!("expected a list, found `{ty}`"));
+            return self.fail(error.help("a list's type is written `list<item, capacity>`"));
+        };
+        Some(element.clone())
     }
 }
 

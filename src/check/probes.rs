@@ -61,16 +61,17 @@ impl<'a> Checker<'a> {
             });
         };
         self.refer(name, machine.states[state].name.span);
-        let ty = Type::Enum(Arc::new(Enum {
+        let states = Arc::new(Enum {
             name: Name::new(&format!("{} state", machine.name), machine.name.span),
             doc: Some(format!("The states of `{}`.", machine.name)),
             variants: machine.states.iter().map(|state| state.name.clone()).collect(),
-        }));
+        });
+        let ty = Type::Enum(states.clone());
+
         let part = Probe::Part(PartProbe { part: label, variable: None, ty: ty.clone() });
-        let wanted = Expr { kind: ExprKind::Value(Value::Enum(state as u32)), span };
-        let kind =
-            ExprKind::Apply(Operation::Equal, vec![probe(scope, part, ty, span).expr, wanted]);
-        Some(Typed { expr: Expr { kind, span }, ty: Type::Bool, literal: None })
+        let present = probe(scope, part, ty, span).expr;
+        let wanted = Expr::value(Value::variant(&states, state), span);
+        Some(Typed::apply(Operation::Equal, vec![present, wanted], span))
     }
 
     /// `member` is the name after the path's last dot, if one follows.

@@ -175,7 +175,8 @@ impl<'a> Checker<'a> {
             PropertyLine::MeasureValue { value, on, .. } => {
                 let (on, value) =
                     (self.pattern(scope, vocabulary, on), self.settled(scope, value, None)?);
-                (self.numeric(&value)?, Sample::Value(value.expr, on?))
+                self.require_number(&value)?;
+                (value.expr.ty.of_arithmetic()?, Sample::Value(value.expr, on?))
             }
             _ => return None,
         };

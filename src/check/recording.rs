@@ -56,8 +56,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn note_constant(&mut self, place: Span, constant: &Typed) {
-        let number = constant.literal.and_then(|literal| literal.value(&constant.ty).ok());
-        self.note_type(place, &constant.ty, number.as_ref().or(constant.expr.constant()));
+        let number = constant.literal.and_then(|literal| literal.value(&constant.expr.ty).ok());
+        self.note_type(place, &constant.expr.ty, number.as_ref().or(constant.expr.constant()));
     }
 
     pub(super) fn note_shared(&mut self, one: &Name, other: &Name) {

@@ -103,7 +103,7 @@ impl Checker<'_> {
             return false;
         }
         if let Some(value) = &value {
-            self.note_type(name.span, &value.ty, None);
+            self.note_type(name.span, &value.expr.ty, None);
         }
         scope
             .locals

@@ -121,13 +121,14 @@ impl<'a> Checker<'a> {
             let error =
                 mismatch(name.span, format!("the {} `{name}` cannot change", local.role.noun()))
                     .related(declared.span, "it is declared here");
-            return self.fail(
-                error.help(format!("keep a copy that can: `var current: {} = {name}`", target.ty)),
-            );
+            return self.fail(error.help(format!(
+                "keep a copy that can: `var current: {} = {name}`",
+                target.expr.ty
+            )));
         };
         Some(StatementKind::Assign(
             variable,
-            self.stored(scope, value, &target.ty, &declared)?.into(),
+            self.stored(scope, value, &target.expr.ty, &declared)?.into(),
         ))
     }
 }

@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
         let checked = self.expr(scope, expr, ty)?;
         let value = self.evaluate(&checked)?;
         if !ty.holds(&value) {
-            let message = format!("{} is outside the type `{ty}`", value.show(ty));
+            let message = format!("{} is outside the type `{ty}`", value.show());
             let error = Diagnostic::new(Code::OutOfRange, expr.span, message);
             return self.fail(error.help(format!("give a value that `{ty}` holds")));
         }
@@ -197,7 +197,7 @@ impl<'a> Checker<'a> {
         if typed.literal.is_some() {
             return Some(typed);
         }
-        Some(Typed::constant(self.evaluate(&typed.expr)?, typed.ty, value.span))
+        Some(Typed::constant(self.evaluate(&typed.expr)?, typed.expr.ty, value.span))
     }
 
     pub(super) fn variables(

@@ -273,7 +273,7 @@ fn input_of(
                 format!(
                     "`{}` is {}, which is outside its type `{}`",
                     field.name,
-                    value.show(&field.ty),
+                    value.show(),
                     field.ty
                 ),
                 "mend the value, or widen the type".into(),

@@ -82,7 +82,7 @@ fn history(
         out,
         "`{}` starts as {}",
         printable(name),
-        printable(&variables[position].initial.show(&variables[position].ty))
+        printable(&variables[position].initial.show())
     );
     let mut tell = |hop: Hop| {
         let cells = Page::cells(&hop, sources);

@@ -6,7 +6,7 @@ use heck::ToUpperCamelCase;
 
 use crate::base::text::printable;
 use crate::base::{IndexSet, Time};
-use crate::model::{Event, Model, PlannedStep, Type, Value};
+use crate::model::{Event, Model, PlannedStep, Value};
 use crate::suite::pairs::derive::{Derived, DerivedPair};
 use crate::syntax::{spell_name, spell_name_in_expression};
 
@@ -89,22 +89,20 @@ fn line(step: &PlannedStep, model: &Model) -> String {
 }
 
 fn message<'v>(event: &Event, values: impl Iterator<Item = Option<&'v Value>>) -> String {
-    let values: Vec<String> = values
-        .zip(&event.fields)
-        .map(|(value, field)| value.map_or("_".to_owned(), |value| literal(value, &field.ty)))
-        .collect();
+    let values: Vec<String> = values.map(|value| value.map_or("_".to_owned(), literal)).collect();
     let name = spell_name(event.name.as_str());
     if values.is_empty() { name.into_owned() } else { format!("{name}({})", values.join(", ")) }
 }
 
-fn literal(value: &Value, ty: &Type) -> String {
-    match (value, ty) {
-        (Value::Enum(_), _) => spell_name_in_expression(&value.show(ty)).into_owned(),
-        (Value::List(items), Type::List { element, .. }) => format!(
-            "[{}]",
-            items.iter().map(|item| literal(item, element)).collect::<Vec<_>>().join(", ")
-        ),
-        _ => value.show(ty),
+fn literal(value: &Value) -> String {
+    match value {
+        Value::Enum(variant) => spell_name_in_expression(variant.name().as_str()).into_owned(),
+        Value::List(items) => {
+            format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(", "))
+        }
+        Value::Bool(_) | Value::Int(_) | Value::Real(_) | Value::Text(_) | Value::Time(_) => {
+            value.show()
+        }
     }
 }
 

@@ -109,9 +109,7 @@ impl<'b> ObjectBench<'b> {
                 (Column::Case, None) => text.push_str(model.graph.name.as_str()),
                 (Column::Block, _) => text.push_str(entry.name),
                 (Column::Time, _) => text.push_str(&now.seconds()),
-                (Column::Variable(at), _) => {
-                    spell(&entry.values[*at], &model.fields()[*at].ty, text)
-                }
+                (Column::Variable(at), _) => spell(&entry.values[*at], text),
                 (Column::Missing, _) => {}
             });
             for (at, listener) in listeners.iter_mut().enumerate() {

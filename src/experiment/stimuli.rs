@@ -87,7 +87,7 @@ impl<'s> Stimuli<'s> {
                 let message = format!(
                     "`{}` gets the value {}, which is outside `{}`",
                     field.name,
-                    value.show(&field.ty),
+                    value.show(),
                     field.ty
                 );
                 Err(Box::new(

@@ -91,10 +91,7 @@ impl Finder<'_> {
         let (mut conditions, mut rows) = (cell.to_vec(), vec![first]);
         while rows.len() <= SMALL_CELL {
             let differs = |(field, own): (usize, &Value)| {
-                let read = Expr {
-                    kind: ExprKind::Read(Slot::Field { event: 0, field: field as u32 }),
-                    span: self.span,
-                };
+                let read = Expr::field(self.unknowns.fields, field, self.span);
                 binary(Operation::NotEqual, read, value(own.clone(), self.span))
             };
             conditions.extend(
@@ -140,7 +137,7 @@ impl Finder<'_> {
             }
             let ExprKind::Apply(operation, operands) = &condition.kind else { continue };
             let [a, b] = &operands[..] else { continue };
-            let step = |sign: i64| match a.ty(&|slot| self.unknowns.ty(slot).clone()) {
+            let step = |sign: i64| match a.ty.clone() {
                 Type::Time => Some(Value::Time(Time::from_nanos(sign * resolution.nanos()))),
                 ty @ (Type::Int { .. } | Type::Real) => {
                     Some(if ty == Type::Real { ty } else { Type::INT }.plainest().nudged(sign)?)

@@ -23,10 +23,7 @@ pub(crate) struct Effects {
 
 impl Effects {
     pub(crate) fn of(machine: &Machine, line: Line<'_>) -> Self {
-        let read = |position| Expr {
-            kind: ExprKind::Read(Slot::Variable(VarId::new(position))),
-            span: line.span,
-        };
+        let read = |position| Expr::variable(&machine.variables, VarId::new(position), line.span);
         let mut walk = Walk {
             machine,
             effects: Self::default(),
@@ -175,7 +172,10 @@ impl Walk<'_> {
                     binary(
                         Operation::Equal,
                         divisor.clone(),
-                        binary(Operation::Subtract, divisor.clone(), divisor),
+                        value(
+                            divisor.ty.of_arithmetic().unwrap_or(Type::INT).plainest(),
+                            expr.span,
+                        ),
                     ),
                 );
             }

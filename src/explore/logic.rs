@@ -4,7 +4,7 @@ use crate::base::Span;
 use crate::model::{Expr, ExprKind, Operation, Slot, Value};
 
 pub(crate) fn value(value: Value, span: Span) -> Expr {
-    Expr { kind: ExprKind::Value(value), span }
+    Expr::value(value, span)
 }
 
 pub(crate) fn truth(holds: bool, span: Span) -> Expr {

@@ -222,13 +222,9 @@ impl Sampler {
         question.decisions.extend(own.map(|(_, decision)| (decision.clone(), false)));
         // Two machines that both echo a field agree on a whole cell if it also settles these.
         if let [ours, theirs] = &emitted[..] {
-            let unknowns = Unknowns::of_fields(&networks[0].interface().inputs[event].fields);
-            let kind = |expr: &Expr| {
-                std::mem::discriminant(&expr.ty(&|slot| unknowns.ty(slot).clone()).plainest())
-            };
             let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b)));
             let open = pairs.filter(|(a, b)| {
-                a != b && (reads_field(a) || reads_field(b)) && kind(a) == kind(b)
+                a != b && (reads_field(a) || reads_field(b)) && a.ty.is_comparable_with(&b.ty)
             });
             question
                 .decisions

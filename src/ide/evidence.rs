@@ -27,7 +27,7 @@ impl Analysis {
             Some((model, machine, machine.states.iter().position(|it| it.name == *state)?))
         })?;
         let arguments: Vec<String> = (machine.arguments.iter())
-            .map(|it| code(&format!("{} = {}", it.name, it.value.show(&it.ty))))
+            .map(|it| code(&format!("{} = {}", it.name, it.value.show())))
             .collect();
         let way = way_into(&Network::new(model).ok()?, StateId::new(position))?;
         Some(match arguments.is_empty() || machine.initial.index() == position {

@@ -25,7 +25,7 @@ impl Analysis {
         let numbers = self.index.types.iter().filter(|(span, _)| span.contains(place));
         let (&span, known) = numbers.min_by_key(|(span, _)| (span.end - span.start, span.start))?;
         let (ty, value) = known.as_ref()?;
-        Some((span, fenced(&format!("{}: {ty}", value.as_ref()?.show(ty)))))
+        Some((span, fenced(&format!("{}: {ty}", value.as_ref()?.show()))))
     }
 
     fn describe(&self, it: &Declaration) -> String {
@@ -41,7 +41,7 @@ impl Analysis {
         let signature = self.signature(it);
         let known = self.index.types.get(&it.name.span).and_then(Option::as_ref);
         let ty = known.filter(|(ty, _)| *ty != Type::Unknown).and_then(|(ty, value)| match value {
-            Some(value) => Some(format!("{}: {ty}", value.show(ty))),
+            Some(value) => Some(format!("{}: {ty}", value.show())),
             // A type that is written out needs no repeating.
             None => {
                 let written = |mark| format!("{signature} ").contains(&format!("{mark} {ty} "));

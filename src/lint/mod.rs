@@ -83,11 +83,8 @@ fn of_machine(machine: &Arc<Machine>, purpose: Purpose, budget: &mut usize) -> V
     if purpose == Purpose::Review && !findings.iter().any(Diagnostic::is_error) {
         behaviour::lint(machine, budget, &mut findings);
     }
-    let arguments: Vec<String> = machine
-        .arguments
-        .iter()
-        .map(|it| format!("{} = {}", it.name, it.value.show(&it.ty)))
-        .collect();
+    let arguments: Vec<String> =
+        machine.arguments.iter().map(|it| format!("{} = {}", it.name, it.value.show())).collect();
     for error in findings.iter_mut().filter(|found| found.is_error() && !arguments.is_empty()) {
         error.notes.push(format!("this is with {}", arguments.join(", ")));
     }

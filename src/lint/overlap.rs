@@ -86,11 +86,11 @@ fn evidence(
         (Slot::Variable(id), _) => Some(format!(
             "{} = {}",
             machine.variables[id].name,
-            valuation.variables[id.index()].show(&machine.variables[id].ty)
+            valuation.variables[id.index()].show()
         )),
         (Slot::Field { field, .. }, Some(event)) => {
             let (value, field) = (&valuation.fields[field as usize], &event.fields[field as usize]);
-            Some(format!("{}.{} = {}", event.name, field.name, value.show(&field.ty)))
+            Some(format!("{}.{} = {}", event.name, field.name, value.show()))
         }
         _ => None,
     };
@@ -109,14 +109,11 @@ fn evidence(
 type Bound<'e> = (Slot, Operation, &'e Value);
 
 fn bounds(guard: &Expr) -> Vec<Bound<'_>> {
-    match (&guard.kind, guard.operands()) {
-        (ExprKind::Apply(Operation::And, _), [a, b]) => [bounds(a), bounds(b)].concat(),
-        (
-            ExprKind::Apply(operation, _),
-            [Expr { kind: ExprKind::Read(slot), .. }, Expr { kind: ExprKind::Value(value), .. }],
-        ) => vec![(*slot, *operation, value)],
-        _ => Vec::new(),
+    fn bound(condition: &Expr) -> Option<Bound<'_>> {
+        let [read, limit] = condition.operands() else { return None };
+        Some((read.slot()?, condition.operation()?, limit.constant()?))
     }
+    guard.conjuncts().into_iter().filter_map(bound).collect()
 }
 
 /// Settles the usual case without the solver.

@@ -119,7 +119,7 @@ fn facts(machine: &Machine, lines: &[(Line<'_>, Effects)]) -> Vec<Expr> {
         let bound = |operation, limit: &Value| {
             binary(
                 operation,
-                Expr { kind: ExprKind::Read(Slot::Variable(VarId::new(position))), span },
+                Expr::variable(&machine.variables, VarId::new(position), span),
                 value(limit.clone(), span),
             )
         };

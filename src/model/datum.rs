@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::decimal::{Decimal, is_same_number};
 use super::{Event, EventId, Message, Real, Type, Value};
+use crate::base::Time;
 
 /// A JSON value other than an object.
 #[derive(Clone, Debug)]
@@ -18,67 +20,64 @@ pub(crate) enum Datum {
     Any(Option<Type>),
 }
 
-/// `1` is `1.0`, but two whole numbers are compared in full.
-impl PartialEq for Datum {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Null, Self::Null) | (Self::Any(_), Self::Any(_)) => true,
-            (Self::Any(None), seen) | (seen, Self::Any(None)) => !matches!(seen, Self::Null),
-            (Self::Any(Some(ty)), seen) | (seen, Self::Any(Some(ty))) => {
-                seen.value(ty).is_some_and(|value| ty.holds(&value))
-            }
-            (Self::Bool(a), Self::Bool(b)) => a == b,
-            (Self::Text(a), Self::Text(b)) => a == b,
-            (Self::List(a), Self::List(b)) => a == b,
-            (Self::Number(a), Self::Number(b)) => match (a.parse::<i128>(), b.parse::<i128>()) {
-                (Ok(a), Ok(b)) => a == b,
-                _ => a.parse::<f64>() == b.parse::<f64>(),
-            },
-            _ => false,
-        }
-    }
-}
-
 impl Datum {
     /// A time is in seconds, and a variant is its name.
-    pub(crate) fn new(value: &Value, ty: &Type) -> Self {
-        match (value, ty) {
-            (Value::Bool(holds), _) => Self::Bool(*holds),
-            (Value::Int(_) | Value::Real(_), _) => Self::Number(value.show(ty)),
-            (Value::Time(time), _) => Self::Number(time.seconds()),
-            (Value::Text(text), _) => Self::Text(text.clone()),
-            (Value::List(items), Type::List { element, .. }) => {
-                Self::List(items.iter().map(|item| Self::new(item, element)).collect())
-            }
-            _ => Self::Text(value.show(ty).into()),
+    pub(crate) fn new(value: &Value) -> Self {
+        match value {
+            Value::Bool(holds) => Self::Bool(*holds),
+            Value::Int(_) | Value::Real(_) => Self::Number(value.show()),
+            Value::Time(time) => Self::Number(time.seconds()),
+            Value::Text(text) => Self::Text(text.clone()),
+            Value::Enum(variant) => Self::Text(variant.name().text.clone()),
+            Value::List(items) => Self::List(items.iter().map(Self::new).collect()),
         }
+    }
+
+    /// Whether it is what was expected. `1.0` meets `1`, but no integer is rounded.
+    pub(crate) fn meets(&self, expected: &Self) -> bool {
+        match expected {
+            Self::Null => matches!(self, Self::Null),
+            Self::Any(None) => !matches!(self, Self::Null),
+            Self::Any(Some(ty)) => self.value(ty).is_some_and(|value| ty.holds(&value)),
+            Self::Bool(wanted) => matches!(self, Self::Bool(seen) if seen == wanted),
+            Self::Text(wanted) => matches!(self, Self::Text(seen) if seen == wanted),
+            Self::Number(wanted) => {
+                matches!(self, Self::Number(seen) if seen == wanted || is_same_number(seen, wanted))
+            }
+            Self::List(wanted) => {
+                let Self::List(seen) = self else { return false };
+                seen.len() == wanted.len() && seen.iter().zip(wanted).all(|(a, b)| a.meets(b))
+            }
+        }
+    }
+
+    /// Whether one value can meet both.
+    fn overlaps(&self, other: &Self) -> bool {
+        let are_open = matches!((self, other), (Self::Any(_), Self::Any(_)));
+        are_open || self.meets(other) || other.meets(self)
     }
 
     /// A value of a type like `ty`. It may still be outside its range.
     pub(crate) fn value(&self, ty: &Type) -> Option<Value> {
-        Some(match (self, ty) {
-            (Self::Bool(holds), Type::Bool) => Value::Bool(*holds),
-            (Self::Number(digits), Type::Int { .. }) => Value::Int(
-                digits
-                    .split_once('.')
-                    .filter(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'))
-                    .map_or(&**digits, |(whole, _)| whole)
-                    .parse()
-                    .ok()?,
-            ),
-            (Self::Number(digits), Type::Real) => Value::Real(Real::new(digits.parse().ok()?)?),
-            (Self::Number(digits), Type::Time) => {
-                Value::Time(crate::base::Time::parse(digits, crate::base::Time::SECOND).ok()?)
+        let digits = || if let Self::Number(digits) = self { Some(digits) } else { None };
+        let text = || if let Self::Text(text) = self { Some(text) } else { None };
+
+        match ty {
+            Type::Bool => {
+                let Self::Bool(holds) = self else { return None };
+                Some(Value::Bool(*holds))
             }
-            (Self::Text(text), Type::Text) => Value::Text(text.clone()),
-            (Self::Text(text), Type::Enum(of)) => {
-                Value::Enum(of.variants.iter().position(|variant| variant.text == *text)? as u32)
+            Type::Int { .. } => Decimal::parse(digits()?)?.whole().map(Value::Int),
+            Type::Real => Real::new(digits()?.parse().ok()?).map(Value::Real),
+            Type::Time => Time::parse(digits()?, Time::SECOND).ok().map(Value::Time),
+            Type::Text => text().cloned().map(Value::Text),
+            Type::Enum(of) => Value::variant_named(of, text()?),
+            Type::List { element, .. } => {
+                let Self::List(items) = self else { return None };
+                items.iter().map(|item| item.value(element)).collect::<Option<_>>().map(Value::List)
             }
-            (Self::List(items), Type::List { element, .. }) => {
-                Value::List(items.iter().map(|item| item.value(element)).collect::<Option<_>>()?)
-            }
-            _ => return None,
-        })
+            Type::Unknown => None,
+        }
     }
 
     /// `None` if `json` is malformed or holds an object.
@@ -117,7 +116,7 @@ impl fmt::Display for Datum {
 }
 
 /// An event with named values.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Signal {
     pub event: Arc<str>,
     pub fields: Vec<(Arc<str>, Datum)>,
@@ -129,7 +128,7 @@ impl Signal {
             .fields
             .iter()
             .zip(values)
-            .map(|(field, value)| (field.name.text.clone(), Datum::new(value, &field.ty)));
+            .map(|(field, value)| (field.name.text.clone(), Datum::new(value)));
         Self { event: event.name.text.clone(), fields: fields.collect() }
     }
 
@@ -139,8 +138,18 @@ impl Signal {
 
     /// Whether it is the expected event, with each expected field.
     pub(crate) fn meets(&self, expected: &Self) -> bool {
-        self.event == expected.event
-            && expected.fields.iter().all(|field| self.fields.contains(field))
+        let has = |(name, wanted): &(Arc<str>, Datum)| {
+            self.fields.iter().any(|(own, seen)| own == name && seen.meets(wanted))
+        };
+        self.event == expected.event && expected.fields.iter().all(has)
+    }
+
+    /// Whether one event can meet both.
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        let clashes = |(name, ours): &(Arc<str>, Datum)| {
+            other.fields.iter().any(|(own, theirs)| own == name && !ours.overlaps(theirs))
+        };
+        self.event == other.event && !self.fields.iter().any(clashes)
     }
 
     /// The message among `events`. The error says why there is none.

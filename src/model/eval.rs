@@ -1,5 +1,7 @@
 //! The value of an expression.
 
+use std::sync::Arc;
+
 use super::{Expr, ExprKind, Operation, Real, Slot, Value};
 use crate::base::{Code, Diagnostic, Span, Time};
 
@@ -21,10 +23,12 @@ impl From<EvalError> for Diagnostic {
 
 const OVERFLOW: &str = "the result is too large for its type";
 const ILL_TYPED: &str = "the operands do not suit the operator";
+const BY_ZERO: &str = "division by zero";
 
 impl Expr {
     /// Evaluates the expression, asking `read` for each variable, field or column that it needs.
     pub(crate) fn eval(&self, read: &impl Fn(Slot) -> Value) -> Result<Value, EvalError> {
+        use Operation::*;
         let failed = |cause| EvalError { span: self.span, cause };
         let (operation, operands) = match &self.kind {
             ExprKind::Value(value) => return Ok(value.clone()),
@@ -32,17 +36,42 @@ impl Expr {
             ExprKind::Apply(operation, operands) => (*operation, operands.as_slice()),
             ExprKind::Draw(..) => return Err(failed("a random draw has no fixed value")),
         };
-        match (operation, operands) {
-            (Operation::And, [a, b]) => Ok(Value::Bool(a.holds(read)? && b.holds(read)?)),
-            (Operation::Or, [a, b]) => Ok(Value::Bool(a.holds(read)? || b.holds(read)?)),
-            (Operation::If, [c, a, b]) => if c.holds(read)? { a } else { b }.eval(read),
-            (Operation::List, items) => {
-                items.iter().map(|item| item.eval(read)).collect::<Result<_, _>>().map(Value::List)
-            }
-            (_, [a]) => unary(operation, a.eval(read)?).map_err(failed),
-            (_, [a, b]) => binary(operation, a.eval(read)?, b.eval(read)?).map_err(failed),
-            _ => Err(failed(ILL_TYPED)),
-        }
+        let value = |position: usize| operands[position].eval(read);
+        let holds = |position: usize| operands[position].holds(read);
+
+        let outcome = match operation {
+            Not => Ok(Value::Bool(!holds(0)?)),
+            And => Ok(Value::Bool(holds(0)? && holds(1)?)),
+            Or => Ok(Value::Bool(holds(0)? || holds(1)?)),
+            If => return value(if holds(0)? { 1 } else { 2 }),
+
+            Equal => Ok(Value::Bool(value(0)? == value(1)?)),
+            NotEqual => Ok(Value::Bool(value(0)? != value(1)?)),
+            Less => Ok(Value::Bool(value(0)? < value(1)?)),
+            LessOrEqual => Ok(Value::Bool(value(0)? <= value(1)?)),
+            Greater => Ok(Value::Bool(value(0)? > value(1)?)),
+            GreaterOrEqual => Ok(Value::Bool(value(0)? >= value(1)?)),
+            Min => Ok(value(0)?.min(value(1)?)),
+            Max => Ok(value(0)?.max(value(1)?)),
+
+            Negate => signed(value(0)?, i64::checked_neg, |x| -x),
+            Abs => signed(value(0)?, i64::checked_abs, f64::abs),
+            Add => arithmetic(Arithmetic::Add, value(0)?, value(1)?),
+            Subtract => arithmetic(Arithmetic::Subtract, value(0)?, value(1)?),
+            Multiply => arithmetic(Arithmetic::Multiply, value(0)?, value(1)?),
+            Divide => arithmetic(Arithmetic::Divide, value(0)?, value(1)?),
+            Remainder => arithmetic(Arithmetic::Remainder, value(0)?, value(1)?),
+            ToInt => to_int(value(0)?),
+            ToReal => to_real(value(0)?),
+
+            List => Ok(Value::List((0..operands.len()).map(value).collect::<Result<_, _>>()?)),
+            Len => items(value(0)?).map(|items| Value::Int(items.len() as i64)),
+            First => first(value(0)?),
+            Rest => rest(value(0)?),
+            Index => index(value(0)?, value(1)?),
+            Push => push(value(0)?, value(1)?),
+        };
+        outcome.map_err(failed)
     }
 
     /// Evaluates a condition.
@@ -53,89 +82,127 @@ impl Expr {
 
 type Outcome<T = Value> = Result<T, &'static str>;
 
-fn unary(operation: Operation, value: Value) -> Outcome {
-    use Operation::*;
-    match (operation, value) {
-        (Not, Value::Bool(b)) => Ok(Value::Bool(!b)),
-        (Negate, Value::Int(n)) => n.checked_neg().map(Value::Int).ok_or(OVERFLOW),
-        (Negate, Value::Real(x)) => real(-x.get()),
-        (Negate, Value::Time(t)) => t.nanos().checked_neg().map(time).ok_or(OVERFLOW),
-        (Abs, Value::Int(n)) => n.checked_abs().map(Value::Int).ok_or(OVERFLOW),
-        (Abs, Value::Real(x)) => real(x.get().abs()),
-        (Abs, Value::Time(t)) => t.nanos().checked_abs().map(time).ok_or(OVERFLOW),
-        (ToInt, Value::Real(x)) => whole(x.get().trunc()).map(Value::Int),
-        (ToInt, Value::Time(t)) => Ok(Value::Int(t.nanos() / Time::SECOND.nanos())),
-        (ToInt, Value::Bool(b)) => Ok(Value::Int(b.into())),
-        (ToInt, Value::Enum(variant)) => Ok(Value::Int(variant.into())),
-        (ToReal, Value::Int(n)) => real(n as f64),
-        (ToReal, Value::Time(t)) => real(t.nanos() as f64 / Time::SECOND.nanos() as f64),
-        (ToInt, same @ Value::Int(_)) | (ToReal, same @ Value::Real(_)) => Ok(same),
-        (Len, Value::List(items)) => Ok(Value::Int(items.len() as i64)),
-        (First, Value::List(items)) => items.first().cloned().ok_or("`first` of an empty list"),
-        (Rest, Value::List(items)) => {
-            items.get(1..).map(|rest| Value::List(rest.into())).ok_or("`rest` of an empty list")
-        }
-        _ => Err(ILL_TYPED),
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// A value that arithmetic applies to.
+#[derive(Clone, Copy)]
+enum Number {
+    Int(i64),
+    Real(f64),
+    Nanos(i64),
+}
+
+#[inline]
+fn number(value: Value) -> Outcome<Number> {
+    match value {
+        Value::Int(number) => Ok(Number::Int(number)),
+        Value::Real(real) => Ok(Number::Real(real.get())),
+        Value::Time(time) => Ok(Number::Nanos(time.nanos())),
+        Value::Bool(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => Err(ILL_TYPED),
     }
 }
 
-fn binary(operation: Operation, a: Value, b: Value) -> Outcome {
-    use Operation::*;
-    match (operation, a, b) {
-        (Equal, a, b) => Ok(Value::Bool(a == b)),
-        (NotEqual, a, b) => Ok(Value::Bool(a != b)),
-        (Less, a, b) => Ok(Value::Bool(a < b)),
-        (LessOrEqual, a, b) => Ok(Value::Bool(a <= b)),
-        (Greater, a, b) => Ok(Value::Bool(a > b)),
-        (GreaterOrEqual, a, b) => Ok(Value::Bool(a >= b)),
-        (Min, a, b) => Ok(a.min(b)),
-        (Max, a, b) => Ok(a.max(b)),
-        (Push, Value::List(items), item) => {
-            Ok(Value::List(items.iter().cloned().chain([item]).collect()))
-        }
-        (Index, Value::List(items), Value::Int(at)) => {
-            let item = usize::try_from(at).ok().and_then(|at| items.get(at));
-            item.cloned().ok_or("the index is outside the list")
-        }
-        (_, Value::Int(a), Value::Int(b)) => integers(operation, a, b).map(Value::Int),
-        (_, Value::Real(a), Value::Real(b)) => real(floats(operation, a.get(), b.get())?),
-        (Divide, Value::Time(a), Value::Time(b)) => {
-            integers(Divide, a.nanos(), b.nanos()).map(Value::Int)
-        }
-        (_, Value::Time(a), Value::Time(b)) => integers(operation, a.nanos(), b.nanos()).map(time),
-        (_, Value::Time(t), Value::Int(n)) | (Multiply, Value::Int(n), Value::Time(t)) => {
-            integers(operation, t.nanos(), n).map(time)
-        }
-        (_, Value::Time(t), Value::Real(x)) | (Multiply, Value::Real(x), Value::Time(t)) => {
-            whole(floats(operation, t.nanos() as f64, x.get())?.round()).map(time)
-        }
-        _ => Err(ILL_TYPED),
+/// An operation on a number's sign.
+fn signed(value: Value, of_whole: fn(i64) -> Option<i64>, of_real: fn(f64) -> f64) -> Outcome {
+    match number(value)? {
+        Number::Int(number) => of_whole(number).map(Value::Int).ok_or(OVERFLOW),
+        Number::Nanos(nanos) => of_whole(nanos).map(time).ok_or(OVERFLOW),
+        Number::Real(number) => real(of_real(number)),
     }
 }
 
-fn integers(operation: Operation, a: i64, b: i64) -> Outcome<i64> {
+#[inline]
+fn arithmetic(operation: Arithmetic, a: Value, b: Value) -> Outcome {
+    use Number::{Int, Nanos, Real};
+    let rounded = |nanos: f64| whole(nanos.round()).map(time);
+
+    match (number(a)?, number(b)?) {
+        (Int(a), Int(b)) => integers(operation, a, b).map(Value::Int),
+        (Real(a), Real(b)) => real(floats(operation, a, b)?),
+        (Nanos(a), Nanos(b)) if operation == Arithmetic::Divide => {
+            integers(operation, a, b).map(Value::Int)
+        }
+        (Nanos(a), Nanos(b) | Int(b)) | (Int(a), Nanos(b)) => integers(operation, a, b).map(time),
+        (Nanos(a), Real(b)) => rounded(floats(operation, a as f64, b)?),
+        (Real(a), Nanos(b)) => rounded(floats(operation, a, b as f64)?),
+        (Int(_), Real(_)) | (Real(_), Int(_)) => Err(ILL_TYPED),
+    }
+}
+
+#[inline]
+fn integers(operation: Arithmetic, a: i64, b: i64) -> Outcome<i64> {
+    let result = match operation {
+        Arithmetic::Divide | Arithmetic::Remainder if b == 0 => return Err(BY_ZERO),
+        Arithmetic::Add => a.checked_add(b),
+        Arithmetic::Subtract => a.checked_sub(b),
+        Arithmetic::Multiply => a.checked_mul(b),
+        Arithmetic::Divide => a.checked_div(b),
+        Arithmetic::Remainder => a.checked_rem(b),
+    };
+    result.ok_or(OVERFLOW)
+}
+
+fn floats(operation: Arithmetic, a: f64, b: f64) -> Outcome<f64> {
     match operation {
-        Operation::Divide | Operation::Remainder if b == 0 => return Err("division by zero"),
-        Operation::Add => a.checked_add(b),
-        Operation::Subtract => a.checked_sub(b),
-        Operation::Multiply => a.checked_mul(b),
-        Operation::Divide => a.checked_div(b),
-        Operation::Remainder => a.checked_rem(b),
-        _ => return Err(ILL_TYPED),
+        Arithmetic::Divide | Arithmetic::Remainder if b == 0.0 => Err(BY_ZERO),
+        Arithmetic::Add => Ok(a + b),
+        Arithmetic::Subtract => Ok(a - b),
+        Arithmetic::Multiply => Ok(a * b),
+        Arithmetic::Divide => Ok(a / b),
+        Arithmetic::Remainder => Ok(a % b),
     }
-    .ok_or(OVERFLOW)
 }
 
-fn floats(operation: Operation, a: f64, b: f64) -> Outcome<f64> {
-    match operation {
-        Operation::Divide | Operation::Remainder if b == 0.0 => Err("division by zero"),
-        Operation::Add => Ok(a + b),
-        Operation::Subtract => Ok(a - b),
-        Operation::Multiply => Ok(a * b),
-        Operation::Divide => Ok(a / b),
-        Operation::Remainder => Ok(a % b),
-        _ => Err(ILL_TYPED),
-    }
+fn to_int(value: Value) -> Outcome {
+    let number = match value {
+        Value::Int(number) => number,
+        Value::Real(real) => whole(real.get().trunc())?,
+        Value::Time(time) => time.nanos() / Time::SECOND.nanos(),
+        Value::Bool(holds) => holds.into(),
+        Value::Enum(variant) => variant.position() as i64,
+        Value::Text(_) | Value::List(_) => return Err(ILL_TYPED),
+    };
+    Ok(Value::Int(number))
+}
+
+fn to_real(value: Value) -> Outcome {
+    real(match number(value)? {
+        Number::Int(number) => number as f64,
+        Number::Real(number) => number,
+        Number::Nanos(nanos) => nanos as f64 / Time::SECOND.nanos() as f64,
+    })
+}
+
+fn items(list: Value) -> Outcome<Arc<[Value]>> {
+    let Value::List(items) = list else { return Err(ILL_TYPED) };
+    Ok(items)
+}
+
+fn first(list: Value) -> Outcome {
+    items(list)?.first().cloned().ok_or("`first` of an empty list")
+}
+
+fn rest(list: Value) -> Outcome {
+    items(list)?.get(1..).map(|rest| Value::List(rest.into())).ok_or("`rest` of an empty list")
+}
+
+fn index(list: Value, position: Value) -> Outcome {
+    let items = items(list)?;
+    let Value::Int(position) = position else { return Err(ILL_TYPED) };
+
+    let item = usize::try_from(position).ok().and_then(|position| items.get(position));
+    item.cloned().ok_or("the index is outside the list")
+}
+
+fn push(list: Value, item: Value) -> Outcome {
+    Ok(Value::List(items(list)?.iter().cloned().chain([item]).collect()))
 }
 
 fn real(value: f64) -> Outcome {

@@ -93,9 +93,7 @@ impl Message {
         let (ours, theirs) = (&events[self.event.index()], &other_events[other.event.index()]);
         let has = |(field, value): (&Field, &Value)| {
             let mut others = theirs.fields.iter().zip(&other.values);
-            others.any(|(other, given)| {
-                other.name.text == field.name.text && given.show(&other.ty) == value.show(&field.ty)
-            })
+            others.any(|(other, given)| other.name.text == field.name.text && given.is_like(value))
         };
         ours.name.text == theirs.name.text
             && ours.fields.len() == theirs.fields.len()
@@ -108,8 +106,7 @@ impl Message {
         if self.values.is_empty() {
             return event.name.to_string();
         }
-        let fields = self.values.iter().zip(&event.fields);
-        let values: Vec<String> = fields.map(|(value, field)| value.show(&field.ty)).collect();
+        let values: Vec<String> = self.values.iter().map(Value::show).collect();
         format!("{}({})", event.name, values.join(", "))
     }
 }

@@ -126,13 +126,11 @@ impl Machine {
 
     /// Its guards, the conditions of its `if` statements, and its invariants.
     pub(crate) fn decisions(&self) -> impl Iterator<Item = &Expr> {
-        let branches =
-            self.lines().flat_map(|line| line.body).flat_map(Statement::flattened).filter_map(
-                |statement| match &statement.kind {
-                    StatementKind::If { condition, .. } => Some(&**condition),
-                    _ => None,
-                },
-            );
+        let statements = self.lines().flat_map(|line| line.body).flat_map(Statement::flattened);
+        let branches = statements.filter_map(|statement| {
+            let StatementKind::If { condition, .. } = &statement.kind else { return None };
+            Some(&**condition)
+        });
         self.lines().filter_map(|line| line.guard).chain(branches).chain(&self.invariants)
     }
 
@@ -222,10 +220,8 @@ pub(crate) struct Timeout {
 
 impl Timeout {
     pub(crate) fn fixed_delay(&self) -> Option<Time> {
-        match self.delay.constant()? {
-            Value::Time(delay) => Some(*delay),
-            _ => None,
-        }
+        let Value::Time(delay) = self.delay.constant()? else { return None };
+        Some(*delay)
     }
 }
 

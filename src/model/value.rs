@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::Type;
-use crate::base::Time;
+use super::{Enum, Type};
+use crate::base::{Name, Time};
 
-/// Only values of one type are ever compared.
+/// `==` and `<` are for values of one type. [`Value::is_like`] compares those of two models.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Value {
     Bool(bool),
@@ -15,17 +15,41 @@ pub(crate) enum Value {
     Real(Real),
     Text(Arc<str>),
     Time(Time),
-    /// The variant's position.
-    Enum(u32),
+    Enum(Variant),
     List(Arc<[Value]>),
 }
 
 impl Value {
-    pub(crate) fn is_true(&self) -> bool {
-        *self == Self::Bool(true)
+    pub(crate) fn variant(of: &Arc<Enum>, position: usize) -> Self {
+        Self::Enum(Variant { of: of.clone(), position: position as u32 })
     }
 
-    /// The narrowest type that holds it. That of a variant is `Unknown`.
+    pub(crate) fn variant_named(of: &Arc<Enum>, name: &str) -> Option<Self> {
+        Some(Self::variant(of, of.names().position(|known| known == name)?))
+    }
+
+    #[inline]
+    pub(crate) fn is_true(&self) -> bool {
+        matches!(self, Self::Bool(true))
+    }
+
+    /// Whether an observer sees the same in both. A variant goes by its name.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        match self {
+            Self::Enum(ours) => {
+                matches!(other, Self::Enum(theirs) if ours.name().text == theirs.name().text)
+            }
+            Self::List(ours) => {
+                let Self::List(theirs) = other else { return false };
+                ours.len() == theirs.len() && ours.iter().zip(&**theirs).all(|(a, b)| a.is_like(b))
+            }
+            Self::Bool(_) | Self::Int(_) | Self::Real(_) | Self::Text(_) | Self::Time(_) => {
+                self == other
+            }
+        }
+    }
+
+    /// The narrowest type that holds it.
     pub(crate) fn ty(&self) -> Type {
         match self {
             Self::Bool(_) => Type::Bool,
@@ -33,14 +57,11 @@ impl Value {
             Self::Real(_) => Type::Real,
             Self::Text(_) => Type::Text,
             Self::Time(_) => Type::Time,
-            Self::Enum(_) => Type::Unknown,
-            Self::List(items) => Type::List {
-                element: items
-                    .iter()
-                    .fold(Type::Unknown, |all, item| all.joined(&item.ty()))
-                    .into(),
-                capacity: items.len(),
-            },
+            Self::Enum(variant) => Type::Enum(variant.of.clone()),
+            Self::List(items) => {
+                let element = items.iter().fold(Type::Unknown, |all, item| all.joined(&item.ty()));
+                Type::list(element, items.len())
+            }
         }
     }
 
@@ -53,7 +74,7 @@ impl Value {
                 .nanos()
                 .checked_add(steps * Time::SECOND.nanos())
                 .map(|nanos| Self::Time(Time::from_nanos(nanos))),
-            _ => None,
+            Self::Bool(_) | Self::Text(_) | Self::Enum(_) | Self::List(_) => None,
         }
     }
 
@@ -62,27 +83,81 @@ impl Value {
         match self {
             Self::Bool(holds) => vec![Self::Bool(!holds)],
             Self::Text(text) => vec![Self::Text(format!("{text}x").into())],
-            _ => [1, 7].into_iter().filter_map(|steps| self.nudged(steps)).collect(),
+            Self::Int(_) | Self::Real(_) | Self::Time(_) => {
+                [1, 7].into_iter().filter_map(|steps| self.nudged(steps)).collect()
+            }
+            Self::Enum(_) | Self::List(_) => Vec::new(),
         }
     }
 
-    /// The value as a spec would write it. Its type supplies the names of variants.
-    pub(crate) fn show(&self, ty: &Type) -> String {
-        match (self, ty) {
-            (Self::Bool(value), _) => value.to_string(),
-            (Self::Int(value), _) => value.to_string(),
-            (Self::Real(value), _) => format!("{:?}", value.get()),
-            (Self::Text(text), _) => serde_json::Value::from(&**text).to_string(),
-            (Self::Time(time), _) => time.to_string(),
-            (Self::Enum(variant), Type::Enum(of)) => {
-                of.variants.get(*variant as usize).map_or_else(|| "_".into(), ToString::to_string)
-            }
-            (Self::List(items), Type::List { element, .. }) => {
-                let items: Vec<String> = items.iter().map(|item| item.show(element)).collect();
+    /// The value as a spec would write it.
+    pub(crate) fn show(&self) -> String {
+        match self {
+            Self::Bool(value) => value.to_string(),
+            Self::Int(value) => value.to_string(),
+            Self::Real(value) => format!("{:?}", value.get()),
+            Self::Text(text) => serde_json::Value::from(&**text).to_string(),
+            Self::Time(time) => time.to_string(),
+            Self::Enum(variant) => variant.name().to_string(),
+            Self::List(items) => {
+                let items: Vec<String> = items.iter().map(Self::show).collect();
                 format!("[{}]", items.join(", "))
             }
-            (Self::Enum(_) | Self::List(_), _) => "_".to_owned(),
         }
+    }
+}
+
+/// A value of an enum. Two are equal if nothing in the language could tell them apart: they have
+/// the same name, which outputs show, and the same position, which `<` and `as int` show.
+#[derive(Clone, Debug)]
+pub(crate) struct Variant {
+    of: Arc<Enum>,
+    position: u32,
+}
+
+impl Variant {
+    pub(crate) fn of(&self) -> &Arc<Enum> {
+        &self.of
+    }
+
+    pub(crate) fn position(&self) -> usize {
+        self.position as usize
+    }
+
+    pub(crate) fn name(&self) -> &Name {
+        &self.of.variants[self.position()]
+    }
+
+    /// Whether the enum has a variant that equals it.
+    pub(crate) fn is_in(&self, of: &Arc<Enum>) -> bool {
+        Arc::ptr_eq(&self.of, of)
+            || of.variants.get(self.position()).is_some_and(|name| name.text == self.name().text)
+    }
+}
+
+impl PartialEq for Variant {
+    fn eq(&self, other: &Self) -> bool {
+        self.position == other.position && self.is_in(&other.of)
+    }
+}
+
+impl Eq for Variant {}
+
+impl Ord for Variant {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.position.cmp(&other.position).then_with(|| self.name().text.cmp(&other.name().text))
+    }
+}
+
+impl PartialOrd for Variant {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Variant {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.position.hash(state);
     }
 }
 

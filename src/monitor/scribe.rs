@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::watch::Watch;
 use super::{Columns, Position, Record};
 use crate::base::{Code, Diagnostic, Name};
-use crate::model::{Datum, Direction, Form, PartProbe, Property, SETTLED, TraceView, Type, Value};
+use crate::model::{Datum, Direction, Form, PartProbe, Property, SETTLED, TraceView, Value};
 use crate::sim::{Network, Owner, Simulator, Site};
 
 /// Where a column's value comes from.
@@ -73,7 +73,7 @@ impl<'n> Scribe<'n> {
             .or_insert_with(|| self.columns.iter().zip(&self.parts).map(cell).collect());
         self.record.fill(position, cells.iter(), |cell, text| match cell {
             Cell::Fixed(fixed) => text.push_str(fixed),
-            Cell::Field(field) => spell(&values[*field], &event.fields[*field].ty, text),
+            Cell::Field(field) => spell(&values[*field], text),
             Cell::Time => text.push_str(&position.time.unwrap_or_default().seconds()),
         });
     }
@@ -84,9 +84,7 @@ impl<'n> Scribe<'n> {
             Some((atom, variable)) => {
                 let machine = &self.network.atoms[atom].machine;
                 match variable {
-                    Some(at) => {
-                        spell(&simulator.variables_of(atom)[at], &machine.variables[at].ty, text)
-                    }
+                    Some(at) => spell(&simulator.variables_of(atom)[at], text),
                     None => text.push_str(machine.states[simulator.state_of(atom)].name.as_str()),
                 }
             }
@@ -96,13 +94,14 @@ impl<'n> Scribe<'n> {
     }
 }
 
-pub(crate) fn spell(value: &Value, ty: &Type, text: &mut String) {
-    _ = match value {
-        Value::Int(number) => write!(text, "{number}"),
-        _ => match Datum::new(value, ty) {
-            Datum::Text(plain) => text.write_str(&plain),
-            other => write!(text, "{other}"),
-        },
+pub(crate) fn spell(value: &Value, text: &mut String) {
+    if let Value::Int(number) = value {
+        _ = write!(text, "{number}");
+        return;
+    }
+    _ = match Datum::new(value) {
+        Datum::Text(plain) => text.write_str(&plain),
+        other => write!(text, "{other}"),
     };
 }
 

@@ -7,7 +7,7 @@ mod phrase;
 
 pub(crate) use self::phrase::{Phrase, Sentence};
 use crate::base::Name;
-use crate::model::{Event, Expr, ExprKind, Slot, Statement, StatementKind, Type, Value, Variable};
+use crate::model::{Event, Expr, ExprKind, Slot, Statement, StatementKind, Value, Variable};
 
 /// The names that ids stand for. The default suits what reads nothing, such as a block's time.
 #[derive(Clone, Copy, Default)]
@@ -22,9 +22,8 @@ pub(crate) struct Scope<'s> {
 }
 
 impl Scope<'_> {
-    /// `ty` is the type of its place, which tells the enum of a variant.
-    pub(crate) fn expression(self, expr: &Expr, ty: &Type) -> String {
-        self.phrase(expr, ty).text
+    pub(crate) fn expression(self, expr: &Expr) -> String {
+        self.phrase(expr).text
     }
 
     /// On one line, and without braces.
@@ -32,15 +31,13 @@ impl Scope<'_> {
         Sentence::sequence(&self.sentences(body))
     }
 
-    fn phrase(self, expr: &Expr, ty: &Type) -> Phrase {
+    fn phrase(self, expr: &Expr) -> Phrase {
         let fields = self.input.map_or(&[][..], |input| &input.fields);
         let declared = |slot: Slot| slot.declared(self.variables, fields);
-        let operands = || {
-            let types = expr.operand_types(ty, &|slot| declared(slot).1.clone());
-            expr.operands().iter().zip(types).map(|(operand, ty)| self.phrase(operand, &ty))
-        };
+        let operands = || expr.operands().iter().map(|operand| self.phrase(operand));
+
         match &expr.kind {
-            ExprKind::Value(constant) => value(constant, ty),
+            ExprKind::Value(constant) => value(constant),
             ExprKind::Read(slot) => match (slot, self.input) {
                 (Slot::Field { .. }, Some(input)) => {
                     Phrase::path(&[input.name.as_str(), declared(*slot).0.as_str()])
@@ -65,44 +62,39 @@ impl Scope<'_> {
         Some(match &statement.kind {
             StatementKind::Assign(variable, value) => {
                 let variable = &self.variables[variable.index()];
-                Sentence::assign(variable.name.as_str(), self.phrase(value, &variable.ty))
+                Sentence::assign(variable.name.as_str(), self.phrase(value))
             }
             StatementKind::Emit(output, values) => {
                 // In the graph of a process it only marks where an object moves.
                 let output = self.outputs.get(output.index())?;
-                let values = values.iter().zip(&output.fields);
-                let values = values.map(|(value, field)| self.phrase(value, &field.ty));
+                let values = values.iter().map(|value| self.phrase(value));
                 Sentence::emit(output.name.as_str(), &Vec::from_iter(values))
             }
             StatementKind::If { condition, then, otherwise } => Sentence::conditional(
-                self.phrase(condition, &Type::Bool),
+                self.phrase(condition),
                 &self.sentences(then),
                 &self.sentences(otherwise),
             ),
             StatementKind::Schedule(schedule) => Sentence::schedule(
                 self.events[schedule.event].0.as_str(),
-                schedule.delay.as_ref().map(|delay| self.phrase(delay, &Type::Time)),
-                schedule.guard.as_ref().map(|guard| self.phrase(guard, &Type::Bool)),
+                schedule.delay.as_ref().map(|delay| self.phrase(delay)),
+                schedule.guard.as_ref().map(|guard| self.phrase(guard)),
                 schedule.priority,
             ),
         })
     }
 }
 
-fn value(constant: &Value, ty: &Type) -> Phrase {
-    match (constant, ty) {
-        (Value::Bool(holds), _) => Phrase::bool(*holds),
-        (Value::Int(number), _) => Phrase::int(*number),
-        (Value::Real(real), _) => Phrase::real(real.get()),
-        (Value::Text(text), _) => Phrase::quoted(text),
-        (Value::Time(time), _) => Phrase::time(*time),
-        (Value::Enum(variant), Type::Enum(of)) => {
-            Phrase::path(&[of.name.as_str(), &of.variants[*variant as usize].to_string()])
+fn value(constant: &Value) -> Phrase {
+    match constant {
+        Value::Bool(holds) => Phrase::bool(*holds),
+        Value::Int(number) => Phrase::int(*number),
+        Value::Real(real) => Phrase::real(real.get()),
+        Value::Text(text) => Phrase::quoted(text),
+        Value::Time(time) => Phrase::time(*time),
+        Value::Enum(variant) => {
+            Phrase::path(&[variant.of().name.as_str(), variant.name().as_str()])
         }
-        // Nothing stores it or has its type, so only its position matters.
-        (Value::Enum(variant), _) => Phrase::int((*variant).into()),
-        (Value::List(items), _) => {
-            Phrase::apply("list", &Vec::from_iter(items.iter().map(|it| value(it, &ty.element()))))
-        }
+        Value::List(items) => Phrase::apply("list", &Vec::from_iter(items.iter().map(value))),
     }
 }

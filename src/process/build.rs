@@ -40,24 +40,28 @@ impl Builder {
         VarId::new(self.variables.len() - 1)
     }
 
-    pub(super) fn expr(&self, kind: ExprKind) -> Expr {
-        Expr { kind, span: self.span }
+    pub(super) fn read(&self, variable: VarId) -> Expr {
+        Expr::variable(&self.variables, variable, self.span)
     }
 
-    pub(super) fn read(&self, variable: VarId) -> Expr {
-        self.expr(ExprKind::Read(Slot::Variable(variable)))
+    pub(super) fn value(&self, value: Value) -> Expr {
+        Expr::value(value, self.span)
     }
 
     pub(super) fn int(&self, number: u64) -> Expr {
-        self.expr(ExprKind::Value(Value::Int(number.try_into().unwrap_or(i64::MAX))))
+        self.value(Value::Int(number.try_into().unwrap_or(i64::MAX)))
     }
 
     pub(super) fn real(&self, number: f64) -> Expr {
-        self.expr(ExprKind::Value(Value::Real(Real::new(number).unwrap_or_default())))
+        self.value(Value::Real(Real::new(number).unwrap_or_default()))
+    }
+
+    pub(super) fn uniform(&self, ends: Vec<Expr>) -> Expr {
+        Expr::draw(Distribution::Uniform, ends, self.span)
     }
 
     pub(super) fn apply(&self, a: Expr, operation: Operation, b: Expr) -> Expr {
-        self.expr(ExprKind::Apply(operation, vec![a, b]))
+        Expr::apply(operation, vec![a, b], self.span)
     }
 
     pub(super) fn with(&self, variable: VarId, operation: Operation, number: u64) -> Expr {
@@ -73,7 +77,7 @@ impl Builder {
     }
 
     pub(super) fn any(&self, guards: impl IntoIterator<Item = Guard>) -> Guard {
-        let never = || self.expr(ExprKind::Value(Value::Bool(false)));
+        let never = || self.value(Value::Bool(false));
         let conditions = guards.into_iter().collect::<Option<_>>()?;
         Some(self.joined(Operation::Or, conditions).unwrap_or_else(never))
     }

@@ -10,7 +10,7 @@ use super::EventGraph;
 use super::build::{Builder, Guard};
 use super::network::{Kind, Network};
 use crate::model::Operation::{Equal, GreaterOrEqual, Less, Min};
-use crate::model::{Distribution, EventId, ExprKind, Graph, Statement, StatementKind, Type, VarId};
+use crate::model::{EventId, Graph, Statement, StatementKind, Type, VarId};
 
 /// At one instant objects move as far as they can, then work ends, and last new objects arrive.
 const MOVE: i64 = 2;
@@ -360,8 +360,7 @@ impl Lowering<'_> {
                     .iter()
                     .flat_map(|&to| graph.when(self.has_room(to), vec![graph.add(pick, 1)])),
             );
-            let draw = graph
-                .expr(ExprKind::Draw(Distribution::Uniform, vec![graph.int(1), graph.read(pick)]));
+            let draw = graph.uniform(vec![graph.int(1), graph.read(pick)]);
             body.extend(graph.when(graph.is_positive(pick), vec![graph.set(pick, draw)]));
             for &to in &targets {
                 let then =
@@ -399,8 +398,7 @@ impl Lowering<'_> {
         }
         let dice = self.variable(node, "dice", Type::Real);
         let ends = vec![self.graph.real(0.0), self.graph.real(1.0)];
-        let roll =
-            self.graph.set(dice, self.graph.expr(ExprKind::Draw(Distribution::Uniform, ends)));
+        let roll = self.graph.set(dice, self.graph.uniform(ends));
         [vec![roll], self.by_halves(dice, arms)].concat()
     }
 

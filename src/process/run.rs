@@ -7,7 +7,10 @@ use std::collections::BinaryHeap;
 use super::{EventGraph, Fault};
 use crate::base::text::{grouped, listed_names};
 use crate::base::{Code, Diagnostic, IndexSet, Time, limits};
-use crate::model::{Expr, Graph, Schedule, Slot, Statement, StatementKind, Value};
+use crate::model::{
+    EventId, Expr, Graph, Host, OutOfRange, Purpose, Schedule, Slot, Statement, Value, VarId,
+    Variable, execute,
+};
 use crate::sim::Chance;
 
 /// Follows a run.
@@ -110,7 +113,8 @@ impl<'g> Run<'g> {
         (self.now, self.happened) = (time, self.happened + 1);
         self.require_progress(event)?;
         follower.begin(time, event, token);
-        self.body(&self.graph.events[event].1, event, follower)?;
+        let body = &self.graph.events[event].1;
+        execute(body, &mut Happening { run: self, event, follower })?;
         follower.end(event, &self.values);
         Ok(true)
     }
@@ -140,61 +144,6 @@ impl<'g> Run<'g> {
             .into())
     }
 
-    fn evaluate(&mut self, expr: &Expr, stream: usize) -> Result<Value, Fault> {
-        let read = |slot| match slot {
-            Slot::Variable(variable) => self.values[variable.index()].clone(),
-            _ => unreachable!("a graph reads only its variables"),
-        };
-        self.streams[stream].evaluate(expr, &read).map_err(|error| Box::new(error.into()))
-    }
-
-    fn holds(&mut self, condition: &Expr, event: usize) -> Result<bool, Fault> {
-        Ok(self.evaluate(condition, self.graph.events.len() + event)?.is_true())
-    }
-
-    fn body(
-        &mut self,
-        body: &[Statement],
-        event: usize,
-        follower: &mut impl Follower,
-    ) -> Result<(), Fault> {
-        for statement in body {
-            match &statement.kind {
-                StatementKind::Assign(variable, expr) => {
-                    let value =
-                        self.evaluate(expr, 2 * self.graph.events.len() + variable.index())?;
-                    let declared = &self.graph.variables[*variable];
-                    if !declared.ty.holds(&value) {
-                        let message = format!(
-                            "`{}` becomes {}, which is outside its type `{}`",
-                            declared.name,
-                            value.show(&declared.ty),
-                            declared.ty
-                        );
-                        let error = Diagnostic::new(Code::OutOfRange, statement.span, message);
-                        return Err(error
-                            .label(format!("at {}", self.now))
-                            .help("rule the case out with an `if`, or widen the type")
-                            .into());
-                    }
-                    follower.assigned(variable.index(), &value);
-                    self.values[variable.index()] = value;
-                }
-                StatementKind::If { condition, then, otherwise } => {
-                    let taken = if self.holds(condition, event)? { then } else { otherwise };
-                    self.body(taken, event, follower)?;
-                }
-                StatementKind::Emit(number, _) => follower.emitted(number.index()),
-                StatementKind::Schedule(schedule) => {
-                    if schedule.guard.as_ref().map_or(Ok(true), |guard| self.holds(guard, event))? {
-                        self.schedule(schedule, statement, follower.token())?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// Such a delay is 0 if it comes out below 0. For any other that is a mistake.
     fn is_drawn(&self, delay: &Expr) -> bool {
         let drawn = || self.drawn_times.get_or_init(|| self.graph.drawn_times());
@@ -204,13 +153,14 @@ impl<'g> Run<'g> {
 
     fn schedule(
         &mut self,
-        schedule: &Schedule,
         statement: &Statement,
+        schedule: &Schedule,
+        delay: Option<Value>,
         token: usize,
     ) -> Result<(), Fault> {
         let mut time = self.now;
         if let Some(expr) = &schedule.delay
-            && let Value::Time(delay) = self.evaluate(expr, schedule.event)?
+            && let Some(Value::Time(delay)) = delay
         {
             if delay < Time::ZERO && !self.is_drawn(expr) {
                 let error = Diagnostic::new(
@@ -244,5 +194,65 @@ impl<'g> Run<'g> {
             token,
         })));
         Ok(())
+    }
+}
+
+/// A run in the middle of an event's body.
+struct Happening<'h, 'g, F> {
+    run: &'h mut Run<'g>,
+    event: usize,
+    follower: &'h mut F,
+}
+
+impl<F: Follower> Host for Happening<'_, '_, F> {
+    type Error = Fault;
+
+    fn evaluate(&mut self, expr: &Expr, purpose: Purpose) -> Result<Value, Fault> {
+        let events = self.run.graph.events.len();
+        let stream = match purpose {
+            Purpose::Delay(event) => event,
+            Purpose::Condition => events + self.event,
+            Purpose::Variable(variable) => 2 * events + variable.index(),
+            Purpose::Field => unreachable!("a graph's `emit` has no fields"),
+        };
+
+        let read = |slot| {
+            let Slot::Variable(variable) = slot else {
+                unreachable!("a graph reads only its variables")
+            };
+            self.run.values[variable.index()].clone()
+        };
+        self.run.streams[stream].evaluate(expr, &read).map_err(|error| Box::new(error.into()))
+    }
+
+    fn out_of_range(&self, OutOfRange { value, place, ty, span }: OutOfRange<'_>) -> Fault {
+        let message =
+            format!("`{place}` becomes {}, which is outside its type `{ty}`", value.show());
+        Diagnostic::new(Code::OutOfRange, span, message)
+            .label(format!("at {}", self.run.now))
+            .help("rule the case out with an `if`, or widen the type")
+            .into()
+    }
+
+    fn variable(&self, variable: VarId) -> &Variable {
+        &self.run.graph.variables[variable]
+    }
+
+    fn assign(&mut self, _: &Statement, variable: VarId, value: Value) {
+        self.follower.assigned(variable.index(), &value);
+        self.run.values[variable.index()] = value;
+    }
+
+    fn emit(&mut self, _: &Statement, output: EventId) {
+        self.follower.emitted(output.index());
+    }
+
+    fn schedule(
+        &mut self,
+        statement: &Statement,
+        schedule: &Schedule,
+        delay: Option<Value>,
+    ) -> Result<(), Fault> {
+        self.run.schedule(statement, schedule, delay, self.follower.token())
     }
 }

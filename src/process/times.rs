@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use crate::base::Time;
-use crate::model::{Distribution, Expr, ExprKind, Operation, Type, Value};
+use crate::model::{Distribution, Expr, ExprKind, Operation, Value};
 use crate::notation::Scope;
 
 /// A block's time as source.
 pub(super) fn show(time: &Expr) -> String {
-    Scope::default().expression(time, &Type::Time)
+    Scope::default().expression(time)
 }
 
 pub(super) fn is_zero(time: &Expr) -> bool {
@@ -20,12 +20,12 @@ pub(super) fn normalised(expr: &Expr, known: &impl Fn(usize) -> Option<Value>) -
     let operands = expr.operands().iter().map(|operand| normalised(operand, known)).collect();
     match expr.kind {
         ExprKind::Read(crate::model::Slot::Variable(variable)) => match known(variable.index()) {
-            Some(value) => Expr { kind: ExprKind::Value(value), span: expr.span },
+            Some(value) => Expr::value_in(value, &expr.ty, expr.span),
             None => expr.clone(),
         },
         ExprKind::Draw(distribution, _) => drawn(distribution, operands, expr),
         ExprKind::Apply(operation, _) => applied(operation, operands, expr),
-        _ => expr.clone(),
+        ExprKind::Value(_) | ExprKind::Read(_) => expr.clone(),
     }
 }
 
@@ -39,7 +39,7 @@ fn applied(operation: Operation, operands: Vec<Expr>, whole: &Expr) -> Expr {
 /// The normal form of a whole delay, which is 0 where a draw takes it below 0.
 pub(super) fn of_delay(delay: &Expr, known: &impl Fn(usize) -> Option<Value>) -> Expr {
     let mut time = normalised(delay, known);
-    let zero = Expr { kind: ExprKind::Value(Value::Time(Time::ZERO)), span: delay.span };
+    let zero = Expr::value(Value::Time(Time::ZERO), delay.span);
     while let ExprKind::Apply(Operation::Max, operands) = &time.kind
         && let Some(floor) = operands.iter().position(|it| sign(it).is_some_and(Ordering::is_le))
         && operands[1 - floor].draws()
@@ -73,10 +73,7 @@ pub(super) fn of_block(time: &Expr) -> Expr {
 
 fn sign(expr: &Expr) -> Option<Ordering> {
     let value = expr.constant()?;
-    Some(value.cmp(&match value {
-        Value::Int(_) => Value::Int(0),
-        _ => value.ty().plainest(),
-    }))
+    Some(value.cmp(&expr.ty.of_arithmetic()?.plainest()))
 }
 
 /// A draw that can give only one value is that value.
@@ -90,7 +87,7 @@ fn drawn(distribution: Distribution, operands: Vec<Expr>, whole: &Expr) -> Expr 
     };
     match is_fixed && operands[0].constant().is_some() {
         true => operands[0].clone(),
-        false => Expr { kind: ExprKind::Draw(distribution, operands), span: whole.span },
+        false => Expr::draw(distribution, operands, whole.span),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Seeded chance: named streams of random numbers, and draws from distributions.
 
 use crate::base::Time;
-use crate::model::{Distribution, EvalError, Expr, ExprKind, Operation, Real, Slot, Value};
+use crate::model::{Distribution, EvalError, Evaluated, Expr, ExprKind, Real, Slot, Value};
 
 /// One stream. Each draw takes exactly one number from it and grows with that number, so two
 /// models that share a stream stay in step.
@@ -31,10 +31,13 @@ impl Chance {
 
     /// The value of a gap or a field that is sent. A time that draws and comes out below 0 is 0.
     pub(crate) fn finished(&mut self, expr: &Expr) -> Result<Value, EvalError> {
-        Ok(match self.evaluate(expr, &|_| unreachable!("a stimulus reads nothing"))? {
-            Value::Time(time) if expr.draws() => Value::Time(time.max(Time::ZERO)),
-            value => value,
-        })
+        let value = self.evaluate(expr, &|_| unreachable!("a stimulus reads nothing"))?;
+        if let Value::Time(time) = value
+            && expr.draws()
+        {
+            return Ok(Value::Time(time.max(Time::ZERO)));
+        }
+        Ok(value)
     }
 
     /// The value of an expression that may draw. `read` supplies its variables.
@@ -52,22 +55,26 @@ impl Chance {
                 quantile(*distribution, &arguments, self.unit())
                     .map_err(|cause| EvalError { span: expr.span, cause })
             }
-            ExprKind::Apply(Operation::If, operands) if expr.draws() => {
-                let holds = self.evaluate(&operands[0], read)?.is_true();
-                self.evaluate(&operands[if holds { 1 } else { 2 }], read)
-            }
             ExprKind::Apply(operation, operands) if expr.draws() => {
-                let mut drawn = Vec::new();
-                for operand in operands {
-                    let value = self.evaluate(operand, read)?;
-                    match (operation, value.is_true()) {
-                        (Operation::And, false) | (Operation::Or, true) => return Ok(value),
-                        _ => drawn.push(Expr { kind: ExprKind::Value(value), span: operand.span }),
-                    }
+                // An operand that is not evaluated must take no number from the stream.
+                let mut drawn: Vec<Expr> = Vec::new();
+                for (position, operand) in operands.iter().enumerate() {
+                    let is_needed = match operation.evaluates(position) {
+                        Evaluated::Always => true,
+                        Evaluated::IfFirstIs(wanted) => {
+                            drawn[0].constant() == Some(&Value::Bool(wanted))
+                        }
+                    };
+                    let value = if is_needed {
+                        self.evaluate(operand, read)?
+                    } else {
+                        operand.ty.plainest()
+                    };
+                    drawn.push(Expr::value_in(value, &operand.ty, operand.span));
                 }
-                Expr { kind: ExprKind::Apply(*operation, drawn), span: expr.span }.eval(read)
+                Expr::apply(*operation, drawn, expr.span).eval(read)
             }
-            _ => expr.eval(read),
+            ExprKind::Value(_) | ExprKind::Read(_) | ExprKind::Apply(..) => expr.eval(read),
         }
     }
 }

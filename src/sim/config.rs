@@ -53,9 +53,7 @@ impl Config {
             let state = &atom.machine.states[part.state].name;
             let values = atom.machine.variables.iter().zip(&self.variables[atom.variables.clone()]);
             let values: Vec<String> = values
-                .map(|(variable, value)| {
-                    format!("{} = {}", variable.name, value.show(&variable.ty))
-                })
+                .map(|(variable, value)| format!("{} = {}", variable.name, value.show()))
                 .collect();
             let owner =
                 if atom.path.is_empty() { String::new() } else { format!("{} is ", atom.path) };

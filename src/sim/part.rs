@@ -1,7 +1,7 @@
 //! What one machine does: choosing a line, running its body, and entering a state.
 
 use super::Halt;
-use crate::base::{Code, Diagnostic, Name, Span, Time};
+use crate::base::{Code, Diagnostic, Span, Time};
 use crate::model::*;
 
 /// The value of a slot in a machine's line.
@@ -64,20 +64,21 @@ pub(super) fn choose_timeout(
         }
     }
     let Some(position) = chosen else { return Ok(None) };
-    let delay = &state.timeouts[position].delay;
-    let value = match delay.constant() {
-        Some(Value::Time(time)) => Value::Time(*time),
-        _ => delay.eval(&reader(variables, &[]))?,
+    let timeout = &state.timeouts[position];
+    let delay = match timeout.fixed_delay() {
+        Some(delay) => Value::Time(delay),
+        None => timeout.delay.eval(&reader(variables, &[]))?,
     };
-    match value {
-        Value::Time(time) if time >= Time::ZERO => Ok(Some((position, time))),
-        negative => {
-            let message = format!("this delay is negative: {}", negative.show(&Type::Time));
-            Err(Diagnostic::new(Code::OutOfRange, delay.span, message)
-                .help("keep it from going below 0, as with `max(delay, 0)`")
-                .into())
-        }
+
+    if let Value::Time(time) = delay
+        && time >= Time::ZERO
+    {
+        return Ok(Some((position, time)));
     }
+    let message = format!("this delay is negative: {}", delay.show());
+    Err(Diagnostic::new(Code::OutOfRange, timeout.delay.span, message)
+        .help("keep it from going below 0, as with `max(delay, 0)`")
+        .into())
 }
 
 /// The error for two lines that hold together.
@@ -92,60 +93,63 @@ pub(crate) fn overlap(state: &State, earlier: Span, later: Span) -> Diagnostic {
     .help("no line wins by coming first: make their guards or windows exclude each other")
 }
 
-/// Runs a body. Each output's values are appended to `sent`, and `tell` hears of them and of
-/// each assigned value.
-pub(super) fn run(
-    machine: &Machine,
-    body: &[Statement],
-    (variables, fields): (&mut [Value], &[Value]),
-    sent: &mut Vec<Value>,
-    tell: &mut impl FnMut(&Statement, &[Value]),
-) -> Result<(), Halt> {
-    for statement in body {
-        match &statement.kind {
-            StatementKind::Assign(variable, expr) => {
-                let (value, declared) =
-                    (expr.eval(&reader(variables, fields))?, &machine.variables[*variable]);
-                variables[variable.index()] =
-                    fitted(value, &declared.name, &declared.ty, statement.span)?;
-                tell(statement, std::slice::from_ref(&variables[variable.index()]));
-            }
-            StatementKind::Emit(output, exprs) => {
-                for (expr, field) in exprs.iter().zip(&machine.interface.outputs[*output].fields) {
-                    sent.push(fitted(
-                        expr.eval(&reader(variables, fields))?,
-                        &field.name,
-                        &field.ty,
-                        expr.span,
-                    )?);
-                }
-                tell(statement, &sent[sent.len() - exprs.len()..]);
-            }
-            StatementKind::If { condition, then, otherwise } => {
-                let branch =
-                    if condition.holds(&reader(variables, fields))? { then } else { otherwise };
-                run(machine, branch, (variables, fields), sent, tell)?;
-            }
-            StatementKind::Schedule(_) => unreachable!("only a graph schedules"),
-        }
-    }
-    Ok(())
+/// A machine in the middle of a line's body.
+pub(super) struct Firing<'f, T> {
+    pub machine: &'f Machine,
+    pub variables: &'f mut [Value],
+    pub fields: &'f [Value],
+    /// Each output's values are appended here.
+    pub sent: &'f mut Vec<Value>,
+    /// Hears of each assigned value, and of each output's values.
+    pub tell: T,
 }
 
-#[inline]
-fn fitted(value: Value, place: &Name, ty: &Type, span: Span) -> Result<Value, Halt> {
-    if ty.holds(&value) {
-        return Ok(value);
+impl<T: FnMut(&Statement, &[Value])> Host for Firing<'_, T> {
+    type Error = Halt;
+
+    #[inline]
+    fn evaluate(&mut self, expr: &Expr, _: Purpose) -> Result<Value, Halt> {
+        Ok(expr.eval(&reader(self.variables, self.fields))?)
     }
-    let error = Diagnostic::new(
-        Code::OutOfRange,
-        span,
-        format!("`{place}` gets the value {}, which is outside its type", value.show(ty)),
-    )
-    .label("this goes too far")
-    .related(place.span, format!("`{place}` is declared as `{ty}`"))
-    .help("widen the type, or keep the value inside it with a guard, `min` or `%`");
-    Err(error.into())
+
+    #[cold]
+    fn out_of_range(&self, OutOfRange { value, place, ty, span }: OutOfRange<'_>) -> Halt {
+        let message =
+            format!("`{place}` gets the value {}, which is outside its type", value.show());
+        Diagnostic::new(Code::OutOfRange, span, message)
+            .label("this goes too far")
+            .related(place.span, format!("`{place}` is declared as `{ty}`"))
+            .help("widen the type, or keep the value inside it with a guard, `min` or `%`")
+            .into()
+    }
+
+    fn variable(&self, variable: VarId) -> &Variable {
+        &self.machine.variables[variable]
+    }
+
+    fn assign(&mut self, statement: &Statement, variable: VarId, value: Value) {
+        let stored = &mut self.variables[variable.index()];
+        *stored = value;
+        (self.tell)(statement, std::slice::from_ref(stored));
+    }
+
+    fn fields(&self, output: EventId) -> &[Field] {
+        &self.machine.interface.outputs[output].fields
+    }
+
+    fn push_field(&mut self, value: Value) {
+        self.sent.push(value);
+    }
+
+    #[inline]
+    fn emit(&mut self, statement: &Statement, output: EventId) {
+        let first = self.sent.len() - self.fields(output).len();
+        (self.tell)(statement, &self.sent[first..]);
+    }
+
+    fn schedule(&mut self, _: &Statement, _: &Schedule, _: Option<Value>) -> Result<(), Halt> {
+        unreachable!("only a graph schedules")
+    }
 }
 
 /// `cause` is the line that has just fired, if the machine has got past its start.
@@ -159,9 +163,7 @@ pub(super) fn check_invariants(
         if !invariant.holds(&reader(variables, &[]))? {
             let values = machine.variables.iter().zip(variables);
             let values: Vec<String> = values
-                .map(|(variable, value)| {
-                    format!("{} = {}", variable.name, value.show(&variable.ty))
-                })
+                .map(|(variable, value)| format!("{} = {}", variable.name, value.show()))
                 .collect();
             let error = Diagnostic::new(
                 Code::BrokenInvariant,

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::network::Target;
-use super::part::{check_invariants, choose_reaction, choose_timeout, run};
+use super::part::{Firing, check_invariants, choose_reaction, choose_timeout};
 use super::progress::{Repetition, zero_time_loop};
 use super::{Config, Halt, Network, Observer, Owner, PartConfig, Site};
 use crate::base::{Time, limits};
-use crate::model::{Direction, EventId, LineId, Message, StateId, Value};
+use crate::model::{Direction, EventId, LineId, Message, StateId, Statement, Value, execute};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Running {
@@ -406,7 +406,7 @@ impl<'n> Simulator<'n> {
             suspects.insert((atom, id));
         }
         let Queue { messages, values } = &mut self.queue;
-        run(&place.machine, line.body, (variables, fields), values, &mut |statement, values| {
+        let tell = |statement: &Statement, values: &[Value]| {
             observer.ran(atom, statement, values);
             let Some(event) = statement.output() else { return };
             if !place.path.is_empty() {
@@ -414,8 +414,11 @@ impl<'n> Simulator<'n> {
                 observer.passed(now, Site { owner, direction: Direction::Output, event }, values);
             }
             messages.push((network.output_route(atom, event) as u32, values.len() as u32));
-        })?;
-        check_invariants(&place.machine, variables, Some(line.span))?;
+        };
+        let machine = &*place.machine;
+        execute(line.body, &mut Firing { machine, variables, fields, sent: values, tell })?;
+
+        check_invariants(machine, variables, Some(line.span))?;
         line.target.map_or(Ok(()), |target| self.enter(atom, target, observer))
     }
 

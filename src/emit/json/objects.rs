@@ -45,9 +45,7 @@ impl<'r> Record<'r> {
             event: [entry.name, entry.verb.suffix()].concat(),
             block: entry.object.map(|_| entry.name),
             fields: Fields(
-                fields
-                    .map(|(it, value)| (it.name.text.clone(), Datum::new(value, &it.ty)))
-                    .collect(),
+                fields.map(|(it, value)| (it.name.text.clone(), Datum::new(value))).collect(),
             ),
         }
     }

@@ -134,7 +134,7 @@ impl Observer for TraceWriter<'_> {
         };
         for (position, Atom { machine, path, .. }) in self.network.atoms.iter().enumerate() {
             let state = simulator.state_of(position);
-            if is_new(Value::Enum(state.index() as u32)) {
+            if is_new(Value::Int(state.index() as i64)) {
                 changed.push((
                     part_column(path, None).into(),
                     Datum::Text(machine.states[state].name.text.clone()),
@@ -145,7 +145,7 @@ impl Observer for TraceWriter<'_> {
                 if is_new(value.clone()) {
                     changed.push((
                         part_column(path, Some(variable.name.as_str())).into(),
-                        Datum::new(value, &variable.ty),
+                        Datum::new(value),
                     ));
                 }
             }

@@ -11,7 +11,7 @@ use super::text;
 use crate::base::text::{counted, grouped};
 use crate::base::{IndexMap, Sources, Window};
 use crate::explore::dependencies::{Dependency, Through};
-use crate::model::{Line, Machine, StateId, Type};
+use crate::model::{Line, Machine, StateId};
 use crate::notation::Scope;
 
 /// Inputs that are listed before one effect.
@@ -21,7 +21,7 @@ const MOST_INPUTS: usize = 12;
 pub(super) fn with_arguments(machine: &Machine) -> String {
     let arguments = machine.arguments.iter();
     let arguments: Vec<String> =
-        arguments.map(|it| format!("{} = {}", it.name, it.value.show(&it.ty))).collect();
+        arguments.map(|it| format!("{} = {}", it.name, it.value.show())).collect();
     match arguments[..] {
         [] => machine.name.to_string(),
         _ => format!("{}({})", machine.name, arguments.join(", ")),
@@ -128,7 +128,7 @@ fn state_node(machine: &Machine, id: StateId, is_timed: bool, marks: &Marks) -> 
     let mut rows = text::name(state.name.as_str());
     if is_timed {
         let mut lifetimes: Vec<String> =
-            state.timeouts.iter().map(|it| scope.expression(&it.delay, &Type::Time)).collect();
+            state.timeouts.iter().map(|it| scope.expression(&it.delay)).collect();
         lifetimes.dedup();
         // A lone guard can fail. Several may cover every case, and their edges say so.
         let may_rest = matches!(&state.timeouts[..], [only] if only.guard.is_some());
@@ -151,10 +151,10 @@ fn trigger(machine: &Machine, line: &Line<'_>) -> String {
         Some(input) => input.name.to_string(),
         None => {
             let delay = &state.timeouts[position - state.reactions.len()].delay;
-            format!("after {}", scope.expression(delay, &Type::Time))
+            format!("after {}", scope.expression(delay))
         }
     };
-    text.extend(line.guard.map(|guard| format!(" if {}", scope.expression(guard, &Type::Bool))));
+    text.extend(line.guard.map(|guard| format!(" if {}", scope.expression(guard))));
     let window = state.reactions.get(position).map(|reaction| reaction.window);
     text.extend(window.filter(|it| *it != Window::ALWAYS).map(during));
     text

@@ -6,7 +6,7 @@ use super::marks::Marks;
 use super::statements;
 use super::text::{self, Row};
 use crate::base::IndexSet;
-use crate::model::{BlockKind, Expr, Graph, Process, Statement, StatementKind, Type};
+use crate::model::{BlockKind, Expr, Graph, Process, Statement, StatementKind};
 use crate::notation::Scope;
 
 pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
@@ -32,9 +32,7 @@ pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
 }
 
 fn described(kind: &BlockKind) -> (Shape, &'static str, Vec<String>) {
-    let time = |name: &str, it: &Expr| {
-        Some(format!("{name} {}", Scope::default().expression(it, &Type::Time)))
-    };
+    let time = |name: &str, it: &Expr| Some(format!("{name} {}", Scope::default().expression(it)));
     let bound = |name: &str, it: &Option<u64>| {
         Some(format!("{name} {}", it.map_or("unlimited".to_owned(), |it| it.to_string())))
     };
@@ -92,18 +90,14 @@ fn schedules(
         match &statement.kind {
             StatementKind::If { condition, then, otherwise } => {
                 for (word, branch) in [("if", then), ("unless", otherwise)] {
-                    conditions.push(format!("{word} {}", scope.expression(condition, &Type::Bool)));
+                    conditions.push(format!("{word} {}", scope.expression(condition)));
                     schedules(scope, from, branch, conditions, edges);
                     conditions.pop();
                 }
             }
             StatementKind::Schedule(it) => {
-                let delay = it
-                    .delay
-                    .iter()
-                    .map(|it| format!("after {}", scope.expression(it, &Type::Time)));
-                let guard =
-                    it.guard.iter().map(|it| format!("if {}", scope.expression(it, &Type::Bool)));
+                let delay = it.delay.iter().map(|it| format!("after {}", scope.expression(it)));
+                let guard = it.guard.iter().map(|it| format!("if {}", scope.expression(it)));
                 let priority = (it.priority != 0).then(|| format!("priority {}", it.priority));
                 let words: IndexSet<String> =
                     delay.chain(conditions.iter().cloned()).chain(guard).collect();

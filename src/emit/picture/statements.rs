@@ -2,7 +2,7 @@
 
 use super::canvas::Ink;
 use super::text::{self, Row};
-use crate::model::{Statement, StatementKind, Type, Value};
+use crate::model::{Statement, StatementKind, Value};
 use crate::notation::Scope;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -23,9 +23,8 @@ pub(super) fn effects(scope: Scope<'_>, body: &[Statement], depth: usize) -> Vec
             }
             StatementKind::Emit(output, values) => {
                 let Some(output) = scope.outputs.get(output.index()) else { continue };
-                let values = values.iter().zip(&output.fields);
-                let values: Vec<_> =
-                    values.map(|(it, field)| scope.expression(it, &field.ty)).collect();
+
+                let values: Vec<_> = values.iter().map(|it| scope.expression(it)).collect();
                 let mut text = format!("/ {}", output.name);
                 text.extend((!values.is_empty()).then(|| format!("({})", values.join(", "))));
                 found.push(effect(true, text));
@@ -35,7 +34,7 @@ pub(super) fn effects(scope: Scope<'_>, body: &[Statement], depth: usize) -> Vec
                     found.extend(effects(scope, if holds { then } else { otherwise }, depth));
                     continue;
                 }
-                let condition = scope.expression(condition, &Type::Bool);
+                let condition = scope.expression(condition);
                 let [then, otherwise] = [then, otherwise].map(|it| effects(scope, it, depth + 1));
                 let other = if then.is_empty() {
                     format!("unless {condition}:")

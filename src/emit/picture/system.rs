@@ -6,7 +6,7 @@ use super::machine::with_arguments;
 use super::marks::Marks;
 use super::text;
 use crate::base::text::counted;
-use crate::model::{Event, Experiment, Form, Model, System, Timing, Type};
+use crate::model::{Event, Experiment, Form, Model, System, Timing};
 use crate::notation::Scope;
 
 pub(crate) fn parts(system: &System, marks: &Marks) -> Diagram {
@@ -67,7 +67,7 @@ pub(crate) fn frame(experiment: &Experiment, marks: &Marks) -> Diagram {
         };
         let timing = match &stimulus.timing {
             Timing::Every(gap) => {
-                format!("every {}", Scope::default().expression(gap, &Type::Time))
+                format!("every {}", Scope::default().expression(gap))
             }
             Timing::At(times) => format!("at {}", crate::base::text::listed(times, "and")),
         };

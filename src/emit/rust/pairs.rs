@@ -25,7 +25,7 @@ pub(crate) fn tests(
     for plan in plans {
         _ = writeln!(code, "    Test({}, &[", string_literal(plan.name.as_str()));
         for (leg, step, span) in plan.steps() {
-            let action = action(step, interface, &types).ok_or_else(|| {
+            let action = action(step, &types).ok_or_else(|| {
                 Error::new(format!(
                     "{}: Rust's `Duration` cannot hold a negative time",
                     sources.place(span)
@@ -46,7 +46,7 @@ pub(crate) fn tests(
     Ok(code + "];\n\n" + &super::suite::test_macro(module, &groups, plans.len()))
 }
 
-fn action(step: &PlannedStep, interface: &Interface, types: &Types<'_>) -> Option<String> {
+fn action(step: &PlannedStep, types: &Types<'_>) -> Option<String> {
     Some(match step {
         PlannedStep::Send { input, after } => format!(
             "Action::Send({}, || {})",
@@ -60,23 +60,17 @@ fn action(step: &PlannedStep, interface: &Interface, types: &Types<'_>) -> Optio
             } else {
                 format!("Some({})", duration(*high))
             };
-            format!(
-                "Action::Expect({}, {high}, |seen| {})",
-                duration(*low),
-                test(output, interface, types)?
-            )
+            format!("Action::Expect({}, {high}, |seen| {})", duration(*low), test(output, types)?)
         }
     })
 }
 
-fn test(output: &MessagePattern, interface: &Interface, types: &Types<'_>) -> Option<String> {
+fn test(output: &MessagePattern, types: &Types<'_>) -> Option<String> {
     let (mut bindings, mut tests) = (Vec::new(), Vec::new());
-    for (at, (value, field)) in
-        output.values.iter().zip(&interface.outputs[output.event].fields).enumerate()
-    {
+    for (at, value) in output.values.iter().enumerate() {
         bindings.push(value.as_ref().map_or("_".to_owned(), |_| format!("f{at}")));
         if let Some(value) = value {
-            tests.push(format!("*f{at} == {}", types.value(value, &field.ty)?));
+            tests.push(format!("*f{at} == {}", types.value(value)?));
         }
     }
     let guard =

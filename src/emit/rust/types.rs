@@ -114,26 +114,25 @@ impl<'i> Types<'i> {
         self.enums.iter().find(|(known, ..)| known == of).expect("every enum was collected")
     }
 
+    /// Whether the generated code has the enum. It has those of fields and variables.
+    pub(crate) fn declares(&self, of: &Arc<Enum>) -> bool {
+        self.enums.iter().any(|(known, ..)| known == of)
+    }
+
     /// `None` for a negative time, which a `Duration` cannot hold.
-    pub(crate) fn value(&self, value: &Value, ty: &Type) -> Option<String> {
-        Some(match (value, ty) {
-            (Value::Text(text), _) => format!("String::from({})", string_literal(text)),
-            (Value::Time(time), _) => duration(Some(*time).filter(|time| *time >= Time::ZERO)?),
-            (Value::Enum(variant), Type::Enum(of)) => {
-                let (_, name, variants) = self.enumeration(of);
-                format!("{name}::{}", variants[*variant as usize])
+    pub(crate) fn value(&self, value: &Value) -> Option<String> {
+        Some(match value {
+            Value::Text(text) => format!("String::from({})", string_literal(text)),
+            Value::Time(time) => duration(Some(*time).filter(|time| *time >= Time::ZERO)?),
+            Value::Enum(variant) => {
+                let (_, name, variants) = self.enumeration(variant.of());
+                format!("{name}::{}", variants[variant.position()])
             }
-            (Value::List(items), Type::List { element, .. }) => {
-                format!(
-                    "vec![{}]",
-                    items
-                        .iter()
-                        .map(|item| self.value(item, element))
-                        .collect::<Option<Vec<_>>>()?
-                        .join(", ")
-                )
+            Value::List(items) => {
+                let items = items.iter().map(|item| self.value(item));
+                format!("vec![{}]", items.collect::<Option<Vec<_>>>()?.join(", "))
             }
-            _ => value.show(ty),
+            Value::Bool(_) | Value::Int(_) | Value::Real(_) => value.show(),
         })
     }
 
@@ -158,10 +157,8 @@ impl<'i> Types<'i> {
     }
 
     pub(crate) fn message(&self, direction: Direction, message: &Message) -> Option<String> {
-        let fields =
-            self.interface.events(direction)[message.event].fields.iter().zip(&message.values);
         let values: Vec<String> =
-            fields.map(|(field, value)| self.value(value, &field.ty)).collect::<Option<_>>()?;
+            message.values.iter().map(|value| self.value(value)).collect::<Option<_>>()?;
         Some(self.construct(direction, message.event.index(), &values))
     }
 

@@ -72,7 +72,7 @@ impl<'u> Translation<'u> {
         let mut accept = |values: &[Exact]| {
             let row = read.iter().map(|&slot| {
                 self.decode(
-                    &Expr { kind: ExprKind::Read(slot), span },
+                    &Expr::read(slot, self.unknowns.ty(slot).clone(), span),
                     self.unknowns.ty(slot),
                     values,
                 )
@@ -108,7 +108,10 @@ impl<'u> Translation<'u> {
             Type::Bool => Value::Bool(!number.is_zero()),
             Type::Real => Value::Real(Real::new(*number.numer() as f64 / *number.denom() as f64)?),
             Type::Time => Value::Time(Time::from_nanos(whole()?)),
-            Type::Enum(_) => Value::Enum(whole()? as u32),
+            Type::Enum(of) => Value::variant(
+                of,
+                usize::try_from(whole()?).ok().filter(|&at| at < of.variants.len())?,
+            ),
             Type::Text => Value::Text(
                 self.texts
                     .get_index(whole()? as usize)
@@ -119,10 +122,6 @@ impl<'u> Translation<'u> {
         })
     }
 
-    fn type_of(&self, expr: &Expr) -> Type {
-        expr.ty(&|slot| self.unknowns.ty(slot).clone())
-    }
-
     fn formula(&mut self, condition: &Expr, holds: bool) -> Option<Formula> {
         use Operation::*;
         let both = |a, b| if holds { Formula::All(vec![a, b]) } else { Formula::Any(vec![a, b]) };
@@ -130,9 +129,9 @@ impl<'u> Translation<'u> {
         let ExprKind::Apply(operation, operands) = &condition.kind else {
             return self.flag(condition, holds);
         };
-        let is_number = |ty: Type| {
+        let is_number = |ty: &Type| {
             !matches!(ty, Type::List { .. } | Type::Bool)
-                && (ty != Type::Text || matches!(operation, Equal | NotEqual))
+                && (*ty != Type::Text || matches!(operation, Equal | NotEqual))
         };
         Some(match (*operation, &operands[..]) {
             (Not, [a]) => self.formula(a, !holds)?,
@@ -141,7 +140,7 @@ impl<'u> Translation<'u> {
             (If, [c, a, b]) => {
                 self.choice(c, |own| own.formula(a, holds), |own| own.formula(b, holds))?
             }
-            (Equal | NotEqual, [a, b]) if self.type_of(a) == Type::Bool => {
+            (Equal | NotEqual, [a, b]) if a.ty == Type::Bool => {
                 let agrees = holds == (*operation == Equal);
                 self.choice(a, |own| own.formula(b, agrees), |own| own.formula(b, !agrees))?
             }
@@ -153,7 +152,7 @@ impl<'u> Translation<'u> {
             {
                 self.formula(&item_by_item(list, known), holds)?
             }
-            (_, [a, b]) if operation.is_comparison() && is_number(self.type_of(a)) => {
+            (_, [a, b]) if operation.is_comparison() && is_number(&a.ty) => {
                 let (a, b) = (self.sum(a)?, self.sum(b)?);
                 match operation {
                     Equal => both(order(&a, &b, false, holds)?, order(&b, &a, false, holds)?),
@@ -177,19 +176,18 @@ impl<'u> Translation<'u> {
         otherwise: impl FnOnce(&mut Self) -> Option<Formula>,
     ) -> Option<Formula> {
         // Each condition is written twice, so nesting them would double the formula at each level.
-        let flag =
-            match condition.operands().iter().any(|operand| self.type_of(operand) == Type::Bool) {
-                true => self.defined(condition, &Type::Bool, |own, flag| {
-                    let side = |own: &mut Self, holds| {
-                        Some(Formula::All(vec![
-                            own.formula(condition, holds)?,
-                            equal(flag, &Sum::constant(i128::from(holds)))?,
-                        ]))
-                    };
-                    Some(Formula::Any(vec![side(own, true)?, side(own, false)?]))
-                }),
-                false => None,
-            };
+        let flag = match condition.operands().iter().any(|operand| operand.ty == Type::Bool) {
+            true => self.defined(condition, &Type::Bool, |own, flag| {
+                let side = |own: &mut Self, holds| {
+                    Some(Formula::All(vec![
+                        own.formula(condition, holds)?,
+                        equal(flag, &Sum::constant(i128::from(holds)))?,
+                    ]))
+                };
+                Some(Formula::Any(vec![side(own, true)?, side(own, false)?]))
+            }),
+            false => None,
+        };
         let given = |own: &mut Self, holds| {
             flag.as_ref().map_or_else(
                 || own.formula(condition, holds),
@@ -204,14 +202,13 @@ impl<'u> Translation<'u> {
 
     fn sum(&mut self, expr: &Expr) -> Option<Sum> {
         use Operation::*;
-        let ty = self.type_of(expr);
+        let ty = expr.ty.clone();
         let (operation, operands) = match &expr.kind {
             ExprKind::Value(value) => return self.number(value).map(Sum::constant),
             ExprKind::Apply(operation, operands) => (*operation, operands.as_slice()),
             _ => return self.opaque(expr, &ty),
         };
-        let is_exact =
-            |own: &Self, other: &Expr| ty == Type::Real || own.type_of(other) != Type::Real;
+        let is_exact = |other: &Expr| ty == Type::Real || other.ty != Type::Real;
         match (operation, operands) {
             (Subtract, [a, b]) if a == b => Some(Sum::default()),
             (Add | Subtract, [a, b]) => {
@@ -221,14 +218,12 @@ impl<'u> Translation<'u> {
             }
             (Negate, [a]) => self.sum(a)?.times(-1),
             (Multiply, [a, known] | [known, a])
-                if known.constant().is_some() && is_exact(self, known) && is_exact(self, a) =>
+                if known.constant().is_some() && is_exact(known) && is_exact(a) =>
             {
                 let factor = self.sum(known)?.constant;
                 self.scaled(expr, a, factor)
             }
-            (Divide | Remainder, [a, known])
-                if known.constant().is_some() && is_exact(self, known) =>
-            {
+            (Divide | Remainder, [a, known]) if known.constant().is_some() && is_exact(known) => {
                 let divisor = self.sum(known)?.constant;
                 match (operation, &ty) {
                     _ if divisor.is_zero() => self.opaque(expr, &ty),
@@ -260,20 +255,20 @@ impl<'u> Translation<'u> {
                 vec![a.clone(), apply(Negate, vec![a.clone()], expr.span)],
                 expr.span,
             )),
-            (ToReal, [a]) if self.type_of(a) == Type::Time => {
+            (ToReal, [a]) if a.ty == Type::Time => {
                 self.scaled(expr, a, Exact::new(1, Time::SECOND.nanos().into()))
             }
-            (ToReal, [a]) if self.type_of(a) == Type::Real => self.sum(a),
+            (ToReal, [a]) if a.ty == Type::Real => self.sum(a),
             (ToReal, [a]) => self.whole_as_real(expr, a),
-            (ToInt, [a]) if self.type_of(a) == Type::Time => {
+            (ToInt, [a]) if a.ty == Type::Time => {
                 self.quotient(expr, a, i128::from(Time::SECOND.nanos()).into())
             }
-            (ToInt, [a]) if self.type_of(a) == Type::Bool => self.sum(&apply(
+            (ToInt, [a]) if a.ty == Type::Bool => self.sum(&apply(
                 If,
                 vec![a.clone(), value(Value::Int(1), a.span), value(Value::Int(0), a.span)],
                 a.span,
             )),
-            (ToInt, [a]) if self.type_of(a) != Type::Real => self.sum(a),
+            (ToInt, [a]) if a.ty != Type::Real => self.sum(a),
             (First, [list]) => self.sum(&apply(
                 Index,
                 vec![list.clone(), value(Value::Int(0), expr.span)],
@@ -291,7 +286,7 @@ impl<'u> Translation<'u> {
 
     /// The value of `expr`, which without rounding is `exact`, and whose error grows with `sizes`.
     fn rounded(&mut self, expr: &Expr, exact: Sum, sizes: &[Sum]) -> Option<Sum> {
-        let is_real = self.type_of(expr) == Type::Real;
+        let is_real = expr.ty == Type::Real;
         self.has_real_arithmetic |= is_real;
         if !(is_real && self.allows_rounding) {
             return Some(exact);
@@ -316,7 +311,7 @@ impl<'u> Translation<'u> {
 
     fn length(&mut self, expr: &Expr, list: &Expr) -> Option<Sum> {
         let of = |list: &Expr| apply(Operation::Len, vec![list.clone()], list.span);
-        match (&list.kind, self.type_of(list)) {
+        match (&list.kind, list.ty.clone()) {
             (ExprKind::Apply(Operation::List, items), _) => {
                 Some(Sum::constant(items.len() as i128))
             }
@@ -395,7 +390,7 @@ impl<'u> Translation<'u> {
             Value::Bool(holds) => i128::from(*holds).into(),
             Value::Int(number) => i128::from(*number).into(),
             Value::Time(time) => i128::from(time.nanos()).into(),
-            Value::Enum(variant) => i128::from(*variant).into(),
+            Value::Enum(variant) => (variant.position() as i128).into(),
             Value::Text(text) => (self.texts.insert_full(text.clone()).0 as i128).into(),
             Value::Real(real) => {
                 // Its shortest decimal, which keeps the order of floats and makes 0.1 a tenth.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Seconds, Writer};
-use crate::model::{Expr, ExprKind, Field, Slot, Type, Value, Variable};
+use crate::model::{Expr, ExprKind, Field, Slot, Value, Variable};
 
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -55,30 +55,27 @@ impl<'s> Scope<'s> {
 }
 
 impl Writer {
-    pub(super) fn value(&mut self, value: &Value, ty: &Type) -> Expression {
-        match (value, ty) {
-            (Value::Bool(holds), _) => Expression::Bool(*holds),
-            (Value::Int(number), _) => Expression::Int(*number),
-            (Value::Real(real), _) => Expression::Real(real.get()),
-            (Value::Text(text), _) => Expression::Text(text.to_string()),
-            (Value::Time(time), _) => Expression::Time(Seconds(*time)),
-            (Value::Enum(variant), Type::Enum(of)) => Expression::Variant {
-                r#enum: self.enumeration(of),
-                name: of.variants[*variant as usize].to_string(),
+    pub(super) fn value(&mut self, value: &Value) -> Expression {
+        match value {
+            Value::Bool(holds) => Expression::Bool(*holds),
+            Value::Int(number) => Expression::Int(*number),
+            Value::Real(real) => Expression::Real(real.get()),
+            Value::Text(text) => Expression::Text(text.to_string()),
+            Value::Time(time) => Expression::Time(Seconds(*time)),
+            Value::Enum(variant) => Expression::Variant {
+                r#enum: self.enumeration(variant.of()),
+                name: variant.name().to_string(),
             },
-            // Nothing stores it or has its type, so only its position matters.
-            (Value::Enum(variant), _) => Expression::Int((*variant).into()),
-            (Value::List(items), _) => Expression::Apply {
+            Value::List(items) => Expression::Apply {
                 operator: "list".into(),
-                operands: items.iter().map(|item| self.value(item, &ty.element())).collect(),
+                operands: items.iter().map(|item| self.value(item)).collect(),
             },
         }
     }
 
-    pub(super) fn expression(&mut self, expr: &Expr, ty: &Type, scope: Scope<'_>) -> Expression {
-        let of_slot = |slot: Slot| slot.declared(scope.variables, scope.fields).1.clone();
+    pub(super) fn expression(&mut self, expr: &Expr, scope: Scope<'_>) -> Expression {
         match &expr.kind {
-            ExprKind::Value(value) => self.value(value, ty),
+            ExprKind::Value(value) => self.value(value),
             ExprKind::Read(slot @ Slot::Variable(_)) => {
                 Expression::Variable(slot.declared(scope.variables, &[]).0.to_string())
             }
@@ -86,10 +83,7 @@ impl Writer {
                 Expression::Field(slot.declared(&[], scope.fields).0.to_string())
             }
             ExprKind::Apply(operation, operands) => {
-                let operands = operands
-                    .iter()
-                    .zip(expr.operand_types(ty, &of_slot))
-                    .map(|(operand, ty)| self.expression(operand, &ty, scope));
+                let operands = operands.iter().map(|operand| self.expression(operand, scope));
                 Expression::Apply {
                     operator: operation.name().to_owned(),
                     operands: operands.collect(),
@@ -97,9 +91,10 @@ impl Writer {
             }
             ExprKind::Draw(distribution, operands) => {
                 let (name, names) = distribution.signature();
-                let arguments = names.iter().zip(operands).map(|(name, operand)| {
-                    (name.to_string(), self.expression(operand, &Type::Unknown, scope))
-                });
+                let arguments = names
+                    .iter()
+                    .zip(operands)
+                    .map(|(name, operand)| (name.to_string(), self.expression(operand, scope)));
                 Expression::Draw { distribution: name.into(), arguments: arguments.collect() }
             }
         }

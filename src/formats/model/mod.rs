@@ -393,7 +393,7 @@ impl Writer {
             invariants: machine
                 .invariants
                 .iter()
-                .map(|invariant| self.expression(invariant, &model::Type::Bool, scope))
+                .map(|invariant| self.expression(invariant, scope))
                 .collect(),
             forbids_others: machine.forbids_others,
             initial: machine.states[machine.initial].name.to_string(),
@@ -406,7 +406,7 @@ impl Writer {
         let variable = |it: &model::Variable| Variable {
             name: it.name.to_string(),
             r#type: self.ty(&it.ty),
-            initial: self.value(&it.initial, &it.ty),
+            initial: self.value(&it.initial),
         };
         variables.iter().map(variable).collect()
     }
@@ -428,8 +428,7 @@ impl Writer {
                 to,
                 before,
             });
-            let guard =
-                line.guard.as_ref().map(|guard| self.expression(guard, &model::Type::Bool, scope));
+            let guard = line.guard.as_ref().map(|guard| self.expression(guard, scope));
             on.push(Reaction {
                 input: input.name.to_string(),
                 guard,
@@ -439,11 +438,8 @@ impl Writer {
             });
         }
         let mut timeout = |line: &model::Timeout| Timeout {
-            delay: self.expression(&line.delay, &model::Type::Time, scope),
-            guard: line
-                .guard
-                .as_ref()
-                .map(|guard| self.expression(guard, &model::Type::Bool, scope)),
+            delay: self.expression(&line.delay, scope),
+            guard: line.guard.as_ref().map(|guard| self.expression(guard, scope)),
             target: target(line.target),
             body: self.body(&line.body, scope),
         };
@@ -461,7 +457,7 @@ impl Writer {
                     let variable = &scope.variables[variable.index()];
                     Statement::Assign {
                         variable: variable.name.to_string(),
-                        value: self.expression(value, &variable.ty, scope),
+                        value: self.expression(value, scope),
                     }
                 }
                 model::StatementKind::Emit(output, values) => {
@@ -470,15 +466,11 @@ impl Writer {
                     let output = &machine.interface.outputs[*output];
                     Statement::Emit {
                         output: output.name.to_string(),
-                        values: values
-                            .iter()
-                            .zip(&output.fields)
-                            .map(|(value, field)| self.expression(value, &field.ty, scope))
-                            .collect(),
+                        values: values.iter().map(|value| self.expression(value, scope)).collect(),
                     }
                 }
                 model::StatementKind::If { condition, then, otherwise } => Statement::If {
-                    condition: self.expression(condition, &model::Type::Bool, scope),
+                    condition: self.expression(condition, scope),
                     then: self.body(then, scope),
                     r#else: self.body(otherwise, scope),
                 },
@@ -486,13 +478,12 @@ impl Writer {
                     let Owner::Graph(events) = scope.owner else {
                         unreachable!("only a graph schedules")
                     };
-                    let mut optional = |expr: &Option<model::Expr>, ty| {
-                        Some(self.expression(expr.as_ref()?, &ty, scope))
-                    };
+                    let mut optional =
+                        |expr: &Option<model::Expr>| Some(self.expression(expr.as_ref()?, scope));
                     Statement::Schedule {
                         event: events[schedule.event].0.to_string(),
-                        delay: optional(&schedule.delay, model::Type::Time),
-                        guard: optional(&schedule.guard, model::Type::Bool),
+                        delay: optional(&schedule.delay),
+                        guard: optional(&schedule.guard),
                         priority: schedule.priority,
                     }
                 }

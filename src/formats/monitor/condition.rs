@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::typing::{Untyped, enumeration_of};
 use crate::base::limits::EXPRESSION_DEPTH;
 use crate::base::text::normalized;
 use crate::base::{Name, Span, Time};
@@ -90,7 +91,7 @@ impl Condition {
         let step = match value {
             Value::Bool(value) => Step::Bool(*value),
             Value::Int(value) => Step::Int(*value),
-            Value::Enum(variant) => Step::Variant(*variant),
+            Value::Enum(variant) => Step::Variant(variant.position() as u32),
             Value::Real(value) => Step::Real(value.get()),
             Value::Text(text) => Step::Text(text.to_string()),
             Value::Time(time) => Step::Time(time.seconds()),
@@ -104,62 +105,81 @@ impl Condition {
 
     /// As a `where` clause.
     pub(super) fn read(&self, span: Span) -> Result<Filter, String> {
-        self.reading(span, |slot| matches!(slot, Slot::Column(_)))
-            .map_err(|_| "`where` is malformed".into())
-    }
-
-    pub(super) fn expression(
-        &self,
-        span: Span,
-        may_read: impl Fn(Slot) -> bool,
-    ) -> Result<Expr, String> {
-        self.reading(span, may_read).map(|filter| filter.condition)
-    }
-
-    fn reading(&self, span: Span, may_read: impl Fn(Slot) -> bool) -> Result<Filter, String> {
-        let malformed = || "an expression is malformed".to_owned();
-        let (mut columns, mut stack) = (Vec::new(), Vec::<(Expr, u32)>::new());
-        for step in &self.0 {
-            let mut depth = 1;
-            let kind = match step {
-                Step::Bool(value) => ExprKind::Value(Value::Bool(*value)),
-                Step::Int(value) => ExprKind::Value(Value::Int(*value)),
-                Step::Real(value) => {
-                    ExprKind::Value(Value::Real(Real::new(*value).ok_or_else(malformed)?))
-                }
-                Step::Text(text) => ExprKind::Value(Value::Text(normalized(text).into())),
-                Step::Time(text) => ExprKind::Value(Value::Time(
-                    Time::parse(text, Time::SECOND).map_err(|_| malformed())?,
-                )),
-                Step::Variant(variant) => ExprKind::Value(Value::Enum(*variant)),
-                Step::Variable(variable) => ExprKind::Read(Slot::Variable(VarId::new(
-                    (*variable).min(u32::MAX - 1) as usize,
-                ))),
-                &Step::Field { event, field } => ExprKind::Read(Slot::Field { event, field }),
-                Step::Probe(probe) => ExprKind::Read(Slot::Probe(*probe)),
-                Step::Column { name, r#type } => {
-                    let mut types =
-                        [Type::Text, Type::Real, Type::INT, Type::Bool, Type::Time].into_iter();
-                    let ty = types.find(|ty| ty.to_string() == *r#type).ok_or_else(malformed)?;
-                    columns.push((Name::new(name, span), ty));
-                    ExprKind::Read(Slot::Column(columns.len() as u32 - 1))
-                }
-                Step::Apply { operator, operands } => {
-                    let operation = Operation::from_name(operator).ok_or_else(malformed)?;
-                    let first = stack.len().checked_sub(*operands).ok_or_else(malformed)?;
-                    let (operands, depths): (_, Vec<u32>) = stack.drain(first..).unzip();
-                    depth += depths.into_iter().max().unwrap_or(0);
-                    ExprKind::Apply(operation, operands)
-                }
-            };
-            let is_readable = !matches!(kind, ExprKind::Read(slot) if !may_read(slot));
-            let is_short = matches!(&kind, ExprKind::Apply(operation, operands) if !operation.takes(operands.len()));
-            if depth > 2 * EXPRESSION_DEPTH || !is_readable || is_short {
-                return Err(malformed());
-            }
-            stack.push((Expr { kind, span }, depth));
-        }
-        let (condition, _) = stack.pop().filter(|_| stack.is_empty()).ok_or_else(malformed)?;
+        let mut columns = Vec::new();
+        let condition = self
+            .tree(span, |_| None, &mut columns)
+            .and_then(|tree| typed(tree, &Type::Bool, span))
+            .ok_or("`where` is malformed")?;
         Ok(Filter { columns, condition })
     }
+
+    /// For a place of the type `place`. `type_of` knows the slots that may be read there.
+    pub(super) fn expression(
+        &self,
+        place: &Type,
+        span: Span,
+        type_of: impl Fn(Slot) -> Option<Type>,
+    ) -> Result<Expr, String> {
+        let mut columns = Vec::new();
+        self.tree(span, type_of, &mut columns)
+            .filter(|_| columns.is_empty())
+            .and_then(|tree| typed(tree, place, span))
+            .ok_or_else(|| "an expression is malformed".to_owned())
+    }
+
+    /// Adds the columns that it reads to `columns`.
+    fn tree(
+        &self,
+        span: Span,
+        type_of: impl Fn(Slot) -> Option<Type>,
+        columns: &mut Vec<(Name, Type)>,
+    ) -> Option<Untyped> {
+        let value = |value| Untyped::Leaf(Expr::value(value, span));
+        let read = |slot| Some(Untyped::Leaf(Expr::read(slot, type_of(slot)?, span)));
+
+        // Each tree is with its depth.
+        let mut stack = Vec::<(Untyped, u32)>::new();
+        for step in &self.0 {
+            let mut depth = 1;
+            let tree = match step {
+                Step::Bool(holds) => value(Value::Bool(*holds)),
+                Step::Int(number) => value(Value::Int(*number)),
+                Step::Real(number) => value(Value::Real(Real::new(*number)?)),
+                Step::Text(text) => value(Value::Text(normalized(text).into())),
+                Step::Time(text) => value(Value::Time(Time::parse(text, Time::SECOND).ok()?)),
+                Step::Variant(position) => Untyped::Variant(*position as usize),
+                Step::Variable(variable) => {
+                    read(Slot::Variable(VarId::new((*variable).min(u32::MAX - 1) as usize)))?
+                }
+                &Step::Field { event, field } => read(Slot::Field { event, field })?,
+                Step::Probe(probe) => read(Slot::Probe(*probe))?,
+                Step::Column { name, r#type } => {
+                    let types = [Type::Text, Type::Real, Type::INT, Type::Bool, Type::Time];
+                    let ty = types.into_iter().find(|ty| ty.to_string() == *r#type)?;
+                    let slot = Slot::Column(columns.len() as u32);
+                    columns.push((Name::new(name, span), ty.clone()));
+                    Untyped::Leaf(Expr::read(slot, ty, span))
+                }
+                Step::Apply { operator, operands } => {
+                    let first = stack.len().checked_sub(*operands)?;
+                    let (operands, depths): (_, Vec<u32>) = stack.drain(first..).unzip();
+                    depth += depths.into_iter().max().unwrap_or(0);
+                    Untyped::Apply(Operation::from_name(operator)?, operands)
+                }
+            };
+            if depth > 2 * EXPRESSION_DEPTH {
+                return None;
+            }
+            stack.push((tree, depth));
+        }
+
+        let (tree, _) = stack.pop().filter(|_| stack.is_empty())?;
+        Some(tree)
+    }
+}
+
+fn typed(tree: Untyped, place: &Type, span: Span) -> Option<Expr> {
+    let mut expr = tree.typed(enumeration_of(place), span)?;
+    expr.complete_type(place);
+    expr.ty.is_comparable_with(place).then_some(expr)
 }

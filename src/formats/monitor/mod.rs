@@ -5,6 +5,7 @@
 
 mod condition;
 mod property;
+mod typing;
 
 use serde::{Deserialize, Serialize};
 

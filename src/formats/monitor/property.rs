@@ -179,15 +179,18 @@ impl Property {
             }
         });
         let variables = self.variables.iter().map(|(typed, initial)| {
+            let ty = typed.r#type.read(span);
+            let initial = initial.expression(&ty, span, |_| None)?;
             let initial =
-                initial.expression(span, |_| false)?.eval(&|_| unreachable!("it reads nothing"));
-            let (initial, ty) = (initial.map_err(|error| error.cause)?, typed.r#type.read(span));
+                initial.eval(&|_| unreachable!("it reads nothing")).map_err(|error| error.cause)?;
+            if !ty.holds(&initial) {
+                return Err(format!("`{}` starts outside its type", typed.name));
+            }
             Ok(model::Variable { name: name(&typed.name), ty, initial })
         });
-        let is_measure = |line: &&PropertyLine| {
-            matches!(line.claim, Claim::MeasureTime { .. } | Claim::MeasureValue { .. })
-        };
-        let measures = self.lines.iter().filter(is_measure).count();
+        let measure_types: Vec<model::Type> =
+            self.lines.iter().filter_map(|line| line.claim.measure_type(span)).collect();
+        let measures = measure_types.len();
         let probes = self.probes.iter().map(|probe| match probe {
             Probe::Part { part, variable, r#type } => {
                 let (part, variable) = (part.clone(), variable.clone());
@@ -215,8 +218,13 @@ impl Property {
         };
         for PropertyLine { line, text, claim } in &self.lines {
             let span = reader.span(&self.file, *line);
-            let claim =
-                LineReader { property: &mut property, span, events: Vec::new() }.claim(claim)?;
+            let mut reader = LineReader {
+                property: &mut property,
+                measure_types: &measure_types,
+                span,
+                events: Vec::new(),
+            };
+            let claim = reader.claim(claim)?;
             property.lines.push(model::PropertyLine { claim, span, text: text.clone() });
         }
         Ok(property)
@@ -263,6 +271,15 @@ impl ValueType {
 }
 
 impl Claim {
+    /// The type of its samples, if it is a measure.
+    fn measure_type(&self, span: Span) -> Option<model::Type> {
+        match self {
+            Self::MeasureTime { .. } => Some(model::Type::Time),
+            Self::MeasureValue { r#type, .. } => Some(r#type.read(span)),
+            _ => None,
+        }
+    }
+
     fn new(claim: &model::Claim, property: &model::Property) -> Self {
         let pattern = |it: &model::Pattern| Pattern {
             event: it.event,
@@ -337,6 +354,8 @@ fn assignments(body: &[model::Statement]) -> Vec<Assignment> {
 /// Sees to it that every position in a line is that of something.
 struct LineReader<'r> {
     property: &'r mut model::Property,
+    /// Of all measures, since `finally` may come before one that it reads.
+    measure_types: &'r [model::Type],
     span: Span,
     /// Those of the line's patterns so far.
     events: Vec<usize>,
@@ -379,11 +398,9 @@ impl LineReader<'_> {
             }
             Claim::MeasureValue { name, r#type, value, on } => {
                 let on = self.pattern(on)?;
-                self.measure(
-                    name,
-                    r#type.read(self.span),
-                    model::Sample::Value(self.expression(value)?, on),
-                )
+                let ty = r#type.read(self.span);
+                let value = self.expression(value, &ty)?;
+                self.measure(name, ty, model::Sample::Value(value, on))
             }
         })
     }
@@ -405,32 +422,37 @@ impl LineReader<'_> {
         self.events.push(event);
         Ok(model::Pattern {
             event,
-            guard: guard.as_ref().map(|it| self.expression(it)).transpose()?,
+            guard: guard.as_ref().map(|it| self.expression(it, &model::Type::Bool)).transpose()?,
         })
     }
 
-    fn is_there(&self, slot: Slot) -> bool {
-        match slot {
-            Slot::Variable(variable) => variable.index() < self.property.variables.len(),
-            Slot::Field { event, field } => self.events.get(event as usize).is_some_and(|&event| {
-                (field as usize) < self.property.events[event].event.fields.len()
-            }),
-            _ => false,
-        }
+    /// The type of a variable, or of a field of one of the line's events.
+    fn type_of(&self, slot: Slot) -> Option<model::Type> {
+        let ty = match slot {
+            Slot::Variable(variable) => &self.property.variables.get(variable.index())?.ty,
+            Slot::Field { event, field } => {
+                let event = &self.property.events[*self.events.get(event as usize)?].event;
+                &event.fields.get(field as usize)?.ty
+            }
+            Slot::Column(_) | Slot::Probe(_) | Slot::Choice(_) | Slot::Unbound => return None,
+        };
+        Some(ty.clone())
     }
 
-    fn expression(&self, written: &Condition) -> Result<Expr, String> {
-        written.expression(self.span, |slot| self.is_there(slot))
+    fn expression(&self, written: &Condition, place: &model::Type) -> Result<Expr, String> {
+        written.expression(place, self.span, |slot| self.type_of(slot))
     }
 
     /// `always` reads parts and variables, and `finally` statistics.
     fn probing(&self, written: &Condition, is_always: bool) -> Result<Expr, String> {
-        written.expression(self.span, |slot| match slot {
-            Slot::Probe(probe) => {
-                let probe = self.property.probes.get(probe as usize);
-                probe.is_some_and(|probe| matches!(probe, model::Probe::Part(_)) == is_always)
+        written.expression(&model::Type::Bool, self.span, |slot| {
+            let Slot::Probe(probe) = slot else { return self.type_of(slot).filter(|_| is_always) };
+            match self.property.probes.get(probe as usize)? {
+                model::Probe::Part(part) => is_always.then(|| part.ty.clone()),
+                model::Probe::Statistic { measure, statistic } => {
+                    (!is_always).then(|| statistic.ty(&self.measure_types[*measure]))
+                }
             }
-            _ => is_always && self.is_there(slot),
         })
     }
 
@@ -438,14 +460,15 @@ impl LineReader<'_> {
         let statement = |assignment: &Assignment| {
             let kind = match assignment {
                 Assignment::Set { variable, value } => {
-                    self.property.variables.get(*variable).ok_or("a body sets no variable")?;
+                    let declared =
+                        self.property.variables.get(*variable).ok_or("a body sets no variable")?;
                     model::StatementKind::Assign(
                         model::VarId::new(*variable),
-                        self.expression(value)?.into(),
+                        self.expression(value, &declared.ty)?.into(),
                     )
                 }
                 Assignment::If { condition, then, otherwise } => model::StatementKind::If {
-                    condition: self.expression(condition)?.into(),
+                    condition: self.expression(condition, &model::Type::Bool)?.into(),
                     then: self.body(then)?.into(),
                     otherwise: self.body(otherwise)?.into(),
                 },

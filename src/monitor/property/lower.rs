@@ -125,7 +125,7 @@ impl Lowering<'_> {
         let (mut own, mut kept, mut rest) = (Vec::new(), Vec::new(), Vec::new());
         for part in pattern.guard.iter().flat_map(Expr::conjuncts) {
             let equated = match &part.kind {
-                ExprKind::Apply(Operation::Equal, operands) if self.is_filable(&operands[0]) => {
+                ExprKind::Apply(Operation::Equal, operands) if is_filable(&operands[0]) => {
                     match (sides(&operands[0]), sides(&operands[1])) {
                         ((true, false), (false, true)) => Some((&operands[0], &operands[1])),
                         ((false, true), (true, false)) => Some((&operands[1], &operands[0])),
@@ -147,11 +147,11 @@ impl Lowering<'_> {
         let own = lines::Pattern { event, test: self.test(own) };
         Join { own, kept: self.test(kept), rest: self.test(rest) }
     }
+}
 
-    /// Generated Rust could not tell the type of an empty list.
-    fn is_filable(&self, expr: &Expr) -> bool {
-        !matches!(expr.ty(&|slot| self.property.type_of(slot, &self.events)), Type::List { .. })
-    }
+/// Generated Rust could not tell the type of an empty list.
+fn is_filable(expr: &Expr) -> bool {
+    !matches!(expr.ty, Type::List { .. })
 }
 
 fn is_before(slot: Slot, position: usize) -> bool {

@@ -161,27 +161,46 @@ pub(crate) fn run(
     fields: &[Value],
     variables: &mut [Value],
 ) -> Result<(), Box<Fault>> {
-    for statement in body {
-        let read = crate::sim::reader(variables, fields);
-        match &statement.kind {
-            StatementKind::Assign(variable, expr) => {
-                let (value, Variable { name, ty, .. }) =
-                    (expr.eval(&read)?, &property.variables[*variable]);
-                if !ty.holds(&value) {
-                    let value = value.show(ty);
-                    let cause = format!("`{name}` gets the value {value}, which is outside `{ty}`");
-                    return Err(Box::new(Fault { span: statement.span, cause }));
-                }
-                drop(read);
-                variables[variable.index()] = value;
-            }
-            StatementKind::If { condition, then, otherwise } => {
-                let branch = if condition.holds(&read)? { then } else { otherwise };
-                drop(read);
-                run(property, branch, fields, variables)?;
-            }
-            _ => unreachable!("a property neither emits nor schedules"),
-        }
+    execute(body, &mut Update { property, fields, variables })
+}
+
+/// A property in the middle of the body of an `on` line.
+struct Update<'u> {
+    property: &'u Property,
+    fields: &'u [Value],
+    variables: &'u mut [Value],
+}
+
+impl Host for Update<'_> {
+    type Error = Box<Fault>;
+
+    fn evaluate(&mut self, expr: &Expr, _: Purpose) -> Result<Value, Box<Fault>> {
+        Ok(expr.eval(&crate::sim::reader(self.variables, self.fields))?)
     }
-    Ok(())
+
+    fn out_of_range(&self, OutOfRange { value, place, ty, span }: OutOfRange<'_>) -> Box<Fault> {
+        let cause = format!("`{place}` gets the value {}, which is outside `{ty}`", value.show());
+        Box::new(Fault { span, cause })
+    }
+
+    fn variable(&self, variable: VarId) -> &Variable {
+        &self.property.variables[variable]
+    }
+
+    fn assign(&mut self, _: &Statement, variable: VarId, value: Value) {
+        self.variables[variable.index()] = value;
+    }
+
+    fn emit(&mut self, _: &Statement, _: EventId) {
+        unreachable!("a property does not emit")
+    }
+
+    fn schedule(
+        &mut self,
+        _: &Statement,
+        _: &Schedule,
+        _: Option<Value>,
+    ) -> Result<(), Box<Fault>> {
+        unreachable!("a property does not schedule")
+    }
 }

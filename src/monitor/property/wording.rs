@@ -12,7 +12,7 @@ pub(super) fn shown(property: &Property, sighting: &Sighting) -> String {
     let fields = event.fields.iter().zip(&sighting.values).enumerate();
     let fields: Vec<String> = fields
         .filter(|(position, _)| read.contains(&(sighting.event, *position)))
-        .map(|(_, (field, value))| format!("{} = {}", field.name, value.show(&field.ty)))
+        .map(|(_, (field, value))| format!("{} = {}", field.name, value.show()))
         .collect();
     if fields.is_empty() {
         event.name.to_string()
@@ -80,7 +80,7 @@ pub(super) fn of_values(
     let mut said = crate::base::IndexSet::default();
     condition.walk(&mut |part| {
         let ExprKind::Read(slot) = part.kind else { return };
-        let value = read(slot).map(|value| value.show(&property.type_of(slot, &[])));
+        let value = read(slot).map(|value| value.show());
         said.insert(property.describe(slot, &value.unwrap_or_else(|| "unknown".into())));
     });
     Vec::from_iter(said).join(", ")

@@ -240,7 +240,7 @@ fn meanings(sides: &[Side<'_>; 2], pair: [usize; 2], matching: &Matching) -> [Ve
             let is = match (part, partner) {
                 (Part::Variable(it), None) => {
                     let variable = &graph.variables[it];
-                    format!("is declared as {}", variable.initial.show(&variable.ty))
+                    format!("is declared as {}", variable.initial.show())
                 }
                 (_, Some(Some(partner))) if partner == name.as_str() => return None,
                 (_, Some(Some(partner))) if at == 0 => format!("is the reference's `{partner}`"),
@@ -352,7 +352,7 @@ fn differences(sides: &[Side<'_>; 2], matching: &Matching) -> Vec<Difference> {
                 let ty = &normal.graph.variables[at].ty;
                 (
                     normal.declaration(at),
-                    normal.starts[at].as_ref().map(|start| format!("{ty} = {}", start.show(ty))),
+                    normal.starts[at].as_ref().map(|start| format!("{ty} = {}", start.show())),
                 )
             });
             if own.0 != other.0 {

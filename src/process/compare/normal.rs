@@ -35,10 +35,10 @@ pub(super) struct Edge<'e> {
 }
 
 fn assigned(body: &[Statement]) -> impl Iterator<Item = usize> {
-    body.iter().flat_map(Statement::flattened).filter_map(|statement| match statement.kind {
-        StatementKind::Assign(variable, _) => Some(variable.index()),
-        _ => None,
-    })
+    body.iter()
+        .flat_map(Statement::flattened)
+        .filter_map(Statement::assigned)
+        .map(|variable| variable.index())
 }
 
 impl<'n> Normal<'n> {
@@ -100,11 +100,10 @@ impl<'n> Normal<'n> {
         constants: &[Option<Value>],
         event: &mut Event<'n>,
     ) {
-        let variables = &self.graph.variables;
         let known = |variable: usize| constants.get(variable).cloned().flatten();
         let plain = |expr: &Expr| times::normalised(expr, &known);
         for statement in body {
-            let mut term = |expr: &Expr| self.terms.of(&plain(expr), variables, &event.updates);
+            let mut term = |expr: &Expr| self.terms.of(&plain(expr), &event.updates);
             match &statement.kind {
                 StatementKind::Assign(variable, value) => {
                     let value = term(value);
@@ -129,8 +128,7 @@ impl<'n> Normal<'n> {
                 StatementKind::Schedule(schedule) => {
                     let guard = schedule.guard.as_ref().map(&mut term);
                     let time = schedule.delay.as_ref().map(|it| times::of_delay(it, &known));
-                    let delay =
-                        time.as_ref().map(|it| self.terms.of(it, variables, &event.updates));
+                    let delay = time.as_ref().map(|it| self.terms.of(it, &event.updates));
                     let edge = Edge {
                         to: schedule.event,
                         guard: self.terms.junction(Operation::And, &[path, guard.unwrap_or(path)]),

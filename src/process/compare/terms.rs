@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use crate::automata::isomorphism::fingerprint;
 use crate::base::{IndexSet, Time};
-use crate::model::{Distribution, Expr, ExprKind, Operation, Slot, Type, Value, Variable};
+use crate::model::{Distribution, Expr, ExprKind, Operation, Slot, Type, Value};
 
 pub(super) type TermId = usize;
 
@@ -240,19 +240,18 @@ impl Terms {
         self.unordered(Head::Cases, cases)
     }
 
-    pub(super) fn of(&mut self, expr: &Expr, variables: &[Variable], state: &State) -> TermId {
-        let operands: Vec<_> =
-            expr.operands().iter().map(|it| self.of(it, variables, state)).collect();
-        let ty = |expr: &Expr| expr.ty(&|slot: Slot| slot.declared(variables, &[]).1.clone());
+    pub(super) fn of(&mut self, expr: &Expr, state: &State) -> TermId {
+        let operands: Vec<_> = expr.operands().iter().map(|it| self.of(it, state)).collect();
         match expr.kind {
             ExprKind::Value(ref value) => self.value(value),
             ExprKind::Read(Slot::Variable(variable)) => self.variable(variable.index(), state),
             ExprKind::Read(_) => unreachable!("a graph reads only its variables"),
             ExprKind::Draw(distribution, _) => {
-                self.ordered(Head::Draw(distribution, sort(&ty(expr)), self.all.len()), &operands)
+                self.ordered(Head::Draw(distribution, sort(&expr.ty), self.all.len()), &operands)
             }
             ExprKind::Apply(operation, _) => {
-                let types: Vec<_> = expr.operands().iter().map(ty).collect();
+                let types: Vec<_> =
+                    expr.operands().iter().map(|operand| operand.ty.clone()).collect();
                 let whole =
                     types.iter().all(is_whole).then(|| self.of_whole_numbers(operation, &operands));
                 whole.flatten().unwrap_or_else(|| self.apply(operation, operands, &types))

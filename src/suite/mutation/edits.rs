@@ -27,11 +27,7 @@ impl Seeder<'_, '_> {
     }
 
     /// Each body with one statement lost or wrong.
-    pub(super) fn bodies(
-        &self,
-        body: &[Statement],
-        line: &Line<'_>,
-    ) -> Vec<(Kind, String, Vec<Statement>)> {
+    pub(super) fn bodies(&self, body: &[Statement]) -> Vec<(Kind, String, Vec<Statement>)> {
         let mut found = Vec::new();
         for (position, statement) in body.iter().enumerate() {
             let mut add = |kind, what: String, instead: Option<StatementKind>| {
@@ -95,13 +91,13 @@ impl Seeder<'_, '_> {
                             otherwise: otherwise.to_vec().into(),
                         })
                     };
-                    self.guards(condition, line).into_iter().for_each(|(what, wrong)| {
+                    self.guards(condition).into_iter().for_each(|(what, wrong)| {
                         add(Kind::Guard, format!("an `if` {what}"), branch(&wrong, then, otherwise))
                     });
-                    self.bodies(then, line).into_iter().for_each(|(kind, what, wrong)| {
+                    self.bodies(then).into_iter().for_each(|(kind, what, wrong)| {
                         add(kind, what, branch(condition, &wrong, otherwise))
                     });
-                    self.bodies(otherwise, line).into_iter().for_each(|(kind, what, wrong)| {
+                    self.bodies(otherwise).into_iter().for_each(|(kind, what, wrong)| {
                         add(kind, what, branch(condition, then, &wrong))
                     });
                 }
@@ -124,7 +120,7 @@ impl Seeder<'_, '_> {
         for id in others.filter(|&id| !is_set(id)).take(STRAY_WRITES) {
             let (variable, span) = (&variables[id], line.span);
             let constant = |value: Value| logic::value(value, span);
-            let now = Expr { kind: ExprKind::Read(Slot::Variable(id)), span };
+            let now = Expr::variable(variables, id, span);
             let next = wrong_values(&now, &variable.ty).into_iter().next().map(|(_, next)| {
                 let Type::Int { min, max } = variable.ty else { return next };
                 let is_last = binary(Operation::GreaterOrEqual, now, constant(Value::Int(max)));
@@ -142,12 +138,9 @@ impl Seeder<'_, '_> {
         found
     }
 
-    pub(super) fn guards(&self, guard: &Expr, line: &Line<'_>) -> Vec<(String, Expr)> {
-        let (all, unknowns, mut found) = (
-            conditions(guard),
-            crate::explore::solver::Unknowns::of_line(self.machine, line),
-            Vec::new(),
-        );
+    pub(super) fn guards(&self, guard: &Expr) -> Vec<(String, Expr)> {
+        let all = conditions(guard);
+        let mut found = Vec::new();
         for (position, &condition) in all.iter().enumerate() {
             let which = if all.len() == 1 {
                 String::new()
@@ -167,7 +160,7 @@ impl Seeder<'_, '_> {
             }
             if let (ExprKind::Apply(operation, _), [a, b]) = (&condition.kind, condition.operands())
             {
-                let step = match a.ty(&|slot| unknowns.ty(slot).clone()) {
+                let step = match a.ty {
                     Type::Int { .. } => Some(Value::Int(1)),
                     Type::Time => Some(Value::Time(self.resolution)),
                     Type::Real => Type::Real.plainest().nudged(1),

@@ -162,7 +162,7 @@ impl Seeder<'_, '_> {
             Some(_) => {}
         }
         drafts.extend(
-            self.bodies(&own.body, &line)
+            self.bodies(&own.body)
                 .into_iter()
                 .map(|(kind, what, body)| (kind, what, Draft { body, ..own.clone() })),
         );
@@ -183,7 +183,7 @@ impl Seeder<'_, '_> {
                 Draft { body: [own.body.clone(), vec![extra.1]].concat(), ..own.clone() },
             ));
         }
-        drafts.extend(own.guard.iter().flat_map(|guard| self.guards(guard, &line)).map(
+        drafts.extend(own.guard.iter().flat_map(|guard| self.guards(guard)).map(
             |(what, guard)| {
                 (
                     Kind::Guard,

@@ -81,15 +81,10 @@ impl Turn {
     fn agrees_with(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Silence(a, Some(first)), Self::Silence(b, Some(second))) => {
-                a == b && first == second
+                a == b && first.overlaps(second)
             }
             (Self::Output(first, a), Self::Output(second, b)) => {
-                let clashes = |(name, value): &(_, _)| {
-                    second.fields.iter().any(|(other, given)| other == name && given != value)
-                };
-                first.event == second.event
-                    && !first.fields.iter().any(clashes)
-                    && a[0].max(b[0]) <= a[1].min(b[1])
+                first.overlaps(second) && a[0].max(b[0]) <= a[1].min(b[1])
             }
             _ => false,
         }

@@ -110,9 +110,11 @@ impl Mirror<'_> {
         };
         let kind = match step {
             Some(PlannedStep::Expect { output, within: [low, high] }) => {
+                let fields = &self.plan.interface.outputs[output.event].fields;
                 let values = output.values.iter().enumerate();
                 let tests = values.filter_map(|(at, value)| {
-                    Some(binary(Operation::Equal, it.field(at), logic::value(value.clone()?, span)))
+                    let wanted = logic::value(value.clone()?, span);
+                    Some(binary(Operation::Equal, Expr::field(fields, at, span), wanted))
                 });
                 let (guard, open) =
                     (tests.reduce(and), Window { start: *low, end: Bound::Unbounded });
@@ -158,10 +160,8 @@ impl Mirror<'_> {
                     ty: Type::Int { min: 0, max: last },
                     initial: Value::Int(0),
                 });
-                let (rounds, number) =
-                    (Expr { kind: ExprKind::Read(Slot::Variable(VarId::new(0))), span }, |n| {
-                        logic::value(Value::Int(n), span)
-                    });
+                let rounds = Expr::variable(&variables, VarId::new(0), span);
+                let number = |n| logic::value(Value::Int(n), span);
                 let count = StatementKind::Assign(
                     VarId::new(0),
                     binary(Operation::Add, rounds.clone(), number(1)).into(),
@@ -286,13 +286,6 @@ impl Component<'_> {
         port(&mut self.interface.inputs, self.mirror.signal(wanted))
     }
 
-    fn field(&self, position: usize) -> Expr {
-        Expr {
-            kind: ExprKind::Read(Slot::Field { event: 0, field: position as u32 }),
-            span: self.mirror.span,
-        }
-    }
-
     fn emission(&mut self, event: Event, values: Vec<Expr>) -> Statement {
         Statement {
             kind: StatementKind::Emit(port(&mut self.interface.outputs, event), values),
@@ -344,7 +337,9 @@ impl Component<'_> {
     fn handovers(&mut self) -> Vec<Reaction> {
         self.on_each_output(None, |it, at| {
             let event = it.mirror.handed_on(at);
-            let values = (0..event.fields.len()).map(|field| it.field(field)).collect();
+            let values = (0..event.fields.len())
+                .map(|field| Expr::field(&event.fields, field, it.mirror.span))
+                .collect();
             it.emission(event, values)
         })
     }

@@ -8,8 +8,8 @@ use crate::model::{Expr, ExprKind, Field, Operation, Slot, Type, Value};
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'s> {
     pub types: &'s Types<'s>,
-    /// The code and the type of whatever can be read.
-    pub place: &'s dyn Fn(Slot) -> (String, Type),
+    /// The code of whatever can be read.
+    pub place: &'s dyn Fn(Slot) -> String,
 }
 
 /// What the field at `position` of the line's input is called.
@@ -34,96 +34,63 @@ impl Scope<'_> {
     pub(crate) fn type_name(&self, ty: &Type) -> String {
         match ty {
             Type::Time | Type::Unknown => "i64".into(),
+            Type::Enum(of) if !self.types.declares(of) => "i64".into(),
             Type::List { element, .. } => format!("Vec<{}>", self.type_name(element)),
-            _ => self.types.name(ty),
+            Type::Bool | Type::Int { .. } | Type::Real | Type::Text | Type::Enum(_) => {
+                self.types.name(ty)
+            }
         }
     }
 
-    pub(crate) fn type_of(&self, expr: &Expr) -> Type {
-        expr.ty(&|slot| (self.place)(slot).1)
-    }
-
+    /// `ty` tells what an empty list would hold.
     pub(crate) fn value(&self, value: &Value, ty: &Type) -> String {
-        match (value, ty) {
-            (Value::Time(time), _) => nanos(*time),
-            (Value::Int(number), _) => format!("{number}_i64"),
-            (Value::Real(real), _) => format!("{:?}_f64", real.get()),
-            (Value::Enum(variant), Type::Unknown) => format!("{variant}_i64"),
-            (Value::List(items), _) if items.is_empty() => {
+        match value {
+            Value::Time(time) => nanos(*time),
+            Value::Int(number) => format!("{number}_i64"),
+            Value::Real(real) => format!("{:?}_f64", real.get()),
+            // No variable or field has its type, so only its position can matter.
+            Value::Enum(variant) if !self.types.declares(variant.of()) => {
+                format!("{}_i64", variant.position())
+            }
+            Value::List(items) if items.is_empty() => {
                 format!("Vec::<{}>::new()", self.type_name(&ty.element()))
             }
-            (Value::List(items), _) => format!(
-                "vec![{}]",
-                items
-                    .iter()
-                    .map(|item| self.value(item, &ty.element()))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
-            _ => self.types.value(value, ty).unwrap_or_default(),
+            Value::List(items) => {
+                let element = ty.element();
+                let items: Vec<String> =
+                    items.iter().map(|item| self.value(item, &element)).collect();
+                format!("vec![{}]", items.join(", "))
+            }
+            Value::Bool(_) | Value::Text(_) | Value::Enum(_) => {
+                self.types.value(value).unwrap_or_default()
+            }
         }
     }
 
-    /// The least and the greatest value of a whole number, as far as the types tell.
-    pub(crate) fn range(&self, expr: &Expr) -> (i128, i128) {
-        let of = |position: usize| self.range(&expr.operands()[position]);
-        let hull = |values: [i128; 4]| {
-            (values.into_iter().min().unwrap_or(0), values.into_iter().max().unwrap_or(0))
-        };
-        let (low, high) = match (&expr.kind, self.type_of(expr)) {
-            (
-                ExprKind::Apply(
-                    operation @ (Operation::Add
-                    | Operation::Subtract
-                    | Operation::Multiply
-                    | Operation::Min
-                    | Operation::Max
-                    | Operation::Remainder),
-                    _,
-                ),
-                Type::Int { .. },
-            ) => {
-                let ((a, b), (c, d)) = (of(0), of(1));
-                match operation {
-                    Operation::Add => (a + c, b + d),
-                    Operation::Subtract => (a - d, b - c),
-                    Operation::Multiply => hull([a * c, a * d, b * c, b * d]),
-                    Operation::Min => (a.min(c), b.min(d)),
-                    Operation::Max => (a.max(c), b.max(d)),
-                    _ if a >= 0 && c > 0 => (0, d - 1),
-                    _ => (i128::MIN, i128::MAX),
-                }
-            }
-            (_, Type::Int { min, max }) => (min.into(), max.into()),
-            _ => (i128::MIN, i128::MAX),
-        };
-        (low.clamp(i64::MIN.into(), i64::MAX.into()), high.clamp(i64::MIN.into(), i64::MAX.into()))
-    }
-
-    pub(crate) fn code(&self, expr: &Expr, ty: &Type) -> String {
-        self.term(expr, ty).0
+    pub(crate) fn code(&self, expr: &Expr) -> String {
+        self.term(expr).0
     }
 
     /// The code, and whether it needs brackets as an operand.
-    fn term(&self, expr: &Expr, ty: &Type) -> (String, bool) {
+    fn term(&self, expr: &Expr) -> (String, bool) {
         use Operation::*;
         let (operation, operands) = match &expr.kind {
             ExprKind::Value(value) => {
-                let code = self.value(value, ty);
+                let code = self.value(value, &expr.ty);
                 let is_compound = code.starts_with('-')
                     || matches!(value, Value::Time(time) if *time != Time::ZERO);
                 return (code, is_compound);
             }
             ExprKind::Read(slot) => {
-                let (place, ty) = (self.place)(*slot);
-                return (place + if owns_memory(&ty) { ".clone()" } else { "" }, false);
+                let copy = if owns_memory(&expr.ty) { ".clone()" } else { "" };
+                return ((self.place)(*slot) + copy, false);
             }
             ExprKind::Apply(operation, operands) => (*operation, operands),
             ExprKind::Draw(..) => unreachable!("machines are deterministic"),
         };
-        let types = expr.operand_types(ty, &|slot| (self.place)(slot).1);
+        let types: Vec<Type> = operands.iter().map(|operand| operand.ty.clone()).collect();
         let terms: Vec<(String, bool)> =
-            operands.iter().zip(&types).map(|(operand, ty)| self.term(operand, ty)).collect();
+            operands.iter().map(|operand| self.term(operand)).collect();
         let plain = |position: usize| terms[position].0.as_str();
         let tight = |position: usize| {
             if terms[position].1 {
@@ -147,7 +114,9 @@ impl Scope<'_> {
             }
         };
         let is_real = types.contains(&Type::Real);
-        let (low, high) = self.range(expr);
+        let fits = || expr.range_before_overflow().is_some_and(|range| range.fits_64_bits());
+        let is_int = matches!(expr.ty, Type::Int { .. });
+
         match operation {
             Add | Subtract | Multiply | Divide | Remainder
                 if is_real && types.contains(&Type::Time) =>
@@ -157,9 +126,8 @@ impl Scope<'_> {
             Add | Subtract | Multiply | Divide | Remainder if is_real => {
                 (format!("finite({})?", infix()), false)
             }
-            Add | Subtract | Multiply | Remainder
-                if i128::from(i64::MIN) < low && high < i128::from(i64::MAX) =>
-            {
+            Add | Subtract | Multiply if is_int && fits() => (infix(), true),
+            Remainder if is_int && operands[1].range().is_some_and(|divisor| divisor.low > 0) => {
                 (infix(), true)
             }
             Add => call("add"),
@@ -206,7 +174,13 @@ pub(crate) fn fits(name: &str, ty: &Type) -> Option<String> {
                 .map_or(String::new(), |test| format!(" && {name}.iter().all(|it| {test})"));
             Some(format!("{name}.len() <= {capacity}{items}"))
         }
-        _ => None,
+        Type::Bool
+        | Type::Int { .. }
+        | Type::Real
+        | Type::Text
+        | Type::Time
+        | Type::Enum(_)
+        | Type::Unknown => None,
     }
 }
 
@@ -217,6 +191,8 @@ pub(crate) fn converted(code: &str, ty: &Type, function: &str) -> Option<String>
         Type::List { element, .. } => converted("it", element, function).map(|item| {
             format!("({code}).into_iter().map(|it| Ok({item})).collect::<Result<Vec<_>, Fault>>()?")
         }),
-        _ => None,
+        Type::Bool | Type::Int { .. } | Type::Real | Type::Text | Type::Enum(_) | Type::Unknown => {
+            None
+        }
     }
 }

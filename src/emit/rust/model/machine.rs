@@ -35,7 +35,7 @@ pub(super) fn module(
         .iter()
         .map(|variable| variable_names.snake(variable.name.as_str()))
         .collect();
-    let place = places(machine, &variables, &[]);
+    let place = places(&variables, &[]);
     let writer = Writer {
         scope: Scope { types, place: &place },
         machine,
@@ -59,7 +59,7 @@ pub(super) fn module(
         let fault = writer.message(invariant.span, "the invariant is broken");
         format!(
             "        if !({}) {{\n            return Err(Fault::Error({fault}));\n        }}\n",
-            writer.scope.code(invariant, &Type::Bool)
+            writer.scope.code(invariant)
         )
     });
     let otherwise = match machine.forbids_others {
@@ -135,7 +135,7 @@ impl Writer<'_> {
                 .enumerate()
                 .map(|(position, field)| field_name(position, field))
                 .collect();
-            let place = places(self.machine, self.variables, &input.fields);
+            let place = places(self.variables, &input.fields);
             let writer = Writer { scope: Scope { place: &place, ..self.scope }, ..*self };
             _ = writeln!(
                 code,
@@ -206,7 +206,7 @@ impl Writer<'_> {
             Bound::Unbounded => None,
         };
         let mut parts: Vec<String> = opens.into_iter().chain(closes).collect();
-        let guard = line.guard.as_ref().map(|guard| self.scope.code(guard, &Type::Bool));
+        let guard = line.guard.as_ref().map(|guard| self.scope.code(guard));
         parts
             .extend(guard.map(|guard| if parts.is_empty() { guard } else { format!("({guard})") }));
         if parts.is_empty() { "true".into() } else { parts.join(" && ") }
@@ -235,20 +235,14 @@ impl Writer<'_> {
             .filter(|(state, _)| !state.timeouts.is_empty() || !state.edges.is_empty())
         {
             let pending = |at: usize| {
-                format!(
-                    "Some(({}, {}))",
-                    self.scope.code(&state.timeouts[at].delay, &Type::Time),
-                    first + at
-                )
+                format!("Some(({}, {}))", self.scope.code(&state.timeouts[at].delay), first + at)
             };
             let timeout = match &state.timeouts[..] {
                 [] => "None".to_owned(),
                 [Timeout { guard: None, .. }] => pending(0),
                 lines => {
                     let guards = lines.iter().map(|line| {
-                        line.guard
-                            .as_ref()
-                            .map_or("true".into(), |guard| self.scope.code(guard, &Type::Bool))
+                        line.guard.as_ref().map_or("true".into(), |guard| self.scope.code(guard))
                     });
                     let arms: String = (0..lines.len())
                         .map(|at| format!("Some({at}) => {}, ", pending(at)))
@@ -295,17 +289,10 @@ impl Writer<'_> {
 }
 
 /// What a line reads, given the Rust name of each variable and the fields of its input.
-fn places<'p>(
-    machine: &'p Machine,
-    variables: &'p [String],
-    fields: &'p [Field],
-) -> impl Fn(Slot) -> (String, Type) + 'p {
-    move |slot| {
-        let code = match slot {
-            Slot::Field { field, .. } => field_name(field as usize, &fields[field as usize]),
-            Slot::Variable(variable) => format!("self.variables.{}", variables[variable.index()]),
-            _ => unreachable!("a machine reads only its variables and the fields of its input"),
-        };
-        (code, slot.declared(&machine.variables, fields).1.clone())
+fn places<'p>(variables: &'p [String], fields: &'p [Field]) -> impl Fn(Slot) -> String + 'p {
+    move |slot| match slot {
+        Slot::Field { field, .. } => field_name(field as usize, &fields[field as usize]),
+        Slot::Variable(variable) => format!("self.variables.{}", variables[variable.index()]),
+        _ => unreachable!("a machine reads only its variables and the fields of its input"),
     }
 }

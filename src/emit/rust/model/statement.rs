@@ -20,7 +20,7 @@ impl Bodies<'_> {
                 let Variable { name, ty, .. } = &self.variables[variable.index()];
                 format!(
                     "{indent}{} = {};\n",
-                    (self.scope.place)(Slot::Variable(*variable)).0,
+                    (self.scope.place)(Slot::Variable(*variable)),
                     self.stored(value, name.as_str(), ty)
                 )
             }
@@ -44,7 +44,7 @@ impl Bodies<'_> {
                 };
                 format!(
                     "{indent}if {} {{\n{}{indent}}}{otherwise}\n",
-                    self.scope.code(condition, &Type::Bool),
+                    self.scope.code(condition),
                     self.body(then, &deeper)
                 )
             }
@@ -55,8 +55,9 @@ impl Bodies<'_> {
 
     /// With a check of its range, unless the types show that it fits.
     fn stored(&self, value: &Expr, place: &str, ty: &Type) -> String {
-        let (code, (low, high)) = (self.scope.code(value, ty), self.scope.range(value));
-        let is_inside = matches!(ty, Type::Int { min, max } if i128::from(*min) <= low && high <= i128::from(*max))
+        let code = self.scope.code(value);
+        let is_within = |min, max| value.range().is_some_and(|range| range.is_within(min, max));
+        let is_inside = matches!(ty, Type::Int { min, max } if is_within(*min, *max))
             || value.constant().is_some_and(|value| ty.holds(value));
         match fits("it", ty).filter(|_| !is_inside) {
             Some(test) => format!(

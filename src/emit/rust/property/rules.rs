@@ -59,15 +59,11 @@ pub(super) fn write(
             (Claim::Measure(measure), Some(value)) => {
                 let ty = &property.measures[*measure].ty;
                 let kind = if *ty == Type::Real { "Real" } else { "Whole" };
-                let code = format!("Ok(Number::{kind}({}))\n", scope.code(value, ty));
+                let code = format!("Ok(Number::{kind}({}))\n", scope.code(value));
                 samples += &arm(position, position, bindings(from_scope) + &code);
             }
             (Claim::Finally(condition), _) => {
-                finally += &arm(
-                    position,
-                    position,
-                    format!("Ok({})\n", scope.code(condition, &Type::Bool)),
-                );
+                finally += &arm(position, position, format!("Ok({})\n", scope.code(condition)));
             }
             _ => {}
         }
@@ -126,9 +122,9 @@ impl Writer<'_> {
         format!("{}_of_{event}", field_name(field as usize, self.field(events, event, field)))
     }
 
-    fn place(&self, slot: Slot, events: &[usize]) -> (String, Type) {
+    fn place(&self, slot: Slot, events: &[usize]) -> String {
         let ty = self.property.type_of(slot, events);
-        let code = match slot {
+        match slot {
             Slot::Variable(variable) => format!("variables.{}", self.variables[variable.index()]),
             Slot::Field { event, field } => self.local(events, event, field),
             Slot::Probe(probe) => match self.property.probes[probe as usize] {
@@ -140,8 +136,7 @@ impl Writer<'_> {
                 }
             },
             _ => unreachable!("a property reads only variables, fields and probes"),
-        };
-        (code, ty)
+        }
     }
 
     fn statistic(&self, measure: usize, statistic: Statistic) -> String {
@@ -209,22 +204,22 @@ impl Writer<'_> {
         let place = |slot| self.place(slot, events);
         let scope = Scope { types: self.types, place: &place };
         let steps = terms.iter().map(|term| match term {
-            Term::Holds(condition) => block(
-                &format!("if !({})", scope.code(condition, &Type::Bool)),
-                "return Ok(false);\n",
-            ),
-            Term::Value(expr) => match scope.type_of(expr) {
+            Term::Holds(condition) => {
+                block(&format!("if !({})", scope.code(condition)), "return Ok(false);\n")
+            }
+            Term::Value(expr) => match &expr.ty {
                 Type::Real => {
-                    format!("values.push(finite({})?.to_bits());\n", scope.code(expr, &Type::Real))
+                    format!("values.push(finite({})?.to_bits());\n", scope.code(expr))
                 }
-                // Two sides of `==` may differ in whether the enum is known.
-                ty @ (Type::Enum(_) | Type::Unknown) => {
-                    format!("values.push(({}) as i64);\n", scope.code(expr, &ty))
+                Type::Enum(_) | Type::Unknown => {
+                    format!("values.push(({}) as i64);\n", scope.code(expr))
                 }
-                ty @ Type::List { .. } => {
-                    format!("values.push(format!(\"{{:?}}\", {}));\n", scope.code(expr, &ty))
+                Type::List { .. } => {
+                    format!("values.push(format!(\"{{:?}}\", {}));\n", scope.code(expr))
                 }
-                ty => format!("values.push({});\n", scope.code(expr, &ty)),
+                Type::Bool | Type::Int { .. } | Type::Text | Type::Time => {
+                    format!("values.push({});\n", scope.code(expr))
+                }
             },
         });
         self.bindings(expressions, events, from_scope) + &steps.collect::<String>()
