@@ -307,7 +307,7 @@ impl<'a> Checker<'a> {
                 None => Typed::read(Slot::Unbound, ty.clone(), span),
             };
             self.declare(scope, &parameter.name, Role::Parameter, Some(typed));
-            arguments.push(value.map(|value| Argument { name: parameter.name.clone(), ty, value }));
+            arguments.push(value.map(|value| Argument { name: parameter.name.clone(), value }));
         }
         (self.failures == failures || user.is_none()).then_some(arguments)
     }

@@ -1,7 +1,8 @@
 //! Finding a value of an input in each cell that guards cut its fields into.
 
-use super::flips::{is_linear, nearest_flips};
-use super::logic::{binary, conditions, decides, is, value};
+use super::bounds::{around, is_linear, nearest_flips};
+use super::logic::{any, binary, conditions, decides, is, value};
+use super::obligations::{undefined, unless};
 use super::solver::{Answer, Unknowns};
 use super::values::Samples;
 use crate::base::{Span, Time};
@@ -10,6 +11,14 @@ use crate::model::*;
 const MOST_CELLS: usize = 512;
 /// A cell whose value is kept has all its values tried, if it has no more than this.
 pub(super) const SMALL_CELL: usize = 8;
+
+/// A condition on the fields that cuts cells in two.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Cut {
+    pub condition: Expr,
+    /// Where it holds, a line keeps or passes on a field's value.
+    pub keeps: bool,
+}
 
 /// The values for which the decisions so far come out one way.
 #[derive(Default)]
@@ -31,11 +40,42 @@ pub(super) struct Finder<'f> {
 }
 
 impl Finder<'_> {
-    fn ask(&mut self, conditions: &[Expr]) -> Answer {
+    pub(super) fn solve(&mut self, conditions: &[Expr]) -> Answer {
         self.questions += 1 + conditions.len() / 64;
-        let answer = self.unknowns.solve(conditions);
+        self.unknowns.solve(conditions)
+    }
+
+    /// For a question on whose answer it depends that the samples stand for all values.
+    fn ask(&mut self, conditions: &[Expr]) -> Answer {
+        let answer = self.solve(conditions);
         self.samples.is_exact &= !matches!(answer, Answer::Unknown);
         answer
+    }
+
+    /// Cuts that have a value for every input, and that also part the inputs on which a line fails
+    /// from the others. An input for which a cut had no value would be on neither side of it, and
+    /// so in no cell.
+    pub(super) fn total_cuts(&mut self, cuts: &[Cut], failures: &[Expr]) -> Vec<Cut> {
+        let mut total = Vec::new();
+        let mut can_fail = false;
+        for failure in failures {
+            // Each error gets a value of its own, so that a lint reports them all.
+            can_fail |= self.find(std::slice::from_ref(failure)).is_some();
+        }
+
+        for cut in cuts {
+            let mut reasons = undefined(&cut.condition);
+            reasons.retain(|reason| !self.solve(std::slice::from_ref(reason)).is_impossible());
+            if !reasons.is_empty() {
+                total.push(Cut { condition: any(reasons.clone(), self.span), keeps: false });
+            }
+            total.push(Cut { condition: unless(reasons, cut.condition.clone()), keeps: cut.keeps });
+        }
+
+        if can_fail {
+            total.push(Cut { condition: any(failures.to_vec(), self.span), keeps: false });
+        }
+        total
     }
 
     pub(super) fn find(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
@@ -43,17 +83,12 @@ impl Finder<'_> {
     }
 
     /// `inside` are values that are known to lie in the cell.
-    pub(super) fn cells(
-        &mut self,
-        decisions: &[(Expr, bool)],
-        cell: &mut Cell,
-        inside: Option<&[Value]>,
-    ) {
+    pub(super) fn cells(&mut self, cuts: &[Cut], cell: &mut Cell, inside: Option<&[Value]>) {
         if self.samples.rows.len() >= MOST_CELLS || self.questions > 20 * MOST_CELLS {
             self.samples.is_exact = false;
             return;
         }
-        let Some(((decision, keeps), later)) = decisions.split_first() else {
+        let Some((Cut { condition: decision, keeps }, later)) = cuts.split_first() else {
             return self.cell(&cell.conditions, cell.is_kept);
         };
         let known = inside.and_then(|row| decision.holds(&crate::sim::reader(&[], row)).ok());
@@ -131,27 +166,12 @@ impl Finder<'_> {
                             condition,
                             &row,
                             self.unknowns.fields,
+                            resolution,
                         ));
                     }
                 }
             }
-            let ExprKind::Apply(operation, operands) = &condition.kind else { continue };
-            let [a, b] = &operands[..] else { continue };
-            let step = |sign: i64| match a.ty.clone() {
-                Type::Time => Some(Value::Time(Time::from_nanos(sign * resolution.nanos()))),
-                ty @ (Type::Int { .. } | Type::Real) => {
-                    Some(if ty == Type::Real { ty } else { Type::INT }.plainest().nudged(sign)?)
-                }
-                _ => None,
-            };
-            for step in
-                [-1, 0, 1].map(step).into_iter().flatten().filter(|_| operation.is_comparison())
-            {
-                let at = binary(
-                    Operation::Equal,
-                    a.clone(),
-                    binary(Operation::Add, b.clone(), value(step, b.span)),
-                );
+            for at in around(condition, resolution) {
                 self.find(&[at.clone(), alone.clone()]).or_else(|| self.find(&[at]));
             }
         }

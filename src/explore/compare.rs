@@ -12,6 +12,8 @@ pub(crate) enum Contract {
     Same,
     /// It is never sent.
     Shared,
+    /// It is never sent if the first side forbids it, and otherwise a difference.
+    First,
 }
 
 pub(crate) enum Comparison {
@@ -72,7 +74,7 @@ impl<'n> Comparer<'n> {
         });
         match difference(self.networks, &runs, contract) {
             Some(difference) => Comparison::Different(Script::default(), difference),
-            None if runs.iter().any(|run| run.halt.is_some()) => Comparison::Alike,
+
             None => self.starting_at(configs, contract, budget),
         }
     }
@@ -119,7 +121,12 @@ impl<'n> Comparer<'n> {
 
 fn difference(networks: [&Network; 2], runs: &[Run], contract: Contract) -> Option<Difference> {
     let forbids = |side: usize| matches!(runs[side].halt, Some(Halt::Forbidden { .. }));
-    if contract == Contract::Shared && (forbids(0) || forbids(1)) || forbids(0) && forbids(1) {
+    let is_never_sent = match contract {
+        Contract::Same => forbids(0) && forbids(1),
+        Contract::Shared => forbids(0) || forbids(1),
+        Contract::First => forbids(0),
+    };
+    if is_never_sent {
         return None;
     }
     for (side, run) in runs.iter().enumerate() {

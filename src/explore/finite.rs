@@ -1,9 +1,11 @@
 //! An untimed model whose values can be listed, as a Mealy machine with nothing left out.
 
+use fixedbitset::FixedBitSet;
+
 use super::Script;
 use crate::automata::mealy::{Mealy, UNDEFINED};
 use crate::base::{Diagnostic, IndexSet, Span, limits};
-use crate::model::{EventId, Message};
+use crate::model::{EventId, LineId, Message, State};
 use crate::sim::{Config, Halt, Network, Recording, Simulator};
 
 pub(crate) struct Finite {
@@ -16,6 +18,8 @@ pub(crate) struct Finite {
     pub causes: Vec<(Option<Span>, bool)>,
     /// What the model does before any input.
     pub opening: Recording,
+    /// The lines that no run fires, each with its part.
+    pub dead_lines: Vec<(usize, LineId)>,
 }
 
 pub(crate) enum NotFinite {
@@ -44,6 +48,8 @@ impl Finite {
         let (mut configs, mut responses) =
             (IndexSet::from_iter([simulator.config()]), IndexSet::default());
         let (mut table, mut causes, mut arrivals) = (Vec::new(), Vec::new(), vec![None]);
+        let mut fired = FiredLines::new(network);
+        fired.add(&opening);
         let mut state = 0;
         while let Some(config) = configs.get_index(state).cloned() {
             for (position, input) in inputs.iter().enumerate() {
@@ -51,6 +57,7 @@ impl Finite {
                 recording.clear();
                 table.push(match simulator.send(input, &mut recording) {
                     Ok(()) => {
+                        fired.add(&recording);
                         let (target, is_new) = configs.insert_full(simulator.config());
                         arrivals.extend(is_new.then_some(Some((state, position))));
                         (target as u32, responses.insert_full(recording.messages()).0 as u32)
@@ -80,11 +87,53 @@ impl Finite {
             responses,
             causes,
             opening,
+            dead_lines: fired.others(network),
         })
     }
 
     pub(crate) fn script(&self, word: &[u32]) -> Script {
         Script::untimed(word.iter().map(|&input| self.inputs[input as usize].clone()))
+    }
+}
+
+/// A bit for each line of each part, since a learned machine may have millions.
+struct FiredLines {
+    /// For each part and each of its states, the bit of the state's first line.
+    firsts: Vec<Vec<usize>>,
+    bits: FixedBitSet,
+}
+
+impl FiredLines {
+    fn new(network: &Network) -> Self {
+        let mut count = 0;
+        let mut first_of = |state: &State| {
+            let first = count;
+            count += state.reactions.len() + state.timeouts.len();
+            first
+        };
+        let firsts = network
+            .atoms
+            .iter()
+            .map(|atom| atom.machine.states.iter().map(&mut first_of).collect())
+            .collect();
+        Self { firsts, bits: FixedBitSet::with_capacity(count) }
+    }
+
+    fn bit(&self, (atom, line): (usize, LineId)) -> usize {
+        self.firsts[atom][line.state.index()] + line.position as usize
+    }
+
+    fn add(&mut self, recording: &Recording) {
+        for &line in &recording.fired {
+            self.bits.insert(self.bit(line));
+        }
+    }
+
+    fn others(&self, network: &Network) -> Vec<(usize, LineId)> {
+        let parts = network.atoms.iter().enumerate();
+        let all =
+            parts.flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
+        all.filter(|&line| !self.bits.contains(self.bit(line))).collect()
     }
 }
 

@@ -4,16 +4,19 @@
 //! [`Search`] is exact in time, by zones, and serves proofs and searches. [`Sampled`] keeps a few
 //! concrete times and values of each class, and is what timed tests are made from.
 
+mod bounds;
 mod cells;
 mod compare;
 #[cfg(feature = "cli")]
 pub(crate) mod dependencies;
 mod effects;
 mod finite;
-mod flips;
+
 mod follower;
 mod identify;
 pub(crate) mod logic;
+pub(crate) mod obligations;
+mod question;
 mod run;
 mod sampled;
 mod script;

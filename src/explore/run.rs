@@ -22,8 +22,6 @@ pub(crate) struct Run {
     /// Kept only if the search is asked to.
     pub choices: Vec<Choice>,
     keeps_choices: bool,
-    /// Whether a message that a part emitted has been delivered.
-    pub has_relayed: bool,
     pub entered: Vec<(usize, StateId)>,
     /// The atoms whose clock from before the edge had a say.
     pub(super) consulted: Vec<usize>,
@@ -52,7 +50,7 @@ impl Run {
         self.messages.iter_mut().for_each(Vec::clear);
         self.values.clear();
         self.recording.clear();
-        (self.halt, self.has_relayed) = (None, false);
+        self.halt = None;
         self.choices.clear();
         self.entered.clear();
         self.consulted.clear();
@@ -71,10 +69,6 @@ impl Observer for Run {
             messages.push((site, values.len()));
             self.values.extend_from_slice(values);
         }
-    }
-
-    fn delivering(&mut self) {
-        self.has_relayed = true;
     }
 
     fn fired(&mut self, atom: usize, line: LineId) {

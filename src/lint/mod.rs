@@ -1,6 +1,7 @@
 //! Findings about behaviour, one file a family. Only items without errors get here.
 
 mod behaviour;
+mod contracts;
 mod equivalence;
 mod flow;
 mod flow_derivations;
@@ -47,6 +48,7 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
         program.modules.iter().for_each(|module| pairs::lint(module, &mut findings));
     }
     let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
+    let has_contracts = program.instances.iter().any(contracts::forbids_inputs);
     // A part comes before the systems that hold it, so a loop is reported where it is smallest.
     for (model, glance) in program.instances.iter().zip(glances(&program.instances, purpose)) {
         match model {
@@ -56,6 +58,9 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
             Model::System(system) if purpose == Purpose::Review => {
                 ports::lint(system, &mut findings);
                 summaries.lint(system, &mut budget, &mut findings);
+                if has_contracts {
+                    contracts::lint(system, &mut budget, &mut findings);
+                }
             }
             Model::System(_) => {}
         }

@@ -77,7 +77,7 @@ impl Proofs {
                 let is_open =
                     |risk: &&Expr| !is_refuted(machine, line, &known, std::slice::from_ref(risk));
                 effects.is_partial.then_some(line.span).or_else(|| {
-                    effects.risks.iter().find(is_open).map(|risk| {
+                    effects.failures.iter().find(is_open).map(|risk| {
                         if line.span.contains(risk.span) { risk.span } else { line.span }
                     })
                 })

@@ -33,7 +33,6 @@ pub(crate) struct Machine {
 #[derive(Clone, Debug)]
 pub(crate) struct Argument {
     pub name: Name,
-    pub ty: Type,
     pub value: Value,
 }
 
@@ -109,6 +108,12 @@ impl Machine {
                 }
             }
         }
+    }
+
+    /// The line, if it is an `after` line.
+    pub(crate) fn timeout(&self, id: LineId) -> Option<&Timeout> {
+        let state = &self.states[id.state];
+        state.timeouts.get((id.position as usize).checked_sub(state.reactions.len())?)
     }
 
     pub(crate) fn lines_of(&self, state: StateId) -> impl Iterator<Item = Line<'_>> {

@@ -19,19 +19,34 @@ pub(crate) use part::{overlap, reader};
 pub(crate) use simulator::Simulator;
 pub(crate) use site::{Owner, Site};
 
-use crate::base::{Code, Diagnostic};
+use crate::base::{Code, Diagnostic, Span};
 use crate::model::{Message, StateId};
 
 /// Why a run cannot go on.
 #[derive(Clone, Debug)]
 pub(crate) enum Halt {
-    /// No line takes an input of a machine with `otherwise forbid`.
+    /// No line of a machine with `otherwise forbid` takes an input from outside.
     Forbidden { atom: usize, state: StateId, input: Message },
-    /// The spec is wrong: two lines hold together, a value leaves its type, time stands still.
+    /// The spec is wrong: two lines hold together, a value leaves its type, time stands still,
+    /// one part sends another what that forbids.
     Fault(Box<Diagnostic>),
 }
 
 impl Halt {
+    /// The same for a message that a part has sent. The contract is with the outside, so a model
+    /// that breaks it by itself is wrong.
+    fn between_parts(self, network: &Network, connection: Option<Span>) -> Self {
+        if !matches!(self, Self::Forbidden { .. }) {
+            return self;
+        }
+
+        let mut error = self.into_diagnostic(network);
+        if let Some(connection) = connection {
+            error = error.related(connection, "another part sends it along this connection");
+        }
+        error.help("add a line for it, or keep the other part from sending it").into()
+    }
+
     pub(crate) fn into_diagnostic(self, network: &Network) -> Diagnostic {
         match self {
             Self::Fault(fault) => *fault,

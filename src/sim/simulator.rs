@@ -19,6 +19,12 @@ struct Running {
     deadline: Time,
 }
 
+#[derive(Clone, Copy)]
+enum Sender {
+    Outside,
+    Part,
+}
+
 /// Messages on their way, in order.
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Queue {
@@ -232,7 +238,12 @@ impl<'n> Simulator<'n> {
         self.settle(observer)?;
         let site = Site { owner: Owner::Model, direction: Direction::Input, event: input.event };
         observer.passed(self.now, site, &input.values);
-        self.deliver(self.network.input_route(input.event), &input.values, observer)?;
+        self.deliver(
+            self.network.input_route(input.event),
+            Sender::Outside,
+            &input.values,
+            observer,
+        )?;
         self.settle(observer).map(|()| observer.settled(self))
     }
 
@@ -285,7 +296,7 @@ impl<'n> Simulator<'n> {
         for (route, count) in queue.messages.drain(..) {
             let (own, later) = values.split_at(count as usize);
             observer.delivering();
-            self.deliver(route as usize, own, observer)?;
+            self.deliver(route as usize, Sender::Part, own, observer)?;
             values = later;
         }
         queue.values.clear();
@@ -296,13 +307,22 @@ impl<'n> Simulator<'n> {
     fn deliver(
         &mut self,
         route: usize,
+        sender: Sender,
         values: &[Value],
         observer: &mut impl Observer,
     ) -> Result<(), Halt> {
-        for &target in self.network.targets(route) {
+        let network = self.network;
+        for (position, &target) in network.targets(route).iter().enumerate() {
             match target {
                 Target::Atom { atom, input } => {
-                    self.take(atom as usize, input, values, observer)?
+                    self.take(atom as usize, input, values, observer).map_err(
+                        |halt| match sender {
+                            Sender::Outside => halt,
+                            Sender::Part => {
+                                halt.between_parts(network, network.connection(route, position))
+                            }
+                        },
+                    )?;
                 }
                 Target::Outside(event) => {
                     observer.output(self.now, event, values);

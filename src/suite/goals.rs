@@ -7,7 +7,7 @@ use crate::base::text::counted;
 use crate::base::{Span, limits};
 use crate::explore::{Edge, Goal, Run, Sampler, Script, Search};
 use crate::model::LineId;
-use crate::sim::Simulator;
+use crate::sim::{Network, Simulator};
 
 /// Something that a method should cover and no test does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +20,25 @@ pub(crate) struct Unreached {
 const NO_RUN: &str = "no run that the spec allows gets there";
 
 impl Unreached {
+    fn line(network: &Network, (atom, line): PartLine, reason: String) -> Self {
+        let place = &network.atoms[atom];
+        let goal = match &*place.path {
+            "" => "this line".to_owned(),
+            path => format!("this line of `{path}`"),
+        };
+        Self { span: place.machine.line(line).span, goal, reason }
+    }
+
+    /// For a line that a search of all runs has not seen fire.
+    pub(super) fn dead_line(network: &Network, line: PartLine) -> Self {
+        Self::line(network, line, NO_RUN.to_owned())
+    }
+
+    pub(super) fn bound(span: Span) -> Self {
+        let reason = "no inputs were found that take it to both sides".to_owned();
+        Self { span, goal: "the bound of this comparison".to_owned(), reason }
+    }
+
     pub(super) fn is_impossible(&self) -> bool {
         self.reason == NO_RUN
     }
@@ -54,8 +73,8 @@ impl<'r> Hunt<'r> {
         let has_started = simulator.reset(&mut opening).is_ok();
         let (mut hunt, mut has_enough) =
             (Self { request, searches: Vec::new(), is_exhaustive: false }, visit(None, &opening));
-        for mut sampler in [Sampler::for_tests(request.options.resolution), Sampler::coarse()] {
-            sampler.goals = goals.clone();
+        for sampler in [Sampler::for_tests(request.options.resolution), Sampler::coarse()] {
+            let sampler = sampler.with_goals(goals.clone());
             let search = Search::new(vec![simulator.clone()], sampler);
             let Some(mut search) = search.filter(|_| has_started) else { break };
             search.keep_choices();
@@ -121,16 +140,11 @@ pub(super) fn ways_to_lines(
         left == 0
     });
     let (mut ways, mut unreached) = (Vec::new(), Vec::new());
-    for (line @ (atom, id), witness) in missing {
+    for (line, witness) in missing {
         match witness.ok_or_else(|| hunt.reason()).and_then(|witness| hunt.script(&witness)) {
             Ok(script) => ways.push((line, script)),
             Err(reason) => {
-                let goal = if atoms[atom].path.is_empty() {
-                    "this line".to_owned()
-                } else {
-                    format!("this line of `{}`", atoms[atom].path)
-                };
-                unreached.push(Unreached { span: atoms[atom].machine.line(id).span, goal, reason });
+                unreached.push(Unreached::line(request.network, line, reason));
             }
         }
     }

@@ -70,12 +70,30 @@ fn sampling(resolution: Option<Time>) -> String {
 pub(super) fn timed_shortfall(
     is_closed: bool,
     doubt: Option<[String; 2]>,
-    untested: usize,
+    untested_lines: usize,
+    missed_bounds: usize,
 ) -> Option<String> {
-    match doubt {
-        _ if !is_closed => Some("the model has too many configurations (states with variables and clocks) to take each, so one stands for each class".to_owned()),
-        Some([first, second]) => Some(format!("`{first}` and `{second}` could be neither told apart nor shown to be the same")), None => (untested > 0).then(|| format!("no test fires {} that a run may reach", counted(untested, "line"))),
+    if !is_closed {
+        let why = "the model has too many configurations (states with variables and clocks) to take each, so one stands for each class";
+        return Some(why.to_owned());
     }
+    if let Some([first, second]) = doubt {
+        return Some(format!(
+            "`{first}` and `{second}` could be neither told apart nor shown to be the same"
+        ));
+    }
+    if untested_lines > 0 {
+        return Some(format!(
+            "no test fires {} that a run may reach",
+            counted(untested_lines, "line")
+        ));
+    }
+    (missed_bounds > 0).then(|| {
+        format!(
+            "no tests are on both sides of the bound of {}",
+            counted(missed_bounds, "comparison")
+        )
+    })
 }
 
 pub(super) fn timed(

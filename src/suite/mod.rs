@@ -240,12 +240,13 @@ pub(crate) fn generate(
     let is_complete = old.is_none() && drafts.iter().any(|draft| draft.is_complete);
     let mut warnings: Vec<String> =
         drafts.iter().flat_map(|draft| draft.warnings.clone()).collect();
-    let unreached = ground
-        .iter()
-        .flat_map(|ground| &ground.unreached)
-        .chain(drafts.iter().flat_map(|draft| &draft.unreached))
-        .cloned()
-        .collect();
+    let dead_lines = finite.iter().flat_map(|finite| &finite.dead_lines);
+    let mut unreached: Vec<Unreached> =
+        dead_lines.map(|&line| Unreached::dead_line(&network, line)).collect();
+    if let Some(ground) = &ground {
+        unreached.extend(ground.unreached.iter().chain(&ground.missed_bounds).cloned());
+    }
+    unreached.extend(drafts.iter().flat_map(|draft| &draft.unreached).cloned());
     if options.extra_states > 0 && !options.methods.iter().any(|method| method.is_complete()) {
         warnings.push("`--extra-states` changes only `auto`, `w`, `wp` and `hsi`".into());
     }
@@ -275,9 +276,7 @@ pub(crate) fn generate(
                     let all = scripts.len();
                     scripts.retain(|(_, script)| selection::is_affected(script, &network, &old));
                     guarantee = guarantee::selected(scripts.len(), all, &guarantee);
-                    if scripts.is_empty() {
-                        scripts.extend(selection::difference(&request, old));
-                    }
+                    warnings.extend(selection::add_difference(&request, old, &mut scripts)?);
                 }
                 steps::play(&request, scripts)?
             }

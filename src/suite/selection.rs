@@ -6,40 +6,93 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::base::{Time, limits};
-use crate::explore::{Comparer, Comparison, Contract, Script};
+use super::run::Reference;
+use super::{Case, Request};
+use crate::base::text::counted;
+use crate::base::{Diagnostic, Time, limits};
+use crate::explore::{Comparer, Comparison, Contract, Difference, Script};
 use crate::model::*;
+use crate::monitor::Verdict;
 use crate::sim::{Network, Observer, Simulator};
 
 pub(super) fn is_affected(script: &Script, new: &Network, old: &Network) -> bool {
+    translated(script, new, old)
+        .is_none_or(|for_old| footprint(new, script) != footprint(old, &for_old))
+}
+
+/// The script with the inputs of `old`, if it has them.
+fn translated(script: &Script, new: &Network, old: &Network) -> Option<Script> {
     let translate = |(delay, input): &(Time, Message)| {
         let events = &old.interface().inputs;
         let event =
             events.iter().position(|event| event.is_like(&new.interface().inputs[input.event]))?;
         Some((*delay, Message { event: EventId::new(event), values: input.values.clone() }))
     };
-    let Some(inputs) = script.inputs.iter().map(translate).collect() else { return true };
-    footprint(new, script) != footprint(old, &Script { inputs, linger: script.linger })
+    let inputs = script.inputs.iter().map(translate).collect::<Option<_>>()?;
+    Some(Script { inputs, linger: script.linger })
 }
 
-/// A test that the old version fails, for a change that none of the suite's own tests meets.
-pub(super) fn difference(request: &super::Request<'_>, old: Network) -> Option<(String, Script)> {
-    let (new, inputs) = (request.network, &request.network.interface().inputs);
+/// Sees to it that some test fails the old version, unless the two are proved alike. If that is
+/// undecided it gives a warning, or with no test at all an error.
+pub(super) fn add_difference(
+    request: &Request<'_>,
+    old: Network,
+    scripts: &mut Vec<(String, Script)>,
+) -> Result<Option<String>, Box<Diagnostic>> {
+    let new = request.network;
+    let inputs = &new.interface().inputs;
     let clashes = |own: &Event| {
         inputs.iter().any(|other| other.name.text == own.name.text && !other.is_like(own))
     };
-    if old.interface().inputs.iter().any(clashes) {
-        return None;
-    }
-    let old = old.with_inputs(inputs);
-    let mut comparer =
-        Comparer::new([new, &old], request.options.resolution, limits::ROUNDS_IN_AN_INSTANT);
-    match comparer.starting_afresh(Contract::Shared, limits::GOAL_STEPS) {
-        Comparison::Different(script, why) if !why.is_fault_of(0) => {
-            Some(("a shortest difference from the old spec".to_owned(), script))
+
+    let why = if old.interface().inputs.iter().any(clashes) {
+        "the two give an input different fields".to_owned()
+    } else {
+        let old = old.with_inputs(inputs);
+        if scripts.iter().any(|(_, script)| tells_apart(script, new, &old)) {
+            return Ok(None);
         }
-        _ => None,
+
+        let resolution = request.options.resolution;
+        let mut comparer = Comparer::new([new, &old], resolution, limits::ROUNDS_IN_AN_INSTANT);
+        match comparer.starting_afresh(Contract::First, limits::GOAL_STEPS) {
+            Comparison::Alike => return Ok(None),
+            Comparison::Different(script, Difference::Fault(0, fault)) => {
+                return Err(script.explain(*fault, new.interface()).into());
+            }
+            Comparison::Different(script, _) => {
+                scripts.push(("a shortest difference from the old spec".to_owned(), script));
+                super::steps::drop_starts(scripts);
+                return Ok(None);
+            }
+            Comparison::Undecided { .. } if new.is_written_like(&old) => return Ok(None),
+            Comparison::Undecided { explored, .. } => {
+                format!(
+                    "a search of {} found no difference, and no proof",
+                    counted(explored, "situation")
+                )
+            }
+        }
+    };
+
+    if !scripts.is_empty() {
+        return Ok(Some(format!(
+            "the old spec may behave differently and still pass these tests: {why}"
+        )));
     }
+    let name = new.model.name();
+    Err(request
+        .refusal(format!("could not decide whether the change to `{name}` matters"))
+        .label(why)
+        .note("the change affects none of the suite's tests, and no tests would pass any program")
+        .help("use the whole suite, or narrow the types so that the two versions can be compared")
+        .into())
+}
+
+/// Whether a program that behaves as `old` fails the test. The two have the same inputs.
+fn tells_apart(script: &Script, new: &Network, old: &Network) -> bool {
+    let case = Case::of_script(String::new(), script, new);
+    case.is_ok_and(|case| Reference::of(old).judge(&case).verdict == Verdict::Fail)
 }
 
 fn footprint(network: &Network, script: &Script) -> Option<u64> {
@@ -75,7 +128,10 @@ fn note(expr: &Expr, machine: &Machine, hasher: &mut DefaultHasher) {
             machine.variables[*variable].name.text.hash(hasher)
         }
         ExprKind::Apply(operation, operands) => (operation, operands.len()).hash(hasher),
-        other => other.hash(hasher),
+        // A variant's hash is its position alone.
+        ExprKind::Value(value) => (value, value.show()).hash(hasher),
+        ExprKind::Read(slot) => slot.hash(hasher),
+        ExprKind::Draw(..) => unreachable!("machines are deterministic"),
     });
 }
 

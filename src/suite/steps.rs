@@ -51,7 +51,7 @@ pub(crate) struct Steps {
 impl Steps {
     /// A step for each transition, under the transition's number.
     pub(super) fn of_table(network: &Network, finite: Finite) -> Self {
-        let Finite { machine, configs, inputs, responses, causes, opening } = finite;
+        let Finite { machine, configs, inputs, responses, causes, opening, .. } = finite;
         let row = |transition: usize| {
             let [situation, action] =
                 [transition / inputs.len(), transition % inputs.len()].map(|it| it as u32);

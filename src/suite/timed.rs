@@ -17,6 +17,8 @@ pub(super) struct Ground<'n> {
     graph: Sampled<'n>,
     /// The lines that no test takes, each with the reason.
     pub unreached: Vec<goals::Unreached>,
+    /// The comparisons that no test takes to both sides of their bounds.
+    pub missed_bounds: Vec<goals::Unreached>,
 }
 
 impl<'n> Ground<'n> {
@@ -34,7 +36,14 @@ impl<'n> Ground<'n> {
                 graph.add_way(&way, &mut sampler)?;
             }
         }
-        Ok(Self { graph, unreached })
+
+        // A graph that is not closed claims nothing about bounds.
+        let missed = match graph.is_closed() {
+            true => sampler.targets.missed(request.network, &graph, request.options.resolution),
+            false => Vec::new(),
+        };
+        let missed_bounds = missed.into_iter().map(goals::Unreached::bound).collect();
+        Ok(Self { graph, unreached, missed_bounds })
     }
 
     pub(super) fn draft(
@@ -281,6 +290,7 @@ impl<'n> Ground<'n> {
             graph.is_closed(),
             doubt,
             self.unreached.iter().filter(|line| !line.is_impossible()).count(),
+            self.missed_bounds.len(),
         );
         let mut guarantee =
             guarantee::timed(chiefs.len(), options, request.time_step(), shortfall.as_deref());

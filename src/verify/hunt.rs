@@ -35,17 +35,14 @@ impl Follower for Companion<'_> {
     fn branches(
         &mut self,
         state: u32,
-        edge: &Edge,
+        _: &Edge,
         (runs, sides): (&[Run], &[Simulator<'_>]),
         found: &mut Vec<Branch>,
     ) {
         match runs[0].halt {
             None => self.claimant.step(state, &runs[0], &sides[0], found),
-            // What one part sends another is the model's own doing, and no input to leave out.
-            Some(Halt::Forbidden { .. }) if edge.input.is_some() && !runs[0].has_relayed => {
-                self.skipped_inputs = true
-            }
-            Some(_) => found.push(Branch::to(None)),
+            Some(Halt::Forbidden { .. }) => self.skipped_inputs = true,
+            Some(Halt::Fault(_)) => found.push(Branch::to(None)),
         }
     }
 

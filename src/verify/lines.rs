@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use super::definedness::Duties;
 use super::{Claimant, Found};
 use crate::base::{IndexSet, Time, Window};
 use crate::explore::{Branch, Run};
@@ -60,6 +61,8 @@ pub(super) struct Lines<'l> {
     reads_model: Vec<bool>,
     /// For each line, whether it reads a variable, and which fields of its first event are read later.
     reads: Vec<(bool, Vec<usize>)>,
+    /// By line.
+    duties: Vec<Duties>,
 }
 
 impl<'l> Lines<'l> {
@@ -100,6 +103,7 @@ impl<'l> Lines<'l> {
             is_triggered: vec![false; property.lines.len()],
             reads_model: property.lines.iter().map(probes).collect(),
             reads: (0..property.lines.len()).map(reads).collect(),
+            duties: (0..property.lines.len()).map(|line| Duties::of(property, line)).collect(),
         };
         lines.add_start(0, if property.is_keyed() { Focus::Scout } else { Focus::Key });
         lines
@@ -155,6 +159,7 @@ impl<'l> Lines<'l> {
         match &branch.next.focus {
             Focus::Scout => unreachable!("a scout has no key"),
             Focus::Key => {
+                self.evaluate_fallible(heard, &before)?;
                 next.push(same);
                 for (line, PropertyLine { claim, .. }) in self.property.lines.iter().enumerate() {
                     match claim {
@@ -244,26 +249,54 @@ impl<'l> Lines<'l> {
                 }
             }
         }
+
+        // A line that reads no variable is followed without them, or each of their values would
+        // be searched again. The key's own follower has them all.
+        let has_variables = |focus: &Focus| match *focus {
+            Focus::Window { line, .. } | Focus::Earlier { line, .. } => self.reads[line].0,
+            Focus::Scout | Focus::Key => true,
+        };
         let mut after = before.clone();
         for PropertyLine { claim, .. } in &self.property.lines {
             if let Claim::On(pattern, body) = claim
+                && has_variables(&branch.next.focus)
                 && meets(pattern, None)?
             {
                 rules::run(&self.property, body, &heard.values, &mut after)?;
             }
         }
         for state in next[first..].iter_mut().filter_map(|branch| branch.next.as_mut()) {
-            state.variables = Some(match state.focus {
-                Focus::Window { line, .. } | Focus::Earlier { line, .. } if !self.reads[line].0 => {
-                    self.initial()
-                }
-                _ => after.clone(),
-            });
+            state.variables =
+                Some(if has_variables(&state.focus) { after.clone() } else { self.initial() });
         }
+
         if branch.next.focus == Focus::Key && !self.holds(&after, None, |_| true)? {
             next.push(branch.with(None));
         }
         starts.into_iter().for_each(|focus| self.add_start(heard.key, focus));
+        Ok(())
+    }
+
+    /// Evaluates what the monitor would for this event, where that may be an error.
+    fn evaluate_fallible(&self, heard: &Heard, variables: &[Value]) -> Result<(), Trouble> {
+        let read = crate::sim::reader(variables, &heard.values);
+        let meets = |pattern: &Pattern| match &pattern.guard {
+            _ if heard.event != Some(pattern.event) => Ok(false),
+            Some(guard) => guard.holds(&read),
+            None => Ok(true),
+        };
+
+        for (line, duties) in self.duties.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+            let patterns = self.property.patterns(&self.property.lines[line].claim);
+            for &position in &duties.patterns {
+                meets(patterns[position])?;
+            }
+            if let Some(value) = self.property.sampled(line)
+                && meets(patterns[0])?
+            {
+                value.eval(&read)?;
+            }
+        }
         Ok(())
     }
 
@@ -418,6 +451,12 @@ impl Claimant for Lines<'_> {
 
     fn found(&self) -> Found {
         let mut found = Found::default();
+        let undecided = self.duties.iter().position(|duties| duties.is_undecided);
+        found.gap = undecided.map(|line| {
+            let text = &self.property.lines[line].text;
+            format!("a guard in `{text}` may have no value, which the search cannot rule out")
+        });
+
         if !self.hearing.has_heard_any() && self.property.parts().next().is_none() {
             found.idle.push("the property is vacuous: no run has an event for it".into());
         }

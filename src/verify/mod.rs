@@ -1,5 +1,6 @@
 //! Settling `verify` lines: proved, refuted with a run that shows it, or undecided.
 
+mod definedness;
 mod hunt;
 mod lines;
 mod relevance;
@@ -199,6 +200,10 @@ fn against_watcher(
     );
     match watcher {
         Form::Property(property) => {
+            if definedness::assumes_no_overflow(property) {
+                let note = "values so large that the property's arithmetic overflows are left out";
+                answer.notes.push(note.to_owned());
+            }
             let lines =
                 property.lines.iter().filter(|line| matches!(line.claim, Claim::Finally(_)));
             answer.notes.extend(

@@ -2,33 +2,32 @@
 
 use rustc_hash::FxHashSet;
 
+use super::definedness::{Duties, may_fail, statement_may_fail};
 use crate::base::Name;
 use crate::explore::Watched;
 use crate::model::*;
 use crate::monitor::watch::Watch;
 use crate::sim::{Network, Owner, Site};
 
-/// The lines that can fail, with no assignment to a variable that none of them depends on. Such a
-/// variable may count for ever, and a search would not end.
+/// The property with no assignment that can neither fail nor affect a line that can. A variable
+/// that only counts may do so for ever, and a search would not end.
 pub(super) fn sliced(property: &Property) -> Property {
-    let (mut sliced, mut needed) = (property.clone(), FxHashSet::default());
+    let mut sliced = property.clone();
+    let mut needed = FxHashSet::default();
     loop {
         for (own, line) in sliced.lines.iter_mut().zip(&property.lines) {
             if let Claim::On(pattern, body) = &line.claim {
-                let body = kept(body, &needed);
-                own.claim = Claim::On(
-                    Pattern {
-                        guard: pattern.guard.clone().filter(|_| !body.is_empty()),
-                        ..*pattern
-                    },
-                    body,
-                );
+                let body = kept(body, property, &needed);
+                let guard =
+                    pattern.guard.clone().filter(|it| !body.is_empty() || may_fail(it, &[]));
+                own.claim = Claim::On(Pattern { guard, ..*pattern }, body);
             }
         }
+
         let known = needed.len();
         for (expr, _) in deciding(&sliced) {
             expr.walk(&mut |part| {
-                if let ExprKind::Read(Slot::Variable(variable)) = part.kind {
+                if let Some(Slot::Variable(variable)) = part.slot() {
                     needed.insert(variable);
                 }
             });
@@ -39,33 +38,50 @@ pub(super) fn sliced(property: &Property) -> Property {
     }
 }
 
+/// The expressions that can change a verdict, or stop the monitor.
 fn deciding(property: &Property) -> impl Iterator<Item = (&Expr, Vec<usize>)> {
-    let decides = |&line: &usize| {
-        !matches!(
-            property.lines[line].claim,
-            Claim::Measure(_) | Claim::Finally(_) | Claim::Sequence(_)
-        )
+    let decides = |&line: &usize| match property.lines[line].claim {
+        Claim::Finally(_) => false,
+        Claim::Measure(_) | Claim::Sequence(_) => !Duties::of(property, line).is_empty(),
+        _ => true,
     };
     (0..property.lines.len()).filter(decides).flat_map(|line| property.expressions(line))
 }
 
-fn kept(body: &[Statement], needed: &FxHashSet<VarId>) -> Vec<Statement> {
+fn kept(body: &[Statement], property: &Property, needed: &FxHashSet<VarId>) -> Vec<Statement> {
     let keep = |statement: &Statement| {
+        let may_fail = || statement_may_fail(statement, property);
         let kind = match &statement.kind {
             StatementKind::If { condition, then, otherwise } => {
-                let [then, otherwise] = [then, otherwise].map(|branch| kept(branch, needed));
-                (then.len() + otherwise.len() > 0).then(|| StatementKind::If {
+                let [then, otherwise] = [then, otherwise].map(|arm| kept(arm, property, needed));
+                let is_kept = !then.is_empty() || !otherwise.is_empty() || may_fail();
+                is_kept.then(|| StatementKind::If {
                     condition: condition.clone(),
                     then: then.into(),
                     otherwise: otherwise.into(),
                 })
             }
-            StatementKind::Assign(variable, _) if !needed.contains(variable) => None,
-            other => Some(other.clone()),
+            StatementKind::Assign(variable, _) => {
+                (needed.contains(variable) || may_fail()).then(|| statement.kind.clone())
+            }
+            StatementKind::Emit(..) | StatementKind::Schedule(_) => {
+                unreachable!("a property neither emits nor schedules")
+            }
         };
         Some(Statement { kind: kind?, span: statement.span })
     };
     body.iter().filter_map(keep).collect()
+}
+
+/// Whether the monitor may refuse a value of the model's event: it reads a field that the property
+/// declares with a narrower type.
+fn may_refuse(property: &Property, event: &Event) -> bool {
+    property.read_fields().into_iter().any(|(own, field)| {
+        let declared = &property.events[own].event.fields[field];
+        let is_narrower =
+            |it: &Field| it.name.text == declared.name.text && !declared.ty.includes(&it.ty);
+        event.fields.iter().any(is_narrower)
+    })
 }
 
 /// The columns of `by`, `reads` and `where`.
@@ -80,14 +96,19 @@ pub(super) fn columns(form: &Form) -> Vec<&str> {
 pub(super) fn watched(form: &Form, network: &Network, sites: &FxHashSet<Site>) -> Watched {
     let (mut watched, columns) = (Watched::default(), columns(form));
     let property = if let Form::Property(property) = form { Some(sliced(property)) } else { None };
+    let expressions: Vec<_> =
+        property.iter().flat_map(|it| deciding(it).map(move |found| (it, found))).collect();
+
     let mut sites = Vec::from_iter(sites.iter().copied());
     sites.sort_by_key(|site| site.event);
     for site in sites {
         let (event, name) = (network.event_at(site), network.name_of(site));
         let mut is_kept = event.fields.iter().any(|field| columns.contains(&field.name.as_str()));
-        for (property, (expr, events)) in
-            property.iter().flat_map(|it| deciding(it).map(move |found| (it, found)))
-        {
+        if let Form::Property(whole) = form {
+            is_kept |= may_refuse(whole, event);
+        }
+
+        for (property, (expr, events)) in &expressions {
             let is_here = |slot| match slot {
                 Slot::Field { event, .. } => {
                     let observed = &property.events[events[event as usize]];
@@ -100,7 +121,7 @@ pub(super) fn watched(form: &Form, network: &Network, sites: &FxHashSet<Site>) -
             let guards = property.lines.iter().flat_map(|line| property.patterns(&line.claim));
             let is_guard = guards
                 .filter_map(|pattern| pattern.guard.as_ref())
-                .any(|guard| std::ptr::eq(guard, expr));
+                .any(|guard| std::ptr::eq(guard, *expr));
             for part in expr.conjuncts().into_iter().filter(|part| part.reads(is_here)) {
                 let own = |slot| {
                     let Slot::Field { event: at, field } = slot else { return None };
@@ -129,7 +150,7 @@ pub(super) fn watched(form: &Form, network: &Network, sites: &FxHashSet<Site>) -
             _ => watched.kept.extend((0..network.interface().inputs.len()).map(EventId::new)),
         }
     }
-    let conditions = property.iter().flat_map(deciding).map(|(expr, _)| expr);
+    let conditions = expressions.iter().map(|(_, (expr, _))| *expr);
     watched.conditions = conditions
         .chain(Watch::parts(form).1.filter.iter().map(|it| &it.condition))
         .cloned()

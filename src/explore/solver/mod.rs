@@ -55,6 +55,26 @@ impl Answer {
     }
 }
 
+/// Whether it is proved that no values of their types make the conditions hold, whatever they read.
+#[cfg(feature = "cli")]
+pub(crate) fn is_contradiction(conditions: &[Expr]) -> bool {
+    let mut read = crate::base::IndexMap::default();
+    for condition in conditions {
+        condition.walk(&mut |part| {
+            if let Some(slot) = part.slot() {
+                let name = crate::base::Name::new("", part.span);
+                read.insert(slot, Field { name, ty: part.ty.clone() });
+            }
+        });
+    }
+
+    let as_field = |slot| Some(Slot::Field { event: 0, field: read.get_index_of(&slot)? as u32 });
+    let conditions: Vec<Expr> =
+        conditions.iter().filter_map(|it| it.with_slots(&as_field)).collect();
+    let fields: Vec<Field> = read.into_values().collect();
+    Unknowns::of_fields(&fields).solve(&conditions).is_impossible()
+}
+
 impl<'u> Unknowns<'u> {
     pub(crate) fn of_fields(fields: &'u [Field]) -> Self {
         Self { variables: &[], fields }
@@ -130,16 +150,16 @@ impl<'u> Unknowns<'u> {
             let ty = self.ty(slot);
             let small =
                 (0..each as i64).flat_map(|n| [n, -n - 1]).filter_map(|n| ty.plainest().nudged(n));
-            let known = pool.iter().filter(|value| {
-                std::mem::discriminant(*value) == std::mem::discriminant(&ty.plainest())
-                    && !matches!(value, Value::Enum(_) | Value::List(_))
-            });
+            let known = pool.iter().filter(|value| ty.holds(value));
+            // Text is ordered too, and has no steps.
+            let texts = known.clone().filter(|_| *ty == Type::Text).flat_map(Value::others);
             let all = ty
                 .values(each)
                 .unwrap_or_default()
                 .into_iter()
                 .chain([ty.plainest()])
                 .chain(known.cloned())
+                .chain(texts)
                 .chain(small);
             all.filter(|value| ty.holds(value)).take(each).collect()
         };

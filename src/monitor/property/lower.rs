@@ -4,7 +4,9 @@ use std::ops::Bound;
 
 use super::portable::lines::{self, Join, Line, Stage};
 use crate::base::{IndexSet, Time, Window};
-use crate::model::{Claim, Expr, ExprKind, Operation, Pattern, Property, Sample, Slot, Type};
+use crate::model::{
+    Claim, Expr, ExprKind, Operation, Pattern, Precondition, Property, Sample, Slot, Type,
+};
 
 /// One step of a test.
 #[derive(Clone, Debug)]
@@ -134,7 +136,21 @@ impl Lowering<'_> {
                 }
                 _ => None,
             };
+            // `&&` stops at the first `false`, so what may have no value stays behind all that
+            // is before it. `rest` is tried last.
+            let must_wait = |earlier: &[&Vec<Term>]| {
+                is_partial(part) && earlier.iter().any(|it| !it.is_empty())
+            };
             match (equated, sides(part)) {
+                (Some(_), _) if must_wait(&[&own, &kept, &rest]) => {
+                    rest.push(Term::Holds(part.clone()))
+                }
+                (None, (false, _)) if must_wait(&[&kept, &rest]) => {
+                    rest.push(Term::Holds(part.clone()))
+                }
+                (None, (true, false)) if must_wait(&[&own, &rest]) => {
+                    rest.push(Term::Holds(part.clone()))
+                }
                 (Some((theirs, ours)), _) => {
                     kept.push(Term::Value(theirs.clone()));
                     own.push(Term::Value(ours.clone()));
@@ -152,6 +168,17 @@ impl Lowering<'_> {
 /// Generated Rust could not tell the type of an empty list.
 fn is_filable(expr: &Expr) -> bool {
     !matches!(expr.ty, Type::List { .. })
+}
+
+/// Whether it may have no value for a reason other than overflow.
+fn is_partial(expr: &Expr) -> bool {
+    let may_be_broken = |precondition: &Precondition| match precondition {
+        Precondition::NonZeroDivisor => expr.operands()[1].constant().is_none(),
+        Precondition::NonEmptyList | Precondition::IndexInList => true,
+        Precondition::NoOverflow => false,
+    };
+    expr.operation().is_some_and(|operation| operation.preconditions().iter().any(may_be_broken))
+        || expr.operands().iter().any(is_partial)
 }
 
 fn is_before(slot: Slot, position: usize) -> bool {

@@ -1,0 +1,96 @@
+//! Finding values of an input on both sides of one bound.
+
+use super::targets::Aim;
+use super::{Comparison, Nearness, around, is_linear, nearest_flips, sides};
+use crate::base::Time;
+use crate::explore::cells::Finder;
+use crate::explore::logic::{binary, is};
+use crate::explore::solver::Answer;
+use crate::model::{Expr, Operation, Value};
+use crate::sim::reader;
+
+enum Witness {
+    Row(Vec<Value>),
+    Impossible,
+    Unknown,
+}
+
+impl Finder<'_> {
+    /// Adds the values that come nearest to the bound from each side.
+    pub(in crate::explore) fn straddle(
+        &mut self,
+        comparison: &Comparison,
+        resolution: Time,
+    ) -> Aim {
+        let condition = &comparison.condition;
+        let mut rows = Vec::new();
+        let mut is_undecided = false;
+        for holds in [true, false] {
+            match self.witness(comparison, is(condition, holds)) {
+                Witness::Row(row) => rows.push(row),
+                Witness::Impossible => return Aim::OneSided,
+                Witness::Unknown => is_undecided = true,
+            }
+        }
+
+        let points = around(condition, resolution);
+        let mut has_each_point = true;
+        for point in &points {
+            has_each_point &= matches!(self.witness(comparison, point.clone()), Witness::Row(_));
+        }
+        if let Some([a, b]) = sides(condition).filter(|_| points.is_empty()) {
+            self.witness(comparison, binary(Operation::Equal, a.clone(), b.clone()));
+        }
+
+        // `4 * x > 10` is never within a step of its bound, and `x % 7 == 3` has many.
+        let mut has_flips = false;
+        if !has_each_point || !is_linear(condition) {
+            for row in &rows {
+                let flips = nearest_flips(condition, row, self.unknowns.fields, resolution);
+                has_flips |= !flips.is_empty();
+                self.samples.rows.extend(flips);
+            }
+        }
+
+        let mut nearness = Nearness::NEVER;
+        for row in &self.samples.rows {
+            nearness.observe(comparison, &reader(&[], row));
+        }
+        let is_tight = has_flips || has_each_point && !is_undecided;
+        if is_tight && nearness.has_both_sides() { Aim::Straddled(nearness) } else { Aim::Unknown }
+    }
+
+    /// A row for which the comparison is evaluated and `wanted` holds; if possible, one for which
+    /// nothing masks it.
+    fn witness(&mut self, comparison: &Comparison, wanted: Expr) -> Witness {
+        let mut conditions = comparison.path.clone();
+        conditions.push(wanted);
+
+        if !comparison.unmasked.is_empty() {
+            let unmasked = [&conditions[..], &comparison.unmasked].concat();
+            if let found @ Witness::Row(_) = self.row_for(&unmasked) {
+                return found;
+            }
+        }
+        self.row_for(&conditions)
+    }
+
+    /// A row that is already there will do, which keeps suites small.
+    fn row_for(&mut self, conditions: &[Expr]) -> Witness {
+        let meets = |row: &&Vec<Value>| {
+            conditions.iter().all(|condition| condition.holds(&reader(&[], row)) == Ok(true))
+        };
+        if let Some(row) = self.samples.rows.iter().find(meets) {
+            return Witness::Row(row.clone());
+        }
+
+        match self.solve(conditions) {
+            Answer::Found(valuation) => {
+                self.samples.rows.insert(valuation.fields.clone());
+                Witness::Row(valuation.fields)
+            }
+            Answer::Impossible => Witness::Impossible,
+            Answer::Unknown => Witness::Unknown,
+        }
+    }
+}
