@@ -1,0 +1,142 @@
+//! A sampled suite takes the bound of every comparison, wherever it stands.
+
+use crate::support::Project;
+
+/// `BOUND` in the spec is 500. The suite is complete, and fails programs in which it is one off.
+#[track_caller]
+fn takes_the_bound(spec: &str) {
+    let project = Project::with("a.assay", spec.replace("BOUND", "500"));
+    let suite = project.run("gen tests a.assay --method wp");
+    assert_eq!(suite.json()["complete"], true, "{spec}\n{}", suite.stderr);
+    project.write("suite.json", &suite.stdout);
+
+    for wrong in ["499", "501"] {
+        project.write("b.assay", spec.replace("BOUND", wrong));
+        let outcome = project.run("run suite.json -- ASSAY sim b.assay --serve");
+        assert_eq!(outcome.status, 1, "with {wrong}: {spec}\n{}", outcome.stderr);
+    }
+}
+
+fn answering(field: &str, output: &str, value: &str) -> String {
+    format!(
+        "machine M {{ input a(v: {field})  output o(x: {output})
+    initial state S {{ on a stay {{ emit o({value}) }} }} }}"
+    )
+}
+
+#[test]
+fn inside_a_value() {
+    let wide = "0..=1000000";
+    takes_the_bound(&answering(wide, "int", "if a.v > BOUND && a.v < 90000 { 250 } else { 0 }"));
+    takes_the_bound(&answering(wide, "bool", "a.v >= BOUND"));
+    takes_the_bound(&answering(wide, "list<int, 1>", "[(a.v == BOUND) as int]"));
+    takes_the_bound(&answering(wide, "bool", "a.v * 7 > BOUND * 7 + 3"));
+    takes_the_bound(&answering(wide, "bool", "a.v * a.v > BOUND * BOUND"));
+    takes_the_bound(&answering("real", "bool", "a.v * 3.0 > BOUND * 3.0"));
+    takes_the_bound(&answering("time", "bool", "a.v * 3 > BOUND * 3ms + 1ns"));
+    takes_the_bound(&answering("list<0..=9999, 3>", "bool", "len(a.v) > 1 && a.v[1] > BOUND"));
+}
+
+#[test]
+fn of_min_max_and_abs() {
+    let spec = answering("0..=1000000", "int", "min(a.v, 500) + max(a.v, 7000) + abs(a.v - 90000)");
+    let suite = Project::with("a.assay", spec).run("gen tests a.assay --method wp").stdout;
+    for value in [499, 500, 501, 6999, 7000, 7001, 89999, 90000, 90001] {
+        assert!(suite.replace(' ', "").contains(&format!("\"v\":{value}}}")), "{value}");
+    }
+}
+
+fn storing(variables: &str, stored: &str, rest: &str) -> String {
+    format!(
+        "machine M {{ input set(v: 0..=1000000), ask  output yes  var x: int = 0  {variables}
+    initial state Empty {{ on set -> Full {{ x = {stored} }} }}
+    state Full {{ {rest} }} }}"
+    )
+}
+
+#[test]
+fn on_a_stored_value() {
+    let tells = |guard: &str| format!("on ask if {guard} stay {{ emit yes }}");
+    takes_the_bound(&storing("", "set.v * 4", &tells("x > BOUND * 4")));
+    takes_the_bound(&storing("", "set.v + 3000", &tells("x - 3000 > BOUND")));
+    takes_the_bound(&storing("var k: int = 4", "set.v", &tells("x * k == BOUND * 4")));
+    takes_the_bound(&storing("", "if set.v > BOUND { 1 } else { 0 }", &tells("x == 1")));
+}
+
+#[test]
+fn in_a_timeout() {
+    let then = "{ x = 0; emit yes }";
+    takes_the_bound(&storing("", "set.v * 2", &format!("after 1 if x > BOUND * 2 -> Empty {then}")));
+    let delay = "if x > BOUND * 2 { 1s } else { 2s }";
+    takes_the_bound(&storing("", "set.v * 2", &format!("after {delay} -> Empty {then}")));
+    takes_the_bound(&storing("", "set.v * 2", "after 1 -> Empty { if x > BOUND * 2 { emit yes }; x = 0 }"));
+}
+
+/// The suite is of the system, which is the last item.
+fn relay(converter: &str) -> String {
+    format!(
+        "machine Converter(factor: int) {{
+    input raw(v: 0..=8000000)  output scaled(v: 0..=8000000)  {converter}
+}}
+machine Trip(limit: int) {{
+    input scaled(v: 0..=8000000)  output trip
+    initial state S {{ on scaled if scaled.v > limit stay {{ emit trip }} }}
+}}
+system Relay {{
+    input raw(v: 0..=8000000)  output trip
+    part first: Converter(2)
+    part second: Converter(3)
+    part last: Trip(BOUND * 6 + 2)
+    connect raw -> first.raw
+    connect first.scaled -> second.raw
+    connect second.scaled -> last.scaled
+    connect last.trip -> trip
+}}"
+    )
+}
+
+#[test]
+fn behind_other_parts() {
+    takes_the_bound(&relay(
+        "initial state S { on raw if raw.v < 100000 stay { emit scaled(raw.v * factor) } }",
+    ));
+    takes_the_bound(&relay(
+        "var held: int = 0
+    initial state S { on raw if raw.v < 100000 -> T { held = raw.v } }
+    state T { after 0 -> S { emit scaled(held * factor); held = 0 } }",
+    ));
+}
+
+#[test]
+fn a_suite_that_misses_a_bound_is_not_complete() {
+    let spec = "machine M {
+    input first(v: 0..=1000000), second(v: 0..=1000000), ask
+    output yes
+    var x: int = 0
+    var y: int = 0
+    initial state A { on first if first.v > 1000 && first.v < 9000 -> B { x = first.v } }
+    state B { on second if second.v > 20000 && second.v < 90000 -> C { y = second.v } }
+    state C { on ask if x * x % 1013 > y % 1009 + 700 stay { emit yes } }
+}";
+    let project = Project::with("a.assay", spec);
+    let suite = project.run("gen tests a.assay --method wp").json();
+    let text = suite.to_string();
+    assert!(suite["complete"] == false && text.contains("the bound of this comparison"), "{text}");
+}
+
+#[test]
+fn an_untimed_suite_names_the_lines_that_no_run_fires() {
+    let spec = "machine M {
+    input a, b
+    output x, y
+    var n: 0..=1 = 0
+    initial state S {
+        on a stay { emit x }
+        on b if n == 1 -> T { emit y }
+    }
+    state T { on a -> S }
+}";
+    let project = Project::with("a.assay", spec);
+    let lines = ["gen tests a.assay --format stats", "gen tests a.assay --method tour --format stats"];
+    snapshot!(project.transcript(&["a.assay"], &lines));
+}

@@ -1,0 +1,107 @@
+//! `verify` proves nothing that `monitor` could not evaluate.
+
+use crate::support::Project;
+
+fn verdict(lines: &str) -> i32 {
+    let spec = format!(
+        "machine M {{
+    input a(v: 0..=1000), many(l: list<0..=1000, 3>)  output b(w: 0..=1000)
+    initial state S {{ on a stay {{ emit b(a.v) }} }}
+}}
+property P: M {{ {lines} }}
+verify M satisfies P"
+    );
+    let outcome = Project::with("a.assay", spec).run("verify a.assay");
+    assert!(!outcome.stdout.contains("bug in Assay"), "{lines}\n{}", outcome.stdout);
+    assert!(!outcome.stderr.contains("error["), "{lines}\n{}", outcome.stderr);
+    outcome.status
+}
+
+#[test]
+fn an_expression_with_no_value_is_an_error() {
+    let properties = [
+        "never a if 100 / (a.v - 500) > 1000",
+        "never a if 100 % (a.v - 500) > 1000",
+        "never a if a.v * 10000000000000000 < 0",
+        "never many if len(many.l) > 0 && many.l[1] > 1000",
+        "never b if 100 / (b.w - 500) > 1000",
+        "measure m = 100 / (a.v - 500) on a",
+        "measure m = 1 on a if 100 / (a.v - 500) > 0",
+        "measure m from a to b if 100 / (b.w - 500) > 0",
+        "whenever a if false expect b if 100 / (b.w - 500) > 0 within 0..=1",
+        "var n: 0..=2 = 0  on a { n = n + 1 }",
+        "var n: 0..=999 = 0  on a { n = a.v }",
+        "var n: int = 0  on a { n = 100 / (a.v - 500) }",
+        "var n: int = 0  on a if 100 / (a.v - 500) > 0 { n = n + 1 }",
+        "var n: int = 0  on a { if 100 / (a.v - 500) > 0 { n = n + 1 } }",
+    ];
+    for lines in properties {
+        assert_eq!(verdict(lines), 2, "{lines}");
+    }
+}
+
+#[test]
+fn a_guard_over_two_events_that_may_have_no_value_is_not_proved() {
+    let properties = [
+        "measure m from a to b if b.w / (a.v - 500) > 0",
+        "whenever a forbid many if len(many.l) > 3 && many.l[a.v] == 1 && false within 0..=1  \
+         measure m from a to b if b.w / a.v > 0",
+    ];
+    for lines in properties {
+        assert!([2, 3].contains(&verdict(lines)), "{lines}");
+    }
+}
+
+#[test]
+fn an_expression_that_is_guarded_is_proved() {
+    let properties = [
+        "never a if a.v != 500 && 100 / (a.v - 500) > 1000",
+        "measure m = 100 / a.v on a if a.v > 0",
+        "var n: int = 0  on a { n = n + 1 }",
+        "var n: 0..=2 = 0  on a { n = (n + 1) % 3 }",
+        "measure m from a if a.v > 0 to b if b.w / a.v > 0",
+    ];
+    for lines in properties {
+        assert_eq!(verdict(lines), 0, "{lines}");
+    }
+}
+
+#[test]
+fn a_field_declared_narrower_than_the_models_is_an_error() {
+    let spec = "machine M { input a(v: 0..=1000)  initial state S { on a stay } }
+property P { event a(v: 0..=999)  measure m = a.v on a }
+verify M satisfies P";
+    Project::with("a.assay", spec).run("verify a.assay").exits(2);
+}
+
+#[test]
+fn a_counter_beside_a_window_is_proved() {
+    let spec = "machine M {
+    input up, down  output ack, inc, dec
+    var c: 0..=2 = 0
+    initial state S {
+        on up if c < 2 stay { c = c + 1; emit inc }
+        on down if c > 0 stay { c = c - 1; emit dec }
+        after 1 -> S { emit ack }
+    }
+}
+property P: M {
+    var n: 0..=2 = 0
+    on inc { n = n + 1 }
+    on dec { n = n - 1 }
+    always n <= 2
+    whenever inc expect ack within 0..=1
+    whenever dec require earlier inc
+}
+verify M satisfies P";
+    Project::with("a.assay", spec).run("verify a.assay").exits(0);
+}
+
+#[test]
+fn the_monitor_stops_at_the_first_false_across_two_events() {
+    let spec = "property P { event a(ok: bool), b(w: int)
+    whenever a forbid b if a.ok && 100 / b.w > 1 within 0..=5 }";
+    let project = Project::with("a.assay", spec);
+    project.write("t.csv", "time,event,ok,w\n0,a,false,\n1,b,,0\n");
+    project.run("monitor a.assay t.csv --complete").exits(0);
+}

@@ -1,0 +1,46 @@
+//! A program's integers are compared exactly, and its reals as floats.
+
+use crate::support::Project;
+
+/// Whether a program that answers `answer` passes, both the spec and its stored suite.
+fn passes(ty: &str, expected: &str, answer: &str) -> bool {
+    let spec = format!(
+        "machine M {{ input ask  output o(n: {ty})  initial state S {{ on ask stay {{ emit o({expected}) }} }} }}"
+    );
+    let project = Project::with("a.assay", spec);
+    project.run("gen tests a.assay -o suite.json").exits(0);
+    let program = format!(
+        r#"while read -r line; do
+    case "$line" in
+        *send*) echo '{{"outputs":[{{"event":"o","fields":{{"n":{answer}}}}}]}}' ;;
+        *) echo '{{"outputs":[]}}' ;;
+    esac
+done"#
+    );
+    project.write("program.sh", program);
+
+    let status = project.run("run a.assay -- sh program.sh").status;
+    assert_eq!(project.run("run suite.json -- sh program.sh").status, status);
+    assert!(status < 2, "{expected} and {answer}");
+    status == 0
+}
+
+#[test]
+fn no_integer_or_time_is_rounded() {
+    assert!(!passes("int", "9007199254740993", "9007199254740992.0"));
+    assert!(!passes("int", "9007199254740992", "9007199254740993.0"));
+    assert!(!passes("int", "9007199254740993", "9.007199254740992e15"));
+    assert!(!passes("int", "3", "3.0000000000000001"));
+    assert!(!passes("list<int, 1>", "[9007199254740993]", "[9007199254740992.0]"));
+    assert!(!passes("time", "1700000000s + 1ns", "1700000000.0"));
+    assert!(passes("int", "9007199254740993", "9007199254740993.0"));
+    assert!(passes("int", "3000", "3e3"));
+}
+
+#[test]
+fn any_spelling_of_a_float_meets_a_real() {
+    assert!(passes("real", "0.1", "0.10000000000000001"));
+    assert!(passes("real", "3.0", "3"));
+    assert!(passes("real", "1e22", "10000000000000000000000"));
+    assert!(!passes("real", "0.1", "0.10000000000000002"));
+}
