@@ -39,7 +39,23 @@ pub(super) struct Finder<'f> {
     pub glances: usize,
 }
 
-impl Finder<'_> {
+impl<'f> Finder<'f> {
+    pub(super) fn new(event: &'f Event, samples: Samples) -> Self {
+        Self {
+            unknowns: Unknowns::of_fields(&event.fields),
+            span: event.name.span,
+            samples,
+            kept: Vec::new(),
+            questions: 0,
+            glances: 0,
+        }
+    }
+
+    /// In about the time of one step of a model.
+    pub(super) fn work(&self) -> usize {
+        30 * self.questions
+    }
+
     pub(super) fn solve(&mut self, conditions: &[Expr]) -> Answer {
         self.questions += 1 + conditions.len() / 64;
         self.unknowns.solve(conditions)

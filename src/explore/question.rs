@@ -28,12 +28,13 @@ pub(super) struct Question {
     pub echoes: bool,
     /// The cuts do not tell all that the lines do.
     pub is_partial: bool,
-    first_step: FirstStep,
+    /// Only tests need it.
+    pub first_step: FirstStep,
 }
 
-/// For tests: what the lines that get the input first compare, and what they hand on.
+/// What the lines that get the input first compare, and what they hand on.
 #[derive(Default, PartialEq, Eq, Hash)]
-struct FirstStep {
+pub(super) struct FirstStep {
     bounds: Vec<Bound>,
     uncertain: Vec<ComparisonId>,
     carried: Vec<Carried>,
@@ -45,7 +46,8 @@ pub(super) struct Questioner {
     pub watched: Watched,
     pub goals: Vec<Goal>,
     effects: FxHashMap<(*const Machine, LineId), Rc<Effects>>,
-    propagation: Option<Propagation>,
+    /// For each network, once it is needed.
+    propagations: FxHashMap<*const Network, Propagation>,
 }
 
 /// A part that an input from outside is delivered to.
@@ -194,18 +196,22 @@ impl Questioner {
         }
     }
 
-    /// Adds what tests need beyond proofs. Gives the work that it took.
-    pub(super) fn add_bounds(
+    /// Adds the work that it takes to `work`.
+    pub(super) fn first_step(
         &mut self,
-        question: &mut Question,
         network: &Network,
         config: &Config,
-    ) -> usize {
-        let propagation = self.propagation.get_or_insert_with(|| Propagation::new(network));
+        event: EventId,
+        work: &mut usize,
+    ) -> FirstStep {
+        let propagation = self.propagations.entry(network).or_insert_with(|| {
+            *work += network.atoms.iter().map(|atom| atom.machine.lines().count()).sum::<usize>();
+            Propagation::new(network)
+        });
         let mut reach = Reach::default();
         let mut carried = Vec::new();
 
-        for receiver in Receiver::all(network, config, EventId::new(question.event)) {
+        for receiver in Receiver::all(network, config, event) {
             if receiver.is_repeated {
                 carried.push(Propagation::arriving(network, receiver.atom, receiver.input));
                 continue;
@@ -221,24 +227,24 @@ impl Questioner {
             }
         }
 
-        question.first_step = FirstStep {
+        *work += reach.work;
+        FirstStep {
             bounds: reach.bounds.into_iter().collect(),
             uncertain: reach.uncertain.into_iter().collect(),
             thresholds: propagation.thresholds_in(network, config, &carried),
             carried,
-        };
-        reach.work
+        }
     }
 
-    /// Every bound that the input can reach, from a question that [`Self::add_bounds`] has seen.
-    pub(super) fn reach(&mut self, network: &Network, question: &Question) -> Reach {
-        let FirstStep { bounds, uncertain, carried, thresholds } = &question.first_step;
+    /// Every bound that the input can reach, now or later.
+    pub(super) fn reach(&mut self, network: &Network, first_step: &FirstStep) -> Reach {
+        let FirstStep { bounds, uncertain, carried, thresholds } = first_step;
         let mut reach = Reach {
             bounds: bounds.iter().cloned().collect(),
             uncertain: uncertain.iter().copied().collect(),
             work: 0,
         };
-        if let Some(propagation) = &mut self.propagation {
+        if let Some(propagation) = self.propagations.get_mut(&std::ptr::from_ref(network)) {
             propagation.follow(network, carried, thresholds, &mut reach);
         }
         reach

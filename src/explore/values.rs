@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::bounds::{Aim, Reach, Targets};
 use super::cells::{Cell, Finder, SMALL_CELL};
 use super::question::{Question, Questioner};
-use super::solver::Unknowns;
+
 use crate::base::{IndexSet, Time};
 use crate::model::*;
 use crate::sim::{Config, Network};
@@ -118,7 +118,8 @@ impl Sampler {
 
         let mut question = self.questioner.question(networks, configs, event);
         if self.resolution.is_some() {
-            self.work += self.questioner.add_bounds(&mut question, networks[0], &configs[0]);
+            question.first_step =
+                self.questioner.first_step(networks[0], &configs[0], event, &mut self.work);
         }
         if self.is_coarse {
             question.always_keeps = false;
@@ -133,10 +134,37 @@ impl Sampler {
         {
             return all;
         }
-        let samples = self.answer(networks, &question);
+
+        let mut samples = self.answer(networks, &question);
         let all =
             (!samples.is_exact).then(|| self.listed(networks[0], event, few_if_kept)).flatten();
+        if all.is_none() && !samples.is_exact && self.resolution.is_none() && !self.is_coarse {
+            samples = self.with_bounds(samples, networks, configs, event);
+        }
         self.answers.entry(question).or_insert(all.unwrap_or(Rc::new(samples))).clone()
+    }
+
+    /// Samples that are not exact can prove nothing, but they can refute, and do so most often at
+    /// the bounds that a kept value meets later.
+    fn with_bounds(
+        &mut self,
+        samples: Samples,
+        networks: &[&Network],
+        configs: &[Config],
+        event: EventId,
+    ) -> Samples {
+        let mut finder = Finder::new(&networks[0].interface().inputs[event], samples);
+        for (network, config) in networks.iter().zip(configs) {
+            let first_step = self.questioner.first_step(network, config, event, &mut self.work);
+            let reach = self.questioner.reach(network, &first_step);
+            self.work += reach.work;
+            for bound in &reach.bounds {
+                finder.straddle(&bound.comparison, Time::NANOSECOND);
+            }
+        }
+
+        self.work += finder.work();
+        finder.samples
     }
 
     fn listed(&mut self, network: &Network, event: EventId, most: usize) -> Option<Rc<Samples>> {
@@ -151,14 +179,7 @@ impl Sampler {
     fn answer(&mut self, networks: &[&Network], question: &Question) -> Samples {
         let event = &networks[0].interface().inputs[question.event];
         let samples = Samples { rows: IndexSet::default(), is_exact: !question.is_partial };
-        let mut finder = Finder {
-            unknowns: Unknowns::of_fields(&event.fields),
-            span: event.name.span,
-            samples,
-            kept: Vec::new(),
-            questions: 0,
-            glances: 0,
-        };
+        let mut finder = Finder::new(event, samples);
 
         let cuts = finder.total_cuts(&question.cuts, &question.failures);
         let of_failures = std::mem::take(&mut finder.samples.rows);
@@ -199,7 +220,7 @@ impl Sampler {
             self.straddle_bounds(networks[0], question, &mut finder, resolution);
         }
 
-        self.work += 30 * finder.questions;
+        self.work += finder.work();
         finder.samples
     }
 
@@ -211,7 +232,8 @@ impl Sampler {
         finder: &mut Finder<'_>,
         resolution: Time,
     ) {
-        let Reach { bounds, uncertain, work } = self.questioner.reach(network, question);
+        let Reach { bounds, uncertain, work } =
+            self.questioner.reach(network, &question.first_step);
         self.work += work;
 
         for bound in &bounds {

@@ -46,17 +46,31 @@ impl Decimal {
 
 /// Whether the number `seen` is the number `expected`.
 ///
-/// A stored suite has no types, so the spelling of `expected` decides. A `real` is always written
-/// as the shortest decimal of its float, with a point or an exponent, and any spelling of that
-/// float meets it. Any other number is an integer or a time, and must be met exactly.
+/// A stored suite has no types, so the spelling decides. A `real` is always written as the shortest
+/// decimal of its float, with a point or an exponent, and a program may print that float to any
+/// precision. Any other number is an integer or a time, and must be met exactly.
 pub(super) fn is_same_number(seen: &str, expected: &str) -> bool {
-    let Some(exact) = Decimal::parse(expected) else { return false };
-    if Decimal::parse(seen).is_some_and(|seen| seen == exact) {
+    /// A time has no digit below this power of ten.
+    const NANOSECOND: i64 = -9;
+
+    let Some([given, wanted]) =
+        Decimal::parse(seen).zip(Decimal::parse(expected)).map(<[_; 2]>::from)
+    else {
+        return false;
+    };
+    if given == wanted {
         return true;
     }
 
     let Ok(float) = expected.parse::<f64>() else { return false };
     let is_float =
-        expected.contains(['.', 'e', 'E']) && Decimal::parse(&format!("{float:e}")) == Some(exact);
-    is_float && seen.parse() == Ok(float)
+        expected.contains(['.', 'e', 'E']) && Decimal::parse(&format!("{float:e}")) == Some(wanted);
+    if !is_float || seen.parse() != Ok(float) {
+        return false;
+    }
+
+    // A long time may read like a float, and then the times next to it round to that float too.
+    let precision = given.digits.len().saturating_sub(1);
+    given.exponent < NANOSECOND
+        || precision < 400 && Decimal::parse(&format!("{float:.precision$e}")) == Some(given)
 }

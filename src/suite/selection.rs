@@ -53,6 +53,7 @@ pub(super) fn add_difference(
             return Ok(None);
         }
 
+        let is_written_alike = || new.clone().with_inputs(inputs).is_written_like(&old);
         let resolution = request.options.resolution;
         let mut comparer = Comparer::new([new, &old], resolution, limits::ROUNDS_IN_AN_INSTANT);
         match comparer.starting_afresh(Contract::First, limits::GOAL_STEPS) {
@@ -65,7 +66,7 @@ pub(super) fn add_difference(
                 super::steps::drop_starts(scripts);
                 return Ok(None);
             }
-            Comparison::Undecided { .. } if new.is_written_like(&old) => return Ok(None),
+            Comparison::Undecided { .. } if is_written_alike() => return Ok(None),
             Comparison::Undecided { explored, .. } => {
                 format!(
                     "a search of {} found no difference, and no proof",

@@ -55,8 +55,12 @@ impl Duties {
 
         for (position, pattern) in patterns.iter().enumerate() {
             let Some(guard) = &pattern.guard else { continue };
-            let given = if position == 0 { &[][..] } else { &of_first };
-            if !may_fail(guard, given) {
+            // What fails for the later event alone is evaluated whether or not the first has come.
+            let may_happen = |failure: Expr| {
+                let follows_first = position > 0 && failure.reads(is_of_first_event);
+                any_is_possible(vec![failure], if follows_first { &of_first } else { &[] })
+            };
+            if !undefined(guard).into_iter().any(may_happen) {
                 continue;
             }
 

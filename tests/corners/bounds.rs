@@ -66,10 +66,18 @@ fn on_a_stored_value() {
 #[test]
 fn in_a_timeout() {
     let then = "{ x = 0; emit yes }";
-    takes_the_bound(&storing("", "set.v * 2", &format!("after 1 if x > BOUND * 2 -> Empty {then}")));
+    takes_the_bound(&storing(
+        "",
+        "set.v * 2",
+        &format!("after 1 if x > BOUND * 2 -> Empty {then}"),
+    ));
     let delay = "if x > BOUND * 2 { 1s } else { 2s }";
     takes_the_bound(&storing("", "set.v * 2", &format!("after {delay} -> Empty {then}")));
-    takes_the_bound(&storing("", "set.v * 2", "after 1 -> Empty { if x > BOUND * 2 { emit yes }; x = 0 }"));
+    takes_the_bound(&storing(
+        "",
+        "set.v * 2",
+        "after 1 -> Empty { if x > BOUND * 2 { emit yes }; x = 0 }",
+    ));
 }
 
 /// The suite is of the system, which is the last item.
@@ -137,6 +145,7 @@ fn an_untimed_suite_names_the_lines_that_no_run_fires() {
     state T { on a -> S }
 }";
     let project = Project::with("a.assay", spec);
-    let lines = ["gen tests a.assay --format stats", "gen tests a.assay --method tour --format stats"];
+    let lines =
+        ["gen tests a.assay --format stats", "gen tests a.assay --method tour --format stats"];
     snapshot!(project.transcript(&["a.assay"], &lines));
 }

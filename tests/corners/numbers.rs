@@ -35,12 +35,14 @@ fn no_integer_or_time_is_rounded() {
     assert!(!passes("time", "1700000000s + 1ns", "1700000000.0"));
     assert!(passes("int", "9007199254740993", "9007199254740993.0"));
     assert!(passes("int", "3000", "3e3"));
+    assert!(!passes("time", "1700000000s + 500ms", "1700000000.500000001"));
 }
 
 #[test]
 fn any_spelling_of_a_float_meets_a_real() {
     assert!(passes("real", "0.1", "0.10000000000000001"));
     assert!(passes("real", "3.0", "3"));
+    assert!(passes("real", "1700000000.1", "1700000000.099999905"));
     assert!(passes("real", "1e22", "10000000000000000000000"));
     assert!(!passes("real", "0.1", "0.10000000000000002"));
 }

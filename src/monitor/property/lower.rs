@@ -170,12 +170,19 @@ fn is_filable(expr: &Expr) -> bool {
     !matches!(expr.ty, Type::List { .. })
 }
 
-/// Whether it may have no value for a reason other than overflow.
+/// Whether it may have no value, leaving aside overflow where the types set no bound.
 fn is_partial(expr: &Expr) -> bool {
     let may_be_broken = |precondition: &Precondition| match precondition {
-        Precondition::NonZeroDivisor => expr.operands()[1].constant().is_none(),
+        Precondition::NonZeroDivisor => {
+            let divisor = &expr.operands()[1];
+            divisor.constant().is_none_or(|it| {
+                Some(it) == divisor.ty.of_arithmetic().map(|ty| ty.plainest()).as_ref()
+            })
+        }
         Precondition::NonEmptyList | Precondition::IndexInList => true,
-        Precondition::NoOverflow => false,
+        Precondition::NoOverflow => {
+            expr.range_before_overflow().is_some_and(|it| !it.fits_64_bits())
+        }
     };
     expr.operation().is_some_and(|operation| operation.preconditions().iter().any(may_be_broken))
         || expr.operands().iter().any(is_partial)
