@@ -221,6 +221,11 @@ impl Expr {
         Some(operation)
     }
 
+    /// The operands, if `operation` is the outermost one.
+    pub(crate) fn operands_of(&self, operation: Operation) -> Option<&[Self]> {
+        (self.operation() == Some(operation)).then(|| self.operands())
+    }
+
     /// Whether it reads a slot for which `is_wanted` says so.
     pub(crate) fn reads(&self, is_wanted: impl Fn(Slot) -> bool) -> bool {
         let mut reads = false;

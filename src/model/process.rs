@@ -92,10 +92,8 @@ impl Graph {
     /// Every `schedule`, with the event that it stands in.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (usize, &Schedule)> {
         self.events.iter().enumerate().flat_map(|(from, (_, body))| {
-            body.iter().flat_map(Statement::flattened).filter_map(move |it| match &it.kind {
-                StatementKind::Schedule(schedule) => Some((from, &**schedule)),
-                _ => None,
-            })
+            let statements = body.iter().flat_map(Statement::flattened);
+            statements.filter_map(Statement::schedule).map(move |schedule| (from, schedule))
         })
     }
 }

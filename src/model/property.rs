@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Direction, Event, Expr, ExprKind, Slot, Statement, TraceView, Type, Variable};
+use super::{
+    Direction, Event, Expr, ExprKind, Numeric, Slot, Statement, TraceView, Type, Variable,
+};
 use crate::base::{Name, Span, Window};
 
 #[derive(Clone, Debug)]
@@ -224,6 +226,13 @@ pub(crate) struct Measure {
     pub sample: Sample,
 }
 
+impl Measure {
+    /// What its samples are. An item of `[]` has no type, but never gives a sample either.
+    pub(crate) fn numeric(&self) -> Numeric {
+        self.ty.numeric().unwrap_or(Numeric::Int)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Sample {
     Between(Pattern, Pattern),
@@ -281,10 +290,14 @@ impl Statistic {
 
     /// Its type, over samples of the type `sample`.
     pub(crate) fn ty(self, sample: &Type) -> Type {
-        match (self, sample) {
-            (Self::Count, _) => Type::INT,
-            (Self::Variance, _) | (Self::Mean, Type::Int { .. }) => Type::Real,
-            _ => sample.clone(),
+        match self {
+            Self::Count => Type::INT,
+            Self::Variance => Type::Real,
+            Self::Mean => match sample.numeric() {
+                Some(Numeric::Int | Numeric::Real) => Type::Real,
+                Some(Numeric::Time) | None => sample.clone(),
+            },
+            Self::Min | Self::Max => sample.clone(),
         }
     }
 }

@@ -27,6 +27,11 @@ impl Statement {
         Some(variable)
     }
 
+    pub(crate) fn schedule(&self) -> Option<&Schedule> {
+        let StatementKind::Schedule(schedule) = &self.kind else { return None };
+        Some(schedule)
+    }
+
     /// Its own expressions, without those of the statements inside it.
     pub(crate) fn expressions(&self) -> &[Expr] {
         match &self.kind {

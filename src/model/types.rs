@@ -27,6 +27,14 @@ pub(crate) enum Type {
     Unknown,
 }
 
+/// The types that arithmetic applies to, without their ranges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Numeric {
+    Int,
+    Real,
+    Time,
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Enum {
     pub name: Name,
@@ -107,6 +115,15 @@ impl Type {
             Self::Int { .. } => Some(Self::INT),
             Self::Real | Self::Time | Self::Unknown => Some(self.clone()),
             Self::Bool | Self::Text | Self::Enum(_) | Self::List { .. } => None,
+        }
+    }
+
+    pub(crate) fn numeric(&self) -> Option<Numeric> {
+        match self {
+            Self::Int { .. } => Some(Numeric::Int),
+            Self::Real => Some(Numeric::Real),
+            Self::Time => Some(Numeric::Time),
+            Self::Bool | Self::Text | Self::Enum(_) | Self::List { .. } | Self::Unknown => None,
         }
     }
 

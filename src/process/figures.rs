@@ -250,7 +250,7 @@ fn number(value: &Value) -> Option<f64> {
         Value::Int(number) => Some(*number as f64),
         Value::Real(real) => Some(real.get()),
         Value::Time(time) => Some(time.nanos() as f64 / 1e9),
-        _ => None,
+        Value::Text(_) | Value::Enum(_) | Value::List(_) => None,
     }
 }
 
@@ -279,7 +279,8 @@ impl<'e> Events<'e> {
                 let unit = match variable.initial {
                     Value::Time(_) => Unit::Seconds,
                     Value::Bool(_) => Unit::Share,
-                    _ => Unit::Number,
+                    Value::Int(_) | Value::Real(_) => Unit::Number,
+                    Value::Text(_) | Value::Enum(_) | Value::List(_) => return None,
                 };
                 Some(Figure {
                     of: variable.name.text.clone(),

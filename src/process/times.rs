@@ -52,7 +52,7 @@ pub(super) fn of_delay(delay: &Expr, known: &impl Fn(usize) -> Option<Value>) ->
         ExprKind::Draw(_, arguments) if sign(&arguments[0]) == Some(Ordering::Less) => {
             Expr::folded(Operation::Max, vec![zero, time], delay.span)
         }
-        _ => time,
+        ExprKind::Value(_) | ExprKind::Read(_) | ExprKind::Apply(..) | ExprKind::Draw(..) => time,
     }
 }
 
@@ -101,14 +101,15 @@ fn absorbed(operation: Operation, operands: &[Expr], whole: &Expr) -> Option<Exp
         _ => return None,
     };
     // Whether it turns the draw round, and whether it changes its width.
-    let (is_mirrored, is_scaled) = match (operation, at) {
-        (Add, _) | (Subtract, 0) => (false, false),
-        (Negate | Subtract, _) => (true, false),
-        (Divide, 0) if matches!(constant, Some(Value::Time(_))) => return None,
-        (Multiply, _) | (Divide, 0) => {
-            (sign(&operands[1 - at]).filter(|sign| sign.is_ne())?.is_lt(), true)
-        }
-        _ => return None,
+    let (is_mirrored, is_scaled) = match operation {
+        Add => (false, false),
+        Subtract => (at == 1, false),
+        Negate => (true, false),
+        Divide if at == 1 || matches!(constant, Some(Value::Time(_))) => return None,
+        Multiply | Divide => (sign(&operands[1 - at]).filter(|sign| sign.is_ne())?.is_lt(), true),
+        Not | Remainder | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+        | And | Or | If | Min | Max | Abs | ToInt | ToReal | List | Index | Len | First | Rest
+        | Push => return None,
     };
     let changed = |part: &Expr| {
         let mut operands = operands.to_vec();
@@ -147,42 +148,46 @@ fn with_one_offset(operation: Operation, operands: &[Expr], whole: &Expr) -> Opt
     let is_time = |it: &Expr| matches!(it.constant(), Some(Value::Time(_)));
     let apply = |operation, operands| applied(operation, operands, whole);
     let other = operands.get(1 - at.min(1)).filter(|it| it.constant().is_some())?;
-    let inner = match &operands[at].kind {
-        ExprKind::Apply(Add, parts) if is_time(&parts[1]) => Some(parts),
-        _ => None,
-    };
     let own = operands[at].clone();
-    match (operation, at, inner) {
-        (Add, 0, _) if is_zero(other) => Some(own),
-        (Add, 1, _) if is_time(other) => Some(apply(Add, vec![own, other.clone()])),
-        (Subtract, 0, _) if is_time(other) => {
-            Some(apply(Add, vec![own, apply(Negate, vec![other.clone()])]))
-        }
-        (Add, 0, Some(parts)) => {
+    let with_offset = operands[at].operands_of(Add).filter(|parts| is_time(&parts[1]));
+
+    match operation {
+        Add if at == 1 => is_time(other).then(|| apply(Add, vec![own, other.clone()])),
+        Add if is_zero(other) => Some(own),
+        Add => {
+            let parts = with_offset?;
             let offset = apply(Add, vec![parts[1].clone(), other.clone()]);
             is_time(&offset).then(|| apply(Add, vec![parts[0].clone(), offset]))
         }
-        (Multiply, _, Some(parts)) | (Divide, 0, Some(parts)) if !is_time(other) => {
-            let scaled = |part: &Expr| apply(operation, vec![part.clone(), other.clone()]);
-            Some(apply(Add, parts.iter().map(scaled).collect()))
+        Subtract if at == 0 && is_time(other) => {
+            Some(apply(Add, vec![own, apply(Negate, vec![other.clone()])]))
         }
-        _ => None,
+        Divide if at != 0 => None,
+        Multiply | Divide if !is_time(other) => {
+            let scaled = |part: &Expr| apply(operation, vec![part.clone(), other.clone()]);
+            Some(apply(Add, with_offset?.iter().map(scaled).collect()))
+        }
+        Negate | Not | Subtract | Multiply | Divide | Remainder | Equal | NotEqual | Less
+        | LessOrEqual | Greater | GreaterOrEqual | And | Or | If | Min | Max | Abs | ToInt
+        | ToReal | List | Index | Len | First | Rest | Push => None,
     }
 }
 
 /// Whether the time is drawn from so many instants that it meets no other, but by rare chance.
 pub(super) fn is_spread(time: &Expr) -> bool {
     const WIDE: i64 = 1_000_000;
-    let nanos = |expr: &Expr| match expr.constant() {
-        Some(Value::Time(time)) if *time >= Time::ZERO => Some(time.nanos()),
-        _ => None,
+    let nanos = |expr: &Expr| {
+        let Value::Time(time) = expr.constant()? else { return None };
+        (*time >= Time::ZERO).then(|| time.nanos())
     };
-    let width = || match &time.kind {
-        ExprKind::Draw(Distribution::ExponentialMean, mean) => nanos(&mean[0]),
-        ExprKind::Draw(Distribution::Uniform | Distribution::Triangular, ends) => {
-            Some(nanos(ends.last()?)? - nanos(&ends[0])?)
+    let ExprKind::Draw(distribution, arguments) = &time.kind else { return false };
+
+    let width = || match distribution {
+        Distribution::ExponentialMean => nanos(&arguments[0]),
+        Distribution::Uniform | Distribution::Triangular => {
+            Some(nanos(arguments.last()?)? - nanos(&arguments[0])?)
         }
-        _ => None,
+        Distribution::ExponentialRate | Distribution::Normal => None,
     };
     width().is_some_and(|width| width >= WIDE)
 }

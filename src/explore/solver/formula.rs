@@ -9,7 +9,7 @@ use super::cases::{self, Formula};
 use super::linear::{Exact, Row, Sum};
 use crate::base::{IndexMap, IndexSet, Time};
 use crate::explore::logic::{apply, value};
-use crate::model::{Expr, ExprKind, Operation, Real, Slot, Type, Value};
+use crate::model::{Expr, ExprKind, Numeric, Operation, Real, Slot, Type, Value};
 
 /// Rounding moves a result by far less than one part in this many of its operands.
 const ROUNDING_PARTS: i128 = 1_000_000_000;
@@ -71,97 +71,115 @@ impl<'u> Translation<'u> {
         let span = conditions.first()?.span;
         let mut accept = |values: &[Exact]| {
             let row = read.iter().map(|&slot| {
-                self.decode(
-                    &Expr::read(slot, self.unknowns.ty(slot).clone(), span),
-                    self.unknowns.ty(slot),
-                    values,
-                )
+                self.decode(&Expr::read(slot, self.unknowns.ty(slot).clone(), span), values)
             });
             row.collect::<Option<_>>().is_some_and(&mut *accept)
         };
         cases::solve(&pending, &self.is_whole, &mut accept)
     }
 
-    fn decode(&self, expr: &Expr, ty: &Type, values: &[Exact]) -> Option<Value> {
-        let part = |operation, extra: Option<Expr>| {
-            apply(operation, std::iter::once(expr.clone()).chain(extra).collect(), expr.span)
-        };
-        if let Type::List { element, .. } = ty {
-            let length = self
-                .named
-                .get(&part(Operation::Len, None))
-                .map_or(Some(0.into()), |length| length.value(values))?
-                .to_integer();
-            let item = |index| {
-                self.decode(
-                    &part(Operation::Index, Some(value(Value::Int(index as i64), expr.span))),
-                    element,
-                    values,
-                )
-            };
-            return (0..length.min(10_000)).map(item).collect::<Option<_>>().map(Value::List);
-        }
-        let Some(sum) = self.named.get(expr) else { return Some(ty.plainest()) };
-        let number = sum.value(values)?;
-        let whole = || i64::try_from(number.to_integer()).ok();
-        Some(match ty {
-            Type::Bool => Value::Bool(!number.is_zero()),
-            Type::Real => Value::Real(Real::new(*number.numer() as f64 / *number.denom() as f64)?),
+    fn decode(&self, expr: &Expr, values: &[Exact]) -> Option<Value> {
+        let unknown = self.named.get(expr);
+        let number = || unknown?.value(values);
+        let whole = || i64::try_from(number()?.to_integer()).ok();
+
+        Some(match &expr.ty {
+            Type::List { .. } => self.decode_list(expr, values)?,
+            ty if unknown.is_none() => ty.plainest(),
+            Type::Bool => Value::Bool(!number()?.is_zero()),
+            Type::Int { .. } | Type::Unknown => Value::Int(whole()?),
+            Type::Real => {
+                let number = number()?;
+                Value::Real(Real::new(*number.numer() as f64 / *number.denom() as f64)?)
+            }
             Type::Time => Value::Time(Time::from_nanos(whole()?)),
-            Type::Enum(of) => Value::variant(
-                of,
-                usize::try_from(whole()?).ok().filter(|&at| at < of.variants.len())?,
-            ),
-            Type::Text => Value::Text(
-                self.texts
-                    .get_index(whole()? as usize)
-                    .cloned()
-                    .unwrap_or_else(|| format!("text {number}").into()),
-            ),
-            _ => Value::Int(whole()?),
+            Type::Enum(of) => {
+                let position = usize::try_from(whole()?).ok().filter(|&at| at < of.variants.len());
+                Value::variant(of, position?)
+            }
+            Type::Text => match self.texts.get_index(whole()? as usize) {
+                Some(text) => Value::Text(text.clone()),
+                None => Value::Text(format!("text {}", number()?).into()),
+            },
         })
+    }
+
+    fn decode_list(&self, list: &Expr, values: &[Exact]) -> Option<Value> {
+        let length = match self.named.get(&apply(Operation::Len, vec![list.clone()], list.span)) {
+            Some(length) => length.value(values)?.to_integer(),
+            None => 0,
+        };
+
+        let item = |index: i128| {
+            let index = value(Value::Int(index as i64), list.span);
+            self.decode(&apply(Operation::Index, vec![list.clone(), index], list.span), values)
+        };
+        (0..length.min(10_000)).map(item).collect::<Option<_>>().map(Value::List)
     }
 
     fn formula(&mut self, condition: &Expr, holds: bool) -> Option<Formula> {
         use Operation::*;
-        let both = |a, b| if holds { Formula::All(vec![a, b]) } else { Formula::Any(vec![a, b]) };
-        let either = |a, b| if holds { Formula::Any(vec![a, b]) } else { Formula::All(vec![a, b]) };
-        let ExprKind::Apply(operation, operands) = &condition.kind else {
-            return self.flag(condition, holds);
-        };
-        let is_number = |ty: &Type| {
-            !matches!(ty, Type::List { .. } | Type::Bool)
-                && (*ty != Type::Text || matches!(operation, Equal | NotEqual))
-        };
-        Some(match (*operation, &operands[..]) {
-            (Not, [a]) => self.formula(a, !holds)?,
-            (And, [a, b]) => both(self.formula(a, holds)?, self.formula(b, holds)?),
-            (Or, [a, b]) => either(self.formula(a, holds)?, self.formula(b, holds)?),
-            (If, [c, a, b]) => {
-                self.choice(c, |own| own.formula(a, holds), |own| own.formula(b, holds))?
+        let Some(operation) = condition.operation() else { return self.flag(condition, holds) };
+        let operands = condition.operands();
+
+        match operation {
+            Not => self.formula(&operands[0], !holds),
+            And | Or => {
+                let parts =
+                    vec![self.formula(&operands[0], holds)?, self.formula(&operands[1], holds)?];
+                let needs_all = holds == (operation == And);
+                Some(if needs_all { Formula::All(parts) } else { Formula::Any(parts) })
             }
-            (Equal | NotEqual, [a, b]) if a.ty == Type::Bool => {
-                let agrees = holds == (*operation == Equal);
-                self.choice(a, |own| own.formula(b, agrees), |own| own.formula(b, !agrees))?
+            If => self.choice(
+                &operands[0],
+                |own| own.formula(&operands[1], holds),
+                |own| own.formula(&operands[2], holds),
+            ),
+
+            Equal => self.equation(condition, holds),
+            NotEqual if operands[0].ty == Type::Bool => self.equation(condition, !holds),
+            NotEqual => self.formula(&apply(Equal, operands.to_vec(), operands[0].span), !holds),
+            Less | LessOrEqual | Greater | GreaterOrEqual if !keeps_order(&operands[0].ty) => {
+                self.flag(condition, holds)
             }
-            (NotEqual, [a, b]) => {
-                self.formula(&apply(Equal, vec![a.clone(), b.clone()], a.span), !holds)?
+            Less | LessOrEqual => {
+                order(&self.sum(&operands[0])?, &self.sum(&operands[1])?, operation == Less, holds)
             }
-            (Equal, [list, known] | [known, list])
-                if matches!(known.constant(), Some(Value::List(_))) =>
-            {
-                self.formula(&item_by_item(list, known), holds)?
+            Greater | GreaterOrEqual => {
+                let high = self.sum(&operands[0])?;
+                let low = self.sum(&operands[1])?;
+                order(&low, &high, operation == Greater, holds)
             }
-            (_, [a, b]) if operation.is_comparison() && is_number(&a.ty) => {
-                let (a, b) = (self.sum(a)?, self.sum(b)?);
-                match operation {
-                    Equal => both(order(&a, &b, false, holds)?, order(&b, &a, false, holds)?),
-                    Less | LessOrEqual => order(&a, &b, *operation == Less, holds)?,
-                    _ => order(&b, &a, *operation == Greater, holds)?,
-                }
+
+            Index | First => self.flag(condition, holds),
+            // These are no conditions.
+            Negate | Add | Subtract | Multiply | Divide | Remainder | Min | Max | Abs | ToInt
+            | ToReal | List | Len | Rest | Push => None,
+        }
+    }
+
+    /// That the two operands of `comparison` are equal, or that they are not.
+    fn equation(&mut self, comparison: &Expr, holds: bool) -> Option<Formula> {
+        let [a, b] = comparison.operands() else { return None };
+        let is_known_list = |side: &Expr| matches!(side.constant(), Some(Value::List(_)));
+
+        match a.ty {
+            Type::Bool => self.choice(a, |own| own.formula(b, holds), |own| own.formula(b, !holds)),
+            _ if is_known_list(b) => self.formula(&item_by_item(a, b), holds),
+            _ if is_known_list(a) => self.formula(&item_by_item(b, a), holds),
+            Type::List { .. } => self.flag(comparison, holds),
+            Type::Int { .. }
+            | Type::Real
+            | Type::Text
+            | Type::Time
+            | Type::Enum(_)
+            | Type::Unknown => {
+                let a = self.sum(a)?;
+                let b = self.sum(b)?;
+                let bounds = vec![order(&a, &b, false, holds)?, order(&b, &a, false, holds)?];
+                Some(if holds { Formula::All(bounds) } else { Formula::Any(bounds) })
             }
-            _ => self.flag(condition, holds)?,
-        })
+        }
     }
 
     /// A condition that is taken as a whole.
@@ -201,81 +219,111 @@ impl<'u> Translation<'u> {
     }
 
     fn sum(&mut self, expr: &Expr) -> Option<Sum> {
+        match &expr.kind {
+            ExprKind::Value(value) => self.number(value).map(Sum::constant),
+            ExprKind::Read(_) | ExprKind::Draw(..) => self.opaque(expr, &expr.ty),
+            ExprKind::Apply(operation, operands) => self.result(expr, *operation, operands),
+        }
+    }
+
+    fn result(&mut self, expr: &Expr, operation: Operation, operands: &[Expr]) -> Option<Sum> {
         use Operation::*;
-        let ty = expr.ty.clone();
-        let (operation, operands) = match &expr.kind {
-            ExprKind::Value(value) => return self.number(value).map(Sum::constant),
-            ExprKind::Apply(operation, operands) => (*operation, operands.as_slice()),
-            _ => return self.opaque(expr, &ty),
-        };
-        let is_exact = |other: &Expr| ty == Type::Real || other.ty != Type::Real;
-        match (operation, operands) {
-            (Subtract, [a, b]) if a == b => Some(Sum::default()),
-            (Add | Subtract, [a, b]) => {
-                let (a, b) = (self.sum(a)?, self.sum(b)?);
+        let applied = |operation, operands: &[Expr]| apply(operation, operands.to_vec(), expr.span);
+
+        match operation {
+            Negate => self.sum(&operands[0])?.times(-1),
+            Subtract if operands[0] == operands[1] => Some(Sum::default()),
+            Add | Subtract => {
+                let a = self.sum(&operands[0])?;
+                let b = self.sum(&operands[1])?;
                 let exact = a.clone().plus(if operation == Add { 1 } else { -1 }, &b)?;
                 self.rounded(expr, exact, &[a, b])
             }
-            (Negate, [a]) => self.sum(a)?.times(-1),
-            (Multiply, [a, known] | [known, a])
-                if known.constant().is_some() && is_exact(known) && is_exact(a) =>
-            {
-                let factor = self.sum(known)?.constant;
-                self.scaled(expr, a, factor)
-            }
-            (Divide | Remainder, [a, known]) if known.constant().is_some() && is_exact(known) => {
-                let divisor = self.sum(known)?.constant;
-                match (operation, &ty) {
-                    _ if divisor.is_zero() => self.opaque(expr, &ty),
-                    (Divide, Type::Real) => self.scaled(expr, a, divisor.recip()),
-                    (_, Type::Real) => self.opaque(expr, &ty),
-                    (Divide, _) => self.quotient(expr, a, divisor),
-                    _ => self
-                        .sum(a)?
-                        .plus(-divisor, &self.sum(&apply(Divide, operands.to_vec(), expr.span))?),
-                }
-            }
-            (If, [condition, a, b]) => self.defined(expr, &ty, |own, result| {
+            Multiply => self.product(expr, &operands[0], &operands[1]),
+            Divide | Remainder => self.division(expr, &operands[0], &operands[1]),
+
+            If => self.defined(expr, &expr.ty, |own, result| {
                 own.choice(
-                    condition,
-                    |own| equal(result, &own.sum(a)?),
-                    |own| equal(result, &own.sum(b)?),
+                    &operands[0],
+                    |own| equal(result, &own.sum(&operands[1])?),
+                    |own| equal(result, &own.sum(&operands[2])?),
                 )
             }),
-            (Min | Max, [a, b]) => {
-                let is_first = apply(
-                    if operation == Min { Less } else { Greater },
-                    operands.to_vec(),
-                    expr.span,
-                );
-                self.sum(&apply(If, vec![is_first, a.clone(), b.clone()], expr.span))
+            Min | Max => {
+                let is_first = applied(if operation == Min { Less } else { Greater }, operands);
+                self.sum(&applied(If, &[is_first, operands[0].clone(), operands[1].clone()]))
             }
-            (Abs, [a]) => self.sum(&apply(
-                Max,
-                vec![a.clone(), apply(Negate, vec![a.clone()], expr.span)],
-                expr.span,
-            )),
-            (ToReal, [a]) if a.ty == Type::Time => {
-                self.scaled(expr, a, Exact::new(1, Time::SECOND.nanos().into()))
+            Abs => self.sum(&applied(Max, &[operands[0].clone(), applied(Negate, operands)])),
+
+            ToInt => self.as_int(expr, &operands[0]),
+            ToReal => self.as_real(expr, &operands[0]),
+
+            First => {
+                let zero = value(Value::Int(0), expr.span);
+                self.sum(&applied(Index, &[operands[0].clone(), zero]))
             }
-            (ToReal, [a]) if a.ty == Type::Real => self.sum(a),
-            (ToReal, [a]) => self.whole_as_real(expr, a),
-            (ToInt, [a]) if a.ty == Type::Time => {
-                self.quotient(expr, a, i128::from(Time::SECOND.nanos()).into())
+            Len => self.length(expr, &operands[0]),
+
+            Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | And | Or
+            | List | Index | Rest | Push => self.opaque(expr, &expr.ty),
+        }
+    }
+
+    /// It is linear if a factor is a constant.
+    fn product(&mut self, expr: &Expr, a: &Expr, b: &Expr) -> Option<Sum> {
+        let (operand, factor) = if b.constant().is_some() { (a, b) } else { (b, a) };
+        if factor.constant().is_none() || is_rounded_to_time(expr) {
+            return self.opaque(expr, &expr.ty);
+        }
+
+        let factor = self.sum(factor)?.constant;
+        self.scaled(expr, operand, factor)
+    }
+
+    /// A quotient or a remainder. It is linear if the divisor is a constant.
+    fn division(&mut self, expr: &Expr, dividend: &Expr, divisor: &Expr) -> Option<Sum> {
+        if divisor.constant().is_none() || is_rounded_to_time(expr) {
+            return self.opaque(expr, &expr.ty);
+        }
+        let number = self.sum(divisor)?.constant;
+        if number.is_zero() {
+            return self.opaque(expr, &expr.ty);
+        }
+
+        let is_quotient = expr.operation() == Some(Operation::Divide);
+        match expr.ty.numeric() {
+            Some(Numeric::Real) if is_quotient => self.scaled(expr, dividend, number.recip()),
+            Some(Numeric::Real) | None => self.opaque(expr, &expr.ty),
+            Some(Numeric::Int | Numeric::Time) if is_quotient => {
+                self.quotient(expr, dividend, number)
             }
-            (ToInt, [a]) if a.ty == Type::Bool => self.sum(&apply(
-                If,
-                vec![a.clone(), value(Value::Int(1), a.span), value(Value::Int(0), a.span)],
-                a.span,
-            )),
-            (ToInt, [a]) if a.ty != Type::Real => self.sum(a),
-            (First, [list]) => self.sum(&apply(
-                Index,
-                vec![list.clone(), value(Value::Int(0), expr.span)],
-                expr.span,
-            )),
-            (Len, [list]) => self.length(expr, list),
-            _ => self.opaque(expr, &ty),
+            Some(Numeric::Int | Numeric::Time) => {
+                let quotient = apply(Operation::Divide, expr.operands().to_vec(), expr.span);
+                self.sum(dividend)?.plus(-number, &self.sum(&quotient)?)
+            }
+        }
+    }
+
+    fn as_int(&mut self, expr: &Expr, operand: &Expr) -> Option<Sum> {
+        match operand.ty {
+            Type::Int { .. } | Type::Enum(_) | Type::Unknown => self.sum(operand),
+            Type::Time => self.quotient(expr, operand, i128::from(Time::SECOND.nanos()).into()),
+            Type::Bool => {
+                let [one, zero] = [1, 0].map(|number| value(Value::Int(number), operand.span));
+                self.sum(&apply(Operation::If, vec![operand.clone(), one, zero], operand.span))
+            }
+            Type::Real | Type::Text | Type::List { .. } => self.opaque(expr, &expr.ty),
+        }
+    }
+
+    fn as_real(&mut self, expr: &Expr, operand: &Expr) -> Option<Sum> {
+        match operand.ty.numeric() {
+            Some(Numeric::Real) => self.sum(operand),
+            Some(Numeric::Time) => {
+                self.scaled(expr, operand, Exact::new(1, Time::SECOND.nanos().into()))
+            }
+            Some(Numeric::Int) => self.whole_as_real(expr, operand),
+            None => self.opaque(expr, &expr.ty),
         }
     }
 
@@ -310,26 +358,28 @@ impl<'u> Translation<'u> {
     }
 
     fn length(&mut self, expr: &Expr, list: &Expr) -> Option<Sum> {
-        let of = |list: &Expr| apply(Operation::Len, vec![list.clone()], list.span);
-        match (&list.kind, list.ty.clone()) {
-            (ExprKind::Apply(Operation::List, items), _) => {
-                Some(Sum::constant(items.len() as i128))
+        use Operation::*;
+        let of = |list: &Expr| apply(Len, vec![list.clone()], list.span);
+        let operands = list.operands();
+
+        match list.operation() {
+            Some(List) => Some(Sum::constant(operands.len() as i128)),
+            Some(Push) => self.sum(&of(&operands[0]))?.plus(1, &Sum::constant(1)),
+            Some(Rest) => self.sum(&of(&operands[0]))?.plus(-1, &Sum::constant(1)),
+            Some(If) => {
+                let operands = vec![operands[0].clone(), of(&operands[1]), of(&operands[2])];
+                self.sum(&apply(If, operands, list.span))
             }
-            (ExprKind::Apply(Operation::Push, inner), _) => {
-                self.sum(&of(&inner[0]))?.plus(1, &Sum::constant(1))
-            }
-            (ExprKind::Apply(Operation::Rest, inner), _) => {
-                self.sum(&of(&inner[0]))?.plus(-1, &Sum::constant(1))
-            }
-            (ExprKind::Apply(Operation::If, inner), _) => self.sum(&apply(
-                Operation::If,
-                vec![inner[0].clone(), of(&inner[1]), of(&inner[2])],
-                list.span,
-            )),
-            (_, Type::List { capacity, .. }) => {
+            Some(Index | First) | None => {
+                let Type::List { capacity, .. } = list.ty else { return None };
                 self.opaque(expr, &Type::Int { min: 0, max: capacity as i64 })
             }
-            _ => None,
+            // These give no list.
+            Some(
+                Negate | Not | Add | Subtract | Multiply | Divide | Remainder | Equal | NotEqual
+                | Less | LessOrEqual | Greater | GreaterOrEqual | And | Or | Min | Max | Abs
+                | ToInt | ToReal | Len,
+            ) => None,
         }
     }
 
@@ -374,7 +424,7 @@ impl<'u> Translation<'u> {
             }
             Type::Enum(of) => (Some(0), Some(of.variants.len() as i64 - 1)),
             Type::Text => (Some(0), None),
-            _ => (None, None),
+            Type::Real | Type::Time | Type::List { .. } | Type::Unknown => (None, None),
         };
         let bound = |bound: i64| Sum::constant(i128::from(bound));
         self.facts.extend(min.and_then(|min| order(&bound(min), &unknown, false, true)));
@@ -401,6 +451,19 @@ impl<'u> Translation<'u> {
             Value::List(_) => return None,
         })
     }
+}
+
+/// Whether the numbers that stand for its values are in the order of those values.
+fn keeps_order(ty: &Type) -> bool {
+    match ty {
+        Type::Int { .. } | Type::Real | Type::Time | Type::Enum(_) | Type::Unknown => true,
+        Type::Bool | Type::Text | Type::List { .. } => false,
+    }
+}
+
+/// Whether it scales a time by a `real`, which rounds the result to a nanosecond.
+fn is_rounded_to_time(expr: &Expr) -> bool {
+    expr.ty != Type::Real && expr.operands().iter().any(|operand| operand.ty == Type::Real)
 }
 
 /// `list == known`, as a condition on its length and each item.

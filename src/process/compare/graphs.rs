@@ -187,7 +187,9 @@ impl<'s> Side<'s> {
                         span: statement.span,
                     })
                 }
-                _ => wanted(statement).then(|| statement.clone()),
+                StatementKind::Assign(..)
+                | StatementKind::Emit(..)
+                | StatementKind::Schedule(_) => wanted(statement).then(|| statement.clone()),
             };
             body.iter().filter_map(kept).collect()
         }
@@ -212,7 +214,7 @@ impl<'s> Side<'s> {
                     found.push(Part::Event(schedule.event));
                     expressions.extend(schedule.delay.iter().chain(&schedule.guard));
                 }
-                _ => {}
+                StatementKind::Emit(..) | StatementKind::If { .. } => {}
             }
             for expr in expressions {
                 expr.walk(&mut |part| {

@@ -206,7 +206,12 @@ impl<'n> Normal<'n> {
             match ty {
                 Type::Enum(of) => format!("enum {}", of.variants.len()),
                 Type::List { element, capacity } => format!("list {capacity} {}", shape(element)),
-                _ => ty.to_string(),
+                Type::Bool
+                | Type::Int { .. }
+                | Type::Real
+                | Type::Text
+                | Type::Time
+                | Type::Unknown => ty.to_string(),
             }
         }
         Some(format!(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use crate::automata::isomorphism::fingerprint;
 use crate::base::{IndexSet, Time};
-use crate::model::{Distribution, Expr, ExprKind, Operation, Slot, Type, Value};
+use crate::model::{Distribution, Expr, ExprKind, Operation, Precondition, Slot, Type, Value};
 
 pub(super) type TermId = usize;
 
@@ -26,6 +26,16 @@ pub(super) enum Head {
     Case,
     /// With the types of the operands, where they matter.
     Apply(Operation, String),
+}
+
+impl Head {
+    /// Whether it can be an error other than an overflow, where its operands have values.
+    fn can_fail(&self) -> bool {
+        if let Self::Apply(operation, _) = self {
+            return operation.preconditions().iter().any(|it| *it != Precondition::NoOverflow);
+        }
+        matches!(self, Self::Draw(..))
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,17 +79,16 @@ fn sort(ty: &Type) -> String {
     match ty {
         Type::Int { .. } => "int".into(),
         Type::Time | Type::Real => ty.to_string(),
-        _ => String::new(),
+        Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => {
+            String::new()
+        }
     }
 }
 
 impl Terms {
     fn term(&mut self, head: Head, operands: Vec<(TermId, i64)>) -> TermId {
-        use Operation::*;
-        let can_fail = matches!(
-            head,
-            Head::Apply(Divide | Remainder | Index | First | Rest, _) | Head::Draw(..)
-        ) || operands.iter().any(|&(operand, _)| self.all[operand].can_fail);
+        let can_fail =
+            head.can_fail() || operands.iter().any(|&(operand, _)| self.all[operand].can_fail);
         self.all.insert_full(Term { head, operands, can_fail }).0
     }
 
@@ -96,7 +105,9 @@ impl Terms {
         match value {
             Value::Int(number) => self.term(Head::Sum(*number), Vec::new()),
             Value::Time(time) => self.term(Head::Sum(time.nanos()), Vec::new()),
-            _ => self.term(Head::Value(value.clone()), Vec::new()),
+            Value::Bool(_) | Value::Real(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => {
+                self.term(Head::Value(value.clone()), Vec::new())
+            }
         }
     }
 
@@ -191,7 +202,15 @@ impl Terms {
                 let negated: Vec<_> = ids.into_iter().map(|operand| self.not(operand)).collect();
                 Some(self.junction(if junction == And { Or } else { And }, &negated))
             }
-            _ => None,
+            // `>` and `>=` are stored as `<` and `<=`, and `if` as cases.
+            Head::Apply(Greater | GreaterOrEqual | If | Index | First, _) => None,
+            // These are no conditions.
+            Head::Apply(
+                Negate | Add | Subtract | Multiply | Divide | Remainder | Min | Max | Abs,
+                _,
+            )
+            | Head::Apply(ToInt | ToReal | List | Len | Rest | Push, _) => None,
+            Head::Variable(_) | Head::Draw(..) | Head::Sum(_) | Head::Cases | Head::Case => None,
         };
         let negation =
             simpler.unwrap_or_else(|| self.ordered(Head::Apply(Not, String::new()), &[condition]));
@@ -250,55 +269,70 @@ impl Terms {
                 self.ordered(Head::Draw(distribution, sort(&expr.ty), self.all.len()), &operands)
             }
             ExprKind::Apply(operation, _) => {
-                let types: Vec<_> =
-                    expr.operands().iter().map(|operand| operand.ty.clone()).collect();
-                let whole =
-                    types.iter().all(is_whole).then(|| self.of_whole_numbers(operation, &operands));
-                whole.flatten().unwrap_or_else(|| self.apply(operation, operands, &types))
+                let are_whole = expr.operands().iter().all(|operand| is_whole(&operand.ty));
+                if are_whole && let Some(term) = self.of_whole_numbers(operation, &operands) {
+                    return term;
+                }
+
+                let sorts = expr.operands().iter().map(|operand| sort(&operand.ty)).collect();
+                self.apply(operation, operands, sorts)
             }
         }
     }
 
     fn of_whole_numbers(&mut self, operation: Operation, operands: &[TermId]) -> Option<TermId> {
         use Operation::*;
-        match (operation, operands) {
-            (Negate, &[a]) => self.sum(0, &[(a, -1)]),
-            (Add, &[a, b]) => self.sum(0, &[(a, 1), (b, 1)]),
-            (Subtract, &[a, b]) => self.sum(0, &[(a, 1), (b, -1)]),
-            (Multiply, &[a, b]) => {
+        let a = *operands.first()?;
+        let b = *operands.last()?;
+
+        match operation {
+            Negate => self.sum(0, &[(a, -1)]),
+            Add => self.sum(0, &[(a, 1), (b, 1)]),
+            Subtract => self.sum(0, &[(a, 1), (b, -1)]),
+            Multiply => {
                 let scaled = self
                     .number(a)
                     .map(|factor| (b, factor))
                     .or(self.number(b).map(|factor| (a, factor)))?;
                 self.sum(0, &[scaled])
             }
-            (Less, &[a, b]) | (Greater, &[b, a]) => self.at_most_zero(1, &[(a, 1), (b, -1)]),
-            (LessOrEqual, &[a, b]) | (GreaterOrEqual, &[b, a]) => {
-                self.at_most_zero(0, &[(a, 1), (b, -1)])
-            }
-            (Equal | NotEqual, &[a, b]) => self.is_zero(operation == Equal, a, b),
-            _ => None,
+            Less => self.at_most_zero(1, &[(a, 1), (b, -1)]),
+            Greater => self.at_most_zero(1, &[(b, 1), (a, -1)]),
+            LessOrEqual => self.at_most_zero(0, &[(a, 1), (b, -1)]),
+            GreaterOrEqual => self.at_most_zero(0, &[(b, 1), (a, -1)]),
+            Equal | NotEqual => self.is_zero(operation == Equal, a, b),
+            Not | Divide | Remainder | And | Or | If | Min | Max | Abs | ToInt | ToReal | List
+            | Index | Len | First | Rest | Push => None,
         }
     }
 
-    fn apply(&mut self, operation: Operation, operands: Vec<TermId>, types: &[Type]) -> TermId {
+    fn apply(
+        &mut self,
+        operation: Operation,
+        mut operands: Vec<TermId>,
+        mut sorts: Vec<String>,
+    ) -> TermId {
         use Operation::*;
-        let mut sorts: Vec<_> = types.iter().map(sort).collect();
         let head = |operation, sorts: &[String]| Head::Apply(operation, sorts.join(" "));
-        match (operation, &operands[..]) {
-            (Not, &[a]) => self.not(a),
-            (And | Or, _) => self.junction(operation, &operands),
-            (If, &[condition, then, otherwise]) => self.choice(condition, then, otherwise),
-            (Greater, &[a, b]) => self.ordered(head(Less, &sorts), &[b, a]),
-            (GreaterOrEqual, &[a, b]) => self.ordered(head(LessOrEqual, &sorts), &[b, a]),
+
+        match operation {
+            Not => self.not(operands[0]),
+            And | Or => self.junction(operation, &operands),
+            If => self.choice(operands[0], operands[1], operands[2]),
+            Greater => self.ordered(head(Less, &sorts), &[operands[1], operands[0]]),
+            GreaterOrEqual => self.ordered(head(LessOrEqual, &sorts), &[operands[1], operands[0]]),
             // A time is stored as its nanoseconds, so only the position says which factor it is.
-            (Multiply, &[a, b]) if sorts[0] != sorts[1] => {
-                let operands = if sorts[0] < sorts[1] { [a, b] } else { [b, a] };
-                sorts.sort();
+            Multiply if sorts[0] != sorts[1] => {
+                if sorts[0] > sorts[1] {
+                    operands.reverse();
+                    sorts.reverse();
+                }
                 self.ordered(head(operation, &sorts), &operands)
             }
             _ if operation.commutes() => self.unordered(head(operation, &sorts), operands),
-            _ => self.ordered(head(operation, &sorts), &operands),
+            Negate | Add | Subtract | Multiply | Divide | Remainder | Equal | NotEqual | Less
+            | LessOrEqual | Min | Max | Abs | ToInt | ToReal | List | Index | Len | First
+            | Rest | Push => self.ordered(head(operation, &sorts), &operands),
         }
     }
 
