@@ -117,11 +117,12 @@ fn of_flow(
 
 fn first_field(expr: &Expr, position: u32) -> Option<usize> {
     let mut found = None;
-    expr.walk(&mut |part| match part.kind {
-        ExprKind::Read(Slot::Field { event, field }) if event == position => {
-            _ = found.get_or_insert(field as usize)
+    expr.walk(&mut |part| {
+        if let Some(Slot::Field { event, field }) = part.slot()
+            && event == position
+        {
+            found.get_or_insert(field as usize);
         }
-        _ => {}
     });
     found
 }

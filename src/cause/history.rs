@@ -262,7 +262,7 @@ impl Observer for History<'_> {
                 let message = self.add_effect(Change::Emit(output), values, Some(statement.span));
                 self.queue.push_back(message);
             }
-            _ => {}
+            StatementKind::If { .. } | StatementKind::Schedule(_) => {}
         }
     }
 

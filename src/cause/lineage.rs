@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashSet;
 
 use super::history::{Change, History, Source, Step};
-use crate::model::{Expr, ExprKind, Operation, Slot, Statement, StatementKind, Value};
+use crate::model::{Expr, Operation, Slot, Statement, StatementKind, Value};
 
 /// The longest chain that is followed.
 const MOST_LINKS: usize = 10_000;
@@ -223,13 +223,12 @@ impl History<'_> {
 }
 
 fn each_read(expr: &Expr, read: &impl Fn(Slot) -> Value, tell: &impl Fn(Slot)) {
-    match &expr.kind {
-        ExprKind::Read(slot) => tell(*slot),
-        ExprKind::Apply(Operation::If, operands) => each_read(
-            &operands[if operands[0].holds(read) == Ok(true) { 1 } else { 2 }],
-            read,
-            tell,
-        ),
-        _ => expr.operands().iter().for_each(|operand| each_read(operand, read, tell)),
+    if let Some(slot) = expr.slot() {
+        tell(slot);
+    } else if let Some([condition, then, otherwise]) = expr.operands_of(Operation::If) {
+        let taken = if condition.holds(read) == Ok(true) { then } else { otherwise };
+        each_read(taken, read, tell);
+    } else {
+        expr.operands().iter().for_each(|operand| each_read(operand, read, tell));
     }
 }

@@ -19,10 +19,9 @@ struct Alteration {
 
 impl Alteration {
     fn difference(&self) -> Option<i128> {
-        match (&self.from, &self.to) {
-            (Some(Value::Int(from)), Value::Int(to)) => Some(i128::from(*to) - i128::from(*from)),
-            _ => None,
-        }
+        let Some(Value::Int(from)) = self.from else { return None };
+        let Value::Int(to) = self.to else { return None };
+        Some(i128::from(to) - i128::from(from))
     }
 }
 

@@ -7,7 +7,7 @@ use super::names::with_guess;
 use super::scope::Scope;
 use super::{Checker, all, mismatch};
 use crate::base::{Code, Diagnostic, Name, Span, Time};
-use crate::model::{Distribution, Expr, Operation, Real, Type, Value};
+use crate::model::{Distribution, Expr, Numeric, Operation, Real, Type, Value};
 use crate::syntax::tree;
 
 pub(super) const FUNCTIONS: [(&str, Operation, &[&str]); 7] = [
@@ -159,10 +159,10 @@ impl<'a> Checker<'a> {
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Typed> {
-        let mut ty = match hint {
-            Some(Type::Time) => Type::Time,
-            Some(Type::Int { .. }) if distribution == Distribution::Uniform => Type::INT,
-            _ => Type::Real,
+        let mut ty = match hint.and_then(Type::numeric) {
+            Some(Numeric::Time) => Type::Time,
+            Some(Numeric::Int) if distribution == Distribution::Uniform => Type::INT,
+            Some(Numeric::Int | Numeric::Real) | None => Type::Real,
         };
         let is_rate = distribution == Distribution::ExponentialRate;
         let inferred = all(written, |argument| {
@@ -203,7 +203,10 @@ fn broken_rule(distribution: Distribution, operands: &[Expr]) -> Option<&'static
     let sign = |value: &Value| match value {
         Value::Time(time) => time.cmp(&Time::ZERO),
         Value::Real(real) => real.get().total_cmp(&0.0),
-        _ => std::cmp::Ordering::Greater,
+        Value::Int(number) => number.cmp(&0),
+        Value::Bool(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => {
+            std::cmp::Ordering::Greater
+        }
     };
     match distribution {
         Distribution::ExponentialMean | Distribution::ExponentialRate => {

@@ -91,24 +91,31 @@ impl<'a> Checker<'a> {
             Written::Binary(..) | Written::If(..) => format!("({})", self.text(span)),
             _ => self.text(span).to_owned(),
         };
-        match (wanted, found) {
-            (Type::Time, Type::Int { .. } | Type::Real) => error.suggest(
+        match wanted {
+            Type::Time if matches!(found, Type::Int { .. } | Type::Real) => error.suggest(
                 format!("only a literal converts by itself; write `{text} * 1s`"),
                 span,
                 format!("{text} * 1s"),
             ),
-            (Type::Bool, Type::Int { .. }) => error.suggest(
+            Type::Bool if matches!(found, Type::Int { .. }) => error.suggest(
                 format!("compare it with something, as in `{text} != 0`"),
                 span,
                 format!("{text} != 0"),
             ),
-            (Type::Real, Type::Int { .. } | Type::Time) => {
+            Type::Real if matches!(found, Type::Int { .. } | Type::Time) => {
                 error.suggest(format!("write `{text} as real`"), span, format!("{text} as real"))
             }
-            (Type::Int { .. }, Type::Real | Type::Time | Type::Bool) => {
+            Type::Int { .. } if matches!(found, Type::Real | Type::Time | Type::Bool) => {
                 error.suggest(format!("write `{text} as int`"), span, format!("{text} as int"))
             }
-            _ => match &*written.kind {
+            Type::Bool
+            | Type::Int { .. }
+            | Type::Real
+            | Type::Text
+            | Type::Time
+            | Type::Enum(_)
+            | Type::List { .. }
+            | Type::Unknown => match &*written.kind {
                 Written::Text(name) => backticks(error, name, span),
                 _ => error.help(format!("give a value of type `{wanted}`")),
             },
@@ -128,10 +135,9 @@ impl<'a> Checker<'a> {
 
     pub(super) fn settle(&mut self, typed: Typed, hint: Option<&Type>) -> Option<Typed> {
         let Some(literal) = typed.literal else { return Some(typed) };
-        let ty = match hint.filter(|hint| literal.fits(hint)) {
-            Some(Type::Int { .. }) | None => typed.expr.ty,
-            Some(hint) => hint.clone(),
-        };
+        // A whole number keeps its own type, since a range is checked on the value.
+        let hint = hint.filter(|hint| literal.fits(hint) && !matches!(hint, Type::Int { .. }));
+        let ty = hint.cloned().unwrap_or(typed.expr.ty);
         match literal.value(&ty) {
             Ok(value) => {
                 self.note_type(typed.expr.span, &ty, Some(&value));
@@ -201,10 +207,12 @@ impl<'a> Checker<'a> {
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Typed> {
-        let element = match (hint, items.first()) {
-            (Some(Type::List { element, .. }), _) => (**element).clone(),
-            (_, Some(first)) => self.settled(scope, first, None)?.expr.ty,
-            (_, None) => Type::Unknown,
+        let element = if let Some(Type::List { element, .. }) = hint {
+            (**element).clone()
+        } else if let Some(first) = items.first() {
+            self.settled(scope, first, None)?.expr.ty
+        } else {
+            Type::Unknown
         };
         let mut operands = all(items, |item| self.expr(scope, item, &element))?;
 
@@ -447,12 +455,13 @@ impl<'a> Checker<'a> {
                 let ty = self.settled(scope, owner, None)?.expr.ty;
                 self.offer_methods(name, &ty);
                 let error = mismatch(name.span, format!("a value of type `{ty}` has no fields"));
-                self.fail(match (ty, name.as_str()) {
-                    (Type::List { .. }, "len" | "first" | "rest") => error
-                        .suggest(format!("call it: `{name}()`"), name.span.after(), "()")
-                        .safe(),
-                    _ => error.help("only events have fields"),
-                })
+                if matches!(ty, Type::List { .. })
+                    && matches!(name.as_str(), "len" | "first" | "rest")
+                {
+                    let advice = format!("call it: `{name}()`");
+                    return self.fail(error.suggest(advice, name.span.after(), "()").safe());
+                }
+                self.fail(error.help("only events have fields"))
             }
         }
     }
@@ -541,7 +550,7 @@ fn column(columns: &mut Vec<(Name, Type)>, name: &Name, hint: Option<&Type>) -> 
     let ty = match hint {
         Some(Type::Int { .. } | Type::Real) => Type::Real,
         Some(ty @ (Type::Bool | Type::Time)) => ty.clone(),
-        _ => Type::Text,
+        Some(Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown) | None => Type::Text,
     };
     let position = columns
         .iter()

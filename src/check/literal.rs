@@ -37,11 +37,14 @@ impl Literal {
     /// The value in a type that it [`fits`](Self::fits).
     pub(super) fn value(self, ty: &Type) -> Result<Value, &'static str> {
         const TOO_LARGE: &str = "this number is too large for its type";
-        match (ty, self.whole) {
-            (Type::Int { .. }, Some(whole)) => {
+        const MISFIT: &str = "this number is not of its type";
+
+        match ty {
+            Type::Int { .. } => {
+                let whole = self.whole.ok_or(MISFIT)?;
                 whole.try_into().map(Value::Int).map_err(|_| TOO_LARGE)
             }
-            (Type::Time, _) => {
+            Type::Time => {
                 let nanos = self
                     .exact
                     .checked_mul(&i128::from(Time::SECOND.nanos()).into())
@@ -56,9 +59,12 @@ impl Literal {
                     .map(|nanos| Value::Time(Time::from_nanos(nanos)))
                     .map_err(|_| TOO_LARGE)
             }
-            _ => Real::new(*self.exact.numer() as f64 / *self.exact.denom() as f64)
+            Type::Real => Real::new(*self.exact.numer() as f64 / *self.exact.denom() as f64)
                 .map(Value::Real)
                 .ok_or(TOO_LARGE),
+            Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => {
+                Err(MISFIT)
+            }
         }
     }
 

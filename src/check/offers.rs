@@ -111,7 +111,7 @@ impl Checker<'_> {
         let takes_it = |slots: &[&str]| match receiver {
             Type::List { .. } => slots[0] == "list",
             Type::Int { .. } | Type::Real | Type::Time => slots[0] != "list",
-            _ => false,
+            Type::Bool | Type::Text | Type::Enum(_) | Type::Unknown => false,
         };
         let names = FUNCTIONS.iter().filter(|entry| takes_it(entry.2)).map(|entry| entry.0);
         self.offer_built_ins(written, BuiltIn::Function, names);

@@ -28,7 +28,8 @@ const KINDS: [(&str, &[(&str, bool)]); 7] = [
 fn is_always_zero(time: &Expr) -> bool {
     match &time.kind {
         ExprKind::Draw(_, arguments) => arguments.iter().all(is_always_zero),
-        _ => time.constant() == Some(&Value::Time(Time::ZERO)),
+        ExprKind::Value(value) => *value == Value::Time(Time::ZERO),
+        ExprKind::Read(_) | ExprKind::Apply(..) => false,
     }
 }
 
@@ -210,19 +211,22 @@ impl<'a> Checker<'a> {
         // The first argument of every distribution is its least value or its mean.
         let (lowest, what) = match &delay.kind {
             ExprKind::Draw(of, arguments) => (&arguments[0], format!("`{}`", of.signature().1[0])),
-            _ => (&delay, "time".to_owned()),
-        };
-        match lowest.constant() {
-            Some(Value::Time(time)) if *time < Time::ZERO => {
-                let error = Diagnostic::new(
-                    Code::OutOfRange,
-                    lowest.span,
-                    format!("this {what} is negative: {time}"),
-                );
-                self.fail(error.help("time runs forwards from 0"))
+            ExprKind::Value(_) | ExprKind::Read(_) | ExprKind::Apply(..) => {
+                (&delay, "time".to_owned())
             }
-            _ => Some(delay),
+        };
+
+        if let Some(Value::Time(time)) = lowest.constant()
+            && *time < Time::ZERO
+        {
+            let error = Diagnostic::new(
+                Code::OutOfRange,
+                lowest.span,
+                format!("this {what} is negative: {time}"),
+            );
+            return self.fail(error.help("time runs forwards from 0"));
         }
+        Some(delay)
     }
 
     /// A count that may be `unlimited`.
@@ -253,13 +257,14 @@ impl<'a> Checker<'a> {
     ) -> Option<Arc<[Value]>> {
         let ty =
             Type::List { element: Arc::new(element), capacity: limits::LIST_CAPACITY as usize };
-        match self.constant(scope, written, &ty)? {
-            Value::List(items) if !items.is_empty() => Some(items),
-            _ => self.fail(
-                mismatch(written.span, "this list is empty")
-                    .help("give one item for each inlet or outlet"),
-            ),
+        if let Value::List(items) = self.constant(scope, written, &ty)?
+            && !items.is_empty()
+        {
+            return Some(items);
         }
+
+        let error = mismatch(written.span, "this list is empty");
+        self.fail(error.help("give one item for each inlet or outlet"))
     }
 
     fn odds(&mut self, scope: &mut Scope, written: &'a tree::Expr) -> Option<Vec<f64>> {

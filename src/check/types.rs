@@ -138,10 +138,9 @@ impl<'a> Checker<'a> {
         min: i64,
         max: i64,
     ) -> Option<i64> {
-        match self.constant(scope, expr, &Type::Int { min, max })? {
-            Value::Int(number) => Some(number),
-            _ => None,
-        }
+        let value = self.constant(scope, expr, &Type::Int { min, max })?;
+        let Value::Int(number) = value else { return None };
+        Some(number)
     }
 
     /// The value of an expression that must be known now, and must be one that `ty` holds.
@@ -166,7 +165,7 @@ impl<'a> Checker<'a> {
         expr.walk(&mut |inner| match inner.kind {
             ExprKind::Read(Slot::Unbound) => is_unbound = true,
             ExprKind::Read(_) | ExprKind::Draw(..) => varying = varying.or(Some(inner.span)),
-            _ => {}
+            ExprKind::Value(_) | ExprKind::Apply(..) => {}
         });
         if let Some(span) = varying {
             let error = mismatch(span, format!("`{}` is not a constant", self.text(span)))

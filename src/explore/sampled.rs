@@ -277,7 +277,12 @@ impl<'n> Sampled<'n> {
         let most_values = if self.grain == Grain::Class { 16 } else { 4 };
         let small = machine.variables.iter().zip(values).map(|(variable, value)| match value {
             Value::List(items) => Some(Value::Int(items.len().min(2) as i64)),
-            _ => variable
+            Value::Bool(_)
+            | Value::Int(_)
+            | Value::Real(_)
+            | Value::Text(_)
+            | Value::Time(_)
+            | Value::Enum(_) => variable
                 .ty
                 .values(most_values)
                 .map_or(Some(Value::Bool(*value == variable.initial)), |_| Some(value.clone())),

@@ -151,16 +151,15 @@ impl Store {
                 }
             }
             for value in simulator.variables() {
-                let number = match *value {
-                    Value::Int(whole @ 0..SMALL) => (whole as u64) << 1,
-                    _ => {
-                        let known = self.values.get_index_of(value).unwrap_or_else(|| {
-                            self.bytes += 64
-                                + if let Value::List(items) = value { 24 * items.len() } else { 0 };
-                            self.values.insert_full(value.clone()).0
-                        });
-                        (known as u64) << 1 | 1
-                    }
+                let number = if let Value::Int(whole @ 0..SMALL) = *value {
+                    (whole as u64) << 1
+                } else {
+                    let known = self.values.get_index_of(value).unwrap_or_else(|| {
+                        self.bytes +=
+                            64 + if let Value::List(items) = value { 24 * items.len() } else { 0 };
+                        self.values.insert_full(value.clone()).0
+                    });
+                    (known as u64) << 1 | 1
                 };
                 pack(bytes, number);
             }

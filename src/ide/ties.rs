@@ -232,11 +232,8 @@ impl<'a> Ties<'a> {
 }
 
 fn variants(ty: &Type) -> &[Name] {
-    match ty {
-        Type::Enum(of) => &of.variants,
-        Type::List { element, .. } => variants(element),
-        _ => &[],
-    }
+    let Type::Enum(of) = ty.innermost() else { return &[] };
+    &of.variants
 }
 
 fn ports(interface: &Interface) -> Vec<Heard> {

@@ -120,15 +120,18 @@ fn bounds(guard: &Expr) -> Vec<Bound<'_>> {
 fn exclude(ours: &[Bound<'_>], theirs: &[Bound<'_>]) -> bool {
     use Operation::*;
     let is_below = |&(slot, upper, high): &Bound<'_>, &(other, lower, low): &Bound<'_>| {
-        slot == other
-            && match (upper, lower) {
-                (Equal, NotEqual) => high == low,
-                (Less, Equal | Greater | GreaterOrEqual) | (Equal | LessOrEqual, Greater) => {
-                    high <= low
-                }
-                (Equal | LessOrEqual, Equal | GreaterOrEqual) => high < low,
-                _ => false,
-            }
+        if slot != other {
+            return false;
+        }
+        if upper == Equal && lower == NotEqual {
+            return high == low;
+        }
+
+        let is_upper_bound = matches!(upper, Less | LessOrEqual | Equal);
+        let is_lower_bound = matches!(lower, Greater | GreaterOrEqual | Equal);
+        let is_strict = upper == Less || lower == Greater;
+        is_upper_bound && is_lower_bound && if is_strict { high <= low } else { high < low }
     };
+
     ours.iter().any(|a| theirs.iter().any(|b| is_below(a, b) || is_below(b, a)))
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::text::{listed, listed_names};
 use crate::base::{Code, Diagnostic, Time, limits};
-use crate::model::{BlockKind, Graph, Process, Schedule, StatementKind, Value};
+use crate::model::{BlockKind, Graph, Process, Schedule, Value};
 use crate::process::run::Run;
 use crate::process::{Network, Subject};
 
@@ -92,13 +92,10 @@ fn certain_loops(graph: &Graph, reached: &FxHashSet<usize>, findings: &mut Vec<D
     let bodies = graph.events.iter().enumerate().filter(|(at, _)| reached.contains(at));
     let certain: Vec<_> = bodies
         .flat_map(|(from, (_, body))| body.iter().map(move |statement| (from, statement)))
-        .filter_map(|(from, statement)| match &statement.kind {
-            StatementKind::Schedule(edge)
-                if edge.guard.is_none() && edge.delay.as_ref().is_none_or(is_zero) =>
-            {
-                Some((from, &**edge, statement.span))
-            }
-            _ => None,
+        .filter_map(|(from, statement)| {
+            let edge = statement.schedule()?;
+            let is_certain = edge.guard.is_none() && edge.delay.as_ref().is_none_or(is_zero);
+            is_certain.then_some((from, edge, statement.span))
         })
         .collect();
     let groups =

@@ -139,11 +139,9 @@ fn facts(machine: &Machine, lines: &[(Line<'_>, Effects)]) -> Vec<Expr> {
         let known: Vec<Expr> = guesses.iter().chain(&machine.invariants).cloned().collect();
         let survives = |guess: &Expr| {
             lines.iter().all(|(line, effects)| {
-                let after = replaced(guess, &|part| match part.kind {
-                    ExprKind::Read(Slot::Variable(variable)) => {
-                        Some(effects.after[variable.index()].clone())
-                    }
-                    _ => None,
+                let after = replaced(guess, &|part| {
+                    let Slot::Variable(variable) = part.slot()? else { return None };
+                    Some(effects.after[variable.index()].clone())
                 });
                 !effects.is_partial
                     && (after == *guess

@@ -13,7 +13,7 @@ pub(crate) fn value(text: &str, ty: &Type, time_unit: Time) -> Option<Value> {
             text.parse().ok().map(Value::Int).or_else(|| Datum::Number(text.to_owned()).value(ty))
         }
         Type::List { .. } => Datum::parse(text).and_then(|list| list.value(ty)),
-        _ => Datum::Text(text.into()).value(ty),
+        Type::Text | Type::Enum(_) | Type::Unknown => Datum::Text(text.into()).value(ty),
     }
 }
 

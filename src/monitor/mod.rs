@@ -192,11 +192,10 @@ impl Problem {
 
     #[cold]
     fn not_of_type(name: &str, text: &str, ty: &crate::model::Type) -> Box<Self> {
-        let help = match ty {
-            crate::model::Type::Enum(of) => {
-                format!("write {}", crate::base::text::listed_names(&of.variants, "or"))
-            }
-            _ => "mend the value".to_owned(),
+        let help = if let crate::model::Type::Enum(of) = ty {
+            format!("write {}", crate::base::text::listed_names(&of.variants, "or"))
+        } else {
+            "mend the value".to_owned()
         };
         Self::new(format!("`{name}` is `{text}`, which is not of the type `{ty}`"), help)
     }

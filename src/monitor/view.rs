@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::decimals::{Decimals, Mark};
 use super::{ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::{Name, Time};
-use crate::model::{Direction, Expr, ExprKind, Filter, Operation, Slot, TraceView, Type, Value};
+use crate::model::{Direction, Expr, Filter, Operation, Slot, TraceView, Type, Value};
 use crate::syntax::spell_name_in_expression;
 
 /// Stands between the parts of a key, since a comma may be inside one.
@@ -148,22 +148,20 @@ fn joined_in_scratch<'a>(
 impl Condition<'_> {
     /// Text is compared where it lies, since making a `Value` of it would allocate.
     fn holds(&self, condition: &Expr, record: &Record) -> Judged<bool> {
-        if let ExprKind::Apply(operation, operands) = &condition.kind {
-            match (operation, &operands[..]) {
-                (Operation::Not, [a]) => return Ok(!self.holds(a, record)?),
-                (Operation::And, [a, b]) => {
-                    return Ok(self.holds(a, record)? && self.holds(b, record)?);
-                }
-                (Operation::Or, [a, b]) => {
-                    return Ok(self.holds(a, record)? || self.holds(b, record)?);
-                }
-                (Operation::Equal | Operation::NotEqual, [a, b]) => {
-                    if let Some((a, b)) = self.text(a, record).zip(self.text(b, record)) {
-                        return Ok((a == b) == (*operation == Operation::Equal));
-                    }
-                }
-                _ => {}
-            }
+        if let Some([a]) = condition.operands_of(Operation::Not) {
+            return Ok(!self.holds(a, record)?);
+        }
+        if let Some([a, b]) = condition.operands_of(Operation::And) {
+            return Ok(self.holds(a, record)? && self.holds(b, record)?);
+        }
+        if let Some([a, b]) = condition.operands_of(Operation::Or) {
+            return Ok(self.holds(a, record)? || self.holds(b, record)?);
+        }
+        if let Some(operation @ (Operation::Equal | Operation::NotEqual)) = condition.operation()
+            && let [a, b] = condition.operands()
+            && let Some((a, b)) = self.text(a, record).zip(self.text(b, record))
+        {
+            return Ok((a == b) == (operation == Operation::Equal));
         }
         let problem = RefCell::new(None);
         let holds = condition.holds(&|slot| {
@@ -181,15 +179,12 @@ impl Condition<'_> {
     }
 
     fn text<'a>(&self, operand: &'a Expr, record: &'a Record) -> Option<&'a str> {
-        match &operand.kind {
-            ExprKind::Value(Value::Text(text)) => Some(text),
-            &ExprKind::Read(Slot::Column(index))
-                if matches!(self.filter.columns[index as usize].1, Type::Text) =>
-            {
-                Some(record.cell(self.columns[index as usize]))
-            }
-            _ => None,
+        if let Some(Value::Text(text)) = operand.constant() {
+            return Some(text);
         }
+
+        let Slot::Column(index) = operand.slot()? else { return None };
+        matches!(operand.ty, Type::Text).then(|| record.cell(self.columns[index as usize]))
     }
 
     fn value(&self, index: usize, record: &Record) -> Judged<Value> {
@@ -199,7 +194,10 @@ impl Condition<'_> {
             Type::Real => "a number like `1234.5`",
             Type::Int { .. } => "a whole number",
             Type::Time => "a time like `12.5`",
-            _ => return Ok(Value::Text(text.into())),
+            Type::Text => return Ok(Value::Text(text.into())),
+            Type::Enum(_) | Type::List { .. } | Type::Unknown => {
+                unreachable!("no column has the type `{ty}`")
+            }
         };
         let value =
             cell::value(&self.marks[index].pointed(name.as_str(), text, ty)?, ty, self.time_unit);

@@ -85,7 +85,8 @@ fn quantile(of: Distribution, arguments: &[Value; 3], p: f64) -> Result<Value, &
     let [a, b, c] = arguments.each_ref().map(|argument| match argument {
         Value::Time(time) => time.nanos() as f64,
         Value::Real(real) => real.get(),
-        _ => 0.0,
+        Value::Int(number) => *number as f64,
+        Value::Bool(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => 0.0,
     });
     if let (Distribution::Uniform, [Value::Int(min), Value::Int(max), _]) = (of, arguments) {
         let count = i128::from(*max) - i128::from(*min) + 1;
@@ -104,7 +105,12 @@ fn quantile(of: Distribution, arguments: &[Value; 3], p: f64) -> Result<Value, &
     };
     match arguments[0] {
         Value::Time(_) => Ok(Value::Time(Time::from_nanos(drawn.round() as i64))),
-        _ => Real::new(drawn).map(Value::Real).ok_or("the draw is too large for its type"),
+        Value::Real(_) => {
+            Real::new(drawn).map(Value::Real).ok_or("the draw is too large for its type")
+        }
+        Value::Bool(_) | Value::Int(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => {
+            Err(INVALID)
+        }
     }
 }
 

@@ -20,7 +20,9 @@ impl Request<'_> {
         fn has_no_bound(ty: &Type) -> bool {
             match ty {
                 Type::List { element, .. } => has_no_bound(element),
-                _ => matches!(ty, Type::Real | Type::Text | Type::Time) || *ty == Type::INT,
+                Type::Int { .. } => *ty == Type::INT,
+                Type::Real | Type::Text | Type::Time => true,
+                Type::Bool | Type::Enum(_) | Type::Unknown => false,
             }
         }
         let is_open = self

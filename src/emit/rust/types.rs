@@ -267,8 +267,11 @@ pub(crate) fn owns_memory(ty: &Type) -> bool {
 
 fn holds_real(ty: &Type) -> bool {
     match ty {
+        Type::Real => true,
         Type::List { element, .. } => holds_real(element),
-        _ => *ty == Type::Real,
+        Type::Bool | Type::Int { .. } | Type::Text | Type::Time | Type::Enum(_) | Type::Unknown => {
+            false
+        }
     }
 }
 

@@ -346,7 +346,9 @@ fn assignments(body: &[model::Statement]) -> Vec<Assignment> {
             then: assignments(then),
             otherwise: assignments(otherwise),
         },
-        _ => unreachable!("a property neither emits nor schedules"),
+        model::StatementKind::Emit(..) | model::StatementKind::Schedule(_) => {
+            unreachable!("a property neither emits nor schedules")
+        }
     };
     body.iter().map(assignment).collect()
 }

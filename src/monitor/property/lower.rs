@@ -126,14 +126,12 @@ impl Lowering<'_> {
         let sides = |expr: &Expr| (expr.reads(&is_kept), expr.reads(|slot| !is_kept(slot)));
         let (mut own, mut kept, mut rest) = (Vec::new(), Vec::new(), Vec::new());
         for part in pattern.guard.iter().flat_map(Expr::conjuncts) {
-            let equated = match &part.kind {
-                ExprKind::Apply(Operation::Equal, operands) if is_filable(&operands[0]) => {
-                    match (sides(&operands[0]), sides(&operands[1])) {
-                        ((true, false), (false, true)) => Some((&operands[0], &operands[1])),
-                        ((false, true), (true, false)) => Some((&operands[1], &operands[0])),
-                        _ => None,
-                    }
-                }
+            let equated = match part.operands_of(Operation::Equal) {
+                Some([left, right]) if is_filable(left) => match (sides(left), sides(right)) {
+                    ((true, false), (false, true)) => Some((left, right)),
+                    ((false, true), (true, false)) => Some((right, left)),
+                    _ => None,
+                },
                 _ => None,
             };
             // `&&` stops at the first `false`, so what may have no value stays behind all that

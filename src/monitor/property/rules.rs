@@ -111,7 +111,9 @@ impl Rules for Interpreter<'_> {
             Value::Int(whole) => Ok(Number::Whole(whole)),
             Value::Time(time) => Ok(Number::Whole(time.nanos())),
             Value::Real(real) => Ok(Number::Real(real.get())),
-            _ => Err(EvalError { span: expr.span, cause: "a measure needs a number" }.into()),
+            Value::Bool(_) | Value::Text(_) | Value::Enum(_) | Value::List(_) => {
+                Err(EvalError { span: expr.span, cause: "a measure needs a number" }.into())
+            }
         }
     }
 
@@ -135,22 +137,23 @@ impl Rules for Interpreter<'_> {
 /// The value of a probe that is a statistic, if its measure has the samples.
 pub(super) fn probed(property: &Property, probe: usize, measures: &[Samples]) -> Option<Value> {
     let Probe::Statistic { measure, statistic } = property.probes[probe] else { return None };
-    let (samples, ty) = (&measures[measure], &property.measures[measure].ty);
+    let samples = &measures[measure];
+    let numeric = property.measures[measure].numeric();
     let real = |real: Option<f64>| Real::new(real?).map(Value::Real);
-    let whole = |whole: i64| match ty {
-        Type::Time => Value::Time(Time::from_nanos(whole)),
-        _ => Value::Int(whole),
-    };
-    match (statistic, ty) {
+    let time = |nanos: i64| Value::Time(Time::from_nanos(nanos));
+
+    match (statistic, numeric) {
         (Statistic::Count, _) => Some(Value::Int(samples.summary.count() as i64)),
-        (Statistic::Mean, Type::Time) => samples.mean_time().map(whole),
-        (Statistic::Mean, _) => real(samples.mean()),
-        (Statistic::Variance, Type::Time) => real(samples.variance_of_time()),
-        (Statistic::Variance, _) => real(samples.summary.variance()),
-        (Statistic::Min, Type::Real) => real(samples.summary.min()),
-        (Statistic::Max, Type::Real) => real(samples.summary.max()),
-        (Statistic::Min, _) => samples.ends.map(|(min, _)| whole(min)),
-        (Statistic::Max, _) => samples.ends.map(|(_, max)| whole(max)),
+        (Statistic::Mean, Numeric::Time) => samples.mean_time().map(time),
+        (Statistic::Mean, Numeric::Int | Numeric::Real) => real(samples.mean()),
+        (Statistic::Variance, Numeric::Time) => real(samples.variance_of_time()),
+        (Statistic::Variance, Numeric::Int | Numeric::Real) => real(samples.summary.variance()),
+        (Statistic::Min, Numeric::Int) => samples.ends.map(|(min, _)| Value::Int(min)),
+        (Statistic::Min, Numeric::Real) => real(samples.summary.min()),
+        (Statistic::Min, Numeric::Time) => samples.ends.map(|(min, _)| time(min)),
+        (Statistic::Max, Numeric::Int) => samples.ends.map(|(_, max)| Value::Int(max)),
+        (Statistic::Max, Numeric::Real) => real(samples.summary.max()),
+        (Statistic::Max, Numeric::Time) => samples.ends.map(|(_, max)| time(max)),
     }
 }
 

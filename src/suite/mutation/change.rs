@@ -46,7 +46,7 @@ pub(super) fn as_implemented(machine: &Machine) -> Machine {
                 widen(Arc::make_mut(element));
                 *capacity += 64;
             }
-            _ => {}
+            Type::Bool | Type::Real | Type::Text | Type::Time | Type::Enum(_) | Type::Unknown => {}
         }
     }
     let mut loose = Machine {

@@ -164,7 +164,9 @@ impl Seeder<'_, '_> {
                     Type::Int { .. } => Some(Value::Int(1)),
                     Type::Time => Some(Value::Time(self.resolution)),
                     Type::Real => Type::Real.plainest().nudged(1),
-                    _ => None,
+                    Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => {
+                        None
+                    }
                 };
                 for (step, (what, shift)) in
                     step.into_iter().filter(|_| operation.is_comparison()).flat_map(|step| {
@@ -230,7 +232,7 @@ fn wrong_values(expr: &Expr, ty: &Type) -> Vec<(&'static str, Expr)> {
                 .map(|(how, shift)| (how, binary(shift, expr.clone(), constant(step.clone()))))
                 .into()
         }
-        _ => ty
+        Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => ty
             .ends()
             .into_iter()
             .chain(ty.plainest().others())

@@ -123,16 +123,15 @@ impl Writer<'_> {
     }
 
     fn place(&self, slot: Slot, events: &[usize]) -> String {
-        let ty = self.property.type_of(slot, events);
         match slot {
             Slot::Variable(variable) => format!("variables.{}", self.variables[variable.index()]),
             Slot::Field { event, field } => self.local(events, event, field),
-            Slot::Probe(probe) => match self.property.probes[probe as usize] {
-                Probe::Statistic { measure, statistic } => self.statistic(measure, statistic),
-                Probe::Part(_) => {
+            Slot::Probe(probe) => match &self.property.probes[probe as usize] {
+                Probe::Statistic { measure, statistic } => self.statistic(*measure, *statistic),
+                Probe::Part(PartProbe { ty, .. }) => {
                     let part = self.parts.iter().find(|(own, ..)| *own == probe as usize);
                     let code = format!("parts.{}", part.map_or("", |(_, name, _)| name));
-                    converted(&format!("{code}.clone()"), &ty, "nanos").unwrap_or(code)
+                    converted(&format!("{code}.clone()"), ty, "nanos").unwrap_or(code)
                 }
             },
             _ => unreachable!("a property reads only variables, fields and probes"),
@@ -140,18 +139,18 @@ impl Writer<'_> {
     }
 
     fn statistic(&self, measure: usize, statistic: Statistic) -> String {
-        let value = match (statistic, &self.property.measures[measure].ty) {
+        let value = match (statistic, self.property.measures[measure].numeric()) {
             (Statistic::Count, _) => {
                 return format!("(measures[{measure}].summary.count() as i64)");
             }
-            (Statistic::Mean, Type::Time) => "mean_time()",
-            (Statistic::Mean, _) => "mean()",
-            (Statistic::Variance, Type::Time) => "variance_of_time()",
-            (Statistic::Variance, _) => "summary.variance()",
-            (Statistic::Min, Type::Real) => "summary.min()",
-            (Statistic::Max, Type::Real) => "summary.max()",
-            (Statistic::Min, _) => "ends.map(|(min, _)| min)",
-            (Statistic::Max, _) => "ends.map(|(_, max)| max)",
+            (Statistic::Mean, Numeric::Time) => "mean_time()",
+            (Statistic::Mean, Numeric::Int | Numeric::Real) => "mean()",
+            (Statistic::Variance, Numeric::Time) => "variance_of_time()",
+            (Statistic::Variance, Numeric::Int | Numeric::Real) => "summary.variance()",
+            (Statistic::Min, Numeric::Real) => "summary.min()",
+            (Statistic::Max, Numeric::Real) => "summary.max()",
+            (Statistic::Min, Numeric::Int | Numeric::Time) => "ends.map(|(min, _)| min)",
+            (Statistic::Max, Numeric::Int | Numeric::Time) => "ends.map(|(_, max)| max)",
         };
         format!("measures[{measure}].{value}.ok_or(NO_SAMPLES)?")
     }
@@ -165,13 +164,13 @@ impl Writer<'_> {
     ) -> String {
         let (mut read, mut code) = (BTreeMap::<u32, BTreeMap<usize, String>>::new(), String::new());
         for expr in expressions {
-            expr.walk(&mut |part| match part.kind {
-                ExprKind::Read(Slot::Field { event, field }) => {
+            expr.walk(&mut |part| match part.slot() {
+                Some(Slot::Field { event, field }) => {
                     read.entry(event)
                         .or_default()
                         .insert(field as usize, self.local(events, event, field));
                 }
-                ExprKind::Read(Slot::Probe(_)) => {
+                Some(Slot::Probe(_)) => {
                     code = "let Some(parts) = &self.parts else { unreachable!() };\n".into()
                 }
                 _ => {}
