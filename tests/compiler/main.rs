@@ -24,3 +24,4 @@ mod rust_lints;
 mod suites;
 mod syntax_errors;
 mod version_1;
+mod wildcards;
