@@ -30,8 +30,8 @@ impl Spec {
     ///
     /// # Errors
     ///
-    /// If the spec has no flow or property, a record lacks a value that one needs, or one of them
-    /// matches no record. For a property with time, also if time goes back.
+    /// If the spec has no flow or property, a record lacks a value that one needs, no record has a
+    /// column that one reads, or one of them matches no record. For a property with time, also if time goes back.
     pub fn monitor<R, N, V>(
         &self,
         records: impl IntoIterator<Item = R> + Send,
@@ -72,14 +72,22 @@ impl Spec {
                     return Err(refusal(&format!("record {number}"), *it));
                 }
             }
+            let has_column = |field: &str| {
+                let mut given = columns.names().zip(&is_given).filter(|(_, is_given)| **is_given);
+                given.any(|(name, _)| name.strip_prefix("fields.").unwrap_or(name) == field)
+            };
+            let mut blanks = watchers.iter().flat_map(|watcher| watcher.blanks());
+            if let Some(blank) = blanks.find(|blank| !has_column(&blank.field)) {
+                return Err(missing_column(&blank.field));
+            }
+
             let mut judged = 0;
             for watcher in watchers {
                 judged += watcher.finish().map_err(|it| refusal("at the end", *it))?;
             }
             let mut lacking = columns.names().zip(is_given).filter(|(_, is_given)| !is_given);
             if let Some((name, _)) = lacking.find(|(name, _)| columns.is_required(name)) {
-                return Err(Error::new(format!("no record has the column `{name}`"))
-                    .help("name each column exactly as the spec does"));
+                return Err(missing_column(name));
             }
             let (file, events) = ("<records>".to_owned(), record.position.number);
             let reading = Reading { file, format: "memory", events, ..Reading::default() };
@@ -101,14 +109,19 @@ fn fill(
     record.cells.clear();
     record.cells.resize(columns.names().len(), 0..0);
     for (name, value) in values {
-        let Some(column) = columns.names().position(|wanted| wanted == name.as_ref()) else {
-            continue;
-        };
-        is_given[column] = true;
-        let start = record.text.len();
-        record.text.push_str(&normalized(value.as_ref().trim()));
-        record.cells[column] = start..record.text.len();
+        let names = columns.names().enumerate();
+        for (column, _) in names.filter(|(_, wanted)| *wanted == name.as_ref()) {
+            is_given[column] = true;
+            let start = record.text.len();
+            record.text.push_str(&normalized(value.as_ref().trim()));
+            record.cells[column] = start..record.text.len();
+        }
     }
+}
+
+fn missing_column(name: &str) -> Error {
+    Error::new(format!("no record has the column `{name}`"))
+        .help("name each column exactly as the spec does")
 }
 
 fn refusal(place: &str, problem: Problem) -> Error {
@@ -138,6 +151,13 @@ impl Report<'_> {
     #[must_use]
     pub fn unresolved_count(&self) -> u64 {
         self.inner.items.iter().map(|item| item.objects.unresolved).sum()
+    }
+
+    /// How many records had an event that is not declared, summed over the items.
+    /// [`write_json`](Self::write_json) names the events, and accounts for every record.
+    #[must_use]
+    pub fn undeclared_count(&self) -> u64 {
+        self.inner.items.iter().map(|item| item.records.counts.undeclared).sum()
     }
 
     /// Writes what `assay monitor --format json` does.

@@ -31,6 +31,7 @@ mod statement;
 mod system;
 mod types;
 mod vocabulary;
+mod wide_numbers;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -106,6 +106,7 @@ impl<'a> Checker<'a> {
         let orders = !matches!(operation, Operation::Equal | Operation::NotEqual);
         let hint = (orders && scope.columns.is_some()).then_some(&Type::Real);
         let operands = self.infer_both(scope, written, hint)?;
+        let operands = super::wide_numbers::with_whole_column(scope, operands);
         let [left, right] = self.unify(written, operands, None)?;
         if operation.result_type(&[&left.expr.ty, &right.expr.ty]).is_none() {
             let error = mismatch(

@@ -4,10 +4,10 @@ use clap::{Args, ValueEnum};
 
 use super::common::{length_of_time, time_unit};
 use crate::base::text::{listed_names, normalized};
-use crate::base::{Error, Time};
+use crate::base::{Error, IndexSet, Time};
 use crate::formats::trace;
 use crate::monitor::decimals::Mark;
-use crate::monitor::{Columns, CoverageKind, Settings};
+use crate::monitor::{Columns, CoverageKind, EMPTIED, Settings};
 
 /// How to read a trace.
 #[derive(Args)]
@@ -22,7 +22,7 @@ pub(super) struct TraceFlags {
     /// How to read a number like 1,234, if no other number in the file tells
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<Mark>,
-    /// How to read a date like 3/4/2024, if no other date in the file tells
+    /// How to read a date like 3/4/2024 or 24/03/09, if no other date in the file tells
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
     /// The encoding of a file that is not Unicode, as in `windows-1251`
@@ -48,9 +48,11 @@ enum Order {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+#[expect(clippy::enum_variant_names, reason = "they are the flag's values")]
 enum DateOrder {
     DayFirst,
     MonthFirst,
+    YearFirst,
 }
 
 impl TraceFlags {
@@ -60,19 +62,15 @@ impl TraceFlags {
 
     /// `wanted` are the columns that the spec reads.
     pub(super) fn options(&self, wanted: &Columns) -> Result<trace::Options, Error> {
-        let known = || {
-            wanted
-                .names()
-                .filter(|name| !name.starts_with("fields.") || wanted.is_required(name))
-                .chain(["time", "date"])
-        };
-        if let Some((name, _)) =
-            self.column.iter().find(|(name, _)| known().all(|known| known != name))
-        {
+        let read =
+            wanted.names().filter(|name| !name.starts_with("fields.") || wanted.is_required(name));
+        let read = read.filter(|&name| name != EMPTIED);
+        let known: IndexSet<&str> = read.chain(["time", "date"]).collect();
+        if let Some((name, _)) = self.column.iter().find(|(name, _)| !known.contains(&**name)) {
             return Err(Error::new(format!(
                 "`--column` names `{name}`, which the spec does not read"
             ))
-            .help(format!("before the `=` can stand {}", listed_names(known(), "or"))));
+            .help(format!("before the `=` can stand {}", listed_names(known, "or"))));
         }
         Ok(trace::Options {
             columns: self.column.clone(),
@@ -81,6 +79,7 @@ impl TraceFlags {
             date_order: self.date_order.map(|order| match order {
                 DateOrder::DayFirst => trace::DateOrder::DayFirst,
                 DateOrder::MonthFirst => trace::DateOrder::MonthFirst,
+                DateOrder::YearFirst => trace::DateOrder::YearFirst,
             }),
             encoding: self.encoding,
             sorts: self.order == Order::Time,

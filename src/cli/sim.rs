@@ -195,6 +195,10 @@ impl Arguments {
         };
         let (mut trace, mut record, mut start) =
             (Trace::open(file, &columns, &options, order)?, Record::default(), None);
+        let require_fields = |trace: &Trace<'_>| {
+            let missing = signals.blanks().iter().find_map(|blank| trace.missing_field(blank));
+            missing.map_or(Ok(()), Err)
+        };
         let mut has_match = false;
         while trace.read(&mut record)? {
             if start.is_none() {
@@ -222,9 +226,11 @@ impl Arguments {
             if self.until().is_some_and(|until| time > until) {
                 break;
             }
-            let Some(input) = input_of(&signals, &record, network)
-                .map_err(|(message, help)| refusal(&message, &help))?
-            else {
+            let input = input_of(&signals, &record, network);
+            if input.is_err() || !trace.may_gain_columns() {
+                require_fields(&trace)?;
+            }
+            let Some(input) = input.map_err(|(message, help)| refusal(&message, &help))? else {
                 continue;
             };
             run.advance(Some(time))?;
@@ -236,6 +242,7 @@ impl Arguments {
                 run.observers.0.flush();
             }
         }
+        require_fields(&trace)?;
         if !has_match {
             return Err(Error::new(format!(
                 "no record of `{}` has an event of `{}`",

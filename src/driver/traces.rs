@@ -10,7 +10,7 @@ use super::read_ahead::each_batch;
 use crate::base::{Error, Time};
 use crate::formats::trace::{Options, Order, Source, Trace};
 use crate::monitor::{
-    Batch, Columns, Monitor, Pass, Position, Reading, Record, Stop, Violation, Watcher,
+    Batch, Blank, Columns, Monitor, Pass, Position, Reading, Record, Stop, Violation, Watcher,
 };
 
 /// A trace on disk or in memory, or standard input for `-`.
@@ -135,6 +135,9 @@ impl Feeder<'_> {
             if stopped.is_some() {
                 break;
             }
+            if !trace.may_gain_columns() {
+                require_fields(&trace, &watchers)?;
+            }
             unheard.take().map_or(Ok(()), Err)?;
             if reads_ahead {
                 stopped = each_batch(&mut trace, self.threads, |it| observe(&mut watchers, it))?;
@@ -146,15 +149,20 @@ impl Feeder<'_> {
             None => {}
             Some((_, Stop::OutOfOrder)) => return Ok(None),
             Some((at, Stop::Problem(problem))) => {
-                let missing = problem.is_empty_cell.then(|| match order {
-                    Order::AsWritten if reads_ahead => self.column_missing_at(file, at),
-                    _ => trace.missing_column(at.line),
+                let missing = problem.is_empty_cell.then(|| {
+                    let column = match order {
+                        Order::AsWritten if reads_ahead => self.column_missing_at(file, at),
+                        _ => trace.missing_column(at.line),
+                    };
+                    column.or_else(|| field_missing_from(&mut trace, &watchers, at, reads_ahead))
                 });
                 let message = format!("{}:{}: {}", file.name, at.line, problem.message);
                 let error = || Error::new(message).help(problem.help);
                 return Err(missing.flatten().unwrap_or_else(error));
             }
         }
+        require_fields(&trace, &watchers)?;
+
         let mut judged = 0;
         for watcher in watchers {
             judged += watcher
@@ -171,6 +179,33 @@ impl Feeder<'_> {
         while record.position.number < at.number && trace.read(&mut record).ok()? {}
         trace.missing_column(at.line)
     }
+}
+
+/// An error if a field was read from a column that the trace has not had so far.
+fn require_fields(trace: &Trace<'_>, watchers: &[Box<dyn Watcher + '_>]) -> Result<(), Error> {
+    let mut blanks = watchers.iter().flat_map(|watcher| watcher.blanks());
+    blanks.find_map(|blank| trace.missing_field(&blank)).map_or(Ok(()), Err)
+}
+
+/// The error for a field that is blank at `at` because no record has its column. A file is read
+/// to its end to see that, and a stream is not waited for.
+fn field_missing_from(
+    trace: &mut Trace<'_>,
+    watchers: &[Box<dyn Watcher + '_>],
+    at: Position,
+    is_file: bool,
+) -> Option<Error> {
+    let blanks = watchers.iter().flat_map(|watcher| watcher.blanks());
+    let blanks: Vec<Blank> = blanks.filter(|blank| blank.line == at.line).collect();
+    let missing = |trace: &Trace<'_>| blanks.iter().find_map(|blank| trace.missing_field(blank));
+
+    let mut record = Record::default();
+    while is_file
+        && trace.may_gain_columns()
+        && missing(trace).is_some()
+        && trace.read(&mut record).ok()?
+    {}
+    missing(trace)
 }
 
 /// The earliest record at which a watcher stops, and why the first such watcher does.

@@ -133,7 +133,7 @@ pub(crate) fn monitored(
             (error.clone().into_parts().0, error.to_string())
         })
     }));
-    let notes = report.items.iter().flat_map(|item| item.notes.iter().cloned());
+    let notes = report.items.iter().flat_map(Page::remarks);
     document(&[(spec.to_owned(), tests)], &caveats.iter().cloned().chain(notes).collect::<Vec<_>>())
 }
 

@@ -26,7 +26,7 @@ fn same(a: &[u8], b: &[u8]) -> bool {
     }
 }
 
-pub(super) struct Keys {
+pub(crate) struct Keys {
     names: Vec<u8>,
     /// By number, where each name is.
     starts: Vec<usize>,
@@ -60,7 +60,7 @@ impl Keys {
 
     /// The key's number, and whether it is new. Numbers count from 0, without gaps.
     #[inline(always)]
-    pub(super) fn number(&mut self, name: &str, known_hash: Option<u64>) -> (usize, bool) {
+    pub(crate) fn number(&mut self, name: &str, known_hash: Option<u64>) -> (usize, bool) {
         let name = name.as_bytes();
         let (mut at, tag) = self.home(known_hash.unwrap_or_else(|| hash(name)));
         while self.slots[at] != EMPTY {

@@ -12,7 +12,7 @@ mod fields;
 pub(crate) mod flow;
 #[cfg(feature = "cli")]
 pub(crate) mod hearing;
-mod keys;
+pub(crate) mod keys;
 mod lexicon;
 pub(crate) mod machine;
 mod probability;
@@ -24,17 +24,20 @@ pub(crate) mod scenario;
 #[cfg(feature = "cli")]
 pub(crate) mod scribe;
 pub(crate) mod signals;
-mod skipped;
 pub(crate) mod statistics;
+mod tally;
 pub(crate) mod unjudged;
 pub(crate) mod view;
 pub(crate) mod watch;
+mod whole_numbers;
 
 #[cfg(feature = "cli")]
 pub(crate) use batch::Batch;
+pub(crate) use fields::Blank;
 pub(crate) use probability::ProbabilityTest;
-pub(crate) use record::{ColumnId, Columns, Position, Record};
+pub(crate) use record::{ColumnId, Columns, EMPTIED, Position, Record};
 pub(crate) use report::*;
+pub(crate) use tally::Records;
 
 use crate::base::Time;
 
@@ -142,6 +145,12 @@ pub(crate) trait Watcher {
         Ok(())
     }
 
+    /// The first record at which each field was needed and had no value. That is an empty text if
+    /// the trace has the column, and an error if it has not, which only the reader knows.
+    fn blanks(&self) -> Vec<Blank> {
+        Vec::new()
+    }
+
     /// Hears that this time has come, with no record to show for it.
     fn reach(&mut self, _time: Time) {}
 
@@ -183,11 +192,10 @@ impl Problem {
     }
 
     #[cold]
-    fn no_field(event: &str, field: &str) -> Box<Self> {
-        Self::new(
-            format!("this `{event}` has no value for `{field}`"),
-            format!("put it in a column `{field}`, or name another with `--column {field}=NAME`"),
-        )
+    fn blank_field(event: &str, field: &str) -> Box<Self> {
+        let message = format!("this `{event}` needs a value for `{field}`, which is empty");
+        let help = format!("fill it in, or name another column with `--column {field}=NAME`");
+        Box::new(Self { message, help, is_empty_cell: true })
     }
 
     #[cold]

@@ -9,11 +9,23 @@ define_id! {
     ColumnId
 }
 
+/// A column that the reader adds to a `(settled)` record. It names, one a line, the variables that
+/// have become the empty text, since an empty cell would say that they have not changed.
+pub(crate) const EMPTIED: &str = "(emptied)";
+
+/// A column is asked for once in each role, since a reader may make a key differ from the value:
+/// two traces of an XES log that share a name are still two objects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Role {
+    Key,
+    Value,
+}
+
 /// The columns that monitors read, by the names that the spec gives them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Columns {
     /// Each with whether a trace must have it.
-    wanted: IndexMap<String, bool>,
+    wanted: IndexMap<(String, Role), bool>,
     /// The events that the monitors know, for a format in which letter case means nothing.
     pub events: Vec<String>,
     /// Whether lengths of time matter to a monitor, and not only the order.
@@ -25,24 +37,43 @@ pub(crate) struct Columns {
 impl Columns {
     /// A column that a trace must have.
     pub(crate) fn ask(&mut self, name: &str) -> ColumnId {
-        ColumnId::new(self.wanted.insert_full(name.to_owned(), true).0)
+        self.add(name, Role::Value, true)
     }
 
     /// A column that is read if it is there.
     pub(crate) fn offer(&mut self, name: &str) -> ColumnId {
-        ColumnId::new(
-            self.wanted
-                .get_index_of(name)
-                .unwrap_or_else(|| self.wanted.insert_full(name.to_owned(), false).0),
-        )
+        self.add(name, Role::Value, false)
     }
 
+    pub(crate) fn ask_key(&mut self, name: &str) -> ColumnId {
+        self.add(name, Role::Key, true)
+    }
+
+    pub(crate) fn offer_key(&mut self, name: &str) -> ColumnId {
+        self.add(name, Role::Key, false)
+    }
+
+    fn add(&mut self, name: &str, role: Role, is_required: bool) -> ColumnId {
+        let entry = self.wanted.entry((name.to_owned(), role));
+        let id = ColumnId::new(entry.index());
+        *entry.or_default() |= is_required;
+        id
+    }
+
+    /// By id. A name comes twice if it is read both as a key and as a value.
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.wanted.keys().map(String::as_str)
+        self.wanted.keys().map(|(name, _)| name.as_str())
+    }
+
+    /// The columns that tell objects apart.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = ColumnId> {
+        let all = self.wanted.keys().enumerate();
+        all.filter(|(_, (_, role))| *role == Role::Key).map(|(index, _)| ColumnId::new(index))
     }
 
     pub(crate) fn is_required(&self, name: &str) -> bool {
-        self.wanted.get(name) == Some(&true)
+        let is_so = |role| self.wanted.get(&(name.to_owned(), role)) == Some(&true);
+        is_so(Role::Key) || is_so(Role::Value)
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use super::property::portable::lines::{Count, Verdict as LineVerdict};
 use super::property::portable::summary::Samples;
-use super::{Position, ProbabilityTest, probability};
+use super::{Position, ProbabilityTest, Records, probability};
 use crate::base::{Name, Span, Time};
 use crate::model::{Direction, LineId, RuleId, Type};
 
@@ -69,6 +69,7 @@ pub(crate) struct ItemReport {
     pub name: String,
     pub kind: &'static str,
     pub engine: &'static str,
+    pub records: Records,
     pub objects: Objects,
     /// The earliest ones, by trace and then by time.
     pub violations: Vec<Violation>,
@@ -92,6 +93,8 @@ pub(crate) struct LineReport {
     pub span: Span,
     pub verdict: LineVerdict,
     pub count: Count,
+    /// It reads a model's states or variables, and some trace did not have them.
+    pub lacks_columns: bool,
 }
 
 impl LineReport {

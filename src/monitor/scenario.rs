@@ -4,6 +4,7 @@
 //! and stays unresolved.
 
 use super::signals::{Heard, Signals, origin};
+use super::tally::Tally;
 use super::*;
 use crate::base::text::{grouped, on_one_line};
 use crate::base::{IndexMap, Sources, Span};
@@ -16,6 +17,7 @@ pub(crate) struct ScenarioMonitor<'m> {
     settings: &'m Settings,
     signals: Signals<'m>,
     key: Option<ColumnId>,
+    tally: Tally,
     /// Each run that has ended, with its key and its trace.
     runs: Vec<(String, usize, Run)>,
 }
@@ -34,7 +36,7 @@ struct Runs<'a, 'm> {
     monitor: &'a mut ScenarioMonitor<'m>,
     pass: Pass<'a>,
     runs: IndexMap<String, Run>,
-    judged: u64,
+    tally: Tally,
 }
 
 impl<'m> ScenarioMonitor<'m> {
@@ -52,6 +54,7 @@ impl<'m> ScenarioMonitor<'m> {
             steps: plan.steps().collect(),
             sources,
             settings,
+            tally: Tally::new(signals.names()),
             signals,
             key,
             runs: Vec::new(),
@@ -249,7 +252,8 @@ impl<'m> ScenarioMonitor<'m> {
 impl Monitor for ScenarioMonitor<'_> {
     fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
         self.signals.begin_trace(pass.mark);
-        Box::new(Runs { monitor: self, pass, runs: IndexMap::default(), judged: 0 })
+        let tally = Tally::new(self.signals.names());
+        Box::new(Runs { monitor: self, pass, runs: IndexMap::default(), tally })
     }
 
     fn report(&self) -> ItemReport {
@@ -285,6 +289,7 @@ impl Monitor for ScenarioMonitor<'_> {
                 "scenario"
             },
             engine: "steps",
+            records: self.tally.records(),
             objects: Objects {
                 pass: count(Verdict::Pass),
                 fail: count(Verdict::Fail),
@@ -297,7 +302,7 @@ impl Monitor for ScenarioMonitor<'_> {
             coverage: Vec::new(),
             lines: Vec::new(),
             measures: Vec::new(),
-            notes: self.matrix(),
+            notes: self.matrix().into_iter().chain(self.tally.note_on_undeclared()).collect(),
         }
     }
 }
@@ -326,7 +331,7 @@ impl Watcher for Runs<'_, '_> {
         if record.position.time < run.last.time {
             return Err(self.pass.backwards());
         }
-        self.judged += u64::from(matches!(heard, Heard::Message(..)));
+        self.tally.add_heard(&heard, monitor.signals.name(record));
         if run.ending.is_some() {
             return Ok(());
         }
@@ -351,8 +356,15 @@ impl Watcher for Runs<'_, '_> {
         Ok(())
     }
 
+    fn blanks(&self) -> Vec<Blank> {
+        self.monitor.signals.blanks()
+    }
+
     fn finish(self: Box<Self>) -> Result<u64, Box<Problem>> {
-        let Self { monitor, pass, runs, judged } = *self;
+        let Self { monitor, pass, runs, tally } = *self;
+        let judged = tally.counts.matched;
+        monitor.tally.absorb(tally);
+
         let end = runs.values().filter_map(|run| run.last.time).max().unwrap_or_default();
         // Times that count from zero may be each run's own.
         let shares_clock = origin(end, pass.has_dates) != Time::ZERO;

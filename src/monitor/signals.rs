@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decimals::Mark;
 use super::fields::{FieldSource, FieldSources};
-use super::{ColumnId, Columns, Judged, Problem, Record, cell};
+use super::{Blank, ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::Time;
 use crate::model::{Direction, Event, EventId, Field, Interface, Message, SETTLED, Value};
 use crate::sim::Network;
@@ -80,12 +80,26 @@ impl<'n> Signals<'n> {
 
     /// The column that parts a trace into runs, unless an event has a field of that name.
     pub(crate) fn key_column(&self, columns: &mut Columns) -> Option<ColumnId> {
-        self.sources.names().all(|name| cell::folded(name) != "case").then(|| columns.offer("case"))
+        self.sources
+            .names()
+            .all(|name| cell::folded(name) != "case")
+            .then(|| columns.offer_key("case"))
     }
 
-    /// Forgets how the last trace wrote its numbers.
+    /// Forgets what the last trace has shown.
     pub(crate) fn begin_trace(&self, mark: Mark) {
         self.sources.begin_trace(mark);
+    }
+
+    /// See [`super::Watcher::blanks`].
+    pub(crate) fn blanks(&self) -> Vec<Blank> {
+        self.sources.blanks()
+    }
+
+    /// The names of the inputs and the outputs.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        let events = self.interface.inputs.iter().chain(&self.interface.outputs);
+        events.map(|event| event.name.as_str())
     }
 
     pub(crate) fn name<'r>(&self, record: &'r Record) -> &'r str {
@@ -147,12 +161,13 @@ impl<'n> Signals<'n> {
     }
 
     fn value(&self, event: &Event, field: &Field, record: &Record) -> Judged<Value> {
-        let text = self.sources.text(self.fields[field.name.as_str()], &field.ty, record)?;
-        let text = &*text;
-        cell::value(text, &field.ty, self.time_unit).ok_or_else(|| match text {
-            "" => Problem::no_field(event.name.as_str(), field.name.as_str()),
-            _ => Problem::not_of_type(field.name.as_str(), text, &field.ty),
-        })
+        let source = self.fields[field.name.as_str()];
+        let text = &*self.sources.text(source, &field.ty, record)?;
+        if text.is_empty() {
+            return self.sources.blank(source, &field.ty, event.name.as_str(), record);
+        }
+        cell::value(text, &field.ty, self.time_unit)
+            .ok_or_else(|| Problem::not_of_type(field.name.as_str(), text, &field.ty))
     }
 }
 

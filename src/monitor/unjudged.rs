@@ -22,7 +22,7 @@ pub(crate) fn nothing_judged(report: &Report, judged: &[u64], spec: &Path) -> Op
         }));
     }
     let mut lines = report.items.iter().flat_map(|item| &item.lines);
-    if let Some(line) = lines.find(|line| line.count.triggered == 0 && line.count.open > 0) {
+    if let Some(line) = lines.find(|line| line.lacks_columns) {
         let error =
             Error::new(format!("no record has the states and variables for `{}`", line.text));
         return Some(

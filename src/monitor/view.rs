@@ -1,8 +1,9 @@
 //! `by`, `reads` and `where`: which records an item sees, whose they are and what they say.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::decimals::{Decimals, Mark};
+use super::whole_numbers::{self, is_wide};
 use super::{ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::{Name, Time};
 use crate::model::{Direction, Expr, Filter, Operation, Slot, TraceView, Type, Value};
@@ -43,11 +44,13 @@ impl<'m> View<'m> {
         time_unit: Time,
         columns: &mut Columns,
     ) -> Self {
-        let mut ask = |names: &'m [Name], default: Option<&'m str>| {
-            let names = names.iter().map(Name::as_str).chain(default.filter(|_| names.is_empty()));
-            names.map(|name| (columns.ask(name), name)).collect::<Vec<_>>()
+        let named = |names: &'m [Name], default: Option<&'m str>| {
+            names.iter().map(Name::as_str).chain(default.filter(|_| names.is_empty()))
         };
-        let (keys, reads) = (ask(&view.keys, default_key), ask(&view.reads, Some("event")));
+        let keys: Vec<Column<'m>> =
+            named(&view.keys, default_key).map(|name| (columns.ask_key(name), name)).collect();
+        let reads =
+            named(&view.reads, Some("event")).map(|name| (columns.ask(name), name)).collect();
         let key_column = if let [(only, _)] = keys[..] { Some(only) } else { None };
         columns.key = columns.key.or(key_column);
         let filter = view.filter.as_ref().map(|filter| {
@@ -163,18 +166,44 @@ impl Condition<'_> {
         {
             return Ok((a == b) == (operation == Operation::Equal));
         }
+
         let problem = RefCell::new(None);
+        let wide_column = Cell::new(None);
         let holds = condition.holds(&|slot| {
             let Slot::Column(index) = slot else { return Value::Bool(false) };
-            self.value(index as usize, record).unwrap_or_else(|stop| {
+            let value = self.value(index as usize, record).unwrap_or_else(|stop| {
                 problem.borrow_mut().get_or_insert(stop);
                 Value::Bool(false)
-            })
+            });
+            if matches!(value, Value::Real(real) if is_wide(real.get())) {
+                wide_column.set(Some(index as usize));
+            }
+            value
         });
         problem.into_inner().map_or(Ok(()), Err)?;
-        holds.map_err(|error| {
+        let holds = holds.map_err(|error| {
             let message = format!("`where` has no value on this record: {}", error.cause);
             Problem::new(message, "test for such records first, with `&&`")
+        })?;
+
+        match wide_column.get() {
+            Some(column) => self.holds_exactly(condition, record, column),
+            None => Ok(holds),
+        }
+    }
+
+    /// For a record whose value in `column` may have more digits than a `real` keeps.
+    #[cold]
+    fn holds_exactly(&self, condition: &Expr, record: &Record, column: usize) -> Judged<bool> {
+        let text = |index: usize| record.cell(self.columns[index]);
+        whole_numbers::holds(condition, &text).ok_or_else(|| {
+            let name = &self.filter.columns[column].0;
+            let spelled = spell_name_in_expression(name.as_str());
+            let value = text(column);
+            Problem::new(
+                format!("`{name}` is `{value}`, which has too many digits for this `where`"),
+                format!("compare the column itself with a whole number, or as text: `{spelled} == {value:?}`"),
+            )
         })
     }
 

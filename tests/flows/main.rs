@@ -12,4 +12,6 @@ mod monitor;
 mod oracle;
 mod order;
 mod random;
+mod random_times;
+mod times;
 mod traces;

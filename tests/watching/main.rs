@@ -12,5 +12,6 @@ mod lines;
 mod proofs;
 mod proofs_at_random;
 mod properties;
+mod records;
 
 const NETWORK: &str = include_str!("../../examples/network.assay");

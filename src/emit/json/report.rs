@@ -55,6 +55,7 @@ pub(super) struct Item<'a> {
     pass: u64,
     fail: u64,
     unresolved: u64,
+    records: Records<'a>,
     /// The first violation of each failed object, earliest first, up to `--max-violations`.
     violations: Vec<Violation<'a>>,
     /// All violations by kind, commonest first.
@@ -71,6 +72,46 @@ pub(super) struct Item<'a> {
     notes: &'a [String],
 }
 
+/// What became of each record. The five counts add up to the records of all traces.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct Records<'a> {
+    /// Those with an event that the item declares.
+    matched: u64,
+    undeclared: u64,
+    /// By `where`.
+    left_out: u64,
+    /// Those with no key, and an event that no line of the property names.
+    without_key: u64,
+    /// Those from inside a model: its inner ports, and that it has settled.
+    internal: u64,
+    /// The commonest first, up to 100.
+    undeclared_events: Vec<UndeclaredEvent<'a>>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+struct UndeclaredEvent<'a> {
+    event: &'a str,
+    count: u64,
+}
+
+impl<'a> Records<'a> {
+    fn new(monitor::Records { counts, undeclared_events }: &'a monitor::Records) -> Self {
+        let events = undeclared_events.iter();
+        Self {
+            matched: counts.matched,
+            undeclared: counts.undeclared,
+            left_out: counts.left_out,
+            without_key: counts.without_key,
+            internal: counts.internal,
+            undeclared_events: events
+                .map(|(event, count)| UndeclaredEvent { event, count: *count })
+                .collect(),
+        }
+    }
+}
+
 /// A line of a property.
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -81,7 +122,7 @@ struct Line<'a> {
     verdict: &'a str,
     triggered: u64,
     failed: u64,
-    /// Obligations that were open at the end.
+    /// Obligations that were open at the end, or windows of a `forbid`, which fail nothing.
     open: u64,
 }
 
@@ -349,6 +390,7 @@ impl<'a> Writer<'a> {
             pass: item.objects.pass,
             fail: item.objects.fail,
             unresolved: item.objects.unresolved,
+            records: Records::new(&item.records),
             violations: item.violations.iter().map(|violation| self.violation(violation)).collect(),
             violation_kinds: groups(&item.groups),
             unresolved_kinds: groups(&item.unfinished),

@@ -163,6 +163,29 @@ impl<'a> Page<'a> {
         }
     }
 
+    /// What became of each record.
+    pub(crate) fn records(item: &ItemReport) -> String {
+        let counts = item.records.counts;
+        let others = [
+            (counts.undeclared, "undeclared"),
+            (counts.left_out, "left out by `where`"),
+            (counts.without_key, "without a key"),
+            (counts.internal, "from inside the model"),
+        ];
+        let mut text =
+            format!("{}: {} matched", counted(counts.total(), "record"), grouped(counts.matched));
+        for (count, what) in others.into_iter().filter(|(count, _)| *count > 0) {
+            text += &format!(", {} {what}", grouped(count));
+        }
+        text
+    }
+
+    /// The account of an item's records and its notes, for a report with no section for each item.
+    pub(crate) fn remarks(item: &ItemReport) -> impl Iterator<Item = String> {
+        let account = format!("{} {}, {}", item.kind, item.name, Self::records(item));
+        std::iter::once(account).chain(item.notes.iter().cloned())
+    }
+
     fn item(&mut self, item: &ItemReport, alpha: f64, is_listed: &impl Fn(usize) -> bool) {
         let (objects, verdict, counts) = (item.objects, item.verdict(), Self::counts(item));
         let name = printable(&format!("{}{}", item.name, self.owner)).into_owned();
@@ -172,6 +195,7 @@ impl<'a> Page<'a> {
             &format!("{BOLD}{} {name}{BOLD:#}: {}", item.kind, coloured(verdict, verdict.name())),
             &format!(" ({counts})"),
         );
+        self.line(2, &Self::records(item));
         item.notes.iter().for_each(|note| self.line(2, &format!("note: {note}")));
         if !item.has_judged() {
             return;

@@ -1,18 +1,30 @@
 //! CD++'s event and output files: `hh:mm:ss:ms port value` on each line.
+//!
+//! Later versions of CD++ add a fifth field to the time, with the fraction of a millisecond.
 
 use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::row::Row;
 use super::text::Text;
-use crate::base::IndexSet;
-use crate::formats::foreign::cdpp::{time, without_comment};
+use crate::base::{IndexSet, Time};
+use crate::formats::foreign::cdpp::{self, without_comment};
+
+const MILLISECOND: Time = Time::from_nanos(1_000_000);
 
 pub(super) struct EventFile {
     pub text: Text,
     pub header: IndexSet<String>,
     /// The spec's spelling of each port in lower case, unless it has several.
     spellings: FxHashMap<String, Option<String>>,
+}
+
+fn time(text: &str) -> Option<Time> {
+    cdpp::time(text).or_else(|| {
+        let (whole, rest) = text.rsplit_once(':')?;
+        let nanos = Time::parse(rest, MILLISECOND).ok()?.nanos();
+        cdpp::time(whole)?.nanos().checked_add(nanos).map(Time::from_nanos)
+    })
 }
 
 impl EventFile {

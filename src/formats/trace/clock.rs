@@ -1,7 +1,10 @@
 //! The time column: every value in one form, and each exact.
 
 use super::Fault;
-use super::date::{self, BadDate, DateOrder};
+use super::calendar::{BadDate, DateOrder};
+use super::date::{self, Moment};
+use super::short_years::ShortYears;
+use super::time_of_day::{is_time_of_day, time_of_day};
 use crate::base::BadNumber;
 use crate::base::Time;
 use crate::model::Type;
@@ -27,14 +30,35 @@ impl Form {
 }
 
 pub(super) struct Clock {
-    pub unit: Time,
+    unit: Time,
     pub order: Option<DateOrder>,
+    is_order_given: bool,
     /// The form of the first value. Values in two forms cannot be put in order.
     pub form: Option<Form>,
     pub decimals: Decimals,
+    /// Whether the name of the column says that it has dates.
+    pub is_called_date: bool,
+    short_years: Option<ShortYears>,
 }
 
 impl Clock {
+    pub(super) fn new(unit: Time, order: Option<DateOrder>) -> Self {
+        Self {
+            unit,
+            order,
+            is_order_given: order.is_some(),
+            form: None,
+            decimals: Decimals::default(),
+            is_called_date: false,
+            short_years: None,
+        }
+    }
+
+    /// An error for what only the whole trace can show.
+    pub(super) fn finish(&self) -> Result<(), Fault> {
+        self.short_years.as_ref().map_or(Ok(()), ShortYears::check)
+    }
+
     /// `None` for a date that needs to know the order of day and month.
     #[inline(always)]
     pub(super) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
@@ -69,6 +93,12 @@ impl Clock {
     }
 
     fn read_any(&mut self, text: &str) -> Result<Option<(Time, Form)>, Fault> {
+        if self.order == Some(DateOrder::YearFirst)
+            && let Some(spelled) = date::unpacked(text)
+        {
+            return self.read_any(&spelled);
+        }
+
         let pointed = self.decimals.pointed("time", text, &Type::Time);
         let pointed = pointed.map_err(|problem| Fault::new(problem.message).help(problem.help))?;
         match Time::parse(&pointed, self.unit) {
@@ -80,25 +110,48 @@ impl Clock {
             }
             Err(BadNumber::NotANumber) => {}
         }
+
         match date::moment(text, self.order) {
             Ok(moment) => {
                 self.order = self.order.or(moment.order);
+                self.watch_short_year(text, &moment);
                 Ok(Some((moment.time, if moment.has_zone { Form::ZonedDate } else { Form::Date })))
             }
-            Err(BadDate::Ambiguous) => Ok(None),
+            Err(BadDate::Ambiguous { .. }) => Ok(None),
             Err(BadDate::OutOfRange) => {
                 Err(Fault::new(format!("the date `{text}` is outside the years 1678 to 2261")))
             }
-            Err(BadDate::Malformed) => match date::time_of_day(text) {
-                Some(time) if date::is_time_of_day(text) => Ok(Some((time, Form::TimeOfDay))),
-                _ if date::moment(text, None).is_ok() => Err(Fault::new(format!(
-                    "the date `{text}` has its day and month the other way round"
-                ))
-                .help("write every date in one order, and check `--date-order`")),
-                _ => Err(Fault::new(format!("the time `{text}` is neither a number nor a valid date")).help(
-                    "write it like `12.5` or `2024-01-31 14:05:00+01:00`, or do without times: `--column time=`",
-                )),
+            Err(BadDate::Malformed) => match time_of_day(text) {
+                Some(time) if is_time_of_day(text) => Ok(Some((time, Form::TimeOfDay))),
+                _ => Err(self.malformed(text)),
             },
         }
+    }
+
+    fn watch_short_year(&mut self, text: &str, moment: &Moment) {
+        if !moment.has_short_year || self.is_order_given {
+            return;
+        }
+        match &mut self.short_years {
+            Some(seen) => seen.add(text, moment.time),
+            None => {
+                self.short_years = Some(ShortYears::new(text, moment.time, !self.is_called_date));
+            }
+        }
+    }
+
+    fn malformed(&self, text: &str) -> Fault {
+        let is_year_first = self.order == Some(DateOrder::YearFirst);
+        let what = match date::moment(text, None) {
+            Ok(_) | Err(BadDate::Ambiguous { .. }) if is_year_first => "has its year last",
+            Ok(_) => "has its day and month the other way round",
+            Err(_) if date::is_date(text) => "may have its year first",
+            Err(_) => {
+                return Fault::new(format!("the time `{text}` is neither a number nor a valid date"))
+                    .help("write it like `12.5` or `2024-01-31 14:05:00+01:00`, or do without times: `--column time=`");
+            }
+        };
+        Fault::new(format!("the date `{text}` {what}"))
+            .help("write every date in one order, and check `--date-order`")
     }
 }

@@ -125,11 +125,19 @@ impl<'a> Header<'a> {
     }
 
     pub(super) fn missing(&self, wanted: &str) -> Fault {
-        let name = self.choice(wanted).unwrap_or(wanted);
+        self.missing_for(wanted, "")
+    }
+
+    pub(super) fn missing_field(&self, event: &str, field: &str) -> Fault {
+        self.missing_for(field, &format!(" for this `{event}`"))
+    }
+
+    fn missing_for(&self, wanted: &str, purpose: &str) -> Fault {
+        let name = self.choice(wanted).filter(|name| !name.is_empty()).unwrap_or(wanted);
         let names = listed_names(&self.names, "and");
         let likely = closest(name, self.names.iter().copied());
         let likely = likely.first().unwrap_or(&"NAME");
-        Fault::new(format!("the trace has no column `{name}`, only {names}"))
+        Fault::new(format!("the trace has no column `{name}`{purpose}, only {names}"))
             .help(format!("say which one it is with `--column \"{wanted}={likely}\"`"))
     }
 }

@@ -13,6 +13,8 @@ use super::json_shape::Shape;
 use super::row::Row;
 use super::text::Text;
 use crate::base::IndexSet;
+use crate::model::SETTLED;
+use crate::monitor::EMPTIED;
 
 pub(super) const FIELD_PREFIX: &str = "fields.";
 
@@ -52,17 +54,24 @@ impl JsonLines {
                 }
                 Ok(())
             };
+            let mut emptied = String::new();
             let read = members(line, &mut |key, value| {
                 if key != "fields" || !value.starts_with('{') {
                     return set(key, value);
                 }
                 members(value, &mut |key, value| {
+                    if value == "\"\"" {
+                        emptied.extend([key, "\n"]);
+                    }
                     name.clear();
                     name.extend([FIELD_PREFIX, key]);
                     set(name, value)
                 })
             });
             read.map_err(|fault| fault.on_line(number))?;
+            if !emptied.is_empty() && line.contains(SETTLED) {
+                row.set(header, EMPTIED, &emptied).map_err(|fault| fault.on_line(number))?;
+            }
             if is_plain && !shapes.iter().any(|shape| shape.is_that_of(line, values)) {
                 shapes.extend(Shape::new(line, values));
             }

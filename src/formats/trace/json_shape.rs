@@ -5,12 +5,15 @@
 use std::ops::Range;
 
 use super::scan::plain_until_quote;
+use crate::model::SETTLED;
 
 pub(super) struct Shape {
     /// The text before each value, and that value's column.
     members: Vec<(Box<[u8]>, usize)>,
     /// The text after the last value, with the line end.
     ending: Vec<u8>,
+    /// It is that of a `(settled)` record, in which an empty text is not the same as no value.
+    is_settled: bool,
 }
 
 impl Shape {
@@ -21,12 +24,13 @@ impl Shape {
         if !values.iter().all(|(_, column)| columns.insert(column)) {
             return None;
         }
+        let is_settled = line.contains(SETTLED);
         let (line, mut start) = (line.as_bytes(), 0);
         let member = |(place, column): &(Range<usize>, usize)| {
             (line[std::mem::replace(&mut start, place.end)..place.start].into(), *column)
         };
         let members = values.iter().map(member).collect();
-        Some(Self { members, ending: [&line[start..], b"\n"].concat() })
+        Some(Self { members, ending: [&line[start..], b"\n"].concat(), is_settled })
     }
 
     /// Whether [`Self::new`] would make this shape again.
@@ -52,6 +56,7 @@ impl Shape {
             let rest = bytes[at..].strip_prefix(&**before)?;
             at += before.len();
             let (value, length) = match rest {
+                [b'"', b'"', ..] if self.is_settled => return None,
                 [b'"', inside @ ..] => {
                     plain_until_quote(inside, b'\\').map(|n| (1..n + 1, n + 2))?
                 }

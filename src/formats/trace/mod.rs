@@ -1,28 +1,35 @@
 //! Traces: CSV and TSV, JSON Lines, XES and CD++ events, plain or gzipped, as a stream of records.
 
+mod calendar;
 mod cdpp;
 mod clock;
 mod columns;
+mod cursor;
 mod date;
 mod fault;
 mod json_lines;
 mod json_shape;
+mod names;
 mod plain;
 mod reader;
 mod reorder;
 mod rivals;
 mod row;
 mod scan;
+mod short_years;
 mod sort;
+mod suspicion;
 mod table;
 mod text;
+mod time_of_day;
 mod when;
 mod xes;
+mod zone;
 
 use std::fs::File;
 use std::io::{self, Read};
 
-pub(crate) use date::DateOrder;
+pub(crate) use calendar::DateOrder;
 use fault::Fault;
 use reader::Reader;
 use reorder::Reorder;
@@ -30,7 +37,7 @@ use sort::{Merge, Sorter};
 
 use crate::base::{Error, Time};
 use crate::monitor::decimals::Mark;
-use crate::monitor::{Batch, Columns, Reading, Record};
+use crate::monitor::{Batch, Blank, Columns, Reading, Record};
 
 /// Where a trace comes from. The caller owns the disk.
 pub(crate) trait Source: Sync {
@@ -148,6 +155,16 @@ impl<'a> Trace<'a> {
     /// learn of it late, and it explains a missing value better than the value's record does.
     pub(crate) fn missing_column(&self, line: u64) -> Option<Error> {
         Some(self.reader.missing_column()?.on_line(line).in_file(self.name))
+    }
+
+    /// The error for a field whose column no record so far has had.
+    pub(crate) fn missing_field(&self, blank: &Blank) -> Option<Error> {
+        Some(self.reader.missing_field(blank)?.on_line(blank.line).in_file(self.name))
+    }
+
+    /// Whether a later record may have a column that none has had so far.
+    pub(crate) fn may_gain_columns(&self) -> bool {
+        self.reader.may_gain_columns()
     }
 
     /// Whether the times so far count from 1970.

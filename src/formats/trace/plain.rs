@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::Fault;
 use super::clock::Clock;
 use super::reader::normalize;
+use super::rivals::Rivals;
 use super::row::trimmed;
 use super::when::When;
 use crate::monitor::{Batch, Position};
@@ -16,6 +17,8 @@ pub(super) struct Run<'r> {
     pub bound: &'r [Vec<usize>],
     pub when: When,
     pub clock: &'r mut Clock,
+    /// `None` if no column is under suspicion.
+    pub rivals: Option<&'r mut Rivals>,
     /// One for each name of the header.
     pub cells: &'r mut [Range<usize>],
     /// The records and the lines before the run.
@@ -28,7 +31,7 @@ impl Run<'_> {
     /// The result is the number of bytes taken.
     #[inline(never)]
     pub(super) fn take(
-        self,
+        mut self,
         text: &str,
         batch: &mut Batch,
         mut split: impl FnMut(usize, &mut [Range<usize>]) -> Option<usize>,
@@ -48,6 +51,12 @@ impl Run<'_> {
                         break;
                     }
                 }
+            }
+            if let (Some(rivals), Some(time)) = (&mut self.rivals, time)
+                && let Err(bad) = rivals.check(line, time, |column| &text[value(column)])
+            {
+                fault = Some(bad.on_line(line));
+                break;
             }
             batch.positions.push(Position { time, number, line });
             for columns in self.bound {

@@ -2,28 +2,30 @@
 
 use std::borrow::Cow;
 
+use super::calendar::{BadDate, DateOrder};
 use super::cdpp::EventFile;
 use super::clock::{Clock, Form};
 use super::columns::Header;
-use super::date::{self, DateOrder};
-use super::json_lines::JsonLines;
+use super::date;
+use super::json_lines::{FIELD_PREFIX, JsonLines};
 use super::plain::Run;
-use super::rivals::Rivals;
+use super::rivals::{Rivals, Usage};
 use super::row::Row;
 use super::table::Table;
 use super::text::Text;
-use super::when::When;
+use super::when::{Sample, When};
 use super::xes::Xes;
-use super::{Fault, Options, Source};
+use super::{Fault, Options, Source, short_years};
 use crate::base::Time;
 use crate::base::text::{counted, normalized};
+use crate::monitor::cell::folded;
 use crate::monitor::decimals::{self, Mark};
-use crate::monitor::{Batch, Columns, Position, Reading, Record};
+use crate::monitor::{Batch, Blank, Columns, Position, Reading, Record};
 
 enum Rows {
     Table(Table),
     JsonLines(JsonLines),
-    Xes(Xes),
+    Xes(Box<Xes>),
     EventFile(EventFile),
 }
 
@@ -50,7 +52,10 @@ pub(super) struct Reader<'a> {
     /// For each wanted column, where its value may be.
     bound: Vec<Vec<usize>>,
     when: When,
-    rivals: Rivals,
+    /// The line of the first record with a time, which has settled the columns that give it.
+    settled_on: Option<u64>,
+    joins_date: bool,
+    rivals: Option<Rivals>,
     mark: Mark,
     clock: Clock,
     records: u64,
@@ -65,7 +70,7 @@ impl<'a> Reader<'a> {
         let mut text = Text::new(source.open()?, options.encoding)?;
         let rows = match text.first_character()? {
             None => return Err(Fault::new("the trace is empty")),
-            Some('<') => Rows::Xes(Xes::new(text)),
+            Some('<') => Rows::Xes(Box::new(Xes::new(text))),
             Some('{') => Rows::JsonLines(JsonLines::new(text)),
             Some('0'..='9' | '%') if EventFile::opens(text.first_line()?) => {
                 Rows::EventFile(EventFile::new(text, &wanted.events))
@@ -95,14 +100,11 @@ impl<'a> Reader<'a> {
             known_names: 0,
             bound: vec![Vec::new(); wanted.names().len()],
             when: When::default(),
-            rivals: Rivals::default(),
+            settled_on: None,
+            joins_date: false,
+            rivals: None,
             mark: if has_semicolons { Mark::Comma } else { Mark::Point },
-            clock: Clock {
-                unit,
-                order: options.date_order,
-                form: None,
-                decimals: Default::default(),
-            },
+            clock: Clock::new(unit, options.date_order),
             records: 0,
         };
         if let Rows::Table(Table { header_line, .. }) = reader.rows {
@@ -131,9 +133,7 @@ impl<'a> Reader<'a> {
             let fresh: Vec<usize> = found.into_iter().filter(|at| !bound.contains(at)).collect();
             bound.extend(fresh);
         }
-        if self.records > 0 {
-            self.consider_rivals();
-        }
+        self.consider_rivals();
         Ok(())
     }
 
@@ -177,24 +177,39 @@ impl<'a> Reader<'a> {
             if self.records == 0 {
                 return Err(Fault::new("the trace has no events"));
             }
-            return self.check_columns().map(|()| false);
+            return self.finish().map(|()| false);
         }
         self.records += 1;
         let line = self.row.line;
-        if self.records == 1 {
-            self.settle_time().map_err(|fault| fault.on_line(line))?;
+        let time =
+            if self.settled_on.is_some() { self.read_time() } else { self.read_first_time() };
+        let time = time.map_err(|fault| fault.on_line(line))?;
+        if let (Some(rivals), Some(time)) = (&mut self.rivals, time)
+            && !rivals.are_cleared()
+        {
+            let checked = rivals.check(line, time, |column| self.row.value(column));
+            checked.map_err(|fault| fault.on_line(line))?;
         }
-        let time = self.read_time().map_err(|fault| fault.on_line(line))?;
-        if let Some(when) = self.when.time.zip(time).filter(|_| !self.rivals.are_cleared()) {
-            let name = |column| self.rows.header(self.options).name(column).to_owned();
-            self.rivals.check(&self.row, when, name).map_err(|fault| fault.on_line(line))?;
-        }
+
         record.position = Position { time, number: self.records, line };
         record.cells.clear();
         record.cells.extend(self.bound.iter().map(|places| {
             let mut cells = places.iter().map(|&column| self.row.trimmed(column));
             cells.find(|cell| !cell.is_empty()).unwrap_or(0..0)
         }));
+        if let Rows::Xes(xes) = &self.rows
+            && let Some(unique) = xes.log.unique_name()
+        {
+            // Only a key tells the traces apart. To `where`, each keeps the name that it has.
+            let name = self.row.trimmed(unique.column);
+            let cell = self.row.text.len()..self.row.text.len() + unique.name.len();
+            self.row.text.push_str(&unique.name);
+            for key in self.wanted.keys() {
+                if record.cells[key.index()] == name {
+                    record.cells[key.index()] = cell.clone();
+                }
+            }
+        }
         std::mem::swap(&mut record.text, &mut self.row.text);
         if !record.text.is_ascii() {
             normalize(record, 0);
@@ -202,26 +217,65 @@ impl<'a> Reader<'a> {
         Ok(true)
     }
 
+    /// The errors that only the end of the trace can show.
     #[cold]
-    fn settle_time(&mut self) -> Result<(), Fault> {
-        /// The years 2000 to 2100.
-        const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
-        let is_table = matches!(self.rows, Rows::Table(_));
-        if is_table || matches!(self.rows, Rows::JsonLines(_)) {
-            let header = self.rows.header(self.options);
-            let is_spare = |column: &usize| self.bound.iter().all(|it| !it.contains(column));
-            let spare: Vec<usize> = (0..header.width()).filter(is_spare).collect();
-            self.when = self.when.settled(&header, &self.row, &spare)?;
-            self.rivals = Rivals::new(&header, &self.when.text(&self.row).unwrap_or_default());
-            self.consider_rivals();
+    fn finish(&mut self) -> Result<(), Fault> {
+        self.check_columns()?;
+        if let Some(line) = self.settled_on {
+            self.clock.finish().map_err(|fault| fault.on_line(line))?;
         }
+        self.rivals.as_mut().map_or(Ok(()), Rivals::finish)
+    }
+
+    /// [`Self::read_time`] until a record has had a time.
+    #[inline]
+    fn read_first_time(&mut self) -> Result<Option<Time>, Fault> {
+        if self.records == 1 {
+            self.settle_decimal_mark();
+        }
+        match self.when.time {
+            Some(column) if !self.row.value(column).is_empty() => self.settle_time(),
+            _ => self.read_time(),
+        }
+    }
+
+    #[cold]
+    fn settle_decimal_mark(&mut self) {
         let proved = || self.look_ahead_for_decimal_mark();
         self.mark = self.options.decimal_mark.or_else(proved).unwrap_or(self.mark);
         self.clock.decimals.begin_trace(self.mark);
+    }
+
+    /// Settles which columns give the time, and reads it.
+    #[cold]
+    fn settle_time(&mut self) -> Result<Option<Time>, Fault> {
+        let header = self.rows.header(self.options);
+        let is_spare = |&column: &usize| usage(self.wanted, &self.bound, column) == Usage::Spare;
+        let spare: Vec<usize> = (0..header.width()).filter(is_spare).collect();
+        let sample = Sample { header: &header, row: &self.row, spare: &spare };
+        self.when = self.when.settled(&sample, self.options)?;
+        self.settled_on = Some(self.row.line);
+        self.joins_date = self.when.joins_date(&self.row);
+
+        let name = self.when.time.map_or_else(String::new, |column| folded(header.name(column)));
+        self.clock.is_called_date = name.contains("dat") || name.contains("day");
+        self.refuse_spreadsheet_date()?;
+        let time = self.read_time()?;
+
+        self.rivals = self.clock.form.and_then(|form| {
+            Rivals::new(&self.header(), self.when, &self.row, form, self.wanted.measures_time)
+        });
+        self.consider_rivals();
+        Ok(time)
+    }
+
+    fn refuse_spreadsheet_date(&self) -> Result<(), Fault> {
+        /// The years 2000 to 2100.
+        const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
         let first = self.when.text(&self.row).unwrap_or_default();
         let may_count_days =
             decimals::number(&first).is_some_and(|it| SPREADSHEET_DAYS.contains(&it));
-        if is_table
+        if matches!(self.rows, Rows::Table(_))
             && may_count_days
             && self.wanted.measures_time
             && self.options.time_unit.is_none()
@@ -235,9 +289,9 @@ impl<'a> Reader<'a> {
     }
 
     fn consider_rivals(&mut self) {
-        if matches!(self.rows, Rows::Table(_) | Rows::JsonLines(_)) {
-            let is_spare = |column| self.bound.iter().all(|it| !it.contains(&column));
-            self.rivals.consider(&self.rows.header(self.options), &self.when, is_spare);
+        if let Some(rivals) = &mut self.rivals {
+            let header = self.rows.header(self.options);
+            rivals.consider(&header, |column| usage(self.wanted, &self.bound, column));
         }
     }
 
@@ -274,7 +328,7 @@ impl<'a> Reader<'a> {
                 return Ok(false);
             }
             batch.push(&record);
-            if self.rivals.are_cleared() {
+            if self.settled_on.is_some() || self.when.time.is_none() {
                 self.read_plain_lines(batch)?;
             }
         }
@@ -288,9 +342,10 @@ impl<'a> Reader<'a> {
             Rows::Xes(_) | Rows::EventFile(_) => return Ok(()),
         };
         self.row.cells.resize(width, 0..0);
-        let Self { bound, clock, row: Row { cells, .. }, .. } = self;
+        let Self { bound, clock, rivals, row: Row { cells, .. }, .. } = self;
         let (when, records) = (self.when, self.records);
-        let run = Run { bound, when, clock, cells, records, lines };
+        let rivals = rivals.as_mut().filter(|rivals| !rivals.are_cleared());
+        let run = Run { bound, when, clock, rivals, cells, records, lines };
         let before = batch.positions.len();
         let bytes = match &self.rows {
             Rows::Table(table) => run.take(text, batch, Table::splitter(text, table.separator))?,
@@ -324,9 +379,10 @@ impl<'a> Reader<'a> {
         let is_dotted = text.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('.');
         self.clock.order =
             self.look_ahead_for_date_order()?.or(is_dotted.then_some(DateOrder::DayFirst));
-        let time = self.clock.read(&text)?.ok_or_else(|| {
-            Fault::new(format!("the date `{text}` may have its day or its month first"))
-                .help("say which with `--date-order day-first` or `--date-order month-first`")
+        let time = self.clock.read(&text)?.ok_or_else(|| match date::moment(&text, None) {
+            Err(BadDate::Ambiguous { may_start_with_year: true }) => short_years::in_doubt(&text),
+            _ => Fault::new(format!("the date `{text}` may have its day or its month first"))
+                .help("say which with `--date-order day-first` or `--date-order month-first`"),
         });
         time.map(Some)
     }
@@ -352,11 +408,24 @@ impl<'a> Reader<'a> {
         self.check_columns().err()
     }
 
+    /// An error if no record so far has had a column for the field that was found blank.
+    pub(super) fn missing_field(&self, blank: &Blank) -> Option<Fault> {
+        let Blank { event, field, .. } = blank;
+        let is_place = |name: &str| name.strip_prefix(FIELD_PREFIX).unwrap_or(name) == field;
+        let mut places = self.wanted.names().zip(&self.bound).filter(|(name, _)| is_place(name));
+        let is_missing = places.all(|(_, bound)| bound.is_empty());
+        is_missing.then(|| self.header().missing_field(event, field))
+    }
+
+    pub(super) fn may_gain_columns(&self) -> bool {
+        matches!(self.rows, Rows::JsonLines(_) | Rows::Xes(_))
+    }
+
     /// What was taken for what.
     pub(super) fn reading(&self) -> Reading {
         let header = self.header();
         let wanted = self.wanted.names().zip(self.bound.iter().map(|bound| bound.first().copied()));
-        let date = self.when.date.filter(|_| self.has_dates());
+        let date = self.when.date.filter(|_| self.joins_date);
         let mut columns: Vec<(String, String)> = Vec::new();
         for (name, column) in [("date", date), ("time", self.when.time)].into_iter().chain(wanted) {
             let is_repeat = |column: &usize| {
@@ -385,6 +454,12 @@ impl<'a> Reader<'a> {
                     let traces = counted(xes.log.empty_traces, "trace");
                     notes.push(format!("{traces} without events could not be judged"));
                 }
+                if xes.log.renamed_traces > 0 {
+                    let traces = counted(xes.log.renamed_traces, "trace");
+                    notes.push(format!(
+                        "{traces} with the name of an earlier one, told apart by number"
+                    ));
+                }
                 ("xes", xes.text())
             }
         };
@@ -397,13 +472,32 @@ impl<'a> Reader<'a> {
         notes.extend(self.clock.order.map(|order| match order {
             DateOrder::DayFirst => "dates have the day first".to_owned(),
             DateOrder::MonthFirst => "dates have the month first".to_owned(),
+            DateOrder::YearFirst => "dates have the year first".to_owned(),
         }));
+        notes.extend(
+            self.when.digits.map(|it| format!("the digits of a time are its {}", it.name())),
+        );
+        for (part, column) in [("AM or PM", self.when.half_day), ("the zone", self.when.zone)] {
+            notes.extend(column.map(|it| format!("{part} is taken from `{}`", header.name(it))));
+        }
+        notes.extend(self.rivals.iter().flat_map(|rivals| rivals.notes.iter().cloned()));
         let (file, events) = (self.source.name().to_owned(), self.records);
         Reading { file, format, events, columns, has_dates: self.has_dates(), notes }
     }
 
     pub(super) fn has_dates(&self) -> bool {
         matches!(self.clock.form, Some(Form::Date | Form::ZonedDate))
+    }
+}
+
+/// What the spec does with a column of the trace. `bound` has the places of each wanted one.
+fn usage(wanted: &Columns, bound: &[Vec<usize>], column: usize) -> Usage {
+    if wanted.keys().any(|key| bound[key.index()].contains(&column)) {
+        Usage::Key
+    } else if bound.iter().any(|places| places.contains(&column)) {
+        Usage::Value
+    } else {
+        Usage::Spare
     }
 }
 

@@ -1,190 +1,334 @@
-//! Columns that are not read, and yet may say when an event happened. Dropping half of a time in
-//! silence would turn failures into passes, so each is watched for as long as it could matter.
+//! Columns that are not read as the time, and yet may say when an event happened. Dropping part of
+//! a time in silence would turn failures into passes, so each is watched for as long as it could
+//! matter. It is then an error, or a note if a flag has said which columns to take.
 
 use super::Fault;
+use super::clock::Form;
 use super::columns::Header;
-use super::date::{self, is_time_of_day};
+use super::date::{self, is_date};
+use super::names::{self, Certainty};
 use super::row::Row;
-use super::when::{TIMES_OF_DAY, When, is_bare_date};
+use super::suspicion::{
+    Evidence, Finding, Finer, First, Suspicion, is_placeholder, may_be_clock, may_be_zone,
+};
+use super::time_of_day::{self, DAY, SECOND, half_day, is_time_of_day};
+use super::when::{Digits, When};
 use crate::base::Time;
 use crate::monitor::cell::folded;
-use crate::monitor::decimals::number;
 
-const DAYS: [&str; 9] =
-    ["date", "day", "weekday", "dayofweek", "dayofmonth", "dom", "week", "month", "year"];
-const ZONES: [&str; 3] = ["timezone", "tz", "utcoffset"];
-const DAY: Time = Time::from_nanos(86_400 * Time::SECOND.nanos());
-
-/// What the time is, as the first record has it.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Shape {
-    Number,
-    TimeOfDay,
-    BareDate,
-    LocalDate,
-    #[default]
-    Whole,
+/// What the spec does with a column.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Usage {
+    Spare,
+    Value,
+    /// Each object may have a clock of its own.
+    Key,
 }
 
-enum Suspicion {
-    /// Another name for the time, which must agree with it.
-    Twin,
-    /// Its first value shows whether it is the missing half.
-    Date,
-    TimeOfDay {
-        is_named_so: bool,
-    },
-    /// It does no harm while it keeps its first value.
-    Day(String),
-    Zone(String),
+/// What the time is like, as the first record has it.
+#[derive(Clone, Copy)]
+struct Shape {
+    form: Form,
+    /// A number such as `140500` or `0930`.
+    is_like_clock: bool,
+    /// A number such as `1405`. A count of seconds mostly starts with fewer digits.
+    may_be_clock: bool,
+    /// A date alone, or with the time at which it starts.
+    is_midnight: bool,
+    has_clock: bool,
+    joins_date: bool,
 }
 
-#[derive(Default)]
+struct Rival {
+    column: usize,
+    name: String,
+    /// `None` until its first value shows what it may be.
+    suspicion: Option<Suspicion>,
+    /// The first value that spoke against it, and its line.
+    doubt: Option<(String, u64)>,
+}
+
 pub(super) struct Rivals {
     shape: Shape,
-    watched: Vec<(usize, Suspicion)>,
+    when: When,
+    /// The time's own column, and its name.
+    own: usize,
+    own_name: String,
+    is_time_chosen: bool,
+    is_date_chosen: bool,
+    /// Whether lengths of time matter, and not only the order.
+    measures_time: bool,
+    watched: Vec<Rival>,
     /// The columns before this one have been considered.
     width: usize,
     /// The last time of day, where a large step back may be midnight.
     last: Option<Time>,
+    pub notes: Vec<String>,
 }
 
 impl Rivals {
-    /// `first` is the time of the first record.
-    pub(super) fn new(header: &Header<'_>, first: &str) -> Self {
-        let shape = match date::moment(first, Some(date::DateOrder::DayFirst))
-            .or_else(|_| date::moment(first, None))
-        {
-            _ if number(first).is_some() => Shape::Number,
-            _ if is_time_of_day(date::without_first_day(first)) => Shape::TimeOfDay,
-            _ if is_bare_date(first) => Shape::BareDate,
-            Ok(moment) if !moment.has_zone => Shape::LocalDate,
-            _ => Shape::Whole,
+    /// `row` is the first record with a time, which was read in this form.
+    pub(super) fn new(
+        header: &Header<'_>,
+        when: When,
+        row: &Row,
+        form: Form,
+        measures_time: bool,
+    ) -> Option<Self> {
+        let own = when.time?;
+        let text = when.text(row)?;
+        let joins_date = when.joins_date(row);
+        let has_first_day = date::without_first_day(&text) != text;
+        let is_date_chosen = header.choice("date").is_some();
+        let spelled = date::unpacked(&text).unwrap_or_else(|| text.to_string());
+        let shape = Shape {
+            form: if has_first_day && form == Form::Date { Form::TimeOfDay } else { form },
+            is_like_clock: is_like_clock(&text),
+            may_be_clock: text.len() > 2 && may_be_clock(&text),
+            is_midnight: matches!(form, Form::Date | Form::ZonedDate)
+                && !joins_date
+                && date::readings(&spelled).any(|it| it.is_midnight),
+            has_clock: form != Form::Number && !is_date(&format!("{text} 1:00")),
+            joins_date,
         };
-        let may_wrap = is_time_of_day(first) && header.choice("date").is_none();
-        Self { shape, last: may_wrap.then_some(Time::ZERO), ..Self::default() }
+        Some(Self {
+            shape,
+            when,
+            own,
+            own_name: header.name(own).to_owned(),
+            is_time_chosen: header.choice("time").is_some(),
+            is_date_chosen,
+            measures_time,
+            watched: Vec::new(),
+            width: 0,
+            last: (form == Form::TimeOfDay && !is_date_chosen).then_some(Time::ZERO),
+            notes: Vec::new(),
+        })
     }
 
-    /// Takes up the columns that the header has gained. `is_spare` says that the spec reads none.
-    pub(super) fn consider(
-        &mut self,
-        header: &Header<'_>,
-        when: &When,
-        is_spare: impl Fn(usize) -> bool,
-    ) {
-        let Some(time) = when.time else { return };
-        let [has_open_time, has_open_date] = ["time", "date"].map(|it| header.choice(it).is_none());
-        let is_plain_time = folded(header.name(time)) == "time";
+    /// Takes up the columns that the header has gained.
+    pub(super) fn consider(&mut self, header: &Header<'_>, usage: impl Fn(usize) -> Usage) {
         for column in std::mem::replace(&mut self.width, header.width())..header.width() {
-            let name = &*folded(header.name(column));
-            let is_unread_date = self.shape == Shape::Number && when.date == Some(column);
-            if !is_spare(column) || when.reads(column) && !is_unread_date {
+            let is_joined = column == self.own
+                || self.when.zone == Some(column)
+                || self.when.date == Some(column) && self.shape.joins_date;
+            if is_joined || usage(column) == Usage::Key {
                 continue;
             }
-            let is_twin = is_plain_time && (name == "time" || header.is_usual("time", column));
-            let suspicion = match self.shape {
-                _ if is_twin && has_open_time => Suspicion::Twin,
-                Shape::Number if has_open_date && DAYS[..2].contains(&name) => {
-                    Suspicion::Day(String::new())
-                }
-                Shape::TimeOfDay if has_open_date && DAYS.contains(&name) => {
-                    Suspicion::Day(String::new())
-                }
-                Shape::TimeOfDay | Shape::LocalDate if has_open_time && ZONES.contains(&name) => {
-                    Suspicion::Zone(String::new())
-                }
-                Shape::TimeOfDay if has_open_date => Suspicion::Date,
-                Shape::BareDate if has_open_time && when.date.is_none() => {
-                    Suspicion::TimeOfDay { is_named_so: TIMES_OF_DAY.contains(&name) }
-                }
-                _ => continue,
-            };
-            self.watched.push((column, suspicion));
+            let is_spare = usage(column) == Usage::Spare;
+            let suspicion = self.suspect_by_name(header, column, is_spare);
+            if suspicion.is_some() || is_spare && self.heeds_values() {
+                let name = header.name(column).to_owned();
+                self.watched.push(Rival { column, name, suspicion, doubt: None });
+            }
         }
     }
 
+    fn suspect_by_name(
+        &self,
+        header: &Header<'_>,
+        column: usize,
+        is_spare: bool,
+    ) -> Option<Suspicion> {
+        let Shape { form, is_like_clock, is_midnight, has_clock, .. } = self.shape;
+        let name = &*folded(header.name(column));
+        let own_name = folded(&self.own_name);
+        let is_zoned = form == Form::ZonedDate;
+        let first = First::default();
+
+        // These names leave so little doubt that it does not matter whether the spec reads them.
+        if self.when.half_day == Some(column) {
+            return Some(Suspicion::JoinedHalfDay { is_zoned });
+        }
+        if has_clock && names::is_half_day(name) {
+            return Some(Suspicion::HalfDay { certainty: Certainty::Certain, is_zoned });
+        }
+        let zone = names::zone(name).filter(|_| has_clock && !is_zoned);
+        if zone == Some(Certainty::Certain) {
+            return Some(Suspicion::Zone { certainty: zone, first });
+        }
+        if form == Form::TimeOfDay && names::is_day(name) {
+            return Some(Suspicion::Day(first));
+        }
+        if !is_spare {
+            return None;
+        }
+
+        let is_twin = own_name == "time" && (name == "time" || header.is_usual("time", column));
+        let is_its_date = name == "date" || name == names::partner(&own_name);
+        if is_twin && !self.is_time_chosen {
+            return Some(Suspicion::Twin);
+        }
+        let counts_days = name == "day" || is_like_clock && names::is_day(name);
+        if form == Form::Number && (is_its_date || counts_days) {
+            return Some(Suspicion::DayOfNumber(None));
+        }
+        if is_midnight && names::is_time_of_day(name) {
+            return Some(Suspicion::TimeOfDay);
+        }
+        if has_clock && !is_midnight && is_its_date {
+            return Some(Suspicion::OtherDate { first, day: None });
+        }
+        if zone.is_some() {
+            return Some(Suspicion::Zone { certainty: zone, first });
+        }
+        let part = names::subdivision(name)?;
+        (has_clock || form == Form::Number && part.unit == SECOND)
+            .then(|| Suspicion::Finer(Finer::new(part)))
+    }
+
+    /// Whether a column of any name could complete the time.
+    fn heeds_values(&self) -> bool {
+        let Shape { form, may_be_clock, is_midnight, .. } = self.shape;
+        matches!(form, Form::TimeOfDay | Form::Date) || may_be_clock || is_midnight
+    }
+
     /// Whether records need no look.
+    #[inline(always)]
     pub(super) fn are_cleared(&self) -> bool {
         self.watched.is_empty() && self.last.is_none()
     }
 
-    /// `time` is what was read from the record's column `own`. `name` names a column.
-    pub(super) fn check(
+    /// Looks at the record on `line`, whose time was read as `time`.
+    #[inline]
+    pub(super) fn check<'v>(
         &mut self,
-        row: &Row,
-        (own, time): (usize, Time),
-        name: impl Fn(usize) -> String,
+        line: u64,
+        time: Time,
+        value: impl Fn(usize) -> &'v str,
     ) -> Result<(), Fault> {
-        // A number that has passed 24 hours is no time of day.
-        let is_number = self.shape == Shape::Number;
-        let mut found = None;
-        self.watched.retain_mut(|(column, suspicion)| {
-            let value = row.value(*column);
-            let (is_guilty, is_cleared) = match suspicion {
-                Suspicion::Day(_) if is_number && time > DAY => (false, true),
-                Suspicion::Day(_) if is_number && is_bare_date(value) => (true, true),
-                _ if value.is_empty() => (false, false),
-                Suspicion::Twin => (value != row.value(own), false),
-                Suspicion::Date => (is_bare_date(value), true),
-                Suspicion::TimeOfDay { is_named_so } => {
-                    (*is_named_so || is_time_of_day(value), true)
-                }
-                Suspicion::Day(first) | Suspicion::Zone(first) => {
-                    if first.is_empty() {
-                        first.push_str(value);
-                    }
-                    (first != value, false)
-                }
-            };
-            if is_guilty && found.is_none() {
-                found = Some(suspicion.fault(&name(own), &name(*column), value));
+        let mut position = 0;
+        while let Some(rival) = self.watched.get(position) {
+            let text = value(rival.column);
+            let is_unseen = rival.suspicion.is_none() && text.is_empty();
+            let evidence = || Evidence { time: time.nanos(), own: value(self.own), value: text };
+            if is_unseen || self.keeps_watching(position, line, evidence())? {
+                position += 1;
+            } else {
+                self.watched.remove(position);
             }
-            !is_cleared
-        });
-        found.map_or(Ok(()), Err)?;
+        }
+
         let last = self.last.as_mut().map(|last| std::mem::replace(last, time));
-        if last.is_some_and(|last| (last - time).nanos() > DAY.nanos() / 2) {
+        if last.is_some_and(|last| (last - time).nanos() > DAY / 2) {
+            let own = value(self.own);
             return Err(Fault::new(format!(
-                "the time goes back to `{}`, which may be on the next day",
-                row.value(own)
+                "the time goes back to `{own}`, which may be on the next day"
             ))
             .help("add the dates, or if all times are on one day, say `--column date=`"));
         }
         Ok(())
     }
+
+    fn keeps_watching(
+        &mut self,
+        position: usize,
+        line: u64,
+        evidence: Evidence<'_>,
+    ) -> Result<bool, Fault> {
+        let rival = &mut self.watched[position];
+        if rival.suspicion.is_none() {
+            if is_placeholder(evidence.value) {
+                return Ok(true);
+            }
+            rival.suspicion = suspect_by_value(self.shape, &folded(&rival.name), evidence);
+        }
+        let Some(suspicion) = &mut rival.suspicion else { return Ok(false) };
+
+        match suspicion.judge(evidence) {
+            Finding::Open => Ok(true),
+            Finding::Cleared => Ok(false),
+            Finding::Doubtful => {
+                rival.doubt.get_or_insert_with(|| (evidence.value.to_owned(), line));
+                Ok(true)
+            }
+            Finding::Guilty => {
+                rival.doubt = Some((evidence.value.to_owned(), line));
+                self.convict(position).map(|()| false)
+            }
+        }
+    }
+
+    /// At the end of the trace, what is still in doubt counts as guilty.
+    pub(super) fn finish(&mut self) -> Result<(), Fault> {
+        (0..self.watched.len()).try_for_each(|position| self.convict(position))?;
+        self.watched.clear();
+        Ok(())
+    }
+
+    fn convict(&mut self, position: usize) -> Result<(), Fault> {
+        let Rival { name, suspicion: Some(suspicion), doubt: Some((value, line)), .. } =
+            &self.watched[position]
+        else {
+            return Ok(());
+        };
+        if !self.is_waived(suspicion) {
+            return Err(suspicion.fault(&self.own_name, name, value).on_line(*line));
+        }
+        self.notes.push(format!("`{name}` may be part of the time, and was not read as such"));
+        Ok(())
+    }
+
+    /// Whether a note will do, mostly because a flag has said to do without such a column.
+    fn is_waived(&self, suspicion: &Suspicion) -> bool {
+        match suspicion {
+            Suspicion::Date
+            | Suspicion::DateOfDigits(_)
+            | Suspicion::Day(_)
+            | Suspicion::DayOfNumber(_)
+            | Suspicion::OtherDate { .. } => self.is_date_chosen,
+            Suspicion::HalfDay { certainty: Certainty::Certain, .. }
+            | Suspicion::JoinedHalfDay { .. } => false,
+            // Naming a column of hours as the time says nothing about the minutes beside it.
+            Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => false,
+            Suspicion::Finer(finer) => {
+                self.is_time_chosen || !self.measures_time && !finer.reorders
+            }
+            Suspicion::Twin
+            | Suspicion::TimeOfDay
+            | Suspicion::HalfDay { .. }
+            | Suspicion::Zone { .. } => self.is_time_chosen,
+        }
+    }
 }
 
-impl Suspicion {
-    fn fault(&self, time: &str, other: &str, value: &str) -> Fault {
-        let (message, help) = match self {
-            Self::Twin => (
-                format!("the column for `time` could be `{time}` or `{other}`"),
-                format!("choose one, as in `--column \"time={other}\"`"),
-            ),
-            Self::Day(_) if !is_bare_date(value) => (
-                format!("`{time}` may be a time of day, and `{other}` changes to `{value}`"),
-                "write whole dates, like `2024-01-31`, or take the time alone: `--column date=`"
-                    .into(),
-            ),
-            Self::Date | Self::Day(_) => (
-                format!("`{time}` has no date, and `{other}` may be its date"),
-                format!(
-                    "join them with `--column \"date={other}\"`, or do without: `--column date=`"
-                ),
-            ),
-            Self::TimeOfDay { .. } => (
-                format!("`{time}` has no time of day, and `{other}` may be it"),
-                format!(
-                    "join them with `--column \"date={time}\" --column \"time={other}\"`, or do without: `--column \"time={time}\"`"
-                ),
-            ),
-            Self::Zone(_) => (
-                format!("`{time}` has no zone, and `{other}` changes to `{value}`"),
-                format!(
-                    "write zones like `+01:00`, or take the times as they stand: `--column \"time={time}\"`"
-                ),
-            ),
-        };
-        Fault::new(message).help(help)
+/// What a column may be, by its first value. `name` is folded.
+fn suspect_by_value(shape: Shape, name: &str, evidence: Evidence<'_>) -> Option<Suspicion> {
+    let Evidence { own, value, .. } = evidence;
+    let lacks_date = match shape.form {
+        Form::TimeOfDay => is_date(value),
+        Form::Number => shape.is_like_clock && date::is_bare_date(value),
+        Form::Date | Form::ZonedDate => false,
+    };
+    if lacks_date {
+        return Some(Suspicion::Date);
     }
+    if shape.may_be_clock && date::is_bare_date(value) {
+        return Some(Suspicion::DateOfDigits(First::default()));
+    }
+
+    if shape.is_midnight {
+        let is_unmarked_clock = is_like_clock(value) || time_of_day::time_of_day(value).is_some();
+        let is_finer_twin = value.starts_with(date::without_midnight(own))
+            && date::readings(value).any(|it| !it.is_midnight);
+        if is_time_of_day(value) || is_unmarked_clock && names::hints_at_time(name) || is_finer_twin
+        {
+            return Some(Suspicion::TimeOfDay);
+        }
+    }
+
+    if !shape.has_clock || shape.form == Form::ZonedDate {
+        return None;
+    }
+    if half_day(value).is_some() {
+        return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned: false });
+    }
+    may_be_zone(value, false).then(|| Suspicion::Zone { certainty: None, first: First::default() })
+}
+
+/// Whether a number is written as a time of day would be: `140500`, or `0930` with its zero.
+fn is_like_clock(text: &str) -> bool {
+    let has_leading_zero = text.len() == 4 && text.starts_with('0');
+    time_of_day::is_compact(text)
+        || has_leading_zero && time_of_day::is_compact(&format!("{text}00"))
 }

@@ -23,14 +23,34 @@ pub(super) struct Table {
     pub has_preamble: bool,
 }
 
+/// A line that may be the header, as one separator splits it.
+struct Candidate {
+    /// Whether it has the columns that are needed.
+    fits: bool,
+    names: Vec<String>,
+    separator: u8,
+    line: u64,
+    has_preamble: bool,
+    /// The lines after it that its quoted names run over.
+    further_lines: usize,
+}
+
 impl Table {
     /// The header is the first line that `suits`. If none does, it is the widest line near the
     /// top, so that the error can list its names.
     pub(super) fn new(mut text: Text, suits: impl Fn(&[String]) -> bool) -> Result<Self, Fault> {
         let mut separators = SEPARATORS.to_vec();
-        let mut best = (false, Vec::new(), b',', 1, false);
-        let (mut passed, mut other_format) = (0, None);
-        while !best.0 && passed < HEADER_LINES {
+        let mut best = Candidate {
+            fits: false,
+            names: Vec::new(),
+            separator: b',',
+            line: 1,
+            has_preamble: false,
+            further_lines: 0,
+        };
+        let mut passed = 0;
+        let mut other_format = None;
+        while !best.fits && passed < HEADER_LINES {
             let Some((line, number)) = text.next_line()? else { break };
             if let [b's', b'e', b'p', b'=', separator] = line.trim_matches('"').as_bytes() {
                 separators = vec![*separator];
@@ -44,28 +64,48 @@ impl Table {
                     .help("remove the lines with the backticks"));
             }
             other_format = other_format.or_else(|| mistaken_for_table(line, number));
+
+            let line = line.to_owned();
             for &separator in &separators {
-                let Some(names) = names_in(line, separator) else { continue };
+                let Some((names, further_lines)) = names_from(&line, separator, &mut text)? else {
+                    continue;
+                };
                 let fits = suits(&names);
-                if (fits, names.len()) > (best.0, best.1.len()) {
-                    best = (fits, names, separator, number, passed > 0);
+                if (fits, names.len()) > (best.fits, best.names.len()) {
+                    let has_preamble = passed > 0;
+                    best = Candidate {
+                        fits,
+                        names,
+                        separator,
+                        line: number,
+                        has_preamble,
+                        further_lines,
+                    };
                 }
             }
             passed += 1;
-            if best.0 && is_title(&mut text, (&best.1, best.2), &separators, &suits)? {
-                (best.0, best.1) = (false, Vec::new());
+
+            if best.fits {
+                for _ in 0..best.further_lines {
+                    text.next_line()?;
+                }
+                if is_title(&mut text, (&best.names, best.separator), &separators, &suits)? {
+                    best.fits = false;
+                    best.names.clear();
+                }
             }
         }
-        let (fits, header, separator, header_line, has_preamble) = best;
-        if let Some(fault) = other_format.filter(|_| !fits) {
+
+        if let Some(fault) = other_format.filter(|_| !best.fits) {
             return Err(fault);
         }
-        if !fits && passed == HEADER_LINES && header.len() < 2 {
+        if !best.fits && passed == HEADER_LINES && best.names.len() < 2 {
             return Err(Fault::new(format!(
                 "none of the first {HEADER_LINES} lines is a header with the columns that are needed"
             ))
             .help("shorten what stands above the header, or name the columns with `--column`"));
         }
+        let Candidate { names: header, separator, line: header_line, has_preamble, .. } = best;
         Ok(Self { text, separator, header, header_line, has_preamble })
     }
 
@@ -144,6 +184,26 @@ impl Table {
         }
         Ok(())
     }
+}
+
+/// The names in a header that starts with `line`, and the number of further lines that it takes.
+/// Those are left unread, since a title may open a quote that it never closes.
+fn names_from(
+    line: &str,
+    separator: u8,
+    text: &mut Text,
+) -> Result<Option<(Vec<String>, usize)>, Fault> {
+    let mut whole = line.to_owned();
+    for further_lines in 0..HEADER_LINES {
+        match split_quoted(&whole, separator, false, &mut Row::default()) {
+            Ok(true) => return Ok(names_in(&whole, separator).map(|names| (names, further_lines))),
+            Ok(false) => {}
+            Err(_) => break,
+        }
+        let Some(more) = text.lines_ahead(further_lines + 1)? else { break };
+        whole = format!("{line}\n{more}");
+    }
+    Ok(None)
 }
 
 /// The values of a line up to the last that is not empty.

@@ -97,6 +97,15 @@ impl Text {
         Ok(self.buffer[self.start..].trim_start().lines().next().unwrap_or(""))
     }
 
+    /// The next `count` lines without the end of the last, left unread. `None` if there are fewer.
+    pub(super) fn lines_ahead(&mut self, count: usize) -> Result<Option<&str>, Fault> {
+        let end = |text: &Self| {
+            memchr::memchr_iter(b'\n', &text.buffer.as_bytes()[text.start..]).nth(count - 1)
+        };
+        while end(self).is_none() && self.refill()? {}
+        Ok(end(self).map(|length| &self.buffer[self.start..][..length]))
+    }
+
     /// The next line without its end, and its number.
     #[inline]
     pub(super) fn next_line(&mut self) -> Result<Option<(&str, u64)>, Fault> {

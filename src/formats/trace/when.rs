@@ -1,27 +1,97 @@
-//! Which columns say when an event happened. The first record settles it, since a name alone does
-//! not tell a date from a time of day.
+//! Which columns say when an event happened. The first record with a time settles it, since a name
+//! alone does not tell a date from a time of day.
 
 use std::borrow::Cow;
 
-use super::Fault;
+use super::calendar::DateOrder;
 use super::columns::Header;
-use super::date::{self, BadDate, is_time_of_day};
+use super::date::{self, is_bare_date, is_date};
 use super::row::Row;
+use super::time_of_day::{self, half_day, is_time_of_day};
+use super::{Fault, Options, names, zone};
+use crate::base::Time;
 use crate::monitor::cell::folded;
 use crate::monitor::decimals::number;
-
-pub(super) const TIMES_OF_DAY: [&str; 4] = ["hour", "timeofday", "clock", "clocktime"];
-const ZONES: [&str; 5] = ["timezone", "tz", "utcoffset", "zone", "offset"];
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct When {
     pub time: Option<usize>,
-    /// The column with the date, if `time` has only the time of day.
+    /// The column with the date, for a `time` that has only the time of day.
     pub date: Option<usize>,
-    /// The columns with AM or PM, and with the zone, if the time has none.
-    pub endings: [Option<usize>; 2],
-    /// Whether `09.30` and `0930` are times of day, and no numbers.
-    has_dotted_times: bool,
+    /// The column with AM or PM.
+    pub half_day: Option<usize>,
+    pub zone: Option<usize>,
+    /// Whether the user named the date's column, which makes `09.30` a time of day.
+    is_date_chosen: bool,
+    pub digits: Option<Digits>,
+}
+
+/// What a time of day without separators means. It may have lost its leading zeros, so the first
+/// record decides for all: `930` is 9:30 among times like `1405`, and 0:09:30 among `140500`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Digits {
+    Hours,
+    HoursMinutes,
+    HoursMinutesSeconds,
+}
+
+impl Digits {
+    fn of(text: &str) -> Option<Self> {
+        match text.len() {
+            _ if time_of_day::is_compact(text) => Some(Self::HoursMinutesSeconds),
+            _ if !text.bytes().all(|byte| byte.is_ascii_digit()) => None,
+            1 | 2 => Some(Self::Hours),
+            3 | 4 => Some(Self::HoursMinutes),
+            5 => Some(Self::HoursMinutesSeconds),
+            _ => None,
+        }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Hours => "hours",
+            Self::HoursMinutes => "hours and minutes",
+            Self::HoursMinutesSeconds => "hours, minutes and seconds",
+        }
+    }
+
+    /// `None` if `text` is not of this form.
+    fn with_colons(self, text: &str) -> Option<String> {
+        let length = text.bytes().take_while(u8::is_ascii_digit).count();
+        let (digits, fraction) = text.split_at(length);
+        match (self, length, fraction.as_bytes()) {
+            (Self::Hours, 1..=2, []) => Some(format!("{digits}:00")),
+            (Self::HoursMinutes, 1..=4, []) => {
+                let padded = format!("{digits:0>4}");
+                Some(format!("{}:{}", &padded[..2], &padded[2..]))
+            }
+            (Self::HoursMinutesSeconds, 1..=6, [] | [b'.' | b',', ..]) => {
+                let padded = format!("{digits:0>6}");
+                Some(format!("{}:{}:{}{fraction}", &padded[..2], &padded[2..4], &padded[4..]))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The record that settles the columns.
+pub(super) struct Sample<'s> {
+    pub header: &'s Header<'s>,
+    pub row: &'s Row,
+    /// The columns that the spec does not read.
+    pub spare: &'s [usize],
+}
+
+impl Sample<'_> {
+    /// The first spare column whose folded name and whose value fit.
+    fn find(&self, fits: impl Fn(&str, &str) -> bool) -> Option<usize> {
+        let mut columns = self.spare.iter().copied();
+        columns.find(|&column| fits(&folded(self.header.name(column)), self.row.value(column)))
+    }
+
+    fn is_open(&self, wanted: &str) -> bool {
+        self.header.choice(wanted).is_none()
+    }
 }
 
 impl When {
@@ -32,61 +102,99 @@ impl When {
             Some("") => None,
             _ => header.find("date")?.first().copied().filter(|&date| Some(date) != time),
         };
-        let has_dotted_times = header.choice("date").is_some();
-        Ok(Self { time: time.or(date), date: time.and(date), endings: [None; 2], has_dotted_times })
+        Ok(Self {
+            time: time.or(date),
+            date: time.and(date),
+            is_date_chosen: header.choice("date").is_some(),
+            ..Self::default()
+        })
     }
 
-    /// Looks at the first record for other columns that belong to the time. `spare` are the columns
-    /// that the spec does not read.
+    /// Looks for other columns that belong to the time.
     #[cold]
-    pub(super) fn settled(
-        mut self,
-        header: &Header<'_>,
-        row: &Row,
-        spare: &[usize],
-    ) -> Result<Self, Fault> {
+    pub(super) fn settled(mut self, sample: &Sample<'_>, options: &Options) -> Result<Self, Fault> {
+        self.find_other_half(sample, options);
         let Some(time) = self.time else { return Ok(self) };
-        let (name, value) = (header.name(time), date::without_first_day(row.value(time)));
-        let find = |fits: &dyn Fn(&str, &str) -> bool| {
-            let mut others = spare.iter().copied().filter(|&other| other != time);
-            others.find(|&other| fits(&folded(header.name(other)), row.value(other)))
-        };
-        let is_open = |wanted| header.choice(wanted).is_none();
-        if is_time_of_day(value) && self.date.is_none() && is_open("date") {
-            let partner = folded(name).replace("timestamp", "date").replace("time", "date");
-            self.date =
-                find(&|name, value| [&*partner, "day"].contains(&name) && is_bare_date(value));
-        } else if is_bare_date(value) && !is_number(value) && is_open("time") {
-            if let Some(hour) =
-                find(&|name, value| TIMES_OF_DAY.contains(&name) && is_time_of_day(value))
-            {
-                (self.time, self.date) = (Some(hour), Some(time));
-            }
-        } else if date::is_packed(value) && is_open("time") {
+
+        let value = sample.row.value(time);
+        let is_year_first = options.date_order == Some(DateOrder::YearFirst);
+        if date::unpacked(value).is_some() && sample.is_open("time") && !is_year_first {
+            let name = sample.header.name(time);
             return Err(Fault::new(format!("the time `{value}` may be a date or a number")).help(
-                format!("write dates like `2024-01-31`, or take it as a number: `--column \"time={name}\"`"),
+                format!(
+                    "say `--date-order year-first`, or for a number `--column \"time={name}\"`"
+                ),
             ));
         }
-        let is_half_day =
-            |_: &str, value: &str| ["am", "pm"].iter().any(|it| value.eq_ignore_ascii_case(it));
-        let is_zone = |name: &str, value: &str| {
-            ZONES.contains(&name) && date::is_zone(value) && value.parse::<i32>().is_err()
+
+        let is_whole = |when: &Self| {
+            let text = when.text(sample.row).unwrap_or_default();
+            text.contains(':') && (is_date(&text) || is_time_of_day(&text))
         };
-        for (at, column) in [find(&is_half_day), find(&is_zone)].into_iter().enumerate() {
-            let mut longer = self;
-            longer.endings[at] = column;
-            let is_whole = |text: Cow<'_, str>| {
-                text.contains(':') && (is_date(&text) || is_time_of_day(&text))
-            };
-            if longer.text(row).is_some_and(is_whole) {
-                self = longer;
-            }
-        }
-        Ok(self)
+        let half_day = sample.find(|_, value| half_day(value).is_some());
+        self = Some(Self { half_day, ..self }).filter(is_whole).unwrap_or(self);
+
+        // A number such as `-5` or `+60` does not say what it counts, nor in which direction.
+        let zone = sample.find(|name, value| {
+            let is_bare_number = value.parse::<i32>().is_ok() && value.len() < "+0100".len();
+            names::zone(name).is_some() && zone::is_offset(value) && !is_bare_number
+        });
+        Ok(Some(Self { zone, ..self }).filter(is_whole).unwrap_or(self))
     }
 
-    pub(super) fn reads(&self, column: usize) -> bool {
-        [self.time, self.date].iter().chain(&self.endings).any(|own| *own == Some(column))
+    /// Finds the date for a time of day, or the time of day for a date.
+    fn find_other_half(&mut self, sample: &Sample<'_>, options: &Options) {
+        let Some(time) = self.time else { return };
+        let value = date::without_first_day(sample.row.value(time));
+        let counts_seconds = options.time_unit.is_none_or(|unit| unit == Time::SECOND);
+        let is_compact = |value: &str| counts_seconds && time_of_day::is_compact(value);
+        let is_clock = |value: &str| {
+            is_time_of_day(value) || time_of_day::is_dotted(value) || is_compact(value)
+        };
+        let is_day = |value: &str| {
+            let is_year_first = options.date_order == Some(DateOrder::YearFirst);
+            is_bare_date(value) || is_year_first && date::moment(value, options.date_order).is_ok()
+        };
+
+        if self.date.is_none() && is_clock(value) && sample.is_open("date") {
+            let partner = names::partner(&folded(sample.header.name(time)));
+            self.date =
+                sample.find(|name, value| [&partner, "day"].contains(&name) && is_day(value));
+            self.date.take_if(|date| *date == time);
+        }
+        if self.date.is_none()
+            && is_day(value)
+            && sample.is_open("time")
+            && let Some(hour) =
+                sample.find(|name, value| names::is_time_of_day(name) && is_clock(value))
+            && hour != time
+            && (number(value).is_none() || date::unpacked(value).is_some())
+        {
+            self.date = Some(time);
+            self.time = Some(hour);
+        }
+
+        let Some((date, time)) = self.date.zip(self.time) else { return };
+        let value = sample.row.value(time);
+        let is_spare = sample.spare.contains(&date);
+        if self.is_date_chosen || is_compact(value) && is_spare && is_day(sample.row.value(date)) {
+            self.digits = Digits::of(value);
+        }
+    }
+
+    /// Whether the time of this record takes its date from another column.
+    pub(super) fn joins_date(&self, row: &Row) -> bool {
+        self.date.is_some() && self.time.is_some_and(|time| self.needs_date(row.value(time)))
+    }
+
+    fn needs_date(&self, text: &str) -> bool {
+        let text = date::without_first_day(text);
+        let is_clock = matches!(text.find(':'), Some(1 | 2))
+            || is_time_of_day(text)
+            || time_of_day::is_dotted(text);
+        // What is neither a time of day nor a whole date is joined too, and so is an error.
+        let is_expected = (self.is_date_chosen || self.digits.is_some()) && !text.is_empty();
+        is_clock || is_expected && !is_date(text)
     }
 
     #[inline]
@@ -98,7 +206,7 @@ impl When {
     #[inline(always)]
     pub(super) fn text_among<'r>(&self, value: impl Fn(usize) -> &'r str) -> Option<Cow<'r, str>> {
         let text = value(self.time?);
-        if self.date.is_none() && self.endings == [None; 2] {
+        if self.date.is_none() && self.half_day.is_none() && self.zone.is_none() {
             return Some(text.into());
         }
         Some(self.joined(text, &value).into())
@@ -106,44 +214,25 @@ impl When {
 
     #[inline(never)]
     fn joined<'r>(&self, text: &str, value: &dyn Fn(usize) -> &'r str) -> String {
-        let bare = date::without_first_day(text);
-        let is_joined =
-            matches!(bare.find(':'), Some(1 | 2)) || is_time_of_day(bare) || self.is_dotted(bare);
-        let mut whole = match self.date.filter(|_| is_joined) {
-            Some(date) => format!("{} {}", date::without_midnight(value(date)), with_minutes(bare)),
-            None => text.to_owned(),
+        let mut whole = match self.date {
+            Some(date) if self.needs_date(text) => {
+                let bare = date::without_first_day(text);
+                let spelled = self.digits.and_then(|digits| digits.with_colons(bare));
+                // Digits of another length than the first record's must not make a whole date.
+                let (between, clock) = match &spelled {
+                    None if bare.bytes().all(|byte| byte.is_ascii_digit()) => (" + ", bare),
+                    None => (" ", bare),
+                    Some(spelled) => (" ", spelled.as_str()),
+                };
+                [date::without_midnight(value(date)), between, clock].concat()
+            }
+            _ => text.to_owned(),
         };
-        for &column in self.endings.iter().flatten().filter(|_| !text.is_empty()) {
-            whole.extend([" ", value(column)]);
+        for ending in [self.half_day, self.zone].into_iter().flatten().map(value) {
+            if !text.is_empty() && !ending.is_empty() {
+                whole.extend([" ", ending]);
+            }
         }
         whole
     }
-
-    /// What is neither that nor a whole date is joined too, and so is an error.
-    fn is_dotted(&self, text: &str) -> bool {
-        self.has_dotted_times && !text.is_empty() && !is_date(text)
-    }
-}
-
-/// `9` and `0930` as `9:00` and `09:30`.
-fn with_minutes(text: &str) -> Cow<'_, str> {
-    match text.len() {
-        _ if !text.bytes().all(|byte| byte.is_ascii_digit()) => text.into(),
-        1 | 2 => format!("{text}:00").into(),
-        length @ (3 | 4) => format!("{}:{}", &text[..length - 2], &text[length - 2..]).into(),
-        _ => text.into(),
-    }
-}
-
-fn is_number(text: &str) -> bool {
-    number(text).is_some()
-}
-
-fn is_date(text: &str) -> bool {
-    date::is_packed(text)
-        || !is_number(text) && !matches!(date::moment(text, None), Err(BadDate::Malformed))
-}
-
-pub(super) fn is_bare_date(text: &str) -> bool {
-    is_date(text) && is_date(&format!("{} 1:00", date::without_midnight(text)))
 }

@@ -11,6 +11,8 @@ use super::scan::plain_until_quote;
 use super::text::Text;
 use crate::base::IndexSet;
 use crate::base::limits::XML_DEPTH;
+use crate::base::text::normalized;
+use crate::monitor::keys::Keys;
 
 pub(super) const TRACE_PREFIX: &str = "case:";
 const CASE: &str = "case:concept:name";
@@ -23,11 +25,22 @@ pub(super) struct Xes {
     pub log: Log,
 }
 
+/// What stands in a key for the name of a trace, if an earlier trace had that name.
+pub(super) struct UniqueName {
+    /// The column with the name as it is written.
+    pub column: usize,
+    pub name: String,
+}
+
 /// Where the reader is in the log.
 #[derive(Default)]
 pub(super) struct Log {
     pub header: IndexSet<String>,
     pub empty_traces: u64,
+    pub renamed_traces: u64,
+    /// Those of the traces so far.
+    names: Keys,
+    unique_name: Option<UniqueName>,
     depth: usize,
     traces: u64,
     in_trace: bool,
@@ -115,6 +128,12 @@ fn plain_attribute(text: &str) -> Option<(&str, &str, &str)> {
 }
 
 impl Log {
+    /// For the trace of the last event.
+    #[inline]
+    pub(super) fn unique_name(&self) -> Option<&UniqueName> {
+        self.unique_name.as_ref().filter(|_| self.in_trace)
+    }
+
     fn awaits_event(&self) -> bool {
         self.depth == 1 + usize::from(self.in_trace) && self.event_depth.is_none()
     }
@@ -172,18 +191,36 @@ impl Log {
         Ok(())
     }
 
-    /// A trace need not have a name, and is then known by its number.
+    /// Each trace is an object of its own, though XES asks neither for a name nor for a unique
+    /// one. Where a name will not do, the trace's number does.
     fn name_trace(&mut self) -> Result<(), Fault> {
         if std::mem::replace(&mut self.trace_has_events, true) {
             return Ok(());
         }
-        match self.header.get_index_of(CASE) {
-            Some(column) if !self.trace_attributes.value(column).is_empty() => Ok(()),
-            _ => self
-                .trace_attributes
-                .set(&mut self.header, CASE, &format!("<trace {}>", self.traces))
-                .map(drop),
+        let number = || format!("<trace {}>", self.traces);
+        let column = match self.header.get_index_of(CASE) {
+            Some(column) if !self.trace_attributes.value(column).is_empty() => column,
+            known => {
+                // A name of spaces alone is none.
+                if let Some(cell) = known.and_then(|it| self.trace_attributes.cells.get_mut(it)) {
+                    *cell = 0..0;
+                }
+                self.trace_attributes.set(&mut self.header, CASE, &number())?
+            }
+        };
+
+        self.unique_name = None;
+        let mut name = normalized(self.trace_attributes.value(column));
+        let mut is_renamed = false;
+        while let (_, false) = self.names.number(&name, None) {
+            name = format!("{name} {}", number()).into();
+            is_renamed = true;
         }
+        if is_renamed {
+            self.renamed_traces += 1;
+            self.unique_name = Some(UniqueName { column, name: name.into_owned() });
+        }
+        Ok(())
     }
 
     /// Whether it is an event that ends.

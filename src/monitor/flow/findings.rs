@@ -7,7 +7,7 @@ use crate::automata::grammar::Counts;
 use crate::base::IndexMap;
 use crate::base::text::closest;
 use crate::model::Flow;
-use crate::monitor::skipped::{Skipped, twin_of};
+use crate::monitor::tally::{Tally, twin_of};
 use crate::monitor::view::shown_key;
 use crate::monitor::{Cause, Earliest, Group, Objects, Whereabouts};
 
@@ -21,7 +21,7 @@ pub(crate) struct Findings {
     pub(super) violations: Earliest,
     pub(super) failed: Groups,
     pub(super) unfinished: Groups,
-    pub(super) skipped: Skipped,
+    pub(super) tally: Tally,
 }
 
 impl Findings {
@@ -35,7 +35,7 @@ impl Findings {
             violations: Earliest::new(plan.settings.max_violations),
             failed: Groups::default(),
             unfinished: Groups::default(),
-            skipped: Skipped::new(plan.program.flow.symbols.iter().map(|it| it.name.as_str())),
+            tally: Tally::new(plan.program.flow.symbols.iter().map(|it| it.name.as_str())),
         }
     }
 
@@ -47,12 +47,14 @@ impl Findings {
         self.violations.absorb(other.violations);
         self.failed.absorb(other.failed);
         self.unfinished.absorb(other.unfinished);
-        self.skipped.absorb(other.skipped);
+        self.tally.absorb(other.tally);
     }
 
     pub(super) fn notes(&self, flow: &Flow) -> Vec<String> {
-        let twins = self.skipped.twins(flow.symbols.iter().map(|symbol| symbol.name.as_str()));
-        self.skipped.note().into_iter().chain(twins).collect()
+        if !flow.ignores_undeclared {
+            return self.tally.note_on_undeclared().into_iter().collect();
+        }
+        self.tally.notes_on_skipped(flow.symbols.iter().map(|symbol| symbol.name.as_str()))
     }
 }
 

@@ -221,6 +221,7 @@ impl Monitor for FlowMonitor<'_> {
             name: program.flow.name.to_string(),
             kind: "flow",
             engine: program.recogniser.name(),
+            records: self.total.tally.records(),
             objects: self.total.objects,
             violations: self.total.violations.all(),
             groups: self.total.failed.commonest_first(program.flow),

@@ -103,16 +103,20 @@ impl<E: Engine> Watcher for FlowWatcher<'_, E> {
         let (judge, [key, event]) = (&mut self.judge, &mut self.scratch);
         let Plan { program, settings, view, vocabulary, .. } = judge.plan;
         if !view.sees(record)? {
+            judge.found.tally.counts.left_out += 1;
             return Ok(());
         }
         let event = view.event(record, event)?;
         let terminal = vocabulary.terminal(event, view, record)?;
-        if terminal.is_none() && event == SETTLED {
-            return Ok(());
-        }
-        if terminal.is_none() && program.flow.ignores_undeclared {
-            judge.found.skipped.add(event, 1);
-            return Ok(());
+        if terminal.is_none() {
+            if event == SETTLED {
+                judge.found.tally.counts.internal += 1;
+                return Ok(());
+            }
+            judge.found.tally.add_undeclared(event, 1);
+            if program.flow.ignores_undeclared {
+                return Ok(());
+            }
         }
         let key = view.key(record, key)?;
         let (index, is_new) = self.keys.number(key, view.key_hash(record));
@@ -145,6 +149,11 @@ impl<E: Engine> Watcher for FlowWatcher<'_, E> {
         }
         let counted = judge.engine.count_steps(&mut judge.found.counts);
         counted.map_err(|over| judge.too_hard("", over))?;
+
+        // Worked out here, so that the hot loop keeps one count and not two.
+        let counts = &mut judge.found.tally.counts;
+        let is_strict = !judge.plan.program.flow.ignores_undeclared;
+        counts.matched = self.judged - if is_strict { counts.undeclared } else { 0 };
         self.total.absorb(self.judge.found);
         Ok(self.judged)
     }

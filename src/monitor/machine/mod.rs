@@ -6,6 +6,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 pub(crate) use self::tracker::{Deviation, Tracker};
 use super::signals::{Heard, Signals, origin};
+use super::tally::Tally;
 use super::*;
 use crate::base::{IndexMap, Sources};
 use crate::model::{Direction, LineId, Message, Model, Signal};
@@ -22,6 +23,7 @@ pub(crate) struct MachineMonitor<'m> {
     signals: Signals<'m>,
     key: Option<ColumnId>,
     is_timed: bool,
+    tally: Tally,
     objects: Objects,
     violations: Earliest,
     /// One for each violation, with its kind as the message.
@@ -43,6 +45,7 @@ impl<'m> MachineMonitor<'m> {
             network,
             sources,
             settings,
+            tally: Tally::new(signals.names()),
             signals,
             key,
             is_timed: network.is_timed(),
@@ -69,11 +72,11 @@ impl Monitor for MachineMonitor<'_> {
     fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
         self.signals.begin_trace(pass.mark);
         Box::new(Runs {
+            tally: Tally::new(self.signals.names()),
             monitor: self,
             pass,
             runs: IndexMap::default(),
             violations: Vec::new(),
-            judged: 0,
             taken: BTreeSet::new(),
         })
     }
@@ -90,6 +93,8 @@ impl Monitor for MachineMonitor<'_> {
                 "system"
             },
             engine: "simulator",
+            records: self.tally.records(),
+            notes: self.tally.note_on_undeclared().into_iter().collect(),
             objects: self.objects,
             violations: self.violations.all(),
             groups,
@@ -115,7 +120,7 @@ struct Runs<'a, 'm> {
     runs: IndexMap<String, Run<'m>>,
     /// Each with its kind.
     violations: Vec<(String, Violation)>,
-    judged: u64,
+    tally: Tally,
     taken: BTreeSet<(usize, LineId)>,
 }
 
@@ -317,7 +322,7 @@ impl Watcher for Runs<'_, '_> {
         }
         run.last = record.position;
         let heard = monitor.signals.read(record)?;
-        self.judged += u64::from(matches!(heard, Heard::Message(..)));
+        self.tally.add_heard(&heard, monitor.signals.name(record));
         let Some(tracker) = &mut run.tracker else { return Ok(()) };
         let judged = monitor.judge(tracker, time, &heard, monitor.signals.name(record));
         match (judged.map_err(|problem| self.pass.stumbled(problem))?, heard) {
@@ -342,11 +347,18 @@ impl Watcher for Runs<'_, '_> {
         Ok(())
     }
 
+    fn blanks(&self) -> Vec<Blank> {
+        self.monitor.signals.blanks()
+    }
+
     fn finish(mut self: Box<Self>) -> Result<u64, Box<Problem>> {
+        let judged = self.tally.counts.matched;
+        self.monitor.tally.absorb(self.tally);
         // A trace with none of the model's events is about something else.
-        if self.judged == 0 {
+        if judged == 0 {
             return Ok(0);
         }
+
         // A run that has fallen silent is judged by the whole trace's clock. Times that count from
         // zero may be each run's own, so only dates prove an output missing.
         let end = self.runs.values().filter_map(|run| run.last.time).max().unwrap_or_default();
@@ -403,6 +415,6 @@ impl Watcher for Runs<'_, '_> {
             self.monitor.failed.push(Group { message, count: 1, first_key, first_at, step: None });
             self.monitor.violations.list(violation);
         }
-        Ok(self.judged)
+        Ok(judged)
     }
 }

@@ -3,7 +3,7 @@
 use super::portable::lines::{Count, Line};
 use super::portable::summary::Samples;
 use crate::model::{Claim, Property};
-use crate::monitor::skipped::Skipped;
+use crate::monitor::tally::Tally;
 use crate::monitor::{Earliest, Group, LineReport, MeasureReport, Objects, Whereabouts};
 
 pub(crate) struct Findings {
@@ -13,7 +13,9 @@ pub(crate) struct Findings {
     /// For each line, the key and place of its first violation, and of its oldest open obligation.
     pub(super) firsts: Vec<[Option<(Whereabouts, String)>; 2]>,
     pub(super) measures: Vec<Samples>,
-    pub(super) skipped: Skipped,
+    /// For each line, whether a trace lacked the states and variables that it reads.
+    pub(super) lacks_columns: Vec<bool>,
+    pub(super) tally: Tally,
 }
 
 impl Findings {
@@ -24,7 +26,8 @@ impl Findings {
             counts: vec![Count::default(); property.lines.len()],
             firsts: vec![[None, None]; property.lines.len()],
             measures: vec![Samples::default(); property.measures.len()],
-            skipped: Skipped::new(property.events.iter().map(|it| it.event.name.as_str())),
+            lacks_columns: vec![false; property.lines.len()],
+            tally: Tally::new(property.events.iter().map(|it| it.event.name.as_str())),
         }
     }
 
@@ -41,7 +44,10 @@ impl Findings {
             *own = own.take().or(later);
         }
         self.measures.iter_mut().zip(&other.measures).for_each(|(own, more)| own.merge(more));
-        self.skipped.absorb(other.skipped);
+        for (own, more) in self.lacks_columns.iter_mut().zip(other.lacks_columns) {
+            *own |= more;
+        }
+        self.tally.absorb(other.tally);
     }
 
     /// The violations by line, and the open obligations by line.
@@ -61,12 +67,16 @@ impl Findings {
 
     pub(super) fn lines(&self, property: &Property, lowered: &[Line]) -> Vec<LineReport> {
         let lines = property.lines.iter().zip(lowered).zip(&self.counts);
-        let report = lines.map(|((line, lowered), &count)| LineReport {
-            text: line.text.clone(),
-            span: line.span,
-            verdict: lowered.verdict(count),
-            count,
-        });
+        let report =
+            lines.zip(&self.lacks_columns).map(|(((line, lowered), &count), &lacks_columns)| {
+                LineReport {
+                    text: line.text.clone(),
+                    span: line.span,
+                    verdict: lowered.verdict(count),
+                    count,
+                    lacks_columns,
+                }
+            });
         report.collect()
     }
 

@@ -16,7 +16,7 @@ use watcher::PropertyWatcher;
 
 use super::{Columns, ItemReport, Monitor, Pass, Settings, Watcher};
 use crate::base::Sources;
-use crate::base::text::listed_names;
+use crate::base::text::{counted, listed_names};
 use crate::model::Property;
 
 /// What stays the same from trace to trace.
@@ -64,14 +64,18 @@ impl<'m> PropertyMonitor<'m> {
 
     fn notes(&self) -> Vec<String> {
         let Plan { property, lowered, .. } = &self.plan;
-        let mut notes =
-            self.total.skipped.twins(property.events.iter().map(|it| it.event.name.as_str()));
-        let is_blind = |(line, count): (&Line, &portable::lines::Count)| {
-            matches!(line, Line::Always { reads_model: true, .. }) && count.triggered == 0
-        };
-        if lowered.lines.iter().zip(&self.total.counts).any(is_blind)
-            && !self.plan.settings.is_simulated
-        {
+        let names = property.events.iter().map(|it| it.event.name.as_str());
+        let mut notes = self.total.tally.notes_on_skipped(names);
+
+        let lines = property.lines.iter().zip(&lowered.lines).zip(&self.total.counts);
+        for ((line, lowered), count) in lines {
+            if matches!(lowered, Line::Forbid { .. }) && count.open > 0 {
+                let windows = counted(count.open, "window");
+                notes.push(format!("{windows} of `{}` had not closed by the end", line.text));
+            }
+        }
+
+        if self.total.lacks_columns.contains(&true) && !self.plan.settings.is_simulated {
             notes.push(format!(
                 "`always` needs a value for {}",
                 listed_names(property.parts().map(|(_, part)| part.column()), "and")
@@ -94,6 +98,7 @@ impl Monitor for PropertyMonitor<'_> {
             name: property.name.to_string(),
             kind: "property",
             engine: "windows",
+            records: total.tally.records(),
             objects: total.objects,
             violations: total.violations.all(),
             groups,

@@ -7,11 +7,15 @@ use crate::monitor::decimals::Mark;
 use crate::monitor::fields::{FieldSource, FieldSources};
 use crate::monitor::lexicon::Lexicon;
 use crate::monitor::view::View;
-use crate::monitor::{ColumnId, Columns, Judged, Problem, Record, cell};
+use crate::monitor::{Blank, ColumnId, Columns, EMPTIED, Judged, Problem, Record, cell};
 
 pub(crate) enum Read<'r> {
-    /// Left out by `where`, or it has no key and no line names it.
-    Passed,
+    /// By `where`.
+    LeftOut,
+    /// It says that the model has settled.
+    Settled,
+    /// It has no key, and no line names its event.
+    WithoutKey,
     Undeclared(&'r str),
     /// With its key.
     Declared(&'r str),
@@ -28,6 +32,8 @@ pub(crate) struct Reader<'p> {
     fields: Vec<(bool, Vec<Option<FieldSource>>)>,
     /// By probe.
     parts: Vec<(usize, FieldSource)>,
+    /// Only if there are parts.
+    emptied: Option<ColumnId>,
     sources: FieldSources,
     time_unit: Time,
 }
@@ -63,14 +69,30 @@ impl<'p> Reader<'p> {
                 Probe::Part(part) => Some((position, source(&part.column()))),
                 Probe::Statistic { .. } => None,
             });
-        let parts = parts.collect();
-        Self { property, view, events, event, direction, fields, parts, sources, time_unit }
+        let parts: Vec<_> = parts.collect();
+        let emptied = (!parts.is_empty()).then(|| columns.offer(EMPTIED));
+        Self {
+            property,
+            view,
+            events,
+            event,
+            direction,
+            fields,
+            parts,
+            emptied,
+            sources,
+            time_unit,
+        }
     }
 
-    /// Forgets how the last trace wrote its numbers.
+    /// Forgets what the last trace has shown.
     pub(super) fn begin_trace(&self, mark: Mark) {
         self.view.begin_trace(mark);
         self.sources.begin_trace(mark);
+    }
+
+    pub(super) fn blanks(&self) -> Vec<Blank> {
+        self.sources.blanks()
     }
 
     /// Fills in `sighting` if the record is a declared event.
@@ -81,8 +103,11 @@ impl<'p> Reader<'p> {
         [key, name]: &'r mut [String; 2],
         sighting: &mut Sighting,
     ) -> Judged<Read<'r>> {
-        if record.cell(self.event) == SETTLED || !self.view.sees(record)? {
-            return Ok(Read::Passed);
+        if record.cell(self.event) == SETTLED {
+            return Ok(Read::Settled);
+        }
+        if !self.view.sees(record)? {
+            return Ok(Read::LeftOut);
         }
         let name = self.view.event(record, name)?;
         let event = match self.events.get(name) {
@@ -98,33 +123,52 @@ impl<'p> Reader<'p> {
             return Ok(Read::Undeclared(name));
         }
         let key = match self.view.key(record, key) {
-            Err(_) if !is_named => return Ok(Read::Passed),
+            Err(_) if !is_named => return Ok(Read::WithoutKey),
             key => key?,
         };
         (sighting.event, sighting.position) = (event, record.position);
         sighting.values.clear();
         for (field, source) in observed.event.fields.iter().zip(sources) {
-            let value = source.map(|source| {
-                self.value(source, &field.ty, record)?
-                    .or_else(|| (field.ty == Type::Text).then(|| field.ty.plainest()))
-                    .ok_or_else(|| Problem::no_field(name, self.sources.name(source)))
-            });
-            sighting.values.push(value.unwrap_or_else(|| Ok(field.ty.plainest()))?);
+            let value = match *source {
+                None => field.ty.plainest(),
+                Some(source) => match self.value(source, &field.ty, record)? {
+                    Some(value) => value,
+                    None => self.sources.blank(source, &field.ty, name, record)?,
+                },
+            };
+            sighting.values.push(value);
         }
         Ok(Read::Declared(key))
     }
 
     /// Takes in what the record says of the model's parts, and says whether that is anything.
     #[inline(always)]
-    pub(super) fn read_parts(&self, record: &Record, parts: &mut [Option<Value>]) -> Judged<bool> {
-        let mut has_any = !self.parts.is_empty() && record.cell(self.event) == SETTLED;
+    pub(super) fn read_parts(
+        &self,
+        record: &Record,
+        parts: &mut [Option<Value>],
+        is_simulated: bool,
+    ) -> Judged<bool> {
+        let is_settled = !self.parts.is_empty() && record.cell(self.event) == SETTLED;
+        let mut has_any = is_settled;
         for (probe, source) in &self.parts {
             let ty = self.property.type_of(crate::model::Slot::Probe(*probe as u32), &[]);
-            if let Some(value) = self.value(*source, &ty, record)? {
-                (parts[*probe], has_any) = (Some(value), true);
+            // A running model gives every value when it settles, so there an empty one is meant.
+            let is_empty_text = is_settled
+                && ty == Type::Text
+                && (is_simulated || self.is_emptied(*source, record));
+            let value = self.value(*source, &ty, record)?;
+            if let Some(value) = value.or_else(|| is_empty_text.then(|| ty.plainest())) {
+                parts[*probe] = Some(value);
+                has_any = true;
             }
         }
         Ok(has_any)
+    }
+
+    fn is_emptied(&self, source: FieldSource, record: &Record) -> bool {
+        let names = self.emptied.map_or("", |column| record.cell(column));
+        names.lines().any(|name| name == self.sources.name(source))
     }
 
     fn value(&self, source: FieldSource, ty: &Type, record: &Record) -> Judged<Option<Value>> {

@@ -11,7 +11,7 @@ use crate::model::{Claim, Probe, Slot, Value};
 use crate::monitor::keys::Keys;
 use crate::monitor::view::shown_key;
 use crate::monitor::{
-    Broken, Cause, Judged, Pass, Position, Problem, Record, Stop, Violation, Watcher,
+    Blank, Broken, Cause, Judged, Pass, Position, Problem, Record, Stop, Violation, Watcher,
 };
 
 pub(super) struct PropertyWatcher<'a> {
@@ -26,7 +26,8 @@ pub(super) struct PropertyWatcher<'a> {
     found: Findings,
     total: &'a mut Findings,
     last: Position,
-    judged: u64,
+    /// The records at which the lines about the model were tested.
+    states_judged: u64,
     is_whole: bool,
     sighting: Sighting,
     /// For keys and events that are made of several columns.
@@ -49,7 +50,7 @@ impl<'a> PropertyWatcher<'a> {
             found: Findings::new(property, settings.max_violations),
             total,
             last: Position::default(),
-            judged: 0,
+            states_judged: 0,
             is_whole: true,
             sighting: Sighting::default(),
             scratch: Default::default(),
@@ -205,25 +206,27 @@ impl Watcher for PropertyWatcher<'_> {
         }
         self.last = record.position;
         match self.plan.reader.read(record, &mut self.scratch, &mut self.sighting)? {
-            Read::Passed => {}
-            Read::Undeclared(name) => self.found.skipped.add(name, 1),
+            Read::LeftOut => self.found.tally.counts.left_out += 1,
+            Read::Settled => self.found.tally.counts.internal += 1,
+            Read::WithoutKey => self.found.tally.counts.without_key += 1,
+            Read::Undeclared(name) => self.found.tally.add_undeclared(name, 1),
             Read::Declared(key) => {
                 let (key, is_new) = match self.keys.len().checked_sub(1) {
                     Some(only) if key.is_empty() => (only, false),
                     _ => self.keys.number(key, self.plan.reader.view.key_hash(record)),
                 };
                 let key = if is_new { self.engine.add_key() } else { key as u32 };
-                self.judged += 1;
+                self.found.tally.counts.matched += 1;
                 self.engine
                     .observe(key, &self.sighting)
                     .map_err(|fault| self.pass.stumbled(self.problem(&fault)))?;
             }
         }
-        if self.plan.reader.read_parts(record, &mut self.parts)?
+        if self.plan.reader.read_parts(record, &mut self.parts, self.plan.settings.is_simulated)?
             && let Some(parts) = self.parts.iter().cloned().collect()
         {
             self.make_only_key();
-            self.judged += 1;
+            self.states_judged += 1;
             self.engine.rules.parts = parts;
             self.engine.settled().map_err(|fault| self.pass.stumbled(self.problem(&fault)))?;
         }
@@ -231,6 +234,10 @@ impl Watcher for PropertyWatcher<'_> {
             self.tell_breaches();
         }
         Ok(())
+    }
+
+    fn blanks(&self) -> Vec<Blank> {
+        self.plan.reader.blanks()
     }
 
     fn reach(&mut self, time: Time) {
@@ -264,8 +271,12 @@ impl Watcher for PropertyWatcher<'_> {
         for (line, count) in outcome.lines.iter_mut().enumerate() {
             let key = (!self.plan.property.is_keyed() && !self.keys.is_empty()).then_some(0);
             let breach = Breach { line, key, time, event: None, opened: None };
+            let is_about_model =
+                matches!(self.engine.lines()[line], Line::Always { reads_model: true, .. });
+            self.found.lacks_columns[line] = is_about_model && count.triggered == 0;
             match self.engine.lines()[line] {
-                Line::Between { .. } => continue,
+                // What is open here is owed by nobody.
+                Line::Between { .. } | Line::Forbid { .. } => continue,
                 Line::Finally if count.failed > 0 => self.tell(&breach, Cause::Finally),
                 Line::Finally | Line::Always { .. } if count.open > 0 && complete => {
                     self.tell(&breach, Cause::Unfinished)
@@ -286,7 +297,8 @@ impl Watcher for PropertyWatcher<'_> {
             } += 1;
         }
         (self.found.counts, self.found.measures) = (outcome.lines, self.engine.measures);
+        let judged = self.found.tally.counts.matched + self.states_judged;
         self.total.absorb(self.found);
-        Ok(self.judged)
+        Ok(judged)
     }
 }

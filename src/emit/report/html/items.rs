@@ -22,6 +22,7 @@ impl Html<'_> {
     ) {
         let title = format!("{} {}{}", item.kind, item.name, page.owner);
         self.section(Headline::new(item.verdict(), title, tally(item)), |html| {
+            html.remark(&Page::records(item));
             item.notes.iter().for_each(|note| html.remark(&format!("Note: {note}")));
             if !item.has_judged() {
                 return;

@@ -336,7 +336,7 @@ impl<R: Rules> Engine<R> {
         for (position, (line, count)) in self.lines.iter().zip(&mut lines).enumerate() {
             match line {
                 Line::Sequence(_) => count.triggered = keys.len() as u64,
-                Line::Between { .. } => {
+                Line::Between { .. } | Line::Forbid { .. } => {
                     count.open = self.states[position].pool.entries().count() as u64
                 }
                 Line::Always { reads_model: true, .. } => {

@@ -146,7 +146,8 @@ pub enum Verdict {
 pub struct Count {
     pub triggered: u64,
     pub failed: u64,
-    /// Obligations that were neither met nor broken, or starts of a measure that had no end.
+    /// Obligations that were neither met nor broken, windows of a `forbid` that had not closed, or
+    /// starts of a measure that had no end.
     pub open: u64,
 }
 
@@ -157,6 +158,7 @@ impl Line {
             Self::Never(Pattern { test: None, .. }) => Verdict::Pass,
             Self::Between { .. } if count.triggered == count.open => Verdict::Vacuous,
             Self::Between { .. } => Verdict::Pass,
+            Self::Forbid { .. } if count.triggered > 0 => Verdict::Pass,
             _ if count.open > 0 => Verdict::Unresolved,
             _ if count.triggered == 0 => Verdict::Vacuous,
             _ => Verdict::Pass,

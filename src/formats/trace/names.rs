@@ -1,0 +1,92 @@
+//! What the name of a column says about its part in the time. Every name here is folded.
+
+use super::time_of_day::{HOUR, MINUTE, SECOND};
+
+/// Whether a name leaves any doubt about what its column holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Certainty {
+    Certain,
+    /// A warehouse has zones too, and a message queue has offsets.
+    Possible,
+}
+
+pub(super) fn zone(name: &str) -> Option<Certainty> {
+    const ZONES: [(&str, Certainty); 14] = [
+        ("timezone", Certainty::Certain),
+        ("timezonename", Certainty::Certain),
+        ("timezoneoffset", Certainty::Certain),
+        ("tz", Certainty::Certain),
+        ("tzid", Certainty::Certain),
+        ("tzname", Certainty::Certain),
+        ("tzoffset", Certainty::Certain),
+        ("utcoffset", Certainty::Certain),
+        ("gmtoffset", Certainty::Certain),
+        ("zoneoffset", Certainty::Certain),
+        ("isdst", Certainty::Certain),
+        ("zone", Certainty::Possible),
+        ("offset", Certainty::Possible),
+        ("timeoffset", Certainty::Possible),
+    ];
+    ZONES.iter().find(|(known, _)| *known == name).map(|&(_, certainty)| certainty)
+}
+
+pub(super) fn is_half_day(name: &str) -> bool {
+    ["am/pm", "ampm", "amorpm", "a.m./p.m.", "meridiem", "meridian"].contains(&name)
+}
+
+pub(super) fn is_time_of_day(name: &str) -> bool {
+    ["hour", "hr", "hh", "hourofday", "timeofday", "clock", "clocktime", "time"].contains(&name)
+}
+
+/// Whether digits in this column are more likely a time of day than anything else.
+pub(super) fn hints_at_time(name: &str) -> bool {
+    ["time", "clock", "hhmm", "zeit", "heure", "hora"].iter().any(|word| name.contains(word))
+}
+
+/// Whether it may tell one day from another.
+pub(super) fn is_day(name: &str) -> bool {
+    const DAYS: [&str; 10] = [
+        "dayofweek",
+        "dayofmonth",
+        "dayofyear",
+        "dom",
+        "dow",
+        "doy",
+        "dd",
+        "week",
+        "month",
+        "year",
+    ];
+    DAYS.contains(&name) || name.ends_with("day") || name.ends_with("date") && name != "update"
+}
+
+/// The name of the column with the date for a column of times: `startdate` for `starttime`.
+pub(super) fn partner(time: &str) -> String {
+    time.replace("timestamp", "date").replace("time", "date")
+}
+
+/// A part of the time that is finer than some unit.
+#[derive(Clone, Copy)]
+pub(super) struct Subdivision {
+    /// In nanoseconds. A time that is no multiple of it has this part already.
+    pub unit: i64,
+    /// The values of the part are below this.
+    pub limit: f64,
+}
+
+pub(super) fn subdivision(name: &str) -> Option<Subdivision> {
+    let (unit, limit) = match name {
+        "minute" | "min" => (HOUR, 60.0),
+        "second" | "seconds" | "sec" | "secs" | "ss" => (MINUTE, 61.0),
+        "ms" | "msec" | "msecs" | "millis" | "millisec" | "millisecond" | "milliseconds" => {
+            (SECOND, 1e3)
+        }
+        "us" | "usec" | "usecs" | "micros" | "microsecond" | "microseconds" => (SECOND, 1e6),
+        "ns" | "nsec" | "nsecs" | "nanos" | "nanosec" | "nanosecond" | "nanoseconds" => {
+            (SECOND, 1e9)
+        }
+        "subsecond" | "subseconds" | "fraction" | "frac" => (SECOND, 1e9),
+        _ => return None,
+    };
+    Some(Subdivision { unit, limit })
+}

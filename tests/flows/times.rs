@@ -1,0 +1,192 @@
+//! Times that are spread over columns, or that could be read in more than one way.
+
+use crate::snapshot;
+use crate::support::{Outcome, Project};
+
+/// The outcome of a rule that passes only if `b` follows `a` after exactly `gap`. A `|` ends a line.
+fn with_gap(gap: &str, log: &str, flags: &str) -> Outcome {
+    let spec = format!("property P {{ event a, b  whenever a expect b within {gap}..={gap} }}");
+    let project = Project::with("p.assay", spec);
+    let log = log.replace('|', "\n") + "\n";
+    project.write("log", &log);
+    let outcome = project.run(&format!("monitor p.assay log --complete {flags}"));
+    if !flags.contains("--order") {
+        let streamed = project
+            .run_with_input(&format!("monitor p.assay - --complete --reorder 9999d {flags}"), &log);
+        assert!(streamed.status == outcome.status || streamed.status == 2, "{log}{streamed:?}");
+    }
+    outcome
+}
+
+#[test]
+fn every_part_of_a_time_is_read() {
+    const YEAR_FIRST: &str = "--date-order year-first";
+    for (gap, log, flags) in [
+        ("86401s", "event,Date,Time|a,2024-01-31,105958|b,2024-02-01,105959", ""),
+        ("2s", "event,Date,Time|a,20240131,235959|b,20240201,1", ""),
+        (
+            "86400.5s",
+            "event,Start Date,Start Time|a,31.01.2024,090000.25|b,01.02.2024,090000.75",
+            "",
+        ),
+        ("25h", "event,date,clock|a,2024-01-31,090000|b,2024-02-01,100000", ""),
+        ("25h", "event,date,hour|a,20240131,9:00|b,20240201,10:00", ""),
+        ("7s", "event,date,time|a,2024-01-31,14.05.00|b,2024-01-31,14.05.07", ""),
+        ("10min", "event,date,time|a,2024-01-31,2355|b,2024-02-01,5", "--column date=date"),
+        ("2s", "event,date,time|a,2024-01-31,95959|b,2024-01-31,100001", "--column date=date"),
+        ("1d", "event,date,time|a,2024-03-14,12/30/1899 9:00|b,2024-03-15,12/30/1899 9:00", ""),
+        ("12h", "event,date,time,half|a,2024-03-14,9:00,a.m.|b,2024-03-14,9:00,p.m.", ""),
+        ("6h", "event,time,offset|a,2024-03-14 09:00,+0100|b,2024-03-14 09:00,-0500", ""),
+        ("3s", "event,date,time|a,24/03/09,23:59:58|b,24/03/10,00:00:01", YEAR_FIRST),
+        ("3s", "event,date,time|a,991231,235958|b,000101,000001", YEAR_FIRST),
+        ("1d", "event,time|a,24-Mar-09|b,24-Mar-10", YEAR_FIRST),
+        ("2s", "event,time|a,20240131235959|b,20240201000001", YEAR_FIRST),
+        ("1d", "event,time|a,24/03/09 10:00|b,25/03/09 10:00", ""),
+        ("1d", "event,date|a,14.03.24|b,15.03.24", ""),
+        ("1s", "event,time|a,31/Jan/2024:14:05:00 +0100|b,31/Jan/2024:13:05:01 +0000", ""),
+        ("1s", "event,time|a,20240131-14:05:00|b,20240131-14:05:01", ""),
+        ("1500us", "00:00:10:000:0.25 a 1|00:00:10:001:7.5e-01 b 1", ""),
+        ("1s", "\"event\",\"Time|Stamp\",\"a|\"\"long\"\"|note\"|a,1,x|b,2,y", ""),
+        ("1s", "\"An open quote|event,time|a,1|\"b\",2", ""),
+    ] {
+        with_gap(gap, log, flags).exits(0);
+    }
+}
+
+#[test]
+fn a_column_that_only_resembles_part_of_a_time_is_left_alone() {
+    for log in [
+        "event,time,date|a,1710406800,2024-03-14|b,1710406860,2024-03-14",
+        "event,time,due|a,0,2024-03-14|b,60,2024-03-15",
+        "event,time,due|a,120,2024-03-14|b,180,2024-03-15",
+        "event,time,day|a,86399,1|b,86459,2",
+        "event,time,zone|a,2024-03-14 09:00,WEST|b,2024-03-14 09:01,EAST",
+        "event,time,offset|a,2024-03-14 09:00,0|b,2024-03-14 09:01,1",
+        "event,time,ms|a,2024-03-14 09:00:00,12|b,2024-03-14 09:01:00,4500",
+        "event,time,ms|a,2024-03-14 09:00:00.5,12|b,2024-03-14 09:01:00.5,45",
+        "event,time,minute|a,2024-03-14 09:00,0|b,2024-03-14 09:01,1",
+        "event,time,AM/PM|a,2024-03-14 14:00,PM|b,2024-03-14 14:01,PM",
+        "event,time,took|a,2024-03-14 00:00:00,0:05:00|b,2024-03-14 00:01:00,0:07:00",
+        "event,time,date|a,2024-03-14 09:00,2024-03-14|b,2024-03-14 09:01,2024-03-14",
+    ] {
+        assert!(!with_gap("1min", log, "").exits(0).contains("note"), "{log}");
+    }
+}
+
+#[test]
+fn what_may_be_part_of_a_time_is_refused_or_noted() {
+    let mut shown = String::new();
+    for (log, waiver) in [
+        ("event,date,time|a,2024-01-31,95958|b,2024-02-01,95959", "--column date="),
+        ("event,date,time|a,2024-01-31,105958000|b,2024-02-01,105959000", "--column date="),
+        ("event,Datum,time|a,31.01.2024,105958|b,01.02.2024,105959", "--column date="),
+        ("event,Datum,time|a,31.01.2024,1405|b,01.02.2024,1406", "--column date="),
+        ("event,weekday,time|a,Mon,105958|b,Tue,105959", "--column date="),
+        ("event,day,time|a,1,105958|b,2,105959", "--column date="),
+        ("event,sim day,time|a,1,9:00|b,2,9:01", "--column date="),
+        ("event,Tag,time|x,n/a,8:00|a,2024-03-14,9:00|b,2024-03-15,9:01", "--column date="),
+        ("event,logged,time|a,2024-03-14 09:00,9:00|b,2024-03-15 09:01,9:01", "--column date="),
+        (
+            "event,date,time|a,2024-03-14,2025-06-01 09:00|b,2024-03-15,2025-06-01 09:01",
+            "--column date=",
+        ),
+        ("event,date,Uhrzeit|a,2024-03-14,0900|b,2024-03-14,1500", "--column time=date"),
+        (
+            "event,date,hour|a,2024-03-14T00:00:00+01:00,9:00|b,2024-03-14T00:00:00+01:00,15:00",
+            "--column time=date",
+        ),
+        ("event,time,half|x,8:00,|a,9:00,AM|b,9:01,PM", "--column time=time"),
+        ("event,time,AM/PM|x,8:00,|a,9:00,AM|b,9:01,PM", ""),
+        ("event,time,AM/PM|a,9:00,AM|b,9:01,", ""),
+        (r#"{"event":"a","time":"9:00"}|{"event":"b","time":"9:01","ampm":"pm"}"#, ""),
+        (
+            "event,time,offset|x,2024-03-14 08:00,|a,2024-03-14 09:00,+01:00|b,2024-03-14 09:01,-05:00",
+            "--column time=time",
+        ),
+        ("event,time,offset|a,2024-03-14 09:00,60|b,2024-03-14 09:01,-300", "--column time=time"),
+        ("event,time,zone|a,2024-03-14 00:00,CET|b,2024-03-14 00:01,EST", "--column time=time"),
+        (
+            "event,time,site|a,2024-03-14 09:00,Europe/Oslo|b,2024-03-14 09:01,Asia/Seoul",
+            "--column time=time",
+        ),
+        ("event,time,ms|a,2024-03-14 09:00:00,100|b,2024-03-14 09:00:01,900", "--column time=time"),
+        ("event,time,nsec|a,1710406800,1|b,1710406801,900000000", "--column time=time"),
+        ("event,time,second|a,9:00,1|b,9:01,59", "--column time=time"),
+        ("event,date,hour,minute|a,2024-03-14,9:00,1|b,2024-03-14,9:00,59", ""),
+    ] {
+        let refused = with_gap("1s", log, "");
+        refused.exits(2);
+        shown += &format!("{log}\n{}\n", refused.stderr);
+        if !waiver.is_empty() {
+            let waived = with_gap("1s", log, waiver);
+            assert!(waived.stdout.contains("may be part of the time"), "{log}\n{waived:?}");
+        }
+    }
+    snapshot!(shown);
+}
+
+#[test]
+fn a_time_of_no_whole_form_is_refused() {
+    for time in [
+        "2024-0131T10:00",
+        "202401-31T10:00",
+        "2024-01-3110:00",
+        "2024-01/31 10:00",
+        "2024-01-31T",
+        "2024-01-31T1405",
+        "2024-01-31T14.25",
+        "2024-01-31 14:05.25",
+        "2024-01-31 14.05:00",
+        "2024-01-31 014:05",
+        "2024-01-31 24:00:01",
+        "2024-01-31 14:05-15:05",
+        "2024-01-31 14:05+01:",
+        "2024-01-31 14:05Z+01:00",
+        "2024-01-31T14:05[Europe/Paris]",
+        "2024-01-31T14:05+01:00[+02:00]",
+        "2024-01-31T14:05Z[!u-ca=hebrew]",
+        "2023-366T10:00",
+        "2024-W53-1T10:00",
+        "Mon, 31 Jan 2024 10:00",
+        "Jan 312024",
+        "05:30.25",
+    ] {
+        let outcome = with_gap("1s", &format!("event;time|a;{time}"), "");
+        assert!(outcome.status == 2 && outcome.stderr.contains(time), "{time}: {outcome:?}");
+    }
+}
+
+#[test]
+fn a_short_year_that_may_stand_first_needs_the_order() {
+    let logs = [
+        ("event,time|a,24/03/09 23:59|b,24/03/10 00:01", ""),
+        ("event,time|a,23.12.31|b,24.01.01", ""),
+        ("event,time|a,24-Mar-09|b,24-Mar-10", ""),
+        ("event,time|a,12/03/09", ""),
+        ("event,time|a,99/03/09", ""),
+        ("event,time|a,14.05.00|b,14.05.07", ""),
+        ("event,time|a,31/01/2024", "--date-order year-first"),
+    ];
+    let errors = logs.map(|(log, flags)| {
+        let outcome = with_gap("1s", log, flags);
+        outcome.exits(2);
+        format!("{log} {flags}\n{}", outcome.stderr).replace(" \n", "\n")
+    });
+    snapshot!(errors.join("\n"));
+}
+
+#[test]
+fn a_late_rival_is_found_by_the_short_cut_for_long_files() {
+    let filler = "x,2024-03-14 08:00,|".repeat(30_000);
+    let log = format!("event,time,half|{filler}a,2024-03-14 09:00,AM|b,2024-03-14 09:01,PM");
+    assert!(with_gap("1min", &log, "").stderr.contains("log:30003: "));
+}
+
+#[test]
+fn a_fraction_beside_the_time_stops_a_flow_only_if_it_changes_the_order() {
+    let project = Project::with("f.assay", "flow F { event a, b  rule S = a b }");
+    project.write("log", "case,event,time,ms\n1,a,5,100\n1,b,5,900\n");
+    assert!(project.run("monitor f.assay log").exits(0).contains("`ms` may be part of the time"));
+    project.write("log", "case,event,time,ms\n1,a,5,900\n1,b,5,100\n");
+    project.run("monitor f.assay log").exits(2);
+}
