@@ -6,6 +6,7 @@ mod decimal;
 mod diagnostic;
 mod encoding;
 mod error;
+mod float;
 mod ids;
 pub(crate) mod limits;
 pub(crate) mod parallel;
@@ -18,6 +19,7 @@ pub(crate) use decimal::BadNumber;
 pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label, SafeRepairs};
 pub(crate) use encoding::{Encoding, decode};
 pub use error::Error;
+pub(crate) use float::nearest_float;
 pub(crate) use ids::define_id;
 #[cfg(feature = "cli")]
 pub(crate) use source::Origin;

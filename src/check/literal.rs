@@ -2,7 +2,7 @@
 
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 
-use crate::base::Time;
+use crate::base::{Time, nearest_float};
 use crate::model::{Real, Type, Value};
 use crate::syntax::Exact;
 use crate::syntax::tree::Operator;
@@ -59,7 +59,7 @@ impl Literal {
                     .map(|nanos| Value::Time(Time::from_nanos(nanos)))
                     .map_err(|_| TOO_LARGE)
             }
-            Type::Real => Real::new(*self.exact.numer() as f64 / *self.exact.denom() as f64)
+            Type::Real => Real::new(nearest_float(*self.exact.numer(), *self.exact.denom()))
                 .map(Value::Real)
                 .ok_or(TOO_LARGE),
             Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => {

@@ -99,8 +99,7 @@ fn overflow(operation: Operation, expr: &Expr) -> Option<Expr> {
     use Operation::*;
     let operands = expr.operands();
     let ranges: Vec<_> = operands.iter().map(Expr::range).collect::<Option<_>>()?;
-    // `MIN % -1` overflows on its way, whatever the range of its result.
-    if operation != Remainder && expr.range_before_overflow()?.fits_64_bits() {
+    if expr.range_before_overflow()?.fits_64_bits() {
         return None;
     }
 
@@ -150,12 +149,12 @@ fn overflow(operation: Operation, expr: &Expr) -> Option<Expr> {
             ];
             any(cases, expr.span)
         }
-        Divide | Remainder if ranges[0].contains(i64::MIN) && ranges[1].contains(-1) => {
+        Divide if ranges[0].contains(i64::MIN) && ranges[1].contains(-1) => {
             and(test(&a, Equal, i64::MIN), test(&b, Equal, -1))
         }
-        Divide | Remainder | ToInt => return None,
-        Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | And | Or | If
-        | Min | Max | ToReal | List | Index | Len | First | Rest | Push => {
+        Divide | ToInt => return None,
+        Remainder | Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+        | And | Or | If | Min | Max | ToReal | List | Index | Len | First | Rest | Push => {
             unreachable!("`{}` cannot overflow", operation.name())
         }
     })

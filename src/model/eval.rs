@@ -144,7 +144,8 @@ fn integers(operation: Arithmetic, a: i64, b: i64) -> Outcome<i64> {
         Arithmetic::Subtract => a.checked_sub(b),
         Arithmetic::Multiply => a.checked_mul(b),
         Arithmetic::Divide => a.checked_div(b),
-        Arithmetic::Remainder => a.checked_rem(b),
+        // `MIN % -1` is 0, though the quotient overflows.
+        Arithmetic::Remainder => Some(a.wrapping_rem(b)),
     };
     result.ok_or(OVERFLOW)
 }

@@ -114,7 +114,7 @@ impl Operation {
             Self::Subtract => fixed("-", 2, &[NoOverflow]),
             Self::Multiply => fixed("*", 2, &[NoOverflow]),
             Self::Divide => fixed("/", 2, &[NonZeroDivisor, NoOverflow]),
-            Self::Remainder => fixed("%", 2, &[NonZeroDivisor, NoOverflow]),
+            Self::Remainder => fixed("%", 2, &[NonZeroDivisor]),
             Self::Equal => fixed("==", 2, &[]),
             Self::NotEqual => fixed("!=", 2, &[]),
             Self::Less => fixed("<", 2, &[]),
@@ -171,12 +171,21 @@ impl Operation {
     /// Whether its two operands can change places.
     pub(crate) fn commutes(self) -> bool {
         use Operation::*;
-        matches!(self, Add | Multiply | Min | Max | Equal | NotEqual)
+        match self {
+            Add | Multiply | Min | Max | Equal | NotEqual => true,
+            Negate | Not | Subtract | Divide | Remainder | Less | LessOrEqual | Greater
+            | GreaterOrEqual | And | Or | If | Abs | ToInt | ToReal | List | Index | Len
+            | First | Rest | Push => false,
+        }
     }
 
     pub(crate) fn is_comparison(self) -> bool {
         use Operation::*;
-        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+        match self {
+            Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => true,
+            Negate | Not | Add | Subtract | Multiply | Divide | Remainder | And | Or | If | Min
+            | Max | Abs | ToInt | ToReal | List | Index | Len | First | Rest | Push => false,
+        }
     }
 
     /// A type that holds every result, or `None` if the operands do not suit the operation.

@@ -64,3 +64,12 @@ fn an_input_from_outside_is_only_left_out() {
     project.run("verify a.assay").exits(0);
     project.run("gen tests a.assay#Link").exits(0);
 }
+
+#[test]
+fn a_generated_model_calls_it_an_error_of_the_spec() {
+    let project = Project::with("a.assay", system("Relay"));
+    let model = project.run("gen model a.assay#Link --format rust");
+    let main = "fn main() { print!(\"{:?}\", Model::new().unwrap().send(Input::Go)); }";
+    project.write("main.rs", format!("{}\n{main}\n", model.exits(0)));
+    assert!(project.run_rust("main.rs", &[]).exits(0).starts_with("Err(Error("));
+}

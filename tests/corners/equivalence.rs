@@ -73,3 +73,19 @@ fn an_overflow_within_declared_ranges_is_found() {
     let first = answering("", "int", "a.v * 100000000000000 - a.v * 100000000000000");
     assert_eq!(verdict(&first, &answering("", "int", "0")), 2);
 }
+
+#[test]
+fn graphs_with_enums_are_compared_wherever_those_stand() {
+    let graph = |before: &str, next: &str| {
+        format!(
+            "{before} enum Light {{ red, amber, green }}
+graph G {{
+    var light: Light = red
+    initial event Run {{ schedule Turn after 1 }}
+    event Turn {{ light = {next}; schedule Turn after 1 if light != red }}
+}}"
+        )
+    };
+    assert_eq!(verdict(&graph("", "green"), &graph("// moved\n", "green")), 0);
+    assert_eq!(verdict(&graph("", "green"), &graph("", "red")), 1);
+}

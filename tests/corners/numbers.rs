@@ -46,3 +46,27 @@ fn any_spelling_of_a_float_meets_a_real() {
     assert!(passes("real", "1e22", "10000000000000000000000"));
     assert!(!passes("real", "0.1", "0.10000000000000002"));
 }
+
+#[test]
+fn a_real_literal_is_the_nearest_float() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let literals: Vec<String> = (0..300)
+        .map(|_| format!("{}.{:017}", rng.u32(..100_000), rng.u64(..10u64.pow(17))))
+        .chain(["1887.0000000000002", "0.00000000000000000000000000123"].map(String::from))
+        .collect();
+    let emits: Vec<String> = literals.iter().map(|literal| format!("emit o({literal})")).collect();
+    let spec = format!(
+        "machine M {{ output o(r: real)  initial state S {{ after 0 -> T {{ {} }} }}  state T {{}} }}",
+        emits.join("; ")
+    );
+
+    let outputs = Project::with("a.assay", spec).run("sim a.assay").json_lines();
+    let seen = outputs.iter().map(|output| output["fields"]["r"].as_f64().unwrap());
+    let nearest = literals.iter().map(|literal| literal.parse::<f64>().unwrap());
+    assert_eq!(Vec::from_iter(seen), Vec::from_iter(nearest));
+}
+
+#[test]
+fn the_least_integer_has_a_remainder() {
+    assert!(passes("int", "(-9223372036854775807 - 1) as int % -1", "0"));
+}

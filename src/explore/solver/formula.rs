@@ -7,7 +7,7 @@ use num_traits::{Signed, Zero};
 use super::Unknowns;
 use super::cases::{self, Formula};
 use super::linear::{Exact, Row, Sum};
-use crate::base::{IndexMap, IndexSet, Time};
+use crate::base::{IndexMap, IndexSet, Time, nearest_float};
 use crate::explore::logic::{apply, value};
 use crate::model::{Expr, ExprKind, Numeric, Operation, Real, Slot, Type, Value};
 
@@ -90,7 +90,7 @@ impl<'u> Translation<'u> {
             Type::Int { .. } | Type::Unknown => Value::Int(whole()?),
             Type::Real => {
                 let number = number()?;
-                Value::Real(Real::new(*number.numer() as f64 / *number.denom() as f64)?)
+                Value::Real(Real::new(nearest_float(*number.numer(), *number.denom()))?)
             }
             Type::Time => Value::Time(Time::from_nanos(whole()?)),
             Type::Enum(of) => {

@@ -215,9 +215,9 @@ impl<'n> Normal<'n> {
             }
         }
         Some(format!(
-            "var {} {:?}",
+            "var {} {}",
             shape(&self.graph.variables[variable].ty),
-            self.starts[variable].as_ref()?
+            super::terms::value_label(self.starts[variable].as_ref()?)
         ))
     }
 

@@ -53,7 +53,19 @@ impl Term {
         match &self.head {
             Head::Variable(_) => "Variable".into(),
             Head::Draw(distribution, ty, _) => format!("{distribution:?} {ty}"),
+            Head::Value(value) => format!("Value {}", value_label(value)),
             head => format!("{head:?}"),
+        }
+    }
+}
+
+/// A graph has no outputs, so a variant shows only by its position, and may be renamed as a variable may.
+pub(super) fn value_label(value: &Value) -> String {
+    match value {
+        Value::Enum(variant) => format!("variant {}", variant.position()),
+        Value::List(items) => format!("{:?}", Vec::from_iter(items.iter().map(value_label))),
+        Value::Bool(_) | Value::Int(_) | Value::Real(_) | Value::Text(_) | Value::Time(_) => {
+            value.show()
         }
     }
 }
