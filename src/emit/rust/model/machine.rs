@@ -106,7 +106,9 @@ pub(super) fn module(
         .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
         .collect();
     // Its logic is the spec's, written as the spec has it.
-    format!("\n#[allow(unused, non_camel_case_types, clippy::all)]\nmod {name} {{\n{indented}}}\n")
+    format!(
+        "\n#[allow(unused, unused_comparisons, non_camel_case_types, clippy::all)]\nmod {name} {{\n{indented}}}\n"
+    )
 }
 
 impl Writer<'_> {
