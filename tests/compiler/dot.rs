@@ -113,3 +113,110 @@ fn a_label_that_could_be_one_transition_or_several_is_refused() {
         assert_eq!(project.findings("m.dot"), [("syntax".to_owned(), 1)], "{label}");
     }
 }
+
+/// For a snapshot: the statements of each graph, and below them its states or its errors.
+fn readings(graphs: &[&str]) -> String {
+    let reading = |statements: &&str| {
+        let project = Project::with("m.dot", format!("digraph G {{ {statements} }}"));
+        let source = project.run("import m.dot").stdout;
+        let errors = project.run("check m.dot --message-format short").stderr;
+
+        let is_shown = |line: &&str| match source.is_empty() {
+            true => line.starts_with("m.dot"),
+            false => ["on ", "after ", "state ", "initial "].iter().any(|it| line.starts_with(it)),
+        };
+        let lines = if source.is_empty() { &errors } else { &source }.lines().map(str::trim);
+        let lines: String = lines.filter(is_shown).map(|line| format!("    {line}\n")).collect();
+        format!("{statements}\n{lines}\n")
+    };
+    graphs.iter().map(reading).collect()
+}
+
+#[test]
+fn a_label_is_the_text_that_graphviz_draws() {
+    snapshot!(readings(&[
+        r#"s -> s [label="a&amp;b/&lt;x&gt;"]"#,
+        r#"s -> s [label="caf&eacute;/&#x3b1;&#946;&amp;amp;&unknown;"]"#,
+        r#"s -> s [label=<caf&eacute;<!-- <b> -->/&rarr;>]"#,
+        r#"edge [label="to \H/\G: \E"] s -> t, u"#,
+        r#"s -> s [label="a\\n/\x00"]"#,
+        r#""s\n" -> "s\l" [label="a/x"]"#,
+        r#"s -> t [label="a/x" dir=back]"#,
+        r#"edge -> s [label="a/x"]"#,
+        r#"subgraph g -> s [label="a/x"]"#,
+    ]));
+}
+
+#[test]
+fn a_spaced_slash_divides_where_every_label_has_one() {
+    snapshot!(readings(&[
+        r#"s -> s [label="POST /login / 200"] s -> s [label="I/O / text/html / gzip"]"#,
+        r#"s -> s [label="GET / / 200"] s -> s [label="GET /a / "] s -> s [label="pwd / /"]"#,
+        r#"s -> s [label="a/b / x\nc/d / y"] s -> s [label=<e/f / z>] s -> s [label=<g/h<br/>z>]"#,
+        r#"s -> s [label="a/x / y"] s -> s [label="b/z"]"#,
+        r#"s -> s [label="POST /login / 200"] s -> s [label="b/z"]"#,
+        r#"s -> s [label="POST /login/200"]"#,
+    ]));
+}
+
+#[test]
+fn moore_machines_are_read_and_acceptors_refused() {
+    snapshot!(readings(&[
+        r#"s [label="0 / 401"] t [label="1 / text/html"] s -> t [label="POST /login"] t -> s [label="GET /"]"#,
+        r#"node [shape=record] s [label="{ s | }"] t [label="\N|a\|b / c"] s -> t [label="go\nI/O"] t -> t [label=stay]"#,
+        r#"s [label="s/"] t [label="t/x" shape=doublecircle] s -> t [label=a]"#,
+        r#"s [label="s / x"] s -> t [label=a]"#,
+        r#"s [label="s|x" shape=record] s -> s [label="api/login"]"#,
+        r#"s [label="s|x" shape=record] s -> s [label="a / y"]"#,
+        r#"s [label="0 / x"] s -> s [label="api/login"]"#,
+        r#"s [label="s/x"] s -> s [label="api/login"] s -> s [label="GET /data"]"#,
+        r#"s [label="I/O wait"] s -> s [label="a/y"]"#,
+        r#"s [label="x|y"] s -> s [label="a:1.0"]"#,
+        r#"t [shape=doublecircle] s -> t [label=a]"#,
+        r#"node [shape=doublecircle] s -> t [label="GET /data"]"#,
+        r#"s [label=s shape=doublecircle] s -> s [label="api/data"] __start0 -> s"#,
+        r#"s [shape=doublecircle] s -> s [label="a/x"]"#,
+    ]));
+}
+
+#[test]
+fn the_first_output_of_a_moore_machine_counts() {
+    let moore = |first: &str| {
+        format!(r#"digraph {{ s [label="s / {first}"] t [label="t / x"] s, t -> t [label=a] }}"#)
+    };
+    let project = Project::with("a.dot", moore("None"));
+    project.write("b.dot", moore("ready"));
+    project.write("mealy.dot", r#"digraph { s -> s [label="a/x"] }"#);
+
+    project.run("equiv a.dot b.dot").exits(1);
+    project.run("equiv a.dot mealy.dot --silent None").exits(0);
+    project.run("import b.dot -o b.assay").exits(0);
+    project.run("equiv b.dot b.assay").exits(0);
+    assert_eq!(project.run("gen tests b.dot").json()["complete"], true);
+}
+
+#[test]
+fn a_strict_graph_has_one_edge_between_two_nodes() {
+    let twice = r#"strict digraph { s -> s [label="a/x"] s -> s [label="b/y"] }"#;
+    assert_eq!(imported(twice), imported(r#"digraph { s -> s [label="b/y"] }"#));
+
+    let project = Project::with("m.dot", twice.replace("\"b/y\"", "\"b/y\" key=2"));
+    assert_eq!(project.findings("m.dot"), [("syntax".to_owned(), 1)]);
+}
+
+#[test]
+fn a_label_that_many_edges_share_counts_for_each() {
+    let nodes: String = (0..100).map(|it| format!("n{it} ")).collect();
+    let label = "x".repeat(30_000);
+    let text = format!("digraph {{ {{{nodes}}} -> {{{nodes}}} [label=\"a/{label}\"] }}");
+    assert_eq!(Project::with("m.dot", text).findings("m.dot"), [("limit".to_owned(), 1)]);
+}
+
+#[test]
+fn a_drawn_machine_keeps_the_slashes_in_its_outputs() {
+    let source =
+        r#"machine M { input a output "x / y" initial state S { on a stay { emit "x / y" } } }"#;
+    let project = Project::with("m.assay", source);
+    project.run("draw m.assay -o m.dot").exits(0);
+    project.run("equiv m.assay m.dot").exits(0);
+}

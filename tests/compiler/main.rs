@@ -8,6 +8,7 @@ mod architecture;
 mod build_script;
 mod check_command;
 mod dot;
+mod dot_random;
 mod expressions;
 mod format;
 mod junit;

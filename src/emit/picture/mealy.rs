@@ -136,6 +136,7 @@ impl<'m> Table<'m> {
 fn label(pairs: &[[&str; 2]]) -> String {
     let is_plain = |[input, output]: &[&str; 2]| {
         !input.contains('/')
+            && !output.contains(" /")
             && [input, output].iter().all(|it| !it.contains('&') || !it.contains(';'))
     };
     if pairs.iter().all(is_plain) {

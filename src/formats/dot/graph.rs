@@ -1,264 +1,139 @@
-//! A DOT file as nodes and edges, with the two attributes that matter to a Mealy machine.
+//! A DOT file as nodes and edges, with the attributes that matter to a machine.
 
 use std::borrow::Cow;
 
-use super::lexer::{Kind, Lexer, Token};
-use crate::base::{Code, Diagnostic, FileId, IndexMap, Span, limits};
+use super::label::{Drawn, Names};
+use super::lexer::Token;
+use crate::base::{IndexMap, Span};
+
+const START_MARKER: &str = "__start";
 
 pub(super) struct Graph<'t> {
     /// The word `digraph`.
     pub header: Span,
+    pub name: Cow<'t, str>,
     /// In the order of their first mention.
     pub nodes: IndexMap<Cow<'t, str>, Node>,
-    pub edges: Vec<Edge<'t>>,
+    pub edges: Vec<Edge>,
+    /// What `Attributes::label` points into, since a default gives one label to many.
+    pub labels: Vec<Token<'t>>,
 }
 
 pub(super) struct Node {
+    pub attributes: Attributes,
+    /// Whether it only marks the start, and is no state.
+    pub is_marker: bool,
     pub span: Span,
-    pub is_red: bool,
 }
 
-pub(super) struct Edge<'t> {
+pub(super) struct Edge {
     pub from: u32,
     pub to: u32,
-    pub label: Option<Token<'t>>,
+    pub attributes: Attributes,
     pub span: Span,
 }
 
-#[derive(Clone, Default)]
-struct Attributes<'t> {
-    label: Option<Token<'t>>,
-    is_red: Option<bool>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    Circle,
+    DoubleCircle,
+    Record,
+    Other,
 }
 
-/// What `node [...]` and `edge [...]` have set.
-#[derive(Clone, Default)]
-struct Defaults<'t> {
-    is_red: bool,
-    label: Option<Token<'t>>,
-    depth: usize,
+/// `None` is not set.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Attributes {
+    pub label: Option<u32>,
+    pub is_red: Option<bool>,
+    pub shape: Option<Shape>,
+    /// `dir=back` or `dir=both`.
+    pub points_back: Option<bool>,
 }
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
-
-pub(super) fn parse(file: FileId, text: &str) -> Parsed<Graph<'_>> {
-    let mut lexer = Lexer { file, text, at: 0 };
-    let next = lexer.next()?;
-    let graph = Graph { header: next.span, nodes: IndexMap::default(), edges: Vec::new() };
-    let mut parser = Parser { last: next.span, lexer, next, graph };
-    if parser.next.is_keyword("strict") {
-        parser.take()?;
+impl Attributes {
+    /// These, with those of `below` where they are not set.
+    pub(super) fn over(self, below: Self) -> Self {
+        Self {
+            label: self.label.or(below.label),
+            is_red: self.is_red.or(below.is_red),
+            shape: self.shape.or(below.shape),
+            points_back: self.points_back.or(below.points_back),
+        }
     }
-    if !parser.next.is_keyword("digraph") {
-        return Err(parser
-            .unexpected("`digraph`")
-            .help("a Mealy machine is `digraph { a -> b [label=\"input/output\"] }`")
-            .into());
-    }
-    parser.take()?;
-    if parser.next.is_id() {
-        parser.id()?;
-    }
-    parser.block(Defaults::default())?;
-    parser.takes(';')?;
-    if parser.next.kind != Kind::End {
-        return Err(parser
-            .unexpected("the end of the file")
-            .help("keep one graph in a file, and check its braces")
-            .into());
-    }
-    Ok(parser.graph)
 }
 
-struct Parser<'t> {
-    lexer: Lexer<'t>,
-    next: Token<'t>,
-    last: Span,
-    graph: Graph<'t>,
-}
-
-impl<'t> Parser<'t> {
-    fn take(&mut self) -> Parsed<Token<'t>> {
-        self.last = self.next.span;
-        Ok(std::mem::replace(&mut self.next, self.lexer.next()?))
-    }
-
-    fn takes(&mut self, mark: char) -> Parsed<bool> {
-        let is_next = self.next.kind == Kind::Mark(mark);
-        if is_next {
-            self.take()?;
-        }
-        Ok(is_next)
-    }
-
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let (span, found) = match self.next.kind {
-            Kind::End => (
-                if self.last == self.next.span { self.last.before() } else { self.last },
-                "the end of the file".to_owned(),
-            ),
-            _ => (
-                self.next.span,
-                format!(
-                    "`{}`",
-                    self.lexer.text[self.next.span.range()].chars().take(40).collect::<String>()
-                ),
-            ),
-        };
-        Diagnostic::new(Code::Syntax, span, format!("expected {wanted} in this DOT file, found {found}"))
-            .help("an edge is `from -> to [label=\"input/output\"]`, and a name with punctuation takes quotes")
-    }
-
-    fn id(&mut self) -> Parsed<Token<'t>> {
-        if !self.next.is_id() {
-            return Err(self.unexpected("a name").into());
-        }
-        let mut id = self.take()?;
-        while id.kind == Kind::Quoted && self.takes('+')? {
-            if self.next.kind != Kind::Quoted {
-                return Err(self.unexpected("text in quotes").into());
-            }
-            let more = self.take()?;
-            id.text.to_mut().push_str(&more.text);
-            id.span = id.span.to(more.span);
-        }
-        Ok(id)
-    }
-
-    /// `{ statements }`. Gives the nodes in it, since a subgraph can be the end of an edge.
-    fn block(&mut self, mut defaults: Defaults<'t>) -> Parsed<Vec<usize>> {
-        defaults.depth += 1;
-        if defaults.depth > limits::NESTING {
-            let message = format!("subgraphs are nested more than {} deep", limits::NESTING);
-            return Err(Diagnostic::new(Code::Limit, self.next.span, message)
-                .help("remove the subgraphs: they mean nothing to a machine")
-                .into());
-        }
-        if !self.takes('{')? {
-            return Err(self.unexpected("`{`").into());
-        }
-        let mut members = Vec::new();
-        while !self.takes('}')? {
-            if self.next.kind == Kind::End {
-                return Err(self
-                    .unexpected("`}`")
-                    .help("the file seems cut short; it ends with the `}` of its `digraph`")
-                    .into());
-            }
-            if !self.takes(';')? && !self.takes(',')? {
-                let mentioned = self.statement(&mut defaults)?;
-                members.extend(mentioned.into_iter().filter(|_| defaults.depth > 1));
-            }
-        }
-        members.sort_unstable();
-        members.dedup();
-        Ok(members)
-    }
-
-    fn statement(&mut self, defaults: &mut Defaults<'t>) -> Parsed<Vec<usize>> {
-        if let Some(keyword) =
-            ["node", "edge", "graph"].into_iter().find(|keyword| self.next.is_keyword(keyword))
-        {
-            self.take()?;
-            match (keyword, self.attributes()?) {
-                ("node", Attributes { is_red: Some(is_red), .. }) => defaults.is_red = is_red,
-                ("edge", Attributes { label: Some(label), .. }) => defaults.label = Some(label),
-                _ => {}
-            }
-            return Ok(Vec::new());
-        }
-        let start = self.next.span;
-        let mut ends = vec![self.end(defaults)?];
-        while self.next.kind == Kind::Arrow {
-            self.take()?;
-            ends.push(self.end(defaults)?);
-        }
-        if self.next.kind == Kind::Dash {
-            return Err(self
-                .unexpected("`->`")
-                .help("a transition has a direction: write `->`")
-                .into());
-        }
-        let attributes = self.attributes()?;
-        if let ([nodes], Some(is_red)) = (&ends[..], attributes.is_red) {
-            nodes.iter().for_each(|&node| self.graph.nodes[node].is_red = is_red);
-        }
-        let (label, span) =
-            (attributes.label.or_else(|| defaults.label.clone()), start.to(self.last));
-        for pair in ends.windows(2) {
-            if self.graph.edges.len() + pair[0].len() * pair[1].len() > limits::DOT_EDGES {
-                let message = format!(
-                    "this graph has more than {} edges",
-                    crate::base::text::grouped(limits::DOT_EDGES)
-                );
-                return Err(Diagnostic::new(Code::Limit, span, message)
-                    .help("split the model")
-                    .into());
-            }
-            let edges = pair[0].iter().flat_map(|&from| pair[1].iter().map(move |&to| (from, to)));
-            self.graph.edges.extend(edges.map(|(from, to)| Edge {
-                from: from as u32,
-                to: to as u32,
-                label: label.clone(),
-                span,
-            }));
-        }
-        Ok(ends.concat())
-    }
-
-    /// A node or a subgraph. `name = value`, an attribute of the graph, is none.
-    fn end(&mut self, defaults: &Defaults<'t>) -> Parsed<Vec<usize>> {
-        if self.next.is_keyword("subgraph") {
-            self.take()?;
-            if self.next.is_id() {
-                self.id()?;
-            }
-        }
-        if self.next.kind == Kind::Mark('{') {
-            return self.block(defaults.clone());
-        }
-        let id = self.id()?;
-        if self.takes('=')? {
-            return self.id().map(|_| Vec::new());
-        }
-        while self.takes(':')? {
-            self.id()?;
-        }
+impl<'t> Graph<'t> {
+    /// The position of a node. Defaults apply only to one that is new.
+    pub(super) fn mention(&mut self, id: Token<'t>, defaults: Attributes) -> u32 {
         let name = match id.text.is_ascii() {
             true => id.text,
             false => crate::base::text::normalized(&id.text).into_owned().into(),
         };
-        let entry = self.graph.nodes.entry(name);
-        let node = entry.index();
-        entry.or_insert(Node { span: id.span, is_red: defaults.is_red });
-        Ok(vec![node])
+        let is_marker = name.starts_with(START_MARKER);
+
+        let entry = self.nodes.entry(name);
+        let position = entry.index();
+        entry.or_insert(Node { attributes: defaults, is_marker, span: id.span });
+        position as u32
     }
 
-    fn attributes(&mut self) -> Parsed<Attributes<'t>> {
-        let mut attributes = Attributes::default();
-        while self.takes('[')? {
-            while !self.takes(']')? {
-                if self.takes(',')? || self.takes(';')? {
-                    continue;
-                }
-                let key = self.id()?;
-                if !self.takes('=')? {
-                    return Err(self.unexpected("`=`").into());
-                }
-                let value = self.id()?;
-                match &*key.text {
-                    "label" => attributes.label = Some(value),
-                    "color" => {
-                        attributes.is_red = Some(
-                            ["red", "#ff0000"]
-                                .iter()
-                                .any(|red| value.text.eq_ignore_ascii_case(red)),
-                        )
-                    }
-                    _ => {}
-                }
+    pub(super) fn node(&self, position: u32) -> &Node {
+        &self.nodes[position as usize]
+    }
+
+    pub(super) fn id(&self, position: u32) -> &str {
+        self.nodes.get_index(position as usize).map_or("", |(id, _)| id)
+    }
+
+    /// The positions of the nodes that are states.
+    pub(super) fn states(&self) -> impl Iterator<Item = u32> {
+        (0..self.nodes.len() as u32).filter(|&position| !self.node(position).is_marker)
+    }
+
+    /// The edges between states.
+    pub(super) fn transitions(&self) -> impl Iterator<Item = &Edge> {
+        self.edges
+            .iter()
+            .filter(|edge| !self.node(edge.from).is_marker && !self.node(edge.to).is_marker)
+    }
+
+    /// `None` if there is none, or a blank one.
+    pub(super) fn label(&self, attributes: Attributes) -> Option<&Token<'t>> {
+        let label = &self.labels[attributes.label? as usize];
+        Some(label).filter(|label| !label.text.trim().is_empty())
+    }
+
+    pub(super) fn edge_label(&self, edge: &Edge) -> Option<Drawn<'_>> {
+        let names =
+            Names::Edge { graph: &self.name, tail: self.id(edge.from), head: self.id(edge.to) };
+        Some(Drawn::new(self.label(edge.attributes)?, names))
+    }
+
+    pub(super) fn node_label(&self, position: u32) -> Option<Drawn<'_>> {
+        let names = Names::Node { graph: &self.name, node: self.id(position) };
+        Some(Drawn::new(self.label(self.node(position).attributes)?, names))
+    }
+
+    /// Where the labels pass `most` bytes, each counted for all that has it and with the names
+    /// that its escapes may stand for.
+    pub(super) fn place_where_labels_pass(&self, most: usize) -> Option<Span> {
+        let of_edges = self.edges.iter().map(|edge| {
+            (edge.attributes, self.id(edge.from).len() + self.id(edge.to).len(), edge.span)
+        });
+        let of_nodes = self.nodes.iter().map(|(id, node)| (node.attributes, id.len(), node.span));
+
+        let mut total = 0usize;
+        for (attributes, id_bytes, span) in of_edges.chain(of_nodes) {
+            let Some(label) = attributes.label else { continue };
+            let text = &self.labels[label as usize].text;
+            let escapes = text.split('\\').skip(1).filter(|it| it.starts_with(char::is_uppercase));
+            let names = escapes.count().saturating_mul(id_bytes + self.name.len());
+            total = total.saturating_add(names).saturating_add(text.len());
+            if total > most {
+                return Some(span);
             }
         }
-        Ok(attributes)
+        None
     }
 }

@@ -1,118 +1,106 @@
-//! The inputs and outputs in an edge's label.
+//! The text that Graphviz draws for a label.
 
 use std::borrow::Cow;
 
+use super::entities::decoded;
 use super::lexer::{Kind, Token};
 
-/// An input and its output, trimmed. The output may be empty.
-pub(super) type Transition<'t> = (Cow<'t, str>, Cow<'t, str>);
-
-/// `None` if the label is in none of the known forms.
-pub(super) fn transitions<'t>(label: &'t Token<'_>) -> Option<Vec<Transition<'t>>> {
-    let found = if label.kind == Kind::Html { html(&label.text) } else { plain(&label.text) }?;
-    (!found.is_empty() && found.iter().all(|(input, _)| !input.is_empty())).then_some(found)
+/// What `\G`, `\N`, `\T`, `\H` and `\E` stand for.
+#[derive(Clone, Copy)]
+pub(super) enum Names<'n> {
+    Node { graph: &'n str, node: &'n str },
+    Edge { graph: &'n str, tail: &'n str, head: &'n str },
 }
 
-/// `input/output`, or one of those on each line, which is how pictures merge parallel edges.
-fn plain(text: &str) -> Option<Vec<Transition<'_>>> {
-    let lines = text.lines().filter(|line| !line.trim().is_empty());
-    let each: Option<Vec<_>> = lines
-        .map(|line| {
-            line.split_once('/').map(|(input, output)| (input.trim().into(), output.trim().into()))
-        })
-        .collect();
-    // One transition may be wrapped over lines. With a `/` on several of them, it could be either.
-    let is_wrapped = text.lines().filter(|line| line.contains('/')).count() == 1;
-    each.or_else(|| {
-        let (input, output) = text.split_once('/').filter(|_| is_wrapped)?;
-        Some(vec![(one_line(input), one_line(output))])
-    })
+/// A line break is a newline in each.
+pub(super) enum Drawn<'t> {
+    Plain(Cow<'t, str>),
+    Html(String),
+    /// The cells of each row.
+    Table(Vec<Vec<String>>),
+    /// HTML with a tag that is never closed, or a cell outside a row.
+    Malformed,
 }
 
-fn one_line(text: &str) -> Cow<'static, str> {
-    text.trim().lines().map(str::trim).collect::<Vec<_>>().join(" ").into()
+impl<'t> Drawn<'t> {
+    pub(super) fn new(label: &'t Token<'_>, names: Names<'_>) -> Self {
+        if label.kind == Kind::Html {
+            return html(&label.text, names).unwrap_or(Self::Malformed);
+        }
+        if !label.text.contains(['\\', '&']) {
+            return Self::Plain(Cow::Borrowed(&label.text));
+        }
+        // Graphviz takes these steps in this order, so `&#92;n` breaks a line too.
+        Self::Plain(with_breaks(&decoded(&with_names(&label.text, names))).into())
+    }
 }
 
-fn html(markup: &str) -> Option<Vec<Transition<'static>>> {
-    // The text between tags, with a row's cells together and a line break as a newline.
-    let (mut rows, mut rest): (Vec<Vec<String>>, _) = (Vec::new(), markup);
-    let mut loose = String::new();
-    loop {
-        let (text, tag, after) = match rest.split_once('<') {
-            Some((text, tagged)) => {
-                tagged.split_once('>').map(|(tag, after)| (text, tag, after))?
+/// Calls `replace` for the character after each backslash. It says whether it wrote anything for
+/// the pair, which otherwise stays.
+fn unescaped(text: &str, replace: impl Fn(char, &mut String) -> bool) -> String {
+    let mut plain = String::new();
+    let mut rest = text.chars().peekable();
+    while let Some(c) = rest.next() {
+        match rest.next_if(|_| c == '\\') {
+            None => plain.push(c),
+            Some(escaped) => {
+                if !replace(escaped, &mut plain) {
+                    plain.extend([c, escaped]);
+                }
             }
-            None => (rest, "", ""),
-        };
-        let current = rows.last_mut().and_then(|cells| cells.last_mut()).unwrap_or(&mut loose);
-        current.push_str(&unescape(&text.replace(['\r', '\n'], " ")));
-        match tag
-            .split([' ', '/', '\t', '\r', '\n'])
-            .next()
-            .unwrap_or("")
-            .to_ascii_lowercase()
-            .as_str()
-        {
-            "br" => current.push('\n'),
-            "tr" => rows.push(Vec::new()),
-            "td" => rows.last_mut()?.push(String::new()),
-            _ => {}
-        }
-        if after.is_empty() {
-            break;
-        }
-        rest = after;
-    }
-    if !rows.is_empty() {
-        let transition = |cells: &Vec<String>| match &cells[..] {
-            [input, slash, output] if slash.trim() == "/" => {
-                Some((one_line(input), one_line(output)))
-            }
-            _ => None,
-        };
-        return rows.iter().map(transition).collect();
-    }
-    match loose.split_once('\n') {
-        // This could as well be one `input/output` on each line.
-        Some((inputs, output)) if inputs.contains('/') && output.contains('/') => None,
-        Some((inputs, output)) => {
-            Some(inputs.split(" | ").map(|input| (one_line(input), one_line(output))).collect())
-        }
-        None => {
-            loose.split_once('/').map(|(input, output)| vec![(one_line(input), one_line(output))])
-        }
-    }
-}
-
-/// XML's five entities and numeric ones. Any other stays as written.
-fn unescape(text: &str) -> String {
-    let mut pieces = text.split('&');
-    let mut plain = pieces.next().unwrap_or("").to_owned();
-    for piece in pieces {
-        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
-            Some((character, rest)) => plain.extend(std::iter::once(character).chain(rest.chars())),
-            None => plain.extend(["&", piece]),
         }
     }
     plain
 }
 
-fn entity(name: &str) -> Option<char> {
-    match name {
-        "amp" => Some('&'),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        "nbsp" => Some(' '),
-        _ => {
-            let number = name.strip_prefix('#')?;
-            char::from_u32(
-                number
-                    .strip_prefix(['x', 'X'])
-                    .map_or_else(|| number.parse(), |hex| u32::from_str_radix(hex, 16))
-                    .ok()?,
-            )
+fn with_names(text: &str, names: Names<'_>) -> String {
+    unescaped(text, |escaped, plain| {
+        match (escaped, names) {
+            ('G', Names::Node { graph, .. } | Names::Edge { graph, .. }) => plain.push_str(graph),
+            ('N', Names::Node { node, .. }) => plain.push_str(node),
+            ('T', Names::Edge { tail, .. }) => plain.push_str(tail),
+            ('H', Names::Edge { head, .. }) => plain.push_str(head),
+            ('E', Names::Edge { tail, head, .. }) => plain.extend([tail, "->", head]),
+            _ => return false,
+        }
+        true
+    })
+}
+
+/// Graphviz does not draw the backslash of an unknown escape. It is kept here, since learning tools
+/// write names such as `\x00` without escaping them.
+fn with_breaks(text: &str) -> String {
+    unescaped(text, |escaped, plain| {
+        match escaped {
+            'n' | 'l' | 'r' => plain.push('\n'),
+            '\\' => plain.push('\\'),
+            _ => return false,
+        }
+        true
+    })
+}
+
+fn html(markup: &str, names: Names<'_>) -> Option<Drawn<'static>> {
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    let mut loose = String::new();
+
+    let mut rest = markup;
+    while !rest.is_empty() {
+        let (text, tagged) = rest.split_once('<').unwrap_or((rest, ">"));
+        let end = if tagged.starts_with("!--") { "-->" } else { ">" };
+        let (tag, after) = tagged.split_once(end)?;
+        rest = after;
+
+        let current = rows.last_mut().and_then(|cells| cells.last_mut()).unwrap_or(&mut loose);
+        current.push_str(&decoded(&with_names(&text.replace(['\r', '\n'], " "), names)));
+
+        let name = tag.split([' ', '/', '\t', '\r', '\n']).next().unwrap_or("");
+        match name.to_ascii_lowercase().as_str() {
+            "br" => current.push('\n'),
+            "tr" => rows.push(Vec::new()),
+            "td" => rows.last_mut()?.push(String::new()),
+            _ => {}
         }
     }
+    Some(if rows.is_empty() { Drawn::Html(loose) } else { Drawn::Table(rows) })
 }

@@ -29,6 +29,11 @@ impl Token<'_> {
         matches!(self.kind, Kind::Word | Kind::Quoted | Kind::Html)
     }
 
+    /// Whether `+` can join it to another.
+    pub(super) fn is_string(&self) -> bool {
+        matches!(self.kind, Kind::Quoted | Kind::Html)
+    }
+
     pub(super) fn is_keyword(&self, keyword: &str) -> bool {
         self.kind == Kind::Word && self.text.eq_ignore_ascii_case(keyword)
     }
@@ -68,7 +73,7 @@ impl<'t> Lexer<'t> {
         };
         self.at += length;
         let text = match kind {
-            Kind::Quoted if rest[..length].contains('\\') => unescape(&rest[1..length - 1]).into(),
+            Kind::Quoted if rest[..length].contains('\\') => unquoted(&rest[1..length - 1]).into(),
             Kind::Quoted | Kind::Html => rest[1..length - 1].into(),
             _ => rest[..length].into(),
         };
@@ -118,14 +123,15 @@ fn closing_angle(text: &str) -> Option<usize> {
     text.bytes().position(closes).map(|at| at + 1)
 }
 
-/// Graphviz's three kinds of line break all become a newline.
-fn unescape(text: &str) -> String {
-    let (mut plain, mut rest) = (String::new(), text.chars().peekable());
+/// All that DOT itself undoes in quotes: `\"`, and a backslash that continues a line. The other
+/// escapes mean something only in a label.
+fn unquoted(text: &str) -> String {
+    let mut plain = String::new();
+    let mut rest = text.chars().peekable();
     while let Some(c) = rest.next() {
         match (c, rest.next_if(|_| c == '\\')) {
             (_, None) => plain.push(c),
-            (_, Some(escaped @ ('"' | '\\'))) => plain.push(escaped),
-            (_, Some('n' | 'l' | 'r')) => plain.push('\n'),
+            (_, Some('"')) => plain.push('"'),
             (_, Some('\n')) => {}
             (_, Some('\r')) => _ = rest.next_if_eq(&'\n'),
             (_, Some(other)) => plain.extend([c, other]),

@@ -1,23 +1,28 @@
-//! Mealy machines in Graphviz's DOT, as learning tools write them.
+//! Mealy and Moore machines in Graphviz's DOT, as learning tools write them.
 
+mod dialect;
+mod entities;
 mod graph;
 mod label;
 mod lexer;
+mod parser;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::dialect::{Dialect, Transition, Unreadable};
 use self::graph::{Edge, Graph};
-use crate::base::text::normalized;
-use crate::base::{Code, Diagnostic, FileId, IndexMap, Name, Span, Window};
+use crate::base::text::{grouped, normalized};
+use crate::base::{Code, Diagnostic, FileId, IndexMap, Name, Span, Time, Window, limits};
 use crate::model::*;
 
-const START_MARKER: &str = "__start";
 /// A graph that is no Mealy machine at all would otherwise get an error for every edge.
 const MOST_ERRORS: usize = 20;
 /// So many reactions of a state are searched, which takes less memory than an index.
 const SEARCHED: usize = 32;
+/// The state in which a Moore machine gives its first output. No node that is a state has this name.
+const OPENING_STATE: &str = "__start";
 
 /// Reads a machine called `name`. An output for which `is_silent` holds is no output.
 pub(crate) fn read(
@@ -26,71 +31,27 @@ pub(crate) fn read(
     name: &str,
     is_silent: &dyn Fn(&str) -> bool,
 ) -> Result<Machine, Vec<Diagnostic>> {
-    let graph = graph::parse(file, text).map_err(|error| vec![*error])?;
-    let mut states: Vec<(Name, Vec<Reaction>)> = Vec::new();
-    let mut degrees = vec![0; graph.nodes.len()];
-    graph.edges.iter().for_each(|edge| degrees[edge.from as usize] += 1);
-    let mut state_of = |((id, node), degree): ((&std::borrow::Cow<'_, str>, &graph::Node), _)| {
-        (!id.starts_with(START_MARKER)).then(|| {
-            states.push((Name::new(id, node.span), Vec::with_capacity(degree)));
-            StateId::new(states.len() - 1)
-        })
-    };
-    let state_ids: Vec<Option<StateId>> =
-        graph.nodes.iter().zip(degrees).map(&mut state_of).collect();
-    let mut reader = Reader {
-        is_silent,
-        states,
-        inputs: Events::default(),
-        outputs: Events::default(),
-        taken: FxHashMap::default(),
-    };
-    let mut errors = Vec::new();
-    for edge in &graph.edges {
-        let outcome = match (state_ids[edge.from as usize], state_ids[edge.to as usize]) {
-            (Some(from), Some(to)) => reader.add(edge, from, to),
-            (None, Some(_)) => Ok(()),
-            (_, None) => Err(syntax(edge.span, "this edge leads to the start marker")
-                .help(format!("write `{START_MARKER} -> state`"))
-                .into()),
-        };
-        errors.extend(outcome.err().map(|error| *error));
-        if errors.len() == MOST_ERRORS {
-            errors[MOST_ERRORS - 1]
-                .notes
-                .push(format!("reading stopped after {MOST_ERRORS} errors"));
-            break;
-        }
+    let graph = parser::parse(file, text).map_err(|error| vec![*error])?;
+    if let Some(span) = graph.place_where_labels_pass(limits::SOURCE_BYTES) {
+        let size = limits::SOURCE_BYTES >> 20;
+        let message =
+            format!("the labels pass {size} MiB when each is written out where it applies");
+        return Err(vec![Diagnostic::new(Code::Limit, span, message).help("shorten the labels")]);
     }
-    let initial = initial(&graph, &state_ids).map_err(|error| errors.push(*error));
+    let dialect = Dialect::of(&graph).map_err(|error| vec![*error])?;
+
+    let mut reader = Reader::new(&graph, &dialect, is_silent);
+    let mut errors = reader.add_edges();
+    let initial = initial_node(&graph).map_err(|error| errors.push(*error));
     if reader.inputs.0.is_empty() && errors.is_empty() {
-        errors.push(
-            syntax(graph.header, "this graph has no transitions")
-                .help("add edges such as `a -> b [label=\"input/output\"]`"),
-        );
+        let help = "add edges such as `a -> b [label=\"input/output\"]`";
+        errors.push(syntax(graph.header, "this graph has no transitions").help(help));
     }
-    let (Ok(initial), true) = (initial, errors.is_empty()) else { return Err(errors) };
-    Ok(Machine {
-        name: Name::new(name, graph.header),
-        doc: None,
-        arguments: Vec::new(),
-        interface: Arc::new(Interface {
-            inputs: reader.inputs.finish(),
-            outputs: reader.outputs.finish(),
-        }),
-        variables: Vec::new(),
-        invariants: Vec::new(),
-        states: reader
-            .states
-            .into_iter()
-            .map(|(name, reactions)| State::new(name, reactions, Vec::new()))
-            .collect(),
-        initial,
-        forbids_others: false,
-        partitions: Vec::new(),
-        parameter_uses: Vec::new(),
-        takes_first: false,
-    })
+
+    match initial {
+        Ok(initial) if errors.is_empty() => Ok(reader.finish(name, initial)),
+        _ => Err(errors),
+    }
 }
 
 fn syntax(span: Span, message: &str) -> Diagnostic {
@@ -98,28 +59,26 @@ fn syntax(span: Span, message: &str) -> Diagnostic {
 }
 
 /// The target of the start marker's edge, else the red node, else the first.
-fn initial(graph: &Graph<'_>, state_ids: &[Option<StateId>]) -> Result<StateId, Box<Diagnostic>> {
-    let marked = graph.edges.iter().filter(|edge| state_ids[edge.from as usize].is_none());
-    let marked: Vec<(StateId, Span)> =
-        marked.filter_map(|edge| Some((state_ids[edge.to as usize]?, edge.span))).collect();
-    let red = graph
-        .nodes
-        .values()
-        .zip(state_ids)
-        .filter(|(node, _)| node.is_red)
-        .filter_map(|(node, state)| Some(((*state)?, node.span)));
-    let candidates = if marked.is_empty() { red.collect() } else { marked };
-    let Some(&(first, first_span)) = candidates.first() else { return Ok(StateId::new(0)) };
-    match candidates.iter().find(|(state, _)| *state != first) {
-        Some(&(_, span)) => {
-            Err(Diagnostic::new(Code::DuplicateName, span, "this graph has two start states")
-                .label("marked as the start again")
-                .related(first_span, "first marked here")
-                .help(format!("keep one edge `{START_MARKER} -> state`; it outranks any red node"))
-                .into())
-        }
-        None => Ok(first),
+fn initial_node(graph: &Graph<'_>) -> Result<u32, Box<Diagnostic>> {
+    let is_marker = |node| graph.node(node).is_marker;
+    let marks = graph.edges.iter().filter(|edge| is_marker(edge.from) && !is_marker(edge.to));
+    let mut candidates: Vec<(u32, Span)> = marks.map(|edge| (edge.to, edge.span)).collect();
+    if candidates.is_empty() {
+        let red = graph.states().filter(|&node| graph.node(node).attributes.is_red == Some(true));
+        candidates.extend(red.map(|node| (node, graph.node(node).span)));
     }
+
+    let Some(&(first, first_span)) = candidates.first() else {
+        return Ok(graph.states().next().unwrap_or(0));
+    };
+    let Some(&(_, span)) = candidates.iter().find(|(node, _)| *node != first) else {
+        return Ok(first);
+    };
+    let error = Diagnostic::new(Code::DuplicateName, span, "this graph has two start states")
+        .label("marked as the start again")
+        .related(first_span, "first marked here")
+        .help("keep one edge `__start -> state`; it outranks any red node");
+    Err(error.into())
 }
 
 #[derive(Default)]
@@ -128,85 +87,214 @@ struct Events(IndexMap<String, Span>);
 impl Events {
     fn id(&mut self, name: &str, span: Span) -> EventId {
         let name = normalized(name);
-        EventId::new(
-            self.0
-                .get_index_of(&*name)
-                .unwrap_or_else(|| self.0.insert_full(name.into_owned(), span).0),
-        )
+        let known = self.0.get_index_of(&*name);
+        EventId::new(known.unwrap_or_else(|| self.0.insert_full(name.into_owned(), span).0))
     }
 
     fn finish(self) -> Vec<Event> {
-        self.0
-            .into_iter()
-            .map(|(name, span)| Event {
-                name: Name::new(&name, span),
-                doc: None,
-                fields: Vec::new(),
-            })
-            .collect()
+        let event = |(name, span): (String, Span)| Event {
+            name: Name::new(&name, span),
+            doc: None,
+            fields: Vec::new(),
+        };
+        self.0.into_iter().map(event).collect()
     }
 }
 
 struct Reader<'r> {
+    graph: &'r Graph<'r>,
+    dialect: &'r Dialect,
     is_silent: &'r dyn Fn(&str) -> bool,
-    states: Vec<(Name, Vec<Reaction>)>,
+    /// For each node. A marker is no state.
+    state_ids: Vec<Option<StateId>>,
+    /// For each state.
+    reactions: Vec<Vec<Reaction>>,
     inputs: Events,
     outputs: Events,
     /// The position among a state's reactions of the one for an input, past the first few.
     taken: FxHashMap<(StateId, EventId), u32>,
+    transitions_read: usize,
 }
 
-impl Reader<'_> {
-    fn add(&mut self, edge: &Edge<'_>, from: StateId, to: StateId) -> Result<(), Box<Diagnostic>> {
-        const FORM: &str = "label it `input/output`, or `input/` for no output";
-        let Some(label) = edge.label.as_ref().filter(|label| !label.text.trim().is_empty()) else {
-            return Err(syntax(edge.span, "this edge has no label")
-                .help(FORM)
-                .note(format!(
-                    "an edge that marks the start comes from a node named `{START_MARKER}`"
-                ))
-                .into());
+impl<'r> Reader<'r> {
+    fn new(
+        graph: &'r Graph<'r>,
+        dialect: &'r Dialect,
+        is_silent: &'r dyn Fn(&str) -> bool,
+    ) -> Self {
+        let mut degrees = vec![0; graph.nodes.len()];
+        for edge in &graph.edges {
+            degrees[edge.from as usize] += 1;
+        }
+
+        let mut state_ids = vec![None; graph.nodes.len()];
+        let mut reactions = Vec::new();
+        for node in graph.states() {
+            state_ids[node as usize] = Some(StateId::new(reactions.len()));
+            reactions.push(Vec::with_capacity(degrees[node as usize]));
+        }
+
+        Self {
+            graph,
+            dialect,
+            is_silent,
+            state_ids,
+            reactions,
+            inputs: Events::default(),
+            outputs: Events::default(),
+            taken: FxHashMap::default(),
+            transitions_read: 0,
+        }
+    }
+
+    /// Gives the errors.
+    fn add_edges(&mut self) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for edge in &self.graph.edges {
+            let Err(error) = self.add_edge(edge) else { continue };
+            if error.code == Code::Limit {
+                errors.push(*error);
+                break;
+            }
+            if errors.len() + 1 == MOST_ERRORS {
+                errors.push(error.note(format!("reading stopped after {MOST_ERRORS} errors")));
+                break;
+            }
+            errors.push(*error);
+        }
+        errors
+    }
+
+    fn add_edge(&mut self, edge: &Edge) -> Result<(), Box<Diagnostic>> {
+        let Some(to) = self.state_ids[edge.to as usize] else {
+            let error = syntax(edge.span, "this edge leads to the start marker");
+            return Err(error.help("write `__start -> state`").into());
         };
-        let Some(transitions) = label::transitions(label) else {
-            return Err(syntax(label.span, "this label is not `input/output`").help(FORM).into());
+        let Some(from) = self.state_ids[edge.from as usize] else { return Ok(()) };
+        if edge.attributes.points_back == Some(true) {
+            let error =
+                syntax(edge.span, "`dir` draws an arrow against the direction of this edge");
+            return Err(error.help("write each transition as `from -> to`, without `dir`").into());
+        }
+
+        let form = match self.dialect {
+            Dialect::Mealy(_) => "label it `input/output`, or `input/` for no output",
+            Dialect::Moore(_) => "label it with its input",
         };
-        for (input_name, output) in transitions {
-            let input = self.inputs.id(&input_name, label.span);
-            let output = (!output.is_empty() && !(self.is_silent)(&output))
-                .then(|| self.outputs.id(&output, label.span));
-            let (state, reactions) = &mut self.states[from.index()];
-            let position = match reactions.iter().take(SEARCHED).position(|it| it.input == input) {
-                None if reactions.len() >= SEARCHED => {
-                    *self.taken.entry((from, input)).or_insert(reactions.len() as u32) as usize
-                }
-                found => found.unwrap_or(reactions.len()),
+        let (Some(written), Some(label)) =
+            (self.graph.label(edge.attributes), self.graph.edge_label(edge))
+        else {
+            let note = "an edge that marks the start comes from a node named `__start`";
+            return Err(syntax(edge.span, "this edge has no label").help(form).note(note).into());
+        };
+        let transitions = self.dialect.transitions(&label, edge.to).map_err(|why| match why {
+            Unreadable::NoKnownForm => {
+                syntax(written.span, "this label is not `input/output`").help(form)
+            }
+            Unreadable::UnclearSlash => {
+                syntax(written.span, "it is not clear which `/` of this label ends the input")
+                    .help("write every label of the file as `input / output`, with the spaces")
+            }
+        })?;
+
+        self.transitions_read += transitions.len();
+        if self.transitions_read > limits::DOT_EDGES {
+            let message =
+                format!("this graph has more than {} transitions", grouped(limits::DOT_EDGES));
+            let error = Diagnostic::new(Code::Limit, edge.span, message);
+            return Err(error.help("split the model").into());
+        }
+
+        for Transition { input: input_name, output } in transitions {
+            let reaction = Reaction {
+                input: self.inputs.id(&input_name, written.span),
+                guard: None,
+                window: Window::ALWAYS,
+                target: Some(to),
+                body: self.emit(&output, written.span).into_iter().collect(),
+                span: edge.span,
             };
-            let Some(earlier) = reactions.get(position) else {
-                let emit = |output| Statement {
-                    kind: StatementKind::Emit(output, Vec::new()),
-                    span: label.span,
-                };
-                let body = output.map(emit).into_iter().collect();
-                reactions.push(Reaction {
-                    input,
-                    guard: None,
-                    window: Window::ALWAYS,
-                    target: Some(to),
-                    body,
-                    span: edge.span,
-                });
-                continue;
-            };
-            if earlier.target != Some(to)
-                || earlier.body.first().and_then(Statement::output) != output
-            {
+            if let Err(earlier) = self.add_reaction(from, reaction) {
+                let state = self.graph.id(edge.from);
                 let message = format!("`{state}` has two different transitions on `{input_name}`");
                 let error = Diagnostic::new(Code::OverlappingTransitions, edge.span, message)
                     .label("this edge")
-                    .related(earlier.span, "contradicts this one");
-                return Err(error.help("a Mealy machine is deterministic: keep one of them, or give them different inputs").into());
+                    .related(earlier, "contradicts this one")
+                    .help("a Mealy machine is deterministic: keep one of them, or give them different inputs");
+                return Err(error.into());
             }
         }
         Ok(())
+    }
+
+    /// `None` for an output that is empty or silent.
+    fn emit(&mut self, output: &str, span: Span) -> Option<Statement> {
+        if output.is_empty() || (self.is_silent)(output) {
+            return None;
+        }
+        let kind = StatementKind::Emit(self.outputs.id(output, span), Vec::new());
+        Some(Statement { kind, span })
+    }
+
+    /// A repeated reaction counts once. The error is the place of one that it contradicts.
+    fn add_reaction(&mut self, from: StateId, new: Reaction) -> Result<(), Span> {
+        let reactions = &mut self.reactions[from.index()];
+        let position = match reactions.iter().take(SEARCHED).position(|it| it.input == new.input) {
+            None if reactions.len() >= SEARCHED => {
+                *self.taken.entry((from, new.input)).or_insert(reactions.len() as u32) as usize
+            }
+            found => found.unwrap_or(reactions.len()),
+        };
+        let Some(earlier) = reactions.get(position) else {
+            reactions.push(new);
+            return Ok(());
+        };
+
+        let output = |reaction: &Reaction| reaction.body.first().and_then(Statement::output);
+        let is_alike = earlier.target == new.target && output(earlier) == output(&new);
+        if is_alike { Ok(()) } else { Err(earlier.span) }
+    }
+
+    /// A state that gives the output of a Moore machine's initial state at once, if it has one.
+    fn opening(&mut self, node: u32, target: StateId) -> Option<State> {
+        let Dialect::Moore(outputs) = self.dialect else { return None };
+        let span = self.graph.node(node).span;
+        let body = vec![self.emit(&outputs[node as usize], span)?];
+
+        let delay = Expr::value(Value::Time(Time::ZERO), span);
+        let timeout = Timeout { delay, guard: None, target, body, span };
+        Some(State::new(Name::new(OPENING_STATE, span), Vec::new(), vec![timeout]))
+    }
+
+    fn finish(mut self, name: &str, initial_node: u32) -> Machine {
+        let graph = self.graph;
+        let mut initial =
+            self.state_ids[initial_node as usize].expect("a graph with a transition has a state");
+        let opening = self.opening(initial_node, initial);
+
+        let state = |(node, reactions)| {
+            State::new(Name::new(graph.id(node), graph.node(node).span), reactions, Vec::new())
+        };
+        let mut states: Vec<State> = graph.states().zip(self.reactions).map(state).collect();
+        if let Some(opening) = opening {
+            initial = StateId::new(states.len());
+            states.push(opening);
+        }
+
+        let interface = Interface { inputs: self.inputs.finish(), outputs: self.outputs.finish() };
+        Machine {
+            name: Name::new(name, graph.header),
+            doc: None,
+            arguments: Vec::new(),
+            interface: Arc::new(interface),
+            variables: Vec::new(),
+            invariants: Vec::new(),
+            states,
+            initial,
+            forbids_others: false,
+            partitions: Vec::new(),
+            parameter_uses: Vec::new(),
+            takes_first: false,
+        }
     }
 }
