@@ -9,6 +9,8 @@ pub(crate) const IMPORTED_FILES: usize = 10_000;
 pub(crate) const XML_ELEMENTS: usize = 4_000_000;
 /// XML elements open at once.
 pub(crate) const XML_DEPTH: usize = 500;
+/// Inputs that the clones of a JaamSim model take from their prototypes, in all.
+pub(crate) const INHERITED_INPUTS: usize = 1_000_000;
 /// Terms of one imported expression, with the parameters that it names written out.
 pub(crate) const IMPORTED_TERMS: usize = 10_000;
 /// Brackets open at once.

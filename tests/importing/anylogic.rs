@@ -178,6 +178,13 @@ fn a_split_model_is_read_from_its_folder() {
     }
     let source = project.run("import repair.alp").stdout.replace(".alp", ".alpx");
     assert_eq!(project.run("import split/repair.alpx").exits(0), source);
+
+    project.write("split/_alp/Agents/Shop/Code/Functions.java", "void onStartup() { f(); }");
+    project.write("split/_alp/Classes/Helper.java", "class Helper {}");
+    assert_eq!(
+        listed_code(&project, "split/repair.alpx"),
+        "the code in `Shop/Functions.java` and `Classes/Helper.java` is left out"
+    );
 }
 
 #[test]
@@ -210,4 +217,160 @@ fn the_models_own_function_hides_a_built_in_one() {
         let found = block(&Project::with(FILE, text), FILE, "refit");
         assert!(found.contains("`uniform` is a function of the model's own"), "{found}");
     }
+}
+
+/// The example with more XML in its top-level agent, in its experiment and in the model itself.
+fn extended(agent: &str, experiment: &str, model: &str) -> Project {
+    let agent = format!("</Variables>{agent}");
+    let experiment = format!("<Name>Simulation</Name>{experiment}");
+    let model = format!("</Experiments>{model}");
+    let edits = [
+        ("</Variables>", &*agent),
+        ("<Name>Simulation</Name>", &*experiment),
+        ("</Experiments>", &*model),
+    ];
+    Project::with(FILE, edited(FILE, &edits))
+}
+
+fn variable(class: &str, name: &str, code: &str) -> String {
+    let value = if class == "Parameter" { "DefaultValue" } else { "InitialValue" };
+    format!(
+        "<Variables><Variable Class=\"{class}\"><Name>{name}</Name><Properties><Type>int</Type>\
+         <{value}><Code>{code}</Code></{value}></Properties></Variable></Variables>"
+    )
+}
+
+/// The message that lists the code, or nothing.
+fn listed_code(project: &Project, file: &str) -> String {
+    let findings = project.run(&format!("check {file} --message-format json")).json_lines();
+    let messages = findings.iter().map(|found| found["message"].as_str().unwrap());
+    messages.filter(|message| message.starts_with("the code in")).collect()
+}
+
+#[test]
+fn a_choice_is_a_whole_constant_of_the_library() {
+    let source = |code: &str| {
+        let lines =
+            format!("s: Source arrivalType={code}; interarrivalTime=2\nk: Sink\ns.out k.in");
+        block(&Project::with("m.alp", model(&lines)), "m.alp", "s")
+    };
+    for owner in ["", "self.", "s.", "Source.", "Source.ArrivalType."] {
+        assert_eq!(source(&format!("{owner}INTERARRIVAL_TIME")), "source(every = 2h)");
+    }
+    for start in ["true ? self.RATE : self.", "pick().", "other.", "// self."] {
+        let found = source(&format!("{start}INTERARRIVAL_TIME"));
+        assert!(found.starts_with("error: `s.arrivalType`"), "{found}");
+    }
+}
+
+#[test]
+fn generators_and_settings_are_known_by_their_whole_names() {
+    let texts = [
+        "uniform(4, getRandom())",
+        "uniform(4, new NotSoRandom())",
+        "uniform(4, 8, new Random())",
+        "uniform(4, 8, getDefaultRandomGenerator())",
+    ];
+    snapshot!(table(FILE, "uniform(4, 8)", &texts, "refit"));
+
+    for key in ["rateLimit", "speedUp", "lengthOfShift"] {
+        let project =
+            Project::with("m.alp", model(&format!("s: Source {key}=2\nk: Sink\ns.out k.in")));
+        assert!(block(&project, "m.alp", "s").contains("no such setting"), "{key}");
+    }
+}
+
+#[test]
+fn any_text_that_may_act_is_listed() {
+    let row = |agent: &str, experiment: &str, model: &str| {
+        let listed = listed_code(&extended(agent, experiment, model), FILE);
+        format!("{agent}{experiment}{model}\n    {listed}\n")
+    };
+    let in_agent = [
+        "<Schedules><Schedule><Name>rush</Name><Action>arrivals.inject(9);</Action></Schedule></Schedules>",
+        "<Schedules><Schedule><Name>off</Name><ExcludeFromBuild>true</ExcludeFromBuild><Action>f();</Action></Schedule></Schedules>",
+        "<Variables><Variable><Name>p</Name><Properties><OnChangeCode>refit.set_capacity(p)</OnChangeCode></Properties></Variable></Variables>",
+        &variable("PlainVariable", "v", "start()"),
+        &variable("PlainVariable", "v", "max(1, 2) // start();"),
+        "<AgentProperties><BeforeStepCode>n++</BeforeStepCode></AgentProperties>",
+        "<Functions><Function><Name>onStartup</Name><Body>n = 1;</Body></Function></Functions>",
+        "<Shapes><Oval><Name>dot</Name><OnClickCode>refit.stopDelayForAll();</OnClickCode></Oval></Shapes>",
+        "<Shapes><Text><Name>t</Name><Text>Wait (min) = 3;</Text><TextCode>\"n = \" + format(refit.size())</TextCode></Text></Shapes>",
+        "<Future><Name>thing</Name><Hook>new Saboteur&lt;Agent>()</Hook></Future>",
+        "<Import>import java.util.List;</Import>",
+        "<Import>import static my.Own.uniform;</Import>",
+    ];
+    let in_experiment = [
+        "<Controls><Control><Name>run</Name><BasicProperties><ActionCode>if ( getState() == IDLE ) run(); getPresentation().setPresentable( getEngine().getRoot() );</ActionCode></BasicProperties></Control></Controls>",
+        "<Controls><Control><Name>slider</Name></Control></Controls>",
+        "<CustomGeneratorCode>new Loaded()</CustomGeneratorCode>",
+    ];
+    let class = "<JavaClasses><JavaClass><Name>Helper</Name><Text>class Helper { int n; }</Text></JavaClass></JavaClasses>";
+
+    let mut rows: String = in_agent.iter().map(|xml| row(xml, "", "")).collect();
+    rows.extend(in_experiment.iter().map(|xml| row("", xml, "")));
+    snapshot!(rows + &row("", "", class));
+
+    let project = Project::with("m.alp", model("s: Source speed=next()\nk: Sink\ns.out k.in"));
+    assert_eq!(listed_code(&project, "m.alp"), "the code in `s.speed` is left out");
+}
+
+#[test]
+fn every_way_to_change_a_parameter_is_seen() {
+    let is_refused = |project: Project| block(&project, FILE, "workshop").contains("code changes");
+    let in_agent =
+        |code| extended(&format!("<StartupCode><![CDATA[{code}]]></StartupCode>"), "", "");
+    let in_class = |code| {
+        let class = format!("<JavaClass><Name>C</Name><Text>{code}</Text></JavaClass>");
+        extended("", "", &format!("<JavaClasses>{class}</JavaClasses>"))
+    };
+
+    for code in [
+        "set_mechanics(5);",
+        "setParameter(\"mechanics\", 5, true);",
+        "setParameter(name, 5, true);",
+        "mechanics <<= 1;",
+        "mechanics /* more */ = 5;",
+        "++this.mechanics;",
+        "(mechanics)--;",
+    ] {
+        assert!(is_refused(in_agent(code)), "{code}");
+    }
+    for code in ["n = mechanics;", "// mechanics = 5;", "traceln(\"mechanics = \" + mechanics);"] {
+        assert!(!is_refused(in_agent(code)), "{code}");
+    }
+    assert!(is_refused(in_class("main.mechanics = 5;")));
+    assert!(!is_refused(in_class("this.mechanics = 5;")));
+}
+
+#[test]
+fn the_experiments_values_are_in_its_own_scope() {
+    let workshop = |agent: &str, variables: &str, value: &str| {
+        let experiment = format!(
+            "{variables}<Parameters><Parameter><ParameterName>mechanics</ParameterName>{value}</Parameter></Parameters>"
+        );
+        block(&extended(agent, &experiment, ""), FILE, "workshop")
+    };
+    let staff = "<ParameterValue><Code>staff</Code></ParameterValue>";
+    let of_agent = variable("Parameter", "staff", "5");
+
+    let found = workshop(&of_agent, &variable("PlainVariable", "staff", "7"), staff);
+    assert!(found.ends_with("servers = 7)"), "{found}");
+    let found = workshop(&of_agent, "", staff);
+    assert!(found.ends_with("`staff` is no variable of the experiment"), "{found}");
+    let found = workshop("", "", "<ParameterValue Class=\"DatabaseValue\"/>");
+    assert!(found.ends_with("comes from the model's database"), "{found}");
+}
+
+#[test]
+fn a_pool_that_no_block_uses_gets_a_warning() {
+    let lines = "
+        s: Source
+        used: ResourcePool
+        idle: ResourcePool
+        work: Service resourceSets={ { used } }; resourcePool=idle; maximumCapacity=true
+        k: Sink
+        s.out work.in
+        work.out k.in";
+    snapshot!(transcript(lines, "check m.alp --message-format short"));
 }

@@ -142,3 +142,15 @@ fn random_guards_and_actions_compute_what_they_say() {
     }
     assert!(outputs > 100);
 }
+
+#[test]
+fn no_line_is_taken_for_another_or_dropped() {
+    let project =
+        Project::with("a.cdd", "in: go\nstate: out\ninitial: out\nint: out out\nout: 0:0:5:0");
+    project.write("b.cdd", "var: in\nstate: A\ninitial: A\nin: 5");
+    project.write("c.cdd", "state: A B\ninitial: A\nA: 0:0:1:0\ninitial: B\nA: 0:0:2:0");
+    project.write("d.cdd", "state: A\ninitial: A");
+    project.write("e.ma", "[top]\ncomponents: d@ggad D@ggad\n[d]\nsource: d.cdd");
+    let files = ["a.cdd", "b.cdd", "c.cdd", "e.ma"];
+    snapshot!(project.transcript(&files, &["check a.cdd b.cdd c.cdd e.ma --message-format short"]));
+}

@@ -170,3 +170,69 @@ L ResourceList { R } NextComponent { K }",
     let files = ["a.cfg", "b.cfg", "c.cfg", "parts/c.inc"];
     snapshot!(project.transcript(&files, &["check a.cfg b.cfg c.cfg --message-format short"]));
 }
+
+/// For a snapshot: each addition to a generator and a sink, and below it the blocks and findings.
+fn with_generator(additions: &[&str]) -> String {
+    const BASE: &str = "Define SimEntity { Part } EntityGenerator { Gen } EntitySink { Out }
+Gen PrototypeEntity { Part } InterArrivalTime { 10 s } NextComponent { Out }\n";
+    let row = |lines: &&str| {
+        let project = Project::with("a.cfg", format!("{BASE}{lines}\n"));
+        let source = project.run("import a.cfg").stdout;
+        let blocks = source.lines().filter(|it| it.contains("block ") && !it.ends_with("sink"));
+        let blocks: String = blocks.map(|line| format!("{line}\n")).collect();
+
+        let findings = project.run("check a.cfg --message-format short").stderr;
+        let findings = findings.lines().filter(|line| line.starts_with("a.cfg:"));
+        let findings: String = findings.map(|line| format!("    {line}\n")).collect();
+        format!("{lines}\n{blocks}{findings}\n")
+    };
+    additions.iter().map(row).collect()
+}
+
+#[test]
+fn an_object_as_a_type_makes_a_clone() {
+    snapshot!(with_generator(&[
+        "Define Gen { B }\nB InterArrivalTime { 1 s }",
+        "Define Gen { B }\nDefine B { C }\nGen InterArrivalTime { 2 s }\nB MaxNumber { 5 }",
+        "Define Gen { B }\nB InterArrivalTime { 1 s }\nGen InterArrivalTime { 2 s }",
+        "Define Gen { B }\nB InterArrivalTime { 10 s }\nGen InterArrivalTime { 2 s }",
+        "Define Gen { B }\nB InterArrivalTime { 1 s }\nB InterArrivalTime { }",
+        "Define Gen { B }\nGen Active { FALSE }\nB Active { TRUE }",
+        "Define ExponentialDistribution { Base }\nBase UnitType { TimeUnit } Mean { 3 s }\n\
+         Define Base { Gap }\nGap MinValue { 1 s }\nGen InterArrivalTime { Gap }",
+        "Define Server { DeskModel } Queue { Line }\nDefine DeskModel { Desk }\n\
+         DeskModel ServiceTime { 4 s } NextComponent { Out }\nDesk WaitQueue { Line }\n\
+         Gen NextComponent { Line }",
+        "Define EntityGenerator { Part.Inner }\nDefine Part { Other }\n\
+         Part.Inner PrototypeEntity { Part } NextComponent { Out }",
+        "Define ArrivalModel { B }",
+        "Define Rectangle { Look }\nLook FillColour { red }\nCircle FillColour { red }",
+    ]));
+}
+
+#[test]
+fn times_are_rounded_to_ticks() {
+    snapshot!(with_generator(&[
+        "Gen InterArrivalTime { 1.6 us } FirstArrivalTime { 400 ns }",
+        "Gen InterArrivalTime { 400 ns }",
+        "Gen InterArrivalTime { '1[s] / 3' }",
+        "Simulation TickLength { 1 ns }\nGen InterArrivalTime { 400 ns }",
+        "Simulation TickLength { 1e-12 s }\nGen InterArrivalTime { 1.4 ns }",
+        "Simulation TickLength { 4 s }",
+        "Simulation TickLength { 5 s }",
+        "Simulation TickLength { 5 }",
+        "Define UniformDistribution { U }\nU UnitType { TimeUnit } MinValue { 1 us } MaxValue { 3 us }\n\
+         Gen InterArrivalTime { U }",
+    ]));
+}
+
+#[test]
+fn no_name_is_judged_by_its_beginning_or_its_end() {
+    snapshot!(with_generator(&[
+        "GenModel InterArrivalTime { 1 s }",
+        "Viewing FIFO { FALSE }",
+        "Gne ImmediateThresholdList { Gate }",
+        "Simulation BatchSize { 2 } ShowLogViewer { TRUE } LogViewerSize { 1 1 }",
+        "Include '<res>/examples/Other.cfg'",
+    ]));
+}

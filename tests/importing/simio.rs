@@ -123,3 +123,38 @@ fn encrypted_damaged_and_swollen_archives() {
         assert!(outcome.status == 2 && outcome.stderr.contains(why), "{}", outcome.stderr);
     }
 }
+
+#[test]
+fn nothing_is_passed_over_for_a_part_of_its_name() {
+    let rework = |edit| block(&Project::with(FILE, edited(FILE, &[edit])), FILE, "Rework");
+    for key in ["TaskChangeoverLogicName", "MaximumFlowRate", "CostLimit", "TalliesToStop"] {
+        let property = format!(r#"<Property Name="{key}">2</Property>"#);
+        let found =
+            block(&Project::with(FILE, edited(FILE, &[(REWORK, &property)])), FILE, "Rework");
+        assert!(found.contains("no such setting"), "{key}: {found}");
+    }
+    let nested = r#"<Property Name="Rule"><Properties><Property Name="A">2</Property></Properties></Property>"#;
+    assert!(rework((REWORK, nested)).contains("no such setting"));
+    assert!(rework((r#"End="Input@Street""#, r#"End="Input@Road""#)).contains("which is no node"));
+}
+
+#[test]
+fn the_projects_own_types_and_processes_are_not_the_librarys() {
+    let own_server = [
+        ("<Definitions>", r#"<Definitions><FixedDefinition Name="Server" />"#),
+        (
+            r#"<Model Definition="Model" />"#,
+            r#"<Model Definition="Model" /><Model Definition="Server" />"#,
+        ),
+    ];
+    let found = block(&Project::with(FILE, edited(FILE, &own_server)), FILE, "Rework");
+    assert!(found.contains("may be of another `Server`"), "{found}");
+
+    let library = r#"</Definitions><Library><Definitions><FixedDefinition Name="Model" /></Definitions></Library>"#;
+    let project = Project::with(FILE, edited(FILE, &[("</Definitions>", library)]));
+    assert!(block(&project, FILE, "Rework").starts_with("service("));
+
+    let process = r#"<Processes><Process Name="OnEnteredFreeSpace" /></Processes><Objects>"#;
+    let project = Project::with(FILE, edited(FILE, &[("<Objects>", process)]));
+    assert!(project.run("import repair.simproj").exits(0).contains("`Model.OnEnteredFreeSpace`"));
+}

@@ -47,6 +47,12 @@ pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.13e}").parse().unwrap_or(value)
 }
 
+/// Whether whole nanoseconds miss a time by more than a hundredth of it, and by more than noise.
+fn is_too_fine(seconds: f64) -> bool {
+    let nanos = seconds * 1e9;
+    nanos > 1e-4 && (nanos.round() - nanos).abs() > nanos / 100.0
+}
+
 impl Amount {
     pub(super) const ZERO: Self = Self::Fixed(0.0);
     pub(super) const UNLIMITED: Self = Self::Fixed(f64::INFINITY);
@@ -75,6 +81,16 @@ impl Amount {
 
     pub(super) fn count(self, min: u64) -> Valued<u64> {
         self.bound(min)?.ok_or_else(|| "this count cannot be infinite".into())
+    }
+
+    /// The size of the range over which most draws are spread.
+    pub(super) fn width(self) -> f64 {
+        match self {
+            Self::Whole(_) | Self::Fixed(_) => 0.0,
+            Self::Exponential { mean, .. } => mean,
+            Self::Uniform([min, max]) | Self::Triangular([min, _, max]) => max - min,
+            Self::Normal { sd, .. } => 2.0 * sd,
+        }
     }
 
     pub(super) fn scaled(self, factor: f64) -> Self {
@@ -132,6 +148,7 @@ impl Amount {
     /// An amount of seconds as source.
     pub(super) fn duration(self) -> Valued<Duration> {
         let time = |seconds: f64| match Time::parse(&format!("{seconds:.13e}"), Time::SECOND) {
+            Ok(_) if is_too_fine(seconds) => Err("Assay counts time in whole nanoseconds".into()),
             Ok(time) if time >= Time::ZERO => Ok(time),
             Ok(_) => Err("a time cannot be negative".to_owned()),
             Err(_) => Err("a time must be finite, and below 292 years".to_owned()),

@@ -157,7 +157,9 @@ impl Import<'_> {
     }
 
     fn report_code(&mut self) {
-        let code = std::mem::take(&mut self.code);
+        let mut code = std::mem::take(&mut self.code);
+        let mut seen = rustc_hash::FxHashSet::default();
+        code.retain(|(name, _)| seen.insert(name.clone()));
         let Some(&(_, first)) = code.first() else { return };
         // Every name is given, since the one that matters may be the last.
         let names: Vec<String> = code.iter().map(|(name, _)| format!("`{name}`")).collect();

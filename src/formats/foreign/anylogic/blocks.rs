@@ -28,7 +28,7 @@ pub(super) struct Builder<'b, 'i> {
     import: &'b mut Import<'i>,
     java: &'b Java<'b>,
     pools: Pools,
-    pub chart: Chart,
+    chart: Chart,
 }
 
 /// How a block meets one that is full, or is full itself.
@@ -51,6 +51,14 @@ impl<'b, 'i> Builder<'b, 'i> {
         Self { import, java, pools, chart: Chart::default() }
     }
 
+    pub(super) fn finish(self) -> Chart {
+        // A refused block may be the one that uses a pool.
+        if !self.import.has_errors() {
+            self.pools.warn_of_unused(self.import);
+        }
+        self.chart
+    }
+
     pub(super) fn unknown(&mut self, object: &Element) -> Option<Ports> {
         let (name, kind) = (object.text_at("Name"), object.text_at("ActiveObjectClass/ClassName"));
         self.import.refuse_block(name, kind, object.first("Name").unwrap_or(object).span, KNOWN)
@@ -68,7 +76,7 @@ impl<'b, 'i> Builder<'b, 'i> {
             "Source" => source(&mut settings, &mut manner),
             "Queue" => {
                 settings.choice("queuing", &["QUEUING_FIFO"]);
-                settings.pass_over(&["priority", "comparison"]);
+                settings.pass_over("priority comparison");
                 waiting(&mut settings, "capacity", &mut manner).map(Kind::Queue)
             }
             "Delay" => {
@@ -98,7 +106,9 @@ impl<'b, 'i> Builder<'b, 'i> {
             }
             "Release" => {
                 settings.choice("releaseMode", &["ALL"]);
-                settings.pass_over(&["resource", "quantity", "seizeBlocks", "movingGoHome"]);
+                settings.pass_over(
+                    "resources resourcePool resourcePools quantity seizeBlocks movingGoHome",
+                );
                 Some(Kind::Release { held: Vec::new() })
             }
             "Assembler" => assembler(&mut settings, &mut self.pools, &mut inlets),
@@ -106,7 +116,7 @@ impl<'b, 'i> Builder<'b, 'i> {
             "SelectOutput5" => select_among_five(&mut settings),
             "Sink" => Some(Kind::Sink),
             "TimeMeasureStart" | "TimeMeasureEnd" | "PlainTransfer" => {
-                settings.pass_over(&["startObjects", "datasetCapacity"]);
+                settings.pass_over("startObjects datasetCapacity");
                 Some(Kind::Junction)
             }
             _ => return self.unknown(object),
@@ -197,22 +207,16 @@ fn source(settings: &mut Settings<'_, '_>, manner: &mut Manner) -> Option<Kind> 
     settings.require_off("enableCustomStartTime");
     manner.pushes = settings.flag("pushProtocol", true);
     manner.holds = !settings.flag("discardHangingEntities", true) && !manner.pushes;
-    settings.pass_over(&[
-        "rate",
-        "interarrivalTime",
-        "firstArrival",
-        "arrivalSchedule",
-        "arrivalDate",
-    ]);
-    settings.pass_over(&["modifyRate", "databaseTable", "setAgentParametersFromDB", "startTime"]);
-    settings.pass_over(&["entitiesPerArrival", "maxArrivals"]);
+    settings.pass_over("rate rateSchedule rateExpression modifyRate interarrivalTime");
+    settings.pass_over("firstArrivalMode firstArrivalTime arrivalSchedule arrivalDate startTime");
+    settings.pass_over("databaseTable setAgentParametersFromDB entitiesPerArrival maxArrivals");
     Some(Kind::Source { every: every?, first, batch: batch?, limit: limit? })
 }
 
 /// The capacity of a block's queue. Among equal priorities, preemption ousts the newcomer.
 fn waiting(settings: &mut Settings<'_, '_>, key: &str, manner: &mut Manner) -> Option<Option<u64>> {
     settings.require_off("enableTimeout");
-    settings.pass_over(&["timeout"]);
+    settings.pass_over("timeout");
     manner.turns_away = settings.flag("enablePreemption", false);
     let capacity = settings.capacity(key, QUEUE_CAPACITY, 0);
     if manner.turns_away && capacity != Some(None) {
@@ -269,7 +273,7 @@ fn select(settings: &mut Settings<'_, '_>) -> Option<Kind> {
         false => (settings.read("condition", |java, code, _| probability(java.chance(code)?)))
             .map(|chance| chance.unwrap_or(0.5)),
     };
-    settings.pass_over(&["probability", "condition"]);
+    settings.pass_over("probability condition");
     Some(Kind::Branch(vec![chance?, 1.0 - chance?]))
 }
 
@@ -283,6 +287,6 @@ fn select_among_five(settings: &mut Settings<'_, '_>) -> Option<Kind> {
     }
     let weights =
         keys.map(|key| settings.number(&key, 0.2, |amount| probability(amount.constant()?)));
-    settings.pass_over(&["condition", "exitNumber"]);
+    settings.pass_over("condition1 condition2 condition3 condition4 exitNumber");
     weights.into_iter().collect::<Option<_>>().filter(|_| is_by_chance).map(Kind::Branch)
 }

@@ -1,14 +1,17 @@
 //! AnyLogic flowcharts of the Process Modeling Library, in one file (`.alp`) or split (`.alpx`).
 
 mod blocks;
+mod code;
 mod java;
 mod pools;
+mod scan;
 mod settings;
 mod workspace;
 
 use rustc_hash::FxHashMap;
 
 use self::blocks::{Builder, Port, Ports};
+use self::code::Code;
 use self::java::Java;
 use self::workspace::{Workspace, included};
 use super::Import;
@@ -22,8 +25,11 @@ const LIBRARY: &str = "com.anylogic.libraries.processmodeling";
 pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
     let workspace = Workspace::read(import, file)?;
     let (top, experiment) = workspace.top(import)?;
-    workspace.list_code(import, top, experiment);
-    let java = Java::new(import, &workspace, top, experiment)?;
+    let code = Code::new(&workspace, top, experiment);
+    code.list(import);
+    workspace.warn_of_other_flowcharts(import, top);
+
+    let java = Java::new(import, &workspace, &code.survey, top, experiment)?;
     let objects = included(top, "EmbeddedObjects/EmbeddedObject");
     let mut builder = Builder::new(import, &java, &objects);
     let mut ports = FxHashMap::default();
@@ -35,7 +41,8 @@ pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
         };
         ports.insert(object.text_at("Name"), own);
     }
-    let mut chart = builder.chart;
+
+    let mut chart = builder.finish();
     for connector in included(top, "Connectors/Connector") {
         connect(import, &mut chart, &ports, connector);
     }

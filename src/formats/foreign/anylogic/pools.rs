@@ -1,29 +1,45 @@
 //! Resource pools as the servers of the one block that uses each.
 
-use rustc_hash::FxHashMap;
-
 use super::LIBRARY;
 use super::java::Java;
 use super::settings::Settings;
-use crate::base::IndexMap;
+use crate::base::{IndexMap, Span};
 use crate::formats::foreign::Import;
 use crate::formats::foreign::amount::Valued;
 use crate::formats::foreign::xml::Element;
+
+/// A pool's parameters for the kinds of capacity, breaks, failures and tasks that are refused.
+const OF_OTHER_MODES: &str = "type capacityBasedOnAttractors capacityOnValue capacitySchedule \
+    capacityScheduleOnOff shiftGroupSchedules shiftGroupSizes shiftGroupsPlan \
+    endOfShiftTaskMayPreemptOtherTasks endOfShiftTaskPreemptionPolicy endOfShiftTaskPriority \
+    breaksSchedule breakTaskMayPreemptOtherTasks breakTaskPreemptionPolicy breakTaskPriority \
+    breakUsageState repairTaskStart repairTime repairType repairUsageState initialTimeToFailure \
+    initialTimeToMaintenance timeBetweenFailures timeBetweenMaintenances countBusyOnlyTimeToFailure \
+    customTasks requestChoiceCondition maintenanceTaskMayPreemptOtherTasks maintenanceTaskPriority \
+    maintenanceTaskStart maintenanceTime maintenanceType maintenanceUsageState";
+
+/// A block's parameters that choose among alike units, move them, or settle a rivalry for them.
+const OF_RIVALS: &str = "resourcePool resourceQuantity resourceSets resourceChoiceCondition \
+    resourceComparison resourceRating resourceSelectionMode seizePolicy destinationType \
+    destinationNode destinationAttractor destinationResource destinationX destinationY \
+    destinationZ movingGoHome attachResources taskMayPreemptOtherTasks taskPreemptionPolicy \
+    terminatedTaskProcessing terminatedTasksEnter suspendResumeEntities";
 
 struct Pool {
     /// `None` if it was refused.
     units: Option<u64>,
     user: Option<String>,
+    span: Span,
 }
 
-pub(super) struct Pools(FxHashMap<String, Pool>);
+pub(super) struct Pools(IndexMap<String, Pool>);
 
 /// Pools that are seized together, with the units of each.
 type Set<'c> = IndexMap<&'c str, u64>;
 
 impl Pools {
     pub(super) fn new(import: &mut Import<'_>, java: &Java<'_>, objects: &[&Element]) -> Self {
-        let mut pools = FxHashMap::default();
+        let mut pools = IndexMap::default();
         for object in objects {
             let class = |part| object.text_at(&format!("ActiveObjectClass/{part}Name"));
             if (class("Package"), class("Class")) != (LIBRARY, "ResourcePool") {
@@ -38,26 +54,23 @@ impl Pools {
                 settings.require_off(key);
             }
             settings.require_off("customizeRequestChoice");
-            settings.pass_over(&[
-                "type",
-                "capacity",
-                "shiftGroup",
-                "endOfShift",
-                "break",
-                "repair",
-            ]);
-            settings.pass_over(&[
-                "initialTimeTo",
-                "timeBetween",
-                "countBusy",
-                "customTasks",
-                "requestChoice",
-            ]);
-            settings.pass_over(&["maintenanceT", "maintenanceUsage"]);
+            settings.pass_over(OF_OTHER_MODES);
+
+            let pool = Pool { units, user: None, span: settings.span };
             settings.finish();
-            pools.insert(object.text_at("Name").to_owned(), Pool { units, user: None });
+            pools.insert(object.text_at("Name").to_owned(), pool);
         }
         Self(pools)
+    }
+
+    /// A block that was meant to use such a pool has no bound on its servers.
+    pub(super) fn warn_of_unused(&self, import: &mut Import<'_>) {
+        for (name, pool) in self.0.iter().filter(|(_, pool)| pool.user.is_none()) {
+            let message = format!("the pool `{name}` is left out, since no block uses it");
+            let help =
+                "name it in a block's resources: a block with none serves any number at once";
+            import.warn(pool.span, message, help);
+        }
     }
 
     /// How many agents can hold a block's resources at once. With no resources, any number.
@@ -86,19 +99,7 @@ impl Pools {
                 "add it to the block's time, if it matters",
             );
         }
-        settings.pass_over(&[
-            "resource",
-            "seizePolicy",
-            "destination",
-            "movingGoHome",
-            "attachResources",
-        ]);
-        settings.pass_over(&[
-            "taskMayPreempt",
-            "taskPreemption",
-            "terminatedTask",
-            "suspendResume",
-        ]);
+        settings.pass_over(OF_RIVALS);
         let (mut servers, sets) = (0u64, sets?);
         if sets.is_empty() || sets.iter().any(Set::is_empty) {
             return Some(None);

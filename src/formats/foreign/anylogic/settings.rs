@@ -1,36 +1,27 @@
 //! The parameters of one block. Each must be read, or known to leave the flow alone.
 
-use super::java::{Java, unit};
+use super::java::{Java, is_code, is_set, unit};
 use crate::base::{IndexMap, Span};
 use crate::formats::foreign::Import;
 use crate::formats::foreign::amount::{Amount, Dialect, Duration, Valued};
 use crate::formats::foreign::xml::Element;
 
-/// Beginnings of the names of parameters for animation, agent types and statistics.
-const COSMETIC: [&str; 17] = [
-    "entityLocation",
-    "restoreEntityLocation",
-    "location",
-    "home",
-    "showDefaultAnimation",
-    "speed",
-    "changeDimensions",
-    "length",
-    "width",
-    "height",
-    "newEntity",
-    "newUnit",
-    "addToCustomPopulation",
-    "population",
-    "forceStatisticsCollection",
-    "destroyE",
-    "wrapUp",
-];
+/// Parameters for animation, agent types and statistics.
+const COSMETIC: &str = "entityLocation entityLocationDelay entityLocationQueue \
+    entityLocationQueue1 entityLocationQueue2 entityLocationQueue3 entityLocationQueue4 \
+    entityLocationQueue5 restoreEntityLocationOnExit locationType locationNode locationAttractor \
+    locationX locationY locationZ locationXYZInNetwork locationNetwork locationLevel \
+    locationLatitude locationLongitude locationGeoPlaceName homeLocationType homeNode homeNodes \
+    showDefaultAnimationStatic speed changeDimensions length width height newEntity newUnit \
+    addToCustomPopulation population forceStatisticsCollection destroyEntity destroyExcessUnits \
+    wrapUpTaskPolicyType wrapUpTaskPreemptionPolicy wrapUpTaskPriority \
+    wrapUpTaskMayPreemptOtherTasks wrapUpUsageState";
 
 pub(super) struct Settings<'s, 'i> {
     pub import: &'s mut Import<'i>,
     pub java: &'s Java<'s>,
     pub name: &'s str,
+    class: &'s str,
     pub span: Span,
     /// The `Value` of each parameter that has one. The others are at the library's default.
     unread: IndexMap<&'s str, &'s Element>,
@@ -38,13 +29,14 @@ pub(super) struct Settings<'s, 'i> {
 
 impl<'s, 'i> Settings<'s, 'i> {
     pub(super) fn new(import: &'s mut Import<'i>, java: &'s Java<'s>, object: &'s Element) -> Self {
-        let is_set = |value: &&Element| !is_code(value) || !value.text_at("Code").is_empty();
         let parameters = object.all("Parameters/Parameter").into_iter();
         let unread = parameters
-            .filter_map(|it| Some((it.text_at("Name"), it.first("Value").filter(is_set)?)))
+            .filter_map(|it| Some((it.text_at("Name"), it.first("Value").filter(|it| is_set(it))?)))
             .collect();
         let span = object.first("Name").unwrap_or(object).span;
-        let mut settings = Self { import, java, name: object.text_at("Name"), span, unread };
+        let name = object.text_at("Name");
+        let class = object.text_at("ActiveObjectClass/ClassName");
+        let mut settings = Self { import, java, name, class, span, unread };
         if object.text_at("ReplicationFlag") == "true" {
             settings.refuse::<()>("is a population of blocks", "draw each block by itself");
         }
@@ -92,9 +84,10 @@ impl<'s, 'i> Settings<'s, 'i> {
 
     /// One of `choices`, the first of which is the default.
     pub(super) fn choice(&mut self, key: &str, choices: &[&'static str]) -> Option<&'static str> {
-        let chosen = self.read(key, |_, code, _| {
-            let word = code.trim_end_matches(';').rsplit('.').next().unwrap_or(code);
-            let known = choices.iter().copied().find(|choice| *choice == word);
+        let Self { name, class, .. } = *self;
+        let chosen = self.read(key, |java, code, _| {
+            let constant = java.library_constant(code, name, class);
+            let known = choices.iter().copied().find(|choice| Some(*choice) == constant.as_deref());
             known.ok_or_else(|| format!("Assay's blocks can only do `{}`", choices.join("` or `")))
         });
         Some(chosen?.unwrap_or(choices[0]))
@@ -120,34 +113,39 @@ impl<'s, 'i> Settings<'s, 'i> {
     /// A capacity that `maximumCapacity` overrides.
     pub(super) fn capacity(&mut self, key: &str, default: u64, min: u64) -> Option<Option<u64>> {
         if self.flag("maximumCapacity", false) {
-            self.pass_over(&[key]);
+            self.pass_over(key);
             return Some(None);
         }
         self.number(key, Some(default), |amount| amount.bound(min))
     }
 
-    /// Parameters with these beginnings have no effect in the block's present mode.
-    pub(super) fn pass_over(&mut self, beginnings: &[&str]) {
-        self.unread.retain(|key, _| !beginnings.iter().any(|beginning| key.starts_with(beginning)));
+    /// These parameters do not shape the flow in the block's present mode. Their code may still run.
+    pub(super) fn pass_over(&mut self, keys: &str) {
+        for key in keys.split_whitespace() {
+            let Some(value) = self.unread.shift_remove(key) else { continue };
+            let code = value.first("Code").filter(|code| self.java.survey.may_act(code.text()));
+            self.import.code.extend(code.map(|code| (format!("{}.{key}", self.name), code.span)));
+        }
     }
 
     pub(super) fn finish(mut self) {
+        // Whatever makes an agent may also hand out one that exists.
         for key in ["newEntity", "newUnit"] {
             let code = self.unread.get(key).filter(|value| !value.text_at("Code").is_empty());
             self.import.code.extend(code.map(|code| (format!("{}.{key}", self.name), code.span)));
         }
-        self.pass_over(&COSMETIC);
+        self.pass_over(COSMETIC);
+
         for (key, value) in self.unread {
-            let (name, span) =
-                (format!("{}.{key}", self.name), value.first("Code").unwrap_or(value).span);
-            match key.strip_prefix("on").is_some_and(|rest| rest.starts_with(char::is_uppercase)) {
+            let name = format!("{}.{key}", self.name);
+            let span = value.first("Code").unwrap_or(value).span;
+
+            let is_callback =
+                key.strip_prefix("on").is_some_and(|rest| rest.starts_with(char::is_uppercase));
+            match is_callback {
                 true => self.import.code.push((name, span)),
                 false => self.import.refuse_setting((&name, value.text_at("Code"), span)),
             }
         }
     }
-}
-
-fn is_code(value: &Element) -> bool {
-    value.attribute("Class").is_none_or(|class| class.starts_with("Code"))
 }

@@ -1,25 +1,34 @@
 //! The agent types and experiments of a model, wherever its files keep them.
 
+use std::path::Path;
+
 use super::LIBRARY;
 use crate::base::{FileId, Span};
 use crate::formats::foreign::Import;
 use crate::formats::foreign::xml::Element;
 
-/// Code that an agent type runs by itself.
-const OWN_CODE: [&str; 3] = ["StartupCode", "DestroyCode", "AdditionalClassCode"];
-const ACTIVE_PARTS: [&str; 3] = ["Events/*", "DynamicEvents/*", "StatechartElements/*"];
-const PROSE: [&str; 4] = ["Text", "Description", "Title", "LabelText"];
-
 pub(super) struct Workspace {
     pub model: Element,
-    /// The Java files of a split model.
-    java: Vec<String>,
+    pub java: Vec<JavaFile>,
+}
+
+/// Code that a split model keeps outside its XML.
+pub(super) struct JavaFile {
+    /// That of its agent type, which has the type's name, or `Classes`.
+    pub folder: String,
+    pub name: String,
+    pub text: String,
+    pub span: Span,
+}
+
+pub(super) fn is_included(element: &Element) -> bool {
+    element.text_at("ExcludeFromBuild") != "true"
 }
 
 /// The elements at `path` that are not marked "ignore".
 pub(super) fn included<'e>(parent: &'e Element, path: &str) -> Vec<&'e Element> {
     let mut found = parent.all(path);
-    found.retain(|element| element.text_at("ExcludeFromBuild") != "true");
+    found.retain(|element| is_included(element));
     found
 }
 
@@ -42,10 +51,10 @@ impl Workspace {
 
     /// Puts the files of `_alp` where a single file has their contents.
     fn join(&mut self, import: &mut Import<'_>, span: Span) -> Option<()> {
-        let read = |import: &mut Import<'_>, path: &std::path::Path| {
+        let read = |import: &mut Import<'_>, path: &Path| {
             import.open(path, span).and_then(|file| import.xml(file))
         };
-        let sorted = |import: &Import<'_>, folder: &std::path::Path| {
+        let sorted = |import: &Import<'_>, folder: &Path| {
             let mut names = import.companions.list(folder);
             names.sort();
             names.into_iter().map(|name| folder.join(name)).collect::<Vec<_>>()
@@ -57,10 +66,7 @@ impl Workspace {
             for path in [sorted(import, &folder), sorted(import, &folder.join("Code"))].concat() {
                 match path.extension().and_then(|extension| extension.to_str()) {
                     Some("xml") => parts.push(read(import, &path)?),
-                    Some("java") => {
-                        let file = import.open(&path, span)?;
-                        self.java.push(import.text(file).to_owned());
-                    }
+                    Some("java") => self.add_java(import, &folder, &path, span)?,
                     _ => {}
                 }
             }
@@ -70,12 +76,38 @@ impl Workspace {
                 classes.push(class);
             }
         }
+        let folder = import.locate(span.file, "_alp/Classes");
+        for path in sorted(import, &folder) {
+            if path.extension().is_some_and(|extension| extension == "java") {
+                self.add_java(import, &folder, &path, span)?;
+            }
+        }
+
         let list = self.model.children.iter_mut().find(|it| it.name == "ActiveObjectClasses");
         list.into_iter().for_each(|list| list.children.append(&mut classes));
         Some(())
     }
 
-    fn classes(&self) -> Vec<&Element> {
+    fn add_java(
+        &mut self,
+        import: &mut Import<'_>,
+        folder: &Path,
+        path: &Path,
+        span: Span,
+    ) -> Option<()> {
+        let file = import.open(path, span)?;
+        let last =
+            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        self.java.push(JavaFile {
+            folder: last(folder),
+            name: last(path),
+            text: import.text(file).to_owned(),
+            span: Span::new(file, 0..0),
+        });
+        Some(())
+    }
+
+    pub(super) fn classes(&self) -> Vec<&Element> {
         included(&self.model, "ActiveObjectClasses/ActiveObjectClass")
     }
 
@@ -102,15 +134,22 @@ impl Workspace {
         }
         let id = id.and_then(|experiment| experiment.attribute("ActiveObjectClassId"));
         let classes = self.classes();
-        let with =
-            |key, value| classes.iter().copied().find(|class| Some(class.text_at(key)) == value);
-        let Some(top) = with("Id", id).or_else(|| with("Name", Some("Main"))) else {
+        let is_top = |class: &&Element| match id {
+            Some(id) => class.text_at("Id") == id,
+            None => class.text_at("Name") == "Main",
+        };
+        let Some(top) = classes.into_iter().find(is_top) else {
             let help = "add a simulation experiment; a split model needs its `_alp` folder";
             return import.refuse(self.model.span, "this model has no top-level agent", help);
         };
         if let Some(parent) = top.first("ExtendsReference") {
             let message = format!("`{}` inherits from another agent type", top.text_at("Name"));
             import.refuse::<()>(parent.span, message, "draw the whole flowchart in one agent type");
+        }
+        let snapshot = experiment.and_then(|it| it.first("LoadRootFromSnapshot"));
+        if let Some(snapshot) = snapshot.filter(|it| it.text() == "true") {
+            let message = "this experiment starts from a snapshot";
+            import.refuse::<()>(snapshot.span, message, "let it start a fresh model");
         }
         Some((top, experiment))
     }
@@ -128,56 +167,15 @@ impl Workspace {
         is_own && self.classes().iter().any(is_plain)
     }
 
-    /// Notes the code outside the blocks that runs without being called.
-    pub(super) fn list_code(
-        &self,
-        import: &mut Import<'_>,
-        top: &Element,
-        experiment: Option<&Element>,
-    ) {
-        for class in self.classes() {
-            let owner = class.text_at("Name");
-            let mut note = |name: &str, span| import.code.push((format!("{owner}.{name}"), span));
-            let own = OWN_CODE.iter().filter_map(|name| class.first(name));
-            own.filter(|code| !code.text().is_empty()).for_each(|code| note(&code.name, code.span));
-            let parts = ACTIVE_PARTS.iter().flat_map(|path| included(class, path));
-            let starts = |part: &&Element| {
-                part.name != "StatechartElement" || part.attribute("Class") == Some("EntryPoint")
-            };
-            let controls = class.descendants().filter(|element| {
-                element.name == "Control" && element.attribute("Type") != Some("Window3D")
-            });
-            parts
-                .filter(starts)
-                .chain(controls)
-                .for_each(|part| note(part.text_at("Name"), part.span));
-            let is_block = |it: &&Element| it.text_at("ActiveObjectClass/PackageName") == LIBRARY;
-            let inner =
-                included(class, "EmbeddedObjects/EmbeddedObject").into_iter().find(is_block);
-            if let Some(block) = inner.filter(|_| !std::ptr::eq(class, top)) {
-                let message = format!("the blocks in the agent type `{owner}` are left out");
-                import.warn(
-                    block.span,
-                    message,
-                    "only the flowchart of the top-level agent is read",
-                );
-            }
-        }
-        for code in experiment.iter().flat_map(|experiment| &experiment.children) {
-            if code.name.ends_with("Code")
-                && code.name != "CustomGeneratorCode"
-                && !code.text().is_empty()
-            {
-                let owner = experiment.map_or("", |experiment| experiment.text_at("Name"));
-                import.code.push((format!("{owner}.{}", code.name), code.span));
-            }
-        }
-    }
+    pub(super) fn warn_of_other_flowcharts(&self, import: &mut Import<'_>, top: &Element) {
+        let is_block = |it: &&Element| it.text_at("ActiveObjectClass/PackageName") == LIBRARY;
+        for class in self.classes().into_iter().filter(|class| !std::ptr::eq(*class, top)) {
+            let objects = included(class, "EmbeddedObjects/EmbeddedObject");
+            let Some(block) = objects.into_iter().find(is_block) else { continue };
 
-    /// Every text that may be Java and may run in the experiment.
-    pub(super) fn texts<'w>(&'w self, experiment: Option<&'w Element>) -> Vec<&'w str> {
-        let parts = self.classes().into_iter().chain(experiment).flat_map(Element::descendants);
-        let inline = parts.filter(|part| !PROSE.contains(&part.name.as_str())).map(Element::text);
-        inline.filter(|text| !text.is_empty()).chain(self.java.iter().map(String::as_str)).collect()
+            let message =
+                format!("the blocks in the agent type `{}` are left out", class.text_at("Name"));
+            import.warn(block.span, message, "only the flowchart of the top-level agent is read");
+        }
     }
 }

@@ -48,6 +48,11 @@ pub(super) fn read(import: &mut Import<'_>, file: FileId, name: &str) -> Option<
         };
         let (key, value) = (key.trim(), value.trim());
         match key.to_lowercase().as_str() {
+            // The line for a state or a variable that has the name of a keyword.
+            "in" | "out" | "var" | "state" if is_value(&graph, key, value) => {
+                let message = format!("`{key}` is a keyword, so this line cannot give it a value");
+                import.malformed::<()>(span, message, "rename the state or the variable");
+            }
             "in" => graph.ports.inputs.extend(value, span),
             "out" => graph.ports.outputs.extend(value, span),
             "var" => graph.variables.extend(value, span),
@@ -57,8 +62,20 @@ pub(super) fn read(import: &mut Import<'_>, file: FileId, name: &str) -> Option<
     }
     let (mut states, mut starts) = (FxHashMap::<&str, State<'_>>::default(), FxHashMap::default());
     let mut initial = None;
+    let mut given = FxHashMap::default();
     for (key, value, span) in later {
-        let outcome = match key.to_lowercase().as_str() {
+        let lower_key = key.to_lowercase();
+        // One name may be both a state and a variable, and only a lifetime has colons.
+        let earlier = given.insert((lower_key.clone(), value.contains(':')), value);
+        let is_repeatable = lower_key == "int" || lower_key == "ext";
+        if let Some(earlier) =
+            earlier.filter(|it| !is_repeatable && !it.eq_ignore_ascii_case(value))
+        {
+            let message = format!("`{key}` was already given as `{earlier}`");
+            import.malformed::<()>(span, message, "keep one of the lines");
+        }
+
+        let outcome = match lower_key.as_str() {
             "initial" => graph.state(value).map(|state| initial = Some(state)),
             kind @ ("int" | "ext") => {
                 graph.transition(kind == "int", value, span).map(|(from, it)| {
@@ -97,6 +114,13 @@ pub(super) fn read(import: &mut Import<'_>, file: FileId, name: &str) -> Option<
     let mut listing = writer.listing;
     listing.line(top, "}");
     Some((graph.ports.clone(), listing))
+}
+
+/// Whether `key: value` gives a lifetime or a number to something that is declared.
+fn is_value(graph: &Graph, key: &str, value: &str) -> bool {
+    let is_lifetime = graph.states.get(key).is_some() && lifetime(value).is_ok();
+    let is_start = graph.variables.get(key).is_some() && value.parse::<f64>().is_ok();
+    is_lifetime || is_start || time(value).is_some()
 }
 
 fn lifetime(text: &str) -> Result<Option<Time>, String> {

@@ -113,10 +113,16 @@ impl<'r> Reader<'r, '_> {
                 "in" => ports.inputs.extend(value, span),
                 "out" => ports.outputs.extend(value, span),
                 "link" => links.push((value, span)),
-                "components" => value.split_whitespace().for_each(|component| {
-                    let (name, class) = component.split_once('@').unwrap_or((component, ""));
-                    parts.insert(name.to_lowercase(), (name, self.part(name, class, span), span));
-                }),
+                "components" => {
+                    for component in value.split_whitespace() {
+                        let (name, class) = component.split_once('@').unwrap_or((component, ""));
+                        let part = (name, self.part(name, class, span), span);
+                        if parts.insert(name.to_lowercase(), part).is_some() {
+                            let message = format!("`{own}` has two components called `{name}`");
+                            self.import.malformed::<()>(span, message, "rename one");
+                        }
+                    }
+                }
                 _ => {
                     let message = format!("`{key}` of `{own}` has no equal in Assay");
                     let help = "a coupled model is read for `components`, `in`, `out` and `link`";

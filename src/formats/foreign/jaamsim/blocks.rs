@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::config::{Input, Object};
+use super::objects::{Input, Object};
 use super::samples::Samples;
+use super::tick::Tick;
 use super::units::{Dimension, Mismatch, Setting};
 use super::{KNOWN, is_among, is_cosmetic};
 use crate::base::{IndexMap, Span};
@@ -39,8 +40,9 @@ pub(super) fn is_of_flow(key: &str) -> bool {
     const KEYS: &str = "NextComponent NextComponentList WaitQueue WaitQueueList ServiceTime \
         InterArrivalTime FirstArrivalTime EntitiesPerArrival MaxNumber TravelTime Duration Capacity \
         NumberRequired NumberOfUnits ResourceList Choice Mean Mode StandardDeviation MinValue \
-        MaxValue ValueList ProbabilityList Value RenegeTime";
-    is_among(KEYS, key)
+        MaxValue ValueList ProbabilityList Value Expression RenegeTime RenegeCondition \
+        RenegeDestination PrototypeEntity";
+    is_among(KEYS, key) || DEFAULTS.iter().any(|(known, _)| *known == key)
 }
 
 /// A block, with its neighbours by name.
@@ -64,6 +66,7 @@ fn owned(held: &[(&str, u64)]) -> Vec<(String, u64)> {
 pub(super) struct Inputs<'s, 'o, 'i> {
     import: &'s mut Import<'i>,
     samples: &'s Samples<'o>,
+    tick: Tick,
     name: &'o str,
     object: &'o Object,
     unread: IndexMap<&'o str, &'o Input>,
@@ -73,11 +76,12 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
     pub(super) fn new(
         import: &'s mut Import<'i>,
         samples: &'s Samples<'o>,
+        tick: Tick,
         name: &'o str,
         object: &'o Object,
     ) -> Self {
         let unread = object.inputs.iter().map(|(key, input)| (key.as_str(), input)).collect();
-        Self { import, samples, name, object, unread }
+        Self { import, samples, tick, name, object, unread }
     }
 
     pub(super) fn block(mut self, holders: &mut Holders<'o>) -> Option<Drawn<'o>> {
@@ -214,7 +218,7 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
 
     /// The resources that are seized or released, with the units of each.
     fn held(&mut self) -> Option<Vec<(&'o str, u64)>> {
-        let resources = [self.names("ResourceList"), self.names("Resource")].concat();
+        let resources = self.names("ResourceList");
         if resources.is_empty() {
             self.lacks("ResourceList");
         }
@@ -238,7 +242,7 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
                 let help = "servers belong to one block: give each its own resource";
                 return self.refuse(&format!("shares `{name}` with `{other}`"), help);
             }
-            let mut inputs = Inputs::new(self.import, self.samples, name, resource);
+            let mut inputs = Inputs::new(self.import, self.samples, self.tick, name, resource);
             let units = inputs.number("Capacity", 1, |amount| amount.count(needed));
             inputs.pass_over("StrictOrder");
             inputs.finish();
@@ -253,7 +257,7 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
 
     fn names(&mut self, key: &str) -> Vec<&'o str> {
         let input = self.unread.shift_remove(key);
-        input.iter().flat_map(|input| &input.words).map(String::as_str).collect()
+        input.iter().flat_map(|input| input.words.iter()).map(String::as_str).collect()
     }
 
     /// The outer `None` is failure.
@@ -292,10 +296,23 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
         )
     }
 
+    /// `seconds` is the default.
     fn time(&mut self, key: &str, seconds: f64) -> Option<Duration> {
-        let time =
-            self.read(key, Dimension::Time, |samples, words| samples.value(words)?.duration())?;
-        time.or_else(|| Amount::Fixed(seconds).duration().ok())
+        let written = self.read(key, Dimension::Time, |samples, words| samples.value(words))?;
+        let time = written.unwrap_or(Amount::Fixed(seconds));
+
+        let name = format!("{}.{key}", self.name);
+        let input = self.object.inputs.get(key);
+        let span = input.map_or(self.object.span, |input| input.span);
+        let text = input.map_or_else(|| format!("{seconds} s"), |input| input.words.join(" "));
+        let duration =
+            self.import.valued((&name, &text, span), self.tick.nearest(time).duration())?;
+
+        if let Some(caveat) = self.tick.caveat(time) {
+            let help = "give `Simulation` a shorter `TickLength`, unless that is meant";
+            self.import.warn(span, format!("`{name}` {caveat}"), help);
+        }
+        Some(duration)
     }
 
     /// `length` counts. The last of a shorter list stands for the rest.

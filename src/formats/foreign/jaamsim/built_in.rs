@@ -1,13 +1,8 @@
 //! The objects that a model sets up without defining them: `Simulation`, units and graphics.
 
-use super::config::{Input, Object};
-use super::samples::Samples;
+use super::objects::{Input, Object};
 use super::{blocks, is_among, is_cosmetic};
 use crate::formats::foreign::Import;
-use crate::formats::foreign::amount::{Amount, rounded};
-
-/// JaamSim's own, in seconds.
-const DEFAULT_TICK: f64 = 1e-6;
 
 /// Inputs of `Simulation` for the length and number of runs, seeds, reports and windows.
 const HARMLESS: &str = "RunDuration InitializationDuration GregorianCalendar StartDate \
@@ -15,44 +10,51 @@ const HARMLESS: &str = "RunDuration InitializationDuration GregorianCalendar Sta
     RunParameterList MaxEntitiesToDisplay EnableTracing TraceEvents VerifyEvents \
     ScenarioIndexDefinitionList RunIndexDefinitionList StartingScenarioNumber EndingScenarioNumber \
     StartingRunNumber EndingRunNumber NumberOfReplications NumberOfThreads RealTime RealTimeFactor \
-    PauseTime SnapToGrid SnapGridSpacing PresentationMode LockWindows ControlPanelWidth \
-    DisplayedUnits";
+    PauseTime SnapToGrid SnapGridSpacing IncrementSize PresentationMode LockWindows \
+    ControlPanelWidth DisplayedUnits PrintReport PrintInputReport PrintReplications \
+    PrintConfidenceIntervals PrintRunLabels ShowLabels ShowSubModels ShowReferences ShowEntityFlow";
 
-fn is_harmless(key: &str) -> bool {
-    is_among(HARMLESS, key)
-        || is_cosmetic(key)
-        || ["Show", "Print"].iter().any(|start| key.starts_with(start))
-        || ["Pos", "Size"].iter().any(|end| key.ends_with(end))
+/// Each has the inputs `ShowName`, `NamePos` and `NameSize` of `Simulation`.
+const WINDOWS: &str =
+    "ModelBuilder ObjectSelector InputEditor OutputViewer PropertyViewer LogViewer EventViewer";
+
+/// The graphics that every model has, but for the icons.
+const LOOKS: &str = "Rectangle Circle Arrow2D Triangle Pentagon Hexagon Octagon Pentagram \
+    Heptagram Octagram BarGauge2D RegionRectangle Grid100x100 Cube Sphere CrossHairs \
+    RegionModelDefault GraphModelDefault TextModelDefault EntityLabelModel InputBoxModel \
+    InputValueModel BillboardTextModel OverlayTextModel PolylineModelDefault ArrowModelDefault \
+    ImageModelDefault EntityDelayModel EntityConveyorModel ResourceUnitModelDefault";
+
+pub(super) fn is_look(name: &str) -> bool {
+    is_among(LOOKS, name)
 }
 
-pub(super) fn check(import: &mut Import<'_>, samples: &Samples<'_>, name: &str, object: &Object) {
+fn is_harmless(key: &str) -> bool {
+    let window = [key.strip_prefix("Show"), key.strip_suffix("Pos"), key.strip_suffix("Size")];
+    is_among(HARMLESS, key) || window.into_iter().flatten().any(|name| is_among(WINDOWS, name))
+}
+
+pub(super) fn check(import: &mut Import<'_>, name: &str, object: &Object) {
     // A misspelled block is not defined either.
-    let is_look = name.ends_with("Model") || name.starts_with("View");
-    if let Some(key) = object.inputs.keys().find(|key| blocks::is_of_flow(key) && !is_look) {
+    if let Some(key) = object.inputs.keys().find(|key| blocks::is_of_flow(key)) {
         let message = format!("`{name}` has the input `{key}`, but is not defined");
         import.malformed::<()>(object.span, message, "mend the name, or add it to a `Define`");
+        return;
     }
-    for (key, input @ Input { words, span }) in &object.inputs {
-        let (setting, text) = (format!("{name}.{key}"), words.join(" "));
+
+    for (key, Input { words, span }) in &object.inputs {
+        let setting = format!("{name}.{key}");
         match (name, key.as_str()) {
-            (_, "ConversionFactorToSI") => import.refuse_setting((&setting, &text, *span)),
-            ("Simulation", "TickLength") => tick(import, samples, input),
-            ("Simulation", _) if !is_harmless(key) => {
+            (_, "ConversionFactorToSI") => {
+                import.refuse_setting((&setting, &words.join(" "), *span))
+            }
+            ("Simulation", "TickLength") => {}
+            ("Simulation", _) if is_harmless(key) => {}
+            _ if is_cosmetic(key) || is_look(name) => {}
+            _ => {
                 let help = "check that the run does not depend on it";
                 import.warn(*span, format!("`{setting}` is left out"), help);
             }
-            _ => {}
         }
-    }
-}
-
-fn tick(import: &mut Import<'_>, samples: &Samples<'_>, input: &Input) {
-    let length = samples.value(&input.words).and_then(Amount::constant);
-    if !length.is_ok_and(|length| rounded(length) <= DEFAULT_TICK) {
-        let message = format!(
-            "`Simulation.TickLength` is left out: JaamSim rounds every time to a multiple of {}, and Assay does not",
-            input.words.join(" ")
-        );
-        import.warn(input.span, message, "the models agree if every time is such a multiple");
     }
 }

@@ -2,24 +2,13 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::base::text::listed_names;
-use crate::base::{FileId, IndexMap, Span, limits};
+use super::objects::{self, Input, Object, Objects};
+use crate::base::text::{grouped, listed_names};
+use crate::base::{FileId, Span, limits};
 use crate::formats::foreign::Import;
 
-pub(super) struct Object {
-    pub kind: String,
-    pub span: Span,
-    pub inputs: IndexMap<String, Input>,
-}
-
-#[derive(Clone)]
-pub(super) struct Input {
-    /// Without quotes and inner braces.
-    pub words: Vec<String>,
-    pub span: Span,
-}
-
-pub(super) type Objects = IndexMap<String, Object>;
+/// JaamSim's own library of units and graphics.
+const LIBRARY: &str = "<res>/inputs/";
 
 struct Token {
     text: String,
@@ -30,64 +19,104 @@ struct Token {
 
 /// An object that was never defined, as the built-in ones are not, has an empty kind.
 pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Objects {
-    let mut objects = Objects::default();
-    include(import, &[file], &mut objects);
-    objects
+    let mut reader = Reader { import, objects: Objects::default(), inherited: 0 };
+    reader.include(&[file]);
+    reader.objects
 }
 
-/// Reads the last file of `chain`, in which each includes the next.
-fn include(import: &mut Import<'_>, chain: &[FileId], objects: &mut Objects) -> Option<()> {
-    let file = *chain.last()?;
-    for record in records(import, file)? {
-        let (first, rest) = record.split_first()?;
-        match (first.text.to_lowercase().as_str(), rest) {
-            ("recordedits", []) => {}
-            // JaamSim's own library of units and graphics.
-            ("include", [name]) if name.text.starts_with("<res>") => {}
-            ("include", [name]) => {
-                let path = import.locate(file, &name.text);
-                require_no_cycle(import, chain, &path, name.span)?;
-                let included = import.open(&path, name.span)?;
-                include(import, &[chain, &[included]].concat(), objects)?;
-            }
-            ("define", _) => {
-                for (kind, names) in inputs(import, first, rest)? {
-                    for name in names.iter().filter(|name| name.nesting == 0) {
-                        let (kind, inputs) = (kind.text.clone(), IndexMap::default());
-                        let earlier = objects
-                            .insert(name.text.clone(), Object { kind, span: name.span, inputs });
-                        if earlier.is_some() {
-                            let message =
-                                format!("`{}` is defined twice, or after its first use", name.text);
-                            import.malformed::<()>(
-                                name.span,
-                                message,
-                                "define it once, at the top",
-                            );
+struct Reader<'r, 'i> {
+    import: &'r mut Import<'i>,
+    objects: Objects,
+    /// The inputs that have been handed to clones.
+    inherited: usize,
+}
+
+impl Reader<'_, '_> {
+    /// Reads the last file of `chain`, in which each includes the next.
+    fn include(&mut self, chain: &[FileId]) -> Option<()> {
+        let file = *chain.last()?;
+        for record in records(self.import, file)? {
+            let (first, rest) = record.split_first()?;
+            match (first.text.to_lowercase().as_str(), rest) {
+                ("recordedits", []) => {}
+                ("include", [name]) if name.text.replace('\\', "/").starts_with(LIBRARY) => {}
+                ("include", [name]) if name.text.starts_with("<res>") => {
+                    let message = format!("`{}` is a file inside JaamSim", name.text);
+                    self.import.refuse::<()>(
+                        name.span,
+                        message,
+                        "save a copy beside the model, and include that",
+                    );
+                }
+                ("include", [name]) => {
+                    let path = self.import.locate(file, &name.text);
+                    require_no_cycle(self.import, chain, &path, name.span)?;
+                    let included = self.import.open(&path, name.span)?;
+                    self.include(&[chain, &[included]].concat())?;
+                }
+                ("define", _) => {
+                    for (kind, names) in inputs(self.import, first, rest)? {
+                        for name in names.iter().filter(|name| name.nesting == 0) {
+                            self.define(&kind.text, name)?;
                         }
                     }
                 }
-            }
-            _ => {
-                let blank = || Object {
-                    kind: String::new(),
-                    span: first.span,
-                    inputs: IndexMap::default(),
-                };
-                let object = objects.entry(first.text.clone()).or_insert_with(blank);
-                for (key, value) in inputs(import, first, rest)? {
-                    let words = value.iter().filter(|it| it.nesting == 0).map(|it| it.text.clone());
-                    let input = Input { words: words.collect(), span: key.span };
-                    // Empty braces restore the default.
-                    match input.words.is_empty() {
-                        true => object.inputs.shift_remove(&key.text),
-                        false => object.inputs.insert(key.text.clone(), input),
-                    };
+                _ => {
+                    for (key, value) in inputs(self.import, first, rest)? {
+                        self.set(first, key, value)?;
+                    }
                 }
             }
         }
+        Some(())
     }
-    Some(())
+
+    /// `kind` is a type, or an object to clone.
+    fn define(&mut self, kind: &str, name: &Token) -> Option<()> {
+        if self.objects.contains_key(&name.text) {
+            let message = format!("`{}` is defined twice, or after its first use", name.text);
+            self.import.malformed::<()>(name.span, message, "define it once, at the top");
+            return Some(());
+        }
+
+        match self.objects.get_full(kind).filter(|(_, _, object)| !object.kind.is_empty()) {
+            Some((prototype, ..)) => {
+                let copied =
+                    objects::add_clone(&mut self.objects, prototype, &name.text, name.span);
+                self.count_inherited(copied, name.span)
+            }
+            None => {
+                self.objects.insert(name.text.clone(), Object::new(kind, name.span));
+                Some(())
+            }
+        }
+    }
+
+    fn set(&mut self, name: &Token, key: &Token, value: &[Token]) -> Option<()> {
+        let entry = self.objects.entry(name.text.clone());
+        let target = entry.index();
+        entry.or_insert_with(|| Object::new("", name.span));
+
+        let words = value.iter().filter(|it| it.nesting == 0).map(|it| it.text.clone());
+        let input = Input { words: words.collect(), span: key.span };
+        // Empty braces restore the default.
+        let input = Some(input).filter(|input| !input.words.is_empty());
+        // These are two names of one input, so the later replaces the earlier.
+        let keyword = if key.text == "Resource" { "ResourceList" } else { &key.text };
+
+        let clones = objects::set(&mut self.objects, target, keyword, input);
+        self.count_inherited(clones, key.span)
+    }
+
+    fn count_inherited(&mut self, more: usize, span: Span) -> Option<()> {
+        self.inherited += more;
+        if self.inherited <= limits::INHERITED_INPUTS {
+            return Some(());
+        }
+        let message =
+            format!("clones inherit more than {} inputs", grouped(limits::INHERITED_INPUTS));
+        self.import.refuse(span, message, "split the model")
+    }
 }
 
 fn require_no_cycle(

@@ -3,13 +3,17 @@
 mod blocks;
 mod built_in;
 mod config;
+mod objects;
 mod samples;
+mod tick;
 mod units;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::blocks::{Drawn, Inputs};
+use self::objects::{Object, Objects};
 use self::samples::Samples;
+use self::tick::Tick;
 use super::Import;
 use super::chart::{Chart, Kind};
 use super::listing::Listing;
@@ -19,14 +23,20 @@ const KNOWN: &str = "EntityGenerator, Queue, Server, EntityProcessor, EntityDela
     Seize, Release, Resource, Assemble, Combine, Branch, Assign, Statistics, EntityLogger, \
     SetGraphics and EntitySink";
 
-/// Types that act on the flow only through an input of a block, and endings of such types.
+/// Types that act on the flow only through an input of a block.
 const PASSIVE: &str = "SimEntity SimShape Resource InputValue ExpressionEntity ExpressionLogger \
     ExpressionStatistics TimeSeries ValueSequence EventSchedule DowntimeEntity BooleanSelector \
     NonStatExponentialDist BooleanIndicator EntityTracer EntitySystem FileToVector FileToMatrix \
     FileToHashMap GraphicSimulation InputBox ToggleButton Region DisplayEntity Shape Polyline Arrow \
     Image Text Graph XYGraph EntityLabel BarGauge OverlayImage OverlayText OverlayClock \
-    BillboardText MimicEntity View VideoRecorder";
-const PASSIVE_ENDINGS: [&str; 3] = ["Distribution", "Threshold", "Model"];
+    BillboardText MimicEntity View VideoRecorder \
+    UniformDistribution TriangularDistribution NormalDistribution ExponentialDistribution \
+    ErlangDistribution GammaDistribution BetaDistribution WeibullDistribution \
+    LogNormalDistribution LogLogisticDistribution BinomialDistribution \
+    DiscreteUniformDistribution GeometricDistribution NegativeBinomialDistribution \
+    PoissonDistribution DiscreteDistribution ContinuousDistribution \
+    SignalThreshold TimeSeriesThreshold ExpressionThreshold \
+    ColladaModel ImageModel ShapeModel PolylineModel ArrowModel TextModel GraphModel IconModel";
 
 /// Inputs for graphics, names and statistics.
 const COSMETIC: &str = "Name Description Trace TraceState Position Alignment Size Orientation Points \
@@ -43,29 +53,67 @@ fn is_cosmetic(key: &str) -> bool {
     is_among(COSMETIC, key)
 }
 
+fn is_passive(object: &Object) -> bool {
+    is_among(PASSIVE, &object.kind) || built_in::is_look(&object.kind)
+}
+
 pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
     let objects = config::read(import, file);
     if import.has_errors() {
         return None;
     }
     let samples = Samples { objects: &objects, terms: Default::default() };
-    let (mut drawn, mut holders) = (Vec::new(), FxHashMap::default());
+    let tick = Tick::read(import, &samples);
+    let templates = templates(&objects);
+
+    let mut drawn = Vec::new();
+    let mut holders = FxHashMap::default();
     for (name, object) in &objects {
         if object.kind.is_empty() {
-            built_in::check(import, &samples, name, object);
-        } else if !is_among(PASSIVE, &object.kind)
-            && !PASSIVE_ENDINGS
-                .iter()
-                .any(|ending| object.kind.ends_with(ending) && object.kind != "SubModel")
-        {
-            drawn.extend(Inputs::new(import, &samples, name, object).block(&mut holders));
+            built_in::check(import, name, object);
+        } else if !is_passive(object) && !templates.contains(name.as_str()) {
+            require_no_cloned_parent(import, &objects, name, object);
+            drawn.extend(Inputs::new(import, &samples, tick, name, object).block(&mut holders));
         }
     }
     if import.has_errors() {
         return None;
     }
+
     let merged = merge_servers(&mut drawn);
     wire(import, &drawn, &merged).finish(import, Span::new(file, 0..0))
+}
+
+/// The blocks that are there only to be cloned. JaamSim does not ask them to be complete.
+fn templates(objects: &Objects) -> FxHashSet<&str> {
+    let links = ["NextComponent", "NextComponentList", "WaitQueue", "WaitQueueList"];
+    let inputs = objects.values().flat_map(|it| links.iter().filter_map(|&key| it.inputs.get(key)));
+    let linked: FxHashSet<&String> = inputs.flat_map(|input| input.words.iter()).collect();
+
+    // A prototype runs like any other object, so one that makes or fetches entities takes part.
+    let acts = |object: &Object| match object.kind.as_str() {
+        "EntityGenerator" => object.inputs.get("Active").is_none_or(|it| *it.words != ["FALSE"]),
+        _ => ["WaitQueue", "WaitQueueList"].iter().any(|&key| object.inputs.contains_key(key)),
+    };
+    let is_template = |(name, object): &(&String, &Object)| {
+        let is_known = KNOWN.split([' ', ',']).any(|kind| kind == object.kind);
+        object.has_clones() && is_known && !linked.contains(name) && !acts(object)
+    };
+    objects.iter().filter(is_template).map(|(name, _)| name.as_str()).collect()
+}
+
+/// `Parent.Child` is copied for each clone of its parent.
+fn require_no_cloned_parent(
+    import: &mut Import<'_>,
+    objects: &Objects,
+    name: &str,
+    object: &Object,
+) {
+    let mut parents = name.match_indices('.').map(|(at, _)| &name[..at]);
+    if let Some(parent) = parents.find(|&it| objects.get(it).is_some_and(Object::has_clones)) {
+        let message = format!("`{name}` is copied for each clone of `{parent}`");
+        import.refuse::<()>(object.span, message, "define each copy as an object of its own");
+    }
 }
 
 /// Makes one service of servers that share a queue and differ in nothing else. Gives the names of

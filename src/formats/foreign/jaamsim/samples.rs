@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::config::{Object, Objects};
 use super::is_cosmetic;
+use super::objects::{Object, Objects};
 use crate::formats::foreign::amount::{Amount, DAY, Dialect, HOUR, MINUTE, Valued};
 use crate::formats::foreign::formula::Formula;
 
@@ -75,7 +75,7 @@ impl Samples<'_> {
             "InputValue" | "ExpressionEntity" => {
                 let inputs = &self.objects[name].inputs;
                 if inputs.contains_key("Prototype") {
-                    return Err(format!("`{name}` is a clone, and clones are not read"));
+                    return Err(format!("`{name}` has a `Prototype`, which only a submodel takes"));
                 }
                 let input = inputs.get("Value").or(inputs.get("Expression"));
                 if input.is_none() && kind == "ExpressionEntity" {
@@ -112,7 +112,7 @@ impl Samples<'_> {
                 let object =
                     self.plain(name, &["ValueList", "ProbabilityList", "MinValue", "MaxValue"])?;
                 let [values, chances] = ["ValueList", "ProbabilityList"].map(|key| {
-                    let words = object.inputs.get(key).map_or(&[][..], |input| &input.words);
+                    let words = object.inputs.get(key).map_or(&[][..], |input| &*input.words);
                     words.iter().map(|word| self.evaluate(word)).collect::<Valued<Vec<_>>>()
                 });
                 let (values, chances) = (values?, chances?);

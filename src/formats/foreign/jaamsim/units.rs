@@ -1,6 +1,6 @@
 //! The units of values. JaamSim refuses a model in which they do not agree.
 
-use super::config::Objects;
+use super::objects::Objects;
 use super::samples::output_of;
 use crate::base::Span;
 use crate::formats::foreign::formula::Formula;
@@ -124,7 +124,7 @@ impl Setting<'_> {
             let message = format!("`{name}` has no `UnitType`");
             return Err(Mismatch { span: object.span, message, help: HELP });
         };
-        let known = Dimension::TYPES.into_iter().find(|(known, _)| written.words == [*known]);
+        let known = Dimension::TYPES.into_iter().find(|(known, _)| *written.words == [*known]);
         let (_, dimension) = known
             .ok_or_else(|| own("UnitType").mismatch("that is neither a time nor a number", HELP))?;
         let keys: &[&str] = match object.kind.as_str() {

@@ -83,7 +83,7 @@ impl<'f, 'i> Facility<'f, 'i> {
         types: &[&str],
     ) -> Option<(&'f str, Properties<'_, 'i>)> {
         let kind = object.attribute("Type").unwrap_or(&object.name);
-        let definition = self.definitions.get(kind).copied();
+        let definition = self.definitions.get(kind);
         let is_custom =
             |it: &Element| it.attribute("BaseClass").is_some() || it.first("Objects/*").is_some();
         if !types.contains(&kind) || definition.is_some_and(is_custom) {
@@ -94,15 +94,20 @@ impl<'f, 'i> Facility<'f, 'i> {
                 KNOWN,
             );
         }
+        // Every project has entity types of its own.
+        if object.name != "Entity" && self.definitions.doubtful.contains(kind) {
+            let name = object.attribute("Name").unwrap_or("");
+            let message =
+                format!("`{name}` may be of another `{kind}` than the Standard Library's");
+            return self.import.refuse(object.span, message, "rename the other type");
+        }
         Some((kind, Properties::new(self.import, self.expressions, object, definition)))
     }
 
     fn entity(&mut self, object: &'f Element) -> Option<Traveller> {
         let kind = object.attribute("Type").unwrap_or("");
         let definition = self.definitions.get(kind).filter(|it| it.name == "EntityDefinition");
-        if let Some(definition) = definition.filter(|_| {
-            !self.import.code.iter().any(|(name, _)| name.starts_with(&format!("{kind}.")))
-        }) {
+        if let Some(definition) = definition {
             list_processes(self.import, definition);
         }
         let is_entity = definition.is_some() || kind == "ModelEntity";

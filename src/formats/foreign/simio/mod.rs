@@ -6,7 +6,7 @@ mod network;
 mod project;
 mod properties;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::expressions::Expressions;
 use self::facility::Facility;
@@ -16,7 +16,37 @@ use super::listing::Listing;
 use super::xml::Element;
 use crate::base::Error;
 
-type Definitions<'p> = FxHashMap<&'p str, &'p Element>;
+/// The types of objects, by name.
+struct Definitions<'p> {
+    by_name: FxHashMap<&'p str, &'p Element>,
+    /// The names that may mean another type than that of the Standard Library.
+    doubtful: FxHashSet<&'p str>,
+}
+
+impl<'p> Definitions<'p> {
+    fn new(root: &'p Element) -> Self {
+        let models = root.all("Models/Model");
+        let mut doubtful: FxHashSet<&str> =
+            models.iter().filter_map(|model| model.attribute("Definition")).collect();
+
+        // The project's own list is the first. It is read last, so that no library hides its names.
+        let mut lists = root.descendants().filter(|element| element.name == "Definitions");
+        let own = lists.next();
+
+        let mut by_name = FxHashMap::default();
+        for definition in lists.chain(own).flat_map(|list| &list.children) {
+            let Some(name) = definition.attribute("Name") else { continue };
+            if by_name.insert(name, definition).is_some() {
+                doubtful.insert(name);
+            }
+        }
+        Self { by_name, doubtful }
+    }
+
+    fn get(&self, name: &str) -> Option<&'p Element> {
+        self.by_name.get(name).copied()
+    }
+}
 
 pub(super) fn read(import: &mut Import<'_>, bytes: &[u8]) -> Result<Option<Listing>, Error> {
     let project = Project::open(import, bytes)?;
@@ -33,10 +63,7 @@ fn translate(import: &mut Import<'_>, mut project: Project<'_>) -> Option<Listin
         );
     }
     project.splice(import, &mut root, 0)?;
-    let definitions = root.descendants().filter(|element| element.name == "Definitions");
-    let definitions: Definitions<'_> = (definitions.flat_map(|list| &list.children))
-        .filter_map(|definition| Some((definition.attribute("Name")?, definition)))
-        .collect();
+    let definitions = Definitions::new(&root);
     let (model, definition) = main_model(import, &root, &definitions)?;
     list_processes(import, definition);
     let expressions = Expressions::new(model, definition);
@@ -54,7 +81,7 @@ fn main_model<'p>(
     let runnable =
         root.all("Models/Model").into_iter().filter(|it| it.attribute("Runnable") != Some("False"));
     let models: Vec<(&Element, &Element)> = runnable
-        .filter_map(|model| Some((model, *definitions.get(model.attribute("Definition")?)?)))
+        .filter_map(|model| Some((model, definitions.get(model.attribute("Definition")?)?)))
         .filter(|(_, definition)| definition.first("Objects/*").is_some())
         .collect();
     let named = models.iter().find(|(model, _)| model.attribute("Definition") == Some("Model"));
@@ -73,12 +100,13 @@ fn main_model<'p>(
     Some((model, definition))
 }
 
-/// Notes the processes of a definition, but for the one that every new entity type is given.
+/// Notes the processes of a definition. Every new entity type is given one for travel in free
+/// space, which no imported entity enters.
 fn list_processes(import: &mut Import<'_>, definition: &Element) {
     let owner = definition.attribute("Name").unwrap_or("");
-    for process in definition.all("Processes/Process") {
-        let name = process.attribute("Name").unwrap_or("");
-        if name != "OnEnteredFreeSpace" {
+    for process in definition.all("Processes/*") {
+        let name = process.attribute("Name").unwrap_or(&process.name);
+        if definition.name != "EntityDefinition" || name != "OnEnteredFreeSpace" {
             import.code.push((format!("{owner}.{name}"), process.span));
         }
     }

@@ -18,6 +18,7 @@ impl<'f> Facility<'f, '_> {
     pub(super) fn connect(&mut self, elements: &[&'f Element]) {
         let mut leaving = FxHashMap::<&str, Vec<Link<'f>>>::default();
         for element in elements {
+            self.require_ends(element);
             let links = leaving.entry(element.attribute("Start").unwrap_or("")).or_default();
             links.extend(self.link(element));
         }
@@ -30,6 +31,19 @@ impl<'f> Facility<'f, '_> {
             if let Some(&end) = blocks.get(link.end) {
                 self.chart.link((link.block, 0), (end, 0));
             }
+        }
+    }
+
+    /// A link that is dropped would hand its share of the flow to the others.
+    fn require_ends(&mut self, link: &Element) {
+        let mut ends = ["Start", "End"].into_iter().map(|end| link.attribute(end).unwrap_or(""));
+        let unknown = ends.find(|end| !self.nodes.contains_key(end));
+
+        // The nodes of a refused object are unknown too.
+        if let Some(end) = unknown.filter(|_| !self.import.has_errors()) {
+            let name = link.attribute("Name").unwrap_or("");
+            let message = format!("`{name}` is joined to `{end}`, which is no node");
+            self.import.malformed::<()>(link.span, message, "draw the link again");
         }
     }
 

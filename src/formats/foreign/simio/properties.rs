@@ -6,13 +6,52 @@ use crate::formats::foreign::Import;
 use crate::formats::foreign::amount::{Amount, Dialect, Duration, Valued};
 use crate::formats::foreign::xml::Element;
 
-/// Parts of the names of properties for costs, reports and plans, and of those that only matter
-/// once another property, which is then refused, has switched their feature on.
-const HARMLESS: &str = "Cost Display Report Log Gantt Expected DueDate CurrentSize IncludeInPlan \
-    Flow RandomNumberStream RankingExpression Transporter EntryExemption ImmediatelyTry OffShiftRule \
-    DestinationSelection DestinationNodeList BlockedDestination BetweenFailures TimeToRepair \
-    MatchExpression SuspendBatching MustSimultaneously RateTable ArrivalTimeProperty \
-    BalkConditionOrProbability TableRowReference";
+/// Properties for costs, reports and plans.
+const HARMLESS: &str = "InitialCost InitialCostRate CapitalCost ParentCostCenter \
+    ResourceCostPerUse ResourceIdleCostRate ResourceUsageCostRate \
+    InputBufferCostPerUse InputBufferHoldingCostRate OutputBufferCostPerUse \
+    OutputBufferHoldingCostRate ParentInputBufferCostPerUse ParentInputBufferHoldingCostRate \
+    MemberInputBufferCostPerUse MemberInputBufferHoldingCostRate \
+    DisplayName DisplayCategory DisplayColor CurrentSizeIndex ReportStatistics LogResourceUsage \
+    LogTimeInSystemObservations GanttVisibilityExpression DueDateExpression \
+    ExpectedOperationTimeExpression ExpectedSetupTimeExpression SequenceExpectedOperationTime \
+    IncludeInPlanResourceConstraints EntityArrivalsRandomNumberStream \
+    ProcessingTaskSequenceRandomNumberStream";
+
+/// Properties that only matter once another one, which is then refused, has switched their feature
+/// on.
+const DORMANT: &str = "FlowSplitAllocationRule RankingExpression EntryRankingExpression \
+    RouteRequestRankingExpression EntryExemptionCondition TransporterType TransporterName \
+    TransporterListName TransporterReservationMethod TransporterSelectionCondition \
+    TransporterSelectionExpression TransporterSelectionGoal \
+    TransporterStatusOnDropOffKeepReservedCondition ImmediatelyTrySeize \
+    ImmediatelyTryAllocateWhenReleased OffShiftRule SecondaryResourcesForProcessingOffShiftRule \
+    SecondaryResourcesForProcessingImmediatelyTrySeize \
+    SecondaryResourcesForProcessingImmediatelyTryAllocateWhenReleased \
+    SecondaryResourcesForProcessingMustSimultaneouslySeize \
+    SecondaryResourceSeizesOnEnteringImmediatelyTrySeize \
+    SecondaryResourceSeizesOnEnteringMustSimultaneouslySeize \
+    SecondaryResourceSeizesBeforeProcessingImmediatelyTrySeize \
+    SecondaryResourceSeizesBeforeProcessingMustSimultaneouslySeize \
+    SecondaryResourceSeizesAfterProcessingImmediatelyTrySeize \
+    SecondaryResourceSeizesAfterProcessingMustSimultaneouslySeize \
+    SecondaryResourceReleasesOnEnteringImmediatelyTryAllocateWhenReleased \
+    SecondaryResourceReleasesBeforeProcessingImmediatelyTryAllocateWhenReleased \
+    SecondaryResourceReleasesAfterProcessingImmediatelyTryAllocateWhenReleased \
+    DestinationNodeListName DestinationSelectionCondition DestinationSelectionExpression \
+    DestinationSelectionGoal BlockedDestinationRule UptimeBetweenFailures CountBetweenFailures \
+    TimeToRepair MemberMatchExpression ParentMatchExpression SuspendBatchingWhenDown \
+    MustSimultaneouslyBatch RateTable ArrivalTimeProperty InputBufferBalkConditionOrProbability \
+    OutputBufferBalkConditionOrProbability LogicalLength \
+    TableRowReferenceBeforeCreatingEntitiesActionType \
+    TableRowReferenceBeforeCreatingEntitiesTableName \
+    TableRowReferenceBeforeCreatingEntitiesRowNumber TableRowReferenceOnCreatedEntityActionType \
+    TableRowReferenceOnCreatedEntityTableName TableRowReferenceOnCreatedEntityRowNumber \
+    TableRowReferenceBeforeProcessingActionType TableRowReferenceBeforeProcessingTableName \
+    TableRowReferenceBeforeProcessingRowNumber";
+
+/// Tables of statistics to record.
+const TALLIES: [&str; 2] = ["TalliesOnEntering", "TalliesOnExited"];
 
 /// The defaults of properties that are built into Simio, and so are in no file.
 const BUILT_IN: [(&str, &str); 17] = [
@@ -128,26 +167,26 @@ impl<'s, 'i> Properties<'s, 'i> {
 
     pub(super) fn finish(mut self) {
         for (key, property) in std::mem::take(&mut self.unread) {
-            let (name, text) = (format!("{}.{key}", self.name), text_of(property));
-            let has_rows = property.first("Rows/*").is_some();
+            let name = format!("{}.{key}", self.name);
+            let text = text_of(property);
+
             let is_default = |default: &str| are_alike(default, text);
             let is_neutral = text.is_empty()
                 || self.declared(key, "DefaultValue").is_some_and(is_default)
                 || BUILT_IN.iter().any(|&(known, default)| known == key && is_default(default));
-            if is_neutral && !has_rows || key.starts_with("Tallies") {
+            let is_table = property.first("Rows/*").is_some()
+                || text.is_empty() && property.descendants().any(|it| !it.text().is_empty());
+            if is_neutral && !is_table || TALLIES.contains(&key) {
                 continue;
             }
+
+            let mut harmless = HARMLESS.split_whitespace().chain(DORMANT.split_whitespace());
             if key.ends_with("AddOnProcess") || key.starts_with("Assignments") {
                 self.import.code.push((name, property.span));
-            } else if has_rows
-                || key.ends_with("ConstraintLogic")
-                || !HARMLESS.split_whitespace().any(|part| key.contains(part))
-            {
-                self.import.refuse_setting((
-                    &name,
-                    if has_rows { "a table" } else { text },
-                    property.span,
-                ));
+            } else if is_table {
+                self.import.refuse_setting((&name, "a table", property.span));
+            } else if !harmless.any(|known| known == key) {
+                self.import.refuse_setting((&name, text, property.span));
             }
         }
     }
