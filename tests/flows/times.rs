@@ -41,6 +41,8 @@ fn every_part_of_a_time_is_read() {
         ("3s", "event,date,time|a,991231,235958|b,000101,000001", YEAR_FIRST),
         ("1d", "event,time|a,24-Mar-09|b,24-Mar-10", YEAR_FIRST),
         ("2s", "event,time|a,20240131235959|b,20240201000001", YEAR_FIRST),
+        ("1h", "event,time|a,2024013123|b,2024020100", YEAR_FIRST),
+        ("2ms", "event,time|a,20240131235959999|b,20240201000000001", YEAR_FIRST),
         ("1d", "event,time|a,24/03/09 10:00|b,25/03/09 10:00", ""),
         ("1d", "event,date|a,14.03.24|b,15.03.24", ""),
         ("1s", "event,time|a,31/Jan/2024:14:05:00 +0100|b,31/Jan/2024:13:05:01 +0000", ""),
@@ -61,7 +63,7 @@ fn a_column_that_only_resembles_part_of_a_time_is_left_alone() {
         "event,time,due|a,120,2024-03-14|b,180,2024-03-15",
         "event,time,day|a,86399,1|b,86459,2",
         "event,time,zone|a,2024-03-14 09:00,WEST|b,2024-03-14 09:01,EAST",
-        "event,time,offset|a,2024-03-14 09:00,0|b,2024-03-14 09:01,1",
+        "event,time,offset|a,2024-03-14 09:00,14|b,2024-03-14 09:01,15",
         "event,time,ms|a,2024-03-14 09:00:00,12|b,2024-03-14 09:01:00,4500",
         "event,time,ms|a,2024-03-14 09:00:00.5,12|b,2024-03-14 09:01:00.5,45",
         "event,time,minute|a,2024-03-14 09:00,0|b,2024-03-14 09:01,1",
@@ -97,6 +99,10 @@ fn what_may_be_part_of_a_time_is_refused_or_noted() {
         ),
         ("event,time,half|x,8:00,|a,9:00,AM|b,9:01,PM", "--column time=time"),
         ("event,time,AM/PM|x,8:00,|a,9:00,AM|b,9:01,PM", ""),
+        ("event,time,Tageszeit|a,9:00,vorm.|b,9:01,nachm.", "--column time=time"),
+        ("event,time,A/P|a,9:00,A|b,9:01,P", ""),
+        ("event,time,tz|a,2024-03-14 09:00,|b,2024-03-14 09:01,-05:00", "--column time=time"),
+        ("event,time,offset|a,2024-03-14 09:00,1|b,2024-03-14 09:01,2", "--column time=time"),
         ("event,time,AM/PM|a,9:00,AM|b,9:01,", ""),
         (r#"{"event":"a","time":"9:00"}|{"event":"b","time":"9:01","ampm":"pm"}"#, ""),
         (
@@ -180,6 +186,12 @@ fn a_late_rival_is_found_by_the_short_cut_for_long_files() {
     let filler = "x,2024-03-14 08:00,|".repeat(30_000);
     let log = format!("event,time,half|{filler}a,2024-03-14 09:00,AM|b,2024-03-14 09:01,PM");
     assert!(with_gap("1min", &log, "").stderr.contains("log:30003: "));
+}
+
+#[test]
+fn hours_beside_a_bare_date_are_noted() {
+    let outcome = with_gap("1d", "event,date,hours|a,2024-03-14,9|b,2024-03-15,7.5", "");
+    assert!(outcome.exits(0).contains("`hours` may be part of the time"));
 }
 
 #[test]

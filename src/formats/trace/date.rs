@@ -89,9 +89,11 @@ pub(super) fn readings(text: &str) -> impl Iterator<Item = Moment> {
 pub(super) fn unpacked(text: &str) -> Option<String> {
     let (day, time) = text.split_at_checked(8)?;
     let is_plausible = ("1990".."2070").contains(&day)
-        && matches!(time.len(), 0 | 4 | 6)
+        && matches!(time.len(), 0 | 2 | 4 | 6 | 9)
         && text.bytes().all(|byte| byte.is_ascii_digit());
-    let spelled = is_plausible.then(|| format!("{day}T{time:0<6}"))?;
+    let padded = is_plausible.then(|| format!("{time:0<9}"))?;
+    let (seconds, milliseconds) = padded.split_at(6);
+    let spelled = format!("{day}T{seconds}.{milliseconds}");
     moment(&spelled, None).is_ok().then_some(spelled)
 }
 

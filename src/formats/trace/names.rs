@@ -1,12 +1,14 @@
 //! What the name of a column says about its part in the time. Every name here is folded.
 
-use super::time_of_day::{HOUR, MINUTE, SECOND};
+use super::time_of_day::{DAY, HOUR, MINUTE, SECOND};
 
 /// Whether a name leaves any doubt about what its column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Certainty {
     Certain,
-    /// A warehouse has zones too, and a message queue has offsets.
+    /// A message queue has offsets too.
+    Likely,
+    /// A warehouse has zones too.
     Possible,
 }
 
@@ -24,14 +26,14 @@ pub(super) fn zone(name: &str) -> Option<Certainty> {
         ("zoneoffset", Certainty::Certain),
         ("isdst", Certainty::Certain),
         ("zone", Certainty::Possible),
-        ("offset", Certainty::Possible),
-        ("timeoffset", Certainty::Possible),
+        ("offset", Certainty::Likely),
+        ("timeoffset", Certainty::Likely),
     ];
     ZONES.iter().find(|(known, _)| *known == name).map(|&(_, certainty)| certainty)
 }
 
 pub(super) fn is_half_day(name: &str) -> bool {
-    ["am/pm", "ampm", "amorpm", "a.m./p.m.", "meridiem", "meridian"].contains(&name)
+    ["am/pm", "ampm", "a/p", "amorpm", "a.m./p.m.", "meridiem", "meridian"].contains(&name)
 }
 
 pub(super) fn is_time_of_day(name: &str) -> bool {
@@ -72,6 +74,12 @@ pub(super) struct Subdivision {
     pub unit: i64,
     /// The values of the part are below this.
     pub limit: f64,
+}
+
+/// For a column beside a bare date. It is more often a duration than a time of day.
+pub(super) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
+    let is_coarse = ["h", "hours", "hrs", "minutes"].contains(&name);
+    (is_coarse || subdivision(name).is_some()).then_some(Subdivision { unit: DAY, limit: 1e9 })
 }
 
 pub(super) fn subdivision(name: &str) -> Option<Subdivision> {

@@ -54,6 +54,8 @@ pub(super) struct Rivals {
     /// The time's own column, and its name.
     own: usize,
     own_name: String,
+    /// That of the first record with a time.
+    first_line: u64,
     is_time_chosen: bool,
     is_date_chosen: bool,
     /// Whether lengths of time matter, and not only the order.
@@ -96,6 +98,7 @@ impl Rivals {
             when,
             own,
             own_name: header.name(own).to_owned(),
+            first_line: row.line,
             is_time_chosen: header.choice("time").is_some(),
             is_date_chosen,
             measures_time,
@@ -172,6 +175,9 @@ impl Rivals {
         if zone.is_some() {
             return Some(Suspicion::Zone { certainty: zone, first });
         }
+        if is_midnight && !has_clock {
+            return names::subdivision_of_day(name).map(|it| Suspicion::Finer(Finer::new(it)));
+        }
         let part = names::subdivision(name)?;
         (has_clock || form == Form::Number && part.unit == SECOND)
             .then(|| Suspicion::Finer(Finer::new(part)))
@@ -235,6 +241,13 @@ impl Rivals {
         }
         let Some(suspicion) = &mut rival.suspicion else { return Ok(false) };
 
+        // Where some records have a zone and the first has none, that of the first is not known.
+        if let Suspicion::Zone { first, .. } = suspicion
+            && line > self.first_line
+        {
+            first.start_empty();
+        }
+
         match suspicion.judge(evidence) {
             Finding::Open => Ok(true),
             Finding::Cleared => Ok(false),
@@ -281,6 +294,7 @@ impl Rivals {
             | Suspicion::JoinedHalfDay { .. } => false,
             // Naming a column of hours as the time says nothing about the minutes beside it.
             Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => false,
+            Suspicion::Finer(finer) if finer.part.unit == DAY => true,
             Suspicion::Finer(finer) => {
                 self.is_time_chosen || !self.measures_time && !finer.reorders
             }
@@ -323,7 +337,7 @@ fn suspect_by_value(shape: Shape, name: &str, evidence: Evidence<'_>) -> Option<
     if half_day(value).is_some() {
         return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned: false });
     }
-    may_be_zone(value, false).then(|| Suspicion::Zone { certainty: None, first: First::default() })
+    may_be_zone(value, None).then(|| Suspicion::Zone { certainty: None, first: First::default() })
 }
 
 /// Whether a number is written as a time of day would be: `140500`, or `0930` with its zero.

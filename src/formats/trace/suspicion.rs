@@ -37,13 +37,18 @@ pub(super) enum Finding {
 pub(super) struct First(Option<String>);
 
 impl First {
+    /// Says that the column had no value in the first record, unless it had.
+    pub(super) fn start_empty(&mut self) {
+        self.0.get_or_insert_default();
+    }
+
     fn differs_from(&mut self, value: &str) -> bool {
         self.0.get_or_insert_with(|| value.to_owned()) != value
     }
 }
 
 pub(super) struct Finer {
-    part: Subdivision,
+    pub part: Subdivision,
     first: First,
     /// The last record's time, and its value in this column.
     last: Option<(i64, f64)>,
@@ -141,7 +146,7 @@ impl Suspicion {
             Self::Zone { certainty: Some(Certainty::Certain), first } => {
                 guilty_if(first.differs_from(value))
             }
-            Self::Zone { certainty, first } if may_be_zone(value, certainty.is_some()) => {
+            Self::Zone { certainty, first } if may_be_zone(value, *certainty) => {
                 doubtful_if(first.differs_from(value))
             }
             Self::Zone { .. } => Finding::Cleared,
@@ -213,7 +218,7 @@ impl Suspicion {
                     Certainty::Certain => {
                         "give every time its AM or PM, from the first record on".into()
                     }
-                    Certainty::Possible => {
+                    Certainty::Likely | Certainty::Possible => {
                         format!("give every time its AM or PM, or {as_it_stands}")
                     }
                 },
@@ -260,14 +265,15 @@ pub(super) fn may_be_clock(text: &str) -> bool {
     time_of_day::is_compact(&padded)
 }
 
-/// A number counts only in a column that is named like a zone: hours with a sign, or minutes.
-pub(super) fn may_be_zone(value: &str, is_named_so: bool) -> bool {
+/// A number counts only in a column that is named like a zone, as hours, minutes or seconds.
+pub(super) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
     let Some(amount) = number(value) else {
         return zone::is_offset(value) || zone::is_name(value);
     };
-    let is_hours = value.starts_with(['+', '-']) && amount.abs() <= 14.0;
+    let is_signed = value.starts_with(['+', '-']);
+    let is_hours = amount.abs() <= 14.0 && (is_signed || by_name == Some(Certainty::Likely));
     let is_minutes_or_seconds = amount % 30.0 == 0.0 && amount.abs() <= 14.0 * 3_600.0;
-    is_named_so && (is_hours || is_minutes_or_seconds || zone::is_offset(value))
+    by_name.is_some() && (is_hours || is_minutes_or_seconds || zone::is_offset(value))
 }
 
 /// The column is harmless if it only repeats the day that the number has reached.

@@ -59,10 +59,15 @@ pub(super) fn is_compact(text: &str) -> bool {
     has_six_digits && read(&mut cursor, context).is_some() && cursor.is_at_end()
 }
 
-/// `AM` or `p.m.` alone.
+/// What a cell with `AM`, `p.m.` or the like says. Only the English words can be joined with a time.
 pub(super) fn half_day(text: &str) -> Option<HalfDay> {
-    let mut cursor = Cursor(text.as_bytes());
-    read_half_day(&mut cursor).filter(|_| cursor.is_at_end())
+    const MORNING: [&str; 6] = ["am", "vorm", "morning", "午前", "上午", "오전"];
+    const AFTERNOON: [&str; 6] = ["pm", "nachm", "afternoon", "午後", "下午", "오후"];
+    let word = text.replace(['.', ' '], "").to_ascii_lowercase();
+    if MORNING.contains(&word.as_str()) {
+        return Some(HalfDay::Am);
+    }
+    AFTERNOON.contains(&word.as_str()).then_some(HalfDay::Pm)
 }
 
 /// Nanoseconds since midnight.
