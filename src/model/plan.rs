@@ -71,9 +71,8 @@ impl MessagePattern {
     pub(crate) fn signal(&self, interface: &Interface) -> Signal {
         let event = &interface.outputs[self.event];
         let fields = event.fields.iter().zip(&self.values).map(|(field, value)| {
-            let datum = value
-                .as_ref()
-                .map_or_else(|| Datum::Any(Some(field.ty.clone())), |value| Datum::new(value));
+            let datum =
+                value.as_ref().map_or_else(|| Datum::Any(Some(field.ty.clone())), Datum::new);
             (field.name.text.clone(), datum)
         });
         Signal { event: event.name.text.clone(), fields: fields.collect() }
