@@ -75,10 +75,12 @@ impl Project {
 
     /// `line` is split at spaces, and the word `ASSAY` stands for the program itself.
     pub fn command(&self, line: &str) -> assert_cmd::Command {
-        let mut command = assert_cmd::Command::new(PROGRAM);
+        let program = program();
+        let mut command = assert_cmd::Command::new(&program);
         command.current_dir(self.folder.path()).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
-        command
-            .args(line.split_whitespace().map(|word| if word == "ASSAY" { PROGRAM } else { word }));
+        command.args(
+            line.split_whitespace().map(|word| if word == "ASSAY" { &program } else { word }),
+        );
         command
     }
 
@@ -135,6 +137,12 @@ impl Project {
 }
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_assay");
+
+/// The program that a [`Project`] runs. `ASSAY_PROGRAM` names another build by its full path, as
+/// when showing that a test finds a fault of an earlier one.
+fn program() -> String {
+    std::env::var("ASSAY_PROGRAM").unwrap_or_else(|_| PROGRAM.to_owned())
+}
 
 /// The seeds of a property test. `ASSAY_SEEDS=500` makes a longer search.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
