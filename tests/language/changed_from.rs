@@ -1,6 +1,6 @@
 //! `--changed-from` never passes an old version that brute force can tell from the new one.
 
-use crate::generator::{Generator, Shape};
+use crate::generator::Generator;
 use crate::harness::{Counts, Tally, Wrong};
 use crate::oracle::{Contract, Failure, difference};
 use crate::support::{Project, seeds};
@@ -39,12 +39,8 @@ fn check(specs @ [new, old]: &[Spec; 2], counts: &mut Counts) -> Result<(), Wron
 #[test]
 fn versions_that_differ_never_pass() {
     let mut tally = Tally::default();
-    for seed in seeds(40) {
-        let mut generator = Generator::new(seed);
-        let shape = Shape { keeps_a_field: generator.chance(50), ..generator.shape() };
-        let (new, _) = generator.sound_spec(shape);
-        let old = generator.changed(&new);
-        tally.hold(seed, [new, old], check);
+    for seed in seeds(50) {
+        tally.hold(seed, Generator::versions(seed), check);
     }
     tally.finish(&[("the old version fails", 8)]);
 }

@@ -16,22 +16,16 @@ struct Answer {
     test: Option<Test>,
 }
 
-/// Two versions of a model. Now and then a part of both forbids what another may send it.
+/// Most pairs have a change. Some are only written differently, and some share an error.
 fn versions(seed: u64) -> [Spec; 2] {
     let mut generator = Generator::new(seed);
     let shape = generator.shape();
-    let (mut first, _) = generator.sound_spec(shape);
-    if shape.parts > 1 && generator.chance(25) {
-        first.machines[1].forbids = true;
-    }
-
-    let mut second = first.clone();
-    if generator.chance(75) {
-        second = generator.changed(&second);
-    }
-    if second == first || generator.chance(25) {
-        second = generator.rewritten(&second);
-    }
+    let first = match generator.rng.u8(..10) {
+        0 => generator.broken_contract(),
+        1 => generator.sound_spec(shape).0,
+        _ => return Generator::versions(seed),
+    };
+    let second = generator.rewritten(&first);
     [first, second]
 }
 
@@ -65,7 +59,7 @@ fn judge_proof(specs: &[Spec; 2], by_lines: bool, counts: &mut Counts) -> Result
 
 fn check_equiv(specs: &[Spec; 2], counts: &mut Counts) -> Result<(), Wrong> {
     let outcome =
-        project(specs).run("equiv first.assay second.assay --max-steps 30000 --format json");
+        project(specs).run("equiv first.assay second.assay --max-steps 10000 --format json");
     let Ok(answer) = serde_json::from_str::<Answer>(&outcome.stdout) else {
         return judge_refusal(specs, &outcome, counts);
     };

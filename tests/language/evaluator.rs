@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use crate::generator::{Generator, Scope};
+use crate::generator::{Generator, Scope, Shape};
 use crate::harness::{Counts, Tally, Wrong, json, read_reply};
 use crate::oracle::{Message, Simulator, Step, Stop};
 use crate::support::{Project, seeds};
@@ -32,7 +32,17 @@ impl Runs {
         let mut runs = Self { long: Vec::new(), stopping: Vec::new() };
         for _ in 0..length {
             let event = generator.rng.usize(..inputs.len());
-            let values = inputs[event].iter().map(|column| generator.pick(column)).collect();
+            // Few numbers of a sample are small enough to be an index.
+            let mut value = |column: &Vec<Value>| {
+                let is_small = |it: &&Value| matches!(it, Value::Int(-1..=2));
+                let small =
+                    generator.rng.choice(column.iter().filter(is_small).collect::<Vec<_>>());
+                small
+                    .filter(|_| generator.chance(30))
+                    .cloned()
+                    .unwrap_or_else(|| generator.pick(column))
+            };
+            let values = inputs[event].iter().map(&mut value).collect();
             let step = match spec.machines.iter().any(Machine::is_timed) && generator.chance(35) {
                 true => {
                     Step::Wait(generator.pick(&[1, SECOND / 2, SECOND - 1, SECOND, 2 * SECOND]))
@@ -177,7 +187,7 @@ fn machines_and_systems_run_as_the_manual_says() {
     for seed in seeds(40) {
         let mut generator = Generator::new(seed);
         generator.care = 80;
-        let shape = generator.shape();
+        let shape = Shape { size: 60, has_feedback: seed % 2 == 0, ..generator.shape() };
         let spec = generator.spec(shape);
         tally.hold(seed, [spec], |[spec], counts| check(spec, &Runs::of(spec, seed, 80), counts));
     }

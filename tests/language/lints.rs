@@ -1,7 +1,7 @@
 //! `assay check` against brute force: its errors replay, its silence hides none, and its warnings
 //! are no guesses.
 
-use crate::generator::{Generator, Scope, Shape, narrow_outputs};
+use crate::generator::{Change, Generator, Scope, Shape, narrow_outputs};
 use crate::harness::{Counts, Tally, Wrong, witness};
 use crate::oracle::{Contract, Simulator, Stop, Survey, difference};
 use crate::support::{Project, seeds};
@@ -126,31 +126,6 @@ fn one_too_narrow(generator: &mut Generator, ty: &Type) -> Type {
     }
 }
 
-/// A machine that passes on something made of its one input, where a guard allows it.
-fn filter(generator: &mut Generator) -> (Spec, Survey) {
-    loop {
-        let ty = generator.wide_type();
-        let scope = Scope::default().with_fields(&[generator.slot(&ty)]);
-        let line = Line {
-            trigger: Trigger::Input(0, Window::ALWAYS),
-            guard: Some(generator.condition(&scope, 2)),
-            target: None,
-            body: vec![Statement::Emit(0, vec![generator.expr(&ty, &scope, 2)])],
-        };
-        let spec = generator.lone(Machine {
-            outputs: vec![Event { fields: vec![ty.widened()] }],
-            inputs: vec![Event { fields: vec![ty] }],
-            states: vec![vec![line]],
-            ..Machine::default()
-        });
-
-        let survey = Survey::of(&spec);
-        if survey.fault.is_none() && survey.outputs.len() > 1 && !spec.has_bare_arithmetic() {
-            return (spec, survey);
-        }
-    }
-}
-
 /// The types of the outputs fit exactly, or are one value too narrow, so that at most a few
 /// inputs are errors.
 #[test]
@@ -158,7 +133,13 @@ fn no_value_leaves_its_type_unnoticed() {
     let mut tally = Tally::default();
     for seed in seeds(80) {
         let generator = &mut Generator::new(seed);
-        let (mut spec, survey) = if seed % 4 == 0 { machine(generator) } else { filter(generator) };
+        let wide = generator.wide_type();
+        let list = generator.wide_list();
+        let (mut spec, survey) = match seed % 5 {
+            0 => machine(generator),
+            1 => generator.filter(&wide, &wide, 100),
+            _ => generator.filter(&list, &list, 100),
+        };
         narrow_outputs(&mut spec.machines[0], &survey);
         if generator.chance(65) {
             let ty = &mut spec.machines[0].outputs[0].fields[0];
@@ -169,15 +150,16 @@ fn no_value_leaves_its_type_unnoticed() {
     tally.finish(&[("errors replayed", 25), ("no error", 15)]);
 }
 
-/// A sound machine gets a slip in an expression, an invariant, or a copy of a state.
+/// A machine has an error, or gets a slip in an expression, an invariant, or a copy of a state.
 #[test]
 fn errors_replay_and_warnings_are_no_guesses() {
     let mut tally = Tally::default();
     for seed in seeds(48) {
         let generator = &mut Generator::new(!seed);
         let (mut spec, _) = machine(generator);
-        match seed % 3 {
-            0 => spec = generator.with_a_slip(&spec),
+        match seed % 4 {
+            0 => spec = generator.changed(&spec, Change::Expression),
+            3 => spec = faulty_machine(generator),
             1 => add_invariant(generator, &mut spec.machines[0]),
             _ => add_twin(generator, &mut spec),
         }
@@ -195,6 +177,18 @@ fn errors_replay_and_warnings_are_no_guesses() {
     tally.finish(&least);
 }
 
+/// Its operations are not protected, and some run ends in an error.
+fn faulty_machine(generator: &mut Generator) -> Spec {
+    generator.care = 0;
+    loop {
+        let shape = Shape { parts: 1, ..generator.shape() };
+        let spec = generator.spec(shape);
+        if Survey::of(&spec).fault.is_some() {
+            return spec;
+        }
+    }
+}
+
 fn add_invariant(generator: &mut Generator, machine: &mut Machine) {
     let variables = machine.variables.iter().map(|it| generator.slot(&it.ty)).collect();
     let scope = Scope { variables, ..Scope::default() };
@@ -205,8 +199,11 @@ fn add_invariant(generator: &mut Generator, machine: &mut Machine) {
 
 /// Some line leads to a copy of the first state, which is written differently or has a slip.
 fn add_twin(generator: &mut Generator, spec: &mut Spec) {
-    let mut other =
-        if generator.chance(50) { generator.rewritten(spec) } else { generator.with_a_slip(spec) };
+    let mut other = if generator.chance(50) {
+        generator.rewritten(spec)
+    } else {
+        generator.changed(spec, Change::Expression)
+    };
     let twin = spec.machines[0].states.len();
     if let Some(line) = spec.lines().find(|line| line.target.unwrap_or(0) == 0) {
         line.target = Some(twin);

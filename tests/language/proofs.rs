@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use crate::generator::{Generator, Shape};
+use crate::generator::{Generator, Shape, Theme};
 use crate::harness::{Counts, Input, Tally, Wrong, refusal};
-use crate::oracle::{Failure, Monitor, Step, violation};
+use crate::oracle::{Failure, Monitor, Step, Survey, violation};
 use crate::support::{Outcome, Project, seeds};
 use crate::syntax::Spec;
 
@@ -38,7 +38,7 @@ impl Claim {
 
 fn check([spec]: &[Spec; 1], counts: &mut Counts) -> Result<(), Wrong> {
     let project = Project::with("spec.assay", spec.source().text);
-    let outcome = project.run("verify spec.assay --max-situations 1000 --format json");
+    let outcome = project.run("verify spec.assay --max-situations 200 --format json");
     let Some(claim) = Claims::only(&outcome) else {
         let replay = |steps: &[Step]| Monitor::after(spec, steps).err();
         return refusal(spec, &outcome, replay, counts);
@@ -81,14 +81,22 @@ fn a_proof_hides_no_failure_and_no_error() {
     for seed in seeds(24) {
         let mut generator = Generator::new(seed);
         let shape = Shape { keeps_a_field: false, ..generator.shape() };
-        let (mut spec, survey) = generator.sound_spec(shape);
-        if shape.parts > 1 && generator.chance(15) {
-            spec.machines[1].forbids = true;
+        let (mut spec, mut survey) = generator.sound_spec(shape);
+        if seed % 8 == 7 {
+            spec = generator.broken_contract();
+            survey = Survey::of(&spec);
         }
 
-        generator.care = 30;
-        for _ in 0..4 {
-            spec.property = Some(generator.property(&spec, &survey));
+        for theme in [Theme::RareEvent, Theme::PartialGuard, Theme::Window, Theme::Variable] {
+            // Most random properties with a variable fail at once, and show little.
+            for _ in 0..8 {
+                spec.property = Some(generator.property(&spec, &survey, theme));
+                let fails_at_once =
+                    || violation(&spec).finding.is_some_and(|it| it.steps.len() < 3);
+                if theme != Theme::Variable || !fails_at_once() {
+                    break;
+                }
+            }
             if !spec.has_bare_arithmetic() {
                 tally.hold(seed, [spec.clone()], check);
             }

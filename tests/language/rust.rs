@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use crate::evaluator::{Runs, calculator};
-use crate::generator::{Generator, Shape};
+use crate::generator::{Change, Generator, Shape};
 use crate::harness::{Counts, Suite};
 use crate::oracle::{Message, Output, Simulator, Step};
 use crate::support::{Outcome, Project, seeds};
@@ -176,7 +176,7 @@ fn generated_models_run_as_the_oracle_does() {
         for seed in batch {
             let mut generator = Generator::new(seed);
             generator.care = 80;
-            let shape = generator.shape();
+            let shape = Shape { size: 40, has_feedback: seed % 2 == 0, ..generator.shape() };
             let (spec, length) = match seed % 3 {
                 0 => (calculator(seed / 3), 120),
                 _ => (generator.spec(shape), 30),
@@ -248,8 +248,10 @@ fn generated_tests_pass_the_oracle_and_fail_what_differs() {
             let tests: Vec<Vec<Step>> = suite.tests.iter().map(|test| test.read(&spec).0).collect();
 
             let right = tapes(&module, &spec, &tests).expect("the spec gets through its own tests");
-            let mut changed =
-                (0..10).filter_map(|_| tapes(&module, &generator.changed(&spec), &tests));
+            let mut changed = Change::TURNS
+                .repeat(2)
+                .into_iter()
+                .filter_map(|change| tapes(&module, &generator.changed(&spec, change), &tests));
             let faulty = changed.find(|tapes| *tapes != right);
             for tapes in [&right].into_iter().chain(&faulty) {
                 let passes = *tapes == right;

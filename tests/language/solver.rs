@@ -1,7 +1,7 @@
 //! The solver, through the findings of `assay check` that rest on it: `overlapping-transitions`
 //! asks whether two guards can hold together, and `dead-transition` whether one can hold.
 
-use crate::generator::{Generator, Scope};
+use crate::generator::{Change, Generator, Scope};
 use crate::harness::{Counts, Tally, Wrong, read_value};
 use crate::oracle::{Domain, Environment};
 use crate::support::{Project, seeds};
@@ -20,7 +20,7 @@ fn rivals(generator: &mut Generator, scope: &Scope) -> [Expr; 2] {
             let machine = Machine { invariant: Some(first.clone()), ..Machine::default() };
             let mut near = generator.rewritten(&generator.lone(machine));
             if generator.chance(60) {
-                near = generator.with_a_slip(&near);
+                near = generator.changed(&near, Change::Expression);
             }
             Expr::unary(Operation::Not, near.machines[0].invariant.take().unwrap())
         }

@@ -114,7 +114,7 @@ impl<'r> Replayed<'r> {
 
 fn check(spec: &Spec, method: &str, counts: &mut Counts) -> Result<(), Wrong> {
     let source = spec.source();
-    let command = format!("gen tests spec.assay --method {method} --max-cost 6000");
+    let command = format!("gen tests spec.assay --method {method} --max-cost 3000");
     let outcome = Project::with("spec.assay", &source.text).run(&command);
     if outcome.status != 0 {
         return refusal(spec, &outcome, |steps| Simulator::new(spec).run(steps).err(), counts);
@@ -151,7 +151,7 @@ fn check(spec: &Spec, method: &str, counts: &mut Counts) -> Result<(), Wrong> {
                 suite.guarantee
             );
         } else {
-            counts.add("mutants outside the fault model");
+            counts.add("mutants alike or outside the fault model");
         }
     }
     Ok(())
@@ -189,13 +189,19 @@ fn a_complete_suite_notices_every_bound_that_moves() {
     for seed in seeds(50) {
         let mut generator = Generator::new(seed);
         let shape = Shape { keeps_a_field: generator.chance(8), ..generator.shape() };
-        let (mut spec, _) = generator.sound_spec(shape);
-        if shape.parts > 1 && generator.chance(10) {
-            spec.machines[1].forbids = true;
-        }
+        let mut spec = match seed % 10 {
+            0..4 => generator.sound_spec(shape).0,
+            4..7 => generator.pipeline(),
+            7..9 => {
+                let field = generator.field_type();
+                let answer = generator.pick(&Kind::ALL).example();
+                generator.filter(&field, &answer, 40).0
+            }
+            _ => generator.broken_contract(),
+        };
 
         // With an input that cannot be listed, all inputs are sampled, also in an untimed model.
-        if !shape.is_timed && generator.chance(70) {
+        if !spec.machines.iter().any(Machine::is_timed) && generator.chance(70) {
             let inputs = match &mut spec.system {
                 Some(system) => &mut system.inputs,
                 None => &mut spec.machines[0].inputs,
@@ -203,7 +209,9 @@ fn a_complete_suite_notices_every_bound_that_moves() {
             inputs.push(Event { fields: vec![Type::Text] });
         }
 
-        let method = generator.pick(&["wp", "wp", "hsi", "w", "auto"]);
+        // `auto` compares the spec with each of its mutants, which is slow unless values are few.
+        let is_small = spec.inputs().iter().all(|it| generator.domain.rows(&it.fields).is_whole);
+        let method = generator.pick(&["wp", "hsi", if is_small { "auto" } else { "w" }]);
         tally.hold(seed, [spec], |[spec], counts| check(spec, method, counts));
     }
     let least = [

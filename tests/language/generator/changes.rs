@@ -4,6 +4,21 @@
 use super::Generator;
 use crate::syntax::*;
 
+#[derive(Clone, Copy)]
+pub enum Change {
+    Expression,
+    /// Of a variable.
+    FirstValue,
+    Enum,
+    /// Its window, its delay, its target or the order of its body; or what no line takes.
+    Line,
+}
+
+impl Change {
+    pub const TURNS: [Self; 5] =
+        [Self::Expression, Self::FirstValue, Self::Expression, Self::Enum, Self::Line];
+}
+
 /// A spec in which the bound of one comparison has moved by one step.
 pub struct Mutant {
     pub spec: Spec,
@@ -124,22 +139,37 @@ fn renamed(value: &Value, enumeration: usize, [old, new]: [&'static str; 2]) -> 
 
 impl Generator {
     /// The spec with one small change.
-    pub fn changed(&mut self, spec: &Spec) -> Spec {
-        self.edited(spec, |generator, spec| match generator.rng.u8(..20) {
-            0..10 => generator.change_an_expression(spec),
-            10..14 => generator.change_a_first_value(spec),
-            14..17 => generator.change_an_enum(spec),
-            17..19 => generator.change_a_line(spec),
-            _ => {
-                let part = generator.rng.usize(..spec.machines.len());
-                spec.machines[part].forbids ^= true;
-            }
+    pub fn changed(&mut self, spec: &Spec, change: Change) -> Spec {
+        self.edited(spec, |generator, spec| match change {
+            Change::Expression => generator.change_an_expression(spec),
+            Change::FirstValue => generator.change_a_first_value(spec),
+            Change::Enum => generator.change_an_enum(spec),
+            Change::Line => generator.change_a_line(spec),
         })
     }
 
-    /// The spec with one expression changed.
-    pub fn with_a_slip(&mut self, spec: &Spec) -> Spec {
-        self.edited(spec, Self::change_an_expression)
+    /// Two versions of a model. The seeds take turns with the kinds of change, and most get a
+    /// model in which that change can matter.
+    pub fn versions(seed: u64) -> [Spec; 2] {
+        let mut generator = Self::new(seed);
+        let change = Change::TURNS[(seed % Change::TURNS.len() as u64) as usize];
+        let shape = generator.shape();
+        let (first, _) = match change {
+            Change::Enum if generator.chance(75) => {
+                let field = generator.field_type();
+                generator.filter(&field, &Type::Enum(0), 30)
+            }
+            Change::FirstValue if generator.chance(75) => generator.register(),
+            Change::Expression | Change::FirstValue | Change::Enum | Change::Line => {
+                generator.sound_spec(shape)
+            }
+        };
+
+        let mut second = generator.changed(&first, change);
+        if second == first || generator.chance(20) {
+            second = generator.rewritten(&second);
+        }
+        [first, second]
     }
 
     /// The spec, written in another way.
@@ -224,6 +254,11 @@ impl Generator {
     }
 
     fn change_a_line(&mut self, spec: &mut Spec) {
+        if self.chance(20) {
+            spec.machines[0].forbids ^= true;
+            return;
+        }
+
         let Some(line) = self.rng.choice(spec.lines().collect::<Vec<_>>()) else { return };
         match &mut line.trigger {
             Trigger::Input(_, window @ Window::Closed(..)) => {

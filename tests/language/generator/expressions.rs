@@ -58,7 +58,9 @@ impl Scope {
 
 impl Generator {
     pub fn slot(&self, ty: &Type) -> Slot {
-        Slot { ty: ty.clone(), likely: self.domain.values(ty).into() }
+        let mut values = self.values.borrow_mut();
+        let likely = values.entry(ty.clone()).or_insert_with(|| self.domain.values(ty).into());
+        Slot { ty: ty.clone(), likely: likely.clone() }
     }
 
     pub fn slots(&self, types: &[Type]) -> Vec<Slot> {
@@ -125,11 +127,13 @@ impl Generator {
             let signature = self.pick(&operation.signatures(any));
             let position = self.rng.usize(..signature.operands.len());
 
-            // Comparisons are left to `condition`, which chooses their bounds better.
+            // Comparisons are left to `condition`, which chooses their bounds better. Operations that
+            // make a list fit any operand, and would crowd out the others.
             let is_comparison = signature.result == Type::Bool && inner.ty != Type::Bool;
-            if signature.operands[position].is_like(&inner.ty)
-                && (!is_comparison || self.chance(10))
-            {
+            let makes_a_list =
+                signature.result.kind() == Kind::List && inner.ty.kind() != Kind::List;
+            let odds = if is_comparison || makes_a_list { 10 } else { 100 };
+            if signature.operands[position].is_like(&inner.ty) && self.chance(odds) {
                 let expr =
                     self.application(operation, &signature, (position, inner.expr), scope, depth);
                 return Typed { expr, ty: signature.result };
@@ -191,6 +195,7 @@ impl Generator {
                 }
                 Some(Expr::binary(NotEqual, operands[1].clone(), zero))
             }
+            First | Rest if matches!(operands[0], Expr::Apply(List | Push, _)) => None,
             First | Rest => Some(Expr::binary(Greater, length, Expr::int(0))),
             Index if operands[1].is_constant() => {
                 operands[1] = Expr::int(self.rng.i64(0..=1));
@@ -207,7 +212,7 @@ impl Generator {
     }
 
     /// The value of the expression at some likely values of what it reads.
-    fn observed(&mut self, expr: &Expr, scope: &Scope) -> Option<Value> {
+    pub fn observed(&mut self, expr: &Expr, scope: &Scope) -> Option<Value> {
         let mut draw = |slots: &Vec<Slot>| -> Vec<Value> {
             slots.iter().map(|slot| self.pick(&slot.likely)).collect()
         };
@@ -280,7 +285,7 @@ impl Generator {
                 continue;
             }
 
-            let tries = self.pick(&[50, 1_000]);
+            let tries = self.pick(&[30, 300]);
             let mut seen: Vec<Value> =
                 (0..tries).filter_map(|_| self.observed(&subject.expr, scope)).collect();
             seen.sort_by(|a, b| Environment::new(&self.enums, &[]).order(a, b));

@@ -4,21 +4,29 @@ mod changes;
 mod expressions;
 mod models;
 mod properties;
+mod sketches;
 mod types;
 
-pub use changes::{Mutant, bound_mutants};
+pub use changes::{Change, Mutant, bound_mutants};
 pub use expressions::{Scope, Slot};
 pub use models::{Shape, narrow_outputs};
+pub use properties::Theme;
+
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 
 use crate::oracle::Domain;
-use crate::syntax::Enum;
+use crate::syntax::{Enum, Type, Value};
 
 pub struct Generator {
     pub rng: Rng,
     pub enums: Vec<Enum>,
     pub domain: Domain,
+    /// What the domain has said of each type.
+    values: RefCell<FxHashMap<Type, Rc<[Value]>>>,
     /// How often, in percent, an operation that may have no value is put under an `if`.
     pub care: u8,
 }
@@ -34,7 +42,7 @@ impl Generator {
         ];
         enums.iter_mut().for_each(|it| rng.shuffle(&mut it.variants));
 
-        Self { rng, domain: Domain::new(&enums), enums, care: 100 }
+        Self { rng, domain: Domain::new(&enums), values: RefCell::default(), enums, care: 100 }
     }
 
     pub fn chance(&mut self, percent: u8) -> bool {

@@ -1,7 +1,7 @@
 //! Random machines and systems.
 
 use super::{Generator, Scope, Slot};
-use crate::oracle::Survey;
+use crate::oracle::{Stop, Survey};
 use crate::syntax::*;
 
 #[derive(Clone, Copy)]
@@ -14,6 +14,10 @@ pub struct Shape {
     pub keeps_a_field: bool,
     /// Of expressions.
     pub depth: usize,
+    /// The most different operations in one machine. In small models a fault stands out, and Assay is quick.
+    pub size: usize,
+    /// Whether messages may go back to an earlier part.
+    pub has_feedback: bool,
 }
 
 /// A machine that is being made.
@@ -32,7 +36,9 @@ impl Generator {
             parts: self.pick(&[1, 1, 1, 2, 2, 3]),
             is_timed: self.chance(35),
             keeps_a_field: self.chance(15),
-            depth: self.pick(&[1, 2, 2, 3]),
+            depth: self.pick(&[1, 1, 2, 2, 3]),
+            size: 24,
+            has_feedback: false,
         }
     }
 
@@ -41,8 +47,20 @@ impl Generator {
         loop {
             let spec = self.spec(shape);
             let survey = Survey::of(&spec);
-            if survey.fault.is_none() && survey.outputs.len() > 1 {
+            if survey.is_sound() {
                 return (spec, survey);
+            }
+        }
+    }
+
+    /// A system in which a part sends another what that one forbids.
+    pub fn broken_contract(&mut self) -> Spec {
+        loop {
+            let shape = Shape { parts: 2, keeps_a_field: false, ..self.shape() };
+            let mut spec = self.spec(shape);
+            spec.machines[1].forbids = true;
+            if Survey::of(&spec).fault.is_some_and(|it| it.what == Stop::ForbiddenBetweenParts) {
+                return spec;
             }
         }
     }
@@ -87,6 +105,7 @@ impl Generator {
             let own_shape = Shape {
                 is_timed: shape.is_timed && (part == timed_part || self.chance(20)),
                 keeps_a_field: shape.keeps_a_field && part == keeping_part,
+                size: shape.size / 2,
                 ..shape
             };
             machines.push(self.machine(&received, own_shape));
@@ -109,8 +128,8 @@ impl Generator {
         }
 
         // Where the fields agree, a message may also skip ahead or go back.
-        let sender = self.pick(&[None, Some(0), Some(last)]);
-        let receiver = self.rng.usize(..=last);
+        let sender = if shape.has_feedback { Some(last) } else { self.pick(&[None, Some(0)]) };
+        let receiver = if shape.has_feedback { self.rng.usize(..=last) } else { last };
         let sent = sender.map_or(&machines[0].inputs, |part| &machines[part].outputs);
         for (event, declared) in sent.iter().enumerate() {
             if let Some(input) = machines[receiver].inputs.iter().position(|it| it == declared) {
@@ -151,6 +170,16 @@ impl Generator {
     }
 
     fn machine(&mut self, inputs: &[Vec<Slot>], shape: Shape) -> Machine {
+        loop {
+            let machine = self.machine_of_any_size(inputs, shape);
+            let size = self.lone(machine.clone()).applications().len();
+            if (shape.size / 6..=shape.size).contains(&size) {
+                return machine;
+            }
+        }
+    }
+
+    fn machine_of_any_size(&mut self, inputs: &[Vec<Slot>], shape: Shape) -> Machine {
         let event =
             |slots: &Vec<Slot>| Event { fields: slots.iter().map(|it| it.ty.clone()).collect() };
         let fields = inputs.concat();

@@ -4,6 +4,16 @@ use super::{Generator, Scope, Slot};
 use crate::oracle::Survey;
 use crate::syntax::*;
 
+/// What a property is about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Theme {
+    RareEvent,
+    PartialGuard,
+    Window,
+    /// Mostly with a window beside it.
+    Variable,
+}
+
 /// An event of the model, which a pattern may name.
 #[derive(Clone)]
 struct Watched {
@@ -19,7 +29,7 @@ impl Watched {
 }
 
 impl Generator {
-    pub fn property(&mut self, spec: &Spec, survey: &Survey) -> Property {
+    pub fn property(&mut self, spec: &Spec, survey: &Survey, theme: Theme) -> Property {
         let mut events = Vec::new();
         for (event, input) in spec.inputs().iter().enumerate() {
             let fields = self.slots(&input.fields);
@@ -30,46 +40,71 @@ impl Generator {
         }
 
         let mut property = Property::default();
-        let has_variable = self.chance(35);
-        if has_variable {
-            self.add_variable(&mut property, &events);
-        }
-        if self.chance(if has_variable { 70 } else { 30 }) {
-            property.rules.push(self.window(&events));
-        }
-        if property.rules.is_empty() {
-            let watched = self.pick(&events);
-            let watched = if watched.fields.is_empty() { &events[0] } else { &watched };
-            let scope = Scope::default().with_fields(&watched.fields);
-            let guard = self.rare_condition(&scope, 3);
-            property.rules.push(Rule::Never(watched.pattern(Some(guard))));
+        match theme {
+            Theme::RareEvent => property.rules.push(self.never(&events, false)),
+            Theme::PartialGuard => property.rules.push(self.never(&events, true)),
+            Theme::Window => property.rules.push(self.window(&events)),
+            Theme::Variable => {
+                self.add_variable(&mut property, &events);
+                if self.chance(75) {
+                    property.rules.push(self.window(&events));
+                }
+            }
         }
         property
     }
 
+    /// If `is_partial`, it looks for a guard that sometimes has no value and is otherwise false.
+    fn never(&mut self, events: &[Watched], is_partial: bool) -> Rule {
+        let watched = self.pick(events);
+        let watched = if watched.fields.is_empty() { &events[0] } else { &watched };
+        let scope = Scope::default().with_fields(&watched.fields);
+
+        self.care = if is_partial { 0 } else { 100 };
+        let mut guard = self.rare_condition(&scope, 3);
+        for _ in 0..if is_partial { 20 } else { 0 } {
+            let seen: Vec<Option<Value>> =
+                (0..200).map(|_| self.observed(&guard, &scope)).collect();
+            if seen.contains(&None) && !seen.contains(&Some(Value::Bool(true))) {
+                break;
+            }
+            guard = self.rare_condition(&scope, 3);
+        }
+        self.care = 100;
+
+        Rule::Never(watched.pattern(Some(guard)))
+    }
+
     /// A variable that two events change, and a condition on it that should always hold.
     fn add_variable(&mut self, property: &mut Property, events: &[Watched]) {
-        let counts = self.chance(50);
+        let counts = self.chance(65);
         let ty = if counts { Type::range(0, 2) } else { self.small_type() };
         let initial = if counts { Value::Int(0) } else { self.value(&ty) };
         let scope = Scope { variables: vec![self.slot(&ty)], ..Scope::default() };
 
-        let mut events = events.to_vec();
-        self.rng.shuffle(&mut events);
-        for (watched, operation) in events.iter().zip([Operation::Add, Operation::Subtract]) {
-            // Only the model keeps a counter within its type.
+        // Only the model keeps a counter within its type, as by answering each input just once.
+        let step = |operation| Expr::binary(operation, Expr::Variable(0), Expr::int(1));
+        let up = self.pick(&[step(Operation::Add), Expr::int(1), Expr::int(2)]);
+        for (direction, count) in
+            [(Direction::Input, up), (Direction::Output, step(Operation::Subtract))]
+        {
+            let watched = self.pick_event(events, direction);
             let value = match counts {
-                true if operation == Operation::Subtract && self.chance(60) => Expr::int(0),
-                true => Expr::binary(operation, Expr::Variable(0), Expr::int(1)),
+                true => count,
                 false => self.fitted(&ty, &scope.with_fields(&watched.fields), 1),
             };
-            let pattern = self.pattern(watched);
+            let pattern = if counts { watched.pattern(None) } else { self.pattern(&watched) };
             property.rules.push(Rule::On(pattern, vec![Statement::Assign(0, value)]));
         }
 
         let unwanted = self.rare_condition(&scope, 1);
         property.rules.push(Rule::Always(Expr::unary(Operation::Not, unwanted)));
         property.variables.push(Variable { ty, initial });
+    }
+
+    fn pick_event(&mut self, events: &[Watched], direction: Direction) -> Watched {
+        let fitting: Vec<&Watched> = events.iter().filter(|it| it.direction == direction).collect();
+        self.pick(&fitting).clone()
     }
 
     fn pattern(&mut self, watched: &Watched) -> Pattern {
@@ -80,9 +115,7 @@ impl Generator {
 
     fn window(&mut self, events: &[Watched]) -> Rule {
         let first = self.pick(events);
-        let outputs: Vec<&Watched> =
-            events.iter().filter(|it| it.direction == Direction::Output).collect();
-        let second = self.pick(&outputs);
+        let second = self.pick_event(events, Direction::Output);
 
         let mut response = second.pattern(None);
         if let Some((theirs, own)) = first.fields.first().zip(second.fields.first())

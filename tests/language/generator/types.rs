@@ -23,6 +23,9 @@ impl Generator {
     /// A type whose values brute force can list. Assay lists up to 16 for a sampled suite, 32 for
     /// a proof, 256 in the solver, and 4,096 for an input that is kept.
     pub fn wide_type(&mut self) -> Type {
+        if self.chance(25) {
+            return self.wide_list();
+        }
         self.pick(&[
             Type::range(0, 40),
             Type::range(0, 300),
@@ -33,6 +36,11 @@ impl Generator {
             Type::range(TWO_TO_53 - 150, TWO_TO_53 + 150),
             Type::range(i64::MAX - 300, i64::MAX),
             Type::range(i64::MIN, i64::MIN + 300),
+        ])
+    }
+
+    pub fn wide_list(&mut self) -> Type {
+        self.pick(&[
             Type::list(Type::range(0, 17), 2),
             Type::list(Type::range(-2, 4), 3),
             Type::list(Type::Enum(1), 4),
@@ -73,7 +81,8 @@ impl Generator {
     }
 
     pub fn value(&mut self, ty: &Type) -> Value {
-        self.pick(&self.domain.values(ty))
+        let values = self.slot(ty).likely;
+        self.pick(&values)
     }
 
     /// An operand of a type like `ty`. Most numbers are small, and a list is never empty, since

@@ -162,8 +162,11 @@ pub fn witness_of_error(spec: &Spec, error: &str) -> Option<Vec<Step>> {
     if error.contains("this happens at the start") {
         return Some(Vec::new());
     }
-    let (_, run) = error.split_once("this happens after: ")?;
-    Some(witness(spec, run.lines().next()?))
+    let run = match error.split_once("this happens after: ") {
+        Some((_, note)) => note.lines().next()?,
+        None => error.split_once("`: after ")?.1.split_once(": `")?.0,
+    };
+    Some(witness(spec, run))
 }
 
 /// The outputs in one reply of `sim --serve`.

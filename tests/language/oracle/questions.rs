@@ -67,6 +67,11 @@ impl Survey {
         }
     }
 
+    /// Whether the model has no error, and says more than one thing.
+    pub fn is_sound(&self) -> bool {
+        self.fault.is_none() && self.outputs.len() > 1
+    }
+
     /// The values that a field of an output was seen to have.
     pub fn values_of(&self, event: usize, position: usize) -> Vec<Value> {
         let messages = self.outputs.iter().filter(|message| message.event == event);

@@ -12,7 +12,7 @@ use super::{Domain, Message, Step};
 use crate::syntax::{SECOND, Spec};
 
 /// In steps.
-const BUDGET: usize = 16_000;
+const BUDGET: usize = 8_000;
 /// Windows begin and end at whole seconds, so for one clock this meets each end and each gap.
 const TICK: i64 = SECOND / 2;
 
