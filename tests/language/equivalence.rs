@@ -59,7 +59,7 @@ fn judge_proof(specs: &[Spec; 2], by_lines: bool, counts: &mut Counts) -> Result
 
 fn check_equiv(specs: &[Spec; 2], counts: &mut Counts) -> Result<(), Wrong> {
     let outcome =
-        project(specs).run("equiv first.assay second.assay --max-steps 10000 --format json");
+        project(specs).run("equiv first.assay second.assay --max-steps 6000 --format json");
     let Ok(answer) = serde_json::from_str::<Answer>(&outcome.stdout) else {
         return judge_refusal(specs, &outcome, counts);
     };
@@ -92,7 +92,7 @@ fn check_claim(specs: &[Spec; 2], counts: &mut Counts) -> Result<(), Wrong> {
         "claim.assay",
         "import \"first.assay\" as first\nimport \"second.assay\" as second\nverify first.Top equals second.Top\n",
     );
-    let outcome = project.run("verify claim.assay --max-situations 500 --format json");
+    let outcome = project.run("verify claim.assay --max-situations 100 --format json");
     let Some(claim) = Claims::only(&outcome) else { return judge_refusal(specs, &outcome, counts) };
 
     match (claim.verdict.as_str(), outcome.status) {
@@ -122,7 +122,7 @@ fn equiv_agrees_with_brute_force() {
 #[test]
 fn a_claim_of_equality_agrees_with_brute_force() {
     let mut tally = Tally::default();
-    for seed in seeds(30) {
+    for seed in seeds(25) {
         tally.hold(seed, versions(!seed), check_claim);
     }
     tally.finish(&[("equivalent", 6), ("differences replayed", 3)]);

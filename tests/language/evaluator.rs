@@ -25,8 +25,14 @@ impl Runs {
         let inputs: Vec<Vec<Vec<Value>>> = spec.inputs().iter().map(columns).collect();
 
         let simulator = Simulator::new(spec);
-        let Ok((mut config, _)) = simulator.start() else {
-            return Self { long: Vec::new(), stopping: vec![Vec::new()] };
+        // Where parts multiply messages in a loop, Assay takes long to reach its limit.
+        let is_quick = |stop| stop != Stop::ZeroTimeLoop || spec.system.is_none();
+        let mut config = match simulator.start() {
+            Ok((config, _)) => config,
+            Err(stop) => {
+                let stopping = is_quick(stop).then(Vec::new).into_iter().collect();
+                return Self { long: Vec::new(), stopping };
+            }
         };
 
         let mut runs = Self { long: Vec::new(), stopping: Vec::new() };
@@ -55,7 +61,10 @@ impl Runs {
                     config = next;
                     runs.long.push(step);
                 }
-                Err(_) => runs.stopping.push([&runs.long[..], &[step]].concat()),
+                Err(stop) if is_quick(stop) => {
+                    runs.stopping.push([&runs.long[..], &[step]].concat())
+                }
+                Err(_) => {}
             }
         }
         generator.rng.shuffle(&mut runs.stopping);
@@ -108,7 +117,7 @@ fn check(spec: &Spec, runs: &Runs, counts: &mut Counts) -> Result<(), Wrong> {
             Stop::BrokenInvariant => "broken-invariant",
             Stop::Overlap => "overlapping-transitions",
             Stop::ZeroTimeLoop => "zero-time-loop",
-            Stop::Forbidden | Stop::ForbiddenBetweenParts => "forbid",
+            Stop::Forbidden | Stop::ForbiddenBetweenParts => "does not allow",
         };
         let stops_there = outcome.status == 2 && outcome.stdout.lines().count() == steps.len();
         ensure!(
@@ -184,12 +193,12 @@ fn every_operation_on_every_type_has_the_value_that_the_manual_gives_it() {
 #[test]
 fn machines_and_systems_run_as_the_manual_says() {
     let mut tally = Tally::default();
-    for seed in seeds(40) {
+    for seed in seeds(50) {
         let mut generator = Generator::new(seed);
         generator.care = 80;
         let shape = Shape { size: 60, has_feedback: seed % 2 == 0, ..generator.shape() };
         let spec = generator.spec(shape);
         tally.hold(seed, [spec], |[spec], counts| check(spec, &Runs::of(spec, seed, 80), counts));
     }
-    tally.finish(&[("outputs", 1_000), ("stops", 10)]);
+    tally.finish(&[("outputs", 1_000), ("stops", 6)]);
 }

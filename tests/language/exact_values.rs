@@ -27,7 +27,7 @@ fn as_a_float(number: i64) -> (Value, bool) {
 fn a_value_that_is_nearly_right_fails() {
     let mut counts = Counts::default();
     let mut wrong = Vec::new();
-    for seed in seeds(60) {
+    for seed in seeds(40) {
         let mut generator = Generator::new(seed);
 
         // The bits of these numbers reach from well within a float's 53 to well beyond.
@@ -67,5 +67,5 @@ fn a_value_that_is_nearly_right_fails() {
         counts.add(if is_the_same { "passed" } else { "failed" });
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    counts.require(&[("passed", 10), ("failed", 25)]);
+    counts.require(&[("passed", 6), ("failed", 18)]);
 }

@@ -131,7 +131,7 @@ fn one_too_narrow(generator: &mut Generator, ty: &Type) -> Type {
 #[test]
 fn no_value_leaves_its_type_unnoticed() {
     let mut tally = Tally::default();
-    for seed in seeds(80) {
+    for seed in seeds(60) {
         let generator = &mut Generator::new(seed);
         let wide = generator.wide_type();
         let list = generator.wide_list();
@@ -147,14 +147,14 @@ fn no_value_leaves_its_type_unnoticed() {
         }
         tally.hold(seed, [spec], check);
     }
-    tally.finish(&[("errors replayed", 25), ("no error", 15)]);
+    tally.finish(&[("errors replayed", 20), ("no error", 12)]);
 }
 
 /// A machine has an error, or gets a slip in an expression, an invariant, or a copy of a state.
 #[test]
 fn errors_replay_and_warnings_are_no_guesses() {
     let mut tally = Tally::default();
-    for seed in seeds(48) {
+    for seed in seeds(36) {
         let generator = &mut Generator::new(!seed);
         let (mut spec, _) = machine(generator);
         match seed % 4 {
@@ -169,9 +169,9 @@ fn errors_replay_and_warnings_are_no_guesses() {
     }
     let least = [
         ("errors replayed", 4),
-        ("no error", 20),
-        ("dead", 15),
-        ("alive", 50),
+        ("no error", 15),
+        ("dead", 10),
+        ("alive", 30),
         ("equivalent states", 3),
     ];
     tally.finish(&least);

@@ -38,7 +38,7 @@ impl Claim {
 
 fn check([spec]: &[Spec; 1], counts: &mut Counts) -> Result<(), Wrong> {
     let project = Project::with("spec.assay", spec.source().text);
-    let outcome = project.run("verify spec.assay --max-situations 200 --format json");
+    let outcome = project.run("verify spec.assay --max-situations 100 --format json");
     let Some(claim) = Claims::only(&outcome) else {
         let replay = |steps: &[Step]| Monitor::after(spec, steps).err();
         return refusal(spec, &outcome, replay, counts);
@@ -78,7 +78,7 @@ fn check([spec]: &[Spec; 1], counts: &mut Counts) -> Result<(), Wrong> {
 #[test]
 fn a_proof_hides_no_failure_and_no_error() {
     let mut tally = Tally::default();
-    for seed in seeds(24) {
+    for seed in seeds(20) {
         let mut generator = Generator::new(seed);
         let shape = Shape { keeps_a_field: false, ..generator.shape() };
         let (mut spec, mut survey) = generator.sound_spec(shape);

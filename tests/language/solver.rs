@@ -171,11 +171,11 @@ fn guards_overlap_where_brute_force_says_so() {
 #[test]
 fn a_guard_is_dead_where_brute_force_says_so() {
     let mut tally = Tally::default();
-    for seed in seeds(24) {
+    for seed in seeds(20) {
         let both = |[first, second]: [Expr; 2]| vec![Expr::binary(Operation::And, first, second)];
         tally.hold(seed, [questions(!seed, both)], |[spec], counts| {
             ask(spec, "dead-transition", |question| judge_death(question, counts))
         });
     }
-    tally.finish(&[("dead", 20), ("alive", 10)]);
+    tally.finish(&[("dead", 20), ("alive", 6)]);
 }

@@ -186,7 +186,7 @@ fn check_unreached(
 #[test]
 fn a_complete_suite_notices_every_bound_that_moves() {
     let mut tally = Tally::default();
-    for seed in seeds(50) {
+    for seed in seeds(60) {
         let mut generator = Generator::new(seed);
         let shape = Shape { keeps_a_field: generator.chance(8), ..generator.shape() };
         let mut spec = match seed % 10 {
@@ -210,7 +210,11 @@ fn a_complete_suite_notices_every_bound_that_moves() {
         }
 
         // `auto` compares the spec with each of its mutants, which is slow unless values are few.
-        let is_small = spec.inputs().iter().all(|it| generator.domain.rows(&it.fields).is_whole);
+        let is_small = |input: &Event| {
+            let rows = generator.domain.rows(&input.fields);
+            rows.is_whole && rows.rows.len() < 310
+        };
+        let is_small = spec.system.is_none() && spec.inputs().iter().all(is_small);
         let method = generator.pick(&["wp", "hsi", if is_small { "auto" } else { "w" }]);
         tally.hold(seed, [spec], |[spec], counts| check(spec, method, counts));
     }

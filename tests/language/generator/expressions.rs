@@ -124,7 +124,9 @@ impl Generator {
                 | Type::Enum(_)
                 | Type::List { .. } => &inner.ty,
             };
-            let signature = self.pick(&operation.signatures(any));
+            let mut signatures = operation.signatures(any);
+            signatures.retain(|it| it.operands.iter().any(|ty| ty.is_like(&inner.ty)));
+            let Some(signature) = self.rng.choice(signatures) else { continue };
             let position = self.rng.usize(..signature.operands.len());
 
             // Comparisons are left to `condition`, which chooses their bounds better. Operations that
