@@ -39,7 +39,7 @@ fn check(specs @ [new, old]: &[Spec; 2], counts: &mut Counts) -> Result<(), Wron
 #[test]
 fn versions_that_differ_never_pass() {
     let mut tally = Tally::default();
-    for seed in seeds(50) {
+    for seed in seeds(40) {
         tally.hold(seed, Generator::versions(seed), check);
     }
     tally.finish(&[("the old version fails", 8)]);

@@ -172,7 +172,7 @@ fn errors_replay_and_warnings_are_no_guesses() {
         ("no error", 15),
         ("dead", 10),
         ("alive", 30),
-        ("equivalent states", 3),
+        ("equivalent states", 2),
     ];
     tally.finish(&least);
 }

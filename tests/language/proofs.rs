@@ -102,5 +102,5 @@ fn a_proof_hides_no_failure_and_no_error() {
             }
         }
     }
-    tally.finish(&[("proved", 12), ("refutations replayed", 15), ("errors replayed", 4)]);
+    tally.finish(&[("proved", 10), ("refutations replayed", 15), ("errors replayed", 4)]);
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::evaluator::{Runs, calculator};
 use crate::generator::{Change, Generator, Shape};
 use crate::harness::{Counts, Suite};
-use crate::oracle::{Message, Output, Simulator, Step};
+use crate::oracle::{Message, Output, Simulator, Step, Stop};
 use crate::support::{Outcome, Project, seeds};
 use crate::syntax::*;
 
@@ -155,8 +155,8 @@ fn model_call(module: &str, spec: &Spec, steps: &[Step], counts: &mut Counts) ->
         config = answer.map(|(config, _)| config);
     }
 
-    if config.is_err() {
-        expected += "stop\n";
+    if let Err(stop) = config {
+        expected += if stop == Stop::Forbidden { "forbidden\n" } else { "error\n" };
         counts.add("stops");
     }
     let code = code.join(",\n");
@@ -185,9 +185,9 @@ fn generated_models_run_as_the_oracle_does() {
             let module = format!("model_{seed}");
             program.generate(&module, &spec, "gen model").exits(0);
 
-            let runs = Runs::of(&spec, seed, length);
-            let shortest_stop = runs.stopping.iter().min_by_key(|steps| steps.len());
-            for steps in [&runs.long].into_iter().chain(shortest_stop) {
+            let mut runs = Runs::of(&spec, seed, length);
+            runs.stopping.sort_by_key(Vec::len);
+            for steps in [&runs.long].into_iter().chain(runs.stopping.iter().take(3)) {
                 program.calls.push(model_call(&module, &spec, steps, &mut counts));
             }
         }

@@ -186,7 +186,7 @@ fn check_unreached(
 #[test]
 fn a_complete_suite_notices_every_bound_that_moves() {
     let mut tally = Tally::default();
-    for seed in seeds(60) {
+    for seed in seeds(70) {
         let mut generator = Generator::new(seed);
         let shape = Shape { keeps_a_field: generator.chance(8), ..generator.shape() };
         let mut spec = match seed % 10 {
