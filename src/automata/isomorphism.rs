@@ -2,6 +2,7 @@
 //!
 //! Hashes only guide the search. A mapping counts once every label and edge is confirmed.
 
+use crate::base::meter;
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
@@ -81,6 +82,7 @@ impl Labelled {
                 return Search::OutOfSteps;
             };
             *steps = left;
+            meter::spend(300 * self.labels.len());
             let mut tried = others.clone();
             tried.single_out(other, candidate);
             if tried.history == own.history {

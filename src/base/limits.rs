@@ -1,5 +1,26 @@
 //! The bounds on sizes and on searches. `docs/limits.md` lists them for users.
 
+/// The work and the memory of one job, as `meter` counts them: a suite, a comparison, an audit or
+/// a claim. With the spec and the stack beside it, a job fits in 2 GiB.
+pub(crate) const JOB_TICKS: u64 = 30_000_000_000;
+pub(crate) const JOB_BYTES: usize = 1_000_000_000;
+/// A search is charged at least one step for so many ticks, and for so many bytes that it stores.
+/// An ordinary step takes far less of both, so this counts only where steps are large.
+pub(crate) const TICKS_PER_STEP: u64 = 1_500;
+pub(crate) const BYTES_PER_STEP: usize = 160;
+/// The work of the lints on one item, and on all together. Past that sum, each gets only a little.
+pub(crate) const LINT_TICKS: u64 = 6_000_000_000;
+pub(crate) const LINT_TICKS_IN_ALL: u64 = 15_000_000_000;
+pub(crate) const LINT_TICKS_AT_LEAST: u64 = 30_000;
+/// The work of a first look at a machine, which several threads may take at once.
+pub(crate) const LINT_TICKS_AT_A_GLANCE: u64 = 60_000_000;
+/// The memory of the lints on one item.
+pub(crate) const LINT_BYTES: usize = 500_000_000;
+/// Bytes of a suite as JSON or as lines, of one test in it, and of a suite's steps as Rust.
+pub(crate) const SUITE_BYTES: u64 = 4_000_000_000;
+pub(crate) const TEST_BYTES: u64 = 150_000_000;
+pub(crate) const RUST_STEP_BYTES: usize = 250_000_000;
+
 /// Bytes in one spec or model file, after decompression.
 pub(crate) const SOURCE_BYTES: usize = 256 << 20;
 /// Words and signs in a file of Assay source, comments included.
@@ -154,6 +175,8 @@ pub(crate) const STEPS_PAST_A_VIOLATION: u64 = 20_000;
 pub(crate) const PROOF_SITUATIONS: usize = 2_000_000;
 pub(crate) const PROOF_STEPS_EACH: usize = 100;
 pub(crate) const PROOF_BYTES_EACH: usize = 400;
+/// The same in ticks, which leaves a job enough to shorten and explain a run that it has found.
+pub(crate) const PROOF_TICKS_EACH: usize = 10_000;
 /// States of a flow that is not regular that `verify` keeps apart.
 pub(crate) const PROOF_FLOW_STATES: usize = 5_000;
 

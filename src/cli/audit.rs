@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::Status;
 use super::common::{Destination, Reading, ReportFormat};
+use super::{Status, progress};
 use crate::base::text::printable;
-use crate::base::{Error, limits};
+use crate::base::{Error, limits, meter};
 use crate::driver::files;
 use crate::emit::json;
 use crate::emit::table::coloured;
 use crate::formats;
 use crate::monitor::Verdict;
-use crate::suite::audit::{Refusal, audit};
+use crate::suite::Case;
+use crate::suite::audit::{Audit, Refusal, audit};
 
 /// Check whether a suite, from Assay or another tool, is complete for a machine
 #[derive(clap::Args)]
@@ -45,29 +46,48 @@ impl Arguments {
             self.suite.display().to_string(),
         );
         let (text, _) = files::read_text(&self.suite)?;
-        let stored = match text.trim_start().starts_with('{') {
-            true => formats::suite::read(&file, &text)?,
-            false => formats::lines::read(&file, &text, &network)?,
+        let allowance = meter::Allowance::JOB.raised(self.max_steps, limits::AUDIT_STEPS);
+        let start = meter::spent();
+
+        let read = || match text.trim_start().starts_with('{') {
+            true => formats::suite::read(&file, &text),
+            false => formats::lines::read(&file, &text, &network),
         };
+        let stored =
+            progress::shown(&file, || meter::within(allowance, read)).map_err(|exhausted| {
+                Error::new(format!("`{file}` is too large to audit: {exhausted}"))
+                    .help("`--max-steps` raises the budget")
+            })??;
+        drop(text);
+
         if stored.cases.is_empty() {
             super::terminal::warn(&format!("`{file}` has no tests"));
         }
         let extra_states = self.extra_states.unwrap_or(stored.extra_states);
-        let found = audit(
-            &network,
-            &stored.cases,
-            extra_states.into(),
-            self.max_steps,
-            &compilation.sources,
-        )
-        .map_err(|refusal| match refusal {
-            Refusal::Fault(fault) => compilation.error(format!("cannot audit `{file}`"), &[*fault]),
-            Refusal::WrongTest(position, why) => {
-                let (spec, test) = (network.model.name(), &stored.cases[position].name);
-                Error::new(format!("{file}: `{spec}` itself does not pass `{test}`: {why}"))
-                    .help("mend the test, or name the spec that it was made from")
-            }
-        })?;
+        let ticks = allowance.ticks.saturating_sub(meter::spent() - start);
+        let job = || {
+            meter::keep(stored.cases.iter().map(Case::bytes).sum());
+            audit(
+                &network,
+                &stored.cases,
+                extra_states.into(),
+                self.max_steps,
+                &compilation.sources,
+            )
+        };
+        let found =
+            progress::shown(&file, || meter::within(meter::Allowance { ticks, ..allowance }, job))
+                .unwrap_or_else(|exhausted| Ok(Audit::cut_short(exhausted)))
+                .map_err(|refusal| match refusal {
+                    Refusal::Fault(fault) => {
+                        compilation.error(format!("cannot audit `{file}`"), &[*fault])
+                    }
+                    Refusal::WrongTest(position, why) => {
+                        let (spec, test) = (network.model.name(), &stored.cases[position].name);
+                        Error::new(format!("{file}: `{spec}` itself does not pass `{test}`: {why}"))
+                            .help("mend the test, or name the spec that it was made from")
+                    }
+                })?;
         let document = json::audit::Document::new(&found, extra_states);
         let shown = found
             .inputs

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Status;
 use super::common::{Destination, Reading, ReportFormat, length_of_time};
+use super::{Status, progress};
 use crate::base::text::printable;
 use crate::base::{Error, IndexSet, Time, limits};
 use crate::driver::{Compilation, Selection, comparing, processes};
@@ -50,8 +50,9 @@ impl Arguments {
         if sides.iter().any(|(it, compilation)| !matches!(it.subject(compilation), Ok(None))) {
             return self.processes(&sides);
         }
-        let (equivalence, names) =
-            comparing::models(both(&sides), (self.max_steps.min(usize::MAX / 2), "--max-steps"))?;
+        let (equivalence, names) = progress::shown("equiv", || {
+            comparing::models(both(&sides), (self.max_steps.min(usize::MAX / 2), "--max-steps"))
+        })?;
         let (status, lines) = match &equivalence {
             Equivalence::Equivalent { by_behaviour: true } => (
                 Status::Done,
@@ -102,11 +103,13 @@ impl Arguments {
         let names = names.each_ref().map(String::as_str);
         let Self { seed, replications, until, .. } = *self;
         let sampling = self.behaviour.then_some(Sampling { seed, replications, until });
-        let found = processes::compare(
-            [0, 1].map(|it| (&subjects[it], &sides[it].1)),
-            self.max_steps,
-            sampling,
-        )?;
+        let found = progress::shown("equiv", || {
+            processes::compare(
+                [0, 1].map(|it| (&subjects[it], &sides[it].1)),
+                self.max_steps,
+                sampling,
+            )
+        })?;
         let status = match found.verdict() {
             Verdict::Equivalent => Status::Done,
             Verdict::Different => Status::Finding,

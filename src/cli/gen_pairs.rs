@@ -6,7 +6,7 @@ use super::common::{Destination, Reading};
 use super::gen_tests::Choice;
 use super::{Status, terminal};
 use crate::base::text::counted;
-use crate::base::{Error, Time, limits};
+use crate::base::{Error, Time, limits, meter};
 use crate::driver::is_dot;
 use crate::emit;
 use crate::suite::Method;
@@ -42,7 +42,14 @@ impl Arguments {
             limits::DERIVED_SUITE_COST,
         )?;
         let network = compilation.network(&model)?;
-        let derived = derive(&network, &suite).map_err(|halt| {
+        let allowance =
+            meter::Allowance { ticks: options.allowance().ticks / 3, ..options.allowance() };
+        let derived =
+            meter::within(allowance, || derive(&network, &suite)).map_err(|exhausted| {
+                let job = format!("cannot derive pairs from `{}`", model.name());
+                compilation.error(job, &[*crate::suite::too_large(&model, exhausted)])
+            })?;
+        let derived = derived.map_err(|halt| {
             compilation
                 .error(format!("cannot run `{}`", model.name()), &[halt.into_diagnostic(&network)])
         })?;

@@ -1,9 +1,10 @@
 //! `assay gen tests`
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use super::common::{Destination, Reading, length_of_time};
-use super::{Status, terminal};
+use super::{Status, progress, terminal};
 use crate::base::{Error, IndexSet, Sources, Time, limits};
 use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
@@ -126,14 +127,36 @@ impl Choice {
                 .filter(|_| selection.names.is_empty())
                 .map_or_else(|| selection.model(&old), Ok)
         };
-        suites::generate(
-            compilation,
-            model,
-            options,
-            limit,
-            self.changed_from.as_ref().map(old).transpose()?.as_ref(),
-        )
+        let old = self.changed_from.as_ref().map(old).transpose()?;
+        progress::shown(model.name().as_str(), || {
+            suites::generate(compilation, model, options, limit, old.as_ref())
+        })
     }
+}
+
+/// A suite's cost counts its inputs, but its size as text goes by its outputs and values too.
+fn require_writable(suite: &Suite, format: Format) -> Result<(), Error> {
+    let bulk = match format {
+        Format::Json => suite.bulk(40, true),
+        Format::Lines => suite.bulk(1, false),
+        Format::Rust | Format::Stats => return Ok(()),
+    };
+
+    for (what, bytes, most) in [
+        ("the suite", bulk.total, limits::SUITE_BYTES),
+        ("one test", bulk.longest_test, limits::TEST_BYTES),
+    ] {
+        if bytes > most {
+            let [size, most] = [bytes, most].map(|it| crate::base::text::grouped(it / 1_000_000));
+            let message = format!(
+                "{what} for `{}` would take about {size} MB, and the limit is {most} MB",
+                suite.item
+            );
+            return Err(Error::new(message)
+                .help("test a smaller instance, or give `--max-cost` to write it at any size"));
+        }
+    }
+    Ok(())
 }
 
 /// Says a suite's size and guarantee on standard error.
@@ -206,25 +229,42 @@ impl Arguments {
                 )
             })
             .collect::<Result<_, _>>()?;
-        self.destination.write(&compilation, |out| match self.format {
-            Format::Json => Ok(json::suite::write(&made[0], &compilation.sources, out)?),
-            Format::Stats => Ok(json::suite::write_stats(&made[0], &compilation.sources, out)?),
-            Format::Lines => lines::write(&made[0], out),
-            Format::Rust => {
-                let units: Vec<_> = models
-                    .iter()
-                    .zip(&made)
-                    .map(|(model, suite)| Unit { model, suite: Some(suite), has_monitor: false })
-                    .collect();
-                RustFile {
-                    units: &units,
-                    flows: &modules,
-                    properties: &[],
-                    pairs: written.as_ref(),
+        if options.max_cost.is_none() {
+            made.iter().try_for_each(|suite| require_writable(suite, self.format))?;
+        }
+
+        let write = || {
+            self.destination.write(&compilation, |out| match self.format {
+                Format::Json => Ok(json::suite::write(&made[0], &compilation.sources, out)?),
+                Format::Stats => Ok(json::suite::write_stats(&made[0], &compilation.sources, out)?),
+                Format::Lines => lines::write(&made[0], out),
+                Format::Rust => {
+                    let units: Vec<_> = models
+                        .iter()
+                        .zip(&made)
+                        .map(|(model, suite)| Unit {
+                            model,
+                            suite: Some(suite),
+                            has_monitor: false,
+                        })
+                        .collect();
+                    RustFile {
+                        units: &units,
+                        flows: &modules,
+                        properties: &[],
+                        pairs: written.as_ref(),
+                    }
+                    .write(&compilation, None, out)
                 }
-                .write(&compilation, None, out)
-            }
-        })?;
+            })
+        };
+        // On a terminal, the suite itself shows how far it has got.
+        if self.destination.is_standard_output() && std::io::stdout().is_terminal() {
+            write()?;
+        } else {
+            progress::shown("writing the suite", write)?;
+        }
+
         made.iter().for_each(|suite| describe(suite, &compilation.sources));
         Ok(Status::Done)
     }

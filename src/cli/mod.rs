@@ -22,6 +22,7 @@ mod monitor_flags;
 mod mutate;
 mod new;
 mod program;
+mod progress;
 mod run;
 mod serve;
 mod sim;

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Status;
 use super::common::{Destination, Reading, ReportFormat};
 use super::gen_tests::Tuning;
+use super::{Status, progress, terminal};
 use crate::base::{Error, Time};
 use crate::emit::{json, mutation};
 use crate::sim::Network;
@@ -62,13 +62,23 @@ impl Arguments {
         } else {
             self.method.clone()
         };
-        let scores =
-            suite::mutation::score(&network, sources, &self.tuning.options(&methods, Time::ZERO));
+
+        let options = self.tuning.options(&methods, Time::ZERO);
+        let scores = progress::shown(model.name().as_str(), || {
+            suite::mutation::score(&network, sources, &options)
+        })
+        .map_err(|fault| failed(&fault))?;
         if let Some(Err(fault)) =
             scores.methods.iter().map(|(_, score)| score).min_by_key(|score| score.is_err())
         {
             return Err(failed(fault));
         }
+        if let Some(exhausted) = scores.cut_short {
+            terminal::warn(&format!(
+                "{exhausted}, so the scores are of a smaller sample; `--method` takes fewer methods, and `--max-cost` raises the budget"
+            ));
+        }
+
         self.destination.write(&compilation, |out| match self.format {
             ReportFormat::Human => Ok(
                 out.write_all(mutation::human(model.name().as_str(), &scores, sources).as_bytes())?

@@ -8,7 +8,7 @@ use super::sim_experiment::ExperimentFlags;
 use super::sim_questions::Questions;
 use super::{Status, terminal};
 use crate::base::text::{closest, counted, grouped, listed_names};
-use crate::base::{Error, Time, limits};
+use crate::base::{Error, Time, limits, meter};
 use crate::driver::Compilation;
 use crate::driver::traces::TraceFile;
 use crate::emit::json::trace::{Detail, TraceWriter};
@@ -308,7 +308,15 @@ impl<'r, O: Observer> Run<'r, O> {
         &mut self,
         action: impl FnOnce(&mut Simulator<'r>, &mut (TraceWriter<'r>, O)) -> Result<T, Halt>,
     ) -> Result<T, Error> {
-        let outcome = action(&mut self.simulator, &mut self.observers);
+        // A run may be as long as it is asked to be, but no instant of it may be without bound.
+        let instant = || action(&mut self.simulator, &mut self.observers);
+        let outcome = meter::within(meter::Allowance::JOB, instant).map_err(|exhausted| {
+            Error::new(format!(
+                "the run stopped at {}: in that one instant, {exhausted}",
+                self.simulator.now()
+            ))
+            .help("shorten the model's lists, or spread its work over time")
+        })?;
         self.observers.0.failure.take().map_or(Ok(()), Err)?;
         outcome.map_err(|halt| {
             self.compilation.error(
@@ -324,14 +332,18 @@ impl<'r, O: Observer> Run<'r, O> {
             while self.go(|simulator, writer| simulator.step(until, writer))? {}
             return Ok(());
         }
-        for _ in 0..limits::INSTANTS_WITHOUT_END {
+
+        let last_tick = meter::spent() + limits::JOB_TICKS / 2;
+        let mut instants = 0;
+        while instants < limits::INSTANTS_WITHOUT_END && meter::spent() < last_tick {
+            instants += 1;
             let Some(next) = self.simulator.next_timeout() else { return Ok(()) };
             self.go(|simulator, writer| simulator.step(next, writer))?;
         }
         let message = format!(
             "the model is still busy at {}, {} instants after its last input",
             self.simulator.now(),
-            grouped(limits::INSTANTS_WITHOUT_END)
+            grouped(instants)
         );
         Err(Error::new(message).help("say when to stop with `--until`"))
     }

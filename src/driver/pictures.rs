@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Compilation, Selection};
 use crate::base::text::grouped;
-use crate::base::{Error, limits};
+use crate::base::{Error, limits, meter};
 use crate::emit::picture::mealy::Table;
 use crate::emit::picture::sequence::Sequence;
 use crate::emit::picture::{Marks, Picture, flow, machine, process, property, system};
@@ -134,6 +134,13 @@ pub(crate) fn mealy_dot(machine: &Arc<Machine>) -> Result<String, &'static str> 
         return Ok(table.dot());
     }
     let network = Network::new(&Model::Machine(machine.clone())).map_err(|_| ENDLESS)?;
-    let finite = Finite::new(&network, limits::OPEN_MACHINE_TRANSITIONS).map_err(|_| ENDLESS)?;
-    Ok(Table::unfolded(machine, &network, &finite)?.dot())
+
+    // The text of the table takes as much again.
+    let allowance = meter::Allowance { ticks: limits::JOB_TICKS / 3, bytes: limits::JOB_BYTES / 3 };
+    let unfolded = meter::within(allowance, || {
+        let finite =
+            Finite::new(&network, limits::OPEN_MACHINE_TRANSITIONS).map_err(|_| ENDLESS)?;
+        Ok(Table::unfolded(machine, &network, &finite)?.dot())
+    });
+    unfolded.unwrap_or(Err(ENDLESS))
 }

@@ -4,9 +4,13 @@ use fixedbitset::FixedBitSet;
 
 use super::Script;
 use crate::automata::mealy::{Mealy, UNDEFINED};
-use crate::base::{Diagnostic, IndexSet, Span, limits};
-use crate::model::{EventId, LineId, Message, State};
+use crate::base::meter::Held;
+use crate::base::{Diagnostic, IndexSet, Span, limits, meter, progress};
+use crate::model::{EventId, LineId, Message, State, heap_bytes};
 use crate::sim::{Config, Halt, Network, Recording, Simulator};
+
+/// An entry of the table, and its cause.
+const TRANSITION_BYTES: usize = 28;
 
 pub(crate) struct Finite {
     /// Its states are positions in `configs`, its inputs in `inputs`, its outputs in `responses`.
@@ -35,6 +39,8 @@ impl Finite {
     pub(crate) fn new(network: &Network, budget: usize) -> Result<Self, NotFinite> {
         let inputs =
             all_inputs(network).filter(|_| !network.is_timed()).ok_or(NotFinite::Unlisted)?;
+        let _stage = progress::stage("listing states");
+        let mut memory = Held::default();
         let most_states =
             limits::MACHINE_STATES.min(budget / inputs.len().max(network.atoms.len()).max(1));
         let fault = |halt: Halt, script: Script| {
@@ -52,6 +58,8 @@ impl Finite {
         fired.add(&opening);
         let mut state = 0;
         while let Some(config) = configs.get_index(state).cloned() {
+            meter::spend(150 * inputs.len());
+            memory.add(TRANSITION_BYTES * inputs.len());
             for (position, input) in inputs.iter().enumerate() {
                 simulator.restore(&config);
                 recording.clear();
@@ -60,7 +68,15 @@ impl Finite {
                         fired.add(&recording);
                         let (target, is_new) = configs.insert_full(simulator.config());
                         arrivals.extend(is_new.then_some(Some((state, position))));
-                        (target as u32, responses.insert_full(recording.messages()).0 as u32)
+                        if is_new {
+                            memory.add(configs[target].bytes_beyond(&config));
+                        }
+
+                        let (response, is_new) = responses.insert_full(recording.messages());
+                        if is_new {
+                            memory.add(response_bytes(&responses[response]));
+                        }
+                        (target as u32, response as u32)
                     }
                     Err(Halt::Forbidden { .. }) => (UNDEFINED, UNDEFINED),
                     Err(halt) => {
@@ -80,6 +96,13 @@ impl Finite {
             }
             state += 1;
         }
+
+        // What is handed on outlives this, as the steps of a suite.
+        let bytes = memory.bytes();
+        drop(memory);
+        meter::keep(bytes);
+        causes.shrink_to_fit();
+
         Ok(Self {
             machine: Mealy::new(configs.len(), inputs.len(), table),
             configs,
@@ -92,7 +115,7 @@ impl Finite {
     }
 
     pub(crate) fn script(&self, word: &[u32]) -> Script {
-        Script::untimed(word.iter().map(|&input| self.inputs[input as usize].clone()))
+        Script::untimed(word.iter().map(|&input| self.inputs[input as usize].clone())).kept()
     }
 }
 
@@ -137,10 +160,16 @@ impl FiredLines {
     }
 }
 
+/// The memory of an entry in a table of responses.
+pub(crate) fn response_bytes(outputs: &[Message]) -> usize {
+    64 + size_of_val(outputs) + outputs.iter().map(Message::heap_bytes).sum::<usize>()
+}
+
 fn all_inputs(network: &Network) -> Option<Vec<Message>> {
     let mut inputs = Vec::new();
     for (position, event) in network.interface().inputs.iter().enumerate() {
         let rows = event.values(limits::MACHINE_INPUTS - inputs.len())?;
+        meter::keep(rows.iter().map(|row| size_of::<Message>() + heap_bytes(row)).sum());
         inputs.extend(
             rows.into_iter().map(|values| Message { event: EventId::new(position), values }),
         );

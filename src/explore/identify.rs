@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Comparer, Comparison, Contract, Difference, Script};
-use crate::base::{IndexSet, Time, limits};
+use super::{Comparer, Comparison, Contract, Difference, Script, response_bytes};
+use crate::base::{IndexSet, Time, limits, meter, progress};
 use crate::model::{EventId, Message};
 use crate::sim::{Config, Network, Recording, Simulator};
 
@@ -123,6 +123,8 @@ pub(crate) struct Identifier<'n> {
     /// Whether a probe goes on from where the last left off, which saves resets.
     is_adaptive: bool,
     work: usize,
+    /// The reading of the meter past which no more configurations are compared.
+    last_tick: u64,
 }
 
 impl<'n> Identifier<'n> {
@@ -147,7 +149,15 @@ impl<'n> Identifier<'n> {
             })
             .collect();
         let comparer = Comparer::new([network, network], resolution, limits::ROUNDS_IN_AN_INSTANT);
-        Self { network, simulator: Simulator::new(network), comparer, plain, is_adaptive, work: 0 }
+        Self {
+            network,
+            simulator: Simulator::new(network),
+            comparer,
+            plain,
+            is_adaptive,
+            work: 0,
+            last_tick: u64::MAX,
+        }
     }
 
     pub(crate) fn work(&self) -> usize {
@@ -169,6 +179,9 @@ impl<'n> Identifier<'n> {
         matters: impl Fn(usize) -> bool,
         budget: usize,
     ) -> Identification {
+        let _stage = progress::stage("telling configurations apart");
+        self.last_tick = meter::spent().saturating_add(budget as u64 * limits::TICKS_PER_STEP);
+
         let mut found = Identification {
             classes: (0..configs.len()).collect(),
             identifiers: vec![Vec::new(); configs.len()],
@@ -177,14 +190,19 @@ impl<'n> Identifier<'n> {
             has_run_out: false,
             is_doubtful: vec![false; configs.len()],
         };
+        // Each is copied into its block, and again when a probe moves it on.
+        let mut memory = meter::Held::default();
+        memory.add(configs.iter().map(|config| 2 * config.bytes_beyond(config)).sum());
+
         let afresh = |index: usize| Member { index, now: configs[index].clone() };
         let mut pending =
             vec![((0..configs.len()).map(afresh).collect::<Vec<_>>(), Script::default())];
         while let Some((mut block, so_far)) = pending.pop() {
+            meter::spend(30 * (block.len() + so_far.inputs.len()));
             let is_fresh = so_far == Script::default();
             block.retain(|member| found.classes[member.index] == member.index);
             let chief: Vec<&Member> = block.iter().filter(|member| matters(member.index)).collect();
-            let probe = match self.work() < budget {
+            let probe = match self.work() < budget && meter::spent() < self.last_tick {
                 true if chief.len() > 1 && (is_fresh || self.is_adaptive) => {
                     self.choose(&chief, is_fresh, &mut found)
                 }
@@ -200,7 +218,7 @@ impl<'n> Identifier<'n> {
                 block
                     .iter()
                     .filter(|_| !is_fresh)
-                    .for_each(|member| found.identifiers[member.index].push(so_far.clone()));
+                    .for_each(|member| found.identifiers[member.index].push(so_far.clone().kept()));
                 pending.extend((is_open && !is_fresh).then(|| {
                     (block.iter().map(|member| afresh(member.index)).collect(), Script::default())
                 }));
@@ -219,7 +237,7 @@ impl<'n> Identifier<'n> {
                 }
                 // Some could not run all of it, so there is no common point to go on from.
                 group.iter().for_each(|&(member, cut)| {
-                    found.identifiers[member.index].push(so_far.clone().then(&script(cut)))
+                    found.identifiers[member.index].push(so_far.clone().then(&script(cut)).kept())
                 });
                 pending.push((
                     group.iter().map(|(member, _)| afresh(member.index)).collect(),
@@ -270,6 +288,12 @@ impl<'n> Identifier<'n> {
         let first = members[0];
         let others = members[1..].iter().filter(|other| is_fresh || other.now != first.now);
         for other in others.take(if is_fresh { usize::MAX } else { 2 }) {
+            if meter::spent() >= self.last_tick {
+                found.doubt.get_or_insert((first.index, other.index));
+                found.has_run_out = true;
+                return None;
+            }
+
             if let Some(script) = self.separate(&first.now, &other.now) {
                 let whole = Probe { script, most_moments: usize::MAX, most_steps: usize::MAX };
                 let [(a, a_steps), (b, b_steps)] =
@@ -306,12 +330,17 @@ impl<'n> Identifier<'n> {
         block: &'b [Member],
     ) -> Vec<(Vec<(&'b Member, Position)>, Position)> {
         let mut alike: BTreeMap<Observation, Vec<&Member>> = BTreeMap::new();
+        let mut memory = meter::Held::default();
         for member in block {
             let (seen, steps) = probe.observe(&mut self.simulator, &member.now);
             self.work += (1 + steps) * self.network.atoms.len().div_ceil(4);
+            if !alike.contains_key(&seen) {
+                memory.add(seen.moments.iter().map(|(_, outputs)| response_bytes(outputs)).sum());
+            }
             alike.entry(seen).or_default().push(member);
         }
         let short: Vec<&Observation> = alike.keys().filter(|seen| seen.cut != END).collect();
+        meter::spend(20 * short.len() * alike.len());
         let longest: Vec<&Observation> = alike
             .keys()
             .filter(|seen| {

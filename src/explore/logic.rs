@@ -1,6 +1,6 @@
 //! Building and taking apart conditions.
 
-use crate::base::Span;
+use crate::base::{Span, meter};
 use crate::model::{Expr, Operation, Slot, Type, Value};
 
 pub(crate) fn value(value: Value, span: Span) -> Expr {
@@ -97,6 +97,7 @@ pub(crate) fn alike(a: &Expr, b: &Expr) -> Option<Expr> {
 
 /// A copy in which each part that `replacement` knows is replaced.
 pub(crate) fn replaced(expr: &Expr, replacement: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
+    meter::spend(60);
     if let Some(instead) = replacement(expr) {
         return instead;
     }

@@ -29,7 +29,7 @@ mod zone;
 
 pub(crate) use compare::{Comparer, Comparison, Contract, Difference};
 pub(crate) use effects::Effects;
-pub(crate) use finite::{Finite, NotFinite};
+pub(crate) use finite::{Finite, NotFinite, response_bytes};
 pub(crate) use follower::{Branch, Follower};
 pub(crate) use identify::{Identification, Identifier};
 pub(crate) use run::{Choice, Run};

@@ -1,7 +1,7 @@
 //! What a model did on one edge of a search.
 
-use crate::base::Time;
-use crate::model::{EventId, LineId, StateId, Value};
+use crate::base::{Time, meter};
+use crate::model::{EventId, LineId, StateId, Value, heap_bytes};
 use crate::sim::{Halt, Observer, Recording, Site};
 
 /// A machine choosing among its `on` lines for `input`, or with none among its `after` lines.
@@ -46,6 +46,12 @@ impl Run {
         messages.map(move |&(site, count)| (site, values.split_off(..count).unwrap_or_default()))
     }
 
+    fn add_choice(&mut self, choice: Choice) {
+        meter::spend(60 + 10 * choice.variables.len());
+        meter::require_room_to_push(&self.choices, heap_bytes(&choice.variables));
+        self.choices.push(choice);
+    }
+
     pub(super) fn clear(&mut self) {
         self.messages.iter_mut().for_each(Vec::clear);
         self.values.clear();
@@ -66,6 +72,8 @@ impl Observer for Run {
 
     fn passed(&mut self, _: Time, site: Site, values: &[Value]) {
         if let Some(messages) = &mut self.messages {
+            meter::spend(10 + 8 * values.len());
+            meter::require_room_to_push(messages, heap_bytes(values));
             messages.push((site, values.len()));
             self.values.extend_from_slice(values);
         }
@@ -87,13 +95,14 @@ impl Observer for Run {
         variables: &[Value],
         fields: &[Value],
     ) {
+        meter::spend(self.entered.len().min(1_000) + self.consulted.len() / 4);
         if !self.entered.iter().take(1_000).any(|entry| entry.0 == atom)
             && !self.consulted.contains(&atom)
         {
             self.consulted.push(atom);
         }
         if self.keeps_choices {
-            self.choices.push(Choice {
+            self.add_choice(Choice {
                 atom,
                 state,
                 input: Some((input, fields.to_vec())),
@@ -104,9 +113,10 @@ impl Observer for Run {
     }
 
     fn entered(&mut self, atom: usize, state: StateId, variables: &[Value]) {
+        meter::require_room_to_push(&self.entered, 0);
         self.entered.push((atom, state));
         if self.keeps_choices {
-            self.choices.push(Choice {
+            self.add_choice(Choice {
                 atom,
                 state,
                 input: None,

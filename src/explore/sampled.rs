@@ -11,12 +11,17 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::logic::{conditions, reads_field};
 use super::{Sampler, Script};
-use crate::base::{Diagnostic, IndexSet, Time};
+use crate::base::meter::Held;
+use crate::base::{Diagnostic, IndexSet, Time, meter, progress};
 use crate::model::{EventId, LineId, Machine, Message, Value};
 use crate::sim::{Config, Halt, Network, PartConfig, Recording, Simulator, reader};
 
 /// The most edges with each configuration apart, with each class apart, and in any case.
 const BUDGETS: [usize; 3] = [60_000, 6_000, 200_000];
+
+/// A large edge counts as one more for each so many ticks, and for each so many bytes.
+const TICKS_PER_EDGE: u64 = 30_000;
+const BYTES_PER_EDGE: usize = 2_000;
 
 pub(crate) struct Sampled<'n> {
     network: &'n Network,
@@ -33,6 +38,7 @@ pub(crate) struct Sampled<'n> {
     pending: std::collections::VecDeque<usize>,
     /// Edges, and the solver's questions.
     edge_count: usize,
+    memory: Held,
     /// How long to wait where nothing should ever happen.
     patience: Time,
 }
@@ -70,6 +76,7 @@ impl<'n> Sampled<'n> {
         resolution: Time,
         keeps_clear: bool,
     ) -> Result<Self, Box<Diagnostic>> {
+        let _stage = progress::stage("sampling configurations");
         let has_one_clock =
             network.atoms.iter().filter(|atom| atom.machine.is_timed()).nth(1).is_none();
         let mut grains = [Grain::Each, Grain::Class, Grain::PartClass]
@@ -96,6 +103,7 @@ impl<'n> Sampled<'n> {
                 features,
                 pending,
                 edge_count: 0,
+                memory: Held::default(),
                 patience,
             };
             graph.reach(simulator.config(), None, true);
@@ -113,6 +121,9 @@ impl<'n> Sampled<'n> {
     }
 
     pub(crate) fn fired_lines(&self) -> BTreeSet<(usize, LineId)> {
+        let edges = self.nodes.iter().flat_map(|node| &node.edges);
+        meter::spend(edges.map(|edge| 10 + 30 * edge.fired.len()).sum());
+
         self.nodes
             .iter()
             .flat_map(|node| &node.edges)
@@ -162,6 +173,10 @@ impl<'n> Sampled<'n> {
                 continue;
             }
             let config = self.configs[node].clone();
+            let ticks_before = meter::spent();
+            let bytes_before = self.memory.bytes();
+            let edges_before = self.edge_count;
+
             for event in (0..self.network.interface().inputs.len()).map(EventId::new) {
                 for values in
                     &sampler.samples(&[self.network], std::slice::from_ref(&config), event).rows
@@ -185,6 +200,10 @@ impl<'n> Sampled<'n> {
             if linger > Time::ZERO {
                 self.follow(&mut simulator, node, Script { inputs: Vec::new(), linger }, false)?;
             }
+
+            let by_work = ((meter::spent() - ticks_before) / TICKS_PER_EDGE) as usize;
+            let by_memory = (self.memory.bytes() - bytes_before) / BYTES_PER_EDGE;
+            self.edge_count = self.edge_count.max(edges_before + by_work.max(by_memory));
         }
         Ok(true)
     }
@@ -215,6 +234,7 @@ impl<'n> Sampled<'n> {
         script: Script,
         must_expand: bool,
     ) -> Result<Option<usize>, Box<Diagnostic>> {
+        meter::spend(500 + 5 * self.nodes[from].edges.len());
         if let Some(known) = self.nodes[from].edges.iter().find(|edge| edge.script == script) {
             self.pending.extend(must_expand.then_some(known.target));
             return Ok(Some(known.target));
@@ -234,6 +254,8 @@ impl<'n> Sampled<'n> {
         }
         recording.fired.sort_unstable();
         recording.fired.dedup();
+        recording.fired.shrink_to_fit();
+        self.memory.add(200 + size_of_val(recording.fired.as_slice()));
         let target =
             self.reach(simulator.config(), Some((from, self.nodes[from].edges.len())), must_expand);
         self.nodes[from].edges.push(Step { script, target, fired: recording.fired });
@@ -249,6 +271,8 @@ impl<'n> Sampled<'n> {
     ) -> usize {
         let (node, is_new) = self.configs.insert_full(config);
         if is_new {
+            let earlier = &self.configs[arrival.map_or(node, |(from, _)| from)];
+            self.memory.add(self.configs[node].bytes_beyond(earlier));
             self.nodes.push(Node { arrival, ..Node::default() });
         }
         if is_new && self.is_novel(node) || must_expand {
@@ -274,6 +298,7 @@ impl<'n> Sampled<'n> {
         let (place, part) = (&self.network.atoms[atom], &config.parts[atom]);
         let (machine, values) = (&*place.machine, &config.variables[place.variables.clone()]);
         let passed = self.moments(machine, part).filter(|&moment| moment <= part.elapsed).count();
+        meter::spend(200 + 80 * values.len() + 120 * machine.states.len());
         let most_values = if self.grain == Grain::Class { 16 } else { 4 };
         let small = machine.variables.iter().zip(values).map(|(variable, value)| match value {
             Value::List(items) => Some(Value::Int(items.len().min(2) as i64)),

@@ -1,6 +1,6 @@
 //! Inputs with their timing, apart from what the model answers.
 
-use crate::base::{Diagnostic, Time};
+use crate::base::{Diagnostic, Time, meter};
 use crate::model::{Interface, Message};
 use crate::sim::{Halt, Observer, Simulator};
 
@@ -19,11 +19,28 @@ impl Script {
         }
     }
 
+    /// Charges for a script that was copied to be kept until the job ends.
+    pub(crate) fn kept(mut self) -> Self {
+        self.inputs.shrink_to_fit();
+        let bytes = self.bytes();
+        meter::spend(bytes);
+        meter::keep(bytes);
+        self
+    }
+
+    /// Its memory, as one of a list.
+    pub(crate) fn bytes(&self) -> usize {
+        let values: usize = self.inputs.iter().map(|(_, input)| input.heap_bytes()).sum();
+        2 * size_of::<Self>() + self.inputs.capacity() * size_of::<(Time, Message)>() + values
+    }
+
     pub(crate) fn wait(&mut self, time: Time) {
         self.linger = self.linger + time;
     }
 
     pub(crate) fn send(&mut self, input: Message) {
+        meter::spend(20 + 20 * input.values.len());
+        meter::require_room_to_push(&self.inputs, 0);
         self.inputs.push((std::mem::take(&mut self.linger), input));
     }
 

@@ -9,7 +9,7 @@ use super::follower::{Branch, Chooser, Follower};
 use super::store::{Covering, Label, Store};
 use super::zone::Zone;
 use super::{Run, Sampler, Script};
-use crate::base::Time;
+use crate::base::{Time, limits, meter};
 use crate::model::{EventId, Message};
 use crate::sim::{Config, Network, Simulator};
 
@@ -55,6 +55,9 @@ pub(crate) struct Search<'n> {
     /// No path has more inputs than this.
     pub most_inputs: u32,
     work: usize,
+    /// What the meter has counted for its nodes, and the bytes of the stores before this one.
+    ticks: u64,
+    earlier_bytes: usize,
     branches: Vec<Branch>,
 }
 
@@ -88,6 +91,8 @@ impl<'n> Search<'n> {
             finds,
             most_inputs: u32::MAX,
             work: 0,
+            ticks: 0,
+            earlier_bytes: 0,
             branches,
         })
     }
@@ -106,6 +111,7 @@ impl<'n> Search<'n> {
 
     /// Forgets all nodes, and starts from one settled configuration of each side.
     pub(crate) fn start(&mut self, configs: Vec<Config>) {
+        self.earlier_bytes += self.bytes();
         (self.store, self.next, self.is_exact) = (Store::default(), 0, true);
         self.first_values =
             self.clocks.iter().map(|&(side, atom)| configs[side].parts[atom].elapsed).collect();
@@ -131,11 +137,16 @@ impl<'n> Search<'n> {
 
     /// About how many steps of the model all searching so far has cost.
     pub(crate) fn work(&self) -> usize {
-        self.work + self.sampler.work
+        let by_memory = (self.earlier_bytes + self.bytes()) / limits::BYTES_PER_STEP;
+        (self.work + self.sampler.work).max(meter::steps(self.ticks)).max(by_memory)
+    }
+
+    pub(crate) fn ticks(&self) -> u64 {
+        self.ticks
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.store.bytes
+        self.store.memory.bytes()
     }
 
     pub(crate) fn explored(&self) -> usize {
@@ -172,6 +183,13 @@ impl<'n> Search<'n> {
 
     /// Puts every edge of the next node to the follower. Says whether there was a node.
     pub(crate) fn follow(&mut self, follower: &mut impl Follower) -> bool {
+        let start = meter::spent();
+        let had_node = self.follow_next_node(follower);
+        self.ticks += meter::spent() - start;
+        had_node
+    }
+
+    fn follow_next_node(&mut self, follower: &mut impl Follower) -> bool {
         let Some(&node) = self.store.nodes.get(self.next) else { return false };
         crate::base::cancel::checkpoint();
         let from = self.next;
@@ -310,6 +328,9 @@ impl<'n> Search<'n> {
                     + self.clocks.len().pow(2) / 4)
                     / 4;
         }
+        let entries: usize = self.runs.iter().map(|run| 8 + run.entered.len()).sum();
+        meter::spend(100 + self.clocks.len() * entries);
+
         (edge.resets, _) = (0, edge.bounds.clear());
         for (clock, &(side, atom)) in self.clocks.iter().enumerate() {
             let (part, run, value) =

@@ -1,7 +1,8 @@
 //! The nodes of a search, packed: what many share is kept once.
 
 use super::zone::Zone;
-use crate::base::{IndexMap, IndexSet, Time};
+use crate::base::meter::Held;
+use crate::base::{IndexMap, IndexSet, Time, meter};
 use crate::model::{Message, StateId, Value};
 use crate::sim::{Config, Network, PartConfig, Simulator};
 
@@ -54,7 +55,7 @@ pub(super) struct Store {
     pub nodes: Vec<Node>,
     pub covering: Covering,
     /// About the memory that it takes.
-    pub bytes: usize,
+    pub memory: Held,
     packed: Vec<u8>,
 }
 
@@ -90,7 +91,7 @@ impl Store {
     ) -> usize {
         self.pack_place(follower, sides);
         let place = self.places.get_index_of(self.packed.as_slice()).unwrap_or_else(|| {
-            self.bytes += 64 + self.packed.len();
+            self.memory.add(64 + self.packed.len());
             self.places.insert_full(self.packed.as_slice().into(), NONE).0
         });
         let inputs = arrival
@@ -99,6 +100,8 @@ impl Store {
         let (mut at, mut newer, mut compared) = (self.places[place], NONE, 0);
         while let Some(&other) = self.nodes.get(at as usize) {
             compared += 1;
+            // The node and its zone lie far apart in memory.
+            meter::spend(90);
             let theirs = &self.zones[other.zone as usize];
             if theirs.includes(&zone) && !(counts && other.inputs > inputs) {
                 return compared;
@@ -119,13 +122,15 @@ impl Store {
         }
         let arrival = arrival.map_or((NONE, NONE), |(from, label)| {
             let known = self.labels.get_index_of(label).unwrap_or_else(|| {
-                self.bytes += 128 + 24 * label.bounds.len();
+                let input = label.input.as_ref().map_or(0, Message::heap_bytes);
+                self.memory.add(128 + 24 * label.bounds.len() + input);
                 self.labels.insert_full(label.clone()).0
             });
             (from as u32, known as u32)
         });
         let (bytes, (zone, is_new)) = (zone.bytes(), self.zones.insert_full(zone));
-        self.bytes += size_of::<Node>() + if is_new { 64 + bytes } else { 0 };
+        self.memory.add(size_of::<Node>() + if is_new { 64 + bytes } else { 0 });
+        meter::spend(200 + bytes / 8);
         let sibling = std::mem::replace(&mut self.places[place], self.nodes.len() as u32);
         self.nodes.push(Node {
             place: place as u32,
@@ -143,6 +148,9 @@ impl Store {
         bytes.clear();
         pack(bytes, follower.into());
         for simulator in sides {
+            meter::spend(
+                100 + 10 * (simulator.network().atoms.len() + simulator.variables().len()),
+            );
             for (state, timeout, delay) in simulator.parts() {
                 pack(bytes, (state.index() as u64) << 1 | u64::from(delay != Time::NEVER));
                 if delay != Time::NEVER {
@@ -154,9 +162,11 @@ impl Store {
                 let number = if let Value::Int(whole @ 0..SMALL) = *value {
                     (whole as u64) << 1
                 } else {
+                    meter::spend(20);
+                    let weight = value.weigh();
                     let known = self.values.get_index_of(value).unwrap_or_else(|| {
-                        self.bytes +=
-                            64 + if let Value::List(items) = value { 24 * items.len() } else { 0 };
+                        let is_list = matches!(value, Value::List(_));
+                        self.memory.add(64 + if is_list { weight } else { 0 });
                         self.values.insert_full(value.clone()).0
                     });
                     (known as u64) << 1 | 1

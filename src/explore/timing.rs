@@ -2,7 +2,7 @@
 
 use super::Script;
 use super::store::Label;
-use crate::base::Time;
+use crate::base::{Time, meter};
 
 /// The earliest way along a path, in which every input waits a multiple of `resolution` after the
 /// edge before. `None` if there is no such way.
@@ -28,6 +28,7 @@ pub(super) fn earliest(path: &[&Label], first_values: &[Time], resolution: Time)
     }
     let mut times = vec![Time::ZERO; path.len() + 1];
     let is_settled = (0..2 * path.len() + 8).any(|_| {
+        meter::spend(10 * (times.len() + distances.len()));
         let before = times.clone();
         for &(earlier, later, low, _) in &distances {
             times[later] = times[later].max(times[earlier] + low).max(times[later - 1]);

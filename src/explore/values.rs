@@ -11,11 +11,11 @@ use rustc_hash::FxHashMap;
 use super::bounds::{Aim, Reach, Targets};
 use super::cells::{Cell, Finder, SMALL_CELL};
 use super::question::{Question, Questioner};
-
-use crate::base::{IndexSet, Time};
+use crate::base::{IndexSet, Time, meter};
 use crate::model::*;
 use crate::sim::{Config, Network};
 
+const MOST_REMEMBERED: u64 = 100_000_000;
 const MOST_CONSTANTS: usize = 24;
 /// With more decisions than this, trying every value of a small type is quicker than solving.
 const FEW_DECISIONS: usize = 24;
@@ -60,6 +60,8 @@ pub(crate) struct Sampler {
     listed: FxHashMap<(EventId, usize), Option<Rc<Samples>>>,
 
     answers: FxHashMap<Question, Rc<Samples>>,
+    /// The ticks that it took to make the questions among `answers`.
+    remembered: u64,
     constants: Option<Vec<Value>>,
     /// Grows with the solver's work, in about the time of one step of a model.
     pub work: usize,
@@ -75,6 +77,7 @@ impl Sampler {
             listed: Default::default(),
 
             answers: Default::default(),
+            remembered: 0,
             constants: None,
             work: 0,
         }
@@ -116,6 +119,7 @@ impl Sampler {
             return all;
         }
 
+        let start = meter::spent();
         let mut question = self.questioner.question(networks, configs, event);
         if self.resolution.is_some() {
             question.first_step =
@@ -129,6 +133,14 @@ impl Sampler {
         if let Some(known) = self.answers.get(&question) {
             return known.clone();
         }
+
+        // A question is as large as it was costly to make. Forgotten answers are found again.
+        self.remembered += meter::spent() - start;
+        if self.remembered > MOST_REMEMBERED {
+            self.answers.clear();
+            self.remembered = 0;
+        }
+
         if question.cuts.len() > FEW_DECISIONS
             && let Some(all) = self.listed(networks[0], event, few_if_kept)
         {

@@ -2,7 +2,7 @@
 //!
 //! Time is a whole number of nanoseconds, so `x < c` is `x <= c - 1`, and no bound is strict.
 
-use crate::base::Time;
+use crate::base::{Time, meter};
 
 const UNBOUNDED: i64 = i64::MAX;
 
@@ -54,7 +54,10 @@ impl Zone {
     }
 
     pub(super) fn includes(&self, other: &Self) -> bool {
-        self.bounds.iter().zip(&other.bounds).all(|(own, theirs)| own >= theirs)
+        let first_excess =
+            self.bounds.iter().zip(&other.bounds).position(|(own, theirs)| own < theirs);
+        meter::spend(5 + first_excess.unwrap_or(self.bounds.len()));
+        first_excess.is_none()
     }
 
     pub(super) fn allows(&self, clock: usize, low: Time, high: Time) -> bool {
@@ -63,6 +66,8 @@ impl Zone {
 
     /// Keeps the part in which the clock is in `low..=high`, which the zone must [allow](Self::allows).
     pub(super) fn restrict(&mut self, clock: usize, low: Time, high: Time) {
+        // A zone is as a rule copied to be restricted.
+        meter::spend(20 + self.bounds.len() / 4);
         for (i, j, bound) in [(0, clock + 1, -low.nanos()), (clock + 1, 0, high.nanos())] {
             if bound < self.get(i, j) {
                 for from in 0..self.size {
@@ -77,6 +82,7 @@ impl Zone {
 
     /// Takes in that row `from` is at most `head` ahead of row `through`.
     fn tighten(&mut self, from: usize, head: i64, through: usize) {
+        meter::spend(2 * self.size);
         for to in 0..self.size {
             self.set(from, to, add(head, self.get(through, to)).min(self.get(from, to)));
         }
@@ -93,6 +99,7 @@ impl Zone {
     /// Lets time pass, and forgets what no test can notice. `limits` has for each clock the largest
     /// time that it is compared with, if any, and the time that it cannot go past.
     pub(super) fn elapse(&mut self, limits: &[(Option<Time>, Time)]) {
+        meter::spend(5 * self.bounds.len());
         let horizon =
             |row: usize| if row == 0 { Some(0) } else { limits[row - 1].0.map(Time::nanos) };
         for i in 0..self.size {

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod contracts;
+mod effort;
 mod equivalence;
 mod flow;
 mod flow_derivations;
@@ -16,8 +17,9 @@ mod reachability;
 
 use std::sync::Arc;
 
+use self::effort::Effort;
 use crate::automata::grammar::Budget;
-use crate::base::{Code, Diagnostic, Name, cancel, limits, parallel};
+use crate::base::{Code, Diagnostic, Name, cancel, limits, meter, parallel};
 use crate::model::{Form, Machine, Model, Program};
 
 /// What the findings are wanted for.
@@ -49,17 +51,26 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
     }
     let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
     let has_contracts = program.instances.iter().any(contracts::forbids_inputs);
+    let mut effort = Effort::new(limits::LINT_TICKS_IN_ALL);
+    let glances = glances(&program.instances, purpose, &mut effort);
+
     // A part comes before the systems that hold it, so a loop is reported where it is smallest.
-    for (model, glance) in program.instances.iter().zip(glances(&program.instances, purpose)) {
+    for (model, glance) in program.instances.iter().zip(glances) {
         match model {
-            Model::Machine(machine) => {
-                findings.extend(glance.unwrap_or_else(|| of_machine(machine, purpose, &mut budget)))
-            }
+            Model::Machine(machine) => findings.extend(
+                glance.unwrap_or_else(|| of_machine(machine, purpose, &mut budget, &mut effort)),
+            ),
             Model::System(system) if purpose == Purpose::Review => {
                 ports::lint(system, &mut findings);
-                summaries.lint(system, &mut budget, &mut findings);
+                let question = "whether the parts of `{}` can loop without time passing";
+                effort.lint(&system.name, question, &mut findings, |findings| {
+                    summaries.lint(system, &mut budget, findings)
+                });
                 if has_contracts {
-                    contracts::lint(system, &mut budget, &mut findings);
+                    let question = "whether a part of `{}` can send another what that forbids";
+                    effort.lint(&system.name, question, &mut findings, |findings| {
+                        contracts::lint(system, &mut budget, findings)
+                    });
                 }
             }
             Model::System(_) => {}
@@ -70,24 +81,56 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
 
 /// The findings of each machine that a small budget of its own is enough for. Those do not depend
 /// on one another, so all cores look for them.
-fn glances(models: &[Model], purpose: Purpose) -> Vec<Option<Vec<Diagnostic>>> {
-    parallel::map(models, |model| {
-        let (Model::Machine(machine), mut budget) = (model, limits::LINT_STEPS_AT_A_GLANCE) else {
-            return None;
-        };
-        let findings = of_machine(machine, purpose, &mut budget);
-        let is_decided = findings.iter().all(|found| found.code != Code::AnalysisIncomplete);
-        (is_decided && budget > 0).then_some(findings)
-    })
+fn glances(
+    models: &[Model],
+    purpose: Purpose,
+    effort: &mut Effort,
+) -> Vec<Option<Vec<Diagnostic>>> {
+    // The work is added up between batches, so the result does not depend on the threads.
+    const BATCH: usize = 128;
+
+    let mut glances = Vec::new();
+    for batch in models.chunks(BATCH) {
+        let ticks = effort.ticks_left().min(limits::LINT_TICKS_AT_A_GLANCE);
+        for (findings, spent) in parallel::map(batch, |model| glance(model, purpose, ticks)) {
+            effort.charge(spent);
+            glances.push(findings);
+        }
+    }
+    glances
 }
 
-fn of_machine(machine: &Arc<Machine>, purpose: Purpose, budget: &mut usize) -> Vec<Diagnostic> {
+/// Also gives the ticks that it took.
+fn glance(model: &Model, purpose: Purpose, ticks: u64) -> (Option<Vec<Diagnostic>>, u64) {
+    let Model::Machine(machine) = model else { return (None, 0) };
+    let mut budget = limits::LINT_STEPS_AT_A_GLANCE;
+    let start = meter::spent();
+
+    let findings = of_machine(machine, purpose, &mut budget, &mut Effort::new(ticks));
+    let is_decided = findings.iter().all(|found| found.code != Code::AnalysisIncomplete);
+    ((is_decided && budget > 0).then_some(findings), meter::spent() - start)
+}
+
+fn of_machine(
+    machine: &Arc<Machine>,
+    purpose: Purpose,
+    budget: &mut usize,
+    effort: &mut Effort,
+) -> Vec<Diagnostic> {
     cancel::checkpoint();
     let mut findings = Vec::new();
-    overlap::lint(machine, &mut findings);
+
+    let question = "whether two lines of `{}` can hold together";
+    effort
+        .lint(&machine.name, question, &mut findings, |findings| overlap::lint(machine, findings));
+
     if purpose == Purpose::Review && !findings.iter().any(Diagnostic::is_error) {
-        behaviour::lint(machine, budget, &mut findings);
+        let question = "whether `{}` can run into an error, or has needless lines or states";
+        effort.lint(&machine.name, question, &mut findings, |findings| {
+            behaviour::lint(machine, budget, findings)
+        });
     }
+
     let arguments: Vec<String> =
         machine.arguments.iter().map(|it| format!("{} = {}", it.name, it.value.show())).collect();
     for error in findings.iter_mut().filter(|found| found.is_error() && !arguments.is_empty()) {

@@ -1,7 +1,7 @@
 //! `overlapping-transitions`: two lines that can hold together, for any values of the declared types.
 
 use crate::base::text::listed;
-use crate::base::{Diagnostic, Time, limits};
+use crate::base::{Diagnostic, Time, limits, meter};
 use crate::explore::logic::slots;
 use crate::explore::solver::{Answer, Unknowns, Valuation};
 use crate::model::*;
@@ -23,6 +23,7 @@ pub(super) fn lint(machine: &Machine, findings: &mut Vec<Diagnostic>) {
             let bounds: Vec<Vec<Bound<'_>>> =
                 rivals.iter().map(|line| line.guard.map(bounds).unwrap_or_default()).collect();
             for (position, later) in rivals.iter().enumerate() {
+                meter::spend(15 * position);
                 for (earlier, earlier_bounds) in rivals[..position].iter().zip(&bounds) {
                     let Some(time) = window(earlier)
                         .first_shared(window(later))
@@ -30,14 +31,15 @@ pub(super) fn lint(machine: &Machine, findings: &mut Vec<Diagnostic>) {
                     else {
                         continue;
                     };
+                    questions += 1;
+                    if questions > limits::LINT_GUARD_PAIRS {
+                        undecided.get_or_insert((earlier.span, later.span));
+                        break;
+                    }
+
                     let guards: Vec<Expr> =
                         earlier.guard.into_iter().chain(later.guard).cloned().collect();
-                    questions += 1;
-                    match if questions > limits::LINT_GUARD_PAIRS {
-                        Answer::Unknown
-                    } else {
-                        unknowns.solve(&guards)
-                    } {
+                    match unknowns.solve(&guards) {
                         Answer::Impossible => {}
                         Answer::Unknown => _ = undecided.get_or_insert((earlier.span, later.span)),
                         Answer::Found(valuation) => {

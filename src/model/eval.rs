@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Expr, ExprKind, Operation, Real, Slot, Value};
-use crate::base::{Code, Diagnostic, Span, Time};
+use crate::base::{Code, Diagnostic, Span, Time, meter};
 
 /// An expression that has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,10 @@ impl From<EvalError> for Diagnostic {
     }
 }
 
+const TICKS_PER_NODE: usize = 24;
+/// To copy an item into a new list, and to drop it again.
+const TICKS_PER_ITEM: usize = 18;
+
 const OVERFLOW: &str = "the result is too large for its type";
 const ILL_TYPED: &str = "the operands do not suit the operator";
 const BY_ZERO: &str = "division by zero";
@@ -29,6 +33,8 @@ impl Expr {
     /// Evaluates the expression, asking `read` for each variable, field or column that it needs.
     pub(crate) fn eval(&self, read: &impl Fn(Slot) -> Value) -> Result<Value, EvalError> {
         use Operation::*;
+        meter::spend(TICKS_PER_NODE);
+
         let failed = |cause| EvalError { span: self.span, cause };
         let (operation, operands) = match &self.kind {
             ExprKind::Value(value) => return Ok(value.clone()),
@@ -38,6 +44,7 @@ impl Expr {
         };
         let value = |position: usize| operands[position].eval(read);
         let holds = |position: usize| operands[position].holds(read);
+        let compared = |position: usize| value(position).inspect(|it| _ = it.weigh());
 
         let outcome = match operation {
             Not => Ok(Value::Bool(!holds(0)?)),
@@ -45,14 +52,14 @@ impl Expr {
             Or => Ok(Value::Bool(holds(0)? || holds(1)?)),
             If => return value(if holds(0)? { 1 } else { 2 }),
 
-            Equal => Ok(Value::Bool(value(0)? == value(1)?)),
-            NotEqual => Ok(Value::Bool(value(0)? != value(1)?)),
-            Less => Ok(Value::Bool(value(0)? < value(1)?)),
-            LessOrEqual => Ok(Value::Bool(value(0)? <= value(1)?)),
-            Greater => Ok(Value::Bool(value(0)? > value(1)?)),
-            GreaterOrEqual => Ok(Value::Bool(value(0)? >= value(1)?)),
-            Min => Ok(value(0)?.min(value(1)?)),
-            Max => Ok(value(0)?.max(value(1)?)),
+            Equal => Ok(Value::Bool(compared(0)? == value(1)?)),
+            NotEqual => Ok(Value::Bool(compared(0)? != value(1)?)),
+            Less => Ok(Value::Bool(compared(0)? < value(1)?)),
+            LessOrEqual => Ok(Value::Bool(compared(0)? <= value(1)?)),
+            Greater => Ok(Value::Bool(compared(0)? > value(1)?)),
+            GreaterOrEqual => Ok(Value::Bool(compared(0)? >= value(1)?)),
+            Min => Ok(compared(0)?.min(value(1)?)),
+            Max => Ok(compared(0)?.max(value(1)?)),
 
             Negate => signed(value(0)?, i64::checked_neg, |x| -x),
             Abs => signed(value(0)?, i64::checked_abs, f64::abs),
@@ -191,7 +198,9 @@ fn first(list: Value) -> Outcome {
 }
 
 fn rest(list: Value) -> Outcome {
-    items(list)?.get(1..).map(|rest| Value::List(rest.into())).ok_or("`rest` of an empty list")
+    let items = items(list)?;
+    meter::spend(TICKS_PER_ITEM * items.len());
+    items.get(1..).map(|rest| Value::List(rest.into())).ok_or("`rest` of an empty list")
 }
 
 fn index(list: Value, position: Value) -> Outcome {
@@ -203,7 +212,9 @@ fn index(list: Value, position: Value) -> Outcome {
 }
 
 fn push(list: Value, item: Value) -> Outcome {
-    Ok(Value::List(items(list)?.iter().cloned().chain([item]).collect()))
+    let items = items(list)?;
+    meter::spend(TICKS_PER_ITEM * items.len());
+    Ok(Value::List(items.iter().cloned().chain([item]).collect()))
 }
 
 fn real(value: f64) -> Outcome {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Operation, Type, Value};
-use crate::base::{Name, Span, define_id};
+use crate::base::{Name, Span, define_id, meter};
 
 define_id! {
     /// A variable of one machine, property or graph.
@@ -261,6 +261,7 @@ impl Expr {
 
     /// Calls `visit` on this expression and on every one inside it.
     pub(crate) fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Self)) {
+        meter::spend(4);
         visit(self);
         self.operands().iter().for_each(|operand| operand.walk(visit));
     }

@@ -21,6 +21,7 @@ mod statement;
 mod system;
 mod types;
 mod value;
+mod weight;
 
 pub(crate) use datum::*;
 pub(crate) use eval::*;
@@ -41,3 +42,4 @@ pub(crate) use statement::*;
 pub(crate) use system::*;
 pub(crate) use types::*;
 pub(crate) use value::*;
+pub(crate) use weight::heap_bytes;

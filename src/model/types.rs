@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Value;
-use crate::base::Name;
+use crate::base::{Name, meter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Type {
@@ -246,6 +246,7 @@ impl Type {
             Self::Enum(of) => matches!(value, Value::Enum(variant) if variant.is_in(of)),
             Self::List { element, capacity } => {
                 let Value::List(items) = value else { return false };
+                meter::spend(3 * items.len());
                 items.len() <= *capacity && items.iter().all(|item| element.holds(item))
             }
             // What is wrong with it has been reported.
@@ -290,7 +291,13 @@ pub(crate) fn combinations(columns: &[Vec<Value>], limit: usize) -> Option<Vec<V
         row.reverse();
         row
     };
-    (count <= limit).then(|| (0..count).map(row).collect())
+    if count > limit {
+        return None;
+    }
+
+    meter::spend(count * (30 + 10 * columns.len()));
+    meter::require_room(count * (columns.len() + 2) * size_of::<Value>());
+    Some((0..count).map(row).collect())
 }
 
 impl fmt::Display for Type {

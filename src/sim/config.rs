@@ -1,7 +1,7 @@
 //! All that decides what a settled model does next.
 
 use super::Network;
-use crate::base::Time;
+use crate::base::{Time, meter};
 use crate::model::{Machine, StateId, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,8 +39,16 @@ impl Config {
         })
     }
 
+    /// The memory that an entry for it in a table takes, given that `earlier` is kept too.
+    pub(crate) fn bytes_beyond(&self, earlier: &Self) -> usize {
+        let pairs = self.variables.iter().zip(&earlier.variables);
+        let lists: usize = pairs.map(|(value, earlier)| value.bytes_beyond(earlier)).sum();
+        100 + size_of_val(&*self.parts) + size_of_val(&*self.variables) + lists
+    }
+
     /// As if every part had just entered its state.
     pub(crate) fn without_clocks(&self) -> Self {
+        meter::spend(60 + 15 * (self.parts.len() + self.variables.len()));
         let parts =
             self.parts.iter().map(|part| PartConfig { elapsed: Time::ZERO, ..*part }).collect();
         Self { parts, variables: self.variables.clone() }
@@ -68,6 +76,11 @@ impl Config {
         if self.parts.len() > SHOWN {
             parts.push("...".into());
         }
-        parts.join(", ")
+
+        // It becomes the name of a test or of a step, which the suite keeps.
+        let text = parts.join(", ");
+        meter::spend(200 + 15 * text.len());
+        meter::keep(40 + text.len());
+        text
     }
 }

@@ -1,8 +1,8 @@
 //! Watching a run.
 
 use super::{Network, Simulator, Site};
-use crate::base::{Span, Time};
-use crate::model::{EventId, LineId, Message, StateId, Statement, Value};
+use crate::base::{Span, Time, meter};
+use crate::model::{EventId, LineId, Message, StateId, Statement, Value, heap_bytes};
 
 /// Is told what happens, in order. Whatever is not overridden costs nothing.
 pub(crate) trait Observer {
@@ -101,20 +101,25 @@ impl Recording {
     }
 
     pub(crate) fn messages(&self) -> Vec<Message> {
+        meter::spend(40 * self.outputs.len());
         self.outputs.iter().map(|(_, message)| message.clone()).collect()
     }
 }
 
 impl Observer for Recording {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
+        meter::spend(20 + 15 * values.len());
+        meter::require_room_to_push(&self.outputs, heap_bytes(values));
         self.outputs.push((time, Message { event, values: values.to_vec() }));
     }
 
     fn fired(&mut self, atom: usize, line: LineId) {
+        meter::require_room_to_push(&self.fired, 0);
         self.fired.push((atom, line));
     }
 
     fn ignored(&mut self, atom: usize, state: StateId, input: EventId) {
+        meter::require_room_to_push(&self.ignored, 0);
         self.ignored.push((atom, state, input));
     }
 }

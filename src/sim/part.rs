@@ -1,7 +1,7 @@
 //! What one machine does: choosing a line, running its body, and entering a state.
 
 use super::Halt;
-use crate::base::{Code, Diagnostic, Span, Time};
+use crate::base::{Code, Diagnostic, Span, Time, meter};
 use crate::model::*;
 
 /// The value of a slot in a machine's line.
@@ -32,6 +32,7 @@ pub(super) fn choose_reaction(
 ) -> Result<Option<usize>, Halt> {
     let mut chosen: Option<usize> = None;
     for position in state.reactions_to(input) {
+        meter::spend(3);
         let reaction = &state.reactions[position];
         if reaction.window.contains(elapsed)
             && allows(reaction.guard.as_deref(), variables, fields)?

@@ -7,8 +7,11 @@ use super::network::Target;
 use super::part::{Firing, check_invariants, choose_reaction, choose_timeout};
 use super::progress::{Repetition, zero_time_loop};
 use super::{Config, Halt, Network, Observer, Owner, PartConfig, Site};
-use crate::base::{Time, limits};
+use crate::base::{Time, limits, meter};
 use crate::model::{Direction, EventId, LineId, Message, StateId, Statement, Value, execute};
+
+/// Making a list takes work, so in this much a run cannot come by more than some 100 MB.
+const TICKS_BETWEEN_CENSUSES: u64 = 20_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Running {
@@ -51,6 +54,8 @@ pub(crate) struct Simulator<'n> {
     suspects: Option<BTreeSet<(usize, LineId)>>,
     /// How many rounds an instant may take.
     patience: usize,
+    /// The reading of the meter at which the memory of the lists is next added up.
+    next_census: u64,
 }
 
 impl<'n> Simulator<'n> {
@@ -67,6 +72,7 @@ impl<'n> Simulator<'n> {
             spare: Default::default(),
             suspects: None,
             patience: limits::ROUNDS_IN_AN_INSTANT,
+            next_census: meter::spent() + TICKS_BETWEEN_CENSUSES,
         }
     }
 
@@ -99,6 +105,8 @@ impl<'n> Simulator<'n> {
         self.clear();
         for (atom, place) in self.network.atoms.iter().enumerate() {
             let machine = &place.machine;
+            meter::spend(30 + 8 * machine.variables.len());
+            meter::require_room_to_push(&self.variables, 0);
             self.variables
                 .extend(machine.variables.iter().map(|variable| variable.initial.clone()));
             self.parts.push(Running {
@@ -138,6 +146,12 @@ impl<'n> Simulator<'n> {
     }
 
     pub(crate) fn config(&self) -> Config {
+        // A configuration is made to be hashed and compared, so that is charged here too.
+        meter::spend(60 + 15 * (self.parts.len() + self.variables.len()));
+        for value in &self.variables {
+            value.weigh();
+        }
+
         let part = |(running, atom): (&Running, &super::Atom)| {
             let (state, elapsed) = (running.state, self.now - running.entered);
             if running.deadline == Time::NEVER {
@@ -170,6 +184,7 @@ impl<'n> Simulator<'n> {
 
     /// The same, with other times in the states.
     pub(crate) fn restore_at(&mut self, config: &Config, elapsed: impl Fn(usize) -> Time) {
+        meter::spend(20 + 15 * config.parts.len() + 8 * config.variables.len());
         self.clear();
         self.variables.extend_from_slice(&config.variables);
         for (atom, &PartConfig { state, timeout, delay, .. }) in config.parts.iter().enumerate() {
@@ -250,8 +265,11 @@ impl<'n> Simulator<'n> {
     fn settle(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
         let mut rounds = Repetition::new();
         while !self.due.is_empty() || !self.queue.messages.is_empty() {
+            meter::spend(20);
             let is_present = |(parts, variables, queue): &(Vec<Running>, Vec<Value>, Queue)| {
-                (queue, variables, parts) == (&self.queue, &self.variables, &self.parts)
+                *queue == self.queue
+                    && are_equal(variables, &self.variables)
+                    && *parts == self.parts
             };
             let repeats = rounds.repeats(is_present, || {
                 (self.parts.clone(), self.variables.clone(), self.queue.clone())
@@ -341,6 +359,7 @@ impl<'n> Simulator<'n> {
         fields: &[Value],
         observer: &mut impl Observer,
     ) -> Result<(), Halt> {
+        meter::spend(20);
         if self.parts[atom].deadline == self.now {
             self.finish_chain(atom, observer)?;
         }
@@ -417,10 +436,15 @@ impl<'n> Simulator<'n> {
         fields: &[Value],
         observer: &mut impl Observer,
     ) -> Result<(), Halt> {
+        if meter::spent() > self.next_census {
+            self.take_census();
+        }
+
         let (network, now) = (self.network, self.now);
         let place = &network.atoms[atom];
         let (line, variables) =
             (place.machine.line(id), &mut self.variables[place.variables.clone()]);
+        meter::spend(40);
         observer.fired(atom, id);
         if let Some(suspects) = &mut self.suspects {
             suspects.insert((atom, id));
@@ -440,6 +464,18 @@ impl<'n> Simulator<'n> {
 
         check_invariants(machine, variables, Some(line.span))?;
         line.target.map_or(Ok(()), |target| self.enter(atom, target, observer))
+    }
+
+    /// Requires that the job has room for the values that the run now has.
+    #[cold]
+    fn take_census(&mut self) {
+        let values = self.variables.iter().chain(&self.queue.values);
+        let lists: usize = values.map(Value::own_bytes).sum();
+        let places = self.variables.len() + 2 * self.queue.values.capacity();
+
+        meter::spend(self.variables.len() + self.queue.values.len());
+        meter::require_room(lists + places * size_of::<Value>());
+        self.next_census = meter::spent() + TICKS_BETWEEN_CENSUSES;
     }
 
     fn enter(
@@ -477,4 +513,13 @@ impl<'n> Simulator<'n> {
         }
         self.agenda.push(Reverse((deadline, atom as u32)));
     }
+}
+
+/// Compares the variables of two rounds, and charges for as far as it gets.
+fn are_equal(ours: &[Value], theirs: &[Value]) -> bool {
+    ours.iter().zip(theirs).all(|(ours, theirs)| {
+        meter::spend(3);
+        ours.weigh();
+        ours == theirs
+    })
 }

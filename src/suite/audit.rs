@@ -7,7 +7,7 @@ use super::{Case, Check, guarantee, mutation};
 use crate::automata::mealy::audit::{Audited, Impostor};
 use crate::automata::mealy::{Mealy, Word};
 use crate::base::text::{counted, listed};
-use crate::base::{Diagnostic, Sources, limits};
+use crate::base::{Diagnostic, Sources, limits, meter, progress};
 use crate::explore::{Finite, NotFinite};
 use crate::model::{Datum, Message};
 use crate::monitor::Verdict;
@@ -35,6 +35,11 @@ pub(crate) enum Refusal {
 }
 
 impl Audit {
+    pub(crate) fn cut_short(exhausted: meter::Exhausted) -> Self {
+        let summary = format!("There is no proof, since {exhausted}; `--max-steps` raises it.");
+        Self::new(Verdict::Unresolved, summary)
+    }
+
     fn new(verdict: Verdict, summary: String) -> Self {
         Self { verdict, summary, details: Vec::new(), inputs: None, implementation: Vec::new() }
     }
@@ -48,7 +53,10 @@ pub(crate) fn audit(
     sources: &Sources,
 ) -> Result<Audit, Refusal> {
     let mut spec = Reference::of(network);
+    let stage = progress::stage("running the tests on the model");
     for (position, case) in cases.iter().enumerate() {
+        stage.reached(position, cases.len());
+        meter::spend(300 * case.checks.len());
         let outcome = spec.judge(case);
         if outcome.verdict != Verdict::Pass {
             return Err(Refusal::WrongTest(position, outcome.message));

@@ -1,7 +1,7 @@
 //! A test as a suite file has it: by names and times, with no model behind it.
 
 use super::{Action, Suite, Test};
-use crate::base::Time;
+use crate::base::{Time, meter};
 use crate::explore::Script;
 use crate::model::{Interface, Message, Signal};
 use crate::sim::{Halt, Network, Recording, Simulator};
@@ -49,6 +49,8 @@ impl<'w> Writer<'w> {
     }
 
     fn step(&mut self, action: &Action, outputs: &[Message]) {
+        meter::spend(100 * (1 + outputs.len()));
+        meter::require_room_to_push(&self.checks, 0);
         match action {
             Action::Wait(time) => self.waited = self.waited + *time,
             Action::Send(input) => self.checks.push(Check::Send {
@@ -57,6 +59,7 @@ impl<'w> Writer<'w> {
             }),
         }
         for output in outputs {
+            meter::require_room_to_push(&self.checks, output.heap_bytes());
             self.checks.push(Check::Expect {
                 output: Signal::of(output, &self.interface.outputs),
                 within: [std::mem::take(&mut self.waited); 2],
@@ -92,7 +95,16 @@ impl Case {
             script,
             |_, action, recording: &Recording| writer.step(&action, &recording.messages()),
         )?;
-        Ok(writer.finish(name))
+
+        let mut case = writer.finish(name);
+        case.checks.shrink_to_fit();
+        meter::keep(case.bytes());
+        Ok(case)
+    }
+
+    /// About its memory, as one of a list.
+    pub(crate) fn bytes(&self) -> usize {
+        3 * size_of::<Self>() + self.checks.capacity() * size_of::<Check>()
     }
 
     /// The inputs and waits of the first `count` checks, if the model has those inputs.

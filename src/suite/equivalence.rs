@@ -2,7 +2,7 @@
 
 use super::Case;
 use crate::base::text::counted;
-use crate::base::{Code, Diagnostic, Time, limits};
+use crate::base::{Code, Diagnostic, Time, limits, meter, progress};
 use crate::explore::{Comparer, Comparison, Contract, Difference, Script};
 use crate::model::{Event, Message, Model, Signal};
 use crate::sim::Network;
@@ -27,6 +27,21 @@ pub(crate) enum Equivalence {
 /// An input that only one declares is ignored by the other. `budget` is in steps of the models,
 /// and `flag` is what raises it.
 pub(crate) fn compare(
+    models: [&Model; 2],
+    names: [&str; 2],
+    (budget, flag): (usize, &str),
+) -> Result<Equivalence, (usize, Box<Diagnostic>)> {
+    let allowance = meter::Allowance::JOB.raised(budget as u64, limits::EQUIVALENCE_STEPS as u64);
+    let found = meter::within(allowance, || {
+        let _stage = progress::stage("comparing behaviour");
+        search(models, names, (budget, flag))
+    });
+    found.unwrap_or_else(|exhausted| {
+        Ok(Equivalence::Undecided(format!("{exhausted}; `{flag}` raises it")))
+    })
+}
+
+fn search(
     models: [&Model; 2],
     names: [&str; 2],
     (budget, flag): (usize, &str),

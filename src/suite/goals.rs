@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Request;
 use crate::base::text::counted;
-use crate::base::{Span, limits};
+use crate::base::{Span, limits, progress};
 use crate::explore::{Edge, Goal, Run, Sampler, Script, Search};
 use crate::model::LineId;
 use crate::sim::{Network, Simulator};
@@ -69,6 +69,7 @@ impl<'r> Hunt<'r> {
         goals: Vec<Goal>,
         mut visit: impl FnMut(Option<&Place>, &Run) -> bool,
     ) -> Self {
+        let _stage = progress::stage("searching for what the tests should reach");
         let (mut simulator, mut opening) = (Simulator::new(request.network), Run::with_choices());
         let has_started = simulator.reset(&mut opening).is_ok();
         let (mut hunt, mut has_enough) =

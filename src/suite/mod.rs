@@ -29,10 +29,13 @@ use self::request::Request;
 pub(crate) use self::steps::{Action, Step, Steps};
 use self::untimed::Stream;
 use crate::base::text::{counted, grouped};
-use crate::base::{Diagnostic, Name, Sources, limits};
+use crate::base::{Diagnostic, Name, Sources, limits, meter, progress};
 use crate::explore::Script;
 use crate::model::{Interface, Model};
 use crate::sim::Network;
+
+/// Subjects whose tests are being counted at once.
+const MOST_SUBJECTS: usize = 500_000;
 
 /// The tests of a machine or a system.
 pub(crate) struct Suite {
@@ -64,6 +67,12 @@ impl Size {
     pub(crate) fn cost(self) -> u64 {
         self.tests + self.inputs
     }
+}
+
+#[cfg(feature = "cli")]
+pub(crate) struct Bulk {
+    pub total: u64,
+    pub longest_test: u64,
 }
 
 enum Tests {
@@ -100,7 +109,14 @@ impl Suite {
         mut visit: impl FnMut(Test<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut counts: rustc_hash::FxHashMap<String, usize> = Default::default();
+        let is_streamed = matches!(self.tests, Tests::Streamed(_));
         let mut numbered = |subject: &str, steps: &[u32]| {
+            // In a streamed suite of this size, the tests of one subject come together.
+            if is_streamed && counts.len() >= MOST_SUBJECTS && !counts.contains_key(subject) {
+                counts.clear();
+            }
+            meter::spend(300 + 200 * steps.len());
+
             let number = match counts.get_mut(subject) {
                 Some(count) => count,
                 None => counts.entry(subject.to_owned()).or_default(),
@@ -130,6 +146,22 @@ impl Suite {
         }
     }
 
+    /// About the bytes of the whole suite as text, and of its longest test. Each message takes
+    /// `framing` bytes beside its name and values.
+    #[cfg(feature = "cli")]
+    pub(crate) fn bulk(&self, framing: u64, has_outputs: bool) -> Bulk {
+        let of_step = self.steps.bulk(&self.interface, framing, has_outputs);
+
+        let mut bulk = Bulk { total: 0, longest_test: 0 };
+        let Ok(()) = self.for_each_unnamed(|steps| {
+            let bytes = 2 * framing + steps.iter().map(|&step| of_step(step)).sum::<u64>();
+            bulk.total = bulk.total.saturating_add(bytes);
+            bulk.longest_test = bulk.longest_test.max(bytes);
+            Ok::<(), std::convert::Infallible>(())
+        });
+        bulk
+    }
+
     fn collected<T>(&self, convert: impl Fn(Test<'_>) -> T) -> Vec<T> {
         let mut all = Vec::new();
         let Ok(()) = self.for_each(|test| {
@@ -140,7 +172,7 @@ impl Suite {
     }
 
     pub(crate) fn scripts(&self) -> Vec<Script> {
-        self.collected(|test| self.steps.script(test.steps))
+        self.collected(|test| self.steps.script(test.steps).kept())
     }
 
     pub(crate) fn cases(&self) -> Vec<Case> {
@@ -200,6 +232,30 @@ enum DraftTests {
 /// `default_limit` bounds the suite's cost unless the options do. With `old`, only the tests are
 /// kept that the change from it can affect.
 pub(crate) fn generate(
+    model: &Model,
+    sources: &Sources,
+    options: &TestOptions,
+    default_limit: u64,
+    old: Option<&Model>,
+) -> Result<Suite, Box<Diagnostic>> {
+    let made = meter::within(options.allowance(), || {
+        let _stage = progress::stage("choosing tests");
+        make(model, sources, options, default_limit, old)
+    });
+    made.unwrap_or_else(|exhausted| Err(too_large(model, exhausted)))
+}
+
+pub(crate) fn too_large(model: &Model, exhausted: meter::Exhausted) -> Box<Diagnostic> {
+    let name = model.name();
+    let help = format!(
+        "test a smaller instance: narrow its ranges and lists, or give it a parameter; \
+         a `--max-cost` above {} raises the budget in proportion",
+        grouped(limits::HELD_SUITE_COST)
+    );
+    exhausted.refusal(name.span, format!("`{name}` is too large for a suite")).help(help).into()
+}
+
+fn make(
     model: &Model,
     sources: &Sources,
     options: &TestOptions,

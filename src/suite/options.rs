@@ -1,6 +1,7 @@
 //! What a user can ask of a suite.
 
-use crate::base::Time;
+use crate::base::meter::Allowance;
+use crate::base::{Time, limits};
 
 /// A way to choose tests. `docs/methods.md` says what each guarantees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -77,6 +78,11 @@ impl Default for TestOptions {
 }
 
 impl TestOptions {
+    /// The work and the memory that making a suite may take.
+    pub(crate) fn allowance(&self) -> Allowance {
+        Allowance::JOB.raised(self.max_cost.unwrap_or(0), limits::HELD_SUITE_COST)
+    }
+
     /// Chooses the method.
     #[must_use]
     pub fn method(mut self, method: Method) -> Self {

@@ -2,7 +2,7 @@
 
 use super::{DraftTests, Method, Steps, TestOptions, steps};
 use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, Sources, limits};
+use crate::base::{Code, Diagnostic, Sources, limits, meter};
 use crate::explore::{Finite, NotFinite, Script};
 use crate::model::{Model, Type};
 use crate::sim::Network;
@@ -66,7 +66,8 @@ impl Request<'_> {
                 {
                     let Ok(()) =
                         stream.for_each(table, self.network.interface(), |subject, steps| {
-                            scripts.push((subject.to_owned(), table.script(steps)));
+                            meter::keep(48 + subject.len());
+                            scripts.push((subject.to_owned(), table.script(steps).kept()));
                             Ok::<(), std::convert::Infallible>(())
                         });
                 }

@@ -2,8 +2,8 @@
 
 use super::{Request, Size, Tests};
 use crate::automata::mealy::UNDEFINED;
-use crate::base::{Diagnostic, IndexSet, Span, Time};
-use crate::explore::{Finite, Script};
+use crate::base::{Diagnostic, IndexSet, Span, Time, meter, progress};
+use crate::explore::{Finite, Script, response_bytes};
 use crate::model::{Interface, Message};
 use crate::sim::{Config, Halt, Network, Recording, Simulator};
 
@@ -94,6 +94,37 @@ impl Steps {
         self.rows.iter().map(event).collect()
     }
 
+    /// About the bytes of a step as text. See [`super::Suite::bulk`].
+    #[cfg(feature = "cli")]
+    pub(super) fn bulk(
+        &self,
+        interface: &Interface,
+        framing: u64,
+        has_outputs: bool,
+    ) -> impl Fn(u32) -> u64 {
+        let of_message = |message: &Message, events: &[crate::model::Event]| {
+            let event = &events[message.event.index()];
+            let names: usize = event.fields.iter().map(|it| 8 + it.name.as_str().len()).sum();
+            let values: usize = message.values.iter().map(|value| value.weigh()).sum();
+            framing + (event.name.as_str().len() + names + values) as u64
+        };
+        let of_action = |action: &Action| match action {
+            Action::Send(input) => of_message(input, &interface.inputs),
+            Action::Wait(_) => 0,
+        };
+        let of_response = |outputs: &Vec<Message>| -> u64 {
+            let written = outputs.iter().filter(|_| has_outputs);
+            written.map(|output| of_message(output, &interface.outputs)).sum()
+        };
+
+        let actions: Vec<u64> = self.actions.iter().map(of_action).collect();
+        let responses: Vec<u64> = self.responses.iter().map(of_response).collect();
+        move |step| {
+            let row = self.rows[step as usize];
+            actions[row.action as usize] + responses[row.response as usize]
+        }
+    }
+
     pub(crate) fn get(&self, step: u32) -> Step<'_> {
         let Row { action, response, situation } = self.rows[step as usize];
         let (cause, is_ignored) = self.causes[step as usize];
@@ -166,7 +197,9 @@ pub(super) fn play(
     let network = request.network;
     let (mut simulator, mut tables, mut tests) =
         (Simulator::new(network), Tables::default(), Vec::new());
+    let stage = progress::stage("running the tests on the model");
     for (subject, script) in scripts {
+        stage.reached(tests.len(), size.tests as usize);
         let mut steps = Vec::new();
         let walked = walk(&mut simulator, &script, |before, action, recording| {
             steps.push(tables.record(network, before, action, recording))
@@ -194,6 +227,8 @@ pub(super) fn play(
 /// Drops each script that is the start of another. Of equal ones the first stays.
 pub(super) fn drop_starts(scripts: &mut Vec<(String, Script)>) {
     let mut order: Vec<usize> = (0..scripts.len()).collect();
+    let inputs: usize = scripts.iter().map(|(_, script)| 4 + script.inputs.len()).sum();
+    meter::spend(3 * inputs * scripts.len().max(2).ilog2() as usize);
     order.sort_by(|&a, &b| scripts[a].1.cmp(&scripts[b].1).then(b.cmp(&a)));
     let mut is_kept = vec![true; scripts.len()];
     for (rank, &position) in order.iter().enumerate() {
@@ -275,12 +310,26 @@ impl Tables {
         };
         let cause = recording.cause(network, matches!(action, Action::Send(_))).or_else(pending);
         let is_ignored = matches!(action, Action::Send(_)) && recording.fired.is_empty();
+
+        let (response, is_new) = self.responses.insert_full(recording.messages());
+        if is_new {
+            meter::keep(response_bytes(&self.responses[response]));
+        }
+
+        let (situation, is_new) = self.situations.insert_full(before.map(|it| it.without_clocks()));
+        if let Some(config) = self.situations[situation].as_ref().filter(|_| is_new) {
+            let earlier = self.situations[situation.saturating_sub(1)].as_ref();
+            meter::keep(config.bytes_beyond(earlier.unwrap_or(config)));
+        }
+
         let row = Row {
             action: self.actions.insert_full(action).0 as u32,
-            response: self.responses.insert_full(recording.messages()).0 as u32,
-            situation: self.situations.insert_full(before.map(|config| config.without_clocks())).0
-                as u32,
+            response: response as u32,
+            situation: situation as u32,
         };
-        self.rows.insert_full((row, (cause, is_ignored))).0 as u32
+        let (step, is_new) = self.rows.insert_full((row, (cause, is_ignored)));
+        meter::spend(150);
+        meter::keep(if is_new { 128 } else { 8 });
+        step as u32
     }
 }

@@ -6,7 +6,7 @@ use super::joining::{Station, joined};
 use super::steps::{Action, subject};
 use super::{Draft, DraftTests, Method, Request, goals, guarantee, mutation};
 use crate::automata::mealy::{Mealy, UNDEFINED, tour};
-use crate::base::{Diagnostic, IndexSet, Time, limits};
+use crate::base::{Diagnostic, IndexSet, Time, limits, meter};
 use crate::explore::{Identification, Identifier, Sampled, Sampler, Script};
 use crate::sim::{Config, Simulator};
 
@@ -96,7 +96,10 @@ impl<'n> Ground<'n> {
             .filter(|(_, config)| seen.insert(config.without_clocks()));
         firsts
             .map(|(node, config)| {
-                (format!("reach {}", config.describe(request.network)), self.graph.access(node))
+                (
+                    format!("reach {}", config.describe(request.network)),
+                    self.graph.access(node).kept(),
+                )
             })
             .collect()
     }
@@ -114,7 +117,7 @@ impl<'n> Ground<'n> {
                 let edge = &nodes[node].edges[edge as usize];
                 (edge.target, script.then(&edge.script))
             };
-            ("tour".to_owned(), word.into_iter().fold((0, Script::default()), step).1)
+            ("tour".to_owned(), word.into_iter().fold((0, Script::default()), step).1.kept())
         };
         tour(&Mealy::new(nodes.len(), width, (0..nodes.len()).flat_map(row).collect()))
             .into_iter()
@@ -143,7 +146,7 @@ impl<'n> Ground<'n> {
                     identifier.separate(config, &config.without_clocks()).unwrap_or_default()
                 });
                 for (position, edge) in graph.nodes[node].edges.iter().enumerate() {
-                    let script = way.clone().then(&edge.script);
+                    let script = way.clone().then(&edge.script).kept();
                     if edge.fired.is_empty() && edge.script.inputs.is_empty() {
                         moments.push_back((edge.target, script));
                     } else if edge.fired.is_empty() {
@@ -182,11 +185,12 @@ impl<'n> Ground<'n> {
             if edge.fired.iter().filter(|&&line| covered.insert(line)).count() > 0 {
                 paths.push((
                     self.name(request, node, position),
-                    graph.access(node).then(&edge.script),
+                    graph.access(node).then(&edge.script).kept(),
                 ));
             }
         }
-        [paths, sneaks].concat()
+        paths.extend(sneaks);
+        paths
     }
 
     /// `None` if a test would take longer than time can count.
@@ -224,6 +228,7 @@ impl<'n> Ground<'n> {
 
     fn complete(&self, request: &Request<'_>, method: Method) -> Result<Draft, Box<Diagnostic>> {
         let (graph, options) = (&self.graph, request.options);
+        meter::keep(graph.configs.iter().map(|config| config.bytes_beyond(config)).sum());
         let configs: Vec<Config> = graph.configs.iter().cloned().collect();
         let mut identifier = Identifier::new(
             request.network,
@@ -296,7 +301,10 @@ impl<'n> Ground<'n> {
             guarantee::timed(chiefs.len(), options, request.time_step(), shortfall.as_deref());
         if method == Method::Auto && !options.keeps_clear {
             if shortfall.is_none() && options.extra_states == 0 {
-                let joined = self.joined(request, &chiefs, &found).filter(|it| !it.is_empty());
+                // Joining only shortens the suite, so it may be given up.
+                let allowance = meter::Allowance::of_the_rest(40);
+                let joined = meter::within(allowance, || self.joined(request, &chiefs, &found));
+                let joined = joined.ok().flatten().filter(|it| !it.is_empty());
                 scripts = [scripts]
                     .into_iter()
                     .chain(joined)
@@ -363,7 +371,8 @@ impl Tests<'_> {
             if self.cost > self.request.held_limit().saturating_mul(3) {
                 return Err(self.request.too_costly_to_hold());
             }
-            self.scripts.push((name.to_owned(), way.clone().then(&end)));
+            meter::keep(48 + name.len());
+            self.scripts.push((name.to_owned(), way.clone().then(&end).kept()));
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::automata::mealy::{
     Cover, Depth, Identifiers, Mealy, Origin, OutOfBudget, Separation, Traversal, Word, tour,
 };
 use crate::base::text::grouped;
-use crate::base::{Diagnostic, limits};
+use crate::base::{Diagnostic, limits, meter, progress};
 use crate::explore::Finite;
 use crate::model::Interface;
 
@@ -184,7 +184,7 @@ fn complete(
         guarantee::lookalikes(&describe(a), &describe(b))
     });
     let chained =
-        (method == Method::Auto && lookalikes.is_none()).then(|| plan.chained()).flatten();
+        (method == Method::Auto && lookalikes.is_none()).then(|| plan.try_chaining()).flatten();
     let separate = counted.map_or_else(|| plan.cheapest(candidates, None), Ok);
     let (source, size) = match (separate, chained) {
         (Ok(separate), Some(chained)) if plan.weight(separate.1) <= plan.weight(chained.1) => {
@@ -210,6 +210,7 @@ fn complete(
 type Candidate = (Identifiers, Identifiers);
 
 fn candidates(separation: &Separation<'_>, method: Method) -> Result<Vec<Candidate>, OutOfBudget> {
+    let _stage = progress::stage("telling states apart");
     let harmonised = || separation.harmonised().map(|own| (own.clone(), own));
     Ok(match method {
         Method::W => vec![separation.characterising(1).map(|(all, _)| (all.clone(), all))?],
@@ -233,6 +234,12 @@ struct Plan<'p> {
 impl Plan<'_> {
     fn weight(self, size: Size) -> u64 {
         size.inputs + size.tests * u64::from(self.reset_cost)
+    }
+
+    /// Chaining only shortens the suite, so it may be given up.
+    fn try_chaining(self) -> Option<(Source, Size)> {
+        let _stage = progress::stage("chaining checks");
+        meter::within(meter::Allowance::of_the_rest(70), || self.chained()).ok()?
     }
 
     fn chained(self) -> Option<(Source, Size)> {

@@ -5,7 +5,7 @@ use super::sentences::Sentences;
 use super::{Claimant, Found, Options, relevance};
 use crate::automata::grammar::Counts;
 use crate::base::text::{counted, grouped};
-use crate::base::{Time, limits};
+use crate::base::{Time, limits, meter};
 use crate::experiment::Trouble;
 use crate::explore::{Branch, Covering, Edge, Follower, MOST_CLOCKS, Run, Sampler, Script, Search};
 use crate::model::Form;
@@ -119,7 +119,11 @@ fn twice<'n>(
     if let Some((script, mut search)) = hunt.script.as_ref().zip(new(Covering::FewerInputs, clocks))
     {
         search.most_inputs = script.inputs.len() as u32;
-        hunt.may_be_long = !run(&mut search, &mut companion, options, &mut hunt.script, false);
+
+        // The run in hand must still be replayed, so this gets only a part of what is left.
+        let shorten = || run(&mut search, &mut companion, options, &mut hunt.script, false);
+        hunt.may_be_long =
+            !meter::within(meter::Allowance::of_the_rest(60), shorten).unwrap_or(false);
     }
     hunt
 }
@@ -133,8 +137,9 @@ fn run(
     stops: bool,
 ) -> bool {
     let (mut started, mut is_timely) = (0, true);
-    let [steps, bytes] = [limits::PROOF_STEPS_EACH, limits::PROOF_BYTES_EACH]
-        .map(|each| options.situations.max(10_000).saturating_mul(each));
+    let [steps, ticks, bytes] =
+        [limits::PROOF_STEPS_EACH, limits::PROOF_TICKS_EACH, limits::PROOF_BYTES_EACH]
+            .map(|each| options.situations.max(10_000).saturating_mul(each));
     loop {
         while let Some(state) = companion.claimant.start(started) {
             started += 1;
@@ -170,6 +175,7 @@ fn run(
         }
         if search.explored() >= options.situations
             || search.work() >= steps
+            || search.ticks() >= ticks as u64
             || search.bytes() >= bytes
         {
             return false;

@@ -6,7 +6,7 @@ mod lines;
 mod relevance;
 mod sentences;
 
-use crate::base::{Sources, Span, Time, limits};
+use crate::base::{Sources, Span, Time, limits, meter};
 use crate::cause::Explanation;
 use crate::experiment::{self, Trouble};
 use crate::explore::{Branch, Run, Script};
@@ -130,20 +130,36 @@ pub(crate) fn settle(
         violation: None,
         cause: None,
     };
-    match (subject, object, ScenarioStep::of(object)) {
-        (Form::Model(model), _, Some(test)) => {
-            against_pairs(&mut answer, Network::new(model)?, &test)?
+
+    let allowance =
+        meter::Allowance::JOB.raised(options.situations as u64, limits::PROOF_SITUATIONS as u64);
+    match meter::within(allowance, || decide(&mut answer, [subject, object], sources, options)) {
+        Ok(outcome) => outcome?,
+        Err(exhausted) => {
+            answer.verdict = Verdict::Unresolved;
+            answer.reason = format!("{exhausted}; `--max-situations` raises it");
+            answer.notes.clear();
         }
+    }
+    Ok(answer)
+}
+
+fn decide(
+    answer: &mut Answer,
+    [subject, object]: [&Form; 2],
+    sources: &Sources,
+    options: &Options<'_>,
+) -> Result<(), Trouble> {
+    match (subject, object, ScenarioStep::of(object)) {
+        (Form::Model(model), _, Some(test)) => against_pairs(answer, Network::new(model)?, &test)?,
         (Form::Model(model), Form::Model(other), _) => {
-            against_model(&mut answer, [model, other], options)?
+            against_model(answer, [model, other], options)?
         }
         (Form::Model(model), Form::Flow(_) | Form::Property(_), _) => {
-            against_watcher(&mut answer, Network::new(model)?, object, sources, options)?
+            against_watcher(answer, Network::new(model)?, object, sources, options)?
         }
         _ => match [subject, object].map(Subject::of) {
-            [Some(first), Some(second)] => {
-                against_process(&mut answer, [&first, &second], options)?
-            }
+            [Some(first), Some(second)] => against_process(answer, [&first, &second], options)?,
             _ => {
                 let trouble =
                     Trouble::new(format!("{} cannot equal {}", subject.noun(), object.noun()));
@@ -153,7 +169,7 @@ pub(crate) fn settle(
             }
         },
     }
-    Ok(answer)
+    Ok(())
 }
 
 fn against_watcher(

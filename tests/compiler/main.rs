@@ -5,6 +5,7 @@
 mod support;
 
 mod architecture;
+mod budgets;
 mod build_script;
 mod check_command;
 mod dot;

@@ -1,5 +1,6 @@
 //! Flows of least cost, by the primal-dual method. It is fast where costs are small whole numbers.
 
+use crate::base::meter;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -50,6 +51,7 @@ impl Flow {
     /// Sends as much as can go. Gives what it would then cost to get one more unit to each node.
     pub(super) fn solve(&mut self) -> Vec<Option<i64>> {
         loop {
+            meter::spend(20 * self.arcs.len());
             let distances = self.distances();
             if distances[SINK] == FAR {
                 let reached = distances.iter().zip(&self.potentials);
@@ -97,6 +99,7 @@ impl Flow {
         is_on_way[SOURCE] = true;
         loop {
             self.work += 1;
+            meter::spend(8);
             let node = way.last().map_or(SOURCE, |&arc| self.arcs[arc].to as usize);
             if node == SINK {
                 let amount = way.iter().map(|&arc| self.arcs[arc].room).min().unwrap_or(0);
@@ -106,6 +109,7 @@ impl Flow {
                 }
                 let full = way.iter().position(|&arc| self.arcs[arc].room == 0).unwrap_or(0);
                 self.work += way.len() as u64;
+                meter::spend(5 * way.len());
                 way.drain(full..).for_each(|arc| is_on_way[self.arcs[arc].to as usize] = false);
                 has_sent = true;
                 continue;

@@ -2,6 +2,7 @@
 
 use super::pairs::Pairs;
 use super::{Mealy, SplittingTree, Word, drop_prefixes};
+use crate::base::meter;
 
 /// Choosing the sequences took more steps than allowed.
 #[derive(Debug)]
@@ -109,6 +110,7 @@ struct Budget(u64);
 
 impl Budget {
     fn spend(&mut self, steps: usize) -> Result<(), OutOfBudget> {
+        meter::spend(5 * steps);
         self.0 = self.0.checked_sub(steps as u64).ok_or(OutOfBudget)?;
         Ok(())
     }

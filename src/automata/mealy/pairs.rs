@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use super::splitting::Predecessors;
 use super::{Mealy, UNDEFINED, Word};
+use crate::base::meter;
 
 pub(super) struct Pairs {
     count: usize,
@@ -27,6 +28,7 @@ impl Pairs {
         let mut pending = VecDeque::new();
         for a in machine.states() {
             let allowed: Vec<u32> = machine.successors(a).map(|(input, _)| input).collect();
+            meter::spend(a as usize * (5 + allowed.len()));
             for b in 0..a {
                 if let Some(&input) = allowed
                     .iter()
@@ -39,8 +41,10 @@ impl Pairs {
         }
         let predecessors = Predecessors::new(machine);
         while let Some((a, b)) = pending.pop_front() {
+            meter::spend(5 * machine.inputs().len());
             for input in machine.inputs() {
                 for &before_a in predecessors.of(machine, a, input) {
+                    meter::spend(3 * predecessors.of(machine, b, input).len());
                     for &before_b in predecessors.of(machine, b, input) {
                         if !pairs.differ(before_a, before_b) {
                             pairs.set(before_a, before_b, input, pairs.between(a, b) + 1);

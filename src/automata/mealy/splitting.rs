@@ -11,6 +11,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::{Mealy, Word};
+use crate::base::meter;
 
 struct Node {
     /// Its states are these in `order`. Splitting only moves states within a leaf.
@@ -65,6 +66,7 @@ impl SplittingTree {
             for child in children.filter(|&child| Some(child) != largest) {
                 smaller.extend(tree.states(child).iter().map(|&state| (child, state)));
             }
+            meter::spend(10 * smaller.len() * machine.inputs().len());
             for input in machine.inputs() {
                 for &(child, target) in &smaller {
                     let sources = predecessors
@@ -99,6 +101,7 @@ impl SplittingTree {
         witness: (u32, Option<u32>),
         pending: &mut VecDeque<u32>,
     ) {
+        meter::spend(10 + 40 * marks.len());
         marks.sort_unstable();
         for marked in marks.chunk_by(|a, b| a.0 == b.0) {
             let (block, first_key, state) = marked[0];

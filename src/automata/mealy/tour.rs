@@ -6,8 +6,13 @@
 
 use super::flow::{ANY, Flow, SINK, SOURCE};
 use super::{Mealy, UNDEFINED, Word};
+use crate::base::meter;
 
 pub(crate) fn tour(machine: &Mealy) -> Vec<Word> {
+    // The edges, the arcs of the flow and the circuit each have an entry for every transition.
+    let mut memory = meter::Held::default();
+    memory.add(128 * machine.states().len() * machine.inputs().len());
+
     let between = machine.states().len();
     let mut flow = Flow::new();
     let nodes: Vec<usize> = (0..=between).map(|_| flow.add_node()).collect();
@@ -42,6 +47,7 @@ pub(crate) fn tour(machine: &Mealy) -> Vec<Word> {
     }
     flow.solve();
     for (node, edge, arc) in repeats {
+        memory.add(64 * flow.along(arc) as usize);
         edges[node].extend(std::iter::repeat_n(edge, flow.along(arc) as usize));
     }
     let circuit = euler_circuit(edges, between);

@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 
 use super::counting::Visits;
 use super::{Cover, Depth, Identifiers, Mealy, drop_prefixes};
+use crate::base::meter;
 
 pub(crate) struct Traversal {
     pub machine: Mealy,
@@ -62,6 +63,7 @@ impl Traversal {
             while let Some(rest) = frame.pending.pop_if(|rest| rest[0] == input) {
                 ends.push(&rest[1..]);
             }
+            meter::spend(40 + 10 * ends.len());
             let stays_in_cover =
                 frame.origin.is_none() && self.cover.has_edge(frame.state, input, target);
             let origin = (!stays_in_cover).then(|| frame.origin.unwrap_or(Origin(word.len())));
@@ -75,6 +77,7 @@ impl Traversal {
                     ends.push(&[]);
                     drop_prefixes(&mut ends);
                     let length = word.len();
+                    meter::spend(ends.iter().map(|end| 20 + end.len()).sum());
                     for end in &ends {
                         word.extend_from_slice(end);
                         visit(&word, origin)?;
@@ -96,6 +99,7 @@ impl Traversal {
         mut pending: Vec<&'t [u32]>,
     ) -> Frame<'t> {
         pending.extend(self.along.of(state).iter().map(|word| self.machine.allowed(state, word)));
+        meter::spend(pending.iter().map(|rest| 20 + rest.len() / 8).sum());
         pending.retain(|rest| !rest.is_empty());
         drop_prefixes(&mut pending);
         pending.reverse();
@@ -132,6 +136,7 @@ impl Traversal {
             }
         }
         for _ in 1..length {
+            meter::spend(5 * machine.states().len() * machine.inputs().len());
             let mut longer = vec![(0.0, 0.0); paths.len()];
             for (state, (count, inputs)) in machine.states().zip(paths) {
                 for (_, target) in machine.successors(state) {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::names::{Namer, string_literal};
 use super::types::{Types, duration};
-use crate::base::{Error, IndexSet, Sources, Span};
+use crate::base::{Error, IndexSet, Sources, Span, limits};
 use crate::model::Direction;
 use crate::suite::{Action, Step, Suite};
 
@@ -35,11 +35,22 @@ pub(crate) fn write(
         out,
         "];\n\n#[allow(clippy::approx_constant, clippy::redundant_closure)]\nstatic STEPS: &[Step] = &["
     )?;
+    let mut bytes = 0;
     for (position, &step) in used.iter().enumerate() {
         let row = row(suite.steps.get(step), types, sources).ok_or_else(|| {
             Error::new(format!("a test of `{}` has a negative time as a field, which Rust's `Duration` cannot hold", suite.item))
                 .help("give the field the type `real`, or use the JSON format")
         })?;
+
+        bytes += row.len();
+        if bytes > limits::RUST_STEP_BYTES {
+            let most = limits::RUST_STEP_BYTES / 1_000_000;
+            return Err(Error::new(format!(
+                "the steps of `{}` take over {most} MB as Rust",
+                suite.item
+            ))
+            .help("test a smaller instance, or use the JSON format"));
+        }
         writeln!(out, "    /* {position} */ {row},")?;
     }
     writeln!(out, "];\n")?;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::meter;
 use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, Signed, Zero};
 
 pub(super) type Exact = num_rational::Ratio<i128>;
@@ -24,6 +25,7 @@ impl Sum {
 
     /// `self + factor * other`
     pub(super) fn plus(mut self, factor: impl Into<Exact>, other: &Self) -> Option<Self> {
+        meter::spend(100 + 100 * other.factors.len() + 5 * self.factors.len());
         let factor = factor.into();
         for (&unknown, theirs) in &other.factors {
             let own = self.factors.entry(unknown).or_default();
@@ -39,6 +41,7 @@ impl Sum {
     }
 
     pub(super) fn value(&self, values: &[Exact]) -> Option<Exact> {
+        meter::spend(20 + 80 * self.factors.len());
         self.factors.iter().try_fold(self.constant, |sum, (&unknown, factor)| {
             sum.checked_add(&factor.checked_mul(&values[unknown])?)
         })
@@ -66,7 +69,9 @@ pub(super) fn eliminate(rows: &[Row], is_whole: &[bool]) -> Option<Elimination> 
         rows.iter().map(|row| tightened(row.clone(), is_whole)).collect::<Option<Vec<_>>>()?,
         Vec::new(),
     );
+    meter::spend(400 * rows.len());
     loop {
+        meter::spend(rows.iter().map(|row| 100 + 50 * row.sum.factors.len()).sum());
         if rows.iter().any(|row| {
             row.sum.factors.is_empty()
                 && (row.sum.constant.is_positive() || row.is_strict && row.sum.constant.is_zero())

@@ -11,6 +11,7 @@ mod linear;
 
 use self::formula::Translation;
 use super::logic::slots;
+use crate::base::meter;
 use crate::model::{Expr, Field, Line, Machine, Slot, Type, Value, Variable, combinations};
 use crate::sim::reader;
 
@@ -95,8 +96,10 @@ impl<'u> Unknowns<'u> {
         if conditions.iter().any(|condition| condition.constant() == Some(&Value::Bool(false))) {
             return Answer::Impossible;
         }
+        meter::spend(300 + 10 * (self.variables.len() + self.fields.len()));
         let mut read: Vec<Slot> = Vec::new();
         for slot in conditions.iter().flat_map(slots) {
+            meter::spend(10 + read.len());
             read.extend((!read.contains(&slot)).then_some(slot));
         }
         let mut trial = Trial {

@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use super::change::{Change, Draft, as_implemented, time};
-use crate::base::{Span, Time, Window, limits};
+use crate::base::{Span, Time, Window, limits, meter};
 use crate::explore::logic::binary;
 use crate::model::*;
 use crate::sim::Network;
@@ -100,6 +100,12 @@ pub(crate) fn mutants_at(network: &Network, span: Span, resolution: Time) -> Vec
 
 impl Mutant<'_> {
     pub(crate) fn applied(&self, network: &Network) -> Network {
+        let size = self.machine.states.len() + self.machine.lines().count();
+        meter::spend(300 * size + 60 * network.atoms.len());
+        for line in self.machine.lines() {
+            meter::spend(100 * line.body.len());
+        }
+
         let mut machine = as_implemented(self.machine);
         self.change.apply(&mut machine, self.state);
         network.with_machine(self.machine, machine)

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Mutant, PATIENCE};
-use crate::base::Time;
+use crate::base::{Time, meter};
 use crate::explore::Script;
-use crate::model::{EventId, Machine, Message, StateId, Value};
+use crate::model::{EventId, Machine, Message, StateId, Value, heap_bytes};
 use crate::sim::{Halt, Network, Observer, Simulator};
 
 /// A machine's state, and an input to it or its entry.
@@ -21,6 +21,7 @@ pub(super) struct Judge<'n> {
     tests: Vec<(Script, Vec<Output>, usize)>,
     /// The tests that pass each site. No other can tell a fault there.
     visitors: FxHashMap<Site, Vec<u32>>,
+    memory: meter::Held,
 }
 
 #[derive(Default)]
@@ -32,6 +33,8 @@ struct Trace {
 
 impl Observer for Trace {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
+        meter::spend(50);
+        meter::require_room_to_push(&self.outputs, heap_bytes(values));
         self.outputs.push((self.sent, time, Message { event, values: values.to_vec() }));
     }
 
@@ -43,10 +46,12 @@ impl Observer for Trace {
         _: &[Value],
         _: &[Value],
     ) {
+        meter::require_room_to_push(&self.sites, 0);
         self.sites.push((atom, state, Some(input)));
     }
 
     fn entered(&mut self, atom: usize, state: StateId, _: &[Value]) {
+        meter::require_room_to_push(&self.sites, 0);
         self.sites.push((atom, state, None));
     }
 }
@@ -58,6 +63,7 @@ fn trace(
     goes_on: impl Fn(&Trace, usize) -> bool,
 ) -> Result<(Trace, usize), Halt> {
     let (mut trace, mut instants) = (Trace::default(), 0);
+    meter::spend(200 + 30 * script.inputs.len());
     simulator.reset(&mut trace)?;
     for (delay, input) in script.steps() {
         let until = simulator.now() + delay;
@@ -73,7 +79,12 @@ fn trace(
 
 impl<'n> Judge<'n> {
     pub(super) fn new(network: &'n Network, scripts: impl Iterator<Item = Script>) -> Self {
-        let mut judge = Self { network, tests: Vec::new(), visitors: FxHashMap::default() };
+        let mut judge = Self {
+            network,
+            tests: Vec::new(),
+            visitors: FxHashMap::default(),
+            memory: Default::default(),
+        };
         scripts.for_each(|script| judge.add(script));
         judge
     }
@@ -83,6 +94,10 @@ impl<'n> Judge<'n> {
         else {
             return;
         };
+        let values: usize = trace.outputs.iter().map(|(.., output)| output.heap_bytes()).sum();
+        self.memory.add(script.bytes() + trace.outputs.capacity() * size_of::<Output>() + values);
+        meter::spend(20 * trace.sites.len());
+
         let test = self.tests.len() as u32;
         for (atom, state, input) in trace.sites {
             let visitors = self

@@ -12,7 +12,7 @@ use self::judge::Judge;
 pub(crate) use self::score::{Fate, Scores, score};
 use super::Request;
 use crate::base::text::{counted, grouped};
-use crate::base::{Time, limits};
+use crate::base::{Time, limits, meter, progress};
 use crate::explore::{Comparer, Comparison, Contract, Script};
 use crate::sim::Network;
 
@@ -42,7 +42,12 @@ pub(super) fn survivor<'m>(
     steps: u64,
 ) -> Result<(Mutant<'m>, Script), usize> {
     let (mut budget, mut left, mut tried) = (limits::MUTANT_STEPS_IN_ALL, steps / 20, 0);
-    for mutant in faults::mutants(network, Time::NANOSECOND).0 {
+    let stage = progress::stage("trying mutants");
+    let (mutants, _) = faults::mutants(network, Time::NANOSECOND);
+    let total = mutants.len();
+
+    for (position, mutant) in mutants.into_iter().enumerate() {
+        stage.reached(position, total);
         let mutated = mutant.applied(network);
         let (mut subject, mut checks) = (super::run::Reference::of(&mutated), 0);
         let passes = cases.iter().all(|case| {
@@ -65,33 +70,37 @@ pub(super) fn survivor<'m>(
 pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, Script)>) -> String {
     let (network, resolution) = (request.network, request.options.resolution);
     let (mutants, is_all) = faults::mutants(network, resolution);
-    let (mut judge, mut budget) = (
-        Judge::new(network, scripts.iter().map(|(_, script)| script.clone())),
-        limits::MUTANT_STEPS_IN_ALL,
-    );
-    let (mut killed, mut undecided) = (0, 0);
-    for mutant in &mutants {
-        let mutated = mutant.applied(network);
-        if judge.kills(mutant, &mutated) {
-            killed += 1;
-            continue;
-        }
-        match compare(network, &mutated, resolution, &mut budget) {
-            Comparison::Alike => {}
-            Comparison::Different(script, difference) if !difference.is_fault_of(0) => {
-                judge.add(script.clone());
-                scripts.push((
-                    format!(
-                        "{} against a mutant ({})",
-                        mutant.machine.states[mutant.state].name, mutant.description
-                    ),
-                    script,
-                ));
+    let stage = progress::stage("trying mutants");
+    let mut budget = limits::MUTANT_STEPS_IN_ALL;
+    let mut killed = 0;
+    let mut alike = 0;
+
+    // The mutants that this does not get to are undecided.
+    _ = meter::within(meter::Allowance::of_the_rest(60), || {
+        let mut judge = Judge::new(network, scripts.iter().map(|(_, it)| it.clone()));
+        for (position, mutant) in mutants.iter().enumerate() {
+            stage.reached(position, mutants.len());
+            let mutated = mutant.applied(network);
+            if judge.kills(mutant, &mutated) {
                 killed += 1;
+                continue;
             }
-            _ => undecided += 1,
+
+            match compare(network, &mutated, resolution, &mut budget) {
+                Comparison::Alike => alike += 1,
+                Comparison::Different(script, difference) if !difference.is_fault_of(0) => {
+                    let state = &mutant.machine.states[mutant.state].name;
+                    let subject = format!("{state} against a mutant ({})", mutant.description);
+                    judge.add(script.clone());
+                    scripts.push((subject, script));
+                    killed += 1;
+                }
+                Comparison::Different(..) | Comparison::Undecided { .. } => {}
+            }
         }
-    }
+    });
+
+    let undecided = mutants.len() - killed - alike;
     let among = if is_all { "" } else { " of a sample" };
     let rest = match undecided {
         0 => "the others behave as the spec does".to_owned(),

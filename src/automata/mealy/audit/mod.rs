@@ -9,6 +9,7 @@ mod tree;
 pub(crate) use search::Impostor;
 
 use super::{Mealy, Word};
+use crate::base::progress;
 use search::Search;
 use tree::{Preference, Tree};
 
@@ -24,6 +25,7 @@ pub(crate) enum Audited {
 
 /// The machine is minimal, and allows each test. `steps` bounds the proof, and again the search.
 pub(crate) fn audit(machine: &Mealy, tests: &[Word], extra_states: usize, steps: u64) -> Audited {
+    let _stage = progress::stage("proving the suite complete");
     let mut best: Option<(Tree<'_>, Preference, Option<Vec<_>>)> = None;
     for preference in [Preference::Shortest, Preference::Busiest] {
         let mut tree = Tree::new(machine, tests, preference);
@@ -43,6 +45,7 @@ pub(crate) fn audit(machine: &Mealy, tests: &[Word], extra_states: usize, steps:
     if extra_states > 0 && !machine.is_complete() {
         tree = Tree::new(machine, tests, preference);
     }
+    let _stage = progress::stage("searching for a machine that slips through");
     match Search::new(&tree, machine.states().len() + extra_states, steps).run() {
         Ok(Some(impostor)) => Audited::Incomplete(impostor),
         Ok(None) => Audited::Complete { by_search: true },

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::tree::Tree;
 use crate::automata::mealy::Word;
-use crate::base::IndexMap;
+use crate::base::{IndexMap, meter};
 
 pub(super) struct OutOfSteps;
 
@@ -94,6 +94,7 @@ impl<'s> Search<'s> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), OutOfSteps> {
+        meter::spend(10 * steps);
         self.steps = self.steps.checked_sub(steps as u64).ok_or(OutOfSteps)?;
         Ok(())
     }

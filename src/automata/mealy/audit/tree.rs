@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::automata::mealy::{Mealy, Word};
+use crate::base::meter;
 
 const NONE: u32 = u32::MAX;
 
@@ -51,6 +52,7 @@ impl<'t> Tree<'t> {
         );
         let mut tree = Self { machine, nodes: vec![root], basis, rows, steps: 0 };
         for test in tests {
+            meter::spend(30 * test.len());
             test.iter().fold(0, |node, &input| {
                 let child = tree.child(node, input).unwrap_or_else(|| {
                     let state =
@@ -66,6 +68,7 @@ impl<'t> Tree<'t> {
         while let Some(Reverse((_, _, node))) = pending.pop() {
             let (state, others) =
                 (tree.state(node), Vec::from_iter(tree.basis.iter().flatten().copied()));
+            meter::spend(50 + tree.basis.len());
             if tree.basis[state as usize].is_none() && tree.differs(node, others) {
                 let mut children = Vec::from_iter(tree.children(node));
                 children.sort_unstable();
@@ -147,6 +150,7 @@ impl<'t> Tree<'t> {
                 }
                 pending.extend((!onward.is_empty()).then_some((child, onward)));
             }
+            meter::spend(20 + 8 * others.len());
             self.steps += 1 + others.len() as u64;
         }
         left == 0
@@ -158,6 +162,7 @@ impl<'t> Tree<'t> {
         let basis = self.basis[..if is_known { 0 } else { self.basis.len() }].iter().flatten();
         let others =
             basis.chain(way).copied().filter(|&other| self.state(other) != state).collect();
+        meter::spend(20 + way.len() + if is_known { 0 } else { 3 * self.basis.len() });
         let is_apart = self.is_basis(node) || self.differs(node, others);
         self.nodes[node as usize].is_identified |= is_apart;
         is_apart

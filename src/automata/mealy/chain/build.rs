@@ -5,6 +5,7 @@ use super::knowledge::{Knowledge, NONE};
 use super::proof::Prover;
 use super::style::Style;
 use super::words::{Plan, Seeker, Walker};
+use crate::base::meter;
 
 /// Plans that have been used less often than this are not made anew.
 const LEAST_USES: u32 = 4;
@@ -26,6 +27,10 @@ pub(super) struct Builder<'b, 'm> {
     stocks: Vec<Stock>,
 }
 
+fn charge(steps: u64) {
+    meter::spend(5 * steps as usize);
+}
+
 /// Gives up, with the work done, once it is not on course to stay within `budget`.
 pub(super) fn build<'m>(
     problem: &Problem<'m>,
@@ -40,7 +45,9 @@ pub(super) fn build<'m>(
         stocks: vec![Stock::default(); problem.machine.states().len()],
     };
     for state in problem.machine.states() {
+        let before = builder.work();
         builder.separate(state, state, None, &[]);
+        charge(builder.work() - before);
         if builder.work() > budget {
             return Err(builder.work());
         }
@@ -56,8 +63,10 @@ pub(super) fn build<'m>(
             class.map_or(0, |class| class.load / style.load_step)
         };
         let next = (0..order.len()).max_by_key(load).expect("one is left");
+        let before = builder.work();
         builder.known.work += order.len() as u64 / 2;
         builder.prove(order.remove(next), problem.extra_states);
+        charge(builder.work() - before);
         if builder.work() > budget - budget / 2 / total * order.len() as u64 {
             return Err(builder.work());
         }
