@@ -92,7 +92,7 @@ impl<'n> Comparer<'n> {
         search.start(configs.into());
         let (limit, mut found, mut is_too_fine) =
             (search.work() + budget, Vec::<(Edge, Difference)>::new(), false);
-        while search.work() < limit {
+        while search.work() < limit || !search.has_open_node() {
             let mut visit = |edge: &Edge, runs: &[Run]| {
                 difference(networks, runs, contract)
                     .map(|difference| found.push((edge.clone(), difference)))

@@ -149,6 +149,11 @@ impl<'n> Search<'n> {
         self.store.memory.bytes()
     }
 
+    /// Without one the search is whole, even if its last node took it past a budget.
+    pub(crate) fn has_open_node(&self) -> bool {
+        self.next < self.store.nodes.len()
+    }
+
     pub(crate) fn explored(&self) -> usize {
         self.next
     }
@@ -166,7 +171,7 @@ impl<'n> Search<'n> {
         mut is_enough: impl FnMut(&Edge, &[Run]) -> bool,
     ) -> bool {
         let (mut has_enough, mut is_finished) = (false, false);
-        while !has_enough && !is_finished && self.work() < steps {
+        while !has_enough && !is_finished && (self.work() < steps || !self.has_open_node()) {
             is_finished = !self.expand(&mut |edge, runs| {
                 has_enough |= is_enough(edge, runs);
                 true

@@ -50,7 +50,8 @@ impl<'n> Survey<'n> {
 
     /// Searches on until it has taken `steps` in all, or `is_enough`.
     pub(super) fn extend(&mut self, steps: usize, is_enough: impl Fn(&Self) -> bool) {
-        while !self.is_finished && self.work() < steps && !is_enough(self) {
+        let can_go_on = |search: &Search<'_>| search.work() < steps || !search.has_open_node();
+        while !self.is_finished && self.search.as_ref().is_some_and(can_go_on) && !is_enough(self) {
             let Some(search) = &mut self.search else { return };
             self.is_finished = !search.expand(&mut |edge, runs| {
                 note(&mut self.fired, &mut self.faults, Some(edge), &runs[0])
