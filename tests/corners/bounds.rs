@@ -38,6 +38,15 @@ fn inside_a_value() {
 }
 
 #[test]
+fn that_only_one_side_of_is_in_reach() {
+    let spec = answering("0..=1000000", "int", "if a.v * 2 <= 18000 { 1 } else { 0 }")
+        .replace("on a", "on a if a.v % 9000 == 0 && a.v < 10000");
+    let project = Project::with("a.assay", &spec);
+    project.write("b.assay", spec.replace("<= 18000", "< 18000"));
+    project.run("run a.assay --method wp -- ASSAY sim b.assay --serve").exits(1);
+}
+
+#[test]
 fn of_min_max_and_abs() {
     let spec = answering("0..=1000000", "int", "min(a.v, 500) + max(a.v, 7000) + abs(a.v - 90000)");
     let suite = Project::with("a.assay", spec).run("gen tests a.assay --method wp").stdout;

@@ -25,14 +25,20 @@ impl Finder<'_> {
         let condition = &comparison.condition;
         let mut rows = Vec::new();
         let mut is_undecided = false;
+        let mut is_one_sided = false;
         for holds in [true, false] {
             match self.witness(comparison, is(condition, holds)) {
                 Witness::Row(row) => rows.push(row),
-                Witness::Impossible => return Aim::OneSided,
+                Witness::Impossible => is_one_sided = true,
                 Witness::Unknown => is_undecided = true,
             }
         }
 
+        if is_one_sided && rows.is_empty() {
+            return Aim::OneSided;
+        }
+
+        // The last value on one side matters even if the other side is out of reach.
         let points = around(condition, resolution);
         let mut has_each_point = true;
         for point in &points {
@@ -40,6 +46,10 @@ impl Finder<'_> {
         }
         if let Some([a, b]) = sides(condition).filter(|_| points.is_empty()) {
             self.witness(comparison, binary(Operation::Equal, a.clone(), b.clone()));
+        }
+
+        if is_one_sided {
+            return Aim::OneSided;
         }
 
         // `4 * x > 10` is never within a step of its bound, and `x % 7 == 3` has many.
