@@ -1,7 +1,7 @@
 //! What a line does, as expressions over the variables before it and the fields of its input.
 
-use super::logic::{and, apply, binary, not, replaced, size, truth, value};
-use super::obligations::{Misfits, undefined, under};
+use super::logic::{and, apply, binary, not, reads_field, replaced, size, truth, value};
+use super::obligations::{Misfits, assumes_no_overflow, undefined, under};
 use crate::base::Time;
 use crate::model::*;
 
@@ -32,6 +32,8 @@ pub(crate) struct Effects {
     pub after: Vec<Expr>,
     /// The [obligations](super::obligations): each holds where running the line is an error.
     pub failures: Vec<Expr>,
+    /// It computes with a field in a way that may overflow and is not among `failures`.
+    pub may_overflow: bool,
     /// The body or a list in it was too large to follow, so these lists are not whole.
     pub is_partial: bool,
 }
@@ -156,7 +158,10 @@ impl Walk<'_> {
             let present = Expr { span: failure.span, ..self.present(&failure) };
             self.fails(path, present);
         }
-        self.present(expr)
+
+        let present = self.present(expr);
+        self.effects.may_overflow |= reads_field(&present) && assumes_no_overflow(expr);
+        present
     }
 
     fn stored(&mut self, expr: &Expr, place: &Type, path: &Expr) -> Expr {

@@ -10,7 +10,7 @@ use super::logic::{and, any, apply, binary, is, not, or, truth, value};
 use crate::base::Span;
 use crate::model::{Evaluated, Expr, Operation, Precondition, Type, Value};
 
-/// The items of one stored list that get an obligation each.
+/// The items of one stored value that get an obligation each.
 const MOST_ITEMS: usize = 64;
 
 /// Each holds where the expression has no value.
@@ -39,7 +39,6 @@ pub(crate) fn undefined(expr: &Expr) -> Vec<Expr> {
 }
 
 /// Whether it has arithmetic that may overflow and that [`undefined`] leaves out.
-#[cfg(feature = "cli")]
 pub(crate) fn assumes_no_overflow(expr: &Expr) -> bool {
     let mut assumes = false;
     expr.walk(&mut |part| {
@@ -166,6 +165,7 @@ pub(crate) struct Misfits {
     pub conditions: Vec<Expr>,
     /// A list has more items than were looked at.
     pub is_partial: bool,
+    items: usize,
 }
 
 impl Misfits {
@@ -234,8 +234,13 @@ impl Misfits {
             self.add_items(&operands[1], dropped, place, &within(is(&operands[0], true)));
             self.add_items(&operands[2], dropped, place, &within(is(&operands[0], false)));
         } else {
-            self.is_partial |= capacity > dropped + MOST_ITEMS;
-            for position in (dropped..capacity).take(MOST_ITEMS) {
+            for position in dropped..capacity {
+                if self.items == MOST_ITEMS {
+                    self.is_partial = true;
+                    return;
+                }
+                self.items += 1;
+
                 let item = binary(Index, list.clone(), int(position as i64, list.span));
                 self.add(&item, place, &within(has_more_than(list, position as i64)));
             }

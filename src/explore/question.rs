@@ -9,6 +9,7 @@ use super::cells::Cut;
 use super::effects::Guarded;
 use super::logic::{alike, and, reads_field, truth, with_variables};
 use super::{Effects, Goal, Watched};
+use crate::base::IndexSet;
 use crate::model::*;
 use crate::sim::{Config, Network, Target};
 
@@ -26,6 +27,8 @@ pub(super) struct Question {
     pub always_keeps: bool,
     /// A field shows in an output.
     pub echoes: bool,
+    /// A line computes with a field in a way that may overflow and is not among `failures`.
+    pub may_overflow: bool,
     /// The cuts do not tell all that the lines do.
     pub is_partial: bool,
     /// Only tests need it.
@@ -153,6 +156,8 @@ impl Questioner {
                 .failures
                 .extend(failures.map(|failure| receiver.now(failure)).filter(reads_field));
 
+            question.may_overflow |= effects.may_overflow;
+
             let guard = line.guard.map_or(truth(true, line.span), |guard| receiver.now(guard));
             if guard.constant() == Some(&Value::Bool(false)) {
                 continue;
@@ -234,6 +239,12 @@ impl Questioner {
             thresholds: propagation.thresholds_in(network, config, &carried),
             carried,
         }
+    }
+
+    /// See [`Propagation::learn`].
+    pub(super) fn learn(&mut self, network: &Network, configs: &IndexSet<Config>) -> bool {
+        let propagation = self.propagations.get_mut(&std::ptr::from_ref(network));
+        propagation.is_some_and(|propagation| propagation.learn(network, configs))
     }
 
     /// Every bound that the input can reach, now or later.

@@ -156,6 +156,17 @@ impl Sampler {
         self.answers.entry(question).or_insert(all.unwrap_or(Rc::new(samples))).clone()
     }
 
+    /// Learns from a sampled graph which values the variables really have. Says whether it would
+    /// now sample otherwise.
+    pub(crate) fn learn(&mut self, network: &Network, configs: &IndexSet<Config>) -> bool {
+        let has_learned = self.questioner.learn(network, configs);
+        if has_learned {
+            self.answers.clear();
+            self.targets = Targets::default();
+        }
+        has_learned
+    }
+
     /// Samples that are not exact can prove nothing, but they can refute, and do so most often at
     /// the bounds that a kept value meets later.
     fn with_bounds(
@@ -171,7 +182,7 @@ impl Sampler {
             let reach = self.questioner.reach(network, &first_step);
             self.work += reach.work;
             for bound in &reach.bounds {
-                finder.straddle(&bound.comparison, Time::NANOSECOND);
+                finder.cover(&bound.comparison, Time::NANOSECOND);
             }
         }
 
@@ -203,6 +214,10 @@ impl Sampler {
         }
 
         let plain: Vec<Vec<Value>> = finder.samples.rows.iter().take(SMALL_CELL).cloned().collect();
+        // Where overflow is not solved for, it most often shows at the end of a range.
+        if question.may_overflow {
+            finder.vary(&plain, |ty, _| ty.ends());
+        }
         if let Some(resolution) = self.resolution {
             question.decisions.iter().for_each(|decision| finder.boundaries(decision, resolution));
             finder.vary(&plain[..plain.len().min(1)], |ty, _| ty.ends());
@@ -249,7 +264,7 @@ impl Sampler {
         self.work += work;
 
         for bound in &bounds {
-            self.targets.add(bound.id, finder.straddle(&bound.comparison, resolution));
+            self.targets.add(bound.id, finder.cover(&bound.comparison, resolution));
         }
         for id in uncertain {
             self.targets.add(id, Aim::Unknown);

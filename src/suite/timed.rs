@@ -4,11 +4,13 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::joining::{Station, joined};
 use super::steps::{Action, subject};
-use super::{Draft, DraftTests, Method, Request, goals, guarantee, mutation};
+use super::{Draft, DraftTests, Method, Request, TestOptions, goals, guarantee, mutation};
 use crate::automata::mealy::{Mealy, UNDEFINED, tour};
 use crate::base::{Diagnostic, IndexSet, Time, limits, meter};
 use crate::explore::{Identification, Identifier, Sampled, Sampler, Script};
 use crate::sim::{Config, Simulator};
+
+const LEARNING_ROUNDS: usize = 4;
 
 type Scripts = Vec<(String, Script)>;
 
@@ -24,12 +26,18 @@ pub(super) struct Ground<'n> {
 impl<'n> Ground<'n> {
     pub(super) fn new(request: &Request<'n>) -> Result<Self, Box<Diagnostic>> {
         let mut sampler = Sampler::for_tests(request.options.resolution);
-        let mut graph = Sampled::new(
-            request.network,
-            &mut sampler,
-            request.options.resolution,
-            request.options.keeps_clear,
-        )?;
+        let TestOptions { resolution, keeps_clear, .. } = *request.options;
+        let mut graph = Sampled::new(request.network, &mut sampler, resolution, keeps_clear)?;
+
+        // A stored value may be compared with a threshold whose values only the graph tells. Each
+        // round may reach new ones.
+        for _ in 0..LEARNING_ROUNDS {
+            if !graph.is_closed() || !sampler.learn(request.network, &graph.configs) {
+                break;
+            }
+            graph = Sampled::new(request.network, &mut sampler, resolution, keeps_clear)?;
+        }
+
         let (ways, unreached) = goals::ways_to_lines(request, &graph.fired_lines());
         for (line, way) in ways {
             if !graph.fired_lines().contains(&line) {
@@ -39,7 +47,7 @@ impl<'n> Ground<'n> {
 
         // A graph that is not closed claims nothing about bounds.
         let missed = match graph.is_closed() {
-            true => sampler.targets.missed(request.network, &graph, request.options.resolution),
+            true => sampler.targets.missed(request.network, &graph, resolution),
             false => Vec::new(),
         };
         let missed_bounds = missed.into_iter().map(goals::Unreached::bound).collect();

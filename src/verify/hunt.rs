@@ -1,5 +1,6 @@
 //! Searching every run of a model for one that a flow or a property fails.
 
+use super::definedness::{self, Fallible};
 use super::lines::Lines;
 use super::sentences::Sentences;
 use super::{Claimant, Found, Options, relevance};
@@ -7,11 +8,15 @@ use crate::automata::grammar::Counts;
 use crate::base::text::{counted, grouped};
 use crate::base::{Time, limits, meter};
 use crate::experiment::Trouble;
-use crate::explore::{Branch, Covering, Edge, Follower, MOST_CLOCKS, Run, Sampler, Script, Search};
+use crate::explore::{
+    Branch, Covering, Edge, Follower, MOST_CLOCKS, Run, Sampler, Script, Search, Watched,
+};
 use crate::model::Form;
 use crate::monitor::flow::{Program, with_engine};
 use crate::monitor::hearing::Hearing;
 use crate::sim::{Halt, Network, Simulator};
+
+const TRIAL_SITUATIONS: usize = 2_000;
 
 #[derive(Default)]
 pub(super) struct Hunt {
@@ -70,19 +75,38 @@ pub(super) fn hunt(
             Some("`by`, `reads` or `where` reads the time, which a search does not follow".into());
         return Ok(Hunt { found: Found { gap, ..Found::default() }, ..Hunt::default() });
     }
-    let watched = relevance::watched(watcher, network, &hearing.sites);
-    let search = |claimant: &mut dyn Claimant| {
+
+    let search = |claimant: &mut dyn Claimant, watched: Watched, options: &Options<'_>| {
         let new = |covering, clocks| {
             let sampler = Sampler::for_proofs().watched_by(watched.clone());
             Search::new(vec![Simulator::new(network)], sampler)?.followed(clocks, covering)
         };
         twice(new, Companion { claimant, skipped_inputs: false }, options)
     };
+
     Ok(match watcher {
-        Form::Property(property) => search(&mut Lines::new(property, hearing, network)),
+        Form::Property(property) => {
+            let attempt = |fallible: Fallible, hearing: Hearing<'_>, options: &Options<'_>| {
+                let watched = relevance::watched(watcher, Some(&fallible), network, &hearing.sites);
+                search(&mut Lines::new(property, &fallible, hearing, network), watched, options)
+            };
+            let proof = attempt(Fallible::of(property), hearing, options);
+            if proof.script.is_some() || !definedness::assumes_no_overflow(property) {
+                return Ok(proof);
+            }
+
+            // The proof leaves out overflow where no range is declared. A short search in which
+            // everything is evaluated finds the overflow that comes soon.
+            let short = Options { situations: TRIAL_SITUATIONS, ..*options };
+            let trial =
+                attempt(Fallible::everything(property), Hearing::new(watcher, network)?, &short);
+            if trial.script.is_some() { trial } else { proof }
+        }
         Form::Flow(flow) => {
             let program = Program::new(flow)?;
-            with_engine!(program, engine => search(&mut Sentences::new(hearing, engine, Counts::new(program.lowered.marks))))
+            let watched = relevance::watched(watcher, None, network, &hearing.sites);
+            let counts = Counts::new(program.lowered.marks);
+            with_engine!(program, engine => search(&mut Sentences::new(hearing, engine, counts), watched, options))
         }
         _ => unreachable!("only flows and properties watch"),
     })

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::definedness::Duties;
+use super::definedness::{Duties, Fallible};
 use super::{Claimant, Found};
 use crate::base::{IndexSet, Time, Window};
 use crate::explore::{Branch, Run};
@@ -66,7 +66,12 @@ pub(super) struct Lines<'l> {
 }
 
 impl<'l> Lines<'l> {
-    pub(super) fn new(property: &Property, hearing: Hearing<'l>, network: &Network) -> Self {
+    pub(super) fn new(
+        property: &Property,
+        fallible: &Fallible,
+        hearing: Hearing<'l>,
+        network: &Network,
+    ) -> Self {
         let part = |probe: &Probe| {
             let Probe::Part(probe) = probe else { return None };
             let (atom, variable) = locate(network, probe)?;
@@ -95,7 +100,7 @@ impl<'l> Lines<'l> {
         };
         let probes = |line: &PropertyLine| matches!(&line.claim, Claim::Always(it) if it.reads(|slot| matches!(slot, Slot::Probe(_))));
         let mut lines = Self {
-            property: super::relevance::sliced(property),
+            property: super::relevance::sliced(property, fallible),
             hearing,
             parts: property.probes.iter().map(part).collect(),
             states: IndexSet::default(),
@@ -103,7 +108,7 @@ impl<'l> Lines<'l> {
             is_triggered: vec![false; property.lines.len()],
             reads_model: property.lines.iter().map(probes).collect(),
             reads: (0..property.lines.len()).map(reads).collect(),
-            duties: (0..property.lines.len()).map(|line| Duties::of(property, line)).collect(),
+            duties: fallible.duties.clone(),
         };
         lines.add_start(0, if property.is_keyed() { Focus::Scout } else { Focus::Key });
         lines

@@ -216,7 +216,7 @@ fn against_watcher(
     );
     match watcher {
         Form::Property(property) => {
-            if definedness::assumes_no_overflow(property) {
+            if definedness::may_overflow_soon(property) {
                 let note = "values so large that the property's arithmetic overflows are left out";
                 answer.notes.push(note.to_owned());
             }

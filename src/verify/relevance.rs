@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::definedness::{Duties, may_fail, statement_may_fail};
+use super::definedness::Fallible;
 use crate::base::Name;
 use crate::explore::Watched;
 use crate::model::*;
@@ -11,21 +11,23 @@ use crate::sim::{Network, Owner, Site};
 
 /// The property with no assignment that can neither fail nor affect a line that can. A variable
 /// that only counts may do so for ever, and a search would not end.
-pub(super) fn sliced(property: &Property) -> Property {
+pub(super) fn sliced(property: &Property, fallible: &Fallible) -> Property {
     let mut sliced = property.clone();
     let mut needed = FxHashSet::default();
     loop {
-        for (own, line) in sliced.lines.iter_mut().zip(&property.lines) {
+        for ((own, line), duties) in
+            sliced.lines.iter_mut().zip(&property.lines).zip(&fallible.duties)
+        {
             if let Claim::On(pattern, body) = &line.claim {
-                let body = kept(body, property, &needed);
+                let body = kept(body, fallible, &needed);
                 let guard =
-                    pattern.guard.clone().filter(|it| !body.is_empty() || may_fail(it, &[]));
+                    pattern.guard.clone().filter(|_| !body.is_empty() || !duties.is_empty());
                 own.claim = Claim::On(Pattern { guard, ..*pattern }, body);
             }
         }
 
         let known = needed.len();
-        for (expr, _) in deciding(&sliced) {
+        for (expr, _) in deciding(&sliced, fallible) {
             expr.walk(&mut |part| {
                 if let Some(Slot::Variable(variable)) = part.slot() {
                     needed.insert(variable);
@@ -39,31 +41,33 @@ pub(super) fn sliced(property: &Property) -> Property {
 }
 
 /// The expressions that can change a verdict, or stop the monitor.
-fn deciding(property: &Property) -> impl Iterator<Item = (&Expr, Vec<usize>)> {
+fn deciding<'p>(
+    property: &'p Property,
+    fallible: &Fallible,
+) -> impl Iterator<Item = (&'p Expr, Vec<usize>)> {
     let decides = |&line: &usize| match property.lines[line].claim {
         Claim::Finally(_) => false,
-        Claim::Measure(_) | Claim::Sequence(_) => !Duties::of(property, line).is_empty(),
+        Claim::Measure(_) | Claim::Sequence(_) => !fallible.duties[line].is_empty(),
         _ => true,
     };
     (0..property.lines.len()).filter(decides).flat_map(|line| property.expressions(line))
 }
 
-fn kept(body: &[Statement], property: &Property, needed: &FxHashSet<VarId>) -> Vec<Statement> {
+fn kept(body: &[Statement], fallible: &Fallible, needed: &FxHashSet<VarId>) -> Vec<Statement> {
     let keep = |statement: &Statement| {
-        let may_fail = || statement_may_fail(statement, property);
         let kind = match &statement.kind {
             StatementKind::If { condition, then, otherwise } => {
-                let [then, otherwise] = [then, otherwise].map(|arm| kept(arm, property, needed));
-                let is_kept = !then.is_empty() || !otherwise.is_empty() || may_fail();
+                let [then, otherwise] = [then, otherwise].map(|arm| kept(arm, fallible, needed));
+                let is_kept = !then.is_empty() || !otherwise.is_empty() || fallible.has(statement);
                 is_kept.then(|| StatementKind::If {
                     condition: condition.clone(),
                     then: then.into(),
                     otherwise: otherwise.into(),
                 })
             }
-            StatementKind::Assign(variable, _) => {
-                (needed.contains(variable) || may_fail()).then(|| statement.kind.clone())
-            }
+            StatementKind::Assign(variable, _) => (needed.contains(variable)
+                || fallible.has(statement))
+            .then(|| statement.kind.clone()),
             StatementKind::Emit(..) | StatementKind::Schedule(_) => {
                 unreachable!("a property neither emits nor schedules")
             }
@@ -93,20 +97,28 @@ pub(super) fn columns(form: &Form) -> Vec<&str> {
 }
 
 /// What the watcher reads of the messages at `sites`.
-pub(super) fn watched(form: &Form, network: &Network, sites: &FxHashSet<Site>) -> Watched {
-    let (mut watched, columns) = (Watched::default(), columns(form));
-    let property = if let Form::Property(property) = form { Some(sliced(property)) } else { None };
-    let expressions: Vec<_> =
-        property.iter().flat_map(|it| deciding(it).map(move |found| (it, found))).collect();
+pub(super) fn watched(
+    form: &Form,
+    fallible: Option<&Fallible>,
+    network: &Network,
+    sites: &FxHashSet<Site>,
+) -> Watched {
+    let mut watched = Watched::default();
+    let columns = columns(form);
+
+    let whole = if let Form::Property(property) = form { Some(&**property) } else { None };
+    let property = whole.zip(fallible).map(|(whole, fallible)| sliced(whole, fallible));
+    let mut expressions = Vec::new();
+    if let Some((property, fallible)) = property.as_ref().zip(fallible) {
+        expressions.extend(deciding(property, fallible).map(|found| (property, found)));
+    }
 
     let mut sites = Vec::from_iter(sites.iter().copied());
     sites.sort_by_key(|site| site.event);
     for site in sites {
         let (event, name) = (network.event_at(site), network.name_of(site));
         let mut is_kept = event.fields.iter().any(|field| columns.contains(&field.name.as_str()));
-        if let Form::Property(whole) = form {
-            is_kept |= may_refuse(whole, event);
-        }
+        is_kept |= whole.is_some_and(|whole| may_refuse(whole, event));
 
         for (property, (expr, events)) in &expressions {
             let is_here = |slot| match slot {

@@ -37,6 +37,64 @@ fn inside_a_value() {
     takes_the_bound(&answering("list<0..=9999, 3>", "bool", "len(a.v) > 1 && a.v[1] > BOUND"));
 }
 
+fn of_fields(fields: &str, body: &str) -> String {
+    format!(
+        "enum Gear {{ low, mid, high }}
+const LIMITS: list<int, 3> = [100, BOUND, 777]
+machine M {{ input a({fields}, v: 0..=1000000)  output o(x: int)  var ok: bool = false
+    initial state S {{ on a stay {{ {body} }} }} }}"
+    )
+}
+
+#[test]
+fn for_each_case_of_another_field() {
+    let above = |limit: &str| format!("if a.v > {limit} {{ emit o(1) }}");
+    takes_the_bound(&of_fields("fast: bool", &above("(if a.fast { 100 } else { BOUND })")));
+    takes_the_bound(&of_fields("gear: Gear", &above("LIMITS[a.gear as int]")));
+    takes_the_bound(&of_fields("w: 0..=1000000", &above("min(a.w, BOUND)")));
+}
+
+#[test]
+fn where_its_outcome_shows() {
+    let wide = "w: 0..=1000000";
+    takes_the_bound(&of_fields(wide, "emit o(a.w * if a.v > BOUND { 7 } else { 5 })"));
+    takes_the_bound(&of_fields(wide, "emit o(if a.v > BOUND { max(a.w - 900, 0) } else { 0 })"));
+    takes_the_bound(&of_fields(wide, "emit o(min(a.v, BOUND) * a.w)"));
+    takes_the_bound(&of_fields(wide, "if a.v > BOUND { if a.w == 77 { emit o(1) } }"));
+    takes_the_bound(&of_fields(
+        wide,
+        "ok = a.v > BOUND; if a.w == 77 { emit o(ok as int) }; ok = false",
+    ));
+}
+
+#[test]
+fn of_an_item_and_of_each_root() {
+    takes_the_bound(&answering(
+        "list<0..=9999, 3>",
+        "bool",
+        "len(a.v) > 2 && a.v[2] * 3 > BOUND * 3 + 1",
+    ));
+    takes_the_bound(&answering(
+        "0..=9999",
+        "bool",
+        "(a.v - 100) * (a.v - 400) * (a.v - BOUND) > 0",
+    ));
+}
+
+#[test]
+fn against_each_value_of_a_computed_threshold() {
+    takes_the_bound(
+        "machine M { input set(v: 0..=1000000), raise  output over
+    var x: int = 0
+    var limit: int = 100
+    initial state S {
+        on set -> T { x = set.v }
+        on raise if limit < 300 stay { limit = limit * 3 + BOUND }
+    }
+    state T { after 0 -> S { if x > limit { emit over }; x = 0 } } }",
+    );
+}
+
 #[test]
 fn that_only_one_side_of_is_in_reach() {
     let spec = answering("0..=1000000", "int", "if a.v * 2 <= 18000 { 1 } else { 0 }")

@@ -45,6 +45,12 @@ fn items_of_items_are_checked() {
 }
 
 #[test]
+fn deep_lists_take_no_obligation_for_each_item() {
+    let nested = |items: &str| format!("list<list<list<{items}, 64>, 64>, 64>");
+    assert_eq!(findings(&nested("0..=9"), &nested("0..=8"), "true", "a.l"), ["out-of-range"]);
+}
+
+#[test]
 fn a_list_too_long_to_check_is_not_passed_in_silence() {
     let found = findings("list<0..=200, 500>", "list<0..=100, 500>", "len(a.l) == 0", "a.l");
     assert_eq!(found, ["analysis-incomplete"]);
@@ -57,6 +63,8 @@ fn overflow_is_found_where_ranges_are_declared() {
     assert_eq!(of("0..=10000000", "9223372036854000000 + a.l"), ["out-of-range"]);
     assert_eq!(of("0..=10000000", "(a.l * 1h) as int"), ["out-of-range"]);
     assert_eq!(of("0..=10000000", "a.l * 100000000000"), [""; 0]);
+    assert_eq!(of("0..=4000000000", "a.l * a.l"), ["out-of-range"]);
+    assert_eq!(of("0..=100000", "(a.l as real * 1e14) as int"), ["out-of-range"]);
     assert_eq!(of("int", "a.l + 1"), [""; 0]);
 }
 

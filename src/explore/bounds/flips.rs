@@ -2,7 +2,7 @@
 
 use super::step;
 use crate::base::Time;
-use crate::explore::logic::slots;
+use crate::explore::logic::{reads_field, slots};
 use crate::model::{Expr, Field, Operation, Slot, Value};
 use crate::sim::reader;
 
@@ -18,8 +18,12 @@ pub(in crate::explore) fn is_linear(condition: &Expr) -> bool {
     condition.operation().is_none_or(is_linear_here) && condition.operands().iter().all(is_linear)
 }
 
+/// The items of one list that are moved, and the bounds of a product that are kept in each direction.
+const MOST_ITEMS: usize = 16;
+const MOST_ROOTS: usize = 4;
+
 /// The rows on both sides of where the condition changes, going up and down from `row` in each
-/// field that is a number.
+/// number of each field that it reads.
 pub(in crate::explore) fn nearest_flips(
     condition: &Expr,
     row: &[Value],
@@ -33,35 +37,80 @@ pub(in crate::explore) fn nearest_flips(
         if !read.contains(&Slot::Field { event: 0, field: at as u32 }) {
             continue;
         }
-
-        // The row with this field some steps away, as far as its type goes.
-        let moved = |steps: i64| {
-            let mut value = sum(&row[at], step(&field.ty, steps, resolution)?, condition)?;
-            if let [min, max] = &field.ty.ends()[..] {
-                value = value.clamp(min.clone(), max.clone());
-            }
-            Some([&row[..at], &[value], &row[at + 1..]].concat())
-        };
-        let outcome = |steps: i64| condition.holds(&reader(&[], &moved(steps)?)).ok();
-
-        for sign in [-1, 1] {
-            let strides = (0..63).map(|power| sign << power);
-            let mut strides = strides.take_while(|&steps| outcome(steps).is_some());
-            let Some(mut far) = strides.find(|&steps| outcome(steps) != outcome(0)) else {
-                continue;
+        for place in numbers_in(&row[at]) {
+            let moved = |steps: i64| {
+                let ty = field.ty.innermost();
+                let value = with_moved(&row[at], &place, &|number| {
+                    let mut number = sum(number, step(ty, steps, resolution)?, condition)?;
+                    if let [min, max] = &ty.ends()[..] {
+                        number = number.clamp(min.clone(), max.clone());
+                    }
+                    Some(number)
+                })?;
+                Some([&row[..at], &[value], &row[at + 1..]].concat())
             };
+            let outcome = |steps: i64| condition.holds(&reader(&[], &moved(steps)?)).ok();
 
-            let mut near: i64 = 0;
-            while near.abs_diff(far) > 1 {
-                let middle = near.midpoint(far);
-                if outcome(middle) == outcome(0) { near = middle } else { far = middle }
+            for sign in [-1, 1] {
+                let changes = changes(&outcome, sign, is_polynomial(condition));
+                found.extend(changes.into_iter().filter_map(moved));
             }
-
-            let sides = [near, far].into_iter().filter(|&steps| outcome(steps).is_some());
-            found.extend(sides.filter_map(moved));
         }
     }
     found
+}
+
+/// The steps in one direction on both sides of the first change of `outcome`, or of the first few.
+fn changes(outcome: &impl Fn(i64) -> Option<bool>, sign: i64, has_roots: bool) -> Vec<i64> {
+    // Roots may lie close together, so their search takes shorter strides.
+    let (most, growth) = if has_roots { (MOST_ROOTS, 16) } else { (1, 1) };
+    let strides =
+        std::iter::successors(Some(1i64), |size| size.checked_add((size / growth).max(1)));
+
+    let mut found = Vec::new();
+    let mut near: i64 = 0;
+    for mut far in strides.map(|size| sign * size).take_while(|&steps| outcome(steps).is_some()) {
+        let stride_end = far;
+        if outcome(far) != outcome(near) {
+            while near.abs_diff(far) > 1 {
+                let middle = near.midpoint(far);
+                if outcome(middle) == outcome(near) { near = middle } else { far = middle }
+            }
+            found.extend([near, far].into_iter().filter(|&steps| outcome(steps).is_some()));
+            if found.len() >= 2 * most {
+                break;
+            }
+        }
+        near = stride_end;
+    }
+    found
+}
+
+/// Whether it multiplies the input by itself.
+fn is_polynomial(condition: &Expr) -> bool {
+    let factors = condition.operands_of(Operation::Multiply);
+    factors.is_some_and(|factors| factors.iter().all(reads_field))
+        || condition.operands().iter().any(is_polynomial)
+}
+
+/// The positions that lead to each value that is no list.
+fn numbers_in(value: &Value) -> Vec<Vec<usize>> {
+    let Value::List(items) = value else { return vec![Vec::new()] };
+    let places = items.iter().enumerate().flat_map(|(position, item)| {
+        numbers_in(item).into_iter().map(move |inner| [vec![position], inner].concat())
+    });
+    places.take(MOST_ITEMS).collect()
+}
+
+fn with_moved(
+    value: &Value,
+    place: &[usize],
+    moved: &impl Fn(&Value) -> Option<Value>,
+) -> Option<Value> {
+    let (Value::List(items), [position, inner @ ..]) = (value, place) else { return moved(value) };
+    let mut items = items.to_vec();
+    items[*position] = with_moved(&items[*position], inner, moved)?;
+    Some(Value::List(items.into()))
 }
 
 fn sum(a: &Value, b: Value, near: &Expr) -> Option<Value> {

@@ -13,6 +13,7 @@ mod propagation;
 mod straddle;
 mod taint;
 mod targets;
+mod variations;
 
 use std::rc::Rc;
 
@@ -112,8 +113,9 @@ impl Gathering {
     fn visit(&mut self, expr: &Expr, path: &mut Vec<Expr>, unmasked: &[Expr]) {
         if let Some(condition) = comparison_made_by(expr) {
             // A value that is stored and then read is written out again, with its comparisons.
-            let is_repeated =
-                |known: &Comparison| known.condition == condition && path.starts_with(&known.path);
+            let is_repeated = |known: &Comparison| {
+                known.condition == condition && known.path == *path && known.unmasked == unmasked
+            };
             if !self.found.iter().any(is_repeated) {
                 self.found.push(Comparison {
                     condition,
@@ -136,6 +138,12 @@ impl Gathering {
             let mut unmasked = unmasked.to_vec();
             if position == 0 && matches!(operation, Operation::And | Operation::Or) {
                 unmasked.extend(requirements(&operands[1], operation == Operation::And));
+            }
+
+            // The condition of an `if` shows where its arms differ.
+            if position == 0 && operation == Operation::If {
+                let differ = binary(Operation::NotEqual, operands[1].clone(), operands[2].clone());
+                unmasked.extend(requirements(&differ, true));
             }
 
             self.visit(operand, path, &unmasked);

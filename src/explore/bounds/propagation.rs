@@ -12,7 +12,7 @@ use super::{Bound, Comparison, ComparisonId, Comparisons, LineSummary};
 use crate::base::IndexSet;
 use crate::explore::logic::{reads_field, replaced, requirements, size, slots};
 use crate::model::*;
-use crate::sim::{Config, Network};
+use crate::sim::{Config, Network, Target};
 
 /// A variable or a field with no more values than this is given each.
 const FEW_VALUES: usize = 16;
@@ -78,6 +78,8 @@ pub(in crate::explore) struct Propagation {
     candidates: FxHashMap<Place, Candidates>,
     /// The variables with many values that a line of a system combines with a field.
     thresholds: IndexSet<Place>,
+    /// The places whose values have been guessed.
+    guessed: IndexSet<Place>,
 }
 
 impl Propagation {
@@ -89,6 +91,7 @@ impl Propagation {
             taint,
             candidates: FxHashMap::default(),
             thresholds: IndexSet::default(),
+            guessed: IndexSet::default(),
         };
 
         for (atom, place) in network.atoms.iter().enumerate() {
@@ -124,6 +127,32 @@ impl Propagation {
             Some(config.variables[network.atoms[atom].variables.start + variable.index()].clone())
         };
         self.thresholds.iter().filter_map(value).collect()
+    }
+
+    /// Replaces the guesses for a variable by its values in `configs`, if those are few and do not
+    /// come from sampling, which they would then feed. Says whether any is new.
+    pub(in crate::explore) fn learn(
+        &mut self,
+        network: &Network,
+        configs: &IndexSet<Config>,
+    ) -> bool {
+        let sampled = self.taint.places_from(sampled_fields(network).into_iter());
+
+        let mut has_learned = false;
+        for &place in self.guessed.iter().filter(|place| !sampled.contains(place)) {
+            let Place::Variable { atom, variable } = place else { continue };
+            let position = network.atoms[atom].variables.start + variable.index();
+            let values: IndexSet<&Value> =
+                configs.iter().map(|it| &it.variables[position]).collect();
+
+            let Some(known) = self.candidates.get_mut(&place) else { continue };
+            if values.len() <= MOST_INSTANCES && !values.iter().all(|it| known.values.contains(it))
+            {
+                known.values = values.into_iter().cloned().collect();
+                has_learned = true;
+            }
+        }
+        has_learned
     }
 
     /// The input as it arrives at a part whose state is not known.
@@ -372,6 +401,8 @@ impl Propagation {
             let threshold = self.thresholds.get_index_of(&place).filter(|_| from.is_immediate);
             if let Some(present) = threshold.and_then(|position| step.present.get(position)) {
                 values = vec![present.clone()];
+            } else if !is_whole {
+                self.guessed.insert(place);
             }
 
             are_all &= is_whole && values.len() <= room;
@@ -477,6 +508,20 @@ impl Carried {
         }
         Some(path)
     }
+}
+
+/// Where the fields with many values arrive from outside.
+fn sampled_fields(network: &Network) -> Vec<Place> {
+    let mut places = Vec::new();
+    for (position, event) in network.interface().inputs.iter().enumerate() {
+        for target in network.targets(network.input_route(EventId::new(position))) {
+            let &Target::Atom { atom, input } = target else { continue };
+            let wide = (0..event.fields.len())
+                .filter(|&at| event.fields[at].ty.values(FEW_VALUES).is_none());
+            places.extend(wide.map(|field| Place::Field { atom: atom as usize, input, field }));
+        }
+    }
+    places
 }
 
 /// Whether that aspect of a term is computed from the input.

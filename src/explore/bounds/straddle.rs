@@ -17,11 +17,7 @@ enum Witness {
 
 impl Finder<'_> {
     /// Adds the values that come nearest to the bound from each side.
-    pub(in crate::explore) fn straddle(
-        &mut self,
-        comparison: &Comparison,
-        resolution: Time,
-    ) -> Aim {
+    pub(super) fn straddle(&mut self, comparison: &Comparison, resolution: Time) -> Aim {
         let condition = &comparison.condition;
         let mut rows = Vec::new();
         let mut is_undecided = false;
@@ -40,10 +36,13 @@ impl Finder<'_> {
 
         // The last value on one side matters even if the other side is out of reach.
         let points = around(condition, resolution);
-        let mut has_each_point = true;
+        let mut nearest = Vec::new();
         for point in &points {
-            has_each_point &= matches!(self.witness(comparison, point.clone()), Witness::Row(_));
+            if let Witness::Row(row) = self.witness(comparison, point.clone()) {
+                nearest.push(row);
+            }
         }
+        let has_each_point = nearest.len() == points.len();
         if let Some([a, b]) = sides(condition).filter(|_| points.is_empty()) {
             self.witness(comparison, binary(Operation::Equal, a.clone(), b.clone()));
         }
@@ -58,8 +57,12 @@ impl Finder<'_> {
             for row in &rows {
                 let flips = nearest_flips(condition, row, self.unknowns.fields, resolution);
                 has_flips |= !flips.is_empty();
-                self.samples.rows.extend(flips);
+                self.samples.rows.extend(flips.iter().cloned());
+                nearest.extend(flips);
             }
+        }
+        for row in if points.is_empty() { &rows } else { &nearest } {
+            self.add_unlike_zero(comparison, row);
         }
 
         let mut nearness = Nearness::NEVER;

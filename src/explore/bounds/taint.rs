@@ -36,8 +36,8 @@ impl Place {
     }
 }
 
-/// What that aspect of the expression is computed from. What it only compares is left out, since
-/// each comparison is tried by itself.
+/// What that aspect of the expression is computed from. The condition of an `if` is left out, since it
+/// is tried by itself.
 pub(super) fn sources(expr: &Expr, aspect: Aspect) -> Vec<(Slot, Aspect)> {
     use Operation::*;
     let Some(operation) = expr.operation() else {
@@ -49,14 +49,12 @@ pub(super) fn sources(expr: &Expr, aspect: Aspect) -> Vec<(Slot, Aspect)> {
 
     let operands = expr.operands();
     match operation {
-        Not | And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => {
-            Vec::new()
-        }
         If => of(&operands[1..], aspect),
         Len => of(operands, Aspect::Length),
         List if aspect == Aspect::Length => Vec::new(),
         Push | Rest if aspect == Aspect::Length => of(&operands[..1], aspect),
-        Negate | Add | Subtract | Multiply | Divide | Remainder | Min | Max | Abs | ToInt
+        Not | And | Or | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+        | Negate | Add | Subtract | Multiply | Divide | Remainder | Min | Max | Abs | ToInt
         | ToReal | List | Index | First | Rest | Push => of(operands, Aspect::Whole),
     }
 }
@@ -140,6 +138,21 @@ impl Taint {
         }
     }
 
+    fn nodes_from(&self, mut pending: Vec<Node>) -> FxHashSet<Node> {
+        let mut seen = FxHashSet::from_iter(pending.iter().copied());
+        while let Some(node) = pending.pop() {
+            let onward = self.onward.get(&node).into_iter().flatten();
+            pending.extend(onward.filter(|&&next| seen.insert(next)));
+        }
+        seen
+    }
+
+    /// The places that values can reach from these.
+    pub(super) fn places_from(&self, starts: impl Iterator<Item = Place>) -> FxHashSet<Place> {
+        let starts = starts.flat_map(|place| [(place, Aspect::Whole), (place, Aspect::Length)]);
+        self.nodes_from(starts.collect()).into_iter().map(|(place, _)| place).collect()
+    }
+
     /// The comparisons that a value can reach from there.
     pub(super) fn reached_from(
         &mut self,
@@ -151,15 +164,9 @@ impl Taint {
             return known.clone();
         }
 
-        let mut found = BTreeSet::new();
-        let mut seen = FxHashSet::from_iter([start]);
-        let mut pending = vec![start];
-        while let Some(node) = pending.pop() {
-            found.extend(self.compared_in.get(&node).into_iter().flatten());
-            let onward = self.onward.get(&node).into_iter().flatten();
-            pending.extend(onward.filter(|&&next| seen.insert(next)));
-        }
-
+        let nodes = self.nodes_from(vec![start]);
+        let found =
+            nodes.iter().filter_map(|node| self.compared_in.get(node)).flatten().copied().collect();
         self.reached.entry(start).or_insert(Rc::new(found)).clone()
     }
 }

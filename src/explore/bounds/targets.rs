@@ -1,6 +1,6 @@
 //! How near to each bound the sampled values aim, and whether the runs really get there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::{Comparison, ComparisonId, Comparisons, LineSummary, Nearness, distance, sides, step};
@@ -17,21 +17,32 @@ pub(in crate::explore) enum Aim {
     Straddled(Nearness),
     /// The input cannot change how the comparison comes out.
     OneSided,
+    /// No values were found, which the runs may still make up for.
     Unknown,
+    /// One of several bounds was not found, which the runs cannot tell from the others.
+    Missed,
 }
 
-/// The comparisons that sampled values can affect. Each is with the nearest that values aim at
-/// its bound, or `None` if none were found and that is no proof that there are none.
 #[derive(Default)]
-pub(crate) struct Targets(BTreeMap<ComparisonId, Option<Nearness>>);
+pub(crate) struct Targets {
+    /// The comparisons that sampled values can affect. Each is with the nearest that values aim at
+    /// its bound, or `None` if none were found and that is no proof that there are none.
+    aims: BTreeMap<ComparisonId, Option<Nearness>>,
+    given_up: BTreeSet<ComparisonId>,
+}
 
 impl Targets {
     pub(in crate::explore) fn add(&mut self, id: ComparisonId, aim: Aim) {
         match aim {
             Aim::OneSided => {}
-            Aim::Unknown => _ = self.0.entry(id).or_default(),
+            Aim::Missed => {
+                self.aims.entry(id).or_default();
+                self.given_up.insert(id);
+            }
+            Aim::Unknown => _ = self.aims.entry(id).or_default(),
             Aim::Straddled(Nearness(new)) => {
-                let Nearness(known) = self.0.entry(id).or_default().get_or_insert(Nearness::NEVER);
+                let Nearness(known) =
+                    self.aims.entry(id).or_default().get_or_insert(Nearness::NEVER);
                 *known = [known[0].min(new[0]), known[1].min(new[1])];
             }
         }
@@ -44,13 +55,13 @@ impl Targets {
         graph: &Sampled<'_>,
         resolution: Time,
     ) -> Vec<Span> {
-        if self.0.is_empty() {
+        if self.aims.is_empty() {
             return Vec::new();
         }
 
         let mut comparisons = Comparisons::default();
         let mut watch = Watch { network, variables: Vec::new(), states: BTreeMap::new() };
-        for &id in self.0.keys() {
+        for &id in self.aims.keys() {
             let summary = comparisons.of(network, id.atom, id.line);
             let target = Watched { id, summary, seen: Nearness::NEVER, is_reached: false };
             watch.states.entry((id.atom, id.line.state)).or_default().push(target);
@@ -69,8 +80,10 @@ impl Targets {
 
         // A line that no run gets to is reported as that.
         let reached = watch.states.values().flatten().filter(|target| target.is_reached);
-        let missed =
-            reached.filter(|target| !target.is_met(self.0[&target.id], network, resolution));
+        let missed = reached.filter(|target| {
+            self.given_up.contains(&target.id)
+                || !target.is_met(self.aims[&target.id], network, resolution)
+        });
         let mut spans: Vec<Span> = missed.map(|target| target.span(network)).collect();
         spans.dedup();
         spans

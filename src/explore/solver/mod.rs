@@ -161,6 +161,7 @@ impl<'u> Unknowns<'u> {
                 .unwrap_or_default()
                 .into_iter()
                 .chain([ty.plainest()])
+                .chain(ty.ends())
                 .chain(known.cloned())
                 .chain(texts)
                 .chain(small);

@@ -1,0 +1,160 @@
+//! One pair of values around a bound is often too few. The comparison may have a bound for each
+//! case of another field, and its outcome may show only for some values of the others.
+
+use super::targets::Aim;
+use super::{Comparison, comparison_made_by, sides};
+use crate::base::Time;
+use crate::explore::cells::Finder;
+use crate::explore::logic::{binary, conditions, is, reads_field, replaced, slots, value};
+use crate::model::{Expr, Operation, Slot, Type, Value};
+use crate::sim::reader;
+
+/// A field with no more values than this makes a case of each.
+const FEW_VALUES: usize = 16;
+const MOST_CASES: usize = 64;
+/// The solver's questions for one input, past which its other bounds are given up.
+const MOST_QUESTIONS: usize = 20_000;
+
+/// One way for something inside a comparison to come out.
+#[derive(Clone)]
+struct Case {
+    holds: Expr,
+    /// A field, and the value that it has in this case.
+    fixes: Option<(Slot, Value)>,
+}
+
+impl Finder<'_> {
+    /// Adds values around each bound of the comparison, where its outcome can show.
+    pub(in crate::explore) fn cover(&mut self, comparison: &Comparison, resolution: Time) -> Aim {
+        if self.questions > MOST_QUESTIONS {
+            return Aim::Missed;
+        }
+
+        let mut aim = self.straddle(comparison, resolution);
+        for case in self.cases(comparison) {
+            if matches!(self.straddle(&case, resolution), Aim::Unknown) {
+                aim = Aim::Missed;
+            }
+        }
+
+        // In `if a > 500 { if b == 77 { ... } }`, the first bound shows only where `b` is 77.
+        let read = slots(&comparison.condition);
+        for (position, earlier) in comparison.path.iter().enumerate() {
+            if earlier.reads(|slot| read.contains(&slot)) || self.questions > MOST_QUESTIONS {
+                continue;
+            }
+            for (condition, holds) in
+                conditions(earlier).into_iter().flat_map(|it| [(it, true), (it, false)])
+            {
+                let mut path = comparison.path.clone();
+                path[position] = is(&comparison.condition, holds);
+                let condition = condition.clone();
+                let masked = Comparison { condition, path, unmasked: Vec::new(), ..*comparison };
+                self.straddle(&masked, resolution);
+            }
+        }
+        aim
+    }
+
+    /// The comparison once for each combination of the choices that its sides make, if there are any.
+    fn cases(&self, comparison: &Comparison) -> Vec<Comparison> {
+        let Some(sides) = sides(&comparison.condition) else { return Vec::new() };
+        let mut choices = self.small_fields(&comparison.condition);
+        sides.into_iter().for_each(|side| add_selections(side, &mut choices));
+        if choices.is_empty() {
+            return Vec::new();
+        }
+
+        let count = choices.iter().fold(1usize, |count, cases| count.saturating_mul(cases.len()));
+        if count > MOST_CASES {
+            return choices.iter().flatten().map(|case| narrowed(comparison, case)).collect();
+        }
+        choices.iter().fold(vec![comparison.clone()], |so_far, cases| {
+            so_far.iter().flat_map(|it| cases.iter().map(|case| narrowed(it, case))).collect()
+        })
+    }
+
+    /// The values of each field that has few, where a field that has many is read beside it.
+    fn small_fields(&self, condition: &Expr) -> Vec<Vec<Case>> {
+        let read = slots(condition);
+        let cases_of = |&slot: &Slot| {
+            let ty = self.unknowns.ty(slot);
+            let field = Expr::read(slot, ty.clone(), condition.span);
+            let case = |own: Value| Case {
+                holds: binary(Operation::Equal, field.clone(), value(own.clone(), field.span)),
+                fixes: Some((slot, own)),
+            };
+            Some(ty.values(FEW_VALUES)?.into_iter().map(case).collect())
+        };
+
+        let choices: Vec<Vec<Case>> = read.iter().filter_map(cases_of).collect();
+        if choices.len() < read.len() { choices } else { Vec::new() }
+    }
+
+    /// Adds a copy of the row in which the fields that the comparison does not read are not 0,
+    /// `false` or empty. The solver leaves them so, and `n * if w > 500 { 7 } else { 5 }` then shows
+    /// nothing.
+    pub(super) fn add_unlike_zero(&mut self, comparison: &Comparison, row: &[Value]) {
+        let read = slots(&comparison.condition);
+        let outcomes = |row: &[Value]| {
+            let context = comparison.path.iter().chain(&comparison.unmasked);
+            Vec::from_iter(context.map(|condition| condition.holds(&reader(&[], row)) == Ok(true)))
+        };
+        let wanted = outcomes(row);
+
+        let mut varied = row.to_vec();
+        for (at, field) in self.unknowns.fields.iter().enumerate() {
+            let is_read = read.contains(&Slot::Field { event: 0, field: at as u32 });
+            if is_read || row[at] != field.ty.plainest() {
+                continue;
+            }
+            varied[at] = ordinary(&field.ty, at);
+            if outcomes(&varied) != wanted {
+                varied[at] = row[at].clone();
+            }
+        }
+        self.samples.rows.insert(varied);
+    }
+}
+
+/// The two ways of each `if`, `min`, `max` and `abs` in a number that depend on the input.
+fn add_selections(number: &Expr, choices: &mut Vec<Vec<Case>>) {
+    if number.ty == Type::Bool {
+        return;
+    }
+    let selector = match number.operands_of(Operation::If) {
+        Some(operands) => Some(operands[0].clone()),
+        None => comparison_made_by(number),
+    };
+    if let Some(selector) = selector.filter(reads_field) {
+        let case = |holds| Case { holds: is(&selector, holds), fixes: None };
+        choices.push(vec![case(true), case(false)]);
+    }
+    number.operands().iter().for_each(|operand| add_selections(operand, choices));
+}
+
+fn narrowed(comparison: &Comparison, case: &Case) -> Comparison {
+    let mut narrowed = comparison.clone();
+    narrowed.path.push(case.holds.clone());
+
+    // With the field's value written in, a table or a product becomes linear.
+    if let Some((slot, own)) = &case.fixes {
+        let fixed = |part: &Expr| Expr::value_in(own.clone(), &part.ty, part.span);
+        let instead = |part: &Expr| (part.slot() == Some(*slot)).then(|| fixed(part));
+        narrowed.condition = replaced(&comparison.condition, &instead);
+    }
+    narrowed
+}
+
+/// A value other than the plainest, if the type has one. Numbers differ with `turn`.
+fn ordinary(ty: &Type, turn: usize) -> Value {
+    let plainest = ty.plainest();
+    let wished = match ty {
+        Type::Int { .. } | Type::Real | Type::Time => plainest.nudged(7 + turn as i64),
+        Type::Bool | Type::Text => plainest.others().pop(),
+        Type::List { element, .. } => Some(Value::List([ordinary(element, turn)].into())),
+        Type::Enum(_) | Type::Unknown => None,
+    };
+    let mut candidates = wished.into_iter().chain(ty.ends());
+    candidates.find(|it| ty.holds(it) && *it != plainest).unwrap_or(plainest)
+}
