@@ -175,6 +175,24 @@ def assay_reading(assay: str, path: Path) -> Machine | None:
     return Machine(frozenset(states), initial, frozenset(transitions))
 
 
+def loses_label(path: Path, divider: str, drawn: Machine) -> bool:
+    """Whether Graphviz draws other transitions once no two edges are merged into one."""
+    text = path.read_text(encoding="utf-8")
+    unmerged = re.sub(r"\bkey=\d", "weight=1", re.sub(r"(?i)^strict", "", text))
+    if unmerged == text:
+        return False
+
+    copy = path.with_name("unmerged.dot")
+    copy.write_text(unmerged, encoding="utf-8")
+    whole = graphviz_reading(copy, divider)
+    return whole is not None and whole.transitions != drawn.transitions
+
+
+def warns_of_lost_label(assay: str, path: Path) -> bool:
+    done = subprocess.run([assay, "import", path], capture_output=True, text=True, check=True)
+    return "this label is left out" in done.stderr
+
+
 def difference(wanted: Machine | None, found: Machine | None) -> str:
     if not wanted or not found:
         return f"only {'Graphviz' if wanted else 'Assay'} gives a machine"
@@ -212,11 +230,17 @@ def main(assay: str, graphs: int) -> int:
             elif wanted:
                 counts["alike"] += 1
                 counts["transitions"] += len(wanted.transitions)
+                if loses_label(path, writer.divider, wanted):
+                    counts["losing"] += 1
+                    if not warns_of_lost_label(assay, path):
+                        print(f"seed {seed}:\n{text}a label is lost without a warning\n")
+                        counts["different"] += 1
             else:
                 counts["refused"] += 1
 
     print(
         f"{counts['alike']} machines with {counts['transitions']} transitions are alike, "
+        f"{counts['losing']} of them lose a label, "
         f"{counts['refused']} graphs are no machine for either, and {counts['different']} differ"
     )
     return int(counts["different"] > 0 or counts["alike"] < LEAST_COMPARED * graphs)

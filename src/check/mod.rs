@@ -42,7 +42,7 @@ use self::definitions::{Instance, Progress};
 use self::index::Index;
 pub(crate) use self::levels::Levels;
 use self::modules::Module;
-pub(crate) use self::modules::{LIBRARY, Loader, library_file};
+pub(crate) use self::modules::{LIBRARY, Loader, Translation, library_file};
 use crate::base::{Code, Diagnostic, Error, FileId, Sources};
 use crate::model::{Model, Program};
 

@@ -23,6 +23,13 @@ pub(crate) fn library_file(label: &str) -> Option<SourceFile> {
     Some(SourceFile::new(label.into(), None, (*text).into(), Encoding::UTF_8))
 }
 
+/// What a file of another tool's format holds.
+pub(crate) struct Translation {
+    /// `None` after an error.
+    pub item: Option<model::Item>,
+    pub findings: Vec<Diagnostic>,
+}
+
 /// The checker's only way to the outside.
 pub(crate) trait Loader {
     fn read(&self, path: &Path) -> Result<SourceFile, Error>;
@@ -30,12 +37,8 @@ pub(crate) trait Loader {
     /// The same for every path that leads to one file.
     fn identity(&self, path: &Path) -> PathBuf;
 
-    /// The item in a file of another tool's format, or `None` if the file is Assay source.
-    fn translate(
-        &self,
-        id: FileId,
-        file: &SourceFile,
-    ) -> Option<Result<model::Item, Vec<Diagnostic>>>;
+    /// `None` if the file is Assay source.
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Translation>;
 }
 
 #[derive(Default)]
@@ -130,15 +133,15 @@ impl Walk<'_> {
     fn parse(&mut self, file: FileId) -> Module {
         let source = self.loaded.sources.file(file);
         let (tree, foreign, errors) = match self.loader.translate(file, source) {
-            Some(Ok(item)) => (tree::File::default(), Some(item), Vec::new()),
-            Some(Err(errors)) => (tree::File::default(), None, errors),
+            Some(Translation { item, findings }) => (tree::File::default(), item, findings),
             None => {
                 let (tree, errors) = syntax::parse(file, &source.text);
                 (tree, None, errors)
             }
         };
         let findings = source.origin.iter().flat_map(|origin| &origin.findings);
-        let is_damaged = !errors.is_empty() || findings.clone().any(Diagnostic::is_error);
+        let is_damaged =
+            errors.iter().any(Diagnostic::is_error) || findings.clone().any(Diagnostic::is_error);
         self.loaded.diagnostics.extend(errors.into_iter().chain(findings.cloned()));
         let whole = source.origin.as_ref().and(tree.items.len().checked_sub(1));
         let mut definitions = IndexMap::default();

@@ -9,8 +9,8 @@ use heck::ToUpperCamelCase;
 use super::files;
 use super::store::{Disk, Store};
 use crate::base::text::{listed_names, normalized};
-use crate::base::{Diagnostic, Error, FileId, SourceFile};
-use crate::check::Loader;
+use crate::base::{Error, FileId, SourceFile};
+use crate::check::{Loader, Translation};
 use crate::formats::{Tool, dot};
 use crate::model::{Form, Item, Model};
 
@@ -108,15 +108,19 @@ impl<S: Store> Loader for FileLoader<S> {
         self.store.identity(path)
     }
 
-    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Translation> {
         let name =
             files::stem(file.path.as_deref().filter(|_| is_dot(file))?).to_upper_camel_case();
         let name = if name.is_empty() { "Imported" } else { &name };
-        let machine = dot::read(id, &file.text, name, &|output| self.is_silent(output));
-        Some(machine.map(|machine| Item {
-            name: machine.name.clone(),
-            form: Form::Model(Model::Machine(Arc::new(machine))),
-        }))
+
+        Some(match dot::read(id, &file.text, name, &|output| self.is_silent(output)) {
+            Ok(dot::Reading { machine, warnings }) => {
+                let name = machine.name.clone();
+                let form = Form::Model(Model::Machine(Arc::new(machine)));
+                Translation { item: Some(Item { name, form }), findings: warnings }
+            }
+            Err(errors) => Translation { item: None, findings: errors },
+        })
     }
 }
 
@@ -142,7 +146,7 @@ pub(crate) fn stored_model(
             path.to_owned()
         }
 
-        fn translate(&self, _: FileId, _: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+        fn translate(&self, _: FileId, _: &SourceFile) -> Option<Translation> {
             None
         }
     }

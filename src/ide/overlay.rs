@@ -6,10 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::text::with_line_feeds;
-use crate::base::{Diagnostic, Encoding, Error, FileId, SourceFile};
-use crate::check::{Loader, library_file};
+use crate::base::{Encoding, Error, FileId, SourceFile};
+use crate::check::{Loader, Translation, library_file};
 use crate::formats::Tool;
-use crate::model::Item;
 
 #[derive(Clone)]
 pub(crate) struct Overlay<'a> {
@@ -52,7 +51,7 @@ impl Loader for Overlay<'_> {
         }
     }
 
-    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Translation> {
         self.below.translate(id, file)
     }
 }

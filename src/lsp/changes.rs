@@ -32,6 +32,11 @@ impl<'m> Change<'m> {
         }
 
         match (position(&range["start"]), position(&range["end"])) {
+            (Some(start), Some(end))
+                if (end.line, end.character) < (start.line, start.character) =>
+            {
+                Err("a change has a range that ends before it starts")
+            }
             (Some(start), Some(end)) => Ok(Self { range: Some(lsp::Range { start, end }), text }),
             _ => Err("a change has a malformed range"),
         }

@@ -5,11 +5,10 @@ use std::sync::OnceLock;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::base::{Diagnostic, Error, FileId, SourceFile};
-use crate::check::{LIBRARY, Loader};
+use crate::base::{Error, FileId, SourceFile};
+use crate::check::{LIBRARY, Loader, Translation};
 use crate::driver::{DiskLoader, files};
 use crate::formats::Tool;
-use crate::model::Item;
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
@@ -31,7 +30,7 @@ impl Loader for Disk {
         path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| tidied(path))
     }
 
-    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Result<Item, Vec<Diagnostic>>> {
+    fn translate(&self, id: FileId, file: &SourceFile) -> Option<Translation> {
         DiskLoader::default().translate(id, file)
     }
 }

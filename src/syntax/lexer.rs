@@ -125,7 +125,7 @@ pub(super) fn lex<'t>(
                 comments.push(Comment { span, is_doc });
                 continue;
             }
-            _ => classify(piece, source, span, diagnostics),
+            _ => classify(piece, source, span, &tokens, diagnostics),
         };
         let (column, starts_line) = (span.start.saturating_sub(line_start), indent.is_none());
         let indent = *indent.get_or_insert(column);
@@ -148,7 +148,13 @@ fn first_excess(source: &str) -> Option<usize> {
     (1..bytes.len()).filter(starts_piece).nth(SOURCE_PIECES)
 }
 
-fn classify(piece: Piece, source: &str, span: Span, diagnostics: &mut Vec<Diagnostic>) -> Kind {
+fn classify(
+    piece: Piece,
+    source: &str,
+    span: Span,
+    before: &[Token<'_>],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Kind {
     let text = &source[span.range()];
     let error = |message: &str| Diagnostic::new(Code::Syntax, span, message);
     let problem = match piece {
@@ -156,7 +162,7 @@ fn classify(piece: Piece, source: &str, span: Span, diagnostics: &mut Vec<Diagno
         Piece::Word => return Kind::keyword(text).unwrap_or(Kind::Identifier),
         Piece::Number => match literal::number(text) {
             Ok(_) => return Kind::Number,
-            Err(cause) => bad_number(cause, span),
+            Err(cause) => bad_number(cause, span, before),
         },
         Piece::Quoted(kind) if literal::unquote(text).is_some() => return kind,
         Piece::Quoted(_) => error("this text has an escape that is not one of JSON's")
@@ -167,10 +173,11 @@ fn classify(piece: Piece, source: &str, span: Span, diagnostics: &mut Vec<Diagno
             let slip = error("text and names take straight double quotes");
             let slip = slip.suggest(format!("write `{straight}`"), span, straight);
 
-            // Beside a word, the marks may be primes or apostrophes, as in `x' = y'`.
-            let stands_apart = !source[..span.start as usize]
-                .ends_with(unicode_ident::is_xid_continue)
-                && !source[span.end as usize..].starts_with(unicode_ident::is_xid_continue);
+            // Beside a word or each other, the marks may be primes or apostrophes, as in `x' = y'`
+            // and `'it''s'`.
+            let adjoins = |c: char| unicode_ident::is_xid_continue(c) || c == '\'';
+            let stands_apart = !source[..span.start as usize].ends_with(adjoins)
+                && !source[span.end as usize..].starts_with(adjoins);
             diagnostics.push(slip.safe_if(stands_apart));
             return Kind::Quoted;
         }
@@ -188,7 +195,7 @@ fn classify(piece: Piece, source: &str, span: Span, diagnostics: &mut Vec<Diagno
     Kind::Broken
 }
 
-fn bad_number(cause: BadNumber<'_>, span: Span) -> Diagnostic {
+fn bad_number(cause: BadNumber<'_>, span: Span, before: &[Token<'_>]) -> Diagnostic {
     let error = |message: &str| Diagnostic::new(Code::Syntax, span, message);
     match cause {
         BadNumber::TooLong => error("this number is too large or too precise")
@@ -209,7 +216,9 @@ fn bad_number(cause: BadNumber<'_>, span: Span) -> Diagnostic {
                 .note(format!("the units are {units}"));
             let place = Span { start: span.end - suffix.len() as u32, ..span };
             match unit_meant(suffix) {
-                Some(unit) => error.suggest(format!("write `{unit}`"), place, unit).safe(),
+                Some(unit) => error
+                    .suggest(format!("write `{unit}`"), place, unit)
+                    .safe_if(!may_share_unit(before)),
                 None if suffix == "m" => {
                     let error = error.help("write `min` or `ms`");
                     error.suggest("write `min`", place, "min").suggest("write `ms`", place, "ms")
@@ -217,6 +226,23 @@ fn bad_number(cause: BadNumber<'_>, span: Span) -> Diagnostic {
                 None => error.help("a name that starts with a digit needs double quotes"),
             }
         }
+    }
+}
+
+/// Whether the unit of the number after these tokens may be meant for an earlier number too, as in
+/// `1..5 min` and `1/2 hour`.
+pub(super) fn may_share_unit(before: &[Token<'_>]) -> bool {
+    let [.., operand, sign] = before else { return false };
+    let is_number = operand.text.starts_with(|c: char| c.is_ascii_digit());
+    let has_unit = is_number && operand.text.ends_with(char::is_alphabetic);
+    if has_unit || operand.text == "0" {
+        return false;
+    }
+
+    match sign.text {
+        ".." | "..=" | "..." | "+" | "-" | "/" => true,
+        "," => is_number,
+        _ => false,
     }
 }
 

@@ -204,6 +204,60 @@ fn a_strict_graph_has_one_edge_between_two_nodes() {
     assert_eq!(project.findings("m.dot"), [("syntax".to_owned(), 1)]);
 }
 
+/// For a snapshot: each graph, and below it what `import` says of it.
+fn doubts(graphs: &[&str]) -> String {
+    let said = |graph: &&str| {
+        let project = Project::with("m.dot", graph);
+        let findings = project.run("check m.dot --message-format short").stderr;
+        let lines = findings.lines().filter(|line| line.starts_with("m.dot"));
+        lines.fold(format!("{graph}\n"), |text, line| text + "    " + line + "\n") + "\n"
+    };
+    graphs.iter().map(said).collect()
+}
+
+#[test]
+fn a_label_that_is_left_out_gets_a_warning() {
+    snapshot!(doubts(&[
+        r#"strict digraph { s -> s [label="a/x"] s -> s [label="b/y"] }"#,
+        r#"strict digraph { s -> s [label="a/x"] s -> s [label="a/x"] s -> s [color=blue] }"#,
+        r#"strict digraph { edge [label="a/x"] s -> s edge [label="b/y"] s -> s }"#,
+        r#"digraph { s -> s [label="a/x" key=k] s -> s [label="b/y" key=k] }"#,
+        r#"digraph { s -> s [label="a/x" label="b/y"] }"#,
+        r#"digraph { __start -> s [label="/hello"] s -> s [label="a/x"] }"#,
+        r#"digraph { edge [label="a/x"] __start -> s -> s }"#,
+    ]));
+
+    let project =
+        Project::with("a.dot", r#"strict digraph { s -> s [label="a/x"] s -> s [label="b/y"] }"#);
+    project.write("b.dot", r#"digraph { s -> s [label="b/y"] }"#);
+    assert!(project.run("equiv a.dot b.dot").exits(0).contains("this label is left out"));
+    project.run("check a.dot --deny inexact-import").exits(1);
+}
+
+#[test]
+fn a_label_with_another_likely_reading_is_not_read_in_silence() {
+    snapshot!(doubts(&[
+        r#"digraph { s -> s [label="POST /login"] s -> s [label="GET /"] }"#,
+        r#"digraph { s -> s [label=<POST /login<br/>200>] s -> s [label="GET /data"] }"#,
+        r#"digraph { s -> s [label="POST /login"] s -> s [label="a/x"] }"#,
+        r#"digraph { s -> s [label="cd /tmp"] }"#,
+        r#"digraph { s -> s [label="coin /unlock"] s -> s [label="push/lock"] }"#,
+        r#"digraph { s -> s [label="api/login / 200"] s -> s [label="wait/"] }"#,
+        r#"digraph { s -> s [label="0/0, 1/1"] }"#,
+        r#"digraph { s -> s [label="ACK(V,V,0)/RST(V,0)"] }"#,
+        r#"digraph { s [shape=doublecircle] s -> s [label="a /"] s -> s [label="b/x"] }"#,
+    ]));
+}
+
+#[test]
+fn a_port_is_no_part_of_a_moore_output() {
+    let moore = |label: &str| {
+        imported(format!(r#"digraph {{ s [shape=record label="{label}"] s -> s [label=a] }}"#))
+    };
+    assert_eq!(moore("<name> s|<out> ok"), moore("s|ok"));
+    assert!(moore("s|<none>").contains("emit \"<none>\""));
+}
+
 #[test]
 fn a_label_that_many_edges_share_counts_for_each() {
     let nodes: String = (0..100).map(|it| format!("n{it} ")).collect();

@@ -164,3 +164,38 @@ fn a_repair_joins_no_two_tokens() {
     is_repaired("interface L { input a;output b }", "interface L { input a output b }");
     is_repaired("const A: list<int, 2>:= []", "const A: list<int, 2> = []");
 }
+
+#[test]
+fn a_unit_that_may_be_meant_for_two_numbers_is_offered_and_never_applied() {
+    for lines in [
+        "on go during 1..5 min stay",
+        "on go during 1..=5mins stay",
+        "after 1 + 2 min -> Idle",
+        "after 1/2 hour -> Idle",
+        "after 5 min(rate, 2) -> Idle",
+    ] {
+        is_offered_only(&in_state(lines));
+    }
+
+    for (slip, repaired) in [("0..5 min", "0..5min"), ("1 min..5 min", "1min..5min")] {
+        let during = |window| in_state(&format!("on go during {window} stay"));
+        is_repaired(&during(slip), &during(repaired));
+    }
+}
+
+#[test]
+fn a_block_becomes_a_state_only_if_it_is_entered() {
+    let machine = |first: &str, second: &str| {
+        format!(
+            "machine M {{\n input go\n initial {first} {{ on go -> B }}\n {second} {{ on go -> A }}\n}}"
+        )
+    };
+    is_repaired(&machine("A", "B"), &machine("state A", "state B"));
+    is_offered_only(&machine("state A", "state B { }\n any"));
+}
+
+#[test]
+fn signs_that_may_be_one_are_left_alone() {
+    is_offered_only(&in_state("on req if req.level =! 1 stay"));
+    is_offered_only("const A = 'it''s'");
+}

@@ -374,3 +374,14 @@ fn a_pool_that_no_block_uses_gets_a_warning() {
         work.out k.in";
     snapshot!(transcript(lines, "check m.alp --message-format short"));
 }
+
+#[test]
+fn arithmetic_that_overflows_an_int_is_refused() {
+    let texts = [
+        "365 * 24 * 3600 * 1000 / 1e9",
+        "mechanics * 2000000000 / 1e9",
+        "365L * 24 * 3600 * 1000 / 1e9",
+        "365.0 * 24 * 3600 * 1000 / 1e9",
+    ];
+    snapshot!(table(FILE, "uniform(4, 8)", &texts, "refit"));
+}

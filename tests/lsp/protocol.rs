@@ -127,6 +127,7 @@ fn a_malformed_range_changes_nothing_and_stops_edits_until_the_text_is_known() {
         json!({ "range": { "start": at(json!(0)), "end": at(json!(0.5)) } }),
         json!({ "range": { "start": at(json!("0")), "end": at(json!(0)) } }),
         json!({ "range": { "start": at(json!(0)) } }),
+        json!({ "range": { "start": at(json!(99)), "end": at(json!(0)) } }),
         json!({ "range": {} }),
         json!({ "range": [0, 0] }),
         json!({ "range": null, "rangeLength": 0 }),

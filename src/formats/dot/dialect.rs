@@ -191,7 +191,7 @@ fn one_line(text: &str) -> Cow<'_, str> {
 }
 
 /// The text of a label whose layout says nothing.
-fn running_text<'t>(label: &'t Drawn<'_>) -> Option<&'t str> {
+pub(super) fn running_text<'t>(label: &'t Drawn<'_>) -> Option<&'t str> {
     match label {
         Drawn::Plain(text) => Some(text),
         Drawn::Html(text) if !text.contains('\n') => Some(text),
@@ -200,13 +200,13 @@ fn running_text<'t>(label: &'t Drawn<'_>) -> Option<&'t str> {
 }
 
 /// Whether the `/` between these belongs to the next word, as in `POST /login`.
-fn starts_path(before: &str, after: &str) -> bool {
+pub(super) fn starts_path(before: &str, after: &str) -> bool {
     let is_in_word = |c: char| !c.is_whitespace();
     !before.ends_with(is_in_word) && after.starts_with(is_in_word)
 }
 
 /// At the first `/` that has a space before it, and a space or nothing after it.
-fn split_at_spaced_slash(text: &str) -> Option<(&str, &str)> {
+pub(super) fn split_at_spaced_slash(text: &str) -> Option<(&str, &str)> {
     let mut sides = text.match_indices('/').map(|(at, _)| (&text[..at], &text[at + 1..]));
     sides.find(|(before, after)| {
         let stands_alone = before.ends_with(char::is_whitespace) && !starts_path(before, after);
@@ -238,12 +238,20 @@ impl StateOutput {
         let braced = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
         if let Some((_, output)) = braced.unwrap_or(text).split_once('|') {
             let is_as_tools_write = shape == Some(Shape::Record) || braced.is_some();
+            let output = if shape == Some(Shape::Record) { without_port(output) } else { output };
             return Some(Self { text: record_field(output), is_as_tools_write });
         }
 
         let (_, output) = text.split_once('/')?;
         Some(Self { text: one_line(output).into(), is_as_tools_write: false })
     }
+}
+
+/// The `text` of a record's field `<port> text`. AALpy does not escape an output such as `<none>`,
+/// so what would be a port with no text stays.
+fn without_port(field: &str) -> &str {
+    let parts = field.trim_start().strip_prefix('<').and_then(|rest| rest.split_once('>'));
+    parts.map(|(_port, text)| text).filter(|text| !text.trim().is_empty()).unwrap_or(field)
 }
 
 /// Without the backslashes that keep a record from reading its own signs.
@@ -326,7 +334,10 @@ fn require_no_acceptor(graph: &Graph<'_>, survey: &Survey) -> Result<(), Box<Dia
     // People draw double circles in Mealy machines too, but learning tools never do.
     let is_from_a_tool = graph.nodes.contains_key("__start0")
         && graph.states().all(|state| attributes(state).label.is_some());
-    if !survey.has_lone_input() && !is_from_a_tool {
+    // Beside `go/ok`, `stop /` is a transition with no output.
+    let has_lone_input =
+        survey.has_no_slash || survey.has_path || survey.has_final_slash && !survey.has_bare_slash;
+    if !has_lone_input && !is_from_a_tool {
         return Ok(());
     }
 

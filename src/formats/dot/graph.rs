@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::MOST_ERRORS;
 use super::label::{Drawn, Names};
 use super::lexer::Token;
 use crate::base::{IndexMap, Span};
@@ -17,6 +18,14 @@ pub(super) struct Graph<'t> {
     pub edges: Vec<Edge>,
     /// What `Attributes::label` points into, since a default gives one label to many.
     pub labels: Vec<Token<'t>>,
+    /// The first few.
+    pub lost_labels: Vec<LostLabel>,
+}
+
+/// Of two different labels for one edge, Graphviz draws one.
+pub(super) struct LostLabel {
+    pub lost: Span,
+    pub kept: Span,
 }
 
 pub(super) struct Node {
@@ -76,6 +85,19 @@ impl<'t> Graph<'t> {
         let position = entry.index();
         entry.or_insert(Node { attributes: defaults, is_marker, span: id.span });
         position as u32
+    }
+
+    /// Notes that an edge has the label `kept`, and not `lost`.
+    pub(super) fn lose_label(&mut self, lost: Option<u32>, kept: Option<u32>) {
+        let (Some(lost), Some(kept)) = (lost, kept) else { return };
+        let lost = &self.labels[lost as usize];
+        let kept = &self.labels[kept as usize];
+
+        let is_new = self.lost_labels.len() < MOST_ERRORS
+            && self.lost_labels.iter().all(|known| known.lost != lost.span);
+        if is_new && lost.text != kept.text && !lost.text.trim().is_empty() {
+            self.lost_labels.push(LostLabel { lost: lost.span, kept: kept.span });
+        }
     }
 
     pub(super) fn node(&self, position: u32) -> &Node {

@@ -1,6 +1,7 @@
 //! Mealy and Moore machines in Graphviz's DOT, as learning tools write them.
 
 mod dialect;
+mod doubts;
 mod entities;
 mod graph;
 mod label;
@@ -24,13 +25,18 @@ const SEARCHED: usize = 32;
 /// The state in which a Moore machine gives its first output. No node that is a state has this name.
 const OPENING_STATE: &str = "__start";
 
+pub(crate) struct Reading {
+    pub machine: Machine,
+    pub warnings: Vec<Diagnostic>,
+}
+
 /// Reads a machine called `name`. An output for which `is_silent` holds is no output.
 pub(crate) fn read(
     file: FileId,
     text: &str,
     name: &str,
     is_silent: &dyn Fn(&str) -> bool,
-) -> Result<Machine, Vec<Diagnostic>> {
+) -> Result<Reading, Vec<Diagnostic>> {
     let graph = parser::parse(file, text).map_err(|error| vec![*error])?;
     if let Some(span) = graph.place_where_labels_pass(limits::SOURCE_BYTES) {
         let size = limits::SOURCE_BYTES >> 20;
@@ -48,10 +54,10 @@ pub(crate) fn read(
         errors.push(syntax(graph.header, "this graph has no transitions").help(help));
     }
 
-    match initial {
-        Ok(initial) if errors.is_empty() => Ok(reader.finish(name, initial)),
-        _ => Err(errors),
-    }
+    let Some(initial) = initial.ok().filter(|_| errors.is_empty()) else { return Err(errors) };
+
+    let warnings = doubts::about(&graph, &dialect).map_err(|error| vec![*error])?;
+    Ok(Reading { machine: reader.finish(name, initial), warnings })
 }
 
 fn syntax(span: Span, message: &str) -> Diagnostic {

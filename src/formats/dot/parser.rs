@@ -22,6 +22,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Parsed<Graph<'_>> {
         nodes: IndexMap::default(),
         edges: Vec::new(),
         labels: Vec::new(),
+        lost_labels: Vec::new(),
     };
     let mut parser = Parser {
         last: next.span,
@@ -85,6 +86,8 @@ struct AttributeList<'t> {
     attributes: Attributes,
     /// The name of an edge.
     key: Option<Cow<'t, str>>,
+    /// A label that a later one in the list has replaced.
+    replaced_label: Option<u32>,
 }
 
 struct Parser<'t> {
@@ -343,6 +346,8 @@ impl<'t> Parser<'t> {
             return Err(Diagnostic::new(Code::Limit, span, message).help("split the model").into());
         }
 
+        self.graph.lose_label(list.replaced_label, list.attributes.label);
+
         let heads = self.nodes(heads);
         for &from in self.nodes(tails).iter() {
             for &to in heads.iter() {
@@ -371,12 +376,18 @@ impl<'t> Parser<'t> {
             return Err(error.into());
         }
 
-        match self.graph.edges.get_mut(by_key.or(by_ends).unwrap_or(new)) {
-            Some(earlier) => earlier.attributes = edge.attributes.over(earlier.attributes),
-            None => {
-                let attributes = edge.attributes.over(self.scope.defaults().edge);
-                self.graph.edges.push(Edge { attributes, ..edge });
-            }
+        let with_defaults = edge.attributes.over(self.scope.defaults().edge);
+        let Some(earlier) = self.graph.edges.get_mut(by_key.or(by_ends).unwrap_or(new)) else {
+            self.graph.edges.push(Edge { attributes: with_defaults, ..edge });
+            return Ok(());
+        };
+
+        // A label of its own replaces the earlier one, and a default does not.
+        let earlier_label = earlier.attributes.label;
+        earlier.attributes = edge.attributes.over(earlier.attributes);
+        match edge.attributes.label {
+            Some(_) => self.graph.lose_label(earlier_label, edge.attributes.label),
+            None => self.graph.lose_label(with_defaults.label, earlier_label),
         }
         Ok(())
     }
@@ -404,7 +415,7 @@ impl<'t> Parser<'t> {
         match &*name.text {
             "key" => list.key = Some(value.text),
             "label" => {
-                attributes.label = Some(self.graph.labels.len() as u32);
+                list.replaced_label = attributes.label.replace(self.graph.labels.len() as u32);
                 self.graph.labels.push(value);
             }
             "color" => {

@@ -10,7 +10,7 @@ pub(super) enum Formula {
     Name(String),
     Call(String, Vec<Formula>),
     Binary(char, Box<[Formula; 2]>),
-    /// Java's `(int) x` and `(double) x`, with whether the type is whole.
+    /// Java's `(int) x`, `(double) x` and `1L`, with whether the type is whole.
     Cast(bool, Box<Formula>),
     /// JaamSim's `3[min]`.
     WithUnit(Box<Formula>, String),
@@ -152,6 +152,9 @@ impl<'t> Parser<'t> {
             return Err(format!("`{digits}` may be octal"));
         }
         let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
-        Ok(Formula::Number(value.ok_or(format!("`{digits}` is no number"))?, is_whole))
+        let number = Formula::Number(value.ok_or(format!("`{digits}` is no number"))?, is_whole);
+
+        let is_long = is_whole && !suffix.is_empty();
+        Ok(if is_long { Formula::Cast(true, number.into()) } else { number })
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn flow_line<'t>(common: &Common<'t>) -> Rule<'t, FlowLine> {
         "a rule is defined with `=`",
     );
     let rule = token(Kind::Rule)
-        .or(forgotten(Kind::Rule, starts_rule, |tokens| tokens[0].starts_line))
+        .or(forgotten(Kind::Rule, starts_rule, |state, at| state.tokens[at].starts_line))
         .ignore_then(name())
         .then_ignore(token(Kind::Assign).or(equals))
         .then(alternatives(common))

@@ -81,8 +81,13 @@ pub(super) fn machine_line<'t>(
     let forgotten = forgotten(
         Kind::State,
         |t| t[0].kind.is_name() && kind_at(t, 1) == Kind::OpenBrace,
-        // Only a state holds transitions. `states { ... }` holds none.
-        |t| matches!(kind_at(t, 2), Kind::On | Kind::After),
+        // `states { ... }` holds no transitions, and nothing leads to `any { on reset ... }`.
+        |state, at| {
+            let tokens = state.tokens;
+            let is_initial = tokens[..at].last().is_some_and(|it| it.kind == Kind::Initial);
+            matches!(kind_at(tokens, at + 2), Kind::On | Kind::After)
+                && (is_initial || state.is_target(tokens[at].text))
+        },
     );
     let state = initial(Kind::State)
         .or_not()

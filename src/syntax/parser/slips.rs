@@ -6,6 +6,7 @@
 use chumsky::prelude::*;
 
 use super::primitive::{Parse, ahead, follows_closely, kind_at, position, token};
+use super::state::State;
 use super::unexpected::Unexpected;
 use super::{Cursor, Tokens};
 use crate::base::text::closest;
@@ -59,7 +60,12 @@ fn has_one_reading(tokens: Tokens<'_>, at: usize, meant: Kind) -> bool {
         // As a statement, `x == 1` may be an assertion.
         ("==", Kind::Assign) => is_in_declaration(&tokens[..at]),
         // As a statement, `a = b = true` may assign twice.
-        ("=", Kind::Equal) => is_in_condition(&tokens[..at]),
+        // `a =! b` may be `a != b`.
+        ("=", Kind::Equal) => {
+            let is_reversed =
+                kind_at(tokens, at + 1) == Kind::Bang && follows_closely(tokens, at + 1);
+            is_in_condition(&tokens[..at]) && !is_reversed
+        }
         // Python's `not` takes a whole comparison, and `!` only the next operand.
         ("not", Kind::Bang) => is_lone_operand(&tokens[at + 1..]),
         // Not in `emit a, b`, nor in `x = 1,5`.
@@ -127,7 +133,7 @@ pub(super) fn surely_starts_statement(tokens: Tokens<'_>) -> bool {
 pub(super) fn forgotten<'t>(
     keyword: Kind,
     test: fn(Tokens<'t>) -> bool,
-    has_one_reading: fn(Tokens<'t>) -> bool,
+    has_one_reading: fn(&State<'t>, usize) -> bool,
 ) -> impl Parse<'t, Span> {
     custom(move |input: &mut Cursor<'t, '_>| {
         let tokens = ahead(input);
@@ -135,12 +141,13 @@ pub(super) fn forgotten<'t>(
             return Err(Unexpected::quiet(position(input)));
         }
 
+        let at = position(input);
         let keyword = keyword.spelling();
         let gap = tokens[0].span.before();
         let message = format!("expected `{keyword}` before this name");
         let error = Diagnostic::new(Code::Syntax, tokens[0].span, message)
             .suggest(format!("add `{keyword}`"), gap, format!("{keyword} "))
-            .safe_if(has_one_reading(tokens));
+            .safe_if(has_one_reading(input.state(), at));
         input.state().report(error);
         Ok(gap)
     })

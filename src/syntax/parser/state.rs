@@ -1,7 +1,10 @@
 //! What the parser gathers beside the tree. Backtracking takes it back.
 
+use std::cell::OnceCell;
+
 use chumsky::input::{Checkpoint, Cursor};
 use chumsky::inspector::Inspector;
+use rustc_hash::FxHashSet;
 
 use super::Tokens;
 use super::unexpected::Unexpected;
@@ -33,6 +36,8 @@ pub(super) struct State<'t> {
     pub nesting: usize,
     /// Where the line being parsed passed a limit. It replaces the line's syntax error.
     pub limit_passed: Option<Diagnostic>,
+    /// The words that follow an arrow.
+    targets: OnceCell<FxHashSet<&'t str>>,
 }
 
 impl<'t> State<'t> {
@@ -51,7 +56,17 @@ impl<'t> State<'t> {
             unclosed_braces,
             nesting,
             limit_passed,
+            targets: OnceCell::new(),
         }
+    }
+
+    /// Whether an arrow somewhere in the file points to this name.
+    pub(super) fn is_target(&self, name: &str) -> bool {
+        let targets = self.targets.get_or_init(|| {
+            let arrows = self.tokens.windows(2).filter(|pair| pair[0].kind == Kind::Arrow);
+            arrows.map(|pair| pair[1].text).collect()
+        });
+        targets.contains(name)
     }
 
     pub(super) fn add(&mut self, finding: Finding<'t>) {

@@ -7,7 +7,7 @@ use chumsky::util::MaybeRef;
 use super::Tokens;
 use crate::base::text::{closest, listed};
 use crate::base::{Code, Diagnostic, Span};
-use crate::syntax::lexer::unit_meant;
+use crate::syntax::lexer::{may_share_unit, unit_meant};
 use crate::syntax::token::{Kind, Token};
 
 /// A construct that an error names as a whole.
@@ -96,7 +96,7 @@ impl Unexpected {
             }
             _ => Diagnostic::new(Code::Syntax, found.span, message).label("not expected here"),
         };
-        let error = repair(error, found, before, &kinds);
+        let error = repair(error, tokens, position, &kinds);
         Some(if error.help.is_none() { error.help(usage) } else { error })
     }
 
@@ -108,7 +108,10 @@ impl Unexpected {
 }
 
 /// Adds what was probably meant.
-fn repair(error: Diagnostic, found: &Token, before: Option<&Token>, wanted: &[Kind]) -> Diagnostic {
+fn repair(error: Diagnostic, tokens: Tokens<'_>, at: usize, wanted: &[Kind]) -> Diagnostic {
+    let found = &tokens[at];
+    let before = tokens[..at].last();
+
     if let Some(number) = before.filter(|token| token.kind == Kind::Number && !found.starts_line)
         && let Some(unit) = unit_meant(found.text)
     {
@@ -117,8 +120,13 @@ fn repair(error: Diagnostic, found: &Token, before: Option<&Token>, wanted: &[Ki
         // `0x1 d` would become another number, and `1s ms` none.
         let is_plain = number.text.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '_'));
         let is_one_space_apart = found.span.start == number.span.end + 1;
-        return error.suggest(message, gap, unit).safe_if(is_plain && is_one_space_apart);
+        // `5 min(a, b)` lacks an operator.
+        let is_call = tokens.get(at + 1).is_some_and(|next| next.kind == Kind::OpenParen);
+        let has_one_reading =
+            is_plain && is_one_space_apart && !is_call && !may_share_unit(&tokens[..at - 1]);
+        return error.suggest(message, gap, unit).safe_if(has_one_reading);
     }
+
     let keywords = wanted.iter().filter(|kind| kind.is_word()).map(|kind| kind.spelling());
     match closest(found.text, keywords)[..] {
         [keyword] if found.kind == Kind::Identifier => {

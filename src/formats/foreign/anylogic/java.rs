@@ -309,6 +309,11 @@ impl Dialect for Java<'_> {
         &self.terms
     }
 
+    fn is_int_variable(&self, name: &str) -> bool {
+        let kind = self.lookup(name).map(|variable| variable.text_at("Properties/Type"));
+        matches!(kind, Some("int" | "Integer"))
+    }
+
     fn leaf(&self, formula: &Formula) -> Valued {
         match formula {
             Formula::Name(name) => match name.as_str() {
