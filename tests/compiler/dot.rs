@@ -225,6 +225,7 @@ fn a_label_that_is_left_out_gets_a_warning() {
         r#"digraph { s -> s [label="a/x" label="b/y"] }"#,
         r#"digraph { __start -> s [label="/hello"] s -> s [label="a/x"] }"#,
         r#"digraph { edge [label="a/x"] __start -> s -> s }"#,
+        r#"digraph { __start -> s [label=<a<br />x>] s -> s [label=<a<br />x>] }"#,
     ]));
 
     let project =

@@ -39,9 +39,10 @@ fn lost_label(label: &LostLabel) -> Diagnostic {
 fn labelled_start(graph: &Graph<'_>) -> Option<Diagnostic> {
     let mut marks = graph.edges.iter().filter(|edge| graph.node(edge.from).is_marker);
     let label = marks.find_map(|edge| {
-        let label = graph.label(edge.attributes)?;
-        // A default is meant for the other edges.
-        (edge.span.contains(label.span) && label.text.contains('/')).then_some(label)
+        let written = graph.label(edge.attributes)?;
+        // Some learning tools leave a stray label in HTML here, and a default is for other edges.
+        let is_transition = running_text(&graph.edge_label(edge)?)?.contains('/');
+        (is_transition && edge.span.contains(written.span)).then_some(written)
     })?;
 
     let message = "this label is left out, since its edge only marks the start";
