@@ -32,6 +32,10 @@ pub(crate) struct Columns {
     pub measures_time: bool,
     /// A column that holds keys. A reader that works ahead hashes them for the monitors.
     pub key: Option<ColumnId>,
+    /// Whether a property takes a whole trace as one key.
+    pub has_item_without_key: bool,
+    /// The keys that every flow and property has, or `None` if there is no such item.
+    common_keys: Option<Vec<ColumnId>>,
 }
 
 impl Columns {
@@ -69,6 +73,20 @@ impl Columns {
     pub(crate) fn keys(&self) -> impl Iterator<Item = ColumnId> {
         let all = self.wanted.keys().enumerate();
         all.filter(|(_, (_, role))| *role == Role::Key).map(|(index, _)| ColumnId::new(index))
+    }
+
+    /// Says by which columns a flow or a property tells its objects apart.
+    pub(crate) fn add_item(&mut self, keys: Vec<ColumnId>) {
+        self.has_item_without_key |= keys.is_empty();
+        match &mut self.common_keys {
+            Some(common) => common.retain(|key| keys.contains(key)),
+            None => self.common_keys = Some(keys),
+        }
+    }
+
+    /// The keys across which no flow or property compares times.
+    pub(crate) fn shared_keys(&self) -> impl Iterator<Item = ColumnId> {
+        self.keys().filter(|key| self.common_keys.as_ref().is_none_or(|it| it.contains(key)))
     }
 
     pub(crate) fn is_required(&self, name: &str) -> bool {

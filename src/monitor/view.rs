@@ -53,6 +53,7 @@ impl<'m> View<'m> {
             named(&view.reads, Some("event")).map(|name| (columns.ask(name), name)).collect();
         let key_column = if let [(only, _)] = keys[..] { Some(only) } else { None };
         columns.key = columns.key.or(key_column);
+        columns.add_item(keys.iter().map(|&(column, _)| column).collect());
         let filter = view.filter.as_ref().map(|filter| {
             let columns =
                 filter.columns.iter().map(|(name, _)| columns.ask(name.as_str())).collect();
@@ -169,6 +170,8 @@ impl Condition<'_> {
 
         let problem = RefCell::new(None);
         let wide_column = Cell::new(None);
+        let number_column = Cell::new(None);
+        let has_time = Cell::new(false);
         let holds = condition.holds(&|slot| {
             let Slot::Column(index) = slot else { return Value::Bool(false) };
             let value = self.value(index as usize, record).unwrap_or_else(|stop| {
@@ -178,6 +181,10 @@ impl Condition<'_> {
             if matches!(value, Value::Real(real) if is_wide(real.get())) {
                 wide_column.set(Some(index as usize));
             }
+            if matches!(value, Value::Real(_)) {
+                number_column.set(number_column.get().or(Some(index as usize)));
+            }
+            has_time.set(has_time.get() || matches!(value, Value::Time(_)));
             value
         });
         problem.into_inner().map_or(Ok(()), Err)?;
@@ -186,8 +193,21 @@ impl Condition<'_> {
             Problem::new(message, "test for such records first, with `&&`")
         })?;
 
-        match wide_column.get() {
-            Some(column) => self.holds_exactly(condition, record, column),
+        if let Some(column) = wide_column.get() {
+            return self.holds_exactly(condition, record, column);
+        }
+
+        // A sum or a product of narrow numbers may be wide.
+        let Some(column) = number_column.get() else { return Ok(holds) };
+        if has_time.get() || !whole_numbers::may_widen(condition) {
+            return Ok(holds);
+        }
+        let text = |index: usize| record.cell(self.columns[index]);
+        match whole_numbers::holds(condition, &text) {
+            Some(exactly) => Ok(exactly),
+            None if whole_numbers::hangs_on_rounding(condition, &text) => {
+                self.holds_exactly(condition, record, column)
+            }
             None => Ok(holds),
         }
     }

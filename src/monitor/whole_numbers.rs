@@ -14,6 +14,21 @@ pub(super) fn is_wide(number: f64) -> bool {
     number.abs() >= (1u64 << f64::MANTISSA_DIGITS) as f64
 }
 
+/// Whether a part of it may be a wider number than any that it reads.
+pub(super) fn may_widen(condition: &Expr) -> bool {
+    let widening = [Operation::Add, Operation::Subtract, Operation::Multiply];
+    let mut found = false;
+    condition.walk(&mut |part| found |= part.operation().is_some_and(|it| widening.contains(&it)));
+    found
+}
+
+/// Whether it compares a wide whole number with a real that may have been rounded to it.
+pub(super) fn hangs_on_rounding<'t>(condition: &Expr, text: &impl Fn(usize) -> &'t str) -> bool {
+    let [left, right] = condition.operands() else { return false };
+    let numbers = evaluate(left, text).zip(evaluate(right, text));
+    numbers.is_some_and(|(left, right)| left.compare(right).is_none())
+}
+
 #[derive(Clone, Copy)]
 enum Number {
     Whole(i128),
@@ -64,7 +79,20 @@ pub(super) fn holds<'t>(condition: &Expr, text: &impl Fn(usize) -> &'t str) -> O
     let ExprKind::Apply(operation, operands) = &condition.kind else { return None };
     let (_, test) = COMPARISONS.iter().find(|(known, _)| known == operation)?;
     let [left, right] = &operands[..] else { return None };
-    evaluate(left, text)?.compare(evaluate(right, text)?).map(test)
+    let left_number = evaluate(left, text)?;
+    let right_number = evaluate(right, text)?;
+    let order = left_number.compare(right_number)?;
+
+    // Two cells that are written differently may have been rounded to one number.
+    if let (Number::Real(real), Number::Real(_)) = (left_number, right_number)
+        && order.is_eq()
+        && is_wide(real)
+        && let (Some(Slot::Column(left)), Some(Slot::Column(right))) = (left.slot(), right.slot())
+        && text(left as usize) != text(right as usize)
+    {
+        return None;
+    }
+    Some(test(order))
 }
 
 fn evaluate<'t>(expr: &Expr, text: &impl Fn(usize) -> &'t str) -> Option<Number> {

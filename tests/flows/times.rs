@@ -202,3 +202,124 @@ fn a_fraction_beside_the_time_stops_a_flow_only_if_it_changes_the_order() {
     project.write("log", "case,event,time,ms\n1,a,5,900\n1,b,5,100\n");
     project.run("monitor f.assay log").exits(2);
 }
+
+#[test]
+fn a_part_of_the_time_is_found_under_other_names_and_in_other_forms() {
+    const MORNINGS: [&str; 2] = ["10:00:00", "10:00:05"];
+    const DAYS: [&str; 2] = ["2024-01-31", "2024-01-31"];
+    const NIGHT: [&str; 2] = ["2024-10-27 02:30:00", "2024-10-27 02:30:05"];
+    for (times, name, values) in [
+        (MORNINGS, "d", ["30", "31"]),
+        (MORNINGS, "Tag", ["30", "31"]),
+        (MORNINGS, "dayNo", ["1", "2"]),
+        (MORNINGS, "dt", ["45321", "45322"]),
+        (MORNINGS, "when", ["Jan 30", "Jan 31"]),
+        (MORNINGS, "when", ["30/01", "31/01"]),
+        (MORNINGS, "wd", ["Mon", "Tue"]),
+        (MORNINGS, "half", ["A", "P"]),
+        (MORNINGS, "milli", ["100", "900"]),
+        (MORNINGS, "time_ms", ["100", "900"]),
+        (MORNINGS, "ms", ["100", ""]),
+        (DAYS, "Stunde", ["10", "11"]),
+        (DAYS, "event_hour", ["10", "11"]),
+        (DAYS, "hhmm", ["1405", "1505"]),
+        (DAYS, "seconds_since_midnight", ["10", "4000"]),
+        (DAYS, "at", ["14h05", "15h05"]),
+        (DAYS, "at", ["14:05:00+01:00", "15:05:00+01:00"]),
+        (DAYS, "at", ["14:05:00:123", "15:05:00:123"]),
+        (DAYS, "at", ["unknown", "15:05"]),
+        (NIGHT, "tz_offset_minutes", ["120", "60"]),
+        (NIGHT, "dst", ["1", "0"]),
+        (NIGHT, "shift", ["+0200", "+0100"]),
+        (NIGHT, "zone", ["SAST", "WAT"]),
+        (["1700000000", "1700000001"], "ts_usec", ["100", "900000"]),
+        (["34199", "34205"], "log_date", ["2024-01-31", "2024-02-01"]),
+    ] {
+        let log =
+            format!("event,time,{name}|a,{},{}|b,{},{}", times[0], values[0], times[1], values[1]);
+        let outcome = with_gap("1s", &log, "");
+        let is_named = outcome.stderr.contains(&format!("`{name}`"));
+        assert!(outcome.status == 2 && is_named, "{log}\n{outcome:?}");
+    }
+}
+
+#[test]
+fn a_part_of_the_time_that_the_first_record_lacks_is_a_change() {
+    for (log, name) in [
+        (r#"{"event":"a","time":0}|{"event":"b","time":1,"nanos":500}"#, "`nanos`"),
+        (r#"{"event":"a","time":"9:00"}|{"event":"b","time":"9:01","day":2}"#, "`day`"),
+    ] {
+        let outcome = with_gap("1s", log, "");
+        assert!(outcome.status == 2 && outcome.stderr.contains(name), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_part_of_the_time_is_watched_though_the_spec_reads_it() {
+    let rule = "{ event a, b  whenever a expect b within 0..=60 }";
+    let by_day = format!("property P {rule} property Q by day {rule}");
+    let by_date = format!("property P {rule} property Q by date {rule}");
+    let on_hour = format!("property P where hour != \"\" {rule}");
+    for (spec, log, name) in [
+        (by_day, "event,day,time\na,1,10:00:00\nb,2,10:00:05\n", "`day`"),
+        (by_date, "event,date,time\na,2024-01-30,100000\nb,2024-01-31,100005\n", "`date`"),
+        (on_hour, "event,date,hour\na,2024-01-31,10:00\nb,2024-01-31,11:00\n", "`hour`"),
+    ] {
+        let project = Project::with("p.assay", spec);
+        project.write("log", log);
+        let outcome = project.run("monitor p.assay log");
+        assert!(outcome.status == 2 && outcome.stderr.contains(name), "{outcome:?}");
+    }
+}
+
+#[test]
+fn each_time_takes_its_own_half_of_the_day() {
+    let rows = "a,9:00,AM,11:00,AM|b,9:30,AM,1:00,PM";
+    let log = format!("event,start_time,start_half,end_time,end_half|{rows}");
+    with_gap("2h", &log, "--column time=end_time").exits(0);
+    with_gap("30min", &log, "--column time=start_time").exits(0);
+    with_gap("2h", &format!("event,begun,one,time,other|{rows}"), "").exits(2);
+}
+
+#[test]
+fn digits_that_are_likely_a_date_or_a_time_of_day_are_no_seconds() {
+    for (name, time) in [
+        ("date", "31012024"),
+        ("date", "240131"),
+        ("date", "19891231"),
+        ("time", "20240131.0"),
+        ("time", "095958"),
+    ] {
+        let log = format!("event,{name}|a,{time}|b,{time}");
+        assert!(with_gap("0s", &log, "").stderr.contains("or a number"), "{log}");
+        with_gap("0s", &log, "--time-unit s").exits(0);
+    }
+}
+
+#[test]
+fn a_weak_hint_at_a_part_of_the_time_is_a_note() {
+    for (gap, log) in [
+        ("1h", "event,time,status|a,10:00,A|b,11:00,P"),
+        ("1h", "event,time,days|a,10:00,3|b,11:00,7"),
+        ("1h", "event,time,minutes|a,10:00,30|b,11:00,45"),
+        ("5s", "event,time,order_date|a,0,2024-01-31|b,5,2024-02-01"),
+        ("1d", "event,date,order_time|a,2024-01-31,930|b,2024-02-01,1405"),
+    ] {
+        assert!(with_gap(gap, log, "").exits(0).contains("may be part of the time"), "{log}");
+    }
+}
+
+#[test]
+fn ordinary_columns_beside_the_time_are_left_alone() {
+    for log in [
+        "event,time,due_date|a,100,2024-01-31|b,3700,2024-02-05",
+        "event,time,min,max|a,2024-01-31 10:00,1,5|b,2024-01-31 11:00,2,7",
+        "event,time,shift|a,2024-01-31 12:00,morning|b,2024-01-31 13:00,afternoon",
+        "event,time,src,dst|a,2024-01-31 10:00,0,1|b,2024-01-31 11:00,1,0",
+        "event,time,tag|a,10:00,7001|b,11:00,7002",
+        "event,time,name|a,10:00,Sun|b,11:00,Li",
+        "event,time,grade|a,10:00,A|b,11:00,B",
+    ] {
+        assert!(!with_gap("1h", log, "").exits(0).contains("note"), "{log}");
+    }
+}

@@ -273,3 +273,36 @@ fn whole_numbers_keep_all_their_digits() {
         project.run("monitor m.assay log").exits(status);
     }
 }
+
+#[test]
+fn arithmetic_in_where_loses_no_digit() {
+    for (condition, values, status) in [
+        ("id * 3 != other * 2", "3002399751580331,4503599627370496", 1),
+        ("id + other > 9007199254740992", "9007199254740991,2", 2),
+        ("id > other", "9007199254740993e0,9007199254740992e0", 2),
+    ] {
+        let spec = format!("property P where {condition} {{ event a, b  never a }}");
+        let project = Project::with("p.assay", spec);
+        project.write("log", format!("event,id,other\na,{values}\nb,9007199254740999,0\n"));
+        project.run("monitor p.assay log").exits(status);
+    }
+}
+
+#[test]
+fn a_column_that_no_record_needs_is_noted_if_the_table_lacks_it() {
+    let project = Project::with("p.assay", "property P { event a(x: int), b  never a if a.x > 1 }");
+    project.write("log", "event\nb\n");
+    assert!(project.run("monitor p.assay log").exits(0).contains("there is no column `x`"));
+}
+
+#[test]
+fn xes_traces_that_a_property_takes_as_one_are_noted() {
+    let trace = r#"<trace><event><string key="concept:name" value="a"/></event></trace>"#;
+    for (heading, is_noted) in [("", true), ("by case", false)] {
+        let spec = format!("property P {heading} {{ event a, b  never b }}");
+        let project = Project::with("p.assay", spec);
+        project.write("log", format!("<log>{trace}{trace}</log>"));
+        let outcome = project.run("monitor p.assay log");
+        assert_eq!(outcome.exits(0).contains("takes all traces as one"), is_noted);
+    }
+}

@@ -65,6 +65,11 @@ impl<'a> Header<'a> {
         self.names.len()
     }
 
+    /// `name` is folded.
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.folded.iter().any(|folded| folded == name)
+    }
+
     /// Whether a column has one of the other names for `wanted`.
     pub(super) fn is_usual(&self, wanted: &str, column: usize) -> bool {
         let name = self.folded[column].as_str();

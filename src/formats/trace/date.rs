@@ -9,6 +9,9 @@ use super::zone;
 use crate::base::Time;
 use crate::monitor::decimals::number;
 
+/// The years 2000 to 2100, as a spreadsheet numbers their days.
+pub(super) const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
+
 pub(super) struct Moment {
     /// Since 1970 in UTC. A date without a zone is taken as it stands.
     pub time: Time,
@@ -104,6 +107,21 @@ pub(super) fn is_date(text: &str) -> bool {
 /// Whether it is a date to which a time of day can be added.
 pub(super) fn is_bare_date(text: &str) -> bool {
     is_date(text) && is_date(&format!("{} 1:00", without_midnight(text)))
+}
+
+/// Whether it names a day and has no year: `Tue`, `Jan 30`, `30/01` or `30.01.`.
+pub(super) fn is_day_without_year(text: &str) -> bool {
+    if number(text).is_some() {
+        return false;
+    }
+    let spaced = format!("{text} ");
+    let mut cursor = Cursor(spaced.as_bytes());
+    let is_weekday = calendar::weekday(&mut cursor).is_some() && cursor.is_at_end();
+
+    // Anything shorter is more likely a ratio or a range.
+    let is_long = text.len() >= "30/01".len();
+    let has_year = |between: &&str| is_bare_date(&format!("{text}{between}2024"));
+    is_weekday || is_long && [" ", "/", "-", ""].iter().any(has_year)
 }
 
 /// A spreadsheet often writes a date with the time at which it starts.

@@ -23,6 +23,7 @@ mod table;
 mod text;
 mod time_of_day;
 mod when;
+mod words;
 mod xes;
 mod zone;
 

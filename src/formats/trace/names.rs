@@ -74,27 +74,40 @@ pub(super) struct Subdivision {
     pub unit: i64,
     /// The values of the part are below this.
     pub limit: f64,
+    /// Whether a column of this name is more often a duration.
+    pub may_be_duration: bool,
+}
+
+impl Subdivision {
+    pub(super) const OF_DAY: Self = Self { unit: DAY, limit: 1e9, may_be_duration: true };
 }
 
 /// For a column beside a bare date. It is more often a duration than a time of day.
 pub(super) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
     let is_coarse = ["h", "hours", "hrs", "minutes"].contains(&name);
-    (is_coarse || subdivision(name).is_some()).then_some(Subdivision { unit: DAY, limit: 1e9 })
+    (is_coarse || subdivision(name).is_some()).then_some(Subdivision::OF_DAY)
 }
 
-pub(super) fn subdivision(name: &str) -> Option<Subdivision> {
+/// For a name such as `ms`, or `ts_usec` beside the time `own`.
+pub(super) fn subdivision_beside(own: &str, name: &str) -> Option<Subdivision> {
+    let prefixes = ["", own, "timestamp", "time", "ts", "tv"];
+    prefixes.into_iter().find_map(|prefix| subdivision(name.strip_prefix(prefix)?))
+}
+
+fn subdivision(name: &str) -> Option<Subdivision> {
     let (unit, limit) = match name {
-        "minute" | "min" => (HOUR, 60.0),
+        "minute" | "min" | "minutes" | "mins" => (HOUR, 60.0),
         "second" | "seconds" | "sec" | "secs" | "ss" => (MINUTE, 61.0),
-        "ms" | "msec" | "msecs" | "millis" | "millisec" | "millisecond" | "milliseconds" => {
-            (SECOND, 1e3)
+        "ms" | "msec" | "msecs" | "milli" | "millis" | "millisec" | "millisecond"
+        | "milliseconds" => (SECOND, 1e3),
+        "us" | "usec" | "usecs" | "micro" | "micros" | "microsecond" | "microseconds" => {
+            (SECOND, 1e6)
         }
-        "us" | "usec" | "usecs" | "micros" | "microsecond" | "microseconds" => (SECOND, 1e6),
-        "ns" | "nsec" | "nsecs" | "nanos" | "nanosec" | "nanosecond" | "nanoseconds" => {
+        "ns" | "nsec" | "nsecs" | "nano" | "nanos" | "nanosec" | "nanosecond" | "nanoseconds" => {
             (SECOND, 1e9)
         }
         "subsecond" | "subseconds" | "fraction" | "frac" => (SECOND, 1e9),
         _ => return None,
     };
-    Some(Subdivision { unit, limit })
+    Some(Subdivision { unit, limit, may_be_duration: matches!(name, "minutes" | "mins") })
 }

@@ -6,7 +6,6 @@ use super::calendar::{BadDate, DateOrder};
 use super::cdpp::EventFile;
 use super::clock::{Clock, Form};
 use super::columns::Header;
-use super::date;
 use super::json_lines::{FIELD_PREFIX, JsonLines};
 use super::plain::Run;
 use super::rivals::{Rivals, Usage};
@@ -14,8 +13,9 @@ use super::row::Row;
 use super::table::Table;
 use super::text::Text;
 use super::when::{Sample, When};
+use super::words::Words;
 use super::xes::Xes;
-use super::{Fault, Options, Source, short_years};
+use super::{Fault, Options, Source, date, short_years, time_of_day};
 use crate::base::Time;
 use crate::base::text::{counted, normalized};
 use crate::monitor::cell::folded;
@@ -261,20 +261,19 @@ impl<'a> Reader<'a> {
         self.clock.is_called_date = name.contains("dat") || name.contains("day");
         self.refuse_spreadsheet_date()?;
         let time = self.read_time()?;
+        self.refuse_unparted_digits()?;
 
-        self.rivals = self.clock.form.and_then(|form| {
-            Rivals::new(&self.header(), self.when, &self.row, form, self.wanted.measures_time)
+        self.rivals = time.zip(self.clock.form).and_then(|(time, form)| {
+            Rivals::new(&self.header(), self.when, &self.row, time, form, self.wanted.measures_time)
         });
         self.consider_rivals();
         Ok(time)
     }
 
     fn refuse_spreadsheet_date(&self) -> Result<(), Fault> {
-        /// The years 2000 to 2100.
-        const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
         let first = self.when.text(&self.row).unwrap_or_default();
         let may_count_days =
-            decimals::number(&first).is_some_and(|it| SPREADSHEET_DAYS.contains(&it));
+            decimals::number(&first).is_some_and(|it| date::SPREADSHEET_DAYS.contains(&it));
         if matches!(self.rows, Rows::Table(_))
             && may_count_days
             && self.wanted.measures_time
@@ -286,6 +285,35 @@ impl<'a> Reader<'a> {
             .help("say which: `--time-unit s`, or for such dates `--time-unit d`"));
         }
         Ok(())
+    }
+
+    /// An error for a time that was read as a number, but is more likely a date or a time of day
+    /// without its separators.
+    fn refuse_unparted_digits(&self) -> Result<(), Fault> {
+        let header = self.header();
+        let is_meant = self.options.time_unit.is_some() || header.choice("time").is_some();
+        let Some(column) = self.when.time else { return Ok(()) };
+        if is_meant || self.clock.form != Some(Form::Number) {
+            return Ok(());
+        }
+
+        let value = self.row.value(column);
+        let digits = value.strip_suffix(".0").unwrap_or(value);
+        let is_like_date = Words::of(header.name(column)).has_date()
+            && (6..=8).contains(&digits.len())
+            && digits.bytes().all(|byte| byte.is_ascii_digit());
+        // A count with a fixed width starts with more than one zero.
+        let is_like_clock =
+            time_of_day::is_compact(value) && value.starts_with('0') && !value.starts_with("00");
+        let (what, example) = if is_like_date || date::unpacked(digits).is_some() {
+            ("a date", "2024-01-31")
+        } else if is_like_clock && self.wanted.measures_time && self.when.date.is_none() {
+            ("a time of day", "09:59:58")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::new(format!("the time `{value}` may be {what} or a number"))
+            .help(format!("write it like `{example}`, or for a number say `--time-unit s`")))
     }
 
     fn consider_rivals(&mut self) {
@@ -411,10 +439,19 @@ impl<'a> Reader<'a> {
     /// An error if no record so far has had a column for the field that was found blank.
     pub(super) fn missing_field(&self, blank: &Blank) -> Option<Fault> {
         let Blank { event, field, .. } = blank;
+        self.lacks_field(field).then(|| self.header().missing_field(event, field))
+    }
+
+    /// The fields that the spec reads, and for which the trace has no column.
+    fn absent_fields(&self) -> impl Iterator<Item = &str> {
+        let fields = self.wanted.names().filter_map(|name| name.strip_prefix(FIELD_PREFIX));
+        fields.filter(|field| self.lacks_field(field))
+    }
+
+    fn lacks_field(&self, field: &str) -> bool {
         let is_place = |name: &str| name.strip_prefix(FIELD_PREFIX).unwrap_or(name) == field;
         let mut places = self.wanted.names().zip(&self.bound).filter(|(name, _)| is_place(name));
-        let is_missing = places.all(|(_, bound)| bound.is_empty());
-        is_missing.then(|| self.header().missing_field(event, field))
+        places.all(|(_, bound)| bound.is_empty())
     }
 
     pub(super) fn may_gain_columns(&self) -> bool {
@@ -445,6 +482,9 @@ impl<'a> Reader<'a> {
                 if table.has_preamble {
                     notes.push(format!("the table starts on line {}", table.header_line));
                 }
+                notes.extend(self.absent_fields().map(|field| {
+                    format!("there is no column `{field}`, and no record that would need it")
+                }));
                 (if table.separator == b'\t' { "tsv" } else { "csv" }, &table.text)
             }
             Rows::JsonLines(lines) => ("jsonl", &lines.text),
@@ -459,6 +499,9 @@ impl<'a> Reader<'a> {
                     notes.push(format!(
                         "{traces} with the name of an earlier one, told apart by number"
                     ));
+                }
+                if xes.log.traces > 1 && self.wanted.has_item_without_key {
+                    notes.push("a property without `by case` takes all traces as one".to_owned());
                 }
                 ("xes", xes.text())
             }
@@ -492,7 +535,7 @@ impl<'a> Reader<'a> {
 
 /// What the spec does with a column of the trace. `bound` has the places of each wanted one.
 fn usage(wanted: &Columns, bound: &[Vec<usize>], column: usize) -> Usage {
-    if wanted.keys().any(|key| bound[key.index()].contains(&column)) {
+    if wanted.shared_keys().any(|key| bound[key.index()].contains(&column)) {
         Usage::Key
     } else if bound.iter().any(|places| places.contains(&column)) {
         Usage::Value

@@ -6,13 +6,15 @@ use super::Fault;
 use super::clock::Form;
 use super::columns::Header;
 use super::date::{self, is_date};
-use super::names::{self, Certainty};
+use super::names::{self, Certainty, Subdivision};
 use super::row::Row;
 use super::suspicion::{
-    Evidence, Finding, Finer, First, Suspicion, is_placeholder, may_be_clock, may_be_zone,
+    Evidence, Finding, Finer, First, Suspicion, is_initial, is_placeholder, may_be_clock,
+    may_be_zone,
 };
 use super::time_of_day::{self, DAY, SECOND, half_day, is_time_of_day};
 use super::when::{Digits, When};
+use super::words::Words;
 use crate::base::Time;
 use crate::monitor::cell::folded;
 
@@ -37,11 +39,15 @@ struct Shape {
     is_midnight: bool,
     has_clock: bool,
     joins_date: bool,
+    joins_half_day: bool,
+    /// A number that is less than a day's seconds, where lengths of time matter.
+    may_count_from_midnight: bool,
 }
 
 struct Rival {
     column: usize,
     name: String,
+    is_spare: bool,
     /// `None` until its first value shows what it may be.
     suspicion: Option<Suspicion>,
     /// The first value that spoke against it, and its line.
@@ -69,11 +75,12 @@ pub(super) struct Rivals {
 }
 
 impl Rivals {
-    /// `row` is the first record with a time, which was read in this form.
+    /// `row` is the first record with a time, which was read as `time` in this form.
     pub(super) fn new(
         header: &Header<'_>,
         when: When,
         row: &Row,
+        time: Time,
         form: Form,
         measures_time: bool,
     ) -> Option<Self> {
@@ -92,6 +99,8 @@ impl Rivals {
                 && date::readings(&spelled).any(|it| it.is_midnight),
             has_clock: form != Form::Number && !is_date(&format!("{text} 1:00")),
             joins_date,
+            joins_half_day: when.half_day.is_some(),
+            may_count_from_midnight: form == Form::Number && measures_time && time.nanos() < DAY,
         };
         Some(Self {
             shape,
@@ -120,9 +129,11 @@ impl Rivals {
             }
             let is_spare = usage(column) == Usage::Spare;
             let suspicion = self.suspect_by_name(header, column, is_spare);
-            if suspicion.is_some() || is_spare && self.heeds_values() {
-                let name = header.name(column).to_owned();
-                self.watched.push(Rival { column, name, suspicion, doubt: None });
+            let name = header.name(column).to_owned();
+            let words = Words::of(&name);
+            let is_open = is_spare || words.is_clock() || words.is_own_date();
+            if suspicion.is_some() || is_open && self.heeds_values(&words) {
+                self.watched.push(Rival { column, name, is_spare, suspicion, doubt: None });
             }
         }
     }
@@ -157,6 +168,13 @@ impl Rivals {
             return None;
         }
 
+        // Beside a source, `dst` is a destination and not daylight saving time.
+        let is_summer_time =
+            name == "dst" && !["src", "source", "from"].iter().any(|it| header.has(it));
+        let hint =
+            Words::of(header.name(column)).zone().or(is_summer_time.then_some(Certainty::Likely));
+        let zone = zone.or(hint.filter(|_| has_clock && !is_zoned));
+
         let is_twin = own_name == "time" && (name == "time" || header.is_usual("time", column));
         let is_its_date = name == "date" || name == names::partner(&own_name);
         if is_twin && !self.is_time_chosen {
@@ -175,18 +193,24 @@ impl Rivals {
         if zone.is_some() {
             return Some(Suspicion::Zone { certainty: zone, first });
         }
+        if name == "min" && header.has("max") {
+            return None;
+        }
         if is_midnight && !has_clock {
             return names::subdivision_of_day(name).map(|it| Suspicion::Finer(Finer::new(it)));
         }
-        let part = names::subdivision(name)?;
+        let part = names::subdivision_beside(&own_name, name)?;
         (has_clock || form == Form::Number && part.unit == SECOND)
             .then(|| Suspicion::Finer(Finer::new(part)))
     }
 
-    /// Whether a column of any name could complete the time.
-    fn heeds_values(&self) -> bool {
-        let Shape { form, may_be_clock, is_midnight, .. } = self.shape;
-        matches!(form, Form::TimeOfDay | Form::Date) || may_be_clock || is_midnight
+    /// Whether the values of a column with these words in its name could complete the time.
+    fn heeds_values(&self, words: &Words) -> bool {
+        let Shape { form, may_be_clock, is_midnight, may_count_from_midnight, .. } = self.shape;
+        matches!(form, Form::TimeOfDay | Form::Date)
+            || may_be_clock
+            || is_midnight
+            || may_count_from_midnight && words.has_date()
     }
 
     /// Whether records need no look.
@@ -237,15 +261,13 @@ impl Rivals {
             if is_placeholder(evidence.value) {
                 return Ok(true);
             }
-            rival.suspicion = suspect_by_value(self.shape, &folded(&rival.name), evidence);
+            rival.suspicion = suspect_by_value(self.shape, rival, evidence);
         }
         let Some(suspicion) = &mut rival.suspicion else { return Ok(false) };
 
-        // Where some records have a zone and the first has none, that of the first is not known.
-        if let Suspicion::Zone { first, .. } = suspicion
-            && line > self.first_line
-        {
-            first.start_empty();
+        // Where some records have a part of the time and the first has not, that is a change too.
+        if line > self.first_line {
+            suspicion.start_empty();
         }
 
         match suspicion.judge(evidence) {
@@ -287,55 +309,103 @@ impl Rivals {
         match suspicion {
             Suspicion::Date
             | Suspicion::DateOfDigits(_)
+            | Suspicion::DateOfSeconds { is_own: true, .. }
             | Suspicion::Day(_)
+            | Suspicion::DayNumber { is_likely: true, .. }
+            | Suspicion::DayName(_)
             | Suspicion::DayOfNumber(_)
             | Suspicion::OtherDate { .. } => self.is_date_chosen,
+            Suspicion::DateOfSeconds { is_own: false, .. }
+            | Suspicion::DayNumber { is_likely: false, .. }
+            | Suspicion::Initial { is_likely: false, .. } => true,
             Suspicion::HalfDay { certainty: Certainty::Certain, .. }
             | Suspicion::JoinedHalfDay { .. } => false,
             // Naming a column of hours as the time says nothing about the minutes beside it.
             Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => false,
-            Suspicion::Finer(finer) if finer.part.unit == DAY => true,
+            Suspicion::Finer(finer) if finer.part.may_be_duration => true,
             Suspicion::Finer(finer) => {
                 self.is_time_chosen || !self.measures_time && !finer.reorders
             }
             Suspicion::Twin
             | Suspicion::TimeOfDay
             | Suspicion::HalfDay { .. }
+            | Suspicion::Initial { .. }
             | Suspicion::Zone { .. } => self.is_time_chosen,
         }
     }
 }
 
-/// What a column may be, by its first value. `name` is folded.
-fn suspect_by_value(shape: Shape, name: &str, evidence: Evidence<'_>) -> Option<Suspicion> {
-    let Evidence { own, value, .. } = evidence;
-    let lacks_date = match shape.form {
-        Form::TimeOfDay => is_date(value),
-        Form::Number => shape.is_like_clock && date::is_bare_date(value),
-        Form::Date | Form::ZonedDate => false,
-    };
-    if lacks_date {
-        return Some(Suspicion::Date);
-    }
-    if shape.may_be_clock && date::is_bare_date(value) {
-        return Some(Suspicion::DateOfDigits(First::default()));
-    }
+/// What a column may be, by its first value.
+fn suspect_by_value(shape: Shape, rival: &Rival, evidence: Evidence<'_>) -> Option<Suspicion> {
+    let words = Words::of(&rival.name);
+    suspect_of_day(shape, &words, evidence.value)
+        .or_else(|| suspect_of_clock(shape, rival, &words, evidence))
+        .or_else(|| suspect_of_half_day_or_zone(shape, &words, evidence.value))
+}
 
-    if shape.is_midnight {
-        let is_unmarked_clock = is_like_clock(value) || time_of_day::time_of_day(value).is_some();
-        let is_finer_twin = value.starts_with(date::without_midnight(own))
-            && date::readings(value).any(|it| !it.is_midnight);
-        if is_time_of_day(value) || is_unmarked_clock && names::hints_at_time(name) || is_finer_twin
-        {
-            return Some(Suspicion::TimeOfDay);
+fn suspect_of_day(shape: Shape, words: &Words, value: &str) -> Option<Suspicion> {
+    let first = First::default();
+    let may_be_clock = shape.may_be_clock;
+    match shape.form {
+        Form::Date | Form::ZonedDate => None,
+        Form::TimeOfDay if is_date(value) => Some(Suspicion::Date),
+        Form::TimeOfDay if date::is_day_without_year(value) => Some(Suspicion::DayName(first)),
+        Form::TimeOfDay => {
+            let is_spreadsheet_date = value.len() == "45322".len();
+            let is_likely = is_spreadsheet_date || !words.may_be_duration();
+            words.may_count_days().then_some(Suspicion::DayNumber { first, is_likely })
         }
+        Form::Number if !date::is_bare_date(value) || words.is_other_date() => None,
+        Form::Number if shape.is_like_clock => Some(Suspicion::Date),
+        Form::Number if shape.may_count_from_midnight && words.is_own_date() => {
+            Some(Suspicion::DateOfSeconds { first, is_own: true, may_be_clock })
+        }
+        Form::Number if may_be_clock => Some(Suspicion::DateOfDigits(first)),
+        Form::Number => Some(Suspicion::DateOfSeconds { first, is_own: false, may_be_clock }),
+    }
+}
+
+fn suspect_of_clock(
+    shape: Shape,
+    rival: &Rival,
+    words: &Words,
+    Evidence { own, value, .. }: Evidence<'_>,
+) -> Option<Suspicion> {
+    if !shape.is_midnight {
+        return None;
     }
 
+    let is_marked = is_time_of_day(value) || time_of_day::starts_like_one(value);
+    let is_unmarked = is_like_clock(value) || time_of_day::time_of_day(value).is_some();
+    let is_finer_twin = value.starts_with(date::without_midnight(own))
+        && date::readings(value).any(|it| !it.is_midnight);
+    if is_marked || is_unmarked && names::hints_at_time(&folded(&rival.name)) || is_finer_twin {
+        return Some(Suspicion::TimeOfDay);
+    }
+
+    // A plain number that the spec reads is a value of the event.
+    if !rival.is_spare || !value.starts_with(|it: char| it.is_ascii_digit()) || is_date(value) {
+        return None;
+    }
+    if words.is_clock() {
+        return Some(Suspicion::TimeOfDay);
+    }
+    let may_be_it = words.may_be_clock() && !shape.has_clock;
+    may_be_it.then(|| Suspicion::Finer(Finer::new(Subdivision::OF_DAY)))
+}
+
+fn suspect_of_half_day_or_zone(shape: Shape, words: &Words, value: &str) -> Option<Suspicion> {
     if !shape.has_clock || shape.form == Form::ZonedDate {
         return None;
     }
-    if half_day(value).is_some() {
+
+    // Once one column gives AM or PM, any other is that of another time.
+    if half_day(value).is_some() && !shape.joins_half_day {
         return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned: false });
+    }
+    if is_initial(value) && !shape.joins_half_day {
+        let is_likely = words.may_be_half_day();
+        return Some(Suspicion::Initial { first: First::default(), is_likely });
     }
     may_be_zone(value, None).then(|| Suspicion::Zone { certainty: None, first: First::default() })
 }

@@ -37,9 +37,8 @@ pub(super) enum Finding {
 pub(super) struct First(Option<String>);
 
 impl First {
-    /// Says that the column had no value in the first record, unless it had.
-    pub(super) fn start_empty(&mut self) {
-        self.0.get_or_insert_default();
+    fn start_with(&mut self, value: &str) {
+        self.0.get_or_insert_with(|| value.to_owned());
     }
 
     fn differs_from(&mut self, value: &str) -> bool {
@@ -68,7 +67,7 @@ impl Finer {
         if let Some((last_time, last_amount)) = self.last.replace((time, amount)) {
             self.reorders |= time == last_time && amount < last_amount;
         }
-        doubtful_if(self.first.differs_from(value))
+        doubtful_if(self.first.differs_from(if amount == 0.0 { "0" } else { value }))
     }
 }
 
@@ -79,8 +78,23 @@ pub(super) enum Suspicion {
     Date,
     /// It has dates, and the time is a number that has so far been a possible time of day.
     DateOfDigits(First),
+    /// It has dates, and the time is a number that has so far been less than a day's seconds.
+    DateOfSeconds {
+        first: First,
+        /// Whether its name says that these are the dates of the records.
+        is_own: bool,
+        /// Whether the first number may be a time of day without its colons.
+        may_be_clock: bool,
+    },
     /// It tells days apart, and the time is a time of day.
     Day(First),
+    /// The same by a weak hint in its name, so long as its values are numbers of days.
+    DayNumber {
+        first: First,
+        is_likely: bool,
+    },
+    /// The same by its values alone, so long as they are like `Tue` or `Jan 30`.
+    DayName(First),
     /// The same for a time that is a number, with the last value and the day that the number gave.
     DayOfNumber(Option<(String, i64)>),
     /// It is called `date`, and the time has a date too, which may be made up.
@@ -95,6 +109,11 @@ pub(super) enum Suspicion {
         certainty: Certainty,
         is_zoned: bool,
     },
+    /// It has only `A` and `P`, and no hour has been past 12.
+    Initial {
+        first: First,
+        is_likely: bool,
+    },
     /// It is joined as AM or PM, and so must not be empty where the hour needs it.
     JoinedHalfDay {
         is_zoned: bool,
@@ -108,12 +127,25 @@ pub(super) enum Suspicion {
 }
 
 impl Suspicion {
+    /// Says that the column had no value in the first record with a time, unless it had.
+    pub(super) fn start_empty(&mut self) {
+        match self {
+            Self::Zone { first, .. } | Self::Day(first) => first.start_with(""),
+            Self::Finer(finer) => finer.first.start_with("0"),
+            _ => {}
+        }
+    }
+
     pub(super) fn judge(&mut self, evidence: Evidence<'_>) -> Finding {
         let Evidence { time, own, value } = evidence;
         if self.is_ruled_out(evidence) {
             return Finding::Cleared;
         }
         if is_placeholder(value) {
+            // Some writers leave out a part that is zero.
+            if let Self::Finer(finer) = self {
+                return finer.judge(Evidence { value: "0", ..evidence });
+            }
             let Self::JoinedHalfDay { is_zoned } = *self else { return Finding::Open };
             let has_own = own.ends_with(['m', 'M', '.']);
             return guilty_if(!has_own && (is_zoned || (1..=12).contains(&hour_of(time))));
@@ -122,7 +154,12 @@ impl Suspicion {
         match self {
             Self::Twin => guilty_if(value != own),
             Self::Date => Finding::Guilty,
-            Self::DateOfDigits(first) => doubtful_if(first.differs_from(value)),
+            Self::DayName(_) if !date::is_day_without_year(value) => Finding::Cleared,
+            Self::DayNumber { .. } if !may_count_days(value) => Finding::Cleared,
+            Self::DateOfDigits(first)
+            | Self::DateOfSeconds { first, .. }
+            | Self::DayNumber { first, .. }
+            | Self::DayName(first) => doubtful_if(first.differs_from(value)),
             Self::Day(first) => guilty_if(first.differs_from(value)),
             Self::DayOfNumber(last) => judge_day_of_number(last, evidence),
             Self::OtherDate { first, .. } => {
@@ -137,11 +174,19 @@ impl Suspicion {
             Self::TimeOfDay => Finding::Guilty,
             Self::HalfDay { certainty, is_zoned } => match half_day(value) {
                 Some(half) => {
-                    guilty_if(*is_zoned || (half == HalfDay::Pm) != (hour_of(time) >= 12))
+                    let contradicts = *is_zoned || (half == HalfDay::Pm) != (hour_of(time) >= 12);
+                    // A later hour may yet show that the clock has 24, and this is a shift or a role.
+                    if *certainty == Certainty::Certain {
+                        guilty_if(contradicts)
+                    } else {
+                        doubtful_if(contradicts)
+                    }
                 }
                 None if *certainty == Certainty::Certain => Finding::Guilty,
                 None => Finding::Cleared,
             },
+            Self::Initial { .. } if !is_initial(value) => Finding::Cleared,
+            Self::Initial { first, .. } => doubtful_if(first.differs_from(value)),
             Self::JoinedHalfDay { .. } => Finding::Open,
             Self::Zone { certainty: Some(Certainty::Certain), first } => {
                 guilty_if(first.differs_from(value))
@@ -158,6 +203,8 @@ impl Suspicion {
     fn is_ruled_out(&mut self, Evidence { time, own, .. }: Evidence<'_>) -> bool {
         match self {
             Self::DateOfDigits(_) => !may_be_clock(own),
+            Self::DateOfSeconds { .. } => time > DAY,
+            Self::Initial { .. } => !(1..=12).contains(&hour_of(time)),
             Self::DayOfNumber(_) => time > TWENTY_YEARS,
             Self::OtherDate { day, .. } => *day.get_or_insert(time / DAY) != time / DAY,
             Self::TimeOfDay => date::readings(own).any(|it| !it.is_midnight),
@@ -168,6 +215,8 @@ impl Suspicion {
             Self::Twin
             | Self::Date
             | Self::Day(_)
+            | Self::DayNumber { .. }
+            | Self::DayName(_)
             | Self::JoinedHalfDay { .. }
             | Self::Zone { .. } => false,
         }
@@ -181,7 +230,15 @@ impl Suspicion {
                 format!("the column for `time` could be `{time}` or `{other}`"),
                 format!("choose one, as in `--column \"time={other}\"`"),
             ),
-            Self::Day(_) | Self::DayOfNumber(_) if !is_bare_date(value) => (
+            Self::DateOfSeconds { may_be_clock: false, .. } => (
+                format!("`{time}` may count from midnight, and `{other}` changes to `{value}`"),
+                "write the whole time in one column, or take it alone: `--column date=`".to_owned(),
+            ),
+            Self::Initial { .. } => (
+                format!("`{time}` is read on a 24-hour clock, but `{other}` changes to `{value}`"),
+                format!("write `AM` and `PM`, or {as_it_stands}"),
+            ),
+            Self::Day(_) | Self::DayNumber { .. } | Self::DayName(_) | Self::DayOfNumber(_) if !is_bare_date(value) => (
                 format!("`{time}` may be a time of day, and `{other}` changes to `{value}`"),
                 "write whole dates, like `2024-01-31`, or take the time alone: `--column date=`"
                     .to_owned(),
@@ -192,7 +249,12 @@ impl Suspicion {
                     "take it with `--column \"time={other}\"`, or do without: `--column date=`"
                 ),
             ),
-            Self::Date | Self::DateOfDigits(_) | Self::Day(_) | Self::DayOfNumber(_) => (
+            Self::Date
+            | Self::DateOfDigits(_)
+            | Self::DateOfSeconds { .. }
+            | Self::Day(_)
+            | Self::DayNumber { .. } | Self::DayName(_)
+            | Self::DayOfNumber(_) => (
                 format!("`{time}` has no date, and `{other}` may be its date"),
                 format!(
                     "join them with `--column \"date={other}\"`, or do without: `--column date=`"
@@ -255,8 +317,21 @@ fn hour_of(time: i64) -> i64 {
 /// Whether a cell says that it has no value.
 #[inline]
 pub(super) fn is_placeholder(value: &str) -> bool {
-    const WORDS: [&str; 9] = ["-", "--", "?", "na", "n/a", "nan", "nat", "null", "none"];
+    const WORDS: [&str; 15] = [
+        "-", "--", "?", "na", "n/a", "#n/a", "\\n", "nan", "nat", "nil", "null", "none", "unknown",
+        "missing", "tbd",
+    ];
     value.is_empty() || WORDS.iter().any(|word| word.eq_ignore_ascii_case(value))
+}
+
+/// Whether it may be short for AM or PM.
+pub(super) fn is_initial(value: &str) -> bool {
+    matches!(value, "A" | "P" | "a" | "p")
+}
+
+/// Whether it is a day of a month or of a year, or a spreadsheet's date.
+fn may_count_days(value: &str) -> bool {
+    value.parse::<u32>().is_ok_and(|it| it <= 366 || date::SPREADSHEET_DAYS.contains(&it.into()))
 }
 
 /// Whether a number could be a time of day that has lost its colons and its leading zeros.
@@ -265,7 +340,7 @@ pub(super) fn may_be_clock(text: &str) -> bool {
     time_of_day::is_compact(&padded)
 }
 
-/// A number counts only in a column that is named like a zone, as hours, minutes or seconds.
+/// A plain number counts only in a column that is named like a zone, as hours, minutes or seconds.
 pub(super) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
     let Some(amount) = number(value) else {
         return zone::is_offset(value) || zone::is_name(value);
@@ -273,7 +348,10 @@ pub(super) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
     let is_signed = value.starts_with(['+', '-']);
     let is_hours = amount.abs() <= 14.0 && (is_signed || by_name == Some(Certainty::Likely));
     let is_minutes_or_seconds = amount % 30.0 == 0.0 && amount.abs() <= 14.0 * 3_600.0;
-    by_name.is_some() && (is_hours || is_minutes_or_seconds || zone::is_offset(value))
+    // No amount is written with both a sign and a zero before it.
+    let is_padded = is_signed && value[1..].starts_with('0') && value.len() == "+0100".len();
+    is_padded && zone::is_offset(value)
+        || by_name.is_some() && (is_hours || is_minutes_or_seconds || zone::is_offset(value))
 }
 
 /// The column is harmless if it only repeats the day that the number has reached.

@@ -46,6 +46,15 @@ pub(super) fn is_time_of_day(text: &str) -> bool {
     (is_marked || text.ends_with("M.")) && time_of_day(text).is_some()
 }
 
+/// Whether it starts as a time of day does, even if it cannot be read: `14:05 Uhr`, `14h05`.
+pub(super) fn starts_like_one(text: &str) -> bool {
+    let mut cursor = Cursor(text.as_bytes());
+    let has_hour = cursor.number(1..=2).is_some_and(|hour| hour < 24);
+    let has_minute = cursor.eat_any(&[":", "h"]) && cursor.number(2..=2).is_some_and(|it| it < 60);
+    // A network address has more colons.
+    has_hour && has_minute && text.matches(':').count() <= 3
+}
+
 /// `14.05.00`, which may also be a date.
 pub(super) fn is_dotted(text: &str) -> bool {
     text.matches('.').count() >= 2 && time_of_day(text).is_some_and(|time| time.nanos() < DAY)

@@ -8,6 +8,7 @@ use super::columns::Header;
 use super::date::{self, is_bare_date, is_date};
 use super::row::Row;
 use super::time_of_day::{self, half_day, is_time_of_day};
+use super::words::Words;
 use super::{Fault, Options, names, zone};
 use crate::base::Time;
 use crate::monitor::cell::folded;
@@ -89,6 +90,29 @@ impl Sample<'_> {
         columns.find(|&column| fits(&folded(self.header.name(column)), self.row.value(column)))
     }
 
+    /// The column with AM or PM for the time in the column `time`. A table may have several times.
+    fn half_day_of(&self, time: usize) -> Result<Option<usize>, Fault> {
+        let spare = self.spare.iter().copied();
+        let found: Vec<usize> =
+            spare.filter(|&it| half_day(self.row.value(it)).is_some()).collect();
+        let [first, second, ..] = found[..] else { return Ok(found.first().copied()) };
+
+        let name = |column: usize| self.header.name(column);
+        let words = Words::of(name(time));
+        let mut columns = found.iter().copied();
+        let own = columns.clone().find(|&it| Words::of(name(it)).starts_like(&words));
+        let own = own.or_else(|| columns.find(|&it| names::is_half_day(&folded(name(it)))));
+        own.map(Some).ok_or_else(|| {
+            let time = name(time);
+            Fault::new(format!(
+                "AM or PM for `{time}` could be in `{}` or `{}`",
+                name(first),
+                name(second)
+            ))
+            .help(format!("write it in `{time}` itself, or call its column `{time} AM/PM`"))
+        })
+    }
+
     fn is_open(&self, wanted: &str) -> bool {
         self.header.choice(wanted).is_none()
     }
@@ -132,7 +156,9 @@ impl When {
             text.contains(':') && (is_date(&text) || is_time_of_day(&text))
         };
         let half_day = sample.find(|_, value| half_day(value).is_some());
-        self = Some(Self { half_day, ..self }).filter(is_whole).unwrap_or(self);
+        if half_day.is_some() && is_whole(&Self { half_day, ..self }) {
+            self.half_day = sample.half_day_of(time)?;
+        }
 
         // A number such as `-5` or `+60` does not say what it counts, nor in which direction.
         let zone = sample.find(|name, value| {

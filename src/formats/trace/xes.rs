@@ -42,7 +42,7 @@ pub(super) struct Log {
     names: Keys,
     unique_name: Option<UniqueName>,
     depth: usize,
-    traces: u64,
+    pub traces: u64,
     in_trace: bool,
     trace_has_events: bool,
     trace_attributes: Row,

@@ -5,10 +5,12 @@ use super::cursor::{Cursor, value};
 /// No place is further from UTC, so `14:05-15:05` is no time with an offset.
 const MOST_SECONDS: i64 = 14 * 3_600;
 
-const ABBREVIATIONS: [&str; 38] = [
+const ABBREVIATIONS: [&str; 52] = [
     "ACDT", "ACST", "ADT", "AEDT", "AEST", "AKDT", "AKST", "AST", "AWST", "BRT", "BST", "CAT",
-    "CDT", "CEST", "CET", "CST", "EAT", "EDT", "EEST", "EET", "EST", "HKT", "HST", "IST", "JST",
-    "KST", "MDT", "MESZ", "MEZ", "MSK", "MST", "NZDT", "NZST", "PDT", "PST", "SGT", "WEST", "WET",
+    "CDT", "CEST", "CET", "CLT", "CST", "EAT", "EDT", "EEST", "EET", "EST", "GST", "HDT", "HKT",
+    "HST", "ICT", "IDT", "IST", "JST", "KST", "MDT", "MESZ", "MEZ", "MSK", "MST", "NDT", "NPT",
+    "NST", "NZDT", "NZST", "PDT", "PHT", "PKT", "PST", "SAST", "SGT", "TRT", "WAT", "WEST", "WET",
+    "WIB",
 ];
 const AREAS: [&str; 11] = [
     "Africa",
