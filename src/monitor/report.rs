@@ -113,6 +113,12 @@ pub(crate) struct MeasureReport {
 }
 
 impl MeasureReport {
+    /// Whether some whole samples are too wide for the histogram, which holds reals.
+    pub fn is_rounded(&self) -> bool {
+        let is_wide = |whole: i64| whole.unsigned_abs() > 1 << f64::MANTISSA_DIGITS;
+        self.samples.ends.is_some_and(|(min, max)| is_wide(min) || is_wide(max))
+    }
+
     pub(crate) const PERCENTILES: [u64; 4] = [50, 90, 95, 99];
 }
 

@@ -102,7 +102,7 @@ fn what_may_be_part_of_a_time_is_refused_or_noted() {
         ("event,time,Tageszeit|a,9:00,vorm.|b,9:01,nachm.", "--column time=time"),
         ("event,time,A/P|a,9:00,A|b,9:01,P", ""),
         ("event,time,tz|a,2024-03-14 09:00,|b,2024-03-14 09:01,-05:00", "--column time=time"),
-        ("event,time,offset|a,2024-03-14 09:00,1|b,2024-03-14 09:01,2", "--column time=time"),
+        ("event,time,offset|a,2024-03-14 09:00,+1|b,2024-03-14 09:01,+2", "--column time=time"),
         ("event,time,AM/PM|a,9:00,AM|b,9:01,", ""),
         (r#"{"event":"a","time":"9:00"}|{"event":"b","time":"9:01","ampm":"pm"}"#, ""),
         (
@@ -112,7 +112,7 @@ fn what_may_be_part_of_a_time_is_refused_or_noted() {
         ("event,time,offset|a,2024-03-14 09:00,60|b,2024-03-14 09:01,-300", "--column time=time"),
         ("event,time,zone|a,2024-03-14 00:00,CET|b,2024-03-14 00:01,EST", "--column time=time"),
         (
-            "event,time,site|a,2024-03-14 09:00,Europe/Oslo|b,2024-03-14 09:01,Asia/Seoul",
+            "event,time,zone|a,2024-03-14 09:00,Europe/Oslo|b,2024-03-14 09:01,Asia/Seoul",
             "--column time=time",
         ),
         ("event,time,ms|a,2024-03-14 09:00:00,100|b,2024-03-14 09:00:01,900", "--column time=time"),
@@ -209,8 +209,18 @@ fn a_part_of_the_time_is_found_under_other_names_and_in_other_forms() {
     const DAYS: [&str; 2] = ["2024-01-31", "2024-01-31"];
     const NIGHT: [&str; 2] = ["2024-10-27 02:30:00", "2024-10-27 02:30:05"];
     for (times, name, values) in [
-        (MORNINGS, "d", ["30", "31"]),
-        (MORNINGS, "Tag", ["30", "31"]),
+        (MORNINGS, "Datum", ["14. März 2024", "15. März 2024"]),
+        (MORNINGS, "日付", ["2024年3月14日", "2024年3月15日"]),
+        (MORNINGS, "Millitm", ["100", "900"]),
+        (MORNINGS, "event_ms", ["100", "900"]),
+        (MORNINGS, "Time (ms)", ["100", "900"]),
+        (MORNINGS, "hundredths", ["10", "90"]),
+        (DAYS, "Tid", ["09.00", "10.00"]),
+        (NIGHT, "zone", ["Pacific Standard Time", "Eastern Standard Time"]),
+        (NIGHT, "zone", ["ET", "PT"]),
+        (NIGHT, "Zeitzone", ["Berlin", "London"]),
+        (NIGHT, "utc_offset_ms", ["3600000", "0"]),
+        (NIGHT, "DSTFlag", ["N", "Y"]),
         (MORNINGS, "dayNo", ["1", "2"]),
         (MORNINGS, "dt", ["45321", "45322"]),
         (MORNINGS, "when", ["Jan 30", "Jan 31"]),
@@ -318,8 +328,72 @@ fn ordinary_columns_beside_the_time_are_left_alone() {
         "event,time,src,dst|a,2024-01-31 10:00,0,1|b,2024-01-31 11:00,1,0",
         "event,time,tag|a,10:00,7001|b,11:00,7002",
         "event,time,name|a,10:00,Sun|b,11:00,Li",
+        "event,time,is_holiday|a,10:00,0|b,11:00,1",
+        "event,time,candidate|a,10:00,Ann|b,11:00,Bob",
+        "event,time,orders_per_day|a,10:00,10|b,11:00,12",
+        "event,time,dst|a,10:00,10|b,11:00,12",
         "event,time,grade|a,10:00,A|b,11:00,B",
     ] {
         assert!(!with_gap("1h", log, "").exits(0).contains("note"), "{log}");
     }
+}
+
+#[test]
+fn a_column_that_only_may_be_part_of_the_time_is_named_and_changes_nothing() {
+    const CLOCKS: [&str; 2] = ["09:00:00", "33:00:00"];
+    const MOMENTS: [&str; 2] = ["2024-03-14 09:00:00", "2024-03-15 09:00:00"];
+    const DAYS: [&str; 2] = ["2024-03-14", "2024-03-15"];
+    for (times, name, values) in [
+        (MOMENTS, "ms", ["12", "340"]),
+        (MOMENTS, "time_ms", ["12", "340"]),
+        (MOMENTS, "fraction", ["0.5", "0.25"]),
+        (MOMENTS, "offset", ["0", "1"]),
+        (MOMENTS, "zone", ["30", "60"]),
+        (MOMENTS, "region", ["US/East", "US/West"]),
+        (MOMENTS, "user_timezone", ["Europe/Paris", "Asia/Tokyo"]),
+        (MOMENTS, "role", ["PM", "AM"]),
+        (MOMENTS, "Bias", ["-60", "-120"]),
+        (MOMENTS, "offset_minutes", ["60", "0"]),
+        (CLOCKS, "delivery_day", ["Mon", "Fri"]),
+        (CLOCKS, "payday", ["25", "28"]),
+        (CLOCKS, "due_date", ["2024-04-01", "2024-04-05"]),
+        (CLOCKS, "Tag", ["30", "31"]),
+        (CLOCKS, "d", ["30", "31"]),
+        (CLOCKS, "julian", ["74", "75"]),
+        (DAYS, "hr", ["72", "80"]),
+        (DAYS, "response_time", ["0.25", "0.31"]),
+        (DAYS, "duration", ["0:30", "1:15"]),
+    ] {
+        let log =
+            format!("time,event,{name}|{},a,{}|{},b,{}", times[0], values[0], times[1], values[1]);
+        let outcome = with_gap("1d", &log, "");
+        let is_named = outcome.stdout.contains(&format!("`{name}` may be part of the time"));
+        assert!(outcome.status == 0 && is_named, "{log}\n{outcome:?}");
+    }
+}
+
+#[test]
+fn numbers_that_may_not_be_seconds_are_not_taken_for_them_in_silence() {
+    let named = with_gap("5s", "event,t_ms|a,0|b,5", "--column time=t_ms");
+    assert!(named.exits(0).contains("`--time-unit ms`"));
+    let beside = with_gap("5s", "event,time,time_unit|a,0,ms|b,5,ms", "");
+    assert!(beside.exits(0).contains("`time_unit`"));
+
+    let shares = "event,date,time|a,45365,0.25|b,45365,0.5";
+    with_gap("6h", shares, "").exits(2);
+    with_gap("6h", shares, "--time-unit d").exits(0);
+}
+
+#[test]
+fn a_measure_shows_wide_whole_numbers_exactly_or_as_rounded() {
+    let spec = "property P { event a(n: int)  measure m = a.n on a }";
+    let project = Project::with("p.assay", spec);
+    project.write("log", "event,n\na,1710406800000000001\na,1710406800000000005\n");
+
+    let text = project.run("monitor p.assay log");
+    for figure in [" 1710406800000000001", " 1710406800000000003", " 1710406800000000005", " ~17"] {
+        assert!(text.exits(0).contains(figure), "{figure}: {text:?}");
+    }
+    let json = project.run("monitor p.assay log --format json");
+    assert!(json.exits(0).replace(' ', "").contains("\"percentiles_exact\":false"));
 }

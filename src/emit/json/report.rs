@@ -156,7 +156,8 @@ enum Figure {
 }
 
 impl Measure {
-    fn new(monitor::MeasureReport { ty, samples, open, .. }: &monitor::MeasureReport) -> Self {
+    fn new(measure: &monitor::MeasureReport) -> Self {
+        let monitor::MeasureReport { ty, samples, open, .. } = measure;
         let (summary, is_time) = (&samples.summary, *ty == Type::Time);
         let whole = |whole| {
             if is_time {
@@ -188,7 +189,7 @@ impl Measure {
             min: samples.ends.map(|(min, _)| whole(min)).or(summary.min().map(near)),
             max: samples.ends.map(|(_, max)| whole(max)).or(summary.max().map(near)),
             percentiles: monitor::MeasureReport::PERCENTILES.map(percentile).into(),
-            percentiles_exact: summary.is_exact(),
+            percentiles_exact: summary.is_exact() && !measure.is_rounded(),
         }
     }
 }

@@ -107,7 +107,8 @@ pub(super) fn measure_rows(measures: &[MeasureReport]) -> Vec<Vec<String>> {
         &percentiles,
         &["max".into(), String::new()],
     ];
-    let rows = measures.iter().map(|MeasureReport { name, ty, samples, .. }| {
+    let rows = measures.iter().map(|measure| {
+        let MeasureReport { name, ty, samples, .. } = measure;
         let (summary, is_time) = (&samples.summary, *ty == Type::Time);
         let shown = |value: Option<f64>| match value {
             Some(nanos) if is_time => duration(nanos / 1e9, nanos / 1e9),
@@ -118,15 +119,22 @@ pub(super) fn measure_rows(measures: &[MeasureReport]) -> Vec<Vec<String>> {
         } else {
             summary.variance().map(number)
         };
-        let percentiles =
+        let mut percentiles =
             MeasureReport::PERCENTILES.map(|percent| shown(summary.percentile(percent)));
-        let first = [
-            grouped(summary.count()),
-            shown(samples.mean()),
-            variance.unwrap_or("-".into()),
-            shown(summary.min()),
-        ];
-        [&first[..], &percentiles, &[shown(summary.max()), name.clone()]].concat()
+        let mut mean = shown(samples.mean());
+        let mut min = shown(summary.min());
+        let mut max = shown(summary.max());
+
+        // Only the ends and the sum of so wide numbers are kept with all their digits.
+        if let Some((least, greatest)) = samples.ends.filter(|_| !is_time && measure.is_rounded()) {
+            min = least.to_string();
+            max = greatest.to_string();
+            mean = samples.mean_time().map_or(mean, |nearest| nearest.to_string());
+            percentiles = percentiles.map(|rounded| format!("~{rounded}"));
+        }
+
+        let first = [grouped(summary.count()), mean, variance.unwrap_or("-".into()), min];
+        [&first[..], &percentiles, &[max, name.clone()]].concat()
     });
     std::iter::once(header.concat()).chain(rows).collect()
 }

@@ -47,7 +47,10 @@ pub(super) fn hints_at_time(name: &str) -> bool {
 
 /// Whether it may tell one day from another.
 pub(super) fn is_day(name: &str) -> bool {
-    const DAYS: [&str; 10] = [
+    const DAYS: [&str; 13] = [
+        "date",
+        "day",
+        "weekday",
         "dayofweek",
         "dayofmonth",
         "dayofyear",
@@ -59,7 +62,36 @@ pub(super) fn is_day(name: &str) -> bool {
         "month",
         "year",
     ];
-    DAYS.contains(&name) || name.ends_with("day") || name.ends_with("date") && name != "update"
+    DAYS.contains(&name)
+}
+
+/// Whether it says if the clocks have been put forward.
+pub(super) fn is_summer_time(name: &str) -> bool {
+    ["dst", "dstflag", "summertime", "sommerzeit", "daylightsaving", "daylightsavings"]
+        .contains(&name)
+}
+
+/// Whether a column of this name is as often a latency or a share as a part of the time.
+pub(super) fn is_unit(name: &str) -> bool {
+    const UNITS: [&str; 15] = [
+        "min",
+        "sec",
+        "secs",
+        "seconds",
+        "ms",
+        "msec",
+        "msecs",
+        "millis",
+        "milliseconds",
+        "us",
+        "µs",
+        "microseconds",
+        "ns",
+        "fraction",
+        "frac",
+    ];
+    let name = name.replace(['(', ')', '[', ']'], "");
+    UNITS.contains(&name.strip_prefix("time").unwrap_or(&name))
 }
 
 /// The name of the column with the date for a column of times: `startdate` for `starttime`.
@@ -90,24 +122,28 @@ pub(super) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
 
 /// For a name such as `ms`, or `ts_usec` beside the time `own`.
 pub(super) fn subdivision_beside(own: &str, name: &str) -> Option<Subdivision> {
-    let prefixes = ["", own, "timestamp", "time", "ts", "tv"];
+    let name = name.replace(['(', ')', '[', ']'], "");
+    let prefixes = ["", own, "timestamp", "time", "ts", "tv", "event", "log"];
     prefixes.into_iter().find_map(|prefix| subdivision(name.strip_prefix(prefix)?))
 }
 
 fn subdivision(name: &str) -> Option<Subdivision> {
-    let (unit, limit) = match name {
-        "minute" | "min" | "minutes" | "mins" => (HOUR, 60.0),
-        "second" | "seconds" | "sec" | "secs" | "ss" => (MINUTE, 61.0),
-        "ms" | "msec" | "msecs" | "milli" | "millis" | "millisec" | "millisecond"
-        | "milliseconds" => (SECOND, 1e3),
-        "us" | "usec" | "usecs" | "micro" | "micros" | "microsecond" | "microseconds" => {
-            (SECOND, 1e6)
-        }
-        "ns" | "nsec" | "nsecs" | "nano" | "nanos" | "nanosec" | "nanosecond" | "nanoseconds" => {
-            (SECOND, 1e9)
-        }
-        "subsecond" | "subseconds" | "fraction" | "frac" => (SECOND, 1e9),
-        _ => return None,
-    };
+    let (unit, limit) =
+        match name {
+            "minute" | "min" | "minutes" | "mins" => (HOUR, 60.0),
+            "second" | "seconds" | "sec" | "secs" | "ss" | "sekunde" => (MINUTE, 61.0),
+            "ms" | "msec" | "msecs" | "milli" | "millis" | "millisec" | "millisecond"
+            | "milliseconds" | "msecond" | "millitm" | "millisekunde" | "millisekunden" => {
+                (SECOND, 1e3)
+            }
+            "hundredths" | "centiseconds" => (SECOND, 1e2),
+            "us" | "µs" | "usec" | "usecs" | "micro" | "micros" | "microsecond"
+            | "microseconds" => (SECOND, 1e6),
+            "ns" | "nsec" | "nsecs" | "nano" | "nanos" | "nanosec" | "nanosecond"
+            | "nanoseconds" => (SECOND, 1e9),
+            "subsec" | "subsectime" | "subsecond" | "subseconds" | "nanoofsecond" | "fraction"
+            | "frac" => (SECOND, 1e9),
+            _ => return None,
+        };
     Some(Subdivision { unit, limit, may_be_duration: matches!(name, "minutes" | "mins") })
 }

@@ -272,8 +272,12 @@ impl<'a> Reader<'a> {
 
     fn refuse_spreadsheet_date(&self) -> Result<(), Fault> {
         let first = self.when.text(&self.row).unwrap_or_default();
-        let may_count_days =
-            decimals::number(&first).is_some_and(|it| date::SPREADSHEET_DAYS.contains(&it));
+        let is_day = |text: &str| {
+            decimals::number(text).is_some_and(|it| date::SPREADSHEET_DAYS.contains(&it))
+        };
+        let is_share_of_day = decimals::number(&first).is_some_and(|it| it > 0.0 && it < 1.0)
+            && self.when.date.is_some_and(|date| is_day(self.row.value(date)));
+        let may_count_days = is_day(&first) || is_share_of_day;
         if matches!(self.rows, Rows::Table(_))
             && may_count_days
             && self.wanted.measures_time
@@ -523,9 +527,29 @@ impl<'a> Reader<'a> {
         for (part, column) in [("AM or PM", self.when.half_day), ("the zone", self.when.zone)] {
             notes.extend(column.map(|it| format!("{part} is taken from `{}`", header.name(it))));
         }
+        notes.extend(self.unheeded_unit());
         notes.extend(self.rivals.iter().flat_map(|rivals| rivals.notes.iter().cloned()));
         let (file, events) = (self.source.name().to_owned(), self.records);
         Reading { file, format, events, columns, has_dates: self.has_dates(), notes }
+    }
+
+    /// A note if numbers were taken for seconds, although the header speaks of a unit.
+    fn unheeded_unit(&self) -> Option<String> {
+        let are_seconds = self.clock.form == Some(Form::Number) && self.options.time_unit.is_none();
+        if !are_seconds || !self.wanted.measures_time {
+            return None;
+        }
+
+        let header = self.header();
+        let name = header.name(self.when.time?);
+        if let Some(unit) = Words::of(name).unit() {
+            return Some(format!(
+                "`{name}` is read as seconds; its name suggests `--time-unit {unit}`"
+            ));
+        }
+        let mut names = (0..header.width()).map(|column| header.name(column));
+        let other = names.find(|it| ["timeunit", "timeunits"].contains(&&*folded(it)))?;
+        Some(format!("`{name}` is read as seconds, whatever `{other}` says; see `--time-unit`"))
     }
 
     pub(super) fn has_dates(&self) -> bool {

@@ -131,7 +131,7 @@ impl Rivals {
             let suspicion = self.suspect_by_name(header, column, is_spare);
             let name = header.name(column).to_owned();
             let words = Words::of(&name);
-            let is_open = is_spare || words.is_clock() || words.is_own_date();
+            let is_open = is_spare || words.is_clock() || words.mentions_day();
             if suspicion.is_some() || is_open && self.heeds_values(&words) {
                 self.watched.push(Rival { column, name, is_spare, suspicion, doubt: None });
             }
@@ -168,23 +168,34 @@ impl Rivals {
             return None;
         }
 
-        // Beside a source, `dst` is a destination and not daylight saving time.
-        let is_summer_time =
-            name == "dst" && !["src", "source", "from"].iter().any(|it| header.has(it));
-        let hint =
-            Words::of(header.name(column)).zone().or(is_summer_time.then_some(Certainty::Likely));
-        let zone = zone.or(hint.filter(|_| has_clock && !is_zoned));
+        let words = Words::of(header.name(column));
+        if has_clock && !is_zoned {
+            // Beside a source, `dst` is a destination and not daylight saving time.
+            let has_source = ["src", "source", "from"].iter().any(|it| header.has(it));
+            if names::is_summer_time(name) && !(name == "dst" && has_source) {
+                return Some(Suspicion::SummerTime(first));
+            }
+            if words.is_zone() {
+                return Some(Suspicion::Zone { certainty: Some(Certainty::Certain), first });
+            }
+            if words.may_be_zone() {
+                return Some(Suspicion::Hint(first));
+            }
+        }
 
         let is_twin = own_name == "time" && (name == "time" || header.is_usual("time", column));
         let is_its_date = name == "date" || name == names::partner(&own_name);
         if is_twin && !self.is_time_chosen {
             return Some(Suspicion::Twin);
         }
-        let counts_days = name == "day" || is_like_clock && names::is_day(name);
+        let counts_days = name == "day"
+            || is_like_clock
+                && (names::is_day(name) || words.may_count_days() && !words.is_vague());
         if form == Form::Number && (is_its_date || counts_days) {
             return Some(Suspicion::DayOfNumber(None));
         }
-        if is_midnight && names::is_time_of_day(name) {
+        // `hr` is a heart rate too, so its values decide.
+        if is_midnight && names::is_time_of_day(name) && name != "hr" {
             return Some(Suspicion::TimeOfDay);
         }
         if has_clock && !is_midnight && is_its_date {
@@ -292,37 +303,74 @@ impl Rivals {
     }
 
     fn convict(&mut self, position: usize) -> Result<(), Fault> {
-        let Rival { name, suspicion: Some(suspicion), doubt: Some((value, line)), .. } =
-            &self.watched[position]
+        let rival = &self.watched[position];
+        let Rival { name, suspicion: Some(suspicion), doubt: Some((value, line)), .. } = rival
         else {
             return Ok(());
         };
-        if !self.is_waived(suspicion) {
+        if self.is_likely(rival, suspicion, value) && !self.is_waived(suspicion) {
             return Err(suspicion.fault(&self.own_name, name, value).on_line(*line));
         }
         self.notes.push(format!("`{name}` may be part of the time, and was not read as such"));
         Ok(())
     }
 
-    /// Whether a note will do, mostly because a flag has said to do without such a column.
+    /// Whether the column is very likely part of the time. For any other, a note will do.
+    fn is_likely(&self, rival: &Rival, suspicion: &Suspicion, value: &str) -> bool {
+        let words = Words::of(&rival.name);
+        let is_named_like_time = words.starts_like(&Words::of(&self.own_name));
+        let is_of_record =
+            is_named_like_time || !words.is_about_someone() && !words.is_other_date();
+        let is_called_day = is_named_like_time || words.may_count_days() || !words.mentions_day();
+
+        match suspicion {
+            Suspicion::Twin
+            | Suspicion::DateOfDigits(_)
+            | Suspicion::Day(_)
+            | Suspicion::DayOfNumber(_)
+            | Suspicion::OtherDate { .. }
+            | Suspicion::SummerTime(_)
+            | Suspicion::JoinedHalfDay { .. } => true,
+            Suspicion::Hint(_) => false,
+            Suspicion::DateOfSeconds { is_own: is_likely, .. }
+            | Suspicion::DayNumber { is_likely, .. }
+            | Suspicion::Initial { is_likely, .. } => *is_likely,
+            Suspicion::Date => is_named_like_time || !words.is_other_date(),
+            Suspicion::DayName(_) => is_of_record && (is_called_day || words.has_date()),
+            Suspicion::TimeOfDay => !words.is_duration(),
+            Suspicion::HalfDay { .. } => is_of_record || words.may_be_half_day(),
+            Suspicion::Zone { certainty: Some(Certainty::Certain), .. } => is_of_record,
+            // A queue's offsets and a warehouse's zones are plain numbers, and a region may have
+            // the name of a zone.
+            Suspicion::Zone { certainty, first } => [first.value(), value].iter().any(|value| {
+                let is_spelled = value.starts_with(char::is_alphabetic);
+                value.starts_with(['+', '-']) && !is_placeholder(value)
+                    || is_spelled && certainty.is_some()
+            }),
+            Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => true,
+            Suspicion::Finer(finer) => {
+                let follows_time = rival.column == self.own + 1;
+                !finer.part.may_be_duration
+                    && (follows_time || !names::is_unit(&folded(&rival.name)))
+            }
+        }
+    }
+
+    /// Whether a flag has said to do without such a column, or it cannot change the verdict.
     fn is_waived(&self, suspicion: &Suspicion) -> bool {
         match suspicion {
             Suspicion::Date
             | Suspicion::DateOfDigits(_)
-            | Suspicion::DateOfSeconds { is_own: true, .. }
+            | Suspicion::DateOfSeconds { .. }
             | Suspicion::Day(_)
-            | Suspicion::DayNumber { is_likely: true, .. }
+            | Suspicion::DayNumber { .. }
             | Suspicion::DayName(_)
             | Suspicion::DayOfNumber(_)
             | Suspicion::OtherDate { .. } => self.is_date_chosen,
-            Suspicion::DateOfSeconds { is_own: false, .. }
-            | Suspicion::DayNumber { is_likely: false, .. }
-            | Suspicion::Initial { is_likely: false, .. } => true,
             Suspicion::HalfDay { certainty: Certainty::Certain, .. }
             | Suspicion::JoinedHalfDay { .. } => false,
             // Naming a column of hours as the time says nothing about the minutes beside it.
             Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => false,
-            Suspicion::Finer(finer) if finer.part.may_be_duration => true,
             Suspicion::Finer(finer) => {
                 self.is_time_chosen || !self.measures_time && !finer.reorders
             }
@@ -330,6 +378,8 @@ impl Rivals {
             | Suspicion::TimeOfDay
             | Suspicion::HalfDay { .. }
             | Suspicion::Initial { .. }
+            | Suspicion::SummerTime(_)
+            | Suspicion::Hint(_)
             | Suspicion::Zone { .. } => self.is_time_chosen,
         }
     }
@@ -350,12 +400,17 @@ fn suspect_of_day(shape: Shape, words: &Words, value: &str) -> Option<Suspicion>
         Form::Date | Form::ZonedDate => None,
         Form::TimeOfDay if is_date(value) => Some(Suspicion::Date),
         Form::TimeOfDay if date::is_day_without_year(value) => Some(Suspicion::DayName(first)),
-        Form::TimeOfDay => {
+        Form::TimeOfDay if words.is_own_date() && !words.is_vague() => Some(Suspicion::Day(first)),
+        Form::TimeOfDay if words.may_count_days() && value.parse::<u32>().is_ok() => {
             let is_spreadsheet_date = value.len() == "45322".len();
-            let is_likely = is_spreadsheet_date || !words.may_be_duration();
-            words.may_count_days().then_some(Suspicion::DayNumber { first, is_likely })
+            let is_likely = is_spreadsheet_date || !words.is_vague();
+            Some(Suspicion::DayNumber { first, is_likely })
         }
-        Form::Number if !date::is_bare_date(value) || words.is_other_date() => None,
+        Form::TimeOfDay => words.mentions_day().then_some(Suspicion::Hint(first)),
+        Form::Number if words.is_other_date() => None,
+        Form::Number if !date::is_bare_date(value) => {
+            (shape.is_like_clock && words.mentions_day()).then_some(Suspicion::Hint(first))
+        }
         Form::Number if shape.is_like_clock => Some(Suspicion::Date),
         Form::Number if shape.may_count_from_midnight && words.is_own_date() => {
             Some(Suspicion::DateOfSeconds { first, is_own: true, may_be_clock })
@@ -386,6 +441,10 @@ fn suspect_of_clock(
     // A plain number that the spec reads is a value of the event.
     if !rival.is_spare || !value.starts_with(|it: char| it.is_ascii_digit()) || is_date(value) {
         return None;
+    }
+    let is_heart_rate = folded(&rival.name) == "hr" && value.parse::<u8>().is_ok_and(|it| it > 24);
+    if is_heart_rate {
+        return Some(Suspicion::Hint(First::default()));
     }
     if words.is_clock() {
         return Some(Suspicion::TimeOfDay);

@@ -41,6 +41,10 @@ impl First {
         self.0.get_or_insert_with(|| value.to_owned());
     }
 
+    pub(super) fn value(&self) -> &str {
+        self.0.as_deref().unwrap_or_default()
+    }
+
     fn differs_from(&mut self, value: &str) -> bool {
         self.0.get_or_insert_with(|| value.to_owned()) != value
     }
@@ -122,6 +126,10 @@ pub(super) enum Suspicion {
         certainty: Option<Certainty>,
         first: First,
     },
+    /// It says whether summer time is in force, so long as it has only values like yes and no.
+    SummerTime(First),
+    /// Only a weak hint in its name speaks against it, so a change is no more than a note.
+    Hint(First),
     /// The minutes, the seconds or their fraction, which the time lacks.
     Finer(Finer),
 }
@@ -155,10 +163,13 @@ impl Suspicion {
             Self::Twin => guilty_if(value != own),
             Self::Date => Finding::Guilty,
             Self::DayName(_) if !date::is_day_without_year(value) => Finding::Cleared,
+            Self::SummerTime(_) if !is_flag(value) => Finding::Cleared,
             Self::DayNumber { .. } if !may_count_days(value) => Finding::Cleared,
             Self::DateOfDigits(first)
             | Self::DateOfSeconds { first, .. }
             | Self::DayNumber { first, .. }
+            | Self::SummerTime(first)
+            | Self::Hint(first)
             | Self::DayName(first) => doubtful_if(first.differs_from(value)),
             Self::Day(first) => guilty_if(first.differs_from(value)),
             Self::DayOfNumber(last) => judge_day_of_number(last, evidence),
@@ -218,6 +229,8 @@ impl Suspicion {
             | Self::DayNumber { .. }
             | Self::DayName(_)
             | Self::JoinedHalfDay { .. }
+            | Self::SummerTime(_)
+            | Self::Hint(_)
             | Self::Zone { .. } => false,
         }
     }
@@ -289,11 +302,11 @@ impl Suspicion {
                 format!("`{other}` is empty, so `{time}` may be before or after noon"),
                 "give every time its AM or PM".to_owned(),
             ),
-            Self::Zone { .. } => (
+            Self::Zone { .. } | Self::SummerTime(_) => (
                 format!("`{time}` has no zone, and `{other}` changes to `{value}`"),
                 format!("write every zone like `+01:00`, or {as_it_stands}"),
             ),
-            Self::Finer(_) => (
+            Self::Finer(_) | Self::Hint(_) => (
                 format!("`{other}` may be part of the time, which is read from `{time}` alone"),
                 format!("write the whole time in one column, or {as_it_stands}"),
             ),
@@ -329,6 +342,11 @@ pub(super) fn is_initial(value: &str) -> bool {
     matches!(value, "A" | "P" | "a" | "p")
 }
 
+fn is_flag(value: &str) -> bool {
+    const FLAGS: [&str; 10] = ["0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"];
+    FLAGS.iter().any(|flag| flag.eq_ignore_ascii_case(value))
+}
+
 /// Whether it is a day of a month or of a year, or a spreadsheet's date.
 fn may_count_days(value: &str) -> bool {
     value.parse::<u32>().is_ok_and(|it| it <= 366 || date::SPREADSHEET_DAYS.contains(&it.into()))
@@ -343,7 +361,8 @@ pub(super) fn may_be_clock(text: &str) -> bool {
 /// A plain number counts only in a column that is named like a zone, as hours, minutes or seconds.
 pub(super) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
     let Some(amount) = number(value) else {
-        return zone::is_offset(value) || zone::is_name(value);
+        let is_american = by_name.is_some() && ["ET", "CT", "MT", "PT"].contains(&value);
+        return zone::is_offset(value) || zone::is_name(value) || is_american;
     };
     let is_signed = value.starts_with(['+', '-']);
     let is_hours = amount.abs() <= 14.0 && (is_signed || by_name == Some(Certainty::Likely));

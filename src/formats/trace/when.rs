@@ -90,11 +90,18 @@ impl Sample<'_> {
         columns.find(|&column| fits(&folded(self.header.name(column)), self.row.value(column)))
     }
 
+    /// The columns that say AM or PM, and do not mean a project manager or Armenia by it.
+    fn half_days(&self) -> impl Iterator<Item = usize> {
+        self.spare.iter().copied().filter(|&column| {
+            let words = Words::of(self.header.name(column));
+            half_day(self.row.value(column)).is_some()
+                && (!words.is_about_someone() || words.may_be_half_day())
+        })
+    }
+
     /// The column with AM or PM for the time in the column `time`. A table may have several times.
     fn half_day_of(&self, time: usize) -> Result<Option<usize>, Fault> {
-        let spare = self.spare.iter().copied();
-        let found: Vec<usize> =
-            spare.filter(|&it| half_day(self.row.value(it)).is_some()).collect();
+        let found: Vec<usize> = self.half_days().collect();
         let [first, second, ..] = found[..] else { return Ok(found.first().copied()) };
 
         let name = |column: usize| self.header.name(column);
@@ -155,7 +162,7 @@ impl When {
             let text = when.text(sample.row).unwrap_or_default();
             text.contains(':') && (is_date(&text) || is_time_of_day(&text))
         };
-        let half_day = sample.find(|_, value| half_day(value).is_some());
+        let half_day = sample.half_days().next();
         if half_day.is_some() && is_whole(&Self { half_day, ..self }) {
             self.half_day = sample.half_day_of(time)?;
         }

@@ -1,9 +1,7 @@
 //! What the words in a column's name hint at, for the many names that no list has whole, such as
 //! `event_hour` or `tzOffsetMinutes`. A hint counts only together with values that fit it.
 
-use super::names::Certainty;
-
-const DATES: [&str; 5] = ["date", "datum", "fecha", "dato", "dt"];
+const DATES: [&str; 6] = ["date", "datum", "fecha", "dato", "dt", "日付"];
 
 /// In lower case.
 pub(super) struct Words(Vec<String>);
@@ -66,6 +64,36 @@ impl Words {
         ])
     }
 
+    /// Whether it is about a person or a place, as `role` and `user_timezone` are.
+    pub(super) fn is_about_someone(&self) -> bool {
+        self.has(&[
+            "user",
+            "customer",
+            "account",
+            "owner",
+            "manager",
+            "home",
+            "role",
+            "title",
+            "job",
+            "position",
+            "team",
+            "department",
+            "dept",
+            "initials",
+            "country",
+        ])
+    }
+
+    /// Whether it has a word for a day, a week or a month, and is no flag such as `is_holiday`.
+    pub(super) fn mentions_day(&self) -> bool {
+        let is_compound = |word: &String| ["day", "date"].iter().any(|it| word.ends_with(it));
+        let has_day = self.has_date()
+            || self.0.iter().any(is_compound)
+            || self.has(&["julian", "jd", "mjd", "wochentag", "woche", "monat", "mois", "mes"]);
+        has_day && !self.has(&["is", "per", "holiday", "update", "candidate"])
+    }
+
     /// Whether numbers in it may count days.
     pub(super) fn may_count_days(&self) -> bool {
         const DAYS: [&str; 10] =
@@ -73,9 +101,9 @@ impl Words {
         self.amounts_to(&DAYS) || self.is_own_date()
     }
 
-    /// Whether small numbers in it are more often lengths of time.
-    pub(super) fn may_be_duration(&self) -> bool {
-        self.has(&["days", "dt"])
+    /// Whether small numbers in it are as often something else, such as lengths of time.
+    pub(super) fn is_vague(&self) -> bool {
+        self.has(&["days", "dt", "d", "tag"])
     }
 
     pub(super) fn may_be_half_day(&self) -> bool {
@@ -84,9 +112,9 @@ impl Words {
 
     /// Whether digits in it are a time of day.
     pub(super) fn is_clock(&self) -> bool {
-        const CLOCKS: [&str; 15] = [
+        const CLOCKS: [&str; 17] = [
             "time", "hour", "hr", "clock", "tod", "hhmm", "hhmmss", "stunde", "uhr", "uhrzeit",
-            "zeit", "heure", "hora", "ora", "tijd",
+            "zeit", "heure", "hora", "ora", "tijd", "tid", "時刻",
         ];
         let is_counted_from_midnight = self.has(&["midnight"])
             || self.0.ends_with(&["of".to_owned(), "day".to_owned()]) && !self.has(&["end"]);
@@ -95,9 +123,20 @@ impl Words {
         is_counted_from_midnight || without_unit.amounts_to(&CLOCKS) && !self.has(&["id"])
     }
 
-    /// Whether it has to do with time, and is not plainly a duration, as `lead_time` is.
+    /// Whether it has to do with time, and is not plainly a duration.
     pub(super) fn may_be_clock(&self) -> bool {
-        const DURATIONS: [&str; 12] = [
+        self.has(&["time", "hour", "clock"]) && !self.is_duration()
+    }
+
+    /// Whether it is plainly a length of time, as `lead_time` is.
+    pub(super) fn is_duration(&self) -> bool {
+        const DURATIONS: [&str; 18] = [
+            "duration",
+            "spent",
+            "lap",
+            "runtime",
+            "overtime",
+            "downtime",
             "per",
             "lead",
             "service",
@@ -111,13 +150,32 @@ impl Words {
             "elapsed",
             "idle",
         ];
-        self.has(&["time", "hour", "clock"]) && !self.has(&DURATIONS)
+        self.has(&DURATIONS)
     }
 
-    pub(super) fn zone(&self) -> Option<Certainty> {
-        const ZONES: [&str; 6] = ["tz", "timezone", "zeitzone", "fuseau", "summertime", "daylight"];
+    /// The unit of time that it names, as `Time (ms)` does.
+    pub(super) fn unit(&self) -> Option<&'static str> {
+        const UNITS: [(&str, &[&str]); 6] = [
+            ("ns", &["ns", "nanos", "nanoseconds"]),
+            ("us", &["us", "µs", "usec", "micros", "microseconds"]),
+            ("ms", &["ms", "msec", "millis", "milliseconds"]),
+            ("min", &["min", "mins", "minutes"]),
+            ("h", &["h", "hrs", "hours"]),
+            ("d", &["days"]),
+        ];
+        UNITS.iter().find(|(_, words)| self.has(words)).map(|&(unit, _)| unit)
+    }
+
+    /// Whether it may be a zone under a name that has other uses too.
+    pub(super) fn may_be_zone(&self) -> bool {
+        self.amounts_to(&["bias", "fold", "daylight"])
+            || self.has(&["offset"]) && matches!(self.unit(), Some("min" | "h"))
+    }
+
+    pub(super) fn is_zone(&self) -> bool {
+        const ZONES: [&str; 4] = ["tz", "timezone", "zeitzone", "fuseau"];
         let is_offset = self.has(&["utc", "gmt"]) && self.has(&["off", "offset", "diff"]);
         let is_time_zone = self.has(&["time"]) && self.has(&["zone"]);
-        (self.has(&ZONES) || is_offset || is_time_zone).then_some(Certainty::Likely)
+        self.has(&ZONES) || is_offset || is_time_zone
     }
 }

@@ -35,6 +35,8 @@ pub(super) fn is_offset(text: &str) -> bool {
 /// `CET` or `Europe/Paris`.
 pub(super) fn is_name(text: &str) -> bool {
     ABBREVIATIONS.contains(&text)
+        || text.ends_with(" Standard Time")
+        || text.ends_with(" Daylight Time")
         || text.split_once('/').is_some_and(|(area, _)| AREAS.contains(&area))
 }
 
