@@ -310,6 +310,9 @@ fn digits_that_are_likely_a_date_or_a_time_of_day_are_no_seconds() {
 fn a_weak_hint_at_a_part_of_the_time_is_a_note() {
     for (gap, log) in [
         ("1h", "event,time,status|a,10:00,A|b,11:00,P"),
+        ("1h", "event,path,time,ms|a,/,10:00:00,12|b,/,11:00:00,340"),
+        ("1h", "event,time,ms|a,10:00:00,12.5|b,11:00:00,34.1"),
+        ("1h", "event,time,partition,offset|a,10:00,0,-1|b,11:00,0,5"),
         ("1h", "event,time,days|a,10:00,3|b,11:00,7"),
         ("1h", "event,time,minutes|a,10:00,30|b,11:00,45"),
         ("5s", "event,time,order_date|a,0,2024-01-31|b,5,2024-02-01"),
@@ -355,6 +358,12 @@ fn a_column_that_only_may_be_part_of_the_time_is_named_and_changes_nothing() {
         (MOMENTS, "Bias", ["-60", "-120"]),
         (MOMENTS, "offset_minutes", ["60", "0"]),
         (CLOCKS, "delivery_day", ["Mon", "Fri"]),
+        (MOMENTS, "shift", ["morning", "afternoon"]),
+        (MOMENTS, "client_tz", ["CET", "EST"]),
+        (CLOCKS, "Tag", ["Mo", "Di"]),
+        (CLOCKS, "jour", ["lundi", "mardi"]),
+        (CLOCKS, "week_no", ["1", "2"]),
+        (DAYS, "HE", ["1", "2"]),
         (CLOCKS, "payday", ["25", "28"]),
         (CLOCKS, "due_date", ["2024-04-01", "2024-04-05"]),
         (CLOCKS, "Tag", ["30", "31"]),

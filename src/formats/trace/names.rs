@@ -73,7 +73,8 @@ pub(super) fn is_summer_time(name: &str) -> bool {
 
 /// Whether a column of this name is as often a latency or a share as a part of the time.
 pub(super) fn is_unit(name: &str) -> bool {
-    const UNITS: [&str; 15] = [
+    const UNITS: [&str; 16] = [
+        "micros",
         "min",
         "sec",
         "secs",

@@ -66,6 +66,8 @@ pub(super) struct Rivals {
     is_date_chosen: bool,
     /// Whether lengths of time matter, and not only the order.
     measures_time: bool,
+    /// Whether the records are requests to a server, whose `ms` is a latency.
+    are_requests: bool,
     watched: Vec<Rival>,
     /// The columns before this one have been considered.
     width: usize,
@@ -111,6 +113,9 @@ impl Rivals {
             is_time_chosen: header.choice("time").is_some(),
             is_date_chosen,
             measures_time,
+            are_requests: ["method", "path", "url", "endpoint", "query", "bytes"]
+                .iter()
+                .any(|it| header.has(it)),
             watched: Vec::new(),
             width: 0,
             last: (form == Form::TimeOfDay && !is_date_chosen).then_some(Time::ZERO),
@@ -169,6 +174,9 @@ impl Rivals {
         }
 
         let words = Words::of(header.name(column));
+        if name == "offset" && (header.has("partition") || header.has("topic")) {
+            return zone.map(|_| Suspicion::Hint(first));
+        }
         if has_clock && !is_zoned {
             // Beside a source, `dst` is a destination and not daylight saving time.
             let has_source = ["src", "source", "from"].iter().any(|it| header.has(it));
@@ -338,7 +346,10 @@ impl Rivals {
             Suspicion::Date => is_named_like_time || !words.is_other_date(),
             Suspicion::DayName(_) => is_of_record && (is_called_day || words.has_date()),
             Suspicion::TimeOfDay => !words.is_duration(),
-            Suspicion::HalfDay { .. } => is_of_record || words.may_be_half_day(),
+            Suspicion::HalfDay { .. } => {
+                let is_shift = folded(&rival.name) == "shift";
+                is_of_record && !is_shift || words.may_be_half_day()
+            }
             Suspicion::Zone { certainty: Some(Certainty::Certain), .. } => is_of_record,
             // A queue's offsets and a warehouse's zones are plain numbers, and a region may have
             // the name of a zone.
@@ -349,9 +360,12 @@ impl Rivals {
             }),
             Suspicion::Finer(_) if self.when.digits == Some(Digits::Hours) => true,
             Suspicion::Finer(finer) => {
-                let follows_time = rival.column == self.own + 1;
+                let is_placed_like_part = rival.column == self.own + 1 && !self.are_requests;
+                // Only the seconds of a time have a fraction of their own.
+                let is_written_like_part = finer.part.unit != SECOND || !value.contains(['.', ',']);
+                let is_unit = names::is_unit(&folded(&rival.name));
                 !finer.part.may_be_duration
-                    && (follows_time || !names::is_unit(&folded(&rival.name)))
+                    && (!is_unit || is_placed_like_part && is_written_like_part)
             }
         }
     }
@@ -406,7 +420,11 @@ fn suspect_of_day(shape: Shape, words: &Words, value: &str) -> Option<Suspicion>
             let is_likely = is_spreadsheet_date || !words.is_vague();
             Some(Suspicion::DayNumber { first, is_likely })
         }
-        Form::TimeOfDay => words.mentions_day().then_some(Suspicion::Hint(first)),
+        Form::TimeOfDay => {
+            let may_be_weekday =
+                words.may_count_days() && (!words.is_vague() || value.len() == "Mo".len());
+            (may_be_weekday || words.mentions_day()).then_some(Suspicion::Hint(first))
+        }
         Form::Number if words.is_other_date() => None,
         Form::Number if !date::is_bare_date(value) => {
             (shape.is_like_clock && words.mentions_day()).then_some(Suspicion::Hint(first))

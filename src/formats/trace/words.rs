@@ -69,6 +69,7 @@ impl Words {
         self.has(&[
             "user",
             "customer",
+            "client",
             "account",
             "owner",
             "manager",
@@ -90,7 +91,18 @@ impl Words {
         let is_compound = |word: &String| ["day", "date"].iter().any(|it| word.ends_with(it));
         let has_day = self.has_date()
             || self.0.iter().any(is_compound)
-            || self.has(&["julian", "jd", "mjd", "wochentag", "woche", "monat", "mois", "mes"]);
+            || self.has(&[
+                "week",
+                "month",
+                "julian",
+                "jd",
+                "mjd",
+                "wochentag",
+                "woche",
+                "monat",
+                "mois",
+                "mes",
+            ]);
         has_day && !self.has(&["is", "per", "holiday", "update", "candidate"])
     }
 
@@ -125,7 +137,8 @@ impl Words {
 
     /// Whether it has to do with time, and is not plainly a duration.
     pub(super) fn may_be_clock(&self) -> bool {
-        self.has(&["time", "hour", "clock"]) && !self.is_duration()
+        // Power markets write `HE` for the hour ending.
+        self.has(&["time", "hour", "clock", "he"]) && !self.is_duration()
     }
 
     /// Whether it is plainly a length of time, as `lead_time` is.
