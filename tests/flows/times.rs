@@ -365,7 +365,6 @@ fn a_column_that_only_may_be_part_of_the_time_is_named_and_changes_nothing() {
         (CLOCKS, "week_no", ["1", "2"]),
         (DAYS, "HE", ["1", "2"]),
         (CLOCKS, "payday", ["25", "28"]),
-        (CLOCKS, "due_date", ["2024-04-01", "2024-04-05"]),
         (CLOCKS, "Tag", ["30", "31"]),
         (CLOCKS, "d", ["30", "31"]),
         (CLOCKS, "julian", ["74", "75"]),

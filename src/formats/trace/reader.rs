@@ -283,10 +283,14 @@ impl<'a> Reader<'a> {
             && self.wanted.measures_time
             && self.options.time_unit.is_none()
         {
+            let or_alone =
+                if is_share_of_day { "; `--column date=` does without the date" } else { "" };
             return Err(Fault::new(format!(
                 "the time `{first}` may be seconds, or a spreadsheet's date"
             ))
-            .help("say which: `--time-unit s`, or for such dates `--time-unit d`"));
+            .help(format!(
+                "say which: `--time-unit s`, or for such dates `--time-unit d`{or_alone}"
+            )));
         }
         Ok(())
     }

@@ -333,6 +333,7 @@ impl Rivals {
 
         match suspicion {
             Suspicion::Twin
+            | Suspicion::Date
             | Suspicion::DateOfDigits(_)
             | Suspicion::Day(_)
             | Suspicion::DayOfNumber(_)
@@ -343,7 +344,6 @@ impl Rivals {
             Suspicion::DateOfSeconds { is_own: is_likely, .. }
             | Suspicion::DayNumber { is_likely, .. }
             | Suspicion::Initial { is_likely, .. } => *is_likely,
-            Suspicion::Date => is_named_like_time || !words.is_other_date(),
             Suspicion::DayName(_) => is_of_record && (is_called_day || words.has_date()),
             Suspicion::TimeOfDay => !words.is_duration(),
             Suspicion::HalfDay { .. } => {
