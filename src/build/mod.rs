@@ -175,7 +175,7 @@ impl Build {
         let (module, properties) = (self.module.as_deref(), &monitored.properties);
         let file = RustFile { units: &units, flows: &modules, properties, pairs: written.as_ref() };
         let name = format!("{}.rs", module_name(&compilation, module).trim_end_matches('_'));
-        outputs::write_once(self, &self.folder()?, &name, |path| {
+        outputs::write_once(self, &compilation.sources, &self.folder()?, &name, |path| {
             files::write_whole(path, |out| file.write(&compilation, module, out))
         })
     }

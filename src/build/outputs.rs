@@ -1,11 +1,12 @@
 //! The files that this process has generated, so that no `Build` replaces the code of another.
 
 use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::Build;
-use crate::base::Error;
+use crate::base::{Error, Sources};
 use crate::suite::TestOptions;
 
 /// Only this process is remembered: what an earlier run of the script wrote is there to be replaced.
@@ -22,6 +23,8 @@ struct Request {
 #[derive(PartialEq)]
 struct Contents {
     spec: PathBuf,
+    /// A script may write a spec, or a file that it imports, anew between two calls.
+    text_hash: u64,
     items: Vec<String>,
     wants_tests: bool,
     wants_monitors: bool,
@@ -30,14 +33,18 @@ struct Contents {
 }
 
 impl Request {
-    fn of(build: &Build) -> Self {
+    fn of(build: &Build, sources: &Sources) -> Self {
         let mut shown = build.selection.path.display().to_string();
         if !build.selection.names.is_empty() {
             shown = format!("{shown}#{}", build.selection.names.join(","));
         }
 
+        let mut hasher = DefaultHasher::new();
+        sources.files().for_each(|file| file.text.hash(&mut hasher));
+
         let contents = Contents {
             spec: resolved(&build.selection.path),
+            text_hash: hasher.finish(),
             items: build.selection.names.clone(),
             wants_tests: build.wants_tests,
             wants_monitors: build.wants_monitors,
@@ -56,11 +63,12 @@ fn resolved(path: &Path) -> PathBuf {
 /// Calls `write` with the path of the file `name` in `folder`, unless another request has it.
 pub(super) fn write_once(
     build: &Build,
+    sources: &Sources,
     folder: &Path,
     name: &str,
     write: impl FnOnce(&Path) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let request = Request::of(build);
+    let request = Request::of(build, sources);
     let identity = resolved(folder).join(name);
 
     // The lock is held while writing, since a script may run its builds on several threads.
@@ -81,7 +89,9 @@ fn clash(first: &Request, second: &Request, name: &str) -> Error {
     ));
 
     let rename = "give one of them a file of its own with `.module(\"other_name\")`";
-    if first.contents.spec == second.contents.spec {
+    if first.contents.spec == second.contents.spec
+        && first.contents.text_hash == second.contents.text_hash
+    {
         error.help(format!(
             "{rename}, or ask for everything in one call, as in `FILE#A,B` or `.tests().monitors()`"
         ))

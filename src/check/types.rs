@@ -46,7 +46,12 @@ impl<'a> Checker<'a> {
                 self.note_built_in(name, BuiltIn::Type);
                 return Some(ty.clone());
             }
-            if let Some(error) = foreign_type(name) {
+
+            let has_namesake = self
+                .visible_items(scope.module)
+                .iter()
+                .any(|&(id, _)| self.item_name(id).as_str().eq_ignore_ascii_case(name.as_str()));
+            if let Some(error) = foreign_type(name, has_namesake) {
                 return self.fail(error);
             }
         }
@@ -232,7 +237,8 @@ impl<'a> Checker<'a> {
 }
 
 /// The error for a misspelt built-in type, or for one that another language has.
-fn foreign_type(name: &Name) -> Option<Diagnostic> {
+/// `has_namesake` says that the spec has a name such as `U8` beside `u8`.
+fn foreign_type(name: &Name, has_namesake: bool) -> Option<Diagnostic> {
     let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no type `{name}`"));
     let meant = match name.as_str().to_lowercase().as_str() {
         "i64" | "i32" | "isize" | "integer" | "long" => "int",
@@ -256,5 +262,9 @@ fn foreign_type(name: &Name) -> Option<Diagnostic> {
     };
     // The others hold other values than what is offered, or may be a type of the user's own.
     let is_same_type = matches!(name.as_str(), "i64" | "u8" | "u16" | "u32" | "f64" | "boolean");
-    Some(error.suggest(format!("write `{meant}`"), name.span, meant).safe_if(is_same_type))
+    Some(
+        error
+            .suggest(format!("write `{meant}`"), name.span, meant)
+            .safe_if(is_same_type && !has_namesake),
+    )
 }

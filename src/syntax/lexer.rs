@@ -178,7 +178,8 @@ fn classify(
             let adjoins = |c: char| unicode_ident::is_xid_continue(c) || c == '\'';
             let stands_apart = !source[..span.start as usize].ends_with(adjoins)
                 && !source[span.end as usize..].starts_with(adjoins);
-            diagnostics.push(slip.safe_if(stands_apart));
+            // In some languages single quotes keep a backslash, as in `'C:\temp'`.
+            diagnostics.push(slip.safe_if(stands_apart && !text.contains('\\')));
             return Kind::Quoted;
         }
         Piece::UnclosedQuote => {

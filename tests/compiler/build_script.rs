@@ -107,4 +107,10 @@ fn two_calls_that_would_write_one_file_are_an_error() {
     ] {
         harmless.run().unwrap();
     }
+
+    let before = project.read("door.rs");
+    project.write("a/door.assay", machine("A").replace("go", "halt"));
+    let error = build("a/door.assay#A").tests().run().unwrap_err().to_string();
+    assert!(error.starts_with("two `Build` calls would write `door.rs`"), "{error}");
+    assert_eq!(project.read("door.rs"), before);
 }

@@ -251,6 +251,40 @@ fn a_label_with_another_likely_reading_is_not_read_in_silence() {
 }
 
 #[test]
+fn a_tight_label_does_not_settle_a_second_divider() {
+    snapshot!(doubts(&[
+        r#"digraph { s -> s [label="api/login / 200"] s -> s [label="a/x"] }"#,
+        r#"digraph { s -> s [label="GET / / 200"] s -> s [label="a/x"] }"#,
+        r#"digraph { s -> s [label="a\/b/x"] s -> s [label="c/x"] }"#,
+        r#"digraph { s -> s [label=<Hello<br/>Hello / Done>] s -> s [label="a/x"] }"#,
+        r#"digraph { s -> s [label="Hello / Hello / Done"] s -> s [label="a/x"] }"#,
+        r#"digraph { s -> s [label="get/text/html"] s -> s [label="a/x"] }"#,
+    ]));
+}
+
+#[test]
+fn merged_transitions_are_not_read_as_one_in_silence() {
+    snapshot!(doubts(&[
+        r#"digraph { s -> s [label="a/x; b/y"] }"#,
+        r#"digraph { s -> s [label="a / x | b / y"] }"#,
+        r#"digraph { s -> s [label="a/x b/y"] }"#,
+        r#"digraph { s -> s [label="a/x,\nb/y"] }"#,
+        r#"digraph { s -> t [label="0,1/x"] t -> s [label="0/x\n1/y"] }"#,
+        r#"digraph { s -> t [label="0,1/x"] t -> s [label="0,0/x\n1/y"] }"#,
+        r#"digraph { s -> s [label="a/x, y"] s -> s [label="b / x|y"] }"#,
+    ]));
+}
+
+#[test]
+fn a_first_node_that_no_edge_leaves_is_a_doubtful_start() {
+    snapshot!(doubts(&[
+        r#"digraph { legend [shape=note] s -> s [label="a/x"] }"#,
+        r#"digraph { legend [shape=note] __start -> s s -> s [label="a/x"] }"#,
+        r#"digraph { __start -> end s -> end [label="a/x"] }"#,
+    ]));
+}
+
+#[test]
 fn a_port_is_no_part_of_a_moore_output() {
     let moore = |label: &str| {
         imported(format!(r#"digraph {{ s [shape=record label="{label}"] s -> s [label=a] }}"#))

@@ -199,3 +199,14 @@ fn signs_that_may_be_one_are_left_alone() {
     is_offered_only(&in_state("on req if req.level =! 1 stay"));
     is_offered_only("const A = 'it''s'");
 }
+
+#[test]
+fn a_foreign_type_may_be_a_slip_for_one_of_the_spec() {
+    is_offered_only("type U8 = 0..=3\nconst A: u8 = 1");
+    is_offered_only("type Boolean = 0..=1\nconst A: boolean = 1");
+}
+
+#[test]
+fn a_backslash_in_single_quotes_may_be_no_escape() {
+    is_offered_only(r"const A = 'C:\temp'");
+}

@@ -376,6 +376,26 @@ fn a_pool_that_no_block_uses_gets_a_warning() {
 }
 
 #[test]
+fn the_types_of_casts_and_calls_are_followed() {
+    let texts = [
+        "(int) 1e5 * (int) 1e5 / 1e9",
+        "(long) 1e5 * (int) 1e5 / 1e9",
+        "max(mechanics, 1) * 2000000000 / 1e9",
+        "max(mechanics, 1L) * 2000000000 / 1e9",
+        "round(1e5f) * 100000 / 1e9",
+        "round(1e5) * 100000 / 1e9",
+        "(int) 3e9 / 1e9",
+        "(int) 5000000000L / 1e9",
+        "(long) 1e19 / 1e18",
+        "10000000000L * 10000000000L / 1e19",
+        "(int) (0.29f * 100)",
+        "(int) (0.25f * 100)",
+        "(int) (0.29f * 10)",
+    ];
+    snapshot!(table(FILE, "uniform(4, 8)", &texts, "refit"));
+}
+
+#[test]
 fn arithmetic_that_overflows_an_int_is_refused() {
     let texts = [
         "365 * 24 * 3600 * 1000 / 1e9",

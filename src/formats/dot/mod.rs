@@ -56,7 +56,7 @@ pub(crate) fn read(
 
     let Some(initial) = initial.ok().filter(|_| errors.is_empty()) else { return Err(errors) };
 
-    let warnings = doubts::about(&graph, &dialect).map_err(|error| vec![*error])?;
+    let warnings = doubts::about(&graph, &dialect, initial).map_err(|error| vec![*error])?;
     Ok(Reading { machine: reader.finish(name, initial), warnings })
 }
 

@@ -208,10 +208,6 @@ impl Duration {
     }
 }
 
-fn fits_int(value: f64) -> bool {
-    (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&value)
-}
-
 /// What the names and functions of one tool mean.
 pub(super) trait Dialect {
     const HAS_INTEGERS: bool = false;
@@ -243,39 +239,28 @@ pub(super) trait Dialect {
 
     fn amount(&self, formula: &Formula) -> Valued {
         self.spend()?;
-        match formula {
-            Formula::Number(value, true) if Self::HAS_INTEGERS => Ok(Amount::Whole(*value)),
-            Formula::Number(value, _) => Ok(Amount::Fixed(*value)),
+        let result = match formula {
+            Formula::Number(value, primitive) if Self::HAS_INTEGERS && primitive.is_whole() => {
+                Amount::Whole(*value)
+            }
+            Formula::Number(value, _) => Amount::Fixed(*value),
             Formula::Binary(sign, operands) => {
-                let result =
-                    self.amount(&operands[0])?.combined(*sign, self.amount(&operands[1])?)?;
-                match result {
-                    Amount::Whole(value) if !fits_int(value) && self.is_int(formula) => {
-                        Err("this overflows Java's `int`; write one number as a `double`".into())
-                    }
-                    _ => Ok(result),
-                }
+                self.amount(&operands[0])?.combined(*sign, self.amount(&operands[1])?)?
             }
-            Formula::Cast(true, inner) => {
-                Ok(Amount::Whole(self.amount(inner)?.constant()?.trunc()))
+            Formula::Cast(primitive, inner) if primitive.is_whole() => {
+                Amount::Whole(self.amount(inner)?.constant()?.trunc())
             }
-            Formula::Cast(false, inner) => Ok(self.amount(inner)?.scaled(1.0)),
-            _ => self.leaf(formula),
-        }
+            Formula::Cast(_, inner) => self.amount(inner)?.scaled(1.0),
+            Formula::Name(_) | Formula::Call(..) | Formula::WithUnit(..) => self.leaf(formula)?,
+        };
+
+        self.require_same_in_tool(formula, result)?;
+        Ok(result)
     }
 
-    /// Whether Java surely computes this in 32 bits.
-    fn is_int(&self, formula: &Formula) -> bool {
-        match formula {
-            Formula::Number(value, is_whole) => *is_whole && fits_int(*value),
-            Formula::Binary(_, operands) => operands.iter().all(|it| self.is_int(it)),
-            Formula::Name(name) => self.is_int_variable(name),
-            Formula::Call(..) | Formula::Cast(..) | Formula::WithUnit(..) => false,
-        }
-    }
-
-    fn is_int_variable(&self, _name: &str) -> bool {
-        false
+    /// Refuses a result that the tool's own types of number would change.
+    fn require_same_in_tool(&self, _formula: &Formula, _result: Amount) -> Valued<()> {
+        Ok(())
     }
 
     fn constants(&self, formulas: &[Formula]) -> Valued<Vec<f64>> {

@@ -4,17 +4,35 @@ use crate::base::limits;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Formula {
-    /// With whether Java would take it for an integer.
-    Number(f64, bool),
+    /// With the type that Java would give it.
+    Number(f64, Primitive),
     /// A name with its dots. JaamSim's `[Name].Output` keeps its brackets.
     Name(String),
     Call(String, Vec<Formula>),
     Binary(char, Box<[Formula; 2]>),
-    /// Java's `(int) x`, `(double) x` and `1L`, with whether the type is whole.
-    Cast(bool, Box<Formula>),
+    /// Java's `(int) x`.
+    Cast(Primitive, Box<Formula>),
     /// JaamSim's `3[min]`.
     WithUnit(Box<Formula>, String),
 }
+
+/// Java's types of number. Arithmetic on two of them has the later one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Primitive {
+    Int,
+    Long,
+    Float,
+    Double,
+}
+
+impl Primitive {
+    pub(super) fn is_whole(self) -> bool {
+        matches!(self, Self::Int | Self::Long)
+    }
+}
+
+const CASTS: [(&str, Primitive); 3] =
+    [("(int)", Primitive::Int), ("(long)", Primitive::Long), ("(double)", Primitive::Double)];
 
 impl Formula {
     /// The error says what stands in the way.
@@ -90,13 +108,13 @@ impl<'t> Parser<'t> {
         if depth > limits::NESTING || self.terms > limits::EXPRESSION_DEPTH {
             return Err("the expression is too long, or nested too deeply".into());
         }
-        for (cast, is_whole) in [("(int)", true), ("(long)", true), ("(double)", false)] {
+        for (cast, primitive) in CASTS {
             if self.takes(cast) {
-                return Ok(Formula::Cast(is_whole, self.factor(depth + 1)?.into()));
+                return Ok(Formula::Cast(primitive, self.factor(depth + 1)?.into()));
             }
         }
         if self.takes("-") {
-            let operands = [Formula::Number(-1.0, true), self.factor(depth + 1)?];
+            let operands = [Formula::Number(-1.0, Primitive::Int), self.factor(depth + 1)?];
             return Ok(Formula::Binary('*', operands.into()));
         }
         if self.takes("(") {
@@ -152,9 +170,14 @@ impl<'t> Parser<'t> {
             return Err(format!("`{digits}` may be octal"));
         }
         let value = digits.parse().ok().filter(|value: &f64| value.is_finite());
-        let number = Formula::Number(value.ok_or(format!("`{digits}` is no number"))?, is_whole);
+        let value = value.ok_or(format!("`{digits}` is no number"))?;
 
-        let is_long = is_whole && !suffix.is_empty();
-        Ok(if is_long { Formula::Cast(true, number.into()) } else { number })
+        let primitive = match suffix {
+            "" if is_whole && value <= f64::from(i32::MAX) => Primitive::Int,
+            _ if is_whole => Primitive::Long,
+            "f" | "F" => Primitive::Float,
+            _ => Primitive::Double,
+        };
+        Ok(Formula::Number(value, primitive))
     }
 }

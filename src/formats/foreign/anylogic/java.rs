@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::LIBRARY;
 use super::scan::Survey;
 use super::workspace::{Workspace, included};
+use super::{LIBRARY, primitives};
 use crate::formats::foreign::Import;
 use crate::formats::foreign::amount::{Amount, DAY, Dialect, HOUR, MINUTE, Valued};
 use crate::formats::foreign::formula::Formula;
@@ -109,7 +109,7 @@ impl<'m> Java<'m> {
         })
     }
 
-    fn lookup(&self, name: &str) -> Option<&'m Element> {
+    pub(super) fn lookup(&self, name: &str) -> Option<&'m Element> {
         let variables = match self.scope.get() {
             Scope::Agent | Scope::Default => &self.of_agent,
             Scope::Experiment => &self.of_experiment,
@@ -309,9 +309,8 @@ impl Dialect for Java<'_> {
         &self.terms
     }
 
-    fn is_int_variable(&self, name: &str) -> bool {
-        let kind = self.lookup(name).map(|variable| variable.text_at("Properties/Type"));
-        matches!(kind, Some("int" | "Integer"))
+    fn require_same_in_tool(&self, formula: &Formula, result: Amount) -> Valued<()> {
+        primitives::require_same_in_java(self, formula, result)
     }
 
     fn leaf(&self, formula: &Formula) -> Valued {

@@ -4,6 +4,7 @@ mod blocks;
 mod code;
 mod java;
 mod pools;
+mod primitives;
 mod scan;
 mod settings;
 mod workspace;
