@@ -50,6 +50,8 @@ pub(crate) const EXPANSION: usize = 2_000_000;
 pub(crate) const INSTANCES: usize = 100_000;
 /// Items in one list.
 pub(crate) const LIST_CAPACITY: i64 = 1_000_000;
+/// Items of one constant, with those of the lists in it.
+pub(crate) const CONSTANT_ITEMS: usize = 2_000_000;
 /// Parts of a system once its nesting is undone, and ends of routes between them.
 pub(crate) const NETWORK_PARTS: usize = 1_000_000;
 pub(crate) const NETWORK_ROUTES: usize = 10_000_000;

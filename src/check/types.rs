@@ -181,7 +181,17 @@ impl<'a> Checker<'a> {
             return None;
         }
         match expr.eval(&|_| unreachable!("the expression reads nothing")) {
-            Ok(value) => Some(value),
+            Ok(value) if value.has_at_most(limits::CONSTANT_ITEMS) => Some(value),
+            Ok(_) => {
+                let most = crate::base::text::grouped(limits::CONSTANT_ITEMS);
+                let message = format!(
+                    "this constant has more than {most} items, counting those of the lists in it"
+                );
+                self.fail(
+                    Diagnostic::new(Code::Limit, expr.span, message)
+                        .help("make it shorter, or nest it less"),
+                )
+            }
             Err(error) => self.fail(error.into()),
         }
     }

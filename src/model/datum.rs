@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::decimal::{Decimal, is_same_number};
+use super::decimal::{Decimal, is_abbreviated, is_same_number};
 use super::{Event, EventId, Message, Real, Type, Value};
 use crate::base::Time;
 
@@ -67,6 +67,7 @@ impl Datum {
                 let Self::Bool(holds) = self else { return None };
                 Some(Value::Bool(*holds))
             }
+            Type::Int { .. } if is_abbreviated(digits()?) => None,
             Type::Int { .. } => Decimal::parse(digits()?)?.whole().map(Value::Int),
             Type::Real => Real::new(digits()?.parse().ok()?).map(Value::Real),
             Type::Time => Time::parse(digits()?, Time::SECOND).ok().map(Value::Time),

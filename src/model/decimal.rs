@@ -44,6 +44,18 @@ impl Decimal {
     }
 }
 
+/// Whether it is a long number in the short form that spreadsheets show, such as `1.23457E+18`,
+/// which has most likely lost its last digits.
+pub(super) fn is_abbreviated(text: &str) -> bool {
+    /// Spreadsheets write out shorter numbers.
+    const DIGITS: i64 = 12;
+    let Some((mantissa, _)) = text.split_once(['e', 'E']) else { return false };
+    let written = mantissa.bytes().filter(u8::is_ascii_digit).count() as i64;
+
+    let length = Decimal::parse(text).map_or(0, |it| it.digits.len() as i64 + it.exponent);
+    length >= DIGITS && written < length
+}
+
 /// Whether the number `seen` is the number `expected`.
 ///
 /// A stored suite has no types, so the spelling decides. A `real` is always written as the shortest

@@ -23,6 +23,17 @@ impl Value {
         }
     }
 
+    /// Whether it has at most this many items, with those of the lists in it. Lists share their
+    /// items, so a short text can make a value that is too large to go through.
+    pub(crate) fn has_at_most(&self, mut items: usize) -> bool {
+        fn count(value: &Value, left: &mut usize) -> Option<()> {
+            let Value::List(items) = value else { return Some(()) };
+            *left = left.checked_sub(items.len())?;
+            items.iter().try_for_each(|item| count(item, left))
+        }
+        count(self, &mut items).is_some()
+    }
+
     /// Its share of the memory of the lists in it. No run makes a new text.
     pub(crate) fn own_bytes(&self) -> usize {
         let Self::List(items) = self else { return 0 };

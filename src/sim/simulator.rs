@@ -471,7 +471,8 @@ impl<'n> Simulator<'n> {
     fn take_census(&mut self) {
         let values = self.variables.iter().chain(&self.queue.values);
         let lists: usize = values.map(Value::own_bytes).sum();
-        let places = self.variables.len() + 2 * self.queue.values.capacity();
+        // The queue may double before the next census, beside its old self and the round before.
+        let places = self.variables.len() + 4 * self.queue.values.capacity();
 
         meter::spend(self.variables.len() + self.queue.values.len());
         meter::require_room(lists + places * size_of::<Value>());

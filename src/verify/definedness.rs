@@ -206,13 +206,16 @@ pub(super) fn assumes_no_overflow(property: &Property) -> bool {
 
 /// The same, but for counting: a variable that moves by small steps needs billions of events to overflow.
 pub(super) fn may_overflow_soon(property: &Property) -> bool {
+    let starts_small = |read: &Expr| {
+        let Some(Slot::Variable(variable)) = read.slot() else { return false };
+        let first = Expr::value(property.variables[variable].initial.clone(), read.span);
+        first.range().is_some_and(|range| range.is_within(-1 << 62, 1 << 62))
+    };
     let counts = |expr: &Expr| {
         let steps = matches!(expr.operation(), Some(Operation::Add | Operation::Subtract));
         let is_small =
             |it: &Expr| it.range().is_some_and(|range| range.is_within(-1 << 31, 1 << 31));
-        steps
-            && matches!(expr.operands()[0].slot(), Some(Slot::Variable(_)))
-            && is_small(&expr.operands()[1])
+        steps && starts_small(&expr.operands()[0]) && is_small(&expr.operands()[1])
     };
     expressions(property).any(|expr| !counts(expr) && obligations::assumes_no_overflow(expr))
 }

@@ -55,8 +55,38 @@ fn for_each_case_of_another_field() {
 }
 
 #[test]
+fn for_each_position_in_a_table() {
+    let above = |limit: &str| format!("if a.v > {limit} {{ emit o(1) }}");
+    takes_the_bound(&of_fields("w: 0..=299", &above("LIMITS[a.w / 100]")));
+    takes_the_bound(&of_fields("l: list<0..=99, 2>", &above("LIMITS[len(a.l)]")));
+}
+
+#[test]
+fn too_many_cases_are_not_complete() {
+    let body = "if a.v > a.p * 1000 + a.q * 100 + a.r { emit o(1) }";
+    let project = Project::with(
+        "a.assay",
+        of_fields("p: 0..=9, q: 0..=9, r: 0..=9", body).replace("BOUND", "1"),
+    );
+    assert_eq!(project.run("gen tests a.assay --method wp").json()["complete"], false);
+}
+
+#[test]
+fn of_the_order_of_text() {
+    let project = Project::with("a.assay", answering("text", "bool", "a.v < \"m\""));
+    project.write("b.assay", answering("text", "bool", "a.v < \"l\""));
+    project.run("run a.assay --method wp -- ASSAY sim b.assay --serve").exits(1);
+}
+
+#[test]
 fn where_its_outcome_shows() {
     let wide = "w: 0..=1000000";
+    takes_the_bound(&of_fields(wide, "emit o(a.w * (if a.v > BOUND { 90 } else { 100 }) / 1000)"));
+    takes_the_bound(&of_fields(
+        wide,
+        "emit o(((if a.v > BOUND { 3 } else { 2 }) * a.w > 1000) as int)",
+    ));
+    takes_the_bound(&of_fields(wide, "emit o(min(a.v, BOUND) * (a.w / 1000))"));
     takes_the_bound(&of_fields(wide, "emit o(a.w * if a.v > BOUND { 7 } else { 5 })"));
     takes_the_bound(&of_fields(wide, "emit o(if a.v > BOUND { max(a.w - 900, 0) } else { 0 })"));
     takes_the_bound(&of_fields(wide, "emit o(min(a.v, BOUND) * a.w)"));

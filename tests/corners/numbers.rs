@@ -70,3 +70,14 @@ fn a_real_literal_is_the_nearest_float() {
 fn the_least_integer_has_a_remainder() {
     assert!(passes("int", "(-9223372036854775807 - 1) as int % -1", "0"));
 }
+
+#[test]
+fn an_id_that_a_spreadsheet_has_shortened_is_refused() {
+    let project = Project::with("a.assay", "property P { event a(id: int)  never a if a.id < 0 }");
+    for (id, status) in
+        [("1.23457E+18", 2), ("1.23457E+11", 2), ("1234570000000000000", 0), ("3e3", 0)]
+    {
+        project.write("t.csv", format!("time,event,id\n0,a,{id}\n"));
+        project.run("monitor a.assay t.csv").exits(status);
+    }
+}

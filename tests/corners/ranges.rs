@@ -73,3 +73,11 @@ fn an_item_of_the_empty_list_is_an_error() {
     assert_eq!(findings("int", "int", "true", "first([]) + 1"), ["out-of-range"]);
     assert_eq!(findings("int", "bool", "true", "len([[], [1], [\"a\"]]) > 0"), ["type-mismatch"]);
 }
+
+#[test]
+fn a_constant_that_doubles_forty_times_is_refused() {
+    let double = |level: usize| format!("const L{} = [L{level}, L{level}]\n", level + 1);
+    let spec = format!("const L0 = [1]\n{}", String::from_iter((0..40).map(double)));
+    let found = Project::with("a.assay", spec).findings("a.assay");
+    assert_eq!(found, [("limit".to_owned(), 21)]);
+}

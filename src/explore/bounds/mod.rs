@@ -25,7 +25,7 @@ pub(super) use self::targets::Aim;
 pub(crate) use self::targets::Targets;
 use super::Effects;
 use super::effects::Guarded;
-use super::logic::{apply, binary, requirements, truth, value};
+use super::logic::{apply, binary, conditions, decides, requirements, size, truth, value};
 use crate::base::Time;
 use crate::model::*;
 use crate::sim::Network;
@@ -85,7 +85,8 @@ impl Comparisons {
 impl LineSummary {
     fn new(machine: &Machine, line: Line<'_>) -> Self {
         let effects = Effects::of(machine, line);
-        let mut gathering = Gathering { found: Vec::new(), is_on_entering: line.input.is_none() };
+        let mut gathering =
+            Gathering { found: Vec::new(), whole: None, is_on_entering: line.input.is_none() };
 
         let always = truth(true, line.span);
         let guard = line.guard.unwrap_or(&always);
@@ -97,6 +98,7 @@ impl LineSummary {
         gathering.is_on_entering = false;
         let in_statements = effects.branches.iter().chain(&effects.assigned).cloned();
         for Guarded { path, expr } in in_statements.chain(effects.emitted_values()) {
+            gathering.whole = Some(expr.clone()).filter(|whole| size(whole) <= LARGEST_WHOLE);
             gathering.visit(&expr, &mut requirements(&path, true), &[]);
         }
 
@@ -104,14 +106,28 @@ impl LineSummary {
     }
 }
 
+/// The nodes of a value that is written out twice more for each comparison in it.
+const LARGEST_WHOLE: usize = 100;
+
 struct Gathering {
     found: Vec<Comparison>,
+    /// The value that is being gone through, unless it is large.
+    whole: Option<Expr>,
     is_on_entering: bool,
 }
 
 impl Gathering {
     fn visit(&mut self, expr: &Expr, path: &mut Vec<Expr>, unmasked: &[Expr]) {
         if let Some(condition) = comparison_made_by(expr) {
+            // Inside a value, it shows where the value is another with its other outcome.
+            let mut unmasked = unmasked.to_vec();
+            if let Some(whole) = &self.whole
+                && expr.ty == Type::Bool
+                && !conditions(whole).contains(&expr)
+            {
+                unmasked.extend(requirements(&decides(expr, whole), true));
+            }
+
             // A value that is stored and then read is written out again, with its comparisons.
             let is_repeated = |known: &Comparison| {
                 known.condition == condition && known.path == *path && known.unmasked == unmasked
@@ -120,7 +136,7 @@ impl Gathering {
                 self.found.push(Comparison {
                     condition,
                     path: path.clone(),
-                    unmasked: unmasked.to_vec(),
+                    unmasked,
                     is_on_entering: self.is_on_entering,
                 });
             }

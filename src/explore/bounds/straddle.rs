@@ -4,7 +4,7 @@ use super::targets::Aim;
 use super::{Comparison, Nearness, around, is_linear, nearest_flips, sides};
 use crate::base::Time;
 use crate::explore::cells::Finder;
-use crate::explore::logic::{binary, is};
+use crate::explore::logic::{binary, is, value};
 use crate::explore::solver::Answer;
 use crate::model::{Expr, Operation, Value};
 use crate::sim::reader;
@@ -45,6 +45,16 @@ impl Finder<'_> {
         let has_each_point = nearest.len() == points.len();
         if let Some([a, b]) = sides(condition).filter(|_| points.is_empty()) {
             self.witness(comparison, binary(Operation::Equal, a.clone(), b.clone()));
+            if !matches!(condition.operation(), Some(Operation::Equal | Operation::NotEqual)) {
+                for (side, limit) in [(a, b), (b, a)] {
+                    for text in limit.constant().into_iter().flat_map(adjacent_texts) {
+                        self.witness(
+                            comparison,
+                            binary(Operation::Equal, side.clone(), value(text, limit.span)),
+                        );
+                    }
+                }
+            }
         }
 
         if is_one_sided {
@@ -106,4 +116,17 @@ impl Finder<'_> {
             Answer::Unknown => Witness::Unknown,
         }
     }
+}
+
+/// Printable texts that sort just before and just after a text.
+fn adjacent_texts(limit: &Value) -> Vec<Value> {
+    let Value::Text(text) = limit else { return Vec::new() };
+    let mut start = text.to_string();
+    let lower = start.pop().and_then(|last| char::from_u32(u32::from(last).checked_sub(1)?));
+
+    let before = match lower {
+        Some(lower) if !lower.is_control() => format!("{start}{lower}~"),
+        _ => start,
+    };
+    [before, format!("{text}!")].map(|text| Value::Text(text.into())).into()
 }

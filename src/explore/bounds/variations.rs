@@ -11,7 +11,7 @@ use crate::sim::reader;
 
 /// A field with no more values than this makes a case of each.
 const FEW_VALUES: usize = 16;
-const MOST_CASES: usize = 64;
+const MOST_CASES: usize = 256;
 /// The solver's questions for one input, past which its other bounds are given up.
 const MOST_QUESTIONS: usize = 20_000;
 
@@ -19,8 +19,15 @@ const MOST_QUESTIONS: usize = 20_000;
 #[derive(Clone)]
 struct Case {
     holds: Expr,
-    /// A field, and the value that it has in this case.
-    fixes: Option<(Slot, Value)>,
+    /// A part of the comparison, and the value that it has in this case.
+    fixes: Option<(Expr, Value)>,
+}
+
+impl Case {
+    fn fixing(part: &Expr, own: Value) -> Self {
+        let holds = binary(Operation::Equal, part.clone(), value(own.clone(), part.span));
+        Self { holds, fixes: Some((part.clone(), own)) }
+    }
 }
 
 impl Finder<'_> {
@@ -31,7 +38,8 @@ impl Finder<'_> {
         }
 
         let mut aim = self.straddle(comparison, resolution);
-        for case in self.cases(comparison) {
+        let Some(cases) = self.cases(comparison) else { return Aim::Missed };
+        for case in cases {
             if matches!(self.straddle(&case, resolution), Aim::Unknown) {
                 aim = Aim::Missed;
             }
@@ -57,20 +65,21 @@ impl Finder<'_> {
     }
 
     /// The comparison once for each combination of the choices that its sides make, if there are any.
-    fn cases(&self, comparison: &Comparison) -> Vec<Comparison> {
-        let Some(sides) = sides(&comparison.condition) else { return Vec::new() };
+    /// `None` if there are too many.
+    fn cases(&self, comparison: &Comparison) -> Option<Vec<Comparison>> {
+        let Some(sides) = sides(&comparison.condition) else { return Some(Vec::new()) };
         let mut choices = self.small_fields(&comparison.condition);
         sides.into_iter().for_each(|side| add_selections(side, &mut choices));
+        add_positions(&comparison.condition, &mut choices);
         if choices.is_empty() {
-            return Vec::new();
+            return Some(Vec::new());
         }
 
         let count = choices.iter().fold(1usize, |count, cases| count.saturating_mul(cases.len()));
-        if count > MOST_CASES {
-            return choices.iter().flatten().map(|case| narrowed(comparison, case)).collect();
-        }
-        choices.iter().fold(vec![comparison.clone()], |so_far, cases| {
-            so_far.iter().flat_map(|it| cases.iter().map(|case| narrowed(it, case))).collect()
+        (count <= MOST_CASES).then(|| {
+            choices.iter().fold(vec![comparison.clone()], |so_far, cases| {
+                so_far.iter().flat_map(|it| cases.iter().map(|case| narrowed(it, case))).collect()
+            })
         })
     }
 
@@ -80,11 +89,7 @@ impl Finder<'_> {
         let cases_of = |&slot: &Slot| {
             let ty = self.unknowns.ty(slot);
             let field = Expr::read(slot, ty.clone(), condition.span);
-            let case = |own: Value| Case {
-                holds: binary(Operation::Equal, field.clone(), value(own.clone(), field.span)),
-                fixes: Some((slot, own)),
-            };
-            Some(ty.values(FEW_VALUES)?.into_iter().map(case).collect())
+            Some(ty.values(FEW_VALUES)?.into_iter().map(|own| Case::fixing(&field, own)).collect())
         };
 
         let choices: Vec<Vec<Case>> = read.iter().filter_map(cases_of).collect();
@@ -133,14 +138,39 @@ fn add_selections(number: &Expr, choices: &mut Vec<Vec<Case>>) {
     number.operands().iter().for_each(|operand| add_selections(operand, choices));
 }
 
+/// Each position at which the input can read a table, and each length of a short list that is
+/// compared with something else of the input.
+fn add_positions(condition: &Expr, choices: &mut Vec<Vec<Case>>) {
+    let reads_several = slots(condition).len() > 1;
+    condition.walk(&mut |part| {
+        let capacity = |list: &Expr| list.ty.as_list().map_or(0, |(_, capacity)| capacity);
+        let (fixed, count) = if let Some([list, index]) = part.operands_of(Operation::Index) {
+            (index, capacity(list))
+        } else if let Some([list]) = part.operands_of(Operation::Len)
+            && reads_several
+            && capacity(list) < FEW_VALUES
+        {
+            (part, capacity(list) + 1)
+        } else {
+            return;
+        };
+
+        let is_fixed = |case: &Case| case.fixes.as_ref().is_some_and(|(own, _)| own == fixed);
+        if reads_field(fixed) && !choices.iter().flatten().any(is_fixed) {
+            let positions = (0..count.min(MOST_CASES + 1)).map(|at| Value::Int(at as i64));
+            choices.push(positions.map(|at| Case::fixing(fixed, at)).collect());
+        }
+    });
+}
+
 fn narrowed(comparison: &Comparison, case: &Case) -> Comparison {
     let mut narrowed = comparison.clone();
     narrowed.path.push(case.holds.clone());
 
-    // With the field's value written in, a table or a product becomes linear.
-    if let Some((slot, own)) = &case.fixes {
+    // With the value written in, a table or a product becomes linear.
+    if let Some((chosen, own)) = &case.fixes {
         let fixed = |part: &Expr| Expr::value_in(own.clone(), &part.ty, part.span);
-        let instead = |part: &Expr| (part.slot() == Some(*slot)).then(|| fixed(part));
+        let instead = |part: &Expr| (part == chosen).then(|| fixed(part));
         narrowed.condition = replaced(&comparison.condition, &instead);
     }
     narrowed
@@ -148,9 +178,14 @@ fn narrowed(comparison: &Comparison, case: &Case) -> Comparison {
 
 /// A value other than the plainest, if the type has one. Numbers differ with `turn`.
 fn ordinary(ty: &Type, turn: usize) -> Value {
+    const LARGE: i64 = 100_003;
     let plainest = ty.plainest();
     let wished = match ty {
-        Type::Int { .. } | Type::Real | Type::Time => plainest.nudged(7 + turn as i64),
+        // A small factor may be lost to a division.
+        Type::Int { min, max } => {
+            Some(Value::Int(LARGE.min(max / 3 * 2).max(*min).saturating_add(turn as i64)))
+        }
+        Type::Real | Type::Time => plainest.nudged(LARGE + turn as i64),
         Type::Bool | Type::Text => plainest.others().pop(),
         Type::List { element, .. } => Some(Value::List([ordinary(element, turn)].into())),
         Type::Enum(_) | Type::Unknown => None,
