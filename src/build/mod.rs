@@ -97,7 +97,7 @@ impl Build {
         self
     }
 
-    /// Writes into this folder instead of `OUT_DIR`.
+    /// Writes into this folder, which must exist, instead of `OUT_DIR`.
     pub fn out_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.out_dir = Some(folder.into());
         self
@@ -183,10 +183,18 @@ impl Build {
     fn folder(&self) -> Result<PathBuf, Error> {
         let folder =
             self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
-        folder.ok_or_else(|| {
+        let folder = folder.ok_or_else(|| {
             Error::new("`OUT_DIR` is not set")
                 .help("call this from `build.rs`, or choose a folder with `out_dir`")
-        })
+        })?;
+
+        // Joining makes the empty path the current folder, as it is for the file.
+        if !folder.join(".").is_dir() {
+            let shown = folder.to_string_lossy();
+            return Err(Error::new(format!("there is no folder `{}`", printable(&shown)))
+                .help("make it with `std::fs::create_dir_all`, or choose another with `out_dir`"));
+        }
+        Ok(folder)
     }
 }
 

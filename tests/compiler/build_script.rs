@@ -13,7 +13,8 @@ fn as_a_build_script() {
             .out_dir("no/such/folder")
             .run()
             .unwrap_err();
-        return assert!(error.to_string().starts_with("cannot write `no/such/folder"), "{error}");
+        let error = error.to_string();
+        return assert!(error.starts_with("there is no folder `no/such/folder`"), "{error}");
     };
     println!("\nBEGIN");
     if let Err(error) = assay::Build::new(spec).tests().run() {
@@ -113,4 +114,15 @@ fn two_calls_that_would_write_one_file_are_an_error() {
     let error = build("a/door.assay#A").tests().run().unwrap_err().to_string();
     assert!(error.starts_with("two `Build` calls would write `door.rs`"), "{error}");
     assert_eq!(project.read("door.rs"), before);
+}
+
+#[test]
+fn a_missing_folder_is_named_with_the_remedy() {
+    let spec = "machine A { input go  initial state S { on go stay } }";
+    let project = Project::with("door.assay", spec);
+    let build = assay::Build::new(project.path("door.assay")).out_dir(project.path("generated"));
+
+    let error = build.tests().run().unwrap_err().to_string();
+    assert!(error.starts_with("there is no folder `"), "{error}");
+    assert!(error.contains("generated`") && error.contains("create_dir_all"), "{error}");
 }

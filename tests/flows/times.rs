@@ -386,6 +386,14 @@ fn numbers_that_may_not_be_seconds_are_not_taken_for_them_in_silence() {
     assert!(named.exits(0).contains("`--time-unit ms`"));
     let beside = with_gap("5s", "event,time,time_unit|a,0,ms|b,5,ms", "");
     assert!(beside.exits(0).contains("`time_unit`"));
+    for column in ["unit", "time_unit", "Units", "tsUnit"] {
+        let outcome = with_gap("5s", &format!("event,time,{column}|a,0,ms|b,5,ms"), "");
+        assert!(outcome.exits(0).contains(&format!("`{column}` suggests `--time-unit ms`")));
+    }
+    for unit in ["kg", "s", "l/min"] {
+        let outcome = with_gap("5s", &format!("event,time,unit|a,0,{unit}|b,5,{unit}"), "");
+        assert!(!outcome.exits(0).contains("--time-unit"), "{unit}");
+    }
 
     let shares = "event,date,time|a,45365,0.25|b,45365,0.5";
     with_gap("6h", shares, "").exits(2);

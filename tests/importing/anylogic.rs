@@ -396,6 +396,23 @@ fn the_types_of_casts_and_calls_are_followed() {
 }
 
 #[test]
+fn arithmetic_that_a_float_would_change_is_refused() {
+    let texts = [
+        "16777217f - 16777216",
+        "16777217 - 16777216f",
+        "1e8f + 1 - 1e8f",
+        "round(0.145f * 100)",
+        "(int) (1f / 49 * 49) + 1",
+        "16777217d - 16777216",
+        "1 - 0.999f",
+        "7 / 2 * 1.5f",
+        "round(0.29f * 100) / 2",
+        "0.5f * uniform(4, 8)",
+    ];
+    snapshot!(table(FILE, "uniform(4, 8)", &texts, "refit"));
+}
+
+#[test]
 fn arithmetic_that_overflows_an_int_is_refused() {
     let texts = [
         "365 * 24 * 3600 * 1000 / 1e9",

@@ -56,6 +56,8 @@ pub(super) struct Reader<'a> {
     settled_on: Option<u64>,
     joins_date: bool,
     rivals: Option<Rivals>,
+    /// A column such as `unit`, and the unit of time that it names in the first record.
+    stated_unit: Option<(usize, &'static str)>,
     mark: Mark,
     clock: Clock,
     records: u64,
@@ -103,6 +105,7 @@ impl<'a> Reader<'a> {
             settled_on: None,
             joins_date: false,
             rivals: None,
+            stated_unit: None,
             mark: if has_semicolons { Mark::Comma } else { Mark::Point },
             clock: Clock::new(unit, options.date_order),
             records: 0,
@@ -267,7 +270,17 @@ impl<'a> Reader<'a> {
             Rivals::new(&self.header(), self.when, &self.row, time, form, self.wanted.measures_time)
         });
         self.consider_rivals();
+        self.stated_unit = self.find_stated_unit();
         Ok(time)
+    }
+
+    fn find_stated_unit(&self) -> Option<(usize, &'static str)> {
+        let header = self.header();
+        (0..header.width()).find_map(|column| {
+            let is_for_units = Words::of(header.name(column)).is_for_units();
+            let unit = Words::of(self.row.value(column)).only_unit()?;
+            is_for_units.then_some((column, unit))
+        })
     }
 
     fn refuse_spreadsheet_date(&self) -> Result<(), Fault> {
@@ -551,6 +564,13 @@ impl<'a> Reader<'a> {
                 "`{name}` is read as seconds; its name suggests `--time-unit {unit}`"
             ));
         }
+        if let Some((column, unit)) = self.stated_unit {
+            let other = header.name(column);
+            return Some(format!(
+                "`{name}` is read as seconds; the column `{other}` suggests `--time-unit {unit}`"
+            ));
+        }
+
         let mut names = (0..header.width()).map(|column| header.name(column));
         let other = names.find(|it| ["timeunit", "timeunits"].contains(&&*folded(it)))?;
         Some(format!("`{name}` is read as seconds, whatever `{other}` says; see `--time-unit`"))

@@ -179,6 +179,16 @@ impl Words {
         UNITS.iter().find(|(_, words)| self.has(words)).map(|&(unit, _)| unit)
     }
 
+    /// The unit of time that is all it says, as `ms` is and `m/min` is not.
+    pub(super) fn only_unit(&self) -> Option<&'static str> {
+        self.unit().filter(|_| self.0.len() == 1)
+    }
+
+    /// Whether its values may be the unit of the time.
+    pub(super) fn is_for_units(&self) -> bool {
+        self.has(&["unit", "units", "timeunit", "timeunits", "uom"]) && !self.is_duration()
+    }
+
     /// Whether it may be a zone under a name that has other uses too.
     pub(super) fn may_be_zone(&self) -> bool {
         self.amounts_to(&["bias", "fold", "daylight"])
