@@ -182,7 +182,7 @@ impl Sampler {
             let reach = self.questioner.reach(network, &first_step);
             self.work += reach.work;
             for bound in &reach.bounds {
-                finder.cover(&bound.comparison, Time::NANOSECOND);
+                finder.cover(bound, Time::NANOSECOND);
             }
         }
 
@@ -264,7 +264,7 @@ impl Sampler {
         self.work += work;
 
         for bound in &bounds {
-            self.targets.add(bound.id, finder.cover(&bound.comparison, resolution));
+            self.targets.add(bound.id, finder.cover(bound, resolution));
         }
         for id in uncertain {
             self.targets.add(id, Aim::Unknown);

@@ -98,6 +98,39 @@ fn where_its_outcome_shows() {
 }
 
 #[test]
+fn where_the_arms_of_a_statement_differ() {
+    let wide = "w: 0..=1000000";
+    takes_the_bound(&of_fields(wide, "if a.v > BOUND { emit o(a.w % 2) } else { emit o(0) }"));
+    takes_the_bound(&of_fields(
+        "k: 0..=3",
+        "if a.v > BOUND { emit o([1, 2, 7, 4][a.k]) } else { emit o([1, 2, 3, 4][a.k]) }",
+    ));
+}
+
+#[test]
+fn where_a_later_part_lets_its_outcome_through() {
+    takes_the_bound(
+        "enum Level { low, high }
+machine Grade(limit: int) {
+    input raw(v: 0..=1000000, w: 0..=1000000)  output graded(level: Level, w: 0..=1000000)
+    initial state S { on raw stay { emit graded(if raw.v > limit { high } else { low }, raw.w) } }
+}
+machine Gate(least: int) {
+    input graded(level: Level, w: 0..=1000000)  output passed(level: Level)
+    initial state S { on graded if graded.w >= least && graded.w <= 80 stay { emit passed(graded.level) } }
+}
+system Line {
+    input raw(v: 0..=1000000, w: 0..=1000000)  output passed(level: Level)
+    part grade: Grade(BOUND)
+    part gate: Gate(70)
+    connect raw -> grade.raw
+    connect grade.graded -> gate.graded
+    connect gate.passed -> passed
+}"
+        );
+}
+
+#[test]
 fn of_an_item_and_of_each_root() {
     takes_the_bound(&answering(
         "list<0..=9999, 3>",

@@ -24,8 +24,10 @@ pub(super) use self::propagation::{Carried, Propagation, Reach};
 pub(super) use self::targets::Aim;
 pub(crate) use self::targets::Targets;
 use super::Effects;
-use super::effects::Guarded;
-use super::logic::{apply, binary, conditions, decides, requirements, size, truth, value};
+use super::effects::{Emission, Guarded};
+use super::logic::{
+    and, any, apply, binary, conditions, decides, is, reads_field, requirements, size, truth, value,
+};
 use crate::base::Time;
 use crate::model::*;
 use crate::sim::Network;
@@ -62,6 +64,8 @@ impl ComparisonId {
 pub(super) struct Bound {
     pub id: ComparisonId,
     pub comparison: Comparison,
+    /// Earlier comparisons that chose the values on their way here. This one may mask them.
+    pub upstream: Vec<Expr>,
 }
 
 /// What a line does, and the comparisons that it makes on the way.
@@ -102,8 +106,36 @@ impl LineSummary {
             gathering.visit(&expr, &mut requirements(&path, true), &[]);
         }
 
+        // The condition of an `if` statement shows where its arms store or emit different values.
+        gathering.whole = None;
+        for after in effects.after.iter().filter(|it| it.operation() == Some(Operation::If)) {
+            if after.operands()[1..].iter().any(reads_field) {
+                gathering.visit(after, &mut requirements(guard, true), &[]);
+            }
+        }
+        for branch in &effects.branches {
+            if let Some(differ) = arms_differ(branch, &effects.emitted).filter(reads_field) {
+                gathering.visit(&branch.expr, &mut requirements(&branch.path, true), &[differ]);
+            }
+        }
+
         Self { effects, comparisons: gathering.found }
     }
+}
+
+/// For a branch whose arms emit the same outputs, the condition that some field differs.
+fn arms_differ(branch: &Guarded, emitted: &[Emission]) -> Option<Expr> {
+    let [then, otherwise] = [true, false].map(|holds| {
+        let path = and(branch.path.clone(), is(&branch.expr, holds));
+        Vec::from_iter(emitted.iter().filter(|emission| emission.path == path))
+    });
+    if !then.iter().map(|it| it.output).eq(otherwise.iter().map(|it| it.output)) {
+        return None;
+    }
+
+    let fields = then.iter().zip(otherwise).flat_map(|(a, b)| a.values.iter().zip(&b.values));
+    let differences = fields.map(|(a, b)| binary(Operation::NotEqual, a.clone(), b.clone()));
+    Some(any(differences.collect(), branch.expr.span))
 }
 
 /// The nodes of a value that is written out twice more for each comparison in it.

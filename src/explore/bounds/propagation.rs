@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::taint::{Aspect, Place, Taint, compared, receivers, sources};
-use super::{Bound, Comparison, ComparisonId, Comparisons, LineSummary};
+use super::{Bound, Comparison, ComparisonId, Comparisons, LineSummary, comparison_made_by};
 use crate::base::IndexSet;
 use crate::explore::logic::{reads_field, replaced, requirements, size, slots};
 use crate::model::*;
@@ -21,6 +21,8 @@ const MOST_INSTANCES: usize = 64;
 /// The lines that one input is followed through, and the bounds that are solved for it.
 const MOST_LINES: usize = 4_000;
 const MOST_BOUNDS: usize = 256;
+/// The earlier comparisons that are tried again under each later one.
+const MOST_UPSTREAM: usize = 16;
 /// The nodes of one term.
 const LARGEST_TERM: usize = 500;
 
@@ -40,6 +42,8 @@ pub(in crate::explore) struct Carried {
     terms: Vec<(Slot, Expr)>,
     /// Conditions on the input under which they get here.
     path: Vec<Expr>,
+    /// Comparisons on the input that chose them, or values that travel with them.
+    upstream: Vec<Expr>,
     /// The places that they have been computed through, by which a loop shows.
     history: Vec<Place>,
     /// They have not been stored on the way, so other variables are still much as they were.
@@ -165,6 +169,7 @@ impl Propagation {
             holder: Holder::Input(input),
             terms: fields.filter_map(|field| Some((field.slot()?, field))).collect(),
             path: Vec::new(),
+            upstream: Vec::new(),
             history: Vec::new(),
             is_immediate: true,
             is_guessed: false,
@@ -294,7 +299,7 @@ impl Propagation {
                 unmasked: comparison.unmasked.iter().filter_map(|it| from.known(it)).collect(),
                 is_on_entering: comparison.is_on_entering,
             };
-            reach.bounds.insert(Bound { id, comparison });
+            reach.bounds.insert(Bound { id, comparison, upstream: from.upstream.clone() });
         }
     }
 
@@ -362,6 +367,18 @@ impl Propagation {
         }
         if kept.is_empty() {
             return Vec::new();
+        }
+
+        for (_, value) in values {
+            value.walk(&mut |part| {
+                if let Some(made) = comparison_made_by(part).and_then(|it| from.known(&it))
+                    && reads_field(&made)
+                    && to.upstream.len() < MOST_UPSTREAM
+                    && !to.upstream.contains(&made)
+                {
+                    to.upstream.push(made);
+                }
+            });
         }
 
         let exprs: Vec<&Expr> = kept.iter().map(|(_, value)| *value).collect();

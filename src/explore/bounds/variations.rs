@@ -2,7 +2,7 @@
 //! case of another field, and its outcome may show only for some values of the others.
 
 use super::targets::Aim;
-use super::{Comparison, comparison_made_by, sides};
+use super::{Bound, Comparison, comparison_made_by, sides};
 use crate::base::Time;
 use crate::explore::cells::Finder;
 use crate::explore::logic::{binary, conditions, is, reads_field, replaced, slots, value};
@@ -32,7 +32,8 @@ impl Case {
 
 impl Finder<'_> {
     /// Adds values around each bound of the comparison, where its outcome can show.
-    pub(in crate::explore) fn cover(&mut self, comparison: &Comparison, resolution: Time) -> Aim {
+    pub(in crate::explore) fn cover(&mut self, bound: &Bound, resolution: Time) -> Aim {
+        let comparison = &bound.comparison;
         if self.questions > MOST_QUESTIONS {
             return Aim::Missed;
         }
@@ -47,18 +48,21 @@ impl Finder<'_> {
 
         // In `if a > 500 { if b == 77 { ... } }`, the first bound shows only where `b` is 77.
         let read = slots(&comparison.condition);
-        for (position, earlier) in comparison.path.iter().enumerate() {
+        for earlier in comparison.path.iter().chain(&bound.upstream) {
             if earlier.reads(|slot| read.contains(&slot)) || self.questions > MOST_QUESTIONS {
                 continue;
             }
-            for (condition, holds) in
-                conditions(earlier).into_iter().flat_map(|it| [(it, true), (it, false)])
-            {
+            for holds in [true, false] {
                 let mut path = comparison.path.clone();
-                path[position] = is(&comparison.condition, holds);
-                let condition = condition.clone();
-                let masked = Comparison { condition, path, unmasked: Vec::new(), ..*comparison };
-                self.straddle(&masked, resolution);
+                path.retain(|condition| condition != earlier);
+                path.push(is(&comparison.condition, holds));
+
+                for condition in conditions(earlier).into_iter().cloned() {
+                    let path = path.clone();
+                    let masked =
+                        Comparison { condition, path, unmasked: Vec::new(), ..*comparison };
+                    self.straddle(&masked, resolution);
+                }
             }
         }
         aim
