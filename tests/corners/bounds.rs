@@ -131,6 +131,18 @@ system Line {
 }
 
 #[test]
+fn where_it_moves_the_bound_of_another() {
+    let above = |limit: i64| format!("if a.w > {limit} {{ emit o(1) }}");
+    let nested = format!("if a.v > BOUND {{ {} }} else {{ {} }}", above(3000), above(2995));
+    takes_the_bound(&of_fields("w: 0..=1000000", &nested));
+    takes_the_bound(
+        "machine M { input a(v: 0..=100000, w: 0..=100000)  output over  var x: int = 0
+    initial state S { on a -> T { x = a.w + if a.v > BOUND { 0 } else { 5 } } }
+    state T { after 1 -> S { if x > 3000 { emit over }; x = 0 } } }",
+    );
+}
+
+#[test]
 fn of_an_item_and_of_each_root() {
     takes_the_bound(&answering(
         "list<0..=9999, 3>",

@@ -16,8 +16,13 @@ enum Witness {
 }
 
 impl Finder<'_> {
-    /// Adds the values that come nearest to the bound from each side.
-    pub(super) fn straddle(&mut self, comparison: &Comparison, resolution: Time) -> Aim {
+    /// Adds the values that come nearest to the bound from each side, and lists them in `at_bound`.
+    pub(super) fn straddle(
+        &mut self,
+        comparison: &Comparison,
+        resolution: Time,
+        at_bound: &mut Vec<Vec<Value>>,
+    ) -> Aim {
         let condition = &comparison.condition;
         let mut rows = Vec::new();
         let mut is_undecided = false;
@@ -73,6 +78,7 @@ impl Finder<'_> {
         }
         for row in if points.is_empty() { &rows } else { &nearest } {
             self.add_unlike_zero(comparison, row);
+            at_bound.push(row.clone());
         }
 
         let mut nearness = Nearness::NEVER;

@@ -2,7 +2,7 @@
 //! case of another field, and its outcome may show only for some values of the others.
 
 use super::targets::Aim;
-use super::{Bound, Comparison, comparison_made_by, sides};
+use super::{Bound, Comparison, comparison_made_by, nearest_flips, sides};
 use crate::base::Time;
 use crate::explore::cells::Finder;
 use crate::explore::logic::{binary, conditions, is, reads_field, replaced, slots, value};
@@ -12,6 +12,8 @@ use crate::sim::reader;
 /// A field with no more values than this makes a case of each.
 const FEW_VALUES: usize = 16;
 const MOST_CASES: usize = 256;
+/// The earlier comparisons, and the values at a bound, that are combined.
+const MOST_CORNERS: usize = 16;
 /// The solver's questions for one input, past which its other bounds are given up.
 const MOST_QUESTIONS: usize = 20_000;
 
@@ -38,13 +40,16 @@ impl Finder<'_> {
             return Aim::Missed;
         }
 
-        let mut aim = self.straddle(comparison, resolution);
+        let mut at_bound = Vec::new();
+        let mut aim = self.straddle(comparison, resolution, &mut at_bound);
         let Some(cases) = self.cases(comparison) else { return Aim::Missed };
         for case in cases {
-            if matches!(self.straddle(&case, resolution), Aim::Unknown) {
+            if matches!(self.straddle(&case, resolution, &mut at_bound), Aim::Unknown) {
                 aim = Aim::Missed;
             }
         }
+
+        self.add_corners(bound, &at_bound, resolution);
 
         // In `if a > 500 { if b == 77 { ... } }`, the first bound shows only where `b` is 77.
         let read = slots(&comparison.condition);
@@ -61,11 +66,36 @@ impl Finder<'_> {
                     let path = path.clone();
                     let masked =
                         Comparison { condition, path, unmasked: Vec::new(), ..*comparison };
-                    self.straddle(&masked, resolution);
+                    self.straddle(&masked, resolution, &mut Vec::new());
                 }
             }
         }
         aim
+    }
+
+    /// Adds values that are at this bound and at that of an earlier comparison at once. In
+    /// `w + (if v > 500 { 0 } else { 5 }) > 3000`, the bound of `v` shows only with `w` near its own.
+    fn add_corners(&mut self, bound: &Bound, at_bound: &[Vec<Value>], resolution: Time) {
+        let Comparison { condition, path, .. } = &bound.comparison;
+        let mut choices = Vec::new();
+        sides(condition).into_iter().flatten().for_each(|side| add_selections(side, &mut choices));
+        let selectors = choices.iter().map(|cases| &cases[0].holds);
+
+        // Two bounds on the same fields have no corner to add.
+        let read = slots(condition);
+        let earlier = selectors.chain(&bound.upstream).chain(path).flat_map(conditions);
+        let earlier = earlier.filter(|it| read.iter().any(|&slot| !it.reads(|own| own == slot)));
+
+        for earlier in earlier.take(MOST_CORNERS) {
+            for row in at_bound.iter().take(MOST_CORNERS) {
+                self.samples.rows.extend(nearest_flips(
+                    earlier,
+                    row,
+                    self.unknowns.fields,
+                    resolution,
+                ));
+            }
+        }
     }
 
     /// The comparison once for each combination of the choices that its sides make, if there are any.
