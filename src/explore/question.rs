@@ -253,7 +253,7 @@ impl Questioner {
         let mut reach = Reach {
             bounds: bounds.iter().cloned().collect(),
             uncertain: uncertain.iter().copied().collect(),
-            work: 0,
+            ..Reach::default()
         };
         if let Some(propagation) = self.propagations.get_mut(&std::ptr::from_ref(network)) {
             propagation.follow(network, carried, thresholds, &mut reach);

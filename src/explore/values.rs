@@ -259,7 +259,7 @@ impl Sampler {
         finder: &mut Finder<'_>,
         resolution: Time,
     ) {
-        let Reach { bounds, uncertain, work } =
+        let Reach { bounds, uncertain, missed, work } =
             self.questioner.reach(network, &question.first_step);
         self.work += work;
 
@@ -268,6 +268,9 @@ impl Sampler {
         }
         for id in uncertain {
             self.targets.add(id, Aim::Unknown);
+        }
+        for id in missed {
+            self.targets.add(id, Aim::Missed);
         }
     }
 }

@@ -143,6 +143,40 @@ fn where_it_moves_the_bound_of_another() {
 }
 
 #[test]
+fn that_a_tag_between_parts_chooses() {
+    takes_the_bound(
+        "machine Scale(factor: int) {
+    input raw(v: 0..=100000, fast: bool)  output tagged(v: int, tag: int)
+    initial state S { on raw stay { emit tagged(raw.v * factor, if raw.fast { 0 } else { 1 }) } }
+}
+machine Trip(limit: int) {
+    input tagged(v: int, tag: int)  output trip
+    initial state S { on tagged if tagged.v > [100, limit][tagged.tag] stay { emit trip } }
+}
+system Line {
+    input raw(v: 0..=100000, fast: bool)  output trip
+    part scale: Scale(3)
+    part last: Trip(BOUND * 3)
+    connect raw -> scale.raw
+    connect scale.tagged -> last.tagged
+    connect last.trip -> trip
+}",
+    );
+}
+
+#[test]
+fn a_bound_that_a_guessed_field_chooses_is_not_complete() {
+    let spec = storing(
+        "",
+        "set.v * 3",
+        "on pick if x > [100, 1500, 7][pick.tag / 1000] stay { emit yes }",
+    )
+    .replace(", ask", ", pick(tag: 0..=2999)");
+    let suite = Project::with("a.assay", spec).run("gen tests a.assay --method wp").json();
+    assert_eq!(suite["complete"], false);
+}
+
+#[test]
 fn of_an_item_and_of_each_root() {
     takes_the_bound(&answering(
         "list<0..=9999, 3>",

@@ -57,6 +57,8 @@ pub(in crate::explore) struct Reach {
     pub bounds: IndexSet<Bound>,
     /// The comparisons for which `bounds` may not have every way to the bound.
     pub uncertain: BTreeSet<ComparisonId>,
+    /// Those whose bound is chosen by a field that was guessed, so that some may not be in `bounds`.
+    pub missed: BTreeSet<ComparisonId>,
     /// In about the time of one step of a model.
     pub work: usize,
 }
@@ -287,6 +289,15 @@ impl Propagation {
         }
         let Some(path) = from.path_with(&comparison.path) else { return };
 
+        for slot in selecting(&comparison.condition) {
+            let place = Place::of(slot, from.atom, &step.line);
+            let is_unknown_field =
+                matches!(place, Place::Field { .. }) && from.term(slot).is_none();
+            if is_unknown_field && !self.candidates(network, place).are_all {
+                reach.missed.insert(id);
+            }
+        }
+
         let instances = self.instances(network, step, &[&comparison.condition]);
         if from.is_guessed || !instances.are_all {
             reach.uncertain.insert(id);
@@ -367,6 +378,22 @@ impl Propagation {
         }
         if kept.is_empty() {
             return Vec::new();
+        }
+
+        // A tag that travels in the same message may choose the bound.
+        if matches!(to.holder, Holder::Input(_)) {
+            for &(slot, value) in values {
+                let is_compared =
+                    !self.taint.reached_from(to.place(slot), Aspect::Whole).is_empty();
+                let is_carried =
+                    |(read, aspect)| from.term(read).is_some_and(|it| carries(it, aspect));
+                if is_compared
+                    && !sources(value, Aspect::Whole).into_iter().any(is_carried)
+                    && !kept.contains(&(slot, value))
+                {
+                    kept.push((slot, value));
+                }
+            }
         }
 
         for (_, value) in values {
@@ -525,6 +552,20 @@ impl Carried {
         }
         Some(path)
     }
+}
+
+/// What chooses an arm of an `if`, or a position in a list, within the expression.
+fn selecting(expr: &Expr) -> Vec<Slot> {
+    let mut found = Vec::new();
+    expr.walk(&mut |part| {
+        if let Some([selector, ..]) = part.operands_of(Operation::If) {
+            found.extend(slots(selector));
+        }
+        if let Some([_, index]) = part.operands_of(Operation::Index) {
+            found.extend(slots(index));
+        }
+    });
+    found
 }
 
 /// Where the fields with many values arrive from outside.
