@@ -7,12 +7,13 @@ use std::io::Write;
 use std::path::Path;
 
 pub use self::monitor::Report;
+use crate::analysis::lint::Purpose;
+use crate::analysis::suite;
+use crate::analysis::suite::TestOptions;
+use crate::backend::{diagnostics, documents};
 use crate::base::{Error, limits};
 use crate::driver::rust::{RustFile, Unit};
 use crate::driver::{Compilation, DiskLoader, Selection, suites, with_deep_stack};
-use crate::emit::{diagnostics, json};
-use crate::lint::Purpose;
-use crate::suite::{self, TestOptions};
 
 /// Checks a spec: an Assay or DOT file, with `#Item` after it to choose among its items.
 ///
@@ -75,7 +76,7 @@ impl Spec {
 /// The tests of one machine or system. They are streamed as they are written.
 pub struct Suite<'s> {
     spec: &'s Spec,
-    model: crate::model::Model,
+    model: crate::semantics::model::Model,
     inner: suite::Suite,
 }
 
@@ -116,7 +117,7 @@ impl Suite<'_> {
     ///
     /// If `out` fails.
     pub fn write_json(&self, mut out: impl Write) -> Result<(), Error> {
-        Ok(json::suite::write(&self.inner, &self.spec.compilation.sources, &mut out)?)
+        Ok(documents::suite::write(&self.inner, &self.spec.compilation.sources, &mut out)?)
     }
 
     /// Writes the suite as the contents of a Rust module.

@@ -7,39 +7,25 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unfulfilled_lint_expectations))]
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
+mod analysis;
 mod api;
-mod automata;
+mod backend;
 mod base;
 mod build;
 #[cfg(feature = "cli")]
-mod cause;
-mod check;
-#[cfg(feature = "cli")]
 mod cli;
 mod driver;
-mod emit;
-#[cfg(feature = "cli")]
-mod experiment;
-mod explore;
-mod formats;
+mod frontend;
 #[cfg(feature = "cli")]
 mod ide;
-mod lint;
 #[cfg(feature = "cli")]
 mod lsp;
-mod model;
-mod monitor;
-mod notation;
-#[cfg(feature = "cli")]
-mod process;
-mod sim;
-mod suite;
-mod syntax;
-#[cfg(feature = "cli")]
-mod verify;
+mod runtime;
+mod semantics;
 #[cfg(feature = "cli")]
 mod web;
 
+pub use analysis::suite::{Method, TestOptions};
 pub use api::{Report, Spec, Suite, compile};
 pub use base::Error;
 pub use build::Build;
@@ -48,4 +34,3 @@ pub use build::Build;
 pub use cli::main as program_main;
 #[cfg(fuzzing)]
 pub use cli::run_line;
-pub use suite::{Method, TestOptions};

@@ -4,17 +4,17 @@ use std::fmt;
 use std::io::Write;
 
 use super::Spec;
-use crate::base::Error;
-use crate::base::Time;
+use crate::backend::documents;
 use crate::base::text::normalized;
+use crate::base::{Error, Time, Verdict};
 use crate::driver::with_deep_stack;
-use crate::emit::json;
-use crate::model::Form;
-use crate::monitor::unjudged::nothing_judged;
-use crate::monitor::watch::Watch;
-use crate::monitor::{
-    self, Columns, Monitor, Pass, Position, Problem, Reading, Record, Settings, Stop, Verdict,
+use crate::runtime::monitor;
+use crate::runtime::monitor::unjudged::nothing_judged;
+use crate::runtime::monitor::watch::Watch;
+use crate::runtime::monitor::{
+    Columns, Monitor, Pass, Position, Problem, Reading, Record, Settings, Stop,
 };
+use crate::semantics::model::Form;
 
 impl Spec {
     /// Holds records against the spec's flows and properties, in the order given. A record is
@@ -167,7 +167,7 @@ impl Report<'_> {
     /// If `out` fails.
     pub fn write_json(&self, mut out: impl Write) -> Result<(), Error> {
         let document =
-            json::report::Report::new(&self.inner, &[], None, &self.spec.compilation.sources);
-        Ok(json::write_indented(&mut out, &document)?)
+            documents::report::Report::new(&self.inner, &[], None, &self.spec.compilation.sources);
+        Ok(documents::write_indented(&mut out, &document)?)
     }
 }

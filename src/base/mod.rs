@@ -1,6 +1,8 @@
 //! What every layer shares: sources and spans, diagnostics, exact time, ids and limits.
 
 pub(crate) mod cancel;
+#[cfg(feature = "cli")]
+pub(crate) mod cdpp;
 mod code;
 mod decimal;
 mod diagnostic;
@@ -15,6 +17,7 @@ pub(crate) mod progress;
 mod source;
 pub(crate) mod text;
 mod time;
+mod verdict;
 
 pub(crate) use code::{Code, Severity};
 pub(crate) use decimal::BadNumber;
@@ -27,6 +30,7 @@ pub(crate) use ids::define_id;
 pub(crate) use source::Origin;
 pub(crate) use source::{FileId, Name, SourceFile, Sources, Span};
 pub(crate) use time::{Time, Window};
+pub(crate) use verdict::Verdict;
 
 /// A hash map that iterates in insertion order, so that output never depends on hashing.
 pub(crate) type IndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

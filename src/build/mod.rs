@@ -4,14 +4,14 @@ mod outputs;
 
 use std::path::{Path, PathBuf};
 
+use crate::analysis::lint::Purpose;
+use crate::analysis::suite::{Method, TestOptions};
+use crate::backend::diagnostics;
 use crate::base::text::printable;
 use crate::base::{Error, limits};
 use crate::driver::pairs::WholeFile;
 use crate::driver::rust::{RustFile, Unit, flow_modules, module_name};
 use crate::driver::{Compilation, DiskLoader, Selection, files, flows, suites, with_deep_stack};
-use crate::emit::diagnostics;
-use crate::lint::Purpose;
-use crate::suite::{Method, TestOptions};
 
 /// Turns a spec into Rust from `build.rs`.
 ///

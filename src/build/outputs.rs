@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::Build;
+use crate::analysis::suite::TestOptions;
 use crate::base::{Error, Sources};
-use crate::suite::TestOptions;
 
 /// Only this process is remembered: what an earlier run of the script wrote is there to be replaced.
 static WRITTEN: Mutex<BTreeMap<PathBuf, Request>> = Mutex::new(BTreeMap::new());

@@ -4,15 +4,13 @@ use std::path::PathBuf;
 
 use super::common::{Destination, Reading, ReportFormat};
 use super::{Status, progress};
+use crate::analysis::case::Case;
+use crate::analysis::suite::audit::{Audit, Refusal, audit};
+use crate::backend::documents;
+use crate::backend::report::table::coloured;
 use crate::base::text::printable;
-use crate::base::{Error, limits, meter};
+use crate::base::{Error, Verdict, limits, meter};
 use crate::driver::files;
-use crate::emit::json;
-use crate::emit::table::coloured;
-use crate::formats;
-use crate::monitor::Verdict;
-use crate::suite::Case;
-use crate::suite::audit::{Audit, Refusal, audit};
 
 /// Check whether a suite, from Assay or another tool, is complete for a machine
 #[derive(clap::Args)]
@@ -50,8 +48,8 @@ impl Arguments {
         let start = meter::spent();
 
         let read = || match text.trim_start().starts_with('{') {
-            true => formats::suite::read(&file, &text),
-            false => formats::lines::read(&file, &text, &network),
+            true => documents::stored_suite::read(&file, &text),
+            false => documents::stored_lines::read(&file, &text, &network),
         };
         let stored =
             progress::shown(&file, || meter::within(allowance, read)).map_err(|exhausted| {
@@ -88,7 +86,7 @@ impl Arguments {
                             .help("mend the test, or name the spec that it was made from")
                     }
                 })?;
-        let document = json::audit::Document::new(&found, extra_states);
+        let document = documents::audit::Document::new(&found, extra_states);
         let shown = found
             .inputs
             .iter()
@@ -112,7 +110,7 @@ impl Arguments {
                     ReportFormat::Human => {
                         out.write_all(self.destination.for_reader(&text).as_bytes())
                     }
-                    ReportFormat::Json => json::write_indented(out, &document),
+                    ReportFormat::Json => documents::write_indented(out, &document),
                 }?)
             },
         )?;

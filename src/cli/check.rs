@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::common::{Reading, to_standard_output};
 use super::{Status, fix, specs, terminal};
+use crate::analysis::lint::Purpose;
+use crate::backend::{diagnostics, documents};
 use crate::base::text::{closest, counted, listed};
 use crate::base::{Code, Diagnostic, Error, Severity};
 use crate::driver::{Compilation, Selection};
-use crate::emit::{diagnostics, json};
-use crate::lint::Purpose;
 
 /// Type-check and lint files or folders
 #[derive(clap::Args)]
@@ -89,7 +89,7 @@ impl Arguments {
             MessageFormat::Json => to_standard_output(|out| {
                 Ok(found
                     .iter()
-                    .try_for_each(|finding| json::diagnostic::write(sources, finding, out))?)
+                    .try_for_each(|finding| documents::diagnostic::write(sources, finding, out))?)
             })?,
         }
         if matches!(self.message_format, MessageFormat::Human | MessageFormat::Plain) {

@@ -4,11 +4,11 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::terminal;
+use crate::analysis::lint::Purpose;
+use crate::backend::diagnostics;
 use crate::base::text::listed_names;
 use crate::base::{Error, IndexSet, Time};
 use crate::driver::{Compilation, DiskLoader, Selection, files};
-use crate::emit::diagnostics;
-use crate::lint::Purpose;
 
 /// How specs are read.
 #[derive(clap::Args)]

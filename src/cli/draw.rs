@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use super::common::{Destination, Reading};
 use super::monitor_flags::TraceFlags;
 use super::{Status, terminal};
+use crate::analysis::suite::equivalence::Equivalence;
+use crate::backend::picture::{Marks, Picture, Target, Tone, flow, witness};
 use crate::base::text::{counted, listed_names, normalized};
 use crate::base::{Error, limits};
 use crate::driver::pictures::{View, mealy_dot};
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::{Compilation, Selection, comparing};
-use crate::emit::picture::{Marks, Picture, Target, Tone, flow, witness};
-use crate::model::{Form, Model};
-use crate::monitor::flow::{Program, Sentence, SentencePicker, derived};
-use crate::monitor::{Columns, Monitor};
-use crate::suite::equivalence::Equivalence;
-use crate::verify::Options;
+use crate::runtime::monitor::flow::{Sentence, SentencePicker};
+use crate::runtime::monitor::{Columns, Monitor};
+use crate::runtime::verify::Options;
+use crate::semantics::lower::flow::{Program, derived};
+use crate::semantics::model::{Form, Model};
 
 /// Draw an item, the derivation of a trace, or a counterexample
 #[derive(clap::Args)]

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::common::{Destination, Reading, ReportFormat, length_of_time};
 use super::{Status, progress};
+use crate::analysis::suite::equivalence::Equivalence;
+use crate::backend::documents;
+use crate::backend::report::comparison;
 use crate::base::text::printable;
 use crate::base::{Error, IndexSet, Time, limits};
 use crate::driver::{Compilation, Selection, comparing, processes};
-use crate::emit::{comparison, json};
-use crate::process::compare::{Sampling, Verdict};
-use crate::suite::equivalence::Equivalence;
+use crate::runtime::process::compare::{Sampling, Verdict};
 
 /// Compare two machines or systems by their behaviour, or two processes or graphs by their events
 #[derive(clap::Args)]
@@ -78,7 +79,7 @@ impl Arguments {
                 (Status::Finding, vec![format!("different: {when}"), format!("  {reason}")])
             }
         };
-        self.write(&sides, &lines, json::equivalence::Document::new(equivalence))?;
+        self.write(&sides, &lines, documents::equivalence::Document::new(equivalence))?;
         Ok(status)
     }
 
@@ -116,7 +117,7 @@ impl Arguments {
             Verdict::Undecided => Status::Undecided,
         };
         let lines = comparison::human(&found, names);
-        self.write(sides, &lines, json::equivalence::Document::of_processes(found, names))?;
+        self.write(sides, &lines, documents::equivalence::Document::of_processes(found, names))?;
         Ok(status)
     }
 
@@ -124,7 +125,7 @@ impl Arguments {
         &self,
         sides: &[(Selection, Compilation)],
         lines: &[String],
-        mut document: json::equivalence::Document,
+        mut document: documents::equivalence::Document,
     ) -> Result<(), Error> {
         let inputs = sides.iter().flat_map(|(_, compilation)| compilation.sources.paths());
         let imported = sides.iter().flat_map(|(_, it)| it.caveats());
@@ -136,7 +137,7 @@ impl Arguments {
                 .iter()
                 .chain(&repeated)
                 .try_for_each(|line| writeln!(out, "{}", printable(line)))?),
-            ReportFormat::Json => Ok(json::write_line(out, &document)?),
+            ReportFormat::Json => Ok(documents::write_line(out, &document)?),
         })
     }
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::common::to_standard_output;
 use super::{Status, specs, terminal};
+use crate::backend::diagnostics;
 use crate::base::text::{counted, printable};
 use crate::base::{Error, SourceFile, Sources, decode};
 use crate::driver::{files, is_dot};
-use crate::emit::diagnostics;
-use crate::formats::Tool;
-use crate::syntax;
+use crate::frontend::import::Tool;
+use crate::frontend::syntax;
 
 /// Lay out specs in the one style
 #[derive(clap::Args)]

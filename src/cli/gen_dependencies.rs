@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::common::{Destination, Reading};
+use crate::backend::documents;
+use crate::backend::documents::dependencies::Document;
+use crate::backend::picture::{Picture, machine};
 use crate::base::Error;
 use crate::driver::pictures::rule_dependencies;
-use crate::emit::json::{self, dependencies::Document};
-use crate::emit::picture::{Picture, machine};
-use crate::model::{Form, Model};
+use crate::semantics::model::{Form, Model};
 
 /// Show which lines of a machine write what other lines read
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ impl Arguments {
         let sources = &compilation.sources;
         self.destination.write(&compilation, |out| match self.format {
             Format::Json => {
-                Ok(json::write_indented(out, &Document::new(&machine, &found, sources))?)
+                Ok(documents::write_indented(out, &Document::new(&machine, &found, sources))?)
             }
             Format::Dot => {
                 let picture = Picture::Diagram(machine::dependencies(&machine, &found, sources));

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::common::{Destination, Reading};
+use crate::analysis::suite::pairs::mirror::test_model;
+use crate::backend::codegen::rust;
+use crate::backend::documents;
+use crate::backend::documents::model::Document;
 use crate::base::Error;
 use crate::driver::pairs::WholeFile;
 use crate::driver::rust::banner;
-use crate::emit::{json, rust};
-use crate::formats::model::Document;
-use crate::suite::pairs::mirror::test_model;
-use crate::syntax::tidied;
+use crate::frontend::syntax::tidied;
 
 /// Generate the executable model of a machine or a system, the test model of a pair or a scenario, or the event graph of a process
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ impl Arguments {
         if let Some(subject) = selection.subject(&compilation)? {
             let document = Document::of_graph(&compilation.event_graph(&subject)?.graph);
             self.destination.write(&compilation, |out| match self.format {
-                Format::Json => Ok(json::write_indented(out, &document)?),
+                Format::Json => Ok(documents::write_indented(out, &document)?),
                 Format::Assay => Ok(out.write_all(tidied(document.source()).as_bytes())?),
                 Format::Rust => Err(Error::new("an event graph cannot be written as Rust")
                     .help("use `--format json` or `--format assay`")),
@@ -58,7 +59,7 @@ impl Arguments {
             None => selection.model(&compilation)?,
         };
         self.destination.write(&compilation, |out| match self.format {
-            Format::Json => Ok(json::write_indented(out, &Document::new(&model))?),
+            Format::Json => Ok(documents::write_indented(out, &Document::new(&model))?),
             Format::Assay => Ok(out.write_all(tidied(Document::new(&model).source()).as_bytes())?),
             Format::Rust => {
                 let network = compilation.network(&model)?;

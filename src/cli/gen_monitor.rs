@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::common::{Destination, Reading};
+use crate::backend::documents;
+use crate::backend::documents::monitor;
+use crate::backend::documents::monitor::Document;
 use crate::base::Error;
 use crate::driver::flows;
 use crate::driver::rust::{RustFile, Unit, flow_modules};
-use crate::emit::json;
-use crate::formats::monitor::{self, Document};
-use crate::monitor::flow::Program;
+use crate::semantics::lower::flow::Program;
 
 /// Generate a monitor
 #[derive(clap::Args)]
@@ -55,7 +56,7 @@ impl Arguments {
             }
             Format::Json => {
                 monitored.iter().try_for_each(|flow| Program::new(flow).map(drop))?;
-                json::write_indented(
+                documents::write_indented(
                     &mut text,
                     &Document::new(&monitored, &properties, &models, &compilation.sources),
                 )?;

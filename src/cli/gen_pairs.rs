@@ -5,13 +5,14 @@ use std::path::{Component, Path, PathBuf};
 use super::common::{Destination, Reading};
 use super::gen_tests::Choice;
 use super::{Status, terminal};
+use crate::analysis::suite::Method;
+use crate::analysis::suite::pairs::derive::derive;
+use crate::backend::codegen;
 use crate::base::text::counted;
 use crate::base::{Error, Time, limits, meter};
 use crate::driver::is_dot;
-use crate::emit;
-use crate::suite::Method;
-use crate::suite::pairs::derive::derive;
-use crate::syntax::{spell_name, tidied};
+use crate::frontend::syntax::tidied;
+use crate::semantics::notation::spell_name;
 
 /// Derive a machine's minimal pairs, and the scenarios that chain them, as Assay source
 #[derive(clap::Args)]
@@ -47,7 +48,7 @@ impl Arguments {
         let derived =
             meter::within(allowance, || derive(&network, &suite)).map_err(|exhausted| {
                 let job = format!("cannot derive pairs from `{}`", model.name());
-                compilation.error(job, &[*crate::suite::too_large(&model, exhausted)])
+                compilation.error(job, &[*crate::analysis::suite::too_large(&model, exhausted)])
             })?;
         let derived = derived.map_err(|halt| {
             compilation
@@ -76,7 +77,7 @@ impl Arguments {
             .iter()
             .map(|item| item.name.to_string())
             .collect();
-        let source = emit::pairs::source(&derived, &model, &suite.guarantee, &import, taken);
+        let source = codegen::pairs::source(&derived, &model, &suite.guarantee, &import, taken);
         let source = tidied(source);
         self.destination.write(&compilation, |out| Ok(out.write_all(source.as_bytes())?))?;
         terminal::say(&format!(

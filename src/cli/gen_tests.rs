@@ -5,14 +5,16 @@ use std::path::PathBuf;
 
 use super::common::{Destination, Reading, length_of_time};
 use super::{Status, progress, terminal};
+use crate::analysis::suite;
+use crate::analysis::suite::{Method, Suite, TestOptions};
+use crate::backend::documents;
+use crate::backend::documents::lines;
 use crate::base::{Error, IndexSet, Sources, Time, limits};
 use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::{Compilation, Selection, suites};
-use crate::emit::{json, lines};
-use crate::model::{Flow, Model};
-use crate::monitor::flow::Program;
-use crate::suite::{self, Method, Suite, TestOptions};
+use crate::semantics::lower::flow::Program;
+use crate::semantics::model::{Flow, Model};
 
 /// Generate a test suite
 #[derive(clap::Args)]
@@ -235,8 +237,10 @@ impl Arguments {
 
         let write = || {
             self.destination.write(&compilation, |out| match self.format {
-                Format::Json => Ok(json::suite::write(&made[0], &compilation.sources, out)?),
-                Format::Stats => Ok(json::suite::write_stats(&made[0], &compilation.sources, out)?),
+                Format::Json => Ok(documents::suite::write(&made[0], &compilation.sources, out)?),
+                Format::Stats => {
+                    Ok(documents::suite::write_stats(&made[0], &compilation.sources, out)?)
+                }
                 Format::Lines => lines::write(&made[0], out),
                 Format::Rust => {
                     let units: Vec<_> = models
@@ -272,8 +276,10 @@ impl Arguments {
     fn write_pairs(&self, compilation: &Compilation, written: &Written) -> Result<Status, Error> {
         self.choice.require_default()?;
         self.destination.write(compilation, |out| match self.format {
-            Format::Json => Ok(json::suite::write_pairs(&written.name, &written.plans, out)?),
-            Format::Stats => Ok(json::suite::write_pair_stats(&written.name, &written.plans, out)?),
+            Format::Json => Ok(documents::suite::write_pairs(&written.name, &written.plans, out)?),
+            Format::Stats => {
+                Ok(documents::suite::write_pair_stats(&written.name, &written.plans, out)?)
+            }
             Format::Lines => Err(Error::new("pairs cannot be written as `lines`: they have times")
                 .help("use `--format json`")),
             Format::Rust => RustFile { pairs: Some(written), ..RustFile::default() }.write(
@@ -296,8 +302,8 @@ impl Arguments {
                 flow.name
             ))
             .help("use `--format json`")),
-            Format::Stats => Ok(json::suite::write_flow_stats(flow, &tests, out)?),
-            _ => Ok(json::suite::write_flow(flow, &tests, out)?),
+            Format::Stats => Ok(documents::suite::write_flow_stats(flow, &tests, out)?),
+            _ => Ok(documents::suite::write_flow(flow, &tests, out)?),
         })?;
         terminal::say(&suite::flow::summary(flow, &tests));
         terminal::say(suite::flow::GUARANTEE);

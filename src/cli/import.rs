@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::common::{Destination, Reading, compile_with};
+use crate::backend::documents::model::Document;
 use crate::base::Error;
-use crate::formats::model::Document;
-use crate::syntax::tidied;
+use crate::frontend::syntax::tidied;
 
 /// Write a model of AnyLogic, Simio, JaamSim or CD++, or a Mealy machine in DOT, as Assay source
 #[derive(clap::Args)]

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading, VerdictFormat as Format, to_standard_output};
 use super::monitor_flags::{JudgingFlags, TraceFlags};
 use super::{Status, terminal};
-use crate::base::{Error, parallel};
+use crate::backend::documents;
+use crate::backend::report::Page;
+use crate::base::{Error, Verdict, parallel};
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::watching::Watched;
 use crate::driver::{Selection, files};
-use crate::emit::json;
-use crate::emit::report::Page;
-use crate::monitor::unjudged::nothing_judged;
-use crate::monitor::{Columns, Report, Verdict, Violation};
+use crate::runtime::monitor::unjudged::nothing_judged;
+use crate::runtime::monitor::{Columns, Report, Violation};
 
 /// Check traces against flows, properties, machines, systems and scenarios
 #[derive(clap::Args)]
@@ -87,15 +87,20 @@ impl Arguments {
             specs.chain(self.traces.iter().map(PathBuf::as_path)),
             |out| {
                 if self.format == Format::Json {
-                    return Ok(json::write_indented(
+                    return Ok(documents::write_indented(
                         out,
-                        &json::report::Report::new(&report, caveats, trouble.as_ref(), sources),
+                        &documents::report::Report::new(
+                            &report,
+                            caveats,
+                            trouble.as_ref(),
+                            sources,
+                        ),
                     )?);
                 }
                 if self.format == Format::Junit {
                     let spec = selection.path.display().to_string();
                     return Ok(out.write_all(
-                        crate::emit::junit::monitored(
+                        crate::backend::report::junit::monitored(
                             &spec,
                             &report,
                             caveats,

@@ -5,9 +5,10 @@ use clap::{Args, ValueEnum};
 use super::common::{length_of_time, time_unit};
 use crate::base::text::{listed_names, normalized};
 use crate::base::{Error, IndexSet, Time};
-use crate::formats::trace;
-use crate::monitor::decimals::Mark;
-use crate::monitor::{Columns, CoverageKind, EMPTIED, Settings};
+use crate::runtime::monitor::decimals::Mark;
+use crate::runtime::monitor::{Columns, EMPTIED, Settings};
+use crate::runtime::trace;
+use crate::semantics::lower::flow::CoverageKind;
 
 /// How to read a trace.
 #[derive(Args)]

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading, ReportFormat};
 use super::gen_tests::Tuning;
 use super::{Status, progress, terminal};
+use crate::analysis::suite;
+use crate::analysis::suite::Method;
+use crate::backend::documents;
+use crate::backend::report::mutation;
 use crate::base::{Error, Time};
-use crate::emit::{json, mutation};
-use crate::sim::Network;
-use crate::suite::{self, Method};
+use crate::semantics::sim::Network;
 
 /// Seed faults in a model, and score each test method by how many its suite finds
 #[derive(clap::Args)]
@@ -83,7 +85,7 @@ impl Arguments {
             ReportFormat::Human => Ok(
                 out.write_all(mutation::human(model.name().as_str(), &scores, sources).as_bytes())?
             ),
-            ReportFormat::Json => Ok(json::write_indented(
+            ReportFormat::Json => Ok(documents::write_indented(
                 out,
                 &mutation::Document::new(model.name().as_str(), &scores, sources),
             )?),

@@ -9,17 +9,19 @@ use super::common::{Destination, Reading, VerdictFormat as Format, length_of_tim
 use super::gen_tests::Choice;
 use super::program::{Address, Program};
 use super::{Status, terminal};
+use crate::analysis::case;
+use crate::analysis::case::{Case, Check, Outcome, Timing};
+use crate::analysis::suite::pairs;
+use crate::backend::documents::stored_suite::Stored;
+use crate::backend::report::html;
+use crate::backend::{documents, report};
 use crate::base::text::{counted, grouped};
-use crate::base::{Error, Sources, Time, limits};
+use crate::base::{Error, Sources, Time, Verdict, limits};
 use crate::driver::pairs::WholeFile;
 use crate::driver::{Selection, files};
-use crate::emit::report::html;
-use crate::emit::{self, json};
-use crate::formats::suite::Stored;
-use crate::monitor::Verdict;
-use crate::sim::Network;
-use crate::suite::run::{self, Outcome, Results, Timing};
-use crate::suite::{Case, Check, pairs};
+use crate::runtime::runner;
+use crate::runtime::runner::Results;
+use crate::semantics::sim::Network;
 
 /// Test a real program against a spec or a suite
 #[derive(clap::Args)]
@@ -123,12 +125,12 @@ impl Arguments {
         let mut test = |case: &Case| {
             let mut attempts = 1;
             loop {
-                let outcome = run::judge(case, &mut program, timing);
+                let outcome = case::judge(case, &mut program, timing);
                 let Some(network) = network.as_ref().filter(|_| tolerance > Time::ZERO) else {
                     return outcome;
                 };
                 let (verdict, outcome) =
-                    (outcome.verdict, run::excused(outcome, network, tolerance));
+                    (outcome.verdict, runner::excused(outcome, network, tolerance));
                 if outcome.verdict == verdict || !self.realtime || attempts == RACES {
                     return outcome;
                 }
@@ -150,8 +152,8 @@ impl Arguments {
                 .filter(|(_, (_, outcome))| outcome.verdict == Verdict::Fail)
                 .collect();
             failed.sort_by_key(|(_, (_, outcome))| outcome.reached);
-            for (position, (case, outcome)) in failed.into_iter().take(emit::run::DETAILED) {
-                let shrunk = run::shrink(
+            for (position, (case, outcome)) in failed.into_iter().take(report::run::DETAILED) {
+                let shrunk = runner::shrink(
                     case,
                     outcome,
                     network,
@@ -166,7 +168,7 @@ impl Arguments {
                     .reproductions
                     .extend(shrunk.map(|(case, outcome)| (position, case, outcome)));
             }
-            results.suspects = run::suspects(network, &results.tests, resolution);
+            results.suspects = runner::suspects(network, &results.tests, resolution);
         }
         drop(program);
         for (_, outcome) in results.tests.iter_mut().filter(|_| self.complete) {
@@ -189,7 +191,10 @@ impl Arguments {
                 return Err(Error::new("a suite file has its tests already")
                     .help("to choose tests, run from the spec"));
             }
-            let suite = crate::formats::suite::read(&self.spec.display().to_string(), &json)?;
+            let suite = crate::backend::documents::stored_suite::read(
+                &self.spec.display().to_string(),
+                &json,
+            )?;
             return Ok(Loaded {
                 suite,
                 network,
@@ -258,15 +263,16 @@ impl Arguments {
         let inputs = sources.paths().chain([&*self.spec]);
         self.destination.write_sparing(inputs, |out| match self.format {
             Format::Human => Ok(out.write_all(
-                self.destination.for_reader(&emit::run::human(results, sources)).as_bytes(),
+                self.destination.for_reader(&report::run::human(results, sources)).as_bytes(),
             )?),
-            Format::Json => {
-                Ok(json::write_indented(out, &json::run::Run::new(results, caveats, sources))?)
-            }
+            Format::Json => Ok(documents::write_indented(
+                out,
+                &documents::run::Run::new(results, caveats, sources),
+            )?),
             Format::Html => {
                 Ok(out.write_all(html::tested(results, network, caveats, sources).as_bytes())?)
             }
-            Format::Junit => Ok(out.write_all(emit::junit::report(results, caveats).as_bytes())?),
+            Format::Junit => Ok(out.write_all(report::junit::report(results, caveats).as_bytes())?),
         })?;
         Ok(match results.tests.iter().any(|(_, outcome)| outcome.is_trouble) {
             _ if results.count(Verdict::Fail) > 0 => Status::Finding,

@@ -7,18 +7,18 @@ use super::monitor_flags::TraceFlags;
 use super::sim_experiment::ExperimentFlags;
 use super::sim_questions::Questions;
 use super::{Status, terminal};
+use crate::backend::documents::trace::{Detail, TraceWriter};
 use crate::base::text::{closest, counted, grouped, listed_names};
 use crate::base::{Error, Time, limits, meter};
 use crate::driver::Compilation;
 use crate::driver::traces::TraceFile;
-use crate::emit::json::trace::{Detail, TraceWriter};
-use crate::formats::trace::{Order, Source, Trace};
-use crate::model::{Direction, Message};
-use crate::monitor::signals::{Heard, Signals, origin};
-use crate::monitor::{Columns, Record};
-use crate::process::Subject;
-use crate::process::figures::Frame;
-use crate::sim::{Halt, Network, Observer, Simulator};
+use crate::runtime::monitor::signals::{Heard, Signals, origin};
+use crate::runtime::monitor::{Columns, Record};
+use crate::runtime::process::figures::Frame;
+use crate::runtime::trace::{Order, Source, Trace};
+use crate::semantics::lower::process::Subject;
+use crate::semantics::model::{Direction, Message};
+use crate::semantics::sim::{Halt, Network, Observer, Simulator};
 
 /// Run a machine, a system, a process, a graph or an experiment, and write its trace as JSON Lines
 #[derive(clap::Args)]

@@ -8,15 +8,16 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::common::VerdictFormat as Format;
 use super::sim::Arguments;
 use super::{Status, sim_process, terminal};
+use crate::backend::documents;
+use crate::backend::documents::trace::{Detail, TraceWriter};
+use crate::backend::report::{Page, html, junit};
 use crate::base::text::printable;
-use crate::base::{Error, parallel};
+use crate::base::{Error, Verdict, parallel};
 use crate::driver::Compilation;
-use crate::emit::json::trace::{Detail, TraceWriter};
-use crate::emit::report::{Page, html};
-use crate::emit::{json, junit};
-use crate::experiment::{Frame, Options, Results, Runnable, Trouble};
-use crate::model::Experiment;
-use crate::monitor::{Settings, Verdict};
+use crate::runtime::Trouble;
+use crate::runtime::experiment::{Frame, Options, Results, Runnable};
+use crate::runtime::monitor::Settings;
+use crate::semantics::model::Experiment;
 
 /// How to run and judge an experiment.
 #[derive(clap::Args, Default, PartialEq)]
@@ -132,9 +133,9 @@ impl Arguments {
             report.extend(caveats.iter().map(|caveat| format!("caveat: {}\n", printable(caveat))));
             Ok(match flags.format {
                 _ if !is_report || self.questions.are_asked() => Ok(()),
-                Some(Format::Json) => json::write_indented(
+                Some(Format::Json) => documents::write_indented(
                     out,
-                    &json::experiment::Document::new(&all, &caveats, sources),
+                    &documents::experiment::Document::new(&all, &caveats, sources),
                 ),
                 Some(Format::Html) => out
                     .write_all(html::experiments(experiments, &all, &caveats, sources).as_bytes()),

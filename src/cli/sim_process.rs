@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::io::Write;
 
+use crate::backend::documents::trace::Detail;
+use crate::backend::documents::{objects, write_line};
 use crate::base::text::{counted, printable};
 use crate::base::{Error, IndexMap};
 use crate::driver::Compilation;
-use crate::emit::json::trace::Detail;
-use crate::emit::json::{objects, write_line};
-use crate::process::figures::{Entry, Frame, Outcome};
-use crate::process::{EventGraph, Fault, Subject};
+use crate::runtime::process::figures::{Entry, Frame, Outcome};
+use crate::semantics::lower::process::{EventGraph, Fault, Subject};
 
 /// Writes the trace, and gives the lines of a summary.
 pub(super) fn run(

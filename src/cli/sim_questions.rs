@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::common::length_of_time;
+use crate::backend::report::Page;
 use crate::base::text::{closest, listed, listed_names, printable};
 use crate::base::{Error, Sources, Time};
-use crate::cause::{History, Hop};
-use crate::emit::report::Page;
-use crate::sim::Network;
+use crate::runtime::cause::{History, Hop};
+use crate::semantics::sim::Network;
 
 /// What to tell in place of the trace.
 #[derive(clap::Args)]

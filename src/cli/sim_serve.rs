@@ -4,12 +4,12 @@ use std::io::{BufRead, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Instant;
 
+use crate::analysis::case::{Outputs, Reference, Subject, Trouble};
+use crate::backend::documents;
+use crate::backend::documents::protocol::{Op, Reply, Request};
 use crate::base::{Error, Time};
 use crate::driver::Compilation;
-use crate::emit::json;
-use crate::formats::protocol::{Op, Reply, Request};
-use crate::sim::{Network, Simulator};
-use crate::suite::run::{Outputs, Reference, Subject, Trouble};
+use crate::semantics::sim::{Network, Simulator};
 
 struct Server<'s> {
     compilation: &'s Compilation,
@@ -46,7 +46,7 @@ pub(super) fn serve(
 
 fn say(outputs: Outputs) -> Result<(), Error> {
     let mut line = Vec::new();
-    json::write_line(&mut line, &Reply::new(outputs))?;
+    documents::write_line(&mut line, &Reply::new(outputs))?;
     Ok(std::io::stdout().write_all(&line)?)
 }
 
@@ -126,7 +126,7 @@ impl<'s> Server<'s> {
                 say(Outputs::new())?;
             }
             let outputs = self.answer(Request {
-                time: Some(crate::formats::protocol::Seconds(Time::of(since.elapsed()))),
+                time: Some(crate::backend::documents::protocol::Seconds(Time::of(since.elapsed()))),
                 ..request
             })?;
             if !outputs.is_empty() {

@@ -6,15 +6,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
 use super::common::{Destination, Reading, VerdictFormat as Format, to_standard_output};
+use crate::backend::documents;
+use crate::backend::documents::trace::{Detail, TraceWriter};
+use crate::backend::report::{Page, html, junit};
 use crate::base::text::{grouped, printable};
-use crate::base::{Error, limits};
+use crate::base::{Error, Verdict, limits};
 use crate::driver::{Compilation, Selection, files};
-use crate::emit::json::trace::{Detail, TraceWriter};
-use crate::emit::report::{Page, html};
-use crate::emit::{json, junit};
-use crate::monitor::Verdict;
-use crate::sim::Simulator;
-use crate::verify::{Answer, Options};
+use crate::runtime::verify::{Answer, Options};
+use crate::semantics::sim::Simulator;
 
 /// Prove or refute a spec's `verify` lines, over all inputs at all times
 #[derive(clap::Args)]
@@ -77,9 +76,9 @@ impl Arguments {
         self.destination.write(&compilation, |out| {
             Ok(match self.format {
                 Format::Human => out.write_all(self.destination.for_reader(&text).as_bytes()),
-                Format::Json => json::write_indented(
+                Format::Json => documents::write_indented(
                     out,
-                    &json::proof::Document::new(&answers, &caveats, sources),
+                    &documents::proof::Document::new(&answers, &caveats, sources),
                 ),
                 Format::Html => {
                     let spec = selection.path.display().to_string();

@@ -3,7 +3,7 @@
 use super::{Compilation, Selection};
 use crate::base::Error;
 use crate::base::text::listed_names;
-use crate::verify::{Answer, Claimed, Options, settle};
+use crate::runtime::verify::{Answer, Claimed, Options, settle};
 
 impl Compilation {
     /// The claims that name a selected item, or all.

@@ -1,8 +1,8 @@
 //! Comparing the machines or systems of two specs.
 
 use super::{Compilation, Selection};
+use crate::analysis::suite::equivalence::{Equivalence, compare};
 use crate::base::{Error, Name};
-use crate::suite::equivalence::{Equivalence, compare};
 
 pub(crate) type Sides<'s> = [(&'s Selection, &'s Compilation); 2];
 

@@ -155,7 +155,7 @@ pub(crate) fn stem(path: &Path) -> String {
 /// The text of a file that stands where a spec could, if it is JSON instead.
 pub(crate) fn json_in(path: &Path) -> Result<Option<String>, Error> {
     let extension = path.extension().unwrap_or_default();
-    let may_be_json = extension != "assay" && crate::formats::Tool::of(path).is_none();
+    let may_be_json = extension != "assay" && crate::frontend::import::Tool::of(path).is_none();
     let text = may_be_json.then(|| read_text(path)).transpose()?;
     Ok(text
         .map(|(text, _)| text)

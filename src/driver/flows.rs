@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Compilation, Selection};
 use crate::base::Error;
-use crate::model::{Flow, Form, Model, Property};
+use crate::semantics::model::{Flow, Form, Model, Property};
 
 #[derive(Default)]
 pub(crate) struct Monitored {

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::store::Store;
 use crate::base::{Error, SourceFile};
-use crate::formats::Tool;
+use crate::frontend::import::Tool;
 
 #[cfg(feature = "cli")]
 pub(super) fn read(tool: Tool, path: &Path, store: &dyn Store) -> Result<SourceFile, Error> {
-    use crate::formats::foreign::{Companions, import};
+    use crate::frontend::import::foreign::{Companions, import};
 
     struct Stored<'s>(&'s dyn Store);
 

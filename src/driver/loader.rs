@@ -10,9 +10,9 @@ use super::files;
 use super::store::{Disk, Store};
 use crate::base::text::{listed_names, normalized};
 use crate::base::{Error, FileId, SourceFile};
-use crate::check::{Loader, Translation};
-use crate::formats::{Tool, dot};
-use crate::model::{Form, Item, Model};
+use crate::frontend::check::{Loader, Translation};
+use crate::frontend::import::{Tool, dot};
+use crate::semantics::model::{Form, Item, Model};
 
 pub(crate) type DiskLoader = FileLoader<Disk>;
 
@@ -57,8 +57,10 @@ impl<S: Store> FileLoader<S> {
         let (text, encoding) = files::decoded(path, &self.store.read(path)?)?;
         #[cfg(feature = "cli")]
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-            let source = crate::formats::model::read(&path.display().to_string(), &text)?.source();
-            let source = crate::syntax::tidied(source);
+            let source =
+                crate::backend::documents::model::read(&path.display().to_string(), &text)?
+                    .source();
+            let source = crate::frontend::syntax::tidied(source);
             let name = format!("{} (as `gen model --format assay`)", path.display());
             return Ok(SourceFile::new(name, Some(path.to_owned()), source, encoding));
         }
@@ -128,7 +130,7 @@ impl<S: Store> Loader for FileLoader<S> {
 #[cfg(feature = "cli")]
 pub(crate) fn stored_model(
     file: &str,
-    document: &crate::formats::model::Document,
+    document: &crate::backend::documents::model::Document,
 ) -> Result<Model, Error> {
     struct Text(String);
 
@@ -156,8 +158,8 @@ pub(crate) fn stored_model(
     let compilation = super::Compilation::new(
         &[file.into()],
         &Text(document.source()),
-        crate::lint::Purpose::Use,
-        crate::emit::diagnostics::short,
+        crate::analysis::lint::Purpose::Use,
+        crate::backend::diagnostics::short,
     )?;
     match compilation.diagnostics.iter().find(|found| found.is_error()) {
         Some(error) => Err(Error::new(format!(

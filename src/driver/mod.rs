@@ -30,12 +30,14 @@ use std::path::PathBuf;
 pub(crate) use self::loader::stored_model;
 pub(crate) use self::loader::{DiskLoader, FileLoader, is_dot};
 pub(crate) use self::selection::Selection;
+use crate::analysis::lint;
+use crate::analysis::lint::Purpose;
+use crate::backend::diagnostics::Renderer;
 use crate::base::text::counted;
 use crate::base::{Code, Diagnostic, Error, FileId, Severity, Sources};
-use crate::check::{self, Checked, Levels};
-use crate::emit::diagnostics::Renderer;
-use crate::lint::{self, Purpose};
-use crate::model::Program;
+use crate::frontend::check;
+use crate::frontend::check::{Checked, Levels};
+use crate::semantics::model::Program;
 
 pub(crate) struct Compilation {
     pub sources: Sources,

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Compilation, Selection};
+use crate::analysis::suite::pairs;
+use crate::analysis::suite::pairs::{Planner, merged_interface};
 use crate::base::text::{counted, listed_names};
 use crate::base::{Error, Sources};
-use crate::model::{Form, Interface, Model, Plan, ScenarioStep};
-use crate::suite::pairs::{self, Planner, merged_interface};
+use crate::semantics::model::{Form, Interface, Model, Plan, ScenarioStep};
 
 /// The tests that were written as pairs and scenarios. There is at least one.
 pub(crate) struct Written {

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use super::{Compilation, Selection};
+use crate::analysis::explore::Finite;
+use crate::analysis::explore::dependencies::{Dependency, dependencies};
+use crate::analysis::suite::pairs;
+use crate::analysis::suite::pairs::{Planner, merged_interface};
+use crate::backend::picture::mealy::Table;
+use crate::backend::picture::sequence::Sequence;
+use crate::backend::picture::{Marks, Picture, flow, machine, process, property, system};
 use crate::base::text::grouped;
 use crate::base::{Error, limits, meter};
-use crate::emit::picture::mealy::Table;
-use crate::emit::picture::sequence::Sequence;
-use crate::emit::picture::{Marks, Picture, flow, machine, process, property, system};
-use crate::explore::Finite;
-use crate::explore::dependencies::{Dependency, dependencies};
-use crate::model::{Form, Machine, Model, ScenarioStep};
-use crate::process::Subject;
-use crate::sim::Network;
-use crate::suite::pairs::{self, Planner, merged_interface};
+use crate::semantics::lower::process::Subject;
+use crate::semantics::model::{Form, Machine, Model, ScenarioStep};
+use crate::semantics::sim::Network;
 
 /// Which of an item's pictures.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -2,9 +2,10 @@
 
 use super::{Compilation, Selection};
 use crate::base::Error;
-use crate::model::Form;
-use crate::process::compare::{self, Comparison, Sampling};
-use crate::process::{EventGraph, Subject};
+use crate::runtime::process::compare;
+use crate::runtime::process::compare::{Comparison, Sampling};
+use crate::semantics::lower::process::{EventGraph, Subject};
+use crate::semantics::model::Form;
 
 impl Selection {
     /// The one selected process or graph. It is `None` if the selection has none, or is a whole

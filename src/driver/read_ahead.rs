@@ -4,8 +4,8 @@ use std::sync::mpsc;
 use std::thread;
 
 use crate::base::Error;
-use crate::formats::trace::Trace;
-use crate::monitor::Batch;
+use crate::runtime::monitor::Batch;
+use crate::runtime::trace::Trace;
 
 /// A file that ends within this many batches is not worth a thread.
 const BATCHES_ALONE: usize = 16;

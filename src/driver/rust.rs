@@ -6,13 +6,15 @@ use std::sync::Arc;
 
 use super::pairs::Written;
 use super::{Compilation, files};
+use crate::analysis::suite;
+use crate::analysis::suite::Suite;
+use crate::backend::codegen::rust;
+use crate::backend::codegen::rust::flow::Contents;
+use crate::backend::codegen::rust::lookalikes::without_lookalikes;
+use crate::backend::codegen::rust::{names, property};
 use crate::base::{Error, limits};
-use crate::emit::rust::flow::Contents;
-use crate::emit::rust::lookalikes::without_lookalikes;
-use crate::emit::rust::{self, names, property};
-use crate::model::{Flow, Model, Property};
-use crate::monitor::flow::Program;
-use crate::suite::{self, Suite};
+use crate::semantics::lower::flow::Program;
+use crate::semantics::model::{Flow, Model, Property};
 
 /// What a Rust file has for one machine or system.
 pub(crate) struct Unit<'u> {

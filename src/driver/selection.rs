@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Compilation;
 use crate::base::Error;
 use crate::base::text::{closest, listed_names, normalized};
-use crate::model::{Form, Model, Module};
+use crate::semantics::model::{Form, Model, Module};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
@@ -135,7 +135,7 @@ impl Selection {
         &self,
         compilation: &Compilation,
         has_inputs: bool,
-    ) -> Result<Vec<std::sync::Arc<crate::model::Experiment>>, Error> {
+    ) -> Result<Vec<std::sync::Arc<crate::semantics::model::Experiment>>, Error> {
         let suits =
             |form: &Form| if let Form::Experiment(it) = form { Some(it.clone()) } else { None };
         match self.names.iter().find_map(|name| suits(compilation.root().find(name)?)) {

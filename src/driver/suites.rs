@@ -1,10 +1,11 @@
 //! Making networks and suites of machines and systems.
 
 use super::Compilation;
+use crate::analysis::suite;
+use crate::analysis::suite::{Suite, TestOptions};
 use crate::base::Error;
-use crate::model::Model;
-use crate::sim::Network;
-use crate::suite::{self, Suite, TestOptions};
+use crate::semantics::model::Model;
+use crate::semantics::sim::Network;
 
 /// `default_limit` bounds the suite's cost unless the options do. With `old`, only the tests are
 /// kept that the change from it can affect.

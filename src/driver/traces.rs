@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::read_ahead::each_batch;
 use crate::base::{Error, Time};
-use crate::formats::trace::{Options, Order, Source, Trace};
-use crate::monitor::{
+use crate::runtime::monitor::{
     Batch, Blank, Columns, Monitor, Pass, Position, Reading, Record, Stop, Violation, Watcher,
 };
+use crate::runtime::trace::{Options, Order, Source, Trace};
 
 /// A trace on disk or in memory, or standard input for `-`.
 pub(crate) struct TraceFile<'a> {

@@ -6,17 +6,18 @@ use std::sync::Arc;
 use super::flows::Monitored;
 use super::pairs::WholeFile;
 use super::{Compilation, Selection, stored_model};
+use crate::backend::documents;
+use crate::backend::report::html;
+use crate::backend::report::html::Subject;
 use crate::base::text::listed_names;
 use crate::base::{Error, Sources};
-use crate::emit::report::html::{self, Subject};
-use crate::formats;
-use crate::model::{Flow, Plan, Property};
-use crate::monitor::flow::FlowMonitor;
-use crate::monitor::machine::MachineMonitor;
-use crate::monitor::property::PropertyMonitor;
-use crate::monitor::scenario::ScenarioMonitor;
-use crate::monitor::{Columns, Monitor, Report, Settings};
-use crate::sim::Network;
+use crate::runtime::monitor::flow::FlowMonitor;
+use crate::runtime::monitor::machine::MachineMonitor;
+use crate::runtime::monitor::property::PropertyMonitor;
+use crate::runtime::monitor::scenario::ScenarioMonitor;
+use crate::runtime::monitor::{Columns, Monitor, Report, Settings};
+use crate::semantics::model::{Flow, Plan, Property};
+use crate::semantics::sim::Network;
 
 pub(crate) struct Watched {
     pub flows: Vec<Arc<Flow>>,
@@ -49,8 +50,8 @@ impl Watched {
     /// The selected items of a file from `gen monitor`.
     pub(crate) fn stored(selection: &Selection, json: &str) -> Result<Self, Error> {
         let file = selection.path.display().to_string();
-        let formats::monitor::Stored { flows, properties, models, sources } =
-            formats::monitor::read(&file, json)?;
+        let documents::monitor::Stored { flows, properties, models, sources } =
+            documents::monitor::read(&file, json)?;
         let known: Vec<&str> = flows
             .iter()
             .map(|flow| flow.name.as_str())

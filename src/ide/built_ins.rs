@@ -1,7 +1,7 @@
 //! What hovers and completions say of the names that the language declares.
 
 use crate::base::Code;
-use crate::check::index::BuiltIn;
+use crate::frontend::check::index::BuiltIn;
 
 /// Each is its signature, which starts with its name, and what it does.
 const TYPES: &[(&str, &str)] = &[

@@ -8,9 +8,10 @@ use rustc_hash::FxHashSet;
 use super::cursor::Cursor;
 use super::{Analysis, Overlay, built_ins};
 use crate::base::Code;
-use crate::check::LIBRARY;
-use crate::check::index::{BuiltIn, DeclarationId, Kind, Offer};
-use crate::syntax::{Continuation, continuation, spell_name, spell_name_in_expression};
+use crate::frontend::check::LIBRARY;
+use crate::frontend::check::index::{BuiltIn, DeclarationId, Kind, Offer};
+use crate::frontend::syntax::{Continuation, continuation};
+use crate::semantics::notation::{spell_name, spell_name_in_expression};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Proposed {

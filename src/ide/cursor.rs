@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::check::index::CURSOR;
-use crate::syntax::{Class, Lexeme, lexemes};
+use crate::frontend::check::index::CURSOR;
+use crate::frontend::syntax::{Class, Lexeme, lexemes};
 
 pub(super) struct Cursor<'t> {
     text: &'t str,

@@ -2,13 +2,13 @@
 
 use super::Analysis;
 use super::hover::code;
-use crate::automata::grammar::Shortest;
+use crate::analysis::explore::{Run, Sampler, Search};
 use crate::base::text::{counted, grouped};
 use crate::base::{Name, Time, limits};
-use crate::explore::{Run, Sampler, Search};
-use crate::model::{Form, Model, StateId};
-use crate::monitor::flow::{Lowered, Notation};
-use crate::sim::{Network, Simulator};
+use crate::semantics::automata::grammar::Shortest;
+use crate::semantics::lower::flow::{Lowered, Notation};
+use crate::semantics::model::{Form, Model, StateId};
+use crate::semantics::sim::{Network, Simulator};
 
 impl Analysis {
     fn forms(&self) -> impl Iterator<Item = &Form> {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::Analysis;
 use crate::base::{FileId, Span};
-use crate::check::index::{BuiltIn, Kind};
-use crate::syntax::{Class, lexemes};
+use crate::frontend::check::index::{BuiltIn, Kind};
+use crate::frontend::syntax::{Class, lexemes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Colour {

@@ -3,9 +3,10 @@
 use super::{Analysis, built_ins};
 use crate::base::Span;
 use crate::base::text::{on_one_line, printable};
-use crate::check::index::{BuiltIn, Declaration, Kind};
-use crate::model::Type;
-use crate::syntax::{Class, lexemes, spell_name};
+use crate::frontend::check::index::{BuiltIn, Declaration, Kind};
+use crate::frontend::syntax::{Class, lexemes};
+use crate::semantics::model::Type;
+use crate::semantics::notation::spell_name;
 
 /// Lines of a declaration that are shown.
 const LINES: usize = 20;

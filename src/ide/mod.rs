@@ -19,11 +19,13 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::completion::{Completion, Proposed};
 pub(crate) use self::highlight::Colour;
 pub(crate) use self::overlay::Overlay;
+use crate::analysis::lint;
+use crate::analysis::lint::Purpose;
 use crate::base::{Diagnostic, Error, FileId, Sources, Span};
-use crate::check::index::Index;
-use crate::check::{self, Checked, Loader};
 use crate::driver;
-use crate::lint::{self, Purpose};
+use crate::frontend::check;
+use crate::frontend::check::index::Index;
+use crate::frontend::check::{Checked, Loader};
 
 /// Some files and all that they import, checked but not linted.
 pub(crate) struct Analysis {
@@ -49,7 +51,7 @@ impl Analysis {
         &self.checked.sources
     }
 
-    pub(crate) fn program(&self) -> &crate::model::Program {
+    pub(crate) fn program(&self) -> &crate::semantics::model::Program {
         &self.checked.program
     }
 

@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::ties::Ties;
 use crate::base::{FileId, IndexSet, Span};
-use crate::check::index::{Declaration, DeclarationId, Kind};
+use crate::frontend::check::index::{Declaration, DeclarationId, Kind};
 
 impl Analysis {
     /// Where the name at `place` is declared. An import leads to the start of its file.

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::base::text::with_line_feeds;
 use crate::base::{Encoding, Error, FileId, SourceFile};
-use crate::check::{Loader, Translation, library_file};
-use crate::formats::Tool;
+use crate::frontend::check::{Loader, Translation, library_file};
+use crate::frontend::import::Tool;
 
 #[derive(Clone)]
 pub(crate) struct Overlay<'a> {

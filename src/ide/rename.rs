@@ -7,8 +7,9 @@ use super::ties::Ties;
 use super::{Analysis, Overlay};
 use crate::base::text::{normalized, printable};
 use crate::base::{Edit, FileId, IndexSet, Span};
-use crate::check::index::{Declaration, DeclarationId, Kind};
-use crate::syntax::{Class, lexemes, spell_name, spell_name_in_expression};
+use crate::frontend::check::index::{Declaration, DeclarationId, Kind};
+use crate::frontend::syntax::{Class, lexemes};
+use crate::semantics::notation::{spell_name, spell_name_in_expression};
 
 /// Why a name cannot be renamed, as a sentence for the user.
 type Refusal = String;

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use crate::base::{IndexSet, Name, Span};
-use crate::check::index::{DeclarationId, Index};
-use crate::model::*;
+use crate::frontend::check::index::{DeclarationId, Index};
+use crate::semantics::model::*;
 
 /// An event, with its direction if it has one.
 type Heard = (Event, Option<Direction>);

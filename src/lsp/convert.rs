@@ -11,7 +11,7 @@ use super::markup::Markup;
 use super::positions::Lines;
 use super::{Server, disk};
 use crate::base::{Code, Diagnostic, Edit, FileId, Label, Severity, Span};
-use crate::check::index::{BuiltIn, Declaration, Kind};
+use crate::frontend::check::index::{BuiltIn, Declaration, Kind};
 use crate::ide::{Analysis, Completion, Proposed};
 
 pub(super) struct Converter<'a> {

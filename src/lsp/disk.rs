@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::base::{Error, FileId, SourceFile};
-use crate::check::{LIBRARY, Loader, Translation};
 use crate::driver::{DiskLoader, files};
-use crate::formats::Tool;
+use crate::frontend::check::{LIBRARY, Loader, Translation};
+use crate::frontend::import::Tool;
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');

@@ -9,7 +9,7 @@ use gen_lsp_types as lsp;
 use super::changes::Change;
 use super::disk::{self, Disk};
 use crate::base::{Diagnostic, Error, IndexMap, cancel, limits};
-use crate::check::Loader;
+use crate::frontend::check::Loader;
 use crate::ide::{Analysis, Overlay};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

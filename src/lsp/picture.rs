@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::disk;
 use super::documents::Documents;
+use crate::analysis::lint::Purpose;
+use crate::backend::diagnostics;
+use crate::backend::picture::Marks;
 use crate::base::Error;
 use crate::driver::Compilation;
-use crate::emit::diagnostics;
-use crate::emit::picture::Marks;
-use crate::lint::Purpose;
 
 /// The item is the last that starts on `line` or before it, else the first. Lines count from 0.
 pub(super) fn draw(documents: &Documents, uri: &str, line: u32) -> Result<Value, Error> {

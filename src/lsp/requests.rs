@@ -12,8 +12,8 @@ use super::actions::{self, Actions};
 use super::convert::Converter;
 use super::{Server, disk, picture};
 use crate::base::{Error, Span};
-use crate::check::Loader;
 use crate::driver::files;
+use crate::frontend::check::Loader;
 use crate::ide::Analysis;
 
 type Failure = (ErrorCode, String);
@@ -251,7 +251,7 @@ impl Question<'_> {
 
         let is_own = self.analysis.index.files[root.index()].is_assay
             && self.analysis.sources().file(root).path.is_some();
-        let Some(new) = crate::syntax::format(root, old).ok().filter(|_| is_own) else {
+        let Some(new) = crate::frontend::syntax::format(root, old).ok().filter(|_| is_own) else {
             return Ok(Value::Null);
         };
         let edit = changed_lines(old, &new).map(|(range, text)| lsp::TextEdit {

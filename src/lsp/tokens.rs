@@ -6,7 +6,7 @@ use gen_lsp_types as lsp;
 use serde_json::Value;
 
 use super::positions::Lines;
-use crate::check::index::{BuiltIn, Kind};
+use crate::frontend::check::index::{BuiltIn, Kind};
 use crate::ide::Colour;
 
 const TYPES: [&str; 17] = [

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
+use crate::backend::documents::VERSION;
 use crate::base::Error;
-use crate::emit::json::VERSION;
 
 /// An answer of `assay serve`.
 #[derive(Serialize)]

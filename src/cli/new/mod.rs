@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::Status;
 use super::common::to_standard_output;
+use crate::backend::codegen::rust::names::is_keyword;
 use crate::base::Error;
 use crate::base::text::printable;
-use crate::emit::rust::names::is_keyword;
 
 const FILES: [(&str, &str); 6] = [
     ("Cargo.toml", include_str!("manifest.toml.in")),

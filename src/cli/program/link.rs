@@ -8,8 +8,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::backend::documents::protocol::Request;
 use crate::base::Error;
-use crate::formats::protocol::Request;
 
 const LONGEST_LINE: u64 = 16 << 20;
 /// How long a program gets to end by itself once its input is closed.

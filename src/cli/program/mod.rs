@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 pub(super) use self::link::{Address, stop_child};
 use self::link::{Heard, Link};
+use crate::analysis::case::{Outputs, Subject, Trouble};
+use crate::backend::documents::protocol::{Op, Output, Reply, Request};
 use crate::base::{Error, Time};
-use crate::formats::protocol::{Op, Output, Reply, Request};
-use crate::model::Signal;
-use crate::suite::run::{Outputs, Subject, Trouble};
+use crate::semantics::model::Signal;
 
 /// On a real clock, how long a program that answers no reset gets to start again.
 const GREETING: Duration = Duration::from_millis(750);

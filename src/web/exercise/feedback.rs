@@ -4,16 +4,18 @@
 //! written here, from fixed text and the student's own names.
 
 use super::{Compared, Reference, Reveal};
+use crate::analysis::explore::Script;
+use crate::analysis::suite::equivalence;
+use crate::analysis::suite::equivalence::Equivalence;
+use crate::backend::report::comparison;
 use crate::base::text::listed_names;
 use crate::base::{Diagnostic, Error, IndexSet, Time, limits};
 use crate::driver::Compilation;
-use crate::emit::comparison;
-use crate::explore::Script;
-use crate::model::Model;
-use crate::process::Subject;
-use crate::process::compare::{self, Structure};
-use crate::sim::{Network, Recording, Simulator};
-use crate::suite::equivalence::{self, Equivalence};
+use crate::runtime::process::compare;
+use crate::runtime::process::compare::Structure;
+use crate::semantics::lower::process::Subject;
+use crate::semantics::model::Model;
+use crate::semantics::sim::{Network, Recording, Simulator};
 use crate::web::answer::Difference;
 
 const UNDECIDED: &str = "the search ran out of steps before it found a difference or ruled one out";
@@ -129,7 +131,7 @@ fn hint(kind: &str, names: &[String]) -> String {
 
 fn machines(models: [&Model; 2], tells_values: bool) -> Result<Feedback, Failure> {
     let [own, other] = models.map(|model| &model.interface().inputs);
-    let is_unlike = |input: &&crate::model::Event| {
+    let is_unlike = |input: &&crate::semantics::model::Event| {
         other.iter().any(|it| it.name.text == input.name.text && !it.is_like(input))
     };
     let unlike = Vec::from_iter(own.iter().filter(is_unlike).map(|input| Difference {

@@ -15,7 +15,7 @@ use super::markdown;
 use crate::base::Error;
 use crate::base::text::listed;
 use crate::driver::files;
-use crate::formats::Tool;
+use crate::frontend::import::Tool;
 
 const TASK: &str = "task.md";
 const START: &str = "start.assay";

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::{Feedback, is_model};
+use crate::analysis::lint::Purpose;
+use crate::backend::diagnostics;
 use crate::base::text::listed_names;
 use crate::base::{Error, Name};
 use crate::driver::store::{Disk, Store};
 use crate::driver::{Compilation, DiskLoader, Selection, files};
-use crate::emit::diagnostics;
-use crate::lint::Purpose;
-use crate::model::{Form, Model};
-use crate::process::Subject;
+use crate::semantics::lower::process::Subject;
+use crate::semantics::model::{Form, Model};
 
 const SETTINGS: &str = "exercise.toml";
 

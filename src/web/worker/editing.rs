@@ -7,11 +7,11 @@ use serde::Deserialize;
 
 use super::playground::{SPEC, item_of};
 use super::uploads::{UploadLoader, Uploads};
+use crate::backend::diagnostics;
 use crate::base::{Diagnostic, Encoding, Error, SourceFile, Sources, Span};
-use crate::check::index::{BuiltIn, Kind};
-use crate::emit::diagnostics;
+use crate::frontend::check::index::{BuiltIn, Kind};
+use crate::frontend::syntax;
 use crate::ide::{Analysis, Colour, Overlay};
-use crate::syntax;
 use crate::web::answer::{Answer, Completion, Finding, Fix, Place};
 use crate::web::markdown;
 

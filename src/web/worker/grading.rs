@@ -6,10 +6,10 @@ use serde::Deserialize;
 
 use super::playground;
 use super::uploads::{File, UploadLoader, Uploads, main_files};
+use crate::backend::picture::{Marks, Picture, Target, Tone};
 use crate::base::Error;
 use crate::driver::pictures::View;
 use crate::driver::{Compilation, Selection};
-use crate::emit::picture::{Marks, Picture, Target, Tone};
 use crate::web::answer::{Answer, Grade};
 use crate::web::exercise::{Compared, Feedback, Reference};
 

@@ -6,25 +6,28 @@ use clap::ValueEnum;
 use serde::Deserialize;
 
 use super::uploads::{File, UploadLoader, Uploads, main_files};
+use crate::analysis::lint::Purpose;
+use crate::analysis::suite;
+use crate::analysis::suite::{Method, TestOptions};
+use crate::backend::documents::model;
+use crate::backend::picture::Marks;
+use crate::backend::{diagnostics, documents};
 use crate::base::text::listed_names;
-use crate::base::{Error, Time};
-use crate::check::Loader;
+use crate::base::{Error, Time, Verdict};
 use crate::driver::pairs::WholeFile;
 use crate::driver::pictures::View;
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::watching::Watched;
 use crate::driver::{Compilation, Selection, is_dot, suites};
-use crate::emit::picture::Marks;
-use crate::emit::{diagnostics, json};
-use crate::formats::{model, trace};
-use crate::lint::Purpose;
-use crate::model::{self as checked, Form, Model};
-use crate::monitor::flow::Program;
-use crate::monitor::unjudged::nothing_judged;
-use crate::monitor::{Columns, Report, Settings, Verdict};
-use crate::suite::{self, Method, TestOptions};
-use crate::syntax;
+use crate::frontend::check::Loader;
+use crate::frontend::syntax;
+use crate::runtime::monitor::unjudged::nothing_judged;
+use crate::runtime::monitor::{Columns, Report, Settings};
+use crate::runtime::trace;
+use crate::semantics::lower::flow::Program;
+use crate::semantics::model as checked;
+use crate::semantics::model::{Form, Model};
 use crate::web::answer::{Answer, Item};
 
 /// What messages call the editor's text.
@@ -149,7 +152,7 @@ pub(super) fn tests(request: &Testing) -> Result<Answer, Error> {
     };
     if let Some(written) = selection.parted(&compilation, WholeFile::Everything)?.written {
         match request.format {
-            Format::Json => json::suite::write_pairs(&written.name, &written.plans, &mut out)?,
+            Format::Json => documents::suite::write_pairs(&written.name, &written.plans, &mut out)?,
             Format::Rust => {
                 RustFile { pairs: Some(&written), ..empty }.write(&compilation, None, &mut out)?
             }
@@ -160,7 +163,7 @@ pub(super) fn tests(request: &Testing) -> Result<Answer, Error> {
     if let [flow] = &tested[..] {
         let tests = suite::flow::tests(&Program::new(flow)?, SUITE_COST)?;
         match request.format {
-            Format::Json => json::suite::write_flow(flow, &tests, &mut out)?,
+            Format::Json => documents::suite::write_flow(flow, &tests, &mut out)?,
             Format::Rust => {
                 let modules = flow_modules(&[], &tested, Some(SUITE_COST))?;
                 RustFile { flows: &modules, ..empty }.write(&compilation, None, &mut out)?;
@@ -176,7 +179,7 @@ pub(super) fn tests(request: &Testing) -> Result<Answer, Error> {
     let options = TestOptions::default().method(method).extra_states(request.extra_states);
     let suite = suites::generate(&compilation, &models[0], &options, SUITE_COST, None)?;
     match request.format {
-        Format::Json => json::suite::write(&suite, &compilation.sources, &mut out)?,
+        Format::Json => documents::suite::write(&suite, &compilation.sources, &mut out)?,
         Format::Rust => {
             let unit = Unit { model: &models[0], suite: Some(&suite), has_monitor: false };
             RustFile { units: &[unit], ..empty }.write(&compilation, None, &mut out)?;

@@ -96,7 +96,7 @@ pub(super) fn main_files(loader: &UploadLoader) -> Result<Vec<PathBuf>, Error> {
     let models: Vec<PathBuf> = paths.filter(|path| is_model(path)).cloned().collect();
     let mut named = BTreeSet::new();
     for path in models.iter().filter(|_| models.len() > 1) {
-        _ = crate::check::check(std::slice::from_ref(path), loader);
+        _ = crate::frontend::check::check(std::slice::from_ref(path), loader);
         named.extend(loader.store.read.take().into_iter().filter(|read| read != path));
     }
     let mut main: Vec<PathBuf> = models.iter().filter(|it| !named.contains(*it)).cloned().collect();

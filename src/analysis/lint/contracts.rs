@@ -1,0 +1,64 @@
+//! One part sends another what that one's `otherwise forbid` rules out.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::behaviour::Survey;
+use crate::base::{Diagnostic, Span, limits};
+use crate::semantics::model::{EventId, Model, System};
+use crate::semantics::sim::{Network, Target};
+
+pub(super) fn forbids_inputs(model: &Model) -> bool {
+    matches!(model, Model::Machine(machine) if machine.forbids_others)
+}
+
+pub(super) fn lint(system: &Arc<System>, budget: &mut usize, findings: &mut Vec<Diagnostic>) {
+    // What passes within one part has been looked at there.
+    let links_parts = system.connections.iter().any(|it| it.from.part.and(it.to.part).is_some());
+    let network = links_parts.then(|| Network::new(&Model::System(system.clone())));
+    let Some(Ok(network)) = network else { return };
+
+    let states = states_at_risk(&network);
+    if states.is_empty() {
+        return;
+    }
+
+    // Such an error stands at the state that refuses. A part's other errors are its machine's.
+    let is_refusal = |error: &Diagnostic| states.contains(&error.span());
+    let mut survey = Survey::new(&network);
+    survey.extend(limits::LINT_STEPS.min(*budget), Survey::has_faults);
+    *budget = budget.saturating_sub(survey.work());
+
+    for error in survey.errors().filter(is_refusal) {
+        if !findings.iter().any(|known| known.is_error() && known.span() == error.span()) {
+            findings.push(error);
+        }
+    }
+    if !survey.has_faults() && !survey.is_exhaustive() {
+        let question =
+            format!("whether a part of `{}` can send another what that forbids", system.name);
+        let note = super::incomplete(&system.name, &question, survey.how_far());
+        findings
+            .push(note.help("narrower types make the search shorter; a run that gets there stops"));
+    }
+}
+
+/// The states of the parts that forbid inputs and get messages from other parts.
+fn states_at_risk(network: &Network) -> FxHashSet<Span> {
+    let mut receivers = FxHashSet::default();
+    for (atom, place) in network.atoms.iter().enumerate() {
+        for output in (0..place.machine.interface.outputs.len()).map(EventId::new) {
+            for target in network.targets(network.output_route(atom, output)) {
+                if let Target::Atom { atom: receiver, .. } = target {
+                    receivers.insert(*receiver as usize);
+                }
+            }
+        }
+    }
+
+    let machines = receivers.into_iter().map(|atom| &network.atoms[atom].machine);
+    let states =
+        machines.filter(|machine| machine.forbids_others).flat_map(|machine| &machine.states);
+    states.map(|state| state.name.span).collect()
+}

@@ -1,0 +1,45 @@
+//! Keeps `lang/schemas/` equal to what the JSON types say. `UPDATE_SCHEMAS=1` rewrites the files.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+
+fn check<T: JsonSchema>(name: &str) {
+    let schema =
+        SchemaSettings::draft2020_12().for_serialize().into_generator().into_root_schema_for::<T>();
+    let wanted = serde_json::to_string_pretty(&schema).unwrap() + "\n";
+    let path =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("lang/schemas/{name}.schema.json"));
+    if std::env::var_os("UPDATE_SCHEMAS").is_some() {
+        std::fs::write(&path, &wanted).unwrap();
+    }
+    let stored = std::fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
+    assert!(
+        stored == wanted,
+        "{} is out of date: run `UPDATE_SCHEMAS=1 cargo test --lib`",
+        path.display()
+    );
+}
+
+#[test]
+fn schemas_match_the_types() {
+    check::<super::diagnostic::Diagnostic>("diagnostic");
+    check::<super::suite::Document>("suite");
+    check::<super::suite::Stats>("stats");
+    check::<super::run::Run>("run");
+    check::<super::dependencies::Document>("dependencies");
+    check::<super::equivalence::Document>("equiv");
+    check::<super::trace::Record>("trace-record");
+    check::<super::objects::Record>("object-record");
+    check::<crate::backend::report::mutation::Document>("mutation");
+    check::<crate::backend::documents::model::Document>("model");
+    check::<crate::backend::documents::protocol::Request>("request");
+    check::<crate::backend::documents::protocol::Reply>("reply");
+    check::<super::report::Report>("report");
+    check::<super::audit::Document>("audit");
+    check::<super::experiment::Document>("experiment");
+    check::<crate::web::Document>("web");
+    check::<super::proof::Document>("verify");
+    check::<crate::backend::documents::monitor::Document>("monitor");
+}

@@ -1,0 +1,20 @@
+//! What takes a run: reading and monitoring traces, testing a program, experiments and proofs.
+
+#[cfg(feature = "cli")]
+pub(crate) mod cause;
+#[cfg(feature = "cli")]
+mod error;
+#[cfg(feature = "cli")]
+pub(crate) mod experiment;
+pub(crate) mod monitor;
+#[cfg(feature = "cli")]
+pub(crate) mod process;
+#[cfg(feature = "cli")]
+pub(crate) mod runner;
+#[cfg(feature = "cli")]
+pub(crate) mod trace;
+#[cfg(feature = "cli")]
+pub(crate) mod verify;
+
+#[cfg(feature = "cli")]
+pub(crate) use error::Trouble;

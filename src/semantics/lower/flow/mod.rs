@@ -1,0 +1,78 @@
+//! A flow as a grammar, with the recogniser that suits it.
+
+#[cfg(feature = "cli")]
+mod circulation;
+#[cfg(feature = "cli")]
+mod derived;
+mod goals;
+mod notation;
+mod probabilities;
+mod productions;
+
+#[cfg(feature = "cli")]
+pub(crate) use circulation::arrows;
+#[cfg(feature = "cli")]
+pub(crate) use derived::{Derived, derived};
+pub(crate) use goals::{CoverageKind, goals};
+pub(crate) use notation::Notation;
+pub(crate) use probabilities::{adds_up, stated_shares, stated_sum};
+pub(crate) use productions::{Form, Lowered, Part, Unusable};
+
+use crate::base::Error;
+use crate::semantics::automata::grammar::{Grammar, Production, Recogniser};
+use crate::semantics::model::Flow;
+
+/// A flow that is ready to run.
+pub(crate) struct Program<'m> {
+    pub flow: &'m Flow,
+    pub lowered: Lowered<'m>,
+    /// Trimmed.
+    pub grammar: Grammar,
+    pub recogniser: Recogniser,
+}
+
+impl<'m> Program<'m> {
+    pub(crate) fn new(flow: &'m Flow) -> Result<Self, Error> {
+        let unusable = |why: Unusable| Error::new(why.message(flow)).help(why.help());
+        let mut lowered = Lowered::new(flow).map_err(unusable)?;
+        lowered.write_out_interleavings().map_err(unusable)?;
+        let grammar = lowered.grammar().trimmed(0);
+        let has_event =
+            |production: &Production| production.nonterminals().count() < production.body.len();
+        if !grammar.productions().iter().any(has_event) {
+            return Err(Error::new(format!(
+                "flow `{}` has no sentence with an event, so every object would fail",
+                flow.name
+            ))
+            .help(format!(
+                "give rule `{}` an alternative that has an event and ends",
+                flow.rules[0].name
+            )));
+        }
+        Ok(Self { flow, lowered, recogniser: Recogniser::choose(&grammar), grammar })
+    }
+}
+
+/// Evaluates `$body` with `$engine` bound to a new engine for `$program`. Each kind of engine has
+/// its own type of state, so the body is compiled once for each.
+macro_rules! with_engine {
+    ($program:expr, $engine:pat => $body:expr) => {{
+        use $crate::semantics::automata::grammar::{Earley, Finite, Recogniser, StackMachine};
+        let grammar = &$program.grammar;
+        match &$program.recogniser {
+            Recogniser::Finite(tables) => {
+                let $engine = Finite::new(tables, grammar.terminals);
+                $body
+            }
+            Recogniser::Stack(table) => {
+                let $engine = StackMachine::new(grammar, table);
+                $body
+            }
+            Recogniser::Earley => {
+                let $engine = Earley::new(grammar);
+                $body
+            }
+        }
+    }};
+}
+pub(crate) use with_engine;

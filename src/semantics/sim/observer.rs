@@ -1,0 +1,125 @@
+//! Watching a run.
+
+use super::{Network, Simulator, Site};
+use crate::base::{Span, Time, meter};
+use crate::semantics::model::{EventId, LineId, Message, StateId, Statement, Value, heap_bytes};
+
+/// Is told what happens, in order. Whatever is not overridden costs nothing.
+pub(crate) trait Observer {
+    /// An output of the whole model.
+    fn output(&mut self, _time: Time, _event: EventId, _values: &[Value]) {}
+
+    /// A message is at a port: one of the model's own, or one inside it.
+    fn passed(&mut self, _time: Time, _site: Site, _values: &[Value]) {}
+
+    /// The timeouts of an instant are about to fire.
+    fn began(&mut self, _time: Time) {}
+
+    /// The oldest message that a part has emitted is about to be delivered.
+    fn delivering(&mut self) {}
+
+    /// An assignment has given this value, or an `emit` these.
+    fn ran(&mut self, _atom: usize, _statement: &Statement, _values: &[Value]) {}
+
+    /// The start, an instant or an input is over.
+    fn settled(&mut self, _simulator: &Simulator<'_>) {}
+
+    fn fired(&mut self, _atom: usize, _line: LineId) {}
+
+    /// No line took an input.
+    fn ignored(&mut self, _atom: usize, _state: StateId, _input: EventId) {}
+
+    /// An atom is about to choose a line for `input`, with these variables and field values.
+    fn choosing(
+        &mut self,
+        _atom: usize,
+        _state_and_time: (StateId, Time),
+        _input: EventId,
+        _variables: &[Value],
+        _fields: &[Value],
+    ) {
+    }
+
+    /// An atom has entered a state, so its clock starts again.
+    fn entered(&mut self, _atom: usize, _state: StateId, _variables: &[Value]) {}
+}
+
+impl Observer for () {}
+
+/// The methods of an observer that tells two others.
+macro_rules! pass_on {
+    () => {
+        pass_on!(output(time: Time, event: EventId, values: &[Value]));
+        pass_on!(passed(time: Time, site: Site, values: &[Value]));
+        pass_on!(began(time: Time));
+        pass_on!(delivering());
+        pass_on!(ran(atom: usize, statement: &Statement, values: &[Value]));
+        pass_on!(settled(simulator: &Simulator<'_>));
+        pass_on!(fired(atom: usize, line: LineId));
+        pass_on!(ignored(atom: usize, state: StateId, input: EventId));
+        pass_on!(choosing(atom: usize, at: (StateId, Time), input: EventId, variables: &[Value], fields: &[Value]));
+        pass_on!(entered(atom: usize, state: StateId, variables: &[Value]));
+    };
+    ($name:ident($($argument:ident: $type:ty),*)) => {
+        #[inline]
+        fn $name(&mut self, $($argument: $type),*) {
+            self.0.$name($($argument),*);
+            self.1.$name($($argument),*);
+        }
+    };
+}
+
+impl<A: Observer, B: Observer> Observer for (A, B) {
+    pass_on!();
+}
+
+/// Keeps the outputs and the lines that led to them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Recording {
+    pub outputs: Vec<(Time, Message)>,
+    pub fired: Vec<(usize, LineId)>,
+    pub ignored: Vec<(usize, StateId, EventId)>,
+}
+
+impl Recording {
+    pub(crate) fn clear(&mut self) {
+        self.outputs.clear();
+        self.fired.clear();
+        self.ignored.clear();
+    }
+
+    /// The line that answers an input, or else the state that ignores it. With no input, the last
+    /// timeout.
+    pub(crate) fn cause(&self, network: &Network, had_input: bool) -> Option<Span> {
+        let line = if had_input { self.fired.first() } else { self.fired.last() };
+        let state = || {
+            self.ignored
+                .first()
+                .map(|&(atom, state, _)| network.atoms[atom].machine.states[state].name.span)
+        };
+        line.map(|&(atom, line)| network.atoms[atom].machine.line(line).span).or_else(state)
+    }
+
+    pub(crate) fn messages(&self) -> Vec<Message> {
+        meter::spend(40 * self.outputs.len());
+        self.outputs.iter().map(|(_, message)| message.clone()).collect()
+    }
+}
+
+impl Observer for Recording {
+    fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
+        meter::spend(20 + 15 * values.len());
+        meter::require_room_to_push(&self.outputs, heap_bytes(values));
+        self.outputs.push((time, Message { event, values: values.to_vec() }));
+    }
+
+    fn fired(&mut self, atom: usize, line: LineId) {
+        meter::require_room_to_push(&self.fired, 0);
+        self.fired.push((atom, line));
+    }
+
+    fn ignored(&mut self, atom: usize, state: StateId, input: EventId) {
+        meter::require_room_to_push(&self.ignored, 0);
+        self.ignored.push((atom, state, input));
+    }
+}
