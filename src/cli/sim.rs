@@ -16,9 +16,9 @@ use crate::runtime::monitor::signals::{Heard, Signals, origin};
 use crate::runtime::monitor::{Columns, Record};
 use crate::runtime::process::figures::Frame;
 use crate::runtime::trace::{Order, Source, Trace};
-use crate::semantics::lower::process::Subject;
+use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::{Direction, Message};
-use crate::semantics::sim::{Halt, Network, Observer, Simulator};
+use crate::semantics::sim::{Halt, Network, Simulator, Tracer};
 
 /// Run a machine, a system, a process, a graph or an experiment, and write its trace as JSON Lines
 #[derive(clap::Args)]
@@ -134,7 +134,7 @@ impl Arguments {
         self.questions.until().or(self.until)
     }
 
-    fn model<'r, O: Observer>(
+    fn model<'r, O: Tracer>(
         &self,
         compilation: &'r Compilation,
         network: &'r Network,
@@ -156,7 +156,7 @@ impl Arguments {
     fn process(
         &self,
         compilation: &Compilation,
-        subject: &Subject,
+        subject: &ProcessOrGraph,
         detail: Detail,
     ) -> Result<Status, Error> {
         if self.states || self.questions.are_asked() {
@@ -176,7 +176,7 @@ impl Arguments {
         Ok(Status::Done)
     }
 
-    fn feed(&self, run: &mut Run<'_, impl Observer>, file: &TraceFile<'_>) -> Result<(), Error> {
+    fn feed(&self, run: &mut Run<'_, impl Tracer>, file: &TraceFile<'_>) -> Result<(), Error> {
         let (network, mut columns) = (run.simulator.network(), Columns::default());
         let (signals, is_timed) = (
             Signals::new(
@@ -303,7 +303,7 @@ fn input_of(
     }
 }
 
-impl<'r, O: Observer> Run<'r, O> {
+impl<'r, O: Tracer> Run<'r, O> {
     fn go<T>(
         &mut self,
         action: impl FnOnce(&mut Simulator<'r>, &mut (TraceWriter<'r>, O)) -> Result<T, Halt>,

@@ -14,7 +14,7 @@ use crate::backend::report::{Page, html, junit};
 use crate::base::text::printable;
 use crate::base::{Error, Verdict, parallel};
 use crate::driver::Compilation;
-use crate::runtime::Trouble;
+use crate::runtime::RunError;
 use crate::runtime::experiment::{Frame, Options, Results, Runnable};
 use crate::runtime::monitor::Settings;
 use crate::semantics::model::Experiment;
@@ -74,7 +74,7 @@ impl Arguments {
         let mut report = String::new();
         self.destination.write(compilation, |out| {
             for experiment in experiments {
-                let stopped = |trouble: Trouble| {
+                let stopped = |trouble: RunError| {
                     trouble.into_error(&|message, found| compilation.error(message, found))
                 };
                 let replications = flags.replications.unwrap_or(experiment.replications);
@@ -164,7 +164,7 @@ impl Arguments {
         results: &Results,
         has_others: bool,
         out: &mut dyn Write,
-    ) -> Result<std::io::Result<()>, Trouble> {
+    ) -> Result<std::io::Result<()>, RunError> {
         let (detail, is_alone) = (
             if self.all { Detail::Inner } else { Detail::Outer },
             results.replications == 1 && results.models.len() == 1,

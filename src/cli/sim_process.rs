@@ -9,12 +9,12 @@ use crate::base::text::{counted, printable};
 use crate::base::{Error, IndexMap};
 use crate::driver::Compilation;
 use crate::runtime::process::figures::{Entry, Frame, Outcome};
-use crate::semantics::lower::process::{EventGraph, Fault, Subject};
+use crate::semantics::lower::process::{EventGraph, Fault, ProcessOrGraph};
 
 /// Writes the trace, and gives the lines of a summary.
 pub(super) fn run(
     compilation: &Compilation,
-    subject: &Subject,
+    subject: &ProcessOrGraph,
     frame: Frame,
     detail: Detail,
     out: &mut dyn Write,
@@ -50,7 +50,7 @@ pub(super) fn has_no_states() -> Error {
         .help("`--all` shows what happens inside the blocks")
 }
 
-fn summary(subject: &Subject, outcome: &Outcome) -> Vec<String> {
+fn summary(subject: &ProcessOrGraph, outcome: &Outcome) -> Vec<String> {
     let mut blocks = IndexMap::<_, Vec<String>>::default();
     for figure in &outcome.figures {
         if let Some(value) = figure.value {

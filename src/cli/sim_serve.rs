@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Instant;
 
-use crate::analysis::case::{Outputs, Reference, Subject, Trouble};
+use crate::analysis::case::{Outputs, Reference, SutError, SystemUnderTest};
 use crate::backend::documents;
 use crate::backend::documents::protocol::{Op, Reply, Request};
 use crate::base::{Error, Time};
@@ -32,7 +32,7 @@ pub(super) fn serve(
         unsaid: Outputs::new(),
         lines: 0,
     };
-    server.unsaid = server.ask(Subject::reset)?;
+    server.unsaid = server.ask(SystemUnderTest::reset)?;
     if is_realtime {
         return server.in_real_time();
     }
@@ -67,9 +67,9 @@ impl<'s> Server<'s> {
 
     fn ask(
         &mut self,
-        request: impl FnOnce(&mut Reference<'s>) -> Result<Outputs, Trouble>,
+        request: impl FnOnce(&mut Reference<'s>) -> Result<Outputs, SutError>,
     ) -> Result<Outputs, Error> {
-        request(&mut self.model).map_err(|Trouble(why)| match self.model.halt.take() {
+        request(&mut self.model).map_err(|SutError(why)| match self.model.halt.take() {
             Some(halt) => self.compilation.error(
                 format!("the model stopped at {}", self.model.now()),
                 &[halt.into_diagnostic(self.network)],
@@ -82,7 +82,7 @@ impl<'s> Server<'s> {
         let (mut outputs, now) = (std::mem::take(&mut self.unsaid), self.model.now());
         let time = request.time.map_or(now, |time| time.0);
         match (request.op, &request.event) {
-            (Op::Reset, _) => return self.ask(Subject::reset),
+            (Op::Reset, _) => return self.ask(SystemUnderTest::reset),
             _ if time < now => {
                 return Err(self.refusal(format!(
                     "time goes back from {} to {}",

@@ -12,7 +12,7 @@ use crate::backend::picture::sequence::Sequence;
 use crate::backend::picture::{Marks, Picture, flow, machine, process, property, system};
 use crate::base::text::grouped;
 use crate::base::{Error, limits, meter};
-use crate::semantics::lower::process::Subject;
+use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::{Form, Machine, Model, ScenarioStep};
 use crate::semantics::sim::Network;
 
@@ -88,9 +88,10 @@ impl Compilation {
             (Form::Flow(it), View::Rules) => flow::rules(it, marks),
             (Form::Property(it), View::Usual) => property::ties(it, marks),
             (Form::Process(it), View::Usual) => process::blocks(it, marks),
-            (Form::Process(it), View::Events) => {
-                process::events(&self.event_graph(&Subject::Process(it.clone()))?.graph, marks)
-            }
+            (Form::Process(it), View::Events) => process::events(
+                &self.event_graph(&ProcessOrGraph::Process(it.clone()))?.graph,
+                marks,
+            ),
             (Form::Graph(it), View::Usual | View::Events) => process::events(it, marks),
             (Form::Experiment(it), View::Usual) => system::frame(it, marks),
             (Form::Pair(it), View::Usual) => {

@@ -8,13 +8,13 @@ use crate::semantics::model::Form;
 use crate::semantics::sim::Network;
 
 /// An error, with a finding that whoever has the sources can show.
-pub(crate) struct Trouble {
+pub(crate) struct RunError {
     pub message: String,
     pub help: Option<String>,
     pub finding: Option<Box<Diagnostic>>,
 }
 
-impl Trouble {
+impl RunError {
     pub(crate) fn new(message: String) -> Self {
         Self { message, help: None, finding: None }
     }
@@ -59,13 +59,13 @@ impl Trouble {
     }
 }
 
-impl From<Box<Diagnostic>> for Trouble {
+impl From<Box<Diagnostic>> for RunError {
     fn from(finding: Box<Diagnostic>) -> Self {
         Self::new(finding.message.clone()).with(*finding)
     }
 }
 
-impl From<Error> for Trouble {
+impl From<Error> for RunError {
     fn from(error: Error) -> Self {
         let (message, help) = error.into_parts();
         Self { message, help, finding: None }

@@ -17,4 +17,4 @@ pub(crate) mod trace;
 pub(crate) mod verify;
 
 #[cfg(feature = "cli")]
-pub(crate) use error::Trouble;
+pub(crate) use error::RunError;

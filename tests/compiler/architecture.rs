@@ -1,8 +1,11 @@
-//! The source keeps to the table of layers in `docs/architecture.md`.
+//! The source keeps to the table of wings in `docs/architecture.md`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::support::repository;
+
+const WINGS: [&str; 5] = ["semantics", "frontend", "analysis", "runtime", "backend"];
 
 pub fn rust_files(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
@@ -12,15 +15,51 @@ pub fn rust_files(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-#[test]
-fn a_module_uses_only_those_above_it() {
+/// The names in backticks in a cell of the table, without `/` or `.rs`.
+fn names(cell: &str) -> Vec<String> {
+    let quoted = cell.split('`').skip(1).step_by(2);
+    quoted.map(|name| name.trim_end_matches('/').trim_end_matches(".rs").to_owned()).collect()
+}
+
+/// What each folder or file of `src/` may use.
+fn table_of_wings() -> BTreeMap<String, Vec<String>> {
     let page = std::fs::read_to_string(repository("docs/architecture.md")).unwrap();
-    let table = page.lines().skip_while(|line| !line.starts_with("| `base/`"));
-    let rows: Vec<&str> = table.map_while(|row| row.split('|').nth(1)).collect();
-    let rank = |module: &str| {
-        let names = [format!("`{module}/`"), format!("`{module}.rs`")];
-        rows.iter().position(|row| names.iter().any(|name| row.contains(name)))
-    };
+    let rows = page.lines().skip_while(|line| !line.starts_with("| `base/`"));
+
+    let mut table = BTreeMap::new();
+    for row in rows.take_while(|line| line.starts_with('|')) {
+        let cells: Vec<&str> = row.split('|').collect();
+        let mut allowed = names(cells[3]);
+        if cells[3].contains("all five wings") {
+            allowed.extend(WINGS.map(str::to_owned));
+        }
+        allowed.push("base".to_owned());
+
+        for name in names(cells[1]) {
+            table.insert(name, allowed.clone());
+        }
+    }
+    table
+}
+
+/// The first segment of each path in `text` that starts at the crate's root. A path gets there by
+/// `crate::`, or by as many `super::` as the module is deep.
+fn roots_used(text: &str, depth: usize) -> Vec<&str> {
+    let after_crate = text.split("crate::").skip(1);
+    let upwards = "super::".repeat(depth);
+    let after_supers: Vec<&str> = text.split(upwards.as_str()).skip(1).collect();
+
+    let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    after_crate
+        .chain(after_supers)
+        .map(|rest| rest.split(|c| !is_in_name(c)).next().unwrap())
+        .collect()
+}
+
+#[test]
+fn a_wing_uses_only_what_its_row_names() {
+    let table = table_of_wings();
+
     let mut against = Vec::new();
     for path in rust_files(&repository("src")) {
         let inner = path.strip_prefix(repository("src")).unwrap();
@@ -29,14 +68,15 @@ fn a_module_uses_only_those_above_it() {
         if ["lib", "main"].contains(&own) || inner.ends_with("schemas.rs") {
             continue;
         }
-        let own_rank = rank(own).unwrap_or_else(|| panic!("`{own}` is not in the table"));
-        for rest in std::fs::read_to_string(&path).unwrap().split("crate::").skip(1) {
-            let used = rest.split(|c: char| !c.is_ascii_lowercase()).next().unwrap();
-            let is_started = own == "cli" && ["lsp", "web"].contains(&used);
-            if used != own && !is_started && rank(used).is_none_or(|rank| rank >= own_rank) {
+
+        let allowed = table.get(own).unwrap_or_else(|| panic!("`{own}` is not in the table"));
+        let depth = inner.iter().count() - usize::from(inner.ends_with("mod.rs"));
+        for used in roots_used(&std::fs::read_to_string(&path).unwrap(), depth) {
+            if used != own && !allowed.iter().any(|name| name == used) {
                 against.push(format!("{} uses `{used}`", inner.display()));
             }
         }
     }
+
     assert_eq!(against, [""; 0]);
 }

@@ -7,14 +7,14 @@
 mod names;
 mod pattern;
 
+use names::{Names, Path, Scope, child};
+use pattern::Pattern;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
 use crate::architecture::rust_files;
 use crate::support::repository;
-use names::{Names, Path, Scope, child};
-use pattern::Pattern;
 
 const ENUMS: [&str; 5] = ["Type", "Value", "Operation", "ExprKind", "StatementKind"];
 
@@ -40,7 +40,7 @@ struct Findings {
     catch_alls: Vec<String>,
 }
 
-fn examine(sources: &[Source]) -> Findings {
+fn examine(sources: &[Source], model: &[&str]) -> Findings {
     let parse = |source: &Source| {
         syn::parse_file(&source.text).unwrap_or_else(|error| panic!("{}: {error}", source.file))
     };
@@ -52,7 +52,7 @@ fn examine(sources: &[Source]) -> Findings {
     }
 
     let enums = ENUMS.map(|name| {
-        let path = ["crate", "model", name].map(str::to_owned);
+        let path: Vec<String> = model.iter().chain([&name]).map(|it| it.to_string()).collect();
         names.resolve(&[], &[], &path).unwrap_or_else(|| panic!("the model has no `{name}`"))
     });
 
@@ -154,7 +154,8 @@ fn no_match_over_the_model_has_a_catch_all_arm() {
         text: std::fs::read_to_string(path).unwrap(),
     };
 
-    let findings = examine(&paths.iter().map(read).collect::<Vec<_>>());
+    let findings =
+        examine(&paths.iter().map(read).collect::<Vec<_>>(), &["crate", "semantics", "model"]);
 
     assert!(
         findings.catch_alls.is_empty(),
@@ -182,7 +183,7 @@ fn catch_alls(text: &str) -> Vec<String> {
     ];
 
     let sources = files.map(|(file, text)| Source { file: file.into(), text: text.into() });
-    examine(&sources).catch_alls
+    examine(&sources, &["crate", "model"]).catch_alls
 }
 
 fn is_refused(patterns: &[&str]) -> bool {

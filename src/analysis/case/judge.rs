@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Case, Check, Outputs, Subject, Trouble};
+use super::{Case, Check, Outputs, SutError, SystemUnderTest};
 use crate::base::{Time, Verdict};
 use crate::semantics::model::{Signal, window_in_words};
 
@@ -50,11 +50,11 @@ pub(crate) enum Happening {
 enum Stop {
     Failed(Time, String, Option<Signal>),
     GaveUp(String),
-    Trouble(Trouble),
+    SutError(SutError),
 }
 
 struct Run<'r> {
-    subject: &'r mut dyn Subject,
+    subject: &'r mut dyn SystemUnderTest,
     timing: Timing,
     queue: VecDeque<(Time, Signal)>,
     /// When the last check ended.
@@ -62,7 +62,7 @@ struct Run<'r> {
     timeline: Vec<Entry>,
 }
 
-pub(crate) fn judge(case: &Case, subject: &mut dyn Subject, timing: Timing) -> Outcome {
+pub(crate) fn judge(case: &Case, subject: &mut dyn SystemUnderTest, timing: Timing) -> Outcome {
     let (mut run, mut reached) = (
         Run { subject, timing, queue: VecDeque::new(), began: Time::ZERO, timeline: Vec::new() },
         0,
@@ -85,7 +85,7 @@ pub(crate) fn judge(case: &Case, subject: &mut dyn Subject, timing: Timing) -> O
             };
         }
         Err(Stop::GaveUp(message)) => (Verdict::Unresolved, false, message),
-        Err(Stop::Trouble(Trouble(message))) => (Verdict::Unresolved, true, message),
+        Err(Stop::SutError(SutError(message))) => (Verdict::Unresolved, true, message),
         Err(Stop::Failed(time, expected, seen)) => {
             let message =
                 seen.as_ref().map_or(format!("expected {expected}, but nothing came"), |seen| {
@@ -101,9 +101,9 @@ pub(crate) fn judge(case: &Case, subject: &mut dyn Subject, timing: Timing) -> O
 impl Run<'_> {
     fn ask(
         &mut self,
-        request: impl FnOnce(&mut dyn Subject) -> Result<Outputs, Trouble>,
+        request: impl FnOnce(&mut dyn SystemUnderTest) -> Result<Outputs, SutError>,
     ) -> Result<(), Stop> {
-        self.queue.extend(request(self.subject).map_err(Stop::Trouble)?);
+        self.queue.extend(request(self.subject).map_err(Stop::SutError)?);
         Ok(())
     }
 

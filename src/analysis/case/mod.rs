@@ -6,7 +6,7 @@ mod system;
 
 pub(crate) use judge::{Entry, Happening, Outcome, Timing, judge};
 pub(crate) use reference::Reference;
-pub(crate) use system::{Outputs, Subject, Trouble};
+pub(crate) use system::{Outputs, SutError, SystemUnderTest};
 
 use crate::analysis::explore::Script;
 use crate::analysis::suite::{Action, Suite, Test};

@@ -1,6 +1,6 @@
 //! A model as the program under test.
 
-use super::{Case, Outcome, Outputs, Subject, Timing, Trouble, judge};
+use super::{Case, Outcome, Outputs, SutError, SystemUnderTest, Timing, judge};
 use crate::base::{Time, limits};
 use crate::semantics::model::{LineId, Signal};
 use crate::semantics::sim::{Halt, Network, Recording, Simulator};
@@ -39,13 +39,13 @@ impl<'n> Reference<'n> {
     fn run(
         &mut self,
         request: impl FnOnce(&mut Simulator<'n>, &mut Recording) -> Result<(), Halt>,
-    ) -> Result<Outputs, Trouble> {
+    ) -> Result<Outputs, SutError> {
         let (mut recording, network) = (Recording::default(), self.simulator.network());
         self.halt = request(&mut self.simulator, &mut recording).err();
         self.has_run_out = false;
         self.fired.extend(&recording.fired);
         match &self.halt {
-            Some(halt) => Err(Trouble(halt.clone().into_diagnostic(network).message)),
+            Some(halt) => Err(SutError(halt.clone().into_diagnostic(network).message)),
             None => Ok(recording
                 .outputs
                 .iter()
@@ -55,17 +55,18 @@ impl<'n> Reference<'n> {
     }
 }
 
-impl Subject for Reference<'_> {
-    fn reset(&mut self) -> Result<Outputs, Trouble> {
+impl SystemUnderTest for Reference<'_> {
+    fn reset(&mut self) -> Result<Outputs, SutError> {
         self.run(Simulator::reset)
     }
 
-    fn send(&mut self, input: &Signal) -> Result<Outputs, Trouble> {
-        let input = input.message(&self.simulator.network().interface().inputs).map_err(Trouble)?;
+    fn send(&mut self, input: &Signal) -> Result<Outputs, SutError> {
+        let input =
+            input.message(&self.simulator.network().interface().inputs).map_err(SutError)?;
         self.run(|simulator, recording| simulator.send(&input, recording))
     }
 
-    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, Trouble> {
+    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, SutError> {
         let mut stamina = self.stamina;
         let outputs = self.run(|simulator, recording| {
             while stamina > 0
@@ -81,7 +82,7 @@ impl Subject for Reference<'_> {
         });
         self.has_run_out = stamina == 0;
         outputs.and_then(|outputs| {
-            if stamina > 0 { Ok(outputs) } else { Err(Trouble("too many timeouts".into())) }
+            if stamina > 0 { Ok(outputs) } else { Err(SutError("too many timeouts".into())) }
         })
     }
 

@@ -2,7 +2,7 @@
 
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, LineId, StateId, Value, heap_bytes};
-use crate::semantics::sim::{Halt, Observer, Recording, Site};
+use crate::semantics::sim::{Halt, Recording, Site, Tracer};
 
 /// A machine choosing among its `on` lines for `input`, or with none among its `after` lines.
 #[derive(Clone, Debug)]
@@ -63,7 +63,7 @@ impl Run {
     }
 }
 
-impl Observer for Run {
+impl Tracer for Run {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
         if self.messages.is_none() {
             self.recording.output(time, event, values);

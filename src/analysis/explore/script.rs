@@ -2,7 +2,7 @@
 
 use crate::base::{Diagnostic, Time, meter};
 use crate::semantics::model::{Interface, Message};
-use crate::semantics::sim::{Halt, Observer, Simulator};
+use crate::semantics::sim::{Halt, Simulator, Tracer};
 
 /// Each input after its delay, and then a last wait.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -97,13 +97,13 @@ impl Script {
     pub(crate) fn run(
         &self,
         simulator: &mut Simulator<'_>,
-        observer: &mut impl Observer,
+        tracer: &mut impl Tracer,
     ) -> Result<(), Halt> {
         for (delay, input) in &self.inputs {
-            simulator.advance(simulator.now() + *delay, observer)?;
-            simulator.send(input, observer)?;
+            simulator.advance(simulator.now() + *delay, tracer)?;
+            simulator.send(input, tracer)?;
         }
-        simulator.advance(simulator.now() + self.linger, observer)
+        simulator.advance(simulator.now() + self.linger, tracer)
     }
 
     /// Whether running `longer` does all that running this does.

@@ -5,7 +5,7 @@
 //! the zone that would have looked the same. The rest is run in turn. So the cost does not depend on
 //! the size of the time constants, and the semantics stay in one place.
 
-use super::follower::{Branch, Chooser, Follower};
+use super::observer::{Branch, Chooser, Observer};
 use super::store::{Covering, Label, Store};
 use super::zone::Zone;
 use super::{Run, Sampler, Script};
@@ -33,7 +33,7 @@ impl std::ops::Deref for Edge {
 
 /// A node that is being expanded.
 struct Open {
-    follower: u32,
+    observer: u32,
     configs: Vec<Config>,
 }
 
@@ -121,16 +121,16 @@ impl<'n> Search<'n> {
 
     /// Adds the start of the models, with the follower in `state` before it. Says whether the
     /// follower finds what it looks for there.
-    pub(crate) fn add_start(&mut self, follower: &mut impl Follower, state: u32) -> bool {
+    pub(crate) fn add_start(&mut self, observer: &mut impl Observer, state: u32) -> bool {
         for (simulator, run) in self.simulators.iter_mut().zip(&mut self.runs) {
             run.clear();
             run.halt = simulator.reset(run).err();
         }
         let mut branches = Vec::new();
-        follower.branches(state, &Edge::default(), (&self.runs, &self.simulators), &mut branches);
+        observer.branches(state, &Edge::default(), (&self.runs, &self.simulators), &mut branches);
         branches.retain(|branch| branch.bounds.iter().all(|(low, _)| *low <= Time::ZERO));
         for next in branches.iter().filter_map(|branch| branch.next) {
-            self.add((next, follower.horizons(next)), Zone::point(&self.first_values), None);
+            self.add((next, observer.horizons(next)), Zone::point(&self.first_values), None);
         }
         branches.iter().any(|branch| branch.next.is_none())
     }
@@ -187,14 +187,14 @@ impl<'n> Search<'n> {
     }
 
     /// Puts every edge of the next node to the follower. Says whether there was a node.
-    pub(crate) fn follow(&mut self, follower: &mut impl Follower) -> bool {
+    pub(crate) fn follow(&mut self, observer: &mut impl Observer) -> bool {
         let start = meter::spent();
-        let had_node = self.follow_next_node(follower);
+        let had_node = self.follow_next_node(observer);
         self.ticks += meter::spent() - start;
         had_node
     }
 
-    fn follow_next_node(&mut self, follower: &mut impl Follower) -> bool {
+    fn follow_next_node(&mut self, observer: &mut impl Observer) -> bool {
         let Some(&node) = self.store.nodes.get(self.next) else { return false };
         crate::base::cancel::checkpoint();
         let from = self.next;
@@ -203,10 +203,10 @@ impl<'n> Search<'n> {
             return true;
         }
         let (state, configs, zone) = self.store.open(node, &self.networks);
-        let (open, own) = (Open { follower: state, configs }, self.clocks.len());
+        let (open, own) = (Open { observer: state, configs }, self.clocks.len());
         let deadlines: Vec<_> = self.deadlines(&open.configs).collect();
         if let Some(time) =
-            follower.deadline(state).filter(|&time| zone.allows(own, time, Time::NEVER))
+            observer.deadline(state).filter(|&time| zone.allows(own, time, Time::NEVER))
         {
             let bounds = deadlines.iter().map(|&(clock, delay)| (clock, Time::ZERO, delay));
             let bounds = bounds.chain([(own, time, Time::NEVER)]).collect();
@@ -231,13 +231,13 @@ impl<'n> Search<'n> {
                 self.is_exact &= samples.is_exact;
                 for values in &samples.rows {
                     edge.label.input = Some(Message { event, values: values.clone() });
-                    self.cover(&open, zone.clone(), &mut edge, follower);
+                    self.cover(&open, zone.clone(), &mut edge, observer);
                 }
             }
         }
         edge.label.input = None;
         for zone in due_zones {
-            self.cover(&open, zone, &mut edge, follower);
+            self.cover(&open, zone, &mut edge, observer);
         }
         true
     }
@@ -248,7 +248,7 @@ impl<'n> Search<'n> {
     }
 
     /// Runs the edge's input, or the due timeouts, over the whole of `zone`.
-    fn cover(&mut self, open: &Open, zone: Zone, edge: &mut Edge, follower: &mut impl Follower) {
+    fn cover(&mut self, open: &Open, zone: Zone, edge: &mut Edge, observer: &mut impl Observer) {
         let (mut pending, mut next) = (Vec::new(), Some(zone));
         while let Some(mut zone) = next.take().or_else(|| pending.pop()) {
             self.run(&open.configs, &zone, &mut edge.label);
@@ -269,25 +269,25 @@ impl<'n> Search<'n> {
                 zone.restrict(clock, low, high);
             }
             let mut branches = std::mem::take(&mut self.branches);
-            follower.branches(open.follower, edge, (&self.runs, &self.simulators), &mut branches);
+            observer.branches(open.observer, edge, (&self.runs, &self.simulators), &mut branches);
             if self.runs.iter().all(|run| run.recording.fired.is_empty()) {
                 branches.retain(|branch| {
-                    branch.next != Some(open.follower) || branch.resets != [false; 2]
+                    branch.next != Some(open.observer) || branch.resets != [false; 2]
                 });
             }
             let last = branches.pop();
             for branch in branches.drain(..) {
-                self.take(branch, zone.clone(), edge, follower);
+                self.take(branch, zone.clone(), edge, observer);
             }
             last.into_iter()
                 .zip([zone])
-                .for_each(|(branch, zone)| self.take(branch, zone, edge, follower));
+                .for_each(|(branch, zone)| self.take(branch, zone, edge, observer));
             self.branches = branches;
         }
     }
 
     /// Goes where the simulators now are, if the follower's clocks allow it.
-    fn take(&mut self, branch: Branch, mut zone: Zone, edge: &mut Edge, follower: &impl Follower) {
+    fn take(&mut self, branch: Branch, mut zone: Zone, edge: &mut Edge, observer: &impl Observer) {
         let (bounds, resets) = (edge.bounds.len(), edge.resets);
         let is_possible = (0..self.follower_clocks).all(|own| {
             let (clock, (low, high)) = (self.clocks.len() + own, branch.bounds[own]);
@@ -303,7 +303,7 @@ impl<'n> Search<'n> {
                 clocks
                     .filter(|clock| edge.resets >> clock & 1 == 1)
                     .for_each(|clock| zone.reset(clock));
-                self.add((next, follower.horizons(next)), zone, Some(edge));
+                self.add((next, observer.horizons(next)), zone, Some(edge));
             }
             None if is_possible => self.finds.push(edge.clone()),
             _ => {}
@@ -361,7 +361,7 @@ impl<'n> Search<'n> {
     /// Adds the node that the simulators are in, given the follower's state and its horizons.
     fn add(
         &mut self,
-        (follower, own): (u32, [Option<Time>; 2]),
+        (observer, own): (u32, [Option<Time>; 2]),
         mut zone: Zone,
         arrival: Option<&Edge>,
     ) {
@@ -384,7 +384,7 @@ impl<'n> Search<'n> {
         }
         zone.elapse(&limits);
         let arrival = arrival.map(|edge| (edge.from, &edge.label));
-        self.work += self.store.add((follower, &self.simulators), zone, arrival) / 16;
+        self.work += self.store.add((observer, &self.simulators), zone, arrival) / 16;
     }
 
     /// The earliest way to take an edge, in which every input waits a multiple of `resolution`

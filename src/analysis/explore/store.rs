@@ -85,11 +85,11 @@ impl Store {
     /// Adds a node unless one makes it needless. Gives the number of nodes that it was held against.
     pub(super) fn add(
         &mut self,
-        (follower, sides): (u32, &[Simulator<'_>]),
+        (observer, sides): (u32, &[Simulator<'_>]),
         zone: Zone,
         arrival: Option<(usize, &Label)>,
     ) -> usize {
-        self.pack_place(follower, sides);
+        self.pack_place(observer, sides);
         let place = self.places.get_index_of(self.packed.as_slice()).unwrap_or_else(|| {
             self.memory.add(64 + self.packed.len());
             self.places.insert_full(self.packed.as_slice().into(), NONE).0
@@ -143,10 +143,10 @@ impl Store {
         compared
     }
 
-    fn pack_place(&mut self, follower: u32, sides: &[Simulator<'_>]) {
+    fn pack_place(&mut self, observer: u32, sides: &[Simulator<'_>]) {
         let bytes = &mut self.packed;
         bytes.clear();
-        pack(bytes, follower.into());
+        pack(bytes, observer.into());
         for simulator in sides {
             meter::spend(
                 100 + 10 * (simulator.network().atoms.len() + simulator.variables().len()),
@@ -180,7 +180,7 @@ impl Store {
     pub(super) fn open(&self, node: Node, networks: &[&Network]) -> (u32, Vec<Config>, Zone) {
         let bytes =
             &mut self.places.get_index(node.place as usize).map_or(&[][..], |(it, _)| it).iter();
-        let follower = unpack(bytes) as u32;
+        let observer = unpack(bytes) as u32;
         let config = |network: &&Network| {
             let parts = network.atoms.iter().map(|_| {
                 let head = unpack(bytes);
@@ -203,7 +203,7 @@ impl Store {
             });
             Config { parts, variables: variables.collect() }
         };
-        (follower, networks.iter().map(config).collect(), self.zones[node.zone as usize].clone())
+        (observer, networks.iter().map(config).collect(), self.zones[node.zone as usize].clone())
     }
 
     /// The labels on the way to a node, last first.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::text::{listed, listed_names};
 use crate::base::{Code, Diagnostic, Time, limits};
-use crate::semantics::lower::process::{Network, Subject};
+use crate::semantics::lower::process::{Network, ProcessOrGraph};
 use crate::semantics::model::{BlockKind, Graph, Process, Schedule, Value};
 use crate::semantics::sim::graph::Run;
 
@@ -130,7 +130,7 @@ fn certain_loops(graph: &Graph, reached: &FxHashSet<usize>, findings: &mut Vec<D
 
 /// The error that the start of one run meets, if it does.
 fn trial(graph: &Arc<Graph>) -> Option<Diagnostic> {
-    let model = Subject::Graph(graph.clone()).event_graph().ok()?;
+    let model = ProcessOrGraph::Graph(graph.clone()).event_graph().ok()?;
     let mut run = Run::new(&model, 0, 0);
     let goes_on =
         |run: &Run<'_>| run.happened() < limits::TRIAL_EVENTS || run.next_time() == Some(run.now());

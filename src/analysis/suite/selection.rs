@@ -12,7 +12,7 @@ use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Scrip
 use crate::base::text::counted;
 use crate::base::{Diagnostic, Time, Verdict, limits};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Observer, Simulator};
+use crate::semantics::sim::{Network, Simulator, Tracer};
 
 pub(super) fn is_affected(script: &Script, new: &Network, old: &Network) -> bool {
     translated(script, new, old)
@@ -135,7 +135,7 @@ fn note(expr: &Expr, machine: &Machine, hasher: &mut DefaultHasher) {
     });
 }
 
-impl Observer for Footprint<'_> {
+impl Tracer for Footprint<'_> {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
         (time, Message { event, values: values.to_vec() }.show(&self.network.interface().outputs))
             .hash(&mut self.hasher);

@@ -10,7 +10,7 @@ use crate::base::Time;
 use crate::semantics::model::{
     Datum, Direction, EventId, LineId, SETTLED, Signal, Value, part_column,
 };
-use crate::semantics::sim::{Atom, Network, Observer, Owner, Simulator, Site};
+use crate::semantics::sim::{Atom, Network, Owner, Simulator, Site, Tracer};
 
 /// An input or an output, of the model or of a part inside it.
 #[derive(Serialize)]
@@ -115,7 +115,7 @@ impl<'w> TraceWriter<'w> {
     }
 }
 
-impl Observer for TraceWriter<'_> {
+impl Tracer for TraceWriter<'_> {
     fn output(&mut self, _: Time, _: EventId, _: &[Value]) {
         self.outputs += 1;
     }

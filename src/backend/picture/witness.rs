@@ -9,7 +9,7 @@ use crate::base::text::counted;
 use crate::base::{IndexSet, Time};
 use crate::runtime::verify::Answer;
 use crate::semantics::model::{Direction, Event, EventId, Signal, StateId, Statement, Value};
-use crate::semantics::sim::{Network, Observer, Owner, Simulator, Site};
+use crate::semantics::sim::{Network, Owner, Simulator, Site, Tracer};
 
 /// The last steps of a run, which are the ones that are drawn.
 const MOST_STEPS: usize = 120;
@@ -23,7 +23,7 @@ pub(crate) fn counterexample(answer: &Answer) -> Option<Sequence> {
 /// `finding` is what is wrong at its end.
 pub(crate) fn run(title: String, network: &Network, script: &Script, finding: &str) -> Sequence {
     let mut simulator = Simulator::new(network);
-    let mut scribe = Scribe {
+    let mut recorder = Recorder {
         network,
         steps: VecDeque::new(),
         dropped: 0,
@@ -33,8 +33,8 @@ pub(crate) fn run(title: String, network: &Network, script: &Script, finding: &s
         states: network.atoms.iter().map(|atom| atom.machine.initial).collect(),
     };
     // A run that shows an input to be forbidden ends with that input.
-    _ = simulator.reset(&mut scribe).and_then(|()| script.run(&mut simulator, &mut scribe));
-    let Scribe { steps, dropped, .. } = scribe;
+    _ = simulator.reset(&mut recorder).and_then(|()| script.run(&mut simulator, &mut recorder));
+    let Recorder { steps, dropped, .. } = recorder;
     let mut lanes = IndexSet::from_iter([0]);
     for (_, kind, _) in &steps {
         match *kind {
@@ -71,7 +71,7 @@ pub(crate) fn run(title: String, network: &Network, script: &Script, finding: &s
 }
 
 /// Lane 0 is the outside, and the atoms follow.
-struct Scribe<'n> {
+struct Recorder<'n> {
     network: &'n Network,
     steps: VecDeque<(Time, StepKind, String)>,
     dropped: usize,
@@ -82,7 +82,7 @@ struct Scribe<'n> {
     states: Vec<StateId>,
 }
 
-impl Scribe<'_> {
+impl Recorder<'_> {
     fn add(&mut self, kind: StepKind, text: String) {
         if self.steps.len() == MOST_STEPS {
             self.steps.pop_front();
@@ -102,7 +102,7 @@ impl Scribe<'_> {
     }
 }
 
-impl Observer for Scribe<'_> {
+impl Tracer for Recorder<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
         self.now = time;
         match (site.owner, site.direction) {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 pub(super) use self::link::{Address, stop_child};
 use self::link::{Heard, Link};
-use crate::analysis::case::{Outputs, Subject, Trouble};
+use crate::analysis::case::{Outputs, SutError, SystemUnderTest};
 use crate::backend::documents::protocol::{Op, Output, Reply, Request};
 use crate::base::{Error, Time};
 use crate::semantics::model::Signal;
@@ -44,16 +44,16 @@ impl Program {
     fn with_link<T>(
         &mut self,
         talk: impl FnOnce(&mut Link, &mut Clock, Duration) -> Result<T, String>,
-    ) -> Result<T, Trouble> {
+    ) -> Result<T, SutError> {
         let link = self.link.take().map_or_else(|| Link::open(&self.address, self.timeout), Ok);
-        let mut link = link.map_err(|error| Trouble(error.into_parts().0))?;
-        let answer = talk(&mut link, &mut self.clock, self.timeout).map_err(Trouble)?;
+        let mut link = link.map_err(|error| SutError(error.into_parts().0))?;
+        let answer = talk(&mut link, &mut self.clock, self.timeout).map_err(SutError)?;
         self.link = Some(link);
         Ok(answer)
     }
 
     /// One request and its reply, in which every time lies between now and the request's.
-    fn exchange(&mut self, request: Request) -> Result<Outputs, Trouble> {
+    fn exchange(&mut self, request: Request) -> Result<Outputs, SutError> {
         let (now, until) = (self.now(), request.time.unwrap_or_default().0);
         let outputs = self.with_link(|link, _, timeout| {
             link.say(&request)?;
@@ -147,8 +147,8 @@ fn reset_live(
     }
 }
 
-impl Subject for Program {
-    fn reset(&mut self) -> Result<Outputs, Trouble> {
+impl SystemUnderTest for Program {
+    fn reset(&mut self) -> Result<Outputs, SutError> {
         if let Clock::Virtual(now) = &mut self.clock {
             *now = Time::ZERO;
             return self.exchange(Request::new(Op::Reset, None));
@@ -161,7 +161,7 @@ impl Subject for Program {
         })
     }
 
-    fn send(&mut self, input: &Signal) -> Result<Outputs, Trouble> {
+    fn send(&mut self, input: &Signal) -> Result<Outputs, SutError> {
         let request = Request::send(self.now(), input);
         match self.clock {
             Clock::Virtual(_) => self.exchange(request),
@@ -171,7 +171,7 @@ impl Subject for Program {
         }
     }
 
-    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, Trouble> {
+    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, SutError> {
         let Clock::Real { since, .. } = self.clock else {
             return self
                 .exchange(Request { until_output, ..Request::new(Op::Advance, Some(time)) });

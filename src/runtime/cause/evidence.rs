@@ -7,7 +7,7 @@ use super::history::{History, Passing};
 use super::wiring::Upstream;
 use crate::base::{Time, Window};
 use crate::runtime::monitor::hearing::{Heard, Hearing};
-use crate::runtime::monitor::scribe::locate;
+use crate::runtime::monitor::recorder::locate;
 use crate::runtime::monitor::{Cause, Violation};
 use crate::semantics::model::*;
 use crate::semantics::sim::Site;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Hop;
 use crate::base::{Span, Time, limits};
 use crate::semantics::model::{EventId, LineId, StateId, Statement, StatementKind, Value, VarId};
-use crate::semantics::sim::{Network, Observer, Simulator, Site};
+use crate::semantics::sim::{Network, Simulator, Site, Tracer};
 
 /// One effect of one step: a message, or the writing of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -204,7 +204,7 @@ impl<'n> History<'n> {
     }
 }
 
-impl Observer for History<'_> {
+impl Tracer for History<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
         if site.is_outer_input() {
             self.now = time;

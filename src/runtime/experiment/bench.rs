@@ -7,14 +7,14 @@ use rustc_hash::FxHashSet;
 use super::drive::{Ending, Inputs, drive};
 use crate::analysis::explore::Script;
 use crate::base::{Sources, Time, limits};
-use crate::runtime::Trouble;
+use crate::runtime::RunError;
 use crate::runtime::cause::{Explanation, History};
 use crate::runtime::monitor::feed::{Feed, Listener};
-use crate::runtime::monitor::scribe::{Scribe, sites};
+use crate::runtime::monitor::recorder::{Recorder, sites};
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{Cause, Columns, Monitor, Pass, Settings, Violation};
 use crate::semantics::model::Form;
-use crate::semantics::sim::{Network, Observer, Site};
+use crate::semantics::sim::{Network, Site, Tracer};
 
 pub(super) struct Bench<'b> {
     network: &'b Network,
@@ -30,20 +30,20 @@ impl<'b> Bench<'b> {
         watchers: &'b [Form],
         sources: &'b Sources,
         settings: &'b Settings,
-    ) -> Result<Self, Trouble> {
+    ) -> Result<Self, RunError> {
         let (watches, columns) = Watch::all(watchers, sources, settings)?;
         let sites = watchers.iter().map(|form| sites(form, network)).collect::<Result<_, _>>()?;
         Ok(Self { network, watchers, columns, sites, watches })
     }
 
     /// One run, which the watches take as the trace with this number. `tick` hears how far it is.
-    pub(super) fn run<O: Observer>(
+    pub(super) fn run<O: Tracer>(
         &mut self,
         (trace, inputs, until): (usize, Inputs<'_>, Option<Time>),
         stops_on_failure: bool,
         other: O,
         mut tick: impl FnMut(Time),
-    ) -> Result<(Ending, O), Trouble> {
+    ) -> Result<(Ending, O), RunError> {
         let has_failed = Cell::new(false);
         let listener = |_: &str, _: &Violation| has_failed.set(true);
         let pass =
@@ -53,20 +53,22 @@ impl<'b> Bench<'b> {
             watcher: watch.watch(pass),
             sites,
         });
-        let feed =
-            Feed::new(listeners.collect(), Scribe::new(self.network, &self.columns, self.watchers));
-        let mut observer = (feed, other);
+        let feed = Feed::new(
+            listeners.collect(),
+            Recorder::new(self.network, &self.columns, self.watchers),
+        );
+        let mut tracer = (feed, other);
         let (end, is_whole) =
-            drive(self.network, inputs, until, &mut observer, |(feed, _), time| {
+            drive(self.network, inputs, until, &mut tracer, |(feed, _), time| {
                 tick(time);
                 if feed.problem.is_none() {
                     feed.reach(time);
                 }
                 feed.problem.is_none() && !has_failed.get()
             })?;
-        let (feed, other) = observer;
+        let (feed, other) = tracer;
         feed.finish(is_whole).map_err(|(watcher, problem)| {
-            Trouble::unjudged(&self.watchers[watcher], end, *problem)
+            RunError::unjudged(&self.watchers[watcher], end, *problem)
         })?;
         Ok(((end, is_whole), other))
     }
@@ -104,7 +106,7 @@ pub(crate) fn replay(
     watcher: &Form,
     script: &Script,
     sources: &Sources,
-) -> Result<Option<(Violation, Option<Explanation>)>, Trouble> {
+) -> Result<Option<(Violation, Option<Explanation>)>, RunError> {
     let settings = Settings { is_simulated: true, ..Settings::default() };
     let mut bench = Bench::new(network, std::slice::from_ref(watcher), sources, &settings)?;
     bench.run((0, inputs_of(script), Some(script.length())), true, (), |_| {})?;

@@ -18,10 +18,10 @@ use crate::base::{Sources, Time, Verdict, parallel};
 use crate::runtime::cause::Explanation;
 use crate::runtime::monitor::watch::{Findings, Watch};
 use crate::runtime::monitor::{Monitor, Report, Settings};
-use crate::runtime::{Trouble, process};
-use crate::semantics::lower::process::{EventGraph, Subject};
+use crate::runtime::{RunError, process};
+use crate::semantics::lower::process::{EventGraph, ProcessOrGraph};
 use crate::semantics::model::{EventId, Experiment, Form, Timing, Type, Value};
-use crate::semantics::sim::{Network, Observer};
+use crate::semantics::sim::{Network, Tracer};
 
 /// Replications whose findings may wait to be added up, for each thread.
 const BATCH: usize = 32;
@@ -82,7 +82,7 @@ struct Run {
 /// How often each output comes.
 struct Outputs(Vec<u64>);
 
-impl Observer for Outputs {
+impl Tracer for Outputs {
     fn output(&mut self, _: Time, event: EventId, _: &[Value]) {
         self.0[event.index()] += 1;
     }
@@ -121,22 +121,22 @@ impl<'f> Frame<'f> {
         experiment: &'f Experiment,
         sources: &'f Sources,
         options: &'f Options<'f>,
-    ) -> Result<Self, Trouble> {
+    ) -> Result<Self, RunError> {
         let is_endless = experiment.stimuli.iter().any(|it| matches!(it.timing, Timing::Every(_)));
         if is_endless && options.until.is_none() {
-            let trouble = Trouble::new(format!("experiment `{}` sends for ever", experiment.name));
+            let trouble = RunError::new(format!("experiment `{}` sends for ever", experiment.name));
             return Err(trouble.help("say when to stop with `until`, or with `--until`"));
         }
-        let runnable = |form: &Form| match (form, Subject::of(form)) {
+        let runnable = |form: &Form| match (form, ProcessOrGraph::of(form)) {
             (Form::Model(model), _) => Ok(Runnable::Network(Network::new(model)?.into())),
             (_, Some(subject)) => Ok(Runnable::Events(subject.event_graph()?.into())),
-            (other, _) => Err(Trouble::new(format!("an experiment cannot run {}", other.noun()))),
+            (other, _) => Err(RunError::new(format!("an experiment cannot run {}", other.noun()))),
         };
         let models = experiment.models.iter().map(runnable).collect::<Result<_, _>>()?;
         Ok(Self { experiment, sources, options, models })
     }
 
-    fn benches(&self) -> Result<Vec<Rig<'_>>, Trouble> {
+    fn benches(&self) -> Result<Vec<Rig<'_>>, RunError> {
         let (watchers, sources, settings) =
             (&self.experiment.watchers, self.sources, self.options.settings);
         let rigs = self.models.iter().map(|model| match model {
@@ -154,7 +154,7 @@ impl<'f> Frame<'f> {
         &'i self,
         (model, network): (usize, &'i Network),
         replication: u64,
-    ) -> Result<Inputs<'i>, Trouble> {
+    ) -> Result<Inputs<'i>, RunError> {
         let receiver = (model, &**network.interface());
         Ok(Box::new(Stimuli::new(
             &self.experiment.stimuli,
@@ -182,14 +182,14 @@ impl<'f> Frame<'f> {
         &self,
         (model, network, replication): (usize, &Network, u64),
         stopped: Option<Time>,
-        observer: &mut impl Observer,
-    ) -> Result<Time, Trouble> {
+        tracer: &mut impl Tracer,
+    ) -> Result<Time, RunError> {
         let (inputs, until) =
             (self.inputs((model, network), replication)?, stopped.or(self.options.until));
-        Ok(drive::drive(network, inputs, until, observer, |_, _| true)?.0)
+        Ok(drive::drive(network, inputs, until, tracer, |_, _| true)?.0)
     }
 
-    fn run_once(&self, rig: &mut Rig<'_>, model: usize, replication: u64) -> Result<Run, Trouble> {
+    fn run_once(&self, rig: &mut Rig<'_>, model: usize, replication: u64) -> Result<Run, RunError> {
         let Options { until, stops_on_failure, progress, .. } = self.options;
         let (step, mut told) = (until.map_or(i64::MAX, |until| until.nanos() / 1_000).max(1), 0);
         let tick = |time: Time| {
@@ -226,7 +226,7 @@ impl<'f> Frame<'f> {
     }
 
     /// The result is the same for any number of threads: replications are added up in order.
-    pub(crate) fn run(&self) -> Result<Results, Trouble> {
+    pub(crate) fn run(&self) -> Result<Results, RunError> {
         let (options, names) = (self.options, &self.experiment.names);
         let (mut totals, mut done) = (self.benches()?, 0);
         let mut tallies: Vec<Tally> = names.iter().map(|_| Tally::default()).collect();
@@ -283,11 +283,11 @@ impl<'f> Frame<'f> {
         });
         let Options { seed, until, confidence, .. } = *options;
         let (name, models) =
-            (self.experiment.name.to_string(), outcomes.collect::<Result<_, Trouble>>()?);
+            (self.experiment.name.to_string(), outcomes.collect::<Result<_, RunError>>()?);
         Ok(Results { name, seed, until, confidence, replications: done, models })
     }
 
-    fn causes(&self, model: usize, report: &Report) -> Result<Box<Causes>, Trouble> {
+    fn causes(&self, model: usize, report: &Report) -> Result<Box<Causes>, RunError> {
         let mut causes = Vec::new();
         // In a process, the object's own trace is the explanation.
         let Runnable::Network(network) = &self.models[model] else { return Ok(causes.into()) };

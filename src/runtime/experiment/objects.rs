@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::drive::Ending;
 use super::figures::Sample;
 use crate::base::{Code, Diagnostic, IndexSet, Name, Sources, Time};
-use crate::runtime::Trouble;
-use crate::runtime::monitor::scribe::spell;
+use crate::runtime::RunError;
+use crate::runtime::monitor::recorder::spell;
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{Monitor, Pass, Position, Record, Settings, Stop, Violation};
 use crate::runtime::process::figures::{Entry, Frame, Unit};
@@ -42,7 +42,7 @@ impl<'b> ObjectBench<'b> {
         watchers: &'b [Form],
         sources: &'b Sources,
         settings: &'b Settings,
-    ) -> Result<Self, Trouble> {
+    ) -> Result<Self, RunError> {
         let (watches, columns) = Watch::all(watchers, sources, settings)?;
         let column = |column: &str| {
             let name = TraceView::field_of(column);
@@ -64,7 +64,7 @@ impl<'b> ObjectBench<'b> {
                 "a watcher reads the column `{name}`, which `{}` does not have",
                 model.graph.name
             );
-            return Err(Trouble::new(message).help(COLUMNS));
+            return Err(RunError::new(message).help(COLUMNS));
         }
         Ok(Self {
             model,
@@ -82,7 +82,7 @@ impl<'b> ObjectBench<'b> {
         frame: Frame,
         stops_on_failure: bool,
         mut tick: impl FnMut(Time),
-    ) -> Result<(Ending, Vec<Sample>), Trouble> {
+    ) -> Result<(Ending, Vec<Sample>), RunError> {
         let Self { model, watchers, columns, declared, watches } = self;
         let is_stopped = Cell::new(false);
         let stop = |_: &str, _: &Violation| is_stopped.set(true);
@@ -133,7 +133,7 @@ impl<'b> ObjectBench<'b> {
             listener.finish().map(drop).map_err(|found| (at, found))
         });
         if let Some((at, problem)) = problem.or(finished.err()) {
-            return Err(Trouble::unjudged(&watchers[at], end, *problem));
+            return Err(RunError::unjudged(&watchers[at], end, *problem));
         }
         let samples = outcome.figures.into_iter().map(|it| Sample {
             name: format!("{}({})", it.what, it.of),

@@ -2,15 +2,15 @@
 
 use crate::base::text::grouped;
 use crate::base::{Code, Diagnostic, Time, limits};
-use crate::runtime::Trouble;
+use crate::runtime::RunError;
 use crate::semantics::model::{Expr, Interface, Message, Stimulus, Timing, Value};
-use crate::semantics::sim::Chance;
+use crate::semantics::sim::RandomSource;
 
 /// One `send` line. Its times and its values have a stream each, the same for every model.
 struct Stream<'s> {
     stimulus: &'s Stimulus,
-    times: Chance,
-    values: Chance,
+    times: RandomSource,
+    values: RandomSource,
     /// What is left of `at`, latest first.
     listed: Vec<Time>,
     next: Option<Time>,
@@ -24,8 +24,8 @@ pub(super) struct Stimuli<'s> {
     interface: &'s Interface,
 }
 
-fn drawn(chance: &mut Chance, expr: &Expr) -> Result<Value, Box<Diagnostic>> {
-    chance.finished(expr).map_err(|error| Box::new(error.into()))
+fn drawn(random: &mut RandomSource, expr: &Expr) -> Result<Value, Box<Diagnostic>> {
+    random.finished(expr).map_err(|error| Box::new(error.into()))
 }
 
 impl Stream<'_> {
@@ -58,10 +58,11 @@ impl<'s> Stimuli<'s> {
         (model, interface): (usize, &'s Interface),
         seed: u64,
         replication: u64,
-    ) -> Result<Self, Trouble> {
+    ) -> Result<Self, RunError> {
         let stream = |(line, stimulus): (usize, &'s Stimulus)| {
-            let [times, values] = ["times", "values"]
-                .map(|what| Chance::new(seed, replication, &format!("{what} of send {line}")));
+            let [times, values] = ["times", "values"].map(|what| {
+                RandomSource::new(seed, replication, &format!("{what} of send {line}"))
+            });
             let mut listed =
                 if let Timing::At(times) = &stimulus.timing { times.clone() } else { Vec::new() };
             listed.sort_unstable_by(|a, b| b.cmp(a));
@@ -102,12 +103,12 @@ impl<'s> Stimuli<'s> {
 
 /// In time order, and at one instant in the order of the lines.
 impl Iterator for Stimuli<'_> {
-    type Item = Result<(Time, Message), Trouble>;
+    type Item = Result<(Time, Message), RunError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let due =
             self.streams.iter().enumerate().filter_map(|(line, stream)| Some((stream.next?, line)));
         let (time, line) = due.min()?;
-        Some(self.take(time, line).map_err(Trouble::from))
+        Some(self.take(time, line).map_err(RunError::from))
     }
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::scribe::Scribe;
+use super::recorder::Recorder;
 use super::{Position, Problem, Stop, Watcher};
 use crate::base::Time;
 use crate::semantics::model::Value;
-use crate::semantics::sim::{Observer, Simulator, Site};
+use crate::semantics::sim::{Simulator, Site, Tracer};
 
 pub(crate) struct Listener<'f> {
     pub watcher: Box<dyn Watcher + 'f>,
@@ -18,7 +18,7 @@ pub(crate) struct Listener<'f> {
 /// A record's number is that of its line in the trace that `sim --all` writes.
 pub(crate) struct Feed<'f> {
     listeners: Vec<Listener<'f>>,
-    scribe: Scribe<'f>,
+    recorder: Recorder<'f>,
     has_parts: bool,
     passed: u64,
     /// The first listener that could not judge a record.
@@ -26,8 +26,8 @@ pub(crate) struct Feed<'f> {
 }
 
 impl<'f> Feed<'f> {
-    pub(crate) fn new(listeners: Vec<Listener<'f>>, scribe: Scribe<'f>) -> Self {
-        Self { listeners, has_parts: scribe.has_parts(), scribe, passed: 0, problem: None }
+    pub(crate) fn new(listeners: Vec<Listener<'f>>, recorder: Recorder<'f>) -> Self {
+        Self { listeners, has_parts: recorder.has_parts(), recorder, passed: 0, problem: None }
     }
 
     fn position(&self, time: Time) -> Position {
@@ -38,7 +38,7 @@ impl<'f> Feed<'f> {
         for (position, listener) in self.listeners.iter_mut().enumerate() {
             if self.problem.is_none()
                 && hears(listener)
-                && let Err(Stop::Problem(problem)) = listener.watcher.observe(&self.scribe.record)
+                && let Err(Stop::Problem(problem)) = listener.watcher.observe(&self.recorder.record)
             {
                 self.problem = Some((position, problem));
             }
@@ -62,18 +62,18 @@ impl<'f> Feed<'f> {
     }
 }
 
-impl Observer for Feed<'_> {
+impl Tracer for Feed<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
         self.passed += 1;
         if self.listeners.iter().any(|listener| listener.sites.contains(&site)) {
-            self.scribe.write(self.position(time), site, values);
+            self.recorder.write(self.position(time), site, values);
             self.hand_out(|listener| listener.sites.contains(&site));
         }
     }
 
     fn settled(&mut self, simulator: &Simulator<'_>) {
         if self.has_parts {
-            self.scribe.write_settled(self.position(simulator.now()), simulator);
+            self.recorder.write_settled(self.position(simulator.now()), simulator);
             self.hand_out(|listener| listener.is_property);
         }
     }

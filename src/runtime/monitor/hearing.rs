@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::flow::Vocabulary;
 use super::property::reader::{Read, Reader};
 use super::property::rules::Sighting;
-use super::scribe::{Scribe, sites};
+use super::recorder::{Recorder, sites};
 use super::view::View;
 use super::{Columns, Judged, Position};
 use crate::base::{Diagnostic, IndexSet, Time};
@@ -36,7 +36,7 @@ type Answers = FxHashMap<Vec<Value>, Option<Rc<Heard>>>;
 
 pub(crate) struct Hearing<'h> {
     item: Item<'h>,
-    scribe: Scribe<'h>,
+    recorder: Recorder<'h>,
     pub sites: FxHashSet<Site>,
     keys: IndexSet<String>,
     answers: FxHashMap<Site, Answers>,
@@ -56,8 +56,8 @@ impl<'h> Hearing<'h> {
             }
             _ => unreachable!("only flows and properties watch"),
         };
-        let scribe = Scribe::new(network, &columns, std::slice::from_ref(form));
-        Ok(Self { item, scribe, sites, keys: IndexSet::default(), answers: FxHashMap::default() })
+        let recorder = Recorder::new(network, &columns, std::slice::from_ref(form));
+        Ok(Self { item, recorder, sites, keys: IndexSet::default(), answers: FxHashMap::default() })
     }
 
     pub(crate) fn has_heard_any(&self) -> bool {
@@ -81,9 +81,9 @@ impl<'h> Hearing<'h> {
     }
 
     fn read(&mut self, site: Site, values: &[Value]) -> Judged<Option<Heard>> {
-        self.scribe.write(Position::default(), site, values);
+        self.recorder.write(Position::default(), site, values);
         let (record, mut scratch, mut sighting) =
-            (&self.scribe.record, <[String; 2]>::default(), Sighting::default());
+            (&self.recorder.record, <[String; 2]>::default(), Sighting::default());
         let (key, event) = match &self.item {
             Item::Property(reader) => match reader.read(record, &mut scratch, &mut sighting)? {
                 Read::Declared(key) => (key, Some(sighting.event)),

@@ -18,11 +18,11 @@ pub(crate) mod machine;
 mod probability;
 pub(crate) mod property;
 mod record;
+#[cfg(feature = "cli")]
+pub(crate) mod recorder;
 mod report;
 #[cfg(feature = "cli")]
 pub(crate) mod scenario;
-#[cfg(feature = "cli")]
-pub(crate) mod scribe;
 pub(crate) mod signals;
 pub(crate) mod statistics;
 mod tally;

@@ -8,8 +8,8 @@ use crate::base::{Code, Diagnostic, Name, Time, limits};
 use crate::semantics::lower::process::network::Kind;
 use crate::semantics::lower::process::{EventGraph, Fault};
 use crate::semantics::model::{Graph, Value, Variable};
-use crate::semantics::sim::Chance;
-use crate::semantics::sim::graph::{Follower, Run};
+use crate::semantics::sim::RandomSource;
+use crate::semantics::sim::graph::{GraphTracer, Run};
 
 /// One record of a trace.
 pub(crate) struct Entry<'e> {
@@ -172,7 +172,7 @@ impl EventGraph {
             });
         };
         let mut objects =
-            Objects::new(plant, Chance::new(frame.seed, frame.replication, "ways"), listener);
+            Objects::new(plant, RandomSource::new(frame.seed, frame.replication, "ways"), listener);
         let end = self.drive(&mut run, frame.until, &mut objects, &|objects| {
             if objects.inside <= limits::OBJECTS {
                 return Ok(goes_on());
@@ -195,11 +195,11 @@ impl EventGraph {
         })
     }
 
-    fn drive<F: Follower>(
+    fn drive<F: GraphTracer>(
         &self,
         run: &mut Run<'_>,
         until: Option<Time>,
-        follower: &mut F,
+        tracer: &mut F,
         goes_on: &dyn Fn(&F) -> Result<bool, Fault>,
     ) -> Result<Time, Fault> {
         let endless = |name: &Name, message: String| {
@@ -221,7 +221,7 @@ impl EventGraph {
             limits::INSTANTS_WITHOUT_END
         };
         let (mut instants, mut last) = (0, Time::ZERO);
-        while run.step(until.unwrap_or(Time::NEVER), follower)? && goes_on(follower)? {
+        while run.step(until.unwrap_or(Time::NEVER), tracer)? && goes_on(tracer)? {
             instants += usize::from(std::mem::replace(&mut last, run.now()) != run.now());
             if until.is_none() && instants > most {
                 let name = &self.graph.name;
@@ -293,7 +293,7 @@ impl<'e> Events<'e> {
     }
 }
 
-impl Follower for Events<'_> {
+impl GraphTracer for Events<'_> {
     fn begin(&mut self, time: Time, event: usize, _: usize) {
         self.now = time;
         self.outflows[event].note(time);

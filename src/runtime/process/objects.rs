@@ -6,8 +6,8 @@ use super::figures::{Entry, Figure, Level, Listener, Outflow, Unit, Verb};
 use crate::base::Time;
 use crate::semantics::lower::process::events::{Movement, Plant};
 use crate::semantics::lower::process::network::{Kind, Way, WayId};
-use crate::semantics::sim::Chance;
-use crate::semantics::sim::graph::Follower;
+use crate::semantics::sim::RandomSource;
+use crate::semantics::sim::graph::GraphTracer;
 
 #[derive(Clone, Copy, Default)]
 struct Object {
@@ -33,7 +33,7 @@ pub(super) struct Objects<'o> {
     plant: &'o Plant,
     listener: Listener<'o>,
     /// For ways that differ only in the blocks that a trace names.
-    chance: Chance,
+    random: RandomSource,
     now: Time,
     made: u64,
     /// Those at work. The event that ends the work has the position as its token.
@@ -50,7 +50,7 @@ pub(super) struct Objects<'o> {
 }
 
 impl<'o> Objects<'o> {
-    pub(super) fn new(plant: &'o Plant, chance: Chance, listener: Listener<'o>) -> Self {
+    pub(super) fn new(plant: &'o Plant, random: RandomSource, listener: Listener<'o>) -> Self {
         let nodes = &plant.network.nodes;
         let mut inlets = vec![Vec::new(); nodes.len()];
         for (at, node) in nodes.iter().enumerate() {
@@ -61,7 +61,7 @@ impl<'o> Objects<'o> {
         Self {
             plant,
             listener,
-            chance,
+            random,
             now: Time::ZERO,
             made: 0,
             working: Vec::new(),
@@ -134,7 +134,7 @@ impl<'o> Objects<'o> {
             way = match self.plant.network.ways[way] {
                 Way::Direct => return,
                 Way::Either { odds, first, second } => {
-                    if self.chance.unit() < odds {
+                    if self.random.unit() < odds {
                         first
                     } else {
                         second
@@ -260,7 +260,7 @@ impl<'o> Objects<'o> {
     }
 }
 
-impl Follower for Objects<'_> {
+impl GraphTracer for Objects<'_> {
     fn begin(&mut self, time: Time, _: usize, token: usize) {
         (self.now, self.token) = (time, token);
     }
@@ -294,7 +294,7 @@ impl Follower for Objects<'_> {
                 let targets = &self.plant.network.nodes[node].routes[route].targets;
                 let first = targets.partition_point(|target| target.node < to);
                 let ways = targets[first..].partition_point(|target| target.node == to);
-                let chosen = if ways > 1 { (self.chance.unit() * ways as f64) as usize } else { 0 };
+                let chosen = if ways > 1 { (self.random.unit() * ways as f64) as usize } else { 0 };
                 let mut object = self.take(node, route);
                 self.pass(&mut object, targets[first + chosen].way);
                 self.put(object, to);

@@ -10,7 +10,7 @@ use crate::analysis::case::{Case, Outcome, Reference, Timing, judge};
 use crate::analysis::suite::mutation;
 use crate::base::{IndexMap, Span, Time, Verdict};
 use crate::semantics::model::{EventId, LineId, StateId, Value};
-use crate::semantics::sim::{Network, Observer, Simulator};
+use crate::semantics::sim::{Network, Simulator, Tracer};
 
 /// Lines that are given faults, and tests that those are tried on.
 const SHORTLIST: usize = 12;
@@ -44,7 +44,7 @@ struct Spectrum<'n> {
     touched: BTreeSet<(Span, Role)>,
 }
 
-impl Observer for Spectrum<'_> {
+impl Tracer for Spectrum<'_> {
     fn fired(&mut self, atom: usize, line: LineId) {
         self.touched.insert((self.network.atoms[atom].machine.line(line).span, Role::Fired));
     }

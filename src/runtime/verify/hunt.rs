@@ -5,11 +5,11 @@ use super::lines::Lines;
 use super::sentences::Sentences;
 use super::{Claimant, Found, Options, relevance};
 use crate::analysis::explore::{
-    Branch, Covering, Edge, Follower, MOST_CLOCKS, Run, Sampler, Script, Search, Watched,
+    Branch, Covering, Edge, MOST_CLOCKS, Observer, Run, Sampler, Script, Search, Watched,
 };
 use crate::base::text::{counted, grouped};
 use crate::base::{Time, limits, meter};
-use crate::runtime::Trouble;
+use crate::runtime::RunError;
 use crate::runtime::monitor::hearing::Hearing;
 use crate::semantics::automata::grammar::Counts;
 use crate::semantics::lower::flow::{Program, with_engine};
@@ -36,7 +36,7 @@ struct Companion<'c> {
     skipped_inputs: bool,
 }
 
-impl Follower for Companion<'_> {
+impl Observer for Companion<'_> {
     fn branches(
         &mut self,
         state: u32,
@@ -64,7 +64,7 @@ pub(super) fn hunt(
     network: &Network,
     watcher: &Form,
     options: &Options<'_>,
-) -> Result<Hunt, Trouble> {
+) -> Result<Hunt, RunError> {
     let hearing = Hearing::new(watcher, network)?;
     let has_field =
         |site| network.event_at(site).fields.iter().any(|field| field.name.as_str() == "time");

@@ -11,7 +11,7 @@ use crate::analysis::explore::{Branch, Run};
 use crate::base::{IndexSet, Time, Window};
 use crate::runtime::monitor::hearing::{Heard, Hearing};
 use crate::runtime::monitor::property::rules;
-use crate::runtime::monitor::scribe::locate;
+use crate::runtime::monitor::recorder::locate;
 use crate::semantics::model::*;
 use crate::semantics::sim::{Network, Simulator};
 
@@ -38,9 +38,9 @@ struct State {
 }
 
 /// The property cannot be judged here. Replaying the run will tell why.
-struct Trouble;
+struct RunError;
 
-impl<E: std::fmt::Debug> From<E> for Trouble {
+impl<E: std::fmt::Debug> From<E> for RunError {
     fn from(_: E) -> Self {
         Self
     }
@@ -140,7 +140,7 @@ impl<'l> Lines<'l> {
         branch: Branch<State>,
         heard: &Heard,
         next: &mut Vec<Branch<Option<State>>>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), RunError> {
         let (before, first) =
             (branch.next.variables.clone().unwrap_or_else(|| self.initial()), next.len());
         // `opener` has the values of the line's first event, if that is not this one.
@@ -283,7 +283,7 @@ impl<'l> Lines<'l> {
     }
 
     /// Evaluates what the monitor would for this event, where that may be an error.
-    fn evaluate_fallible(&self, heard: &Heard, variables: &[Value]) -> Result<(), Trouble> {
+    fn evaluate_fallible(&self, heard: &Heard, variables: &[Value]) -> Result<(), RunError> {
         let read = crate::semantics::sim::reader(variables, &heard.values);
         let meets = |pattern: &Pattern| match &pattern.guard {
             _ if heard.event != Some(pattern.event) => Ok(false),
@@ -311,7 +311,7 @@ impl<'l> Lines<'l> {
         variables: &[Value],
         simulator: Option<&Simulator<'_>>,
         applies: impl Fn(usize) -> bool,
-    ) -> Result<bool, Trouble> {
+    ) -> Result<bool, RunError> {
         let is_unknown = std::cell::Cell::new(false);
         let read = |slot| {
             let part = |probe: u32| {
@@ -340,7 +340,7 @@ impl<'l> Lines<'l> {
         Ok(true)
     }
 
-    fn is_sound(&self, state: &State, simulator: &Simulator<'_>) -> Result<bool, Trouble> {
+    fn is_sound(&self, state: &State, simulator: &Simulator<'_>) -> Result<bool, RunError> {
         match (&state.focus, &state.variables) {
             _ if self.parts.is_empty() => Ok(true),
             (Focus::Scout, _) => self.holds(&[], Some(simulator), |line| !self.reads[line].0),
@@ -355,7 +355,7 @@ impl<'l> Lines<'l> {
         run: &Run,
         simulator: &Simulator<'_>,
         found: &mut Vec<Branch>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), RunError> {
         let (mut own, &State { key, ref focus, .. }) =
             (Vec::<Rc<Heard>>::new(), &self.states[state as usize]);
         let is_scout = *focus == Focus::Scout;

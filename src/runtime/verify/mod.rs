@@ -16,8 +16,8 @@ use crate::runtime::cause::Explanation;
 use crate::runtime::monitor::Violation;
 use crate::runtime::process::compare as processes;
 use crate::runtime::process::compare::Structure;
-use crate::runtime::{Trouble, experiment};
-use crate::semantics::lower::process::Subject;
+use crate::runtime::{RunError, experiment};
+use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::{Claim, Form, Model, Relation, ScenarioStep};
 use crate::semantics::sim::{Network, Simulator};
 
@@ -116,7 +116,7 @@ pub(crate) fn settle(
     claim: &Claimed<'_>,
     sources: &Sources,
     options: &Options<'_>,
-) -> Result<Answer, Trouble> {
+) -> Result<Answer, RunError> {
     let &Claimed { subject: &(ref subject, subject_span), relation, object: &(ref object, span) } =
         claim;
     let mut answer = Answer {
@@ -151,7 +151,7 @@ fn decide(
     [subject, object]: [&Form; 2],
     sources: &Sources,
     options: &Options<'_>,
-) -> Result<(), Trouble> {
+) -> Result<(), RunError> {
     match (subject, object, ScenarioStep::of(object)) {
         (Form::Model(model), _, Some(test)) => against_pairs(answer, Network::new(model)?, &test)?,
         (Form::Model(model), Form::Model(other), _) => {
@@ -160,11 +160,11 @@ fn decide(
         (Form::Model(model), Form::Flow(_) | Form::Property(_), _) => {
             against_watcher(answer, Network::new(model)?, object, sources, options)?
         }
-        _ => match [subject, object].map(Subject::of) {
+        _ => match [subject, object].map(ProcessOrGraph::of) {
             [Some(first), Some(second)] => against_process(answer, [&first, &second], options)?,
             _ => {
                 let trouble =
-                    Trouble::new(format!("{} cannot equal {}", subject.noun(), object.noun()));
+                    RunError::new(format!("{} cannot equal {}", subject.noun(), object.noun()));
                 return Err(
                     trouble.help("compare machines with systems, and processes with graphs")
                 );
@@ -180,7 +180,7 @@ fn against_watcher(
     watcher: &Form,
     sources: &Sources,
     options: &Options<'_>,
-) -> Result<(), Trouble> {
+) -> Result<(), RunError> {
     let hunt = hunt::hunt(&network, watcher, options)?;
     answer.situations = Some(hunt.explored);
     if let Some(script) = hunt.script {
@@ -240,12 +240,12 @@ fn against_pairs(
     answer: &mut Answer,
     network: Network,
     test: &ScenarioStep,
-) -> Result<(), Trouble> {
+) -> Result<(), RunError> {
     match claim::standing(&network, answer.relation, test)? {
         Standing::Passes => answer.decide(false, "it passes every step".into()),
         Standing::Doubtful(why) => answer.reason = why,
         Standing::Stops(_, outcome) if outcome.is_trouble => {
-            return Err(Trouble::new(outcome.message));
+            return Err(RunError::new(outcome.message));
         }
         Standing::Stops(_, outcome) if outcome.verdict == Verdict::Unresolved => {
             answer.reason = outcome.message
@@ -278,7 +278,7 @@ fn against_model(
     answer: &mut Answer,
     models: [&Model; 2],
     options: &Options<'_>,
-) -> Result<(), Trouble> {
+) -> Result<(), RunError> {
     let names = [&answer.subject, &answer.object].map(|name| format!("`{name}`"));
     let steps = options.situations.saturating_mul(limits::PROOF_STEPS_EACH / 10);
     match compare(models, [&names[0], &names[1]], (steps.min(usize::MAX / 2), "--max-situations"))
@@ -301,9 +301,9 @@ fn against_model(
 
 fn against_process(
     answer: &mut Answer,
-    subjects: [&Subject; 2],
+    subjects: [&ProcessOrGraph; 2],
     options: &Options<'_>,
-) -> Result<(), Trouble> {
+) -> Result<(), RunError> {
     let steps = options.situations.saturating_mul(limits::PROOF_STEPS_EACH / 10);
     match processes::compare(subjects, steps, None).map_err(|(_, fault)| fault)?.structure {
         Structure::Same { breaks_ties_alike, caveat: crossed, .. } => {

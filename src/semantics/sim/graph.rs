@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Chance;
+use super::RandomSource;
 use crate::base::text::{grouped, listed_names};
 use crate::base::{Code, Diagnostic, IndexSet, Time, limits};
 use crate::semantics::lower::process::{EventGraph, Fault};
@@ -14,7 +14,7 @@ use crate::semantics::model::{
 };
 
 /// Follows a run.
-pub(crate) trait Follower {
+pub(crate) trait GraphTracer {
     /// An event begins. `token` is what [`token`](Self::token) gave when it was scheduled.
     fn begin(&mut self, _time: Time, _event: usize, _token: usize) {}
     fn token(&self) -> usize {
@@ -25,7 +25,7 @@ pub(crate) trait Follower {
     fn end(&mut self, _event: usize, _values: &[Value]) {}
 }
 
-impl Follower for () {}
+impl GraphTracer for () {}
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
@@ -42,7 +42,7 @@ pub(crate) struct Run<'g> {
     pending: BinaryHeap<Reverse<Pending>>,
     /// For each event that of the delays before it, then for each that of its conditions, and then
     /// one for each variable. So a change in one place leaves the draws of all others as they were.
-    streams: Vec<Chance>,
+    streams: Vec<RandomSource>,
     /// See [`Graph::drawn_times`]. Few runs need it.
     drawn_times: OnceCell<Vec<bool>>,
     now: Time,
@@ -71,7 +71,7 @@ impl<'g> Run<'g> {
             graph,
             values: graph.variables.iter().map(|it| it.initial.clone()).collect(),
             pending: [Reverse(start)].into(),
-            streams: streams.map(|name| Chance::new(seed, replication, &name)).collect(),
+            streams: streams.map(|name| RandomSource::new(seed, replication, &name)).collect(),
             drawn_times: OnceCell::new(),
             now: Time::ZERO,
             scheduled: 0,
@@ -101,7 +101,7 @@ impl<'g> Run<'g> {
     pub(crate) fn step(
         &mut self,
         until: Time,
-        follower: &mut impl Follower,
+        tracer: &mut impl GraphTracer,
     ) -> Result<bool, Fault> {
         if self.next_time().is_none_or(|next| next > until) {
             return Ok(false);
@@ -112,10 +112,10 @@ impl<'g> Run<'g> {
         self.at_this_instant = if time == self.now { self.at_this_instant + 1 } else { 0 };
         (self.now, self.happened) = (time, self.happened + 1);
         self.require_progress(event)?;
-        follower.begin(time, event, token);
+        tracer.begin(time, event, token);
         let body = &self.graph.events[event].1;
-        execute(body, &mut Happening { run: self, event, follower })?;
-        follower.end(event, &self.values);
+        execute(body, &mut Happening { run: self, event, tracer })?;
+        tracer.end(event, &self.values);
         Ok(true)
     }
 
@@ -201,10 +201,10 @@ impl<'g> Run<'g> {
 struct Happening<'h, 'g, F> {
     run: &'h mut Run<'g>,
     event: usize,
-    follower: &'h mut F,
+    tracer: &'h mut F,
 }
 
-impl<F: Follower> Host for Happening<'_, '_, F> {
+impl<F: GraphTracer> Host for Happening<'_, '_, F> {
     type Error = Fault;
 
     fn evaluate(&mut self, expr: &Expr, purpose: Purpose) -> Result<Value, Fault> {
@@ -239,12 +239,12 @@ impl<F: Follower> Host for Happening<'_, '_, F> {
     }
 
     fn assign(&mut self, _: &Statement, variable: VarId, value: Value) {
-        self.follower.assigned(variable.index(), &value);
+        self.tracer.assigned(variable.index(), &value);
         self.run.values[variable.index()] = value;
     }
 
     fn emit(&mut self, _: &Statement, output: EventId) {
-        self.follower.emitted(output.index());
+        self.tracer.emitted(output.index());
     }
 
     fn schedule(
@@ -253,6 +253,6 @@ impl<F: Follower> Host for Happening<'_, '_, F> {
         schedule: &Schedule,
         delay: Option<Value>,
     ) -> Result<(), Fault> {
-        self.run.schedule(statement, schedule, delay, self.follower.token())
+        self.run.schedule(statement, schedule, delay, self.tracer.token())
     }
 }

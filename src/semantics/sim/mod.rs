@@ -1,25 +1,25 @@
 //! The one implementation of what machines and systems do.
 
-#[cfg(feature = "cli")]
-mod chance;
 mod config;
 #[cfg(feature = "cli")]
 pub(crate) mod graph;
 mod network;
-mod observer;
 mod part;
 mod progress;
+#[cfg(feature = "cli")]
+mod random;
 mod simulator;
 mod site;
+mod tracer;
 
-#[cfg(feature = "cli")]
-pub(crate) use chance::Chance;
 pub(crate) use config::{Config, PartConfig};
 pub(crate) use network::{Atom, Network, Target};
-pub(crate) use observer::{Observer, Recording};
 pub(crate) use part::{overlap, reader};
+#[cfg(feature = "cli")]
+pub(crate) use random::RandomSource;
 pub(crate) use simulator::Simulator;
 pub(crate) use site::{Owner, Site};
+pub(crate) use tracer::{Recording, Tracer};
 
 use crate::base::{Code, Diagnostic, Span};
 use crate::semantics::model::{Message, StateId};

@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::network::Target;
 use super::part::{Firing, check_invariants, choose_reaction, choose_timeout};
 use super::progress::{Repetition, zero_time_loop};
-use super::{Config, Halt, Network, Observer, Owner, PartConfig, Site};
+use super::{Config, Halt, Network, Owner, PartConfig, Site, Tracer};
 use crate::base::{Time, limits, meter};
 use crate::semantics::model::{
     Direction, EventId, LineId, Message, StateId, Statement, Value, execute,
@@ -103,7 +103,7 @@ impl<'n> Simulator<'n> {
     }
 
     /// Starts afresh at time 0, and runs that instant.
-    pub(crate) fn reset(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+    pub(crate) fn reset(&mut self, tracer: &mut impl Tracer) -> Result<(), Halt> {
         self.clear();
         for (atom, place) in self.network.atoms.iter().enumerate() {
             let machine = &place.machine;
@@ -118,9 +118,9 @@ impl<'n> Simulator<'n> {
                 deadline: Time::NEVER,
             });
             check_invariants(machine, &self.variables[place.variables.clone()], None)?;
-            self.enter(atom, machine.initial, observer)?;
+            self.enter(atom, machine.initial, tracer)?;
         }
-        self.settle(observer).map(|()| observer.settled(self))
+        self.settle(tracer).map(|()| tracer.settled(self))
     }
 
     pub(crate) fn state_of(&self, atom: usize) -> StateId {
@@ -222,14 +222,14 @@ impl<'n> Simulator<'n> {
     }
 
     /// Runs every instant up to and including `time`, which must not be in the past.
-    pub(crate) fn advance(&mut self, time: Time, observer: &mut impl Observer) -> Result<(), Halt> {
-        while self.step(time, observer)? {}
+    pub(crate) fn advance(&mut self, time: Time, tracer: &mut impl Tracer) -> Result<(), Halt> {
+        while self.step(time, tracer)? {}
         Ok(())
     }
 
     /// Runs the next instant at which a timeout is due, if that is `limit` at the latest, and says
     /// so. Otherwise the clock moves to `limit`.
-    pub(crate) fn step(&mut self, limit: Time, observer: &mut impl Observer) -> Result<bool, Halt> {
+    pub(crate) fn step(&mut self, limit: Time, tracer: &mut impl Tracer) -> Result<bool, Halt> {
         if self.due.is_empty() {
             let Some(instant) = self.next_timeout().filter(|&instant| instant <= limit) else {
                 self.now = limit;
@@ -240,31 +240,27 @@ impl<'n> Simulator<'n> {
                 self.due.extend(self.agenda.pop().map(|Reverse((_, atom))| atom));
             }
         }
-        observer.began(self.now);
-        self.settle(observer)?;
-        observer.settled(self);
+        tracer.began(self.now);
+        self.settle(tracer)?;
+        tracer.settled(self);
         Ok(true)
     }
 
     /// Delivers an input from outside, now.
-    pub(crate) fn send(
-        &mut self,
-        input: &Message,
-        observer: &mut impl Observer,
-    ) -> Result<(), Halt> {
-        self.settle(observer)?;
+    pub(crate) fn send(&mut self, input: &Message, tracer: &mut impl Tracer) -> Result<(), Halt> {
+        self.settle(tracer)?;
         let site = Site { owner: Owner::Model, direction: Direction::Input, event: input.event };
-        observer.passed(self.now, site, &input.values);
+        tracer.passed(self.now, site, &input.values);
         self.deliver(
             self.network.input_route(input.event),
             Sender::Outside,
             &input.values,
-            observer,
+            tracer,
         )?;
-        self.settle(observer).map(|()| observer.settled(self))
+        self.settle(tracer).map(|()| tracer.settled(self))
     }
 
-    fn settle(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+    fn settle(&mut self, tracer: &mut impl Tracer) -> Result<(), Halt> {
         let mut rounds = Repetition::new();
         while !self.due.is_empty() || !self.queue.messages.is_empty() {
             meter::spend(20);
@@ -296,27 +292,27 @@ impl<'n> Simulator<'n> {
                 )
                 .into());
             }
-            self.round(observer)?;
+            self.round(tracer)?;
         }
         Ok(())
     }
 
-    fn round(&mut self, observer: &mut impl Observer) -> Result<(), Halt> {
+    fn round(&mut self, tracer: &mut impl Tracer) -> Result<(), Halt> {
         let (mut due, mut queue) = std::mem::take(&mut self.spare);
         std::mem::swap(&mut due, &mut self.due);
         due.sort_unstable();
         due.dedup();
         for atom in due.drain(..).map(|atom| atom as usize) {
             if self.parts[atom].deadline == self.now {
-                self.time_out(atom, observer)?;
+                self.time_out(atom, tracer)?;
             }
         }
         std::mem::swap(&mut queue, &mut self.queue);
         let mut values = queue.values.as_slice();
         for (route, count) in queue.messages.drain(..) {
             let (own, later) = values.split_at(count as usize);
-            observer.delivering();
-            self.deliver(route as usize, Sender::Part, own, observer)?;
+            tracer.delivering();
+            self.deliver(route as usize, Sender::Part, own, tracer)?;
             values = later;
         }
         queue.values.clear();
@@ -329,13 +325,13 @@ impl<'n> Simulator<'n> {
         route: usize,
         sender: Sender,
         values: &[Value],
-        observer: &mut impl Observer,
+        tracer: &mut impl Tracer,
     ) -> Result<(), Halt> {
         let network = self.network;
         for (position, &target) in network.targets(route).iter().enumerate() {
             match target {
                 Target::Atom { atom, input } => {
-                    self.take(atom as usize, input, values, observer).map_err(
+                    self.take(atom as usize, input, values, tracer).map_err(
                         |halt| match sender {
                             Sender::Outside => halt,
                             Sender::Part => {
@@ -345,10 +341,10 @@ impl<'n> Simulator<'n> {
                     )?;
                 }
                 Target::Outside(event) => {
-                    observer.output(self.now, event, values);
-                    observer.passed(self.now, target.into(), values);
+                    tracer.output(self.now, event, values);
+                    tracer.passed(self.now, target.into(), values);
                 }
-                Target::Boundary { .. } => observer.passed(self.now, target.into(), values),
+                Target::Boundary { .. } => tracer.passed(self.now, target.into(), values),
             }
         }
         Ok(())
@@ -359,18 +355,18 @@ impl<'n> Simulator<'n> {
         atom: usize,
         input: EventId,
         fields: &[Value],
-        observer: &mut impl Observer,
+        tracer: &mut impl Tracer,
     ) -> Result<(), Halt> {
         meter::spend(20);
         if self.parts[atom].deadline == self.now {
-            self.finish_chain(atom, observer)?;
+            self.finish_chain(atom, tracer)?;
         }
         let (place, Running { state, entered, .. }) = (&self.network.atoms[atom], self.parts[atom]);
         let variables = &self.variables[place.variables.clone()];
         if !place.path.is_empty() {
-            observer.passed(self.now, Target::Atom { atom: atom as u32, input }.into(), fields);
+            tracer.passed(self.now, Target::Atom { atom: atom as u32, input }.into(), fields);
         }
-        observer.choosing(atom, (state, self.now - entered), input, variables, fields);
+        tracer.choosing(atom, (state, self.now - entered), input, variables, fields);
         match choose_reaction(
             &place.machine,
             &place.machine.states[state],
@@ -380,7 +376,7 @@ impl<'n> Simulator<'n> {
             fields,
         )? {
             Some(position) => {
-                self.fire(atom, LineId { state, position: position as u32 }, fields, observer)
+                self.fire(atom, LineId { state, position: position as u32 }, fields, tracer)
             }
             None if place.machine.forbids_others => Err(Halt::Forbidden {
                 atom,
@@ -388,7 +384,7 @@ impl<'n> Simulator<'n> {
                 input: Message { event: input, values: fields.to_vec() },
             }),
             None => {
-                observer.ignored(atom, state, input);
+                tracer.ignored(atom, state, input);
                 Ok(())
             }
         }
@@ -396,7 +392,7 @@ impl<'n> Simulator<'n> {
 
     /// Fires an atom's due timeouts until none is due.
     #[cold]
-    fn finish_chain(&mut self, atom: usize, observer: &mut impl Observer) -> Result<(), Halt> {
+    fn finish_chain(&mut self, atom: usize, tracer: &mut impl Tracer) -> Result<(), Halt> {
         let (own, mut chain, mut lines) =
             (self.network.atoms[atom].variables.clone(), Repetition::new(), BTreeSet::new());
         while self.parts[atom].deadline == self.now {
@@ -416,19 +412,19 @@ impl<'n> Simulator<'n> {
             if chain.steps().is_power_of_two() {
                 lines.clear();
             }
-            lines.insert((atom, self.time_out(atom, observer)?));
+            lines.insert((atom, self.time_out(atom, tracer)?));
         }
         Ok(())
     }
 
-    fn time_out(&mut self, atom: usize, observer: &mut impl Observer) -> Result<LineId, Halt> {
+    fn time_out(&mut self, atom: usize, tracer: &mut impl Tracer) -> Result<LineId, Halt> {
         let Running { state, timeout, .. } = self.parts[atom];
         let line = LineId {
             state,
             position: self.network.atoms[atom].machine.states[state].reactions.len() as u32
                 + timeout,
         };
-        self.fire(atom, line, &[], observer).map(|()| line)
+        self.fire(atom, line, &[], tracer).map(|()| line)
     }
 
     fn fire(
@@ -436,7 +432,7 @@ impl<'n> Simulator<'n> {
         atom: usize,
         id: LineId,
         fields: &[Value],
-        observer: &mut impl Observer,
+        tracer: &mut impl Tracer,
     ) -> Result<(), Halt> {
         if meter::spent() > self.next_census {
             self.take_census();
@@ -447,17 +443,17 @@ impl<'n> Simulator<'n> {
         let (line, variables) =
             (place.machine.line(id), &mut self.variables[place.variables.clone()]);
         meter::spend(40);
-        observer.fired(atom, id);
+        tracer.fired(atom, id);
         if let Some(suspects) = &mut self.suspects {
             suspects.insert((atom, id));
         }
         let Queue { messages, values } = &mut self.queue;
         let tell = |statement: &Statement, values: &[Value]| {
-            observer.ran(atom, statement, values);
+            tracer.ran(atom, statement, values);
             let Some(event) = statement.output() else { return };
             if !place.path.is_empty() {
                 let owner = Owner::Atom(atom as u32);
-                observer.passed(now, Site { owner, direction: Direction::Output, event }, values);
+                tracer.passed(now, Site { owner, direction: Direction::Output, event }, values);
             }
             messages.push((network.output_route(atom, event) as u32, values.len() as u32));
         };
@@ -465,7 +461,7 @@ impl<'n> Simulator<'n> {
         execute(line.body, &mut Firing { machine, variables, fields, sent: values, tell })?;
 
         check_invariants(machine, variables, Some(line.span))?;
-        line.target.map_or(Ok(()), |target| self.enter(atom, target, observer))
+        line.target.map_or(Ok(()), |target| self.enter(atom, target, tracer))
     }
 
     /// Requires that the job has room for the values that the run now has.
@@ -481,15 +477,10 @@ impl<'n> Simulator<'n> {
         self.next_census = meter::spent() + TICKS_BETWEEN_CENSUSES;
     }
 
-    fn enter(
-        &mut self,
-        atom: usize,
-        state: StateId,
-        observer: &mut impl Observer,
-    ) -> Result<(), Halt> {
+    fn enter(&mut self, atom: usize, state: StateId, tracer: &mut impl Tracer) -> Result<(), Halt> {
         let place = &self.network.atoms[atom];
         let variables = &self.variables[place.variables.clone()];
-        observer.entered(atom, state, variables);
+        tracer.entered(atom, state, variables);
         let pending = choose_timeout(&place.machine, &place.machine.states[state], variables)?;
         let (timeout, deadline) = pending
             .map_or((0, Time::NEVER), |(position, delay)| (position as u32, self.now + delay));

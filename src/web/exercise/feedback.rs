@@ -13,7 +13,7 @@ use crate::base::{Diagnostic, Error, IndexSet, Time, limits};
 use crate::driver::Compilation;
 use crate::runtime::process::compare;
 use crate::runtime::process::compare::Structure;
-use crate::semantics::lower::process::Subject;
+use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::Model;
 use crate::semantics::sim::{Network, Recording, Simulator};
 use crate::web::answer::Difference;
@@ -40,7 +40,7 @@ impl Feedback {
         let tells_values = reference.reveal >= Reveal::Values;
         let found = match (own, &reference.model) {
             (Compared::Model(own), Compared::Model(other)) => machines([own, other], tells_values),
-            (Compared::Subject(own), Compared::Subject(other)) => {
+            (Compared::ProcessOrGraph(own), Compared::ProcessOrGraph(other)) => {
                 processes([own, other], tells_values)
             }
             _ => unreachable!("the model was chosen by the reference's kind"),
@@ -51,7 +51,7 @@ impl Feedback {
                 Ok(Self { differences: Vec::new(), ..feedback })
             }
             Ok(feedback) => Ok(feedback),
-            Err((0, fault)) if tells_values || matches!(own, Compared::Subject(_)) => {
+            Err((0, fault)) if tells_values || matches!(own, Compared::ProcessOrGraph(_)) => {
                 Err(compilation.error(message, &[*fault]))
             }
             // The inputs and values that lead to it may have been chosen by the reference's guards.
@@ -76,7 +76,7 @@ impl Feedback {
     }
 }
 
-fn processes(subjects: [&Subject; 2], tells_values: bool) -> Result<Feedback, Failure> {
+fn processes(subjects: [&ProcessOrGraph; 2], tells_values: bool) -> Result<Feedback, Failure> {
     let found = compare::compare(subjects, limits::EQUIVALENCE_STEPS, None)?;
     let verdict = comparison::verdict(&found);
     Ok(match found.structure {

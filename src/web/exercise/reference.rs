@@ -11,7 +11,7 @@ use crate::base::text::listed_names;
 use crate::base::{Error, Name};
 use crate::driver::store::{Disk, Store};
 use crate::driver::{Compilation, DiskLoader, Selection, files};
-use crate::semantics::lower::process::Subject;
+use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::{Form, Model};
 
 const SETTINGS: &str = "exercise.toml";
@@ -40,22 +40,22 @@ struct Settings {
 #[derive(Clone)]
 pub(in crate::web) enum Compared {
     Model(Model),
-    Subject(Subject),
+    ProcessOrGraph(ProcessOrGraph),
 }
 
 impl Compared {
     pub(in crate::web) fn name(&self) -> &Name {
         match self {
             Self::Model(model) => model.name(),
-            Self::Subject(subject) => subject.name(),
+            Self::ProcessOrGraph(subject) => subject.name(),
         }
     }
 
     pub(in crate::web) fn form(&self) -> Form {
         match self.clone() {
             Self::Model(model) => Form::Model(model),
-            Self::Subject(Subject::Process(process)) => Form::Process(process),
-            Self::Subject(Subject::Graph(graph)) => Form::Graph(graph),
+            Self::ProcessOrGraph(ProcessOrGraph::Process(process)) => Form::Process(process),
+            Self::ProcessOrGraph(ProcessOrGraph::Graph(graph)) => Form::Graph(graph),
         }
     }
 }
@@ -76,7 +76,7 @@ impl Reference {
         let compilation = Compilation::of(&selection, &loader, Purpose::Use, diagnostics::human)?;
         let model = match selection.subject(&compilation) {
             Ok(None) => selection.model(&compilation).map(Compared::Model),
-            _ => selection.only_subject(&compilation).map(Compared::Subject),
+            _ => selection.only_subject(&compilation).map(Compared::ProcessOrGraph),
         };
         let help = format!("name one model in `{SETTINGS}`, as `reference = \"FILE#Item\"`");
         Ok(Self { reveal, silent, model: model.map_err(|error| error.help(help))?, compilation })
@@ -94,7 +94,7 @@ impl Reference {
     }
 
     pub(in crate::web) fn is_graph(&self) -> bool {
-        matches!(self.model, Compared::Subject(Subject::Graph(_)))
+        matches!(self.model, Compared::ProcessOrGraph(ProcessOrGraph::Graph(_)))
     }
 
     pub(super) fn warnings(&self) -> String {
@@ -115,9 +115,11 @@ impl Reference {
             Compared::Model(_) => selection
                 .models(compilation)
                 .map(|it| it.into_iter().map(Compared::Model).collect()),
-            Compared::Subject(_) => selection.all(compilation, "a process or a graph", |form| {
-                Subject::of(form).map(Compared::Subject)
-            }),
+            Compared::ProcessOrGraph(_) => {
+                selection.all(compilation, "a process or a graph", |form| {
+                    ProcessOrGraph::of(form).map(Compared::ProcessOrGraph)
+                })
+            }
         };
         found.map_err(|error| error.help("send the kind of model that the task asks for"))
     }

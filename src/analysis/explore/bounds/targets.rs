@@ -9,7 +9,7 @@ use crate::analysis::explore::logic::is;
 use crate::analysis::explore::solver::Unknowns;
 use crate::base::{Span, Time};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Observer, Simulator, reader};
+use crate::semantics::sim::{Network, Simulator, Tracer, reader};
 
 /// What came of solving for one bound.
 #[derive(Clone, Copy)]
@@ -148,7 +148,7 @@ struct Watch<'w> {
     states: BTreeMap<(usize, StateId), Vec<Watched>>,
 }
 
-impl Observer for Watch<'_> {
+impl Tracer for Watch<'_> {
     fn choosing(
         &mut self,
         atom: usize,

@@ -8,7 +8,7 @@ use super::{Mutant, PATIENCE};
 use crate::analysis::explore::Script;
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, Machine, Message, StateId, Value, heap_bytes};
-use crate::semantics::sim::{Halt, Network, Observer, Simulator};
+use crate::semantics::sim::{Halt, Network, Simulator, Tracer};
 
 /// A machine's state, and an input to it or its entry.
 type Site = (*const Machine, StateId, Option<EventId>);
@@ -31,7 +31,7 @@ struct Trace {
     sites: Vec<(usize, StateId, Option<EventId>)>,
 }
 
-impl Observer for Trace {
+impl Tracer for Trace {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
         meter::spend(50);
         meter::require_room_to_push(&self.outputs, heap_bytes(values));

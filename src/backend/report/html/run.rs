@@ -11,7 +11,7 @@ use crate::base::text::{counted, grouped, on_one_line};
 use crate::base::{Sources, Span, Verdict};
 use crate::runtime::runner::Results;
 use crate::semantics::model::{EventId, LineId, StateId};
-use crate::semantics::sim::{Network, Observer, Simulator};
+use crate::semantics::sim::{Network, Simulator, Tracer};
 
 const MOST_TESTS: usize = 100;
 const MOST_STEPS: usize = 40;
@@ -138,7 +138,7 @@ fn as_far_as(case: &Case, outcome: &Outcome) -> Case {
 
 struct LastLine<'n>(Option<Span>, &'n Network);
 
-impl Observer for LastLine<'_> {
+impl Tracer for LastLine<'_> {
     fn fired(&mut self, atom: usize, line: LineId) {
         self.0 = Some(self.1.atoms[atom].machine.line(line).span);
     }

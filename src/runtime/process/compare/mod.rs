@@ -11,7 +11,7 @@ mod terms;
 pub(crate) use self::behaviour::{Contrast, Sample, Sampling};
 use crate::base::IndexSet;
 use crate::base::text::{grouped, listed};
-use crate::semantics::lower::process::{Fault, Subject};
+use crate::semantics::lower::process::{Fault, ProcessOrGraph};
 
 /// A fault, and which of the two models has it.
 pub(crate) type Failure = (usize, Fault);
@@ -91,12 +91,12 @@ impl Comparison {
 
 /// Compares a model with a reference. With `sampling`, models that differ in structure are run.
 pub(crate) fn compare(
-    subjects: [&Subject; 2],
+    subjects: [&ProcessOrGraph; 2],
     steps: usize,
     sampling: Option<Sampling>,
 ) -> Result<Comparison, Failure> {
     let (structure, rivals) = match subjects {
-        [Subject::Process(first), Subject::Process(second)] => {
+        [ProcessOrGraph::Process(first), ProcessOrGraph::Process(second)] => {
             blocks::compare([first, second], steps)?
         }
         _ => graphs::compare(both(|side| Ok(subjects[side].event_graph()?.graph))?, steps),

@@ -21,12 +21,12 @@ pub(crate) type Fault = Box<Diagnostic>;
 
 /// A process or a graph.
 #[derive(Clone)]
-pub(crate) enum Subject {
+pub(crate) enum ProcessOrGraph {
     Process(Arc<Process>),
     Graph(Arc<Graph>),
 }
 
-impl Subject {
+impl ProcessOrGraph {
     pub(crate) fn of(form: &Form) -> Option<Self> {
         match form {
             Form::Process(process) => Some(Self::Process(process.clone())),

@@ -8,7 +8,7 @@ use crate::semantics::model::{
 /// One stream. Each draw takes exactly one number from it and grows with that number, so two
 /// models that share a stream stay in step.
 #[derive(Clone, Debug)]
-pub(crate) struct Chance(u64);
+pub(crate) struct RandomSource(u64);
 
 /// SplitMix64, written out because a seed must give the same run in every release.
 const INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -19,7 +19,7 @@ fn scrambled(mut bits: u64) -> u64 {
     bits ^ (bits >> 31)
 }
 
-impl Chance {
+impl RandomSource {
     pub(crate) fn new(seed: u64, replication: u64, stream: &str) -> Self {
         let words = [seed, replication].into_iter().chain(stream.bytes().map(u64::from));
         Self(words.fold(0, |state: u64, word| scrambled(state.wrapping_add(INCREMENT) ^ word)))

@@ -20,7 +20,7 @@ enum Cell {
     Time,
 }
 
-pub(crate) struct Scribe<'n> {
+pub(crate) struct Recorder<'n> {
     network: &'n Network,
     columns: Vec<String>,
     cells: FxHashMap<Site, Vec<Cell>>,
@@ -29,7 +29,7 @@ pub(crate) struct Scribe<'n> {
     pub record: Record,
 }
 
-impl<'n> Scribe<'n> {
+impl<'n> Recorder<'n> {
     /// `forms` are the flows and properties that asked for the columns. They have their [`sites`].
     pub(crate) fn new(network: &'n Network, columns: &Columns, forms: &[Form]) -> Self {
         let probes = forms.iter().flat_map(|form| match form {

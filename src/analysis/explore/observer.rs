@@ -34,7 +34,7 @@ impl<S> Branch<S> {
     }
 }
 
-pub(crate) trait Follower {
+pub(crate) trait Observer {
     fn branches(
         &mut self,
         state: u32,
@@ -57,7 +57,7 @@ pub(crate) trait Follower {
 /// Follows the edges for which a function says so, but none on which a side halts.
 pub(super) struct Chooser<F>(pub F);
 
-impl<F: FnMut(&Edge, &[Run]) -> bool> Follower for Chooser<F> {
+impl<F: FnMut(&Edge, &[Run]) -> bool> Observer for Chooser<F> {
     fn branches(
         &mut self,
         _: u32,

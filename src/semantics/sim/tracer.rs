@@ -5,7 +5,7 @@ use crate::base::{Span, Time, meter};
 use crate::semantics::model::{EventId, LineId, Message, StateId, Statement, Value, heap_bytes};
 
 /// Is told what happens, in order. Whatever is not overridden costs nothing.
-pub(crate) trait Observer {
+pub(crate) trait Tracer {
     /// An output of the whole model.
     fn output(&mut self, _time: Time, _event: EventId, _values: &[Value]) {}
 
@@ -44,7 +44,7 @@ pub(crate) trait Observer {
     fn entered(&mut self, _atom: usize, _state: StateId, _variables: &[Value]) {}
 }
 
-impl Observer for () {}
+impl Tracer for () {}
 
 /// The methods of an observer that tells two others.
 macro_rules! pass_on {
@@ -69,7 +69,7 @@ macro_rules! pass_on {
     };
 }
 
-impl<A: Observer, B: Observer> Observer for (A, B) {
+impl<A: Tracer, B: Tracer> Tracer for (A, B) {
     pass_on!();
 }
 
@@ -106,7 +106,7 @@ impl Recording {
     }
 }
 
-impl Observer for Recording {
+impl Tracer for Recording {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
         meter::spend(20 + 15 * values.len());
         meter::require_room_to_push(&self.outputs, heap_bytes(values));
