@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::line_ends::LineEnds;
 use super::{Code, FileId, Severity, Span};
 
 /// A finding about a place in a source file.
@@ -79,12 +80,12 @@ pub(crate) struct Edit {
 impl Edit {
     /// `text` after the edits, which are in order. New lines end as its first does.
     pub(crate) fn applied<'e>(text: &str, edits: impl IntoIterator<Item = &'e Self>) -> String {
-        let (mut edited, mut done) = (String::new(), 0);
-        let has_returns = text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'));
+        let line_ends = LineEnds::of(text);
+        let mut edited = String::new();
+        let mut done = 0;
         for Self { span, replacement } in edits {
-            let returned = || replacement.replace("\r\n", "\n").replace('\n', "\r\n");
-            let replacement = &if has_returns { returned() } else { replacement.clone() };
-            edited.extend([&text[done..span.start as usize], replacement]);
+            edited.push_str(&text[done..span.start as usize]);
+            edited.push_str(&line_ends.convert(replacement));
             done = span.end as usize;
         }
         edited + &text[done..]

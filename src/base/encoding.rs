@@ -2,6 +2,8 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::line_ends::with_line_feeds;
+
 /// How a file was saved, so that it can be written back the same way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Encoding {
@@ -25,8 +27,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
         return Err(format!("is not text: line {} has a zero byte", line_of(at)));
     }
     let carriage_returns = text.contains('\r') && !text.contains('\n');
-    let text =
-        if text.contains('\r') { super::text::with_line_feeds(&text) } else { text.into_owned() };
+    let text = if text.contains('\r') { with_line_feeds(&text) } else { text.into_owned() };
     Ok((text, Encoding { charset, byte_order_mark: mark > 0, carriage_returns }))
 }
 

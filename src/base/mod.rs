@@ -11,6 +11,7 @@ mod error;
 mod float;
 mod ids;
 pub(crate) mod limits;
+pub(crate) mod line_ends;
 pub(crate) mod meter;
 pub(crate) mod parallel;
 pub(crate) mod progress;

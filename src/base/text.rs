@@ -97,8 +97,3 @@ pub(crate) fn closest<'a>(
 pub(crate) fn on_one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
-
-/// Each lone CR as LF. No offset moves.
-pub(crate) fn with_line_feeds(text: &str) -> String {
-    text.split("\r\n").map(|run| run.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
-}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::text::with_line_feeds;
+use crate::base::line_ends::with_line_feeds;
 use crate::base::{Encoding, Error, FileId, SourceFile};
 use crate::frontend::check::{Loader, Translation, library_file};
 use crate::frontend::import::Tool;

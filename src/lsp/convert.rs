@@ -10,6 +10,7 @@ use super::documents::{Document, Documents};
 use super::markup::Markup;
 use super::positions::Lines;
 use super::{Server, disk};
+use crate::base::line_ends::LineEnds;
 use crate::base::{Code, Diagnostic, Edit, FileId, Label, Severity, Span};
 use crate::frontend::check::index::{BuiltIn, Declaration, Kind};
 use crate::ide::{Analysis, Completion, Proposed};
@@ -124,12 +125,7 @@ impl<'a> Converter<'a> {
                 return None;
             }
 
-            let has_crlf =
-                source.text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
-            let new_text = match has_crlf {
-                true => replacement.replace("\r\n", "\n").replace('\n', "\r\n"),
-                false => replacement.clone(),
-            };
+            let new_text = LineEnds::of(&source.text).convert(replacement).into_owned();
             let edit = lsp::TextEdit { range: self.range(*span), new_text };
             changes.entry(self.uri(span.file)?).or_default().push(edit);
         }

@@ -12,6 +12,7 @@ mod tests;
 mod words;
 
 use super::lexer::lex;
+use crate::base::line_ends::LineEnds;
 use crate::base::{Code, Diagnostic, FileId, Span};
 
 /// The text in the one style, or its syntax errors. The first line's ending serves for all lines.
@@ -24,10 +25,8 @@ pub(crate) fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>
         return Err(diagnostics);
     }
     let words = words::words(text, &tokens, &tree);
-    let mut formatted = printer::print(&words, &layout::pieces(&words));
-    if text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r')) {
-        formatted = formatted.replace('\n', "\r\n");
-    }
+    let printed = printer::print(&words, &layout::pieces(&words));
+    let mut formatted = LineEnds::of(text).convert(&printed).into_owned();
     if text.starts_with('\u{feff}') {
         formatted.insert(0, '\u{feff}');
     }
