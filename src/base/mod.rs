@@ -1,5 +1,6 @@
 //! What every layer shares: sources and spans, diagnostics, exact time, ids and limits.
 
+mod budget;
 pub(crate) mod cancel;
 #[cfg(feature = "cli")]
 pub(crate) mod cdpp;
@@ -20,6 +21,7 @@ pub(crate) mod text;
 mod time;
 mod verdict;
 
+pub(crate) use budget::{Budget, OverBudget};
 pub(crate) use code::{Code, Severity};
 pub(crate) use decimal::BadNumber;
 pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label, SafeRepairs};

@@ -21,10 +21,7 @@ pub(crate) struct Dependency {
 }
 
 pub(crate) fn reads(line: &Line<'_>, machine: &Machine) -> BTreeSet<VarId> {
-    let state = &machine.states[line.id.state];
-    let delay = (line.id.position as usize)
-        .checked_sub(state.reactions.len())
-        .map(|at| &state.timeouts[at].delay);
+    let delay = machine.timeout(line.id).map(|timeout| &timeout.delay);
     let statements = line.body.iter().flat_map(Statement::flattened);
     let in_body = statements
         .flat_map(|statement| statement.expressions().iter().flat_map(slots).collect::<Vec<_>>());
@@ -47,8 +44,8 @@ pub(crate) fn dependencies(machine: &Machine, limit: usize) -> Option<Vec<Depend
     let lines: Vec<Line<'_>> = machine.lines().collect();
     let read: Vec<_> = lines.iter().map(|line| reads(line, machine)).collect();
     let mut by_state = vec![Vec::new(); machine.states.len()];
-    lines.iter().enumerate().for_each(|(at, line)| by_state[line.id.state.index()].push(at));
-    let (mut found, after) = (Vec::new(), |line: &Line<'_>| line.target.unwrap_or(line.id.state));
+    lines.iter().enumerate().for_each(|(at, line)| by_state[line.id.state().index()].push(at));
+    let (mut found, after) = (Vec::new(), |line: &Line<'_>| line.target.unwrap_or(line.id.state()));
     for (writer, line) in lines.iter().enumerate() {
         if let Some(state) = line.target {
             found.extend(by_state[state.index()].iter().map(|&reader| Dependency {

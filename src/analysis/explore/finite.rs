@@ -55,7 +55,7 @@ impl Finite {
             (IndexSet::from_iter([simulator.config()]), IndexSet::default());
         let (mut table, mut causes, mut arrivals) = (Vec::new(), Vec::new(), vec![None]);
         let mut fired = FiredLines::new(network);
-        fired.add(&opening);
+        fired.add(network, &opening);
         let mut state = 0;
         while let Some(config) = configs.get_index(state).cloned() {
             meter::spend(150 * inputs.len());
@@ -65,7 +65,7 @@ impl Finite {
                 recording.clear();
                 table.push(match simulator.send(input, &mut recording) {
                     Ok(()) => {
-                        fired.add(&recording);
+                        fired.add(network, &recording);
                         let (target, is_new) = configs.insert_full(simulator.config());
                         arrivals.extend(is_new.then_some(Some((state, position))));
                         if is_new {
@@ -142,13 +142,13 @@ impl FiredLines {
         Self { firsts, bits: FixedBitSet::with_capacity(count) }
     }
 
-    fn bit(&self, (atom, line): (usize, LineId)) -> usize {
-        self.firsts[atom][line.state.index()] + line.position as usize
+    fn bit(&self, network: &Network, (atom, line): (usize, LineId)) -> usize {
+        self.firsts[atom][line.state().index()] + network.atoms[atom].machine.rank(line)
     }
 
-    fn add(&mut self, recording: &Recording) {
+    fn add(&mut self, network: &Network, recording: &Recording) {
         for &line in &recording.fired {
-            self.bits.insert(self.bit(line));
+            self.bits.insert(self.bit(network, line));
         }
     }
 
@@ -156,7 +156,7 @@ impl FiredLines {
         let parts = network.atoms.iter().enumerate();
         let all =
             parts.flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
-        all.filter(|&line| !self.bits.contains(self.bit(line))).collect()
+        all.filter(|&line| !self.bits.contains(self.bit(network, line))).collect()
     }
 }
 

@@ -87,7 +87,7 @@ impl<'r> Receiver<'r> {
     fn lines(&self) -> impl Iterator<Item = Line<'r>> {
         let positions = self.machine.states[self.state].reactions_to(self.input);
         positions.map(|position| {
-            self.machine.line(LineId { state: self.state, position: position as u32 })
+            self.machine.line(LineId::Reaction { state: self.state, index: position as u32 })
         })
     }
 

@@ -10,7 +10,7 @@ use super::proofs::{Proofs, may_loop};
 use super::{equivalence, reachability};
 use crate::analysis::explore::{Edge, Run, Sampler, Script, Search};
 use crate::base::text::counted;
-use crate::base::{Diagnostic, IndexMap, Span, Time, limits};
+use crate::base::{Budget, Diagnostic, IndexMap, Span, Time, limits};
 use crate::semantics::model::{LineId, Machine, Model};
 use crate::semantics::sim::{Halt, Network, Simulator};
 
@@ -114,9 +114,9 @@ fn note(
     true
 }
 
-pub(super) fn lint(machine: &Arc<Machine>, budget: &mut usize, findings: &mut Vec<Diagnostic>) {
+pub(super) fn lint(machine: &Arc<Machine>, budget: &mut Budget, findings: &mut Vec<Diagnostic>) {
     let Ok(network) = Network::new(&Model::Machine(machine.clone())) else { return };
-    let (mut survey, steps) = (Survey::new(&network), limits::LINT_STEPS.min(*budget));
+    let (mut survey, steps) = (Survey::new(&network), budget.up_to(limits::LINT_STEPS));
     survey.extend(GLANCE, |_| false);
     let proofs = (!survey.is_exhaustive() && !survey.has_faults())
         .then(|| (Proofs::new(machine), may_loop(machine)));
@@ -134,7 +134,7 @@ pub(super) fn lint(machine: &Arc<Machine>, budget: &mut usize, findings: &mut Ve
             survey.has_faults() || is_safe && survey.fired.len() >= proofs.possible.len()
         });
     }
-    *budget = budget.saturating_sub(survey.work() + dive.as_ref().map_or(0, Survey::work));
+    budget.charge(survey.work() + dive.as_ref().map_or(0, Survey::work));
     if let Some(failed) =
         [Some(&survey), dive.as_ref()].into_iter().flatten().find(|it| it.has_faults())
     {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::behaviour::Survey;
-use crate::base::{Diagnostic, Span, limits};
+use crate::base::{Budget, Diagnostic, Span, limits};
 use crate::semantics::model::{EventId, Model, System};
 use crate::semantics::sim::{Network, Target};
 
@@ -13,7 +13,7 @@ pub(super) fn forbids_inputs(model: &Model) -> bool {
     matches!(model, Model::Machine(machine) if machine.forbids_others)
 }
 
-pub(super) fn lint(system: &Arc<System>, budget: &mut usize, findings: &mut Vec<Diagnostic>) {
+pub(super) fn lint(system: &Arc<System>, budget: &mut Budget, findings: &mut Vec<Diagnostic>) {
     // What passes within one part has been looked at there.
     let links_parts = system.connections.iter().any(|it| it.from.part.and(it.to.part).is_some());
     let network = links_parts.then(|| Network::new(&Model::System(system.clone())));
@@ -27,8 +27,8 @@ pub(super) fn lint(system: &Arc<System>, budget: &mut usize, findings: &mut Vec<
     // Such an error stands at the state that refuses. A part's other errors are its machine's.
     let is_refusal = |error: &Diagnostic| states.contains(&error.span());
     let mut survey = Survey::new(&network);
-    survey.extend(limits::LINT_STEPS.min(*budget), Survey::has_faults);
-    *budget = budget.saturating_sub(survey.work());
+    survey.extend(budget.up_to(limits::LINT_STEPS), Survey::has_faults);
+    budget.charge(survey.work());
 
     for error in survey.errors().filter(is_refusal) {
         if !findings.iter().any(|known| known.is_error() && known.span() == error.span()) {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::analysis::explore::{
     Comparer, Comparison, Contract, Finite, Identifier, Sampler, Search,
 };
-use crate::base::{Code, Diagnostic, IndexSet, Time, limits};
+use crate::base::{Budget, Code, Diagnostic, IndexSet, Time, limits};
 use crate::semantics::model::{LineId, Machine, StateId, Value};
 use crate::semantics::sim::{Config, Network, Simulator};
 
@@ -13,14 +13,14 @@ pub(super) fn lint(
     machine: &Machine,
     network: &Network,
     fired: &BTreeSet<LineId>,
-    budget: &mut usize,
+    budget: &mut Budget,
     findings: &mut Vec<Diagnostic>,
 ) {
     // Other arguments might tell them apart.
     if !machine.parameter_uses.is_empty() || machine.states.len() < 2 {
         return;
     }
-    let steps = limits::LINT_STEPS.min(*budget);
+    let steps = budget.up_to(limits::LINT_STEPS);
     let finite = machine.variables.is_empty().then(|| Finite::new(network, steps).ok()).flatten();
     let (twins, is_decided) = match finite {
         Some(finite) => (of_table(&finite), true),
@@ -76,7 +76,7 @@ fn by_comparing(
     network: &Network,
     fired: &BTreeSet<LineId>,
     steps: usize,
-    budget: &mut usize,
+    budget: &mut Budget,
 ) -> (Vec<(StateId, StateId)>, bool) {
     let entered: BTreeSet<StateId> = fired
         .iter()
@@ -91,7 +91,7 @@ fn by_comparing(
         .unzip();
     let mut identifier = Identifier::new(network, Time::NANOSECOND, true);
     let found = identifier.identify(&configs, |_| true, steps);
-    *budget = budget.saturating_sub(identifier.work());
+    budget.charge(identifier.work());
     let candidates: Vec<_> = found
         .classes
         .iter()
@@ -129,7 +129,7 @@ fn by_comparing(
         is_proved
     };
     let twins = candidates.into_iter().filter(|pair| are_twins(pair)).collect();
-    *budget = budget.saturating_sub(comparer.work());
+    budget.charge(comparer.work());
     (twins, is_decided)
 }
 

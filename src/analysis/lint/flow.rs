@@ -2,8 +2,8 @@
 
 use super::flow_derivations;
 use crate::base::text::{counted, listed_names};
-use crate::base::{Code, Diagnostic, IndexSet};
-use crate::semantics::automata::grammar::{Ambiguity, Budget, Symbol, ambiguity};
+use crate::base::{Budget, Code, Diagnostic, IndexSet};
+use crate::semantics::automata::grammar::{Ambiguity, Symbol, ambiguity};
 use crate::semantics::lower::flow::{Form, Lowered, Notation, Unusable, adds_up, stated_sum};
 use crate::semantics::model::Flow;
 

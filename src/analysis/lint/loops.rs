@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::behaviour::Survey;
 use super::proofs::may_be_instant;
-use crate::base::{Code, Diagnostic, limits};
+use crate::base::{Budget, Code, Diagnostic, limits};
 use crate::semantics::model::*;
 use crate::semantics::sim::Network;
 
@@ -28,7 +28,7 @@ impl Summaries {
     pub(super) fn lint(
         &mut self,
         system: &Arc<System>,
-        budget: &mut usize,
+        budget: &mut Budget,
         findings: &mut Vec<Diagnostic>,
     ) {
         if petgraph::algo::toposort(&self.instant_graph(system).0, None).is_ok() {
@@ -39,8 +39,8 @@ impl Summaries {
             Err(error) => return findings.push(*error),
         };
         let mut survey = Survey::new(&network);
-        survey.extend(limits::LINT_STEPS.min(*budget), Survey::has_faults);
-        *budget = budget.saturating_sub(survey.work());
+        survey.extend(budget.up_to(limits::LINT_STEPS), Survey::has_faults);
+        budget.charge(survey.work());
         // A part's other errors are its own machine's, and reported there.
         findings.extend(survey.errors().filter(|error| error.code == Code::ZeroTimeLoop));
         if !survey.has_faults() && !survey.is_exhaustive() {

@@ -18,8 +18,7 @@ mod reachability;
 use std::sync::Arc;
 
 use self::effort::Effort;
-use crate::base::{Code, Diagnostic, Name, cancel, limits, meter, parallel};
-use crate::semantics::automata::grammar::Budget;
+use crate::base::{Budget, Code, Diagnostic, Name, cancel, limits, meter, parallel};
 use crate::semantics::model::{Form, Machine, Model, Program};
 
 /// What the findings are wanted for.
@@ -32,7 +31,7 @@ pub(crate) enum Purpose {
 }
 
 pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
-    let (mut findings, mut search) = (Vec::new(), Budget(limits::AMBIGUITY_WORK));
+    let (mut findings, mut search) = (Vec::new(), Budget::new(limits::AMBIGUITY_WORK));
     for item in program.modules.iter().flat_map(|module| &module.items) {
         cancel::checkpoint();
         if let Form::Flow(flow) = &item.form {
@@ -49,7 +48,8 @@ pub(crate) fn lint(program: &Program, purpose: Purpose) -> Vec<Diagnostic> {
     if purpose == Purpose::Review {
         program.modules.iter().for_each(|module| pairs::lint(module, &mut findings));
     }
-    let (mut budget, mut summaries) = (limits::LINT_STEPS_IN_ALL, loops::Summaries::default());
+    let (mut budget, mut summaries) =
+        (Budget::new(limits::LINT_STEPS_IN_ALL as u64), loops::Summaries::default());
     let has_contracts = program.instances.iter().any(contracts::forbids_inputs);
     let mut effort = Effort::new(limits::LINT_TICKS_IN_ALL);
     let glances = glances(&program.instances, purpose, &mut effort);
@@ -103,18 +103,18 @@ fn glances(
 /// Also gives the ticks that it took.
 fn glance(model: &Model, purpose: Purpose, ticks: u64) -> (Option<Vec<Diagnostic>>, u64) {
     let Model::Machine(machine) = model else { return (None, 0) };
-    let mut budget = limits::LINT_STEPS_AT_A_GLANCE;
+    let mut budget = Budget::new(limits::LINT_STEPS_AT_A_GLANCE as u64);
     let start = meter::spent();
 
     let findings = of_machine(machine, purpose, &mut budget, &mut Effort::new(ticks));
     let is_decided = findings.iter().all(|found| found.code != Code::AnalysisIncomplete);
-    ((is_decided && budget > 0).then_some(findings), meter::spent() - start)
+    ((is_decided && !budget.is_spent()).then_some(findings), meter::spent() - start)
 }
 
 fn of_machine(
     machine: &Arc<Machine>,
     purpose: Purpose,
-    budget: &mut usize,
+    budget: &mut Budget,
     effort: &mut Effort,
 ) -> Vec<Diagnostic> {
     cancel::checkpoint();

@@ -12,9 +12,8 @@ pub(super) fn lint(machine: &Machine, findings: &mut Vec<Diagnostic>) {
     for (id, state) in machine.state_ids().zip(&machine.states) {
         let lines: Vec<Line<'_>> = machine.lines_of(id).collect();
         let window = |line: &Line<'_>| {
-            state
-                .reactions
-                .get(line.id.position as usize)
+            machine
+                .reaction(line.id)
                 .map_or(crate::base::Window::ALWAYS, |reaction| reaction.window)
         };
         for rivals in lines.chunk_by(|a, b| a.input == b.input).filter(|rivals| rivals.len() > 1) {

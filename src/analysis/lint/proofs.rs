@@ -17,8 +17,8 @@ pub(super) struct Proofs {
 
 /// The timeout that always leaves the state before the line's window opens.
 pub(super) fn preempting<'m>(machine: &'m Machine, line: &Line<'_>) -> Option<&'m Timeout> {
-    let state = &machine.states[line.id.state];
-    let opens = state.reactions.get(line.id.position as usize)?.window.start;
+    let state = &machine.states[line.id.state()];
+    let opens = machine.reaction(line.id)?.window.start;
     state.timeouts.iter().find(|timeout| {
         timeout.guard.is_none() && timeout.fixed_delay().is_some_and(|delay| delay <= opens)
     })
@@ -70,8 +70,10 @@ impl Proofs {
                 pending.extend(line.target.filter(|&target| entered.insert(target)));
             }
         }
-        let open_risk = lines.iter().filter(|(line, _)| entered.contains(&line.id.state)).find_map(
-            |(line, effects)| {
+        let open_risk = lines
+            .iter()
+            .filter(|(line, _)| entered.contains(&line.id.state()))
+            .find_map(|(line, effects)| {
                 let known: Vec<Expr> =
                     facts.iter().cloned().chain(lasting_guard(machine, line)).collect();
                 let is_open =
@@ -81,8 +83,7 @@ impl Proofs {
                         if line.span.contains(risk.span) { risk.span } else { line.span }
                     })
                 })
-            },
-        );
+            });
         Self { possible, open_risk }
     }
 }
@@ -91,7 +92,7 @@ impl Proofs {
 /// a `stay` may have changed the variables since.
 fn lasting_guard(machine: &Machine, line: &Line<'_>) -> Option<Expr> {
     let guard = line.guard?;
-    let mut staying = machine.states[line.id.state]
+    let mut staying = machine.states[line.id.state()]
         .reactions
         .iter()
         .filter(|reaction| reaction.target.is_none())

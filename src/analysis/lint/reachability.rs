@@ -20,11 +20,11 @@ pub(super) fn lint(machine: &Machine, possible: &BTreeSet<LineId>, findings: &mu
     }
     let mut ways_in = vec![None; machine.states.len()];
     for line in machine.lines() {
-        if entered[line.id.state.index()] && !can_fire(&line) {
+        if entered[line.id.state().index()] && !can_fire(&line) {
             findings.push(dead(machine, &line));
         }
         line.target
-            .filter(|&target| target != line.id.state)
+            .filter(|&target| target != line.id.state())
             .inspect(|target| _ = ways_in[target.index()].get_or_insert(line.span));
     }
     for ((state, way_in), _) in
@@ -70,7 +70,7 @@ fn depends_on_parameters(machine: &Machine) -> bool {
 }
 
 fn dead(machine: &Machine, line: &Line<'_>) -> Diagnostic {
-    let state = &machine.states[line.id.state].name;
+    let state = &machine.states[line.id.state()].name;
     let warning = Diagnostic::new(Code::DeadTransition, line.span, "this line never fires");
     if let Some(timeout) = preempting(machine, line) {
         let delay = timeout.fixed_delay().unwrap_or_default();

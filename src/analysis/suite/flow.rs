@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::base::text::{counted, grouped};
-use crate::base::{Error, IndexSet, Verdict};
-use crate::semantics::automata::grammar::{Counts, Engine, OverBudget, Shortest};
+use crate::base::{Error, IndexSet, OverBudget, Verdict};
+use crate::semantics::automata::grammar::{Counts, Engine, Shortest};
 use crate::semantics::lower::flow::{Notation, Program, goals, with_engine};
 use crate::semantics::model::Flow;
 

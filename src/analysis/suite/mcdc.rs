@@ -55,8 +55,7 @@ impl<'m> Decision<'m> {
     }
 
     fn observe(&mut self, choice: &Choice, witness: impl FnOnce() -> Witness) {
-        let reaction =
-            self.machine.states[choice.state].reactions.get(self.line.id.position as usize);
+        let reaction = self.machine.reaction(self.line.id);
         if self.line.input != choice.input.as_ref().map(|input| input.0)
             || reaction.is_some_and(|reaction| !reaction.window.contains(choice.elapsed))
         {
@@ -113,14 +112,14 @@ pub(super) fn draft(request: &Request<'_>) -> Draft {
     let (mut goals, mut by_state) =
         (Vec::new(), FxHashMap::<(*const Machine, StateId), Vec<usize>>::default());
     for (position, decision) in decisions.iter().enumerate() {
-        by_state.entry((decision.machine, decision.line.id.state)).or_default().push(position);
+        by_state.entry((decision.machine, decision.line.id.state())).or_default().push(position);
         let wishes = decision
             .conditions
             .iter()
             .filter_map(|(_, alone)| decision.line.input.zip(alone.clone()));
         goals.extend(wishes.map(|(input, alone)| Goal {
             machine: decision.machine,
-            state: Some(decision.line.id.state),
+            state: Some(decision.line.id.state()),
             input,
             conditions: vec![alone],
         }));
@@ -168,7 +167,7 @@ pub(super) fn draft(request: &Request<'_>) -> Draft {
                 }),
                 Ok(tests) => scripts.extend(tests.into_iter().zip(["true", "false"]).map(
                     |((script, outcome), value)| {
-                        let state = &decision.machine.states[decision.line.id.state].name;
+                        let state = &decision.machine.states[decision.line.id.state()].name;
                         let name = format!(
                             "{state}: {} is {value}",
                             request.sources.excerpt(condition.span)

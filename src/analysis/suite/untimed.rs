@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 use super::{Draft, DraftTests, Method, Request, Size, Steps, guarantee};
 use crate::analysis::explore::Finite;
 use crate::base::text::grouped;
-use crate::base::{Diagnostic, limits, meter, progress};
+use crate::base::{Diagnostic, OverBudget, limits, meter, progress};
 use crate::semantics::automata::mealy::chain::Problem;
 use crate::semantics::automata::mealy::{
-    Cover, Depth, Identifiers, Mealy, Origin, OutOfBudget, Separation, Traversal, Word, tour,
+    Cover, Depth, Identifiers, Mealy, Origin, Separation, Traversal, Word, tour,
 };
 use crate::semantics::model::Interface;
 
@@ -159,7 +159,7 @@ fn complete(
         &machine,
         if is_hopeless { limits::IDENTIFIER_WORK / 100 } else { limits::IDENTIFIER_WORK },
     );
-    let candidates = candidates(&separation, method).map_err(|OutOfBudget| match is_hopeless {
+    let candidates = candidates(&separation, method).map_err(|OverBudget| match is_hopeless {
         true => request.too_costly(Some(least)),
         false => request
             .refusal(format!(
@@ -209,7 +209,7 @@ fn complete(
 /// The identifiers to apply along a path and at its end.
 type Candidate = (Identifiers, Identifiers);
 
-fn candidates(separation: &Separation<'_>, method: Method) -> Result<Vec<Candidate>, OutOfBudget> {
+fn candidates(separation: &Separation<'_>, method: Method) -> Result<Vec<Candidate>, OverBudget> {
     let _stage = progress::stage("telling states apart");
     let harmonised = || separation.harmonised().map(|own| (own.clone(), own));
     Ok(match method {

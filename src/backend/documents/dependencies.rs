@@ -60,7 +60,7 @@ impl<'d> Document<'d> {
         let rules = machine.lines().map(|line| Rule {
             file: sources.name(line.span),
             line: sources.line(line.span),
-            state: machine.states[line.id.state].name.as_str(),
+            state: machine.states[line.id.state()].name.as_str(),
             text: sources.excerpt(line.span),
             reads: names(dependencies::reads(&line, machine)),
             writes: names(dependencies::writes(&line)),

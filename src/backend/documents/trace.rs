@@ -156,11 +156,8 @@ impl Tracer for TraceWriter<'_> {
     }
 
     #[inline]
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, _: usize, line: LineId) {
         self.fired += 1;
-        self.timeouts += u64::from(
-            line.position as usize
-                >= self.network.atoms[atom].machine.states[line.state].reactions.len(),
-        );
+        self.timeouts += u64::from(line.is_timeout());
     }
 }

@@ -11,7 +11,7 @@ use super::text;
 use crate::analysis::explore::dependencies::{Dependency, Through};
 use crate::base::text::{counted, grouped};
 use crate::base::{IndexMap, Sources, Window};
-use crate::semantics::model::{Line, Machine, StateId};
+use crate::semantics::model::{Line, LineId, Machine, StateId};
 use crate::semantics::notation::Scope;
 
 /// Inputs that are listed before one effect.
@@ -75,7 +75,7 @@ pub(crate) fn transition_tree(machine: &Machine, marks: &Marks) -> Diagram {
 pub(crate) fn dependencies(machine: &Machine, found: &[Dependency], sources: &Sources) -> Diagram {
     let mut diagram = Diagram::new(format!("rule dependencies of {}", with_arguments(machine)));
     for line in machine.lines() {
-        let (state, number) = (&machine.states[line.id.state].name, sources.line(line.span));
+        let (state, number) = (&machine.states[line.id.state()].name, sources.line(line.span));
         let mut rows = text::name(&format!("{state}, line {number}"));
         let target = line.target.map(|it| format!(" → {}", machine.states[it].name));
         let cause = trigger(machine, &line) + &target.unwrap_or_default();
@@ -145,7 +145,7 @@ fn scope<'m>(machine: &'m Machine, line: Option<&Line<'_>>) -> Scope<'m> {
 
 /// `job if job.size > 2 during 0s..5s`, or `after 10s`.
 fn trigger(machine: &Machine, line: &Line<'_>) -> String {
-    let (state, position) = (&machine.states[line.id.state], line.id.position as usize);
+    let (state, position) = (&machine.states[line.id.state()], machine.rank(line.id));
     let scope = scope(machine, Some(line));
     let mut text = match scope.input {
         Some(input) => input.name.to_string(),
@@ -171,7 +171,7 @@ fn during(Window { start, end }: Window) -> String {
 fn effects(machine: &Machine, line: &Line<'_>) -> Vec<Effect> {
     let mut effects = statements::effects(scope(machine, Some(line)), line.body, 0);
     // Staying differs from entering again only if there is a clock to keep.
-    let state = &machine.states[line.id.state];
+    let state = &machine.states[line.id.state()];
     let keeps_clock =
         line.target.is_none() && !(state.timeouts.is_empty() && state.edges.is_empty());
     effects.extend(keeps_clock.then(|| Effect {
@@ -184,7 +184,7 @@ fn effects(machine: &Machine, line: &Line<'_>) -> Vec<Effect> {
 
 /// Inputs that do the same are listed together. An edge's ends are the numbers of states.
 fn edges_from(machine: &Machine, state: StateId, marks: &Marks) -> Vec<Edge> {
-    type Outcome<'m> = (StateId, bool, Vec<Effect>, Option<&'m Mark>, Option<u32>);
+    type Outcome<'m> = (StateId, bool, Vec<Effect>, Option<&'m Mark>, Option<LineId>);
     let mut groups = IndexMap::<Outcome<'_>, Vec<String>>::default();
     for line in machine.lines_of(state) {
         let trigger = trigger(machine, &line);
@@ -195,7 +195,7 @@ fn edges_from(machine: &Machine, state: StateId, marks: &Marks) -> Vec<Edge> {
             line.input.is_some(),
             effects(machine, &line),
             marks.line(line.span).or(marks.on(Target::Transition(line.id))),
-            (!is_bare).then_some(line.id.position),
+            (!is_bare).then_some(line.id),
         );
         groups.entry(outcome).or_default().push(trigger);
     }

@@ -45,7 +45,7 @@ impl<'m> Table<'m> {
                 [only] if matches!(only.kind, StatementKind::Emit(..)) => only.output(),
                 _ => return None,
             };
-            let (from, to) = (line.id.state, line.target.unwrap_or(line.id.state));
+            let (from, to) = (line.id.state(), line.target.unwrap_or(line.id.state()));
             let input = line.input.filter(|_| line.guard.is_none())?;
             Some(Transition { from: from.index(), to: to.index(), input, output })
         });

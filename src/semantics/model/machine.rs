@@ -1,5 +1,6 @@
 //! Machines: states, timeouts and reactions.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{EventId, Expr, Interface, Statement, StatementKind, Type, Value, Variable};
@@ -63,12 +64,42 @@ impl State {
     }
 }
 
-/// An `on` or `after` line of one machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct LineId {
-    pub state: StateId,
-    /// Counts the state's reactions, and then its timeouts.
-    pub position: u32,
+/// A line of one machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum LineId {
+    /// An `on` line, by its index in [`State::reactions`].
+    Reaction { state: StateId, index: u32 },
+    /// An `after` line, by its index in [`State::timeouts`].
+    Timeout { state: StateId, index: u32 },
+}
+
+impl LineId {
+    pub(crate) fn state(self) -> StateId {
+        match self {
+            Self::Reaction { state, .. } | Self::Timeout { state, .. } => state,
+        }
+    }
+
+    pub(crate) fn is_timeout(self) -> bool {
+        matches!(self, Self::Timeout { .. })
+    }
+}
+
+/// The order of [`Machine::lines`]: by state, and within a state the reactions first.
+impl Ord for LineId {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |line: Self| match line {
+            Self::Reaction { state, index } => (state, false, index),
+            Self::Timeout { state, index } => (state, true, index),
+        };
+        key(*self).cmp(&key(*other))
+    }
+}
+
+impl PartialOrd for LineId {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// What the two kinds of line have in common.
@@ -85,40 +116,60 @@ pub(crate) struct Line<'m> {
 
 impl Machine {
     pub(crate) fn line(&self, id: LineId) -> Line<'_> {
-        let (state, position) = (&self.states[id.state], id.position as usize);
-        match state.reactions.get(position) {
-            Some(Reaction { input, guard, target, body, span, .. }) => Line {
-                id,
-                input: Some(*input),
-                guard: guard.as_deref(),
-                target: *target,
-                body,
-                span: *span,
-            },
-            None => {
-                let Timeout { guard, target, body, span, .. } =
-                    &state.timeouts[position - state.reactions.len()];
+        match id {
+            LineId::Reaction { state, index } => {
+                let reaction = &self.states[state].reactions[index as usize];
+                Line {
+                    id,
+                    input: Some(reaction.input),
+                    guard: reaction.guard.as_deref(),
+                    target: reaction.target,
+                    body: &reaction.body,
+                    span: reaction.span,
+                }
+            }
+            LineId::Timeout { state, index } => {
+                let timeout = &self.states[state].timeouts[index as usize];
                 Line {
                     id,
                     input: None,
-                    guard: guard.as_ref(),
-                    target: Some(*target),
-                    body,
-                    span: *span,
+                    guard: timeout.guard.as_ref(),
+                    target: Some(timeout.target),
+                    body: &timeout.body,
+                    span: timeout.span,
                 }
             }
         }
     }
 
-    /// The line, if it is an `after` line.
-    pub(crate) fn timeout(&self, id: LineId) -> Option<&Timeout> {
-        let state = &self.states[id.state];
-        state.timeouts.get((id.position as usize).checked_sub(state.reactions.len())?)
+    /// The line, if it is an `on` line.
+    pub(crate) fn reaction(&self, id: LineId) -> Option<&Reaction> {
+        let LineId::Reaction { state, index } = id else { return None };
+        Some(&self.states[state].reactions[index as usize])
     }
 
+    /// The line, if it is an `after` line.
+    pub(crate) fn timeout(&self, id: LineId) -> Option<&Timeout> {
+        let LineId::Timeout { state, index } = id else { return None };
+        Some(&self.states[state].timeouts[index as usize])
+    }
+
+    /// The place of a line in [`Self::lines_of`] its state.
+    pub(crate) fn rank(&self, id: LineId) -> usize {
+        match id {
+            LineId::Reaction { index, .. } => index as usize,
+            LineId::Timeout { state, index } => self.states[state].reactions.len() + index as usize,
+        }
+    }
+
+    /// The reactions of a state, and then its timeouts.
     pub(crate) fn lines_of(&self, state: StateId) -> impl Iterator<Item = Line<'_>> {
-        let count = self.states[state].reactions.len() + self.states[state].timeouts.len();
-        (0..count as u32).map(move |position| self.line(LineId { state, position }))
+        let State { reactions, timeouts, .. } = &self.states[state];
+        let reactions =
+            (0..reactions.len() as u32).map(move |index| LineId::Reaction { state, index });
+        let timeouts =
+            (0..timeouts.len() as u32).map(move |index| LineId::Timeout { state, index });
+        reactions.chain(timeouts).map(|id| self.line(id))
     }
 
     pub(crate) fn lines(&self) -> impl Iterator<Item = Line<'_>> {

@@ -376,7 +376,7 @@ impl<'n> Simulator<'n> {
             fields,
         )? {
             Some(position) => {
-                self.fire(atom, LineId { state, position: position as u32 }, fields, tracer)
+                self.fire(atom, LineId::Reaction { state, index: position as u32 }, fields, tracer)
             }
             None if place.machine.forbids_others => Err(Halt::Forbidden {
                 atom,
@@ -419,11 +419,7 @@ impl<'n> Simulator<'n> {
 
     fn time_out(&mut self, atom: usize, tracer: &mut impl Tracer) -> Result<LineId, Halt> {
         let Running { state, timeout, .. } = self.parts[atom];
-        let line = LineId {
-            state,
-            position: self.network.atoms[atom].machine.states[state].reactions.len() as u32
-                + timeout,
-        };
+        let line = LineId::Timeout { state, index: timeout };
         self.fire(atom, line, &[], tracer).map(|()| line)
     }
 

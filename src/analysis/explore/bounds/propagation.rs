@@ -332,7 +332,7 @@ impl Propagation {
             summary.effects.after.iter().enumerate().map(variable).collect();
         let path = line.guard.map_or(Vec::new(), |guard| requirements(guard, true));
 
-        let holder = Holder::State(line.target.unwrap_or(line.id.state));
+        let holder = Holder::State(line.target.unwrap_or(line.id.state()));
         let to = Carried { holder, is_immediate: false, ..(*from).clone() };
         self.handed_on(network, step, to, &values, &path, reach)
     }

@@ -64,7 +64,7 @@ impl Targets {
         for &id in self.aims.keys() {
             let summary = comparisons.of(network, id.atom, id.line);
             let target = Watched { id, summary, seen: Nearness::NEVER, is_reached: false };
-            watch.states.entry((id.atom, id.line.state)).or_default().push(target);
+            watch.states.entry((id.atom, id.line.state())).or_default().push(target);
         }
 
         let mut simulator = Simulator::new(network);
@@ -157,9 +157,9 @@ impl Tracer for Watch<'_> {
         variables: &[Value],
         fields: &[Value],
     ) {
-        let reactions = &self.network.atoms[atom].machine.states[state].reactions;
+        let machine = &self.network.atoms[atom].machine;
         for target in self.states.get_mut(&(atom, state)).into_iter().flatten() {
-            let reaction = reactions.get(target.id.line.position as usize);
+            let reaction = machine.reaction(target.id.line);
             if reaction.is_some_and(|it| it.input == input && it.window.contains(elapsed)) {
                 target.observe(variables, fields);
             }
@@ -179,7 +179,7 @@ impl Tracer for Watch<'_> {
         if place.machine.timeout(line).is_none() {
             return;
         }
-        for target in self.states.get_mut(&(atom, line.state)).into_iter().flatten() {
+        for target in self.states.get_mut(&(atom, line.state())).into_iter().flatten() {
             let is_in_body = target.comparison().is_none_or(|it| !it.is_on_entering);
             if target.id.line == line && is_in_body {
                 target.observe(&self.variables[place.variables.clone()], &[]);

@@ -20,7 +20,8 @@ pub(super) struct Draft {
 
 #[derive(Clone)]
 pub(super) struct Change {
-    pub removed: Option<u32>,
+    /// Only its kind and index count, so that it can also be taken from a copy of its state.
+    pub removed: Option<LineId>,
     pub added: Option<Draft>,
     /// The added line leads to a copy of its target, which has this fault.
     pub in_copy: Option<Box<Change>>,
@@ -36,8 +37,8 @@ pub(in crate::analysis::suite) fn with_guard(
         Draft { guard: Some(guard), ..Draft::of(machine, machine.line(line)) },
         as_implemented(machine),
     );
-    Change { removed: Some(line.position), added: Some(draft), in_copy: None }
-        .apply(&mut changed, line.state);
+    Change { removed: Some(line), added: Some(draft), in_copy: None }
+        .apply(&mut changed, line.state());
     changed
 }
 
@@ -70,16 +71,11 @@ pub(super) fn as_implemented(machine: &Machine) -> Machine {
 
 impl Draft {
     pub(super) fn of(machine: &Machine, line: Line<'_>) -> Self {
-        let (state, position) = (&machine.states[line.id.state], line.id.position as usize);
-        let timeout =
-            position.checked_sub(state.reactions.len()).map(|position| &state.timeouts[position]);
+        let timeout = machine.timeout(line.id);
         Self {
             input: line.input,
             guard: line.guard.cloned(),
-            window: state
-                .reactions
-                .get(position)
-                .map_or(Window::ALWAYS, |reaction| reaction.window),
+            window: machine.reaction(line.id).map_or(Window::ALWAYS, |reaction| reaction.window),
             delay: timeout.map_or(time(Time::ZERO, line.span), |timeout| timeout.delay.clone()),
             target: line.target,
             body: line.body.to_vec(),
@@ -103,17 +99,22 @@ impl Change {
             *target = StateId::new(machine.states.len() - 1);
             fault.apply(machine, *target);
         }
-        let removed = self.removed.map(|position| position as usize);
-        let among_timeouts = removed.and_then(|position| position.checked_sub(reactions.len()));
-        match (removed, among_timeouts) {
-            (_, Some(position)) => _ = timeouts.remove(position),
-            (Some(position), _) => _ = reactions.remove(position),
-            _ => {}
+        let mut among_timeouts = None;
+        match self.removed {
+            Some(LineId::Reaction { index, .. }) => {
+                reactions.remove(index as usize);
+            }
+            Some(LineId::Timeout { index, .. }) => {
+                timeouts.remove(index as usize);
+                among_timeouts = Some(index as usize);
+            }
+            None => {}
         }
+
         match added {
             Some(Draft { input: Some(input), guard, window, target, body, span, .. }) => {
                 reactions.insert(
-                    if removed.is_some() { 0 } else { reactions.len() },
+                    if self.removed.is_some() { 0 } else { reactions.len() },
                     Reaction {
                         input,
                         guard: guard.map(Box::new),

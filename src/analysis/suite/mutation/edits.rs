@@ -115,7 +115,7 @@ impl Seeder<'_, '_> {
             let mut statements = line.body.iter().flat_map(Statement::flattened);
             statements.any(|it| matches!(it.kind, StatementKind::Assign(own, _) if own == id))
         };
-        let turn = line.id.state.index() + line.id.position as usize;
+        let turn = line.id.state().index() + self.machine.rank(line.id);
         let others = (0..variables.len()).map(|step| VarId::new((turn + step) % variables.len()));
         let mut found = Vec::new();
         for id in others.filter(|&id| !is_set(id)).take(STRAY_WRITES) {

@@ -147,7 +147,7 @@ impl Seeder<'_, '_> {
     fn of_line(&mut self, line: Line<'_>) {
         let (machine, own) = (self.machine, Draft::of(self.machine, line));
         let mut drafts: Vec<(Kind, String, Draft)> = Vec::new();
-        drafts.extend(self.other_states(line.target.unwrap_or(line.id.state)).map(|other| {
+        drafts.extend(self.other_states(line.target.unwrap_or(line.id.state())).map(|other| {
             (
                 Kind::Target,
                 format!("goes to `{}`", machine.states[other].name),
@@ -158,7 +158,7 @@ impl Seeder<'_, '_> {
             None => drafts.push((
                 Kind::Target,
                 "enters the state afresh instead of staying".into(),
-                Draft { target: Some(line.id.state), ..own.clone() },
+                Draft { target: Some(line.id.state()), ..own.clone() },
             )),
             Some(_) if line.input.is_some() && machine.is_timed() => drafts.push((
                 Kind::Target,
@@ -177,7 +177,7 @@ impl Seeder<'_, '_> {
                 .into_iter()
                 .map(|(what, body)| (Kind::Update, what, Draft { body, ..own.clone() })),
         );
-        if let Some(extra) = self.emission(line.id.position as usize, line.span).filter(|_| {
+        if let Some(extra) = self.emission(machine.rank(line.id), line.span).filter(|_| {
             own.body
                 .iter()
                 .flat_map(Statement::flattened)
@@ -204,7 +204,7 @@ impl Seeder<'_, '_> {
                 .map(|(what, window)| (Kind::Window, what, Draft { window, ..own.clone() })),
         );
         // Elsewhere the last moment before the timeout is tried anyway.
-        let is_passive = machine.states[line.id.state].timeouts.is_empty();
+        let is_passive = machine.states[line.id.state()].timeouts.is_empty();
         if is_passive && machine.is_timed() && own.window.end == Bound::Unbounded {
             let end = own.window.start + Time::from_nanos(self.patience.nanos() / 2);
             let window = Window { end: Bound::Included(end), ..own.window };
@@ -238,7 +238,7 @@ impl Seeder<'_, '_> {
                 },
             ));
         }
-        let (site, removed) = ((line.id.state, line.input, line.span), Some(line.id.position));
+        let (site, removed) = ((line.id.state(), line.input, line.span), Some(line.id));
         drafts.into_iter().for_each(|(kind, what, draft)| {
             self.add(kind, what, site, Change { removed, added: Some(draft), in_copy: None })
         });
@@ -251,21 +251,18 @@ impl Seeder<'_, '_> {
         let lines: Vec<Line<'_>> =
             line.target.into_iter().flat_map(|target| machine.lines_of(target)).collect();
         if let Some(lost) =
-            lines.get((line.id.state.index() + line.id.position as usize) % lines.len().max(1))
+            lines.get((line.id.state().index() + machine.rank(line.id)) % lines.len().max(1))
         {
             let what = lost.input.map_or("a timeout".to_owned(), |input| {
                 format!("a line for `{}`", machine.interface.inputs[input].name)
             });
-            let in_copy = Some(Box::new(Change {
-                removed: Some(lost.id.position),
-                added: None,
-                in_copy: None,
-            }));
+            let in_copy =
+                Some(Box::new(Change { removed: Some(lost.id), added: None, in_copy: None }));
             self.add(
                 Kind::ExtraState,
                 format!(
                     "goes to a copy of `{}` that lacks {what}",
-                    machine.states[lost.id.state].name
+                    machine.states[lost.id.state()].name
                 ),
                 site,
                 Change { removed, added: Some(own), in_copy },

@@ -13,7 +13,7 @@ pub(crate) use self::score::{Fate, Scores, score};
 use super::Request;
 use crate::analysis::explore::{Comparer, Comparison, Contract, Script};
 use crate::base::text::{counted, grouped};
-use crate::base::{Time, limits, meter, progress};
+use crate::base::{Budget, Time, limits, meter, progress};
 use crate::semantics::sim::Network;
 
 /// A mutant that has not settled after this many rounds of one instant has hung.
@@ -24,12 +24,12 @@ fn compare(
     network: &Network,
     mutated: &Network,
     resolution: Time,
-    budget: &mut usize,
+    budget: &mut Budget,
 ) -> Comparison {
     let mut comparer = Comparer::new([network, mutated], resolution, PATIENCE);
-    let comparison =
-        comparer.starting_afresh(Contract::Shared, limits::MUTANT_STEPS.min(*budget / 20));
-    *budget = budget.saturating_sub(comparer.work());
+    let comparison = comparer
+        .starting_afresh(Contract::Shared, limits::MUTANT_STEPS.min(budget.left() as usize / 20));
+    budget.charge(comparer.work());
     comparison
 }
 
@@ -41,7 +41,8 @@ pub(super) fn survivor<'m>(
     cases: &[crate::analysis::case::Case],
     steps: u64,
 ) -> Result<(Mutant<'m>, Script), usize> {
-    let (mut budget, mut left, mut tried) = (limits::MUTANT_STEPS_IN_ALL, steps / 20, 0);
+    let (mut budget, mut left, mut tried) =
+        (Budget::new(limits::MUTANT_STEPS_IN_ALL as u64), steps / 20, 0);
     let stage = progress::stage("trying mutants");
     let (mutants, _) = faults::mutants(network, Time::NANOSECOND);
     let total = mutants.len();
@@ -71,7 +72,7 @@ pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, S
     let (network, resolution) = (request.network, request.options.resolution);
     let (mutants, is_all) = faults::mutants(network, resolution);
     let stage = progress::stage("trying mutants");
-    let mut budget = limits::MUTANT_STEPS_IN_ALL;
+    let mut budget = Budget::new(limits::MUTANT_STEPS_IN_ALL as u64);
     let mut killed = 0;
     let mut alike = 0;
 

@@ -4,7 +4,7 @@ use super::{Judge, Mutant, compare, faults};
 use crate::analysis::explore::Comparison;
 use crate::analysis::suite::{Method, Size, TestOptions, generate, too_large};
 use crate::base::meter::{self, Allowance, Exhausted};
-use crate::base::{Diagnostic, Sources, Time, limits, progress};
+use crate::base::{Budget, Diagnostic, Sources, Time, limits, progress};
 use crate::semantics::sim::Network;
 
 pub(crate) struct Scores<'m> {
@@ -85,7 +85,7 @@ fn score_methods<'m>(
     let mut trials: Vec<Option<Trial>> = mutants.iter().map(|_| None).collect();
     let cut_short = meter::within(Allowance::of_the_rest(99), || {
         let stage = progress::stage("trying mutants");
-        let mut budget = limits::MUTANT_STEPS_IN_ALL;
+        let mut budget = Budget::new(limits::MUTANT_STEPS_IN_ALL as u64);
         for (done, &position) in order.iter().enumerate().filter(|_| !judges.is_empty()) {
             stage.reached(done, order.len());
             let mutant = &mutants[position];
@@ -147,7 +147,7 @@ fn trial(
     mutant: &Mutant<'_>,
     judges: &[&Judge<'_>],
     resolution: Time,
-    budget: &mut usize,
+    budget: &mut Budget,
 ) -> Trial {
     let mutated = mutant.applied(network);
     let kills: Vec<bool> = judges.iter().map(|judge| judge.kills(mutant, &mutated)).collect();

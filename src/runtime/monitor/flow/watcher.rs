@@ -5,14 +5,14 @@ use rustc_hash::FxHashMap;
 use super::Plan;
 use super::findings::{Findings, Kind, resembled};
 use super::object::Object;
-use crate::base::Time;
+use crate::base::{OverBudget, Time};
 use crate::runtime::monitor::keys::Keys;
 use crate::runtime::monitor::lexicon::Lexicon;
 use crate::runtime::monitor::view::{View, shown_key};
 use crate::runtime::monitor::{
     Cause, Judged, Pass, Position, Problem, Record, Stop, Violation, Watcher,
 };
-use crate::semantics::automata::grammar::{Engine, Numbered, OverBudget, StateId};
+use crate::semantics::automata::grammar::{Engine, Numbered, StateId};
 use crate::semantics::lower::flow::Notation;
 use crate::semantics::model::{Direction, Flow, SETTLED};
 

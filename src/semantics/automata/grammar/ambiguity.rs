@@ -2,11 +2,11 @@
 
 use super::engine::exact_nfa;
 use super::nfa::Nfa;
-use super::{Budget, Grammar, LrTable, OverBudget, overlap, predictive, search};
-use crate::base::IndexMap;
+use super::{Grammar, LrTable, overlap, predictive, search};
 use crate::base::limits::{
     AMBIGUITY_WORK_PER_SYMBOL, LR_WORK, NFA_WORK, OVERLAP_WORK, PAIR_WORK, WITNESS_WORK,
 };
+use crate::base::{Budget, IndexMap, OverBudget};
 
 const PREDICTIVE_ROUNDS: u64 = 32;
 
@@ -30,7 +30,7 @@ pub(crate) fn ambiguity(grammar: &Grammar, shared: &mut Budget) -> Ambiguity {
     // Its fixed point may take a round for each rule, so it gets only a few.
     if predictive::is_predictive(
         grammar,
-        &mut Budget(PREDICTIVE_ROUNDS * grammar.dots.len() as u64),
+        &mut Budget::new(PREDICTIVE_ROUNDS * grammar.dots.len() as u64),
     ) == Ok(true)
     {
         return Ambiguity::Unambiguous;
@@ -61,10 +61,10 @@ struct Effort<'a> {
 
 impl Effort<'_> {
     fn up_to<T>(&mut self, most: u64, step: impl FnOnce(&mut Budget) -> T) -> T {
-        let granted = most.min(self.own + self.shared.0);
-        let mut budget = Budget(granted);
+        let granted = most.min(self.own + self.shared.left());
+        let mut budget = Budget::new(granted);
         let outcome = step(&mut budget);
-        self.shared.0 -= (granted - budget.0).saturating_sub(self.own);
+        self.shared.charge((granted - budget.left()).saturating_sub(self.own) as usize);
         outcome
     }
 }

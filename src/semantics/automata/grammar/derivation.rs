@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Budget, Grammar, OverBudget, Symbol};
-use crate::base::IndexMap;
+use super::{Grammar, Symbol};
 use crate::base::limits::{DRAWING_WORK, DRAWN_NODES};
+use crate::base::{Budget, IndexMap, OverBudget};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tree {
@@ -36,7 +36,7 @@ pub(crate) fn derivations(
     for (whole, deviate) in
         wholes.iter().map(|&id| (id, false)).chain(wholes.iter().map(|&id| (id, true))).take(2)
     {
-        let mut reader = Reader { grammar, sets: &sets, deviate, budget: Budget(DRAWN_NODES) };
+        let mut reader = Reader { grammar, sets: &sets, deviate, budget: Budget::new(DRAWN_NODES) };
         trees.push(reader.tree(whole)?);
     }
     trees.dedup();
@@ -44,7 +44,7 @@ pub(crate) fn derivations(
 }
 
 fn parse(grammar: &Grammar, root: u32, word: &[u32]) -> Result<Vec<Set>, OverBudget> {
-    let budget = &mut Budget(DRAWING_WORK);
+    let budget = &mut Budget::new(DRAWING_WORK);
     let mut sets = vec![Set::default(); word.len() + 1];
     // By position and nonterminal, the items that wait for it, and the items that finish it empty.
     let mut waiting: IndexMap<(usize, u32), Vec<usize>> = IndexMap::default();

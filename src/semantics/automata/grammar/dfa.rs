@@ -1,8 +1,7 @@
 //! The minimal deterministic automaton of a regular grammar.
 
 use super::nfa::Nfa;
-use super::{Budget, OverBudget};
-use crate::base::IndexSet;
+use crate::base::{Budget, IndexSet, OverBudget};
 use crate::semantics::automata::mealy;
 use crate::semantics::automata::mealy::Mealy;
 

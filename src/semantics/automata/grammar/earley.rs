@@ -10,9 +10,9 @@ use std::collections::{BTreeMap, VecDeque};
 use indexmap::map::Entry;
 
 use super::tally::Sum;
-use super::{Budget, Counts, Engine, Grammar, OverBudget, Slot, Symbol, Tally};
-use crate::base::IndexMap;
+use super::{Counts, Engine, Grammar, Slot, Symbol, Tally};
 use crate::base::limits::{EARLEY_WORK, EARLEY_WORK_PER_EVENT};
+use crate::base::{Budget, IndexMap, OverBudget};
 
 #[derive(Clone, Debug)]
 struct Item {
@@ -65,7 +65,7 @@ impl<'g> Earley<'g> {
         let mut chart = Chart::default();
         engine.open(grammar.start, 0);
         // The first set depends on the grammar alone, whose size has its own limit.
-        engine.close(&mut chart, &mut Budget(u64::MAX)).ok();
+        engine.close(&mut chart, &mut Budget::new(u64::MAX)).ok();
         engine.initial = Chart { work_left: EARLEY_WORK, ..chart };
         engine
     }
@@ -106,9 +106,9 @@ impl<'g> Earley<'g> {
         kernel.iter().for_each(|item| self.add(item.clone()));
         chart.kernel = kernel;
         let allowance = EARLEY_WORK_PER_EVENT + 16 * self.grammar.dots.len() as u64;
-        let mut budget = Budget(EARLEY_WORK.min(chart.work_left) + allowance);
+        let mut budget = Budget::new(EARLEY_WORK.min(chart.work_left) + allowance);
         self.close(chart, &mut budget)?;
-        chart.work_left = budget.0;
+        chart.work_left = budget.left();
         Ok(true)
     }
 
@@ -246,7 +246,7 @@ impl<'g> Earley<'g> {
 
     /// The marks that all partial derivations of the symbols so far have passed.
     pub(super) fn certain(&self, chart: &Chart) -> Result<Tally, OverBudget> {
-        let budget = &mut Budget(EARLEY_WORK + 16 * chart.calls.len() as u64);
+        let budget = &mut Budget::new(EARLEY_WORK + 16 * chart.calls.len() as u64);
         // Latest call first, so that all ways into a call have met before it is left.
         let (mut known, mut pending) = (BTreeMap::<_, Tally>::new(), BTreeMap::new());
         let mut reached = chart.kernel.clone();

@@ -1,8 +1,9 @@
 //! What the three recognisers have in common, and the choice among them.
 
 use super::nfa::{Automata, Nfa};
-use super::{Budget, Counts, Dfa, Grammar, LrTable, OverBudget};
+use super::{Counts, Dfa, Grammar, LrTable};
 use crate::base::limits::{DFA_WORK, LR_WORK, NFA_WORK};
+use crate::base::{Budget, OverBudget};
 
 /// Follows objects through a trimmed grammar, one terminal at a time.
 ///
@@ -66,7 +67,7 @@ impl Recogniser {
     /// Tables that would outgrow their budget give way to the next engine, with the same results.
     pub(crate) fn choose(grammar: &Grammar) -> Self {
         let finite = Regular::new(grammar).map(Self::Finite);
-        let stack = || LrTable::new(grammar, &mut Budget(LR_WORK)).map(Self::Stack);
+        let stack = || LrTable::new(grammar, &mut Budget::new(LR_WORK)).map(Self::Stack);
         finite.or_else(stack).unwrap_or(Self::Earley)
     }
 
@@ -81,8 +82,11 @@ impl Recogniser {
 
 impl Regular {
     pub(super) fn new(grammar: &Grammar) -> Option<Self> {
-        let nfa = exact_nfa(grammar, &mut Budget(NFA_WORK))?;
-        Some(Self { dfa: Dfa::minimal(&nfa, grammar.terminals, &mut Budget(DFA_WORK)).ok()?, nfa })
+        let nfa = exact_nfa(grammar, &mut Budget::new(NFA_WORK))?;
+        Some(Self {
+            dfa: Dfa::minimal(&nfa, grammar.terminals, &mut Budget::new(DFA_WORK)).ok()?,
+            nfa,
+        })
     }
 }
 

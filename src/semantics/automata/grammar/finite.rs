@@ -6,8 +6,8 @@
 //! Most grammars have few sets of readings, so the steps between them are cached in a table.
 
 use super::engine::Regular;
-use super::{Counts, Engine, OverBudget, Tally};
-use crate::base::IndexSet;
+use super::{Counts, Engine, Tally};
+use crate::base::{IndexSet, OverBudget};
 
 type Readings = Vec<(u32, Tally)>;
 

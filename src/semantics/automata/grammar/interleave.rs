@@ -1,8 +1,8 @@
 //! `A & B`: the product of the operands' automata, written back as productions.
 
 use super::nfa::{Automata, Way};
-use super::{Budget, Grammar, OverBudget, Production, Slot, Symbol};
-use crate::base::IndexSet;
+use super::{Grammar, Production, Slot, Symbol};
+use crate::base::{Budget, IndexSet, OverBudget};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NotInterleaved {

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::{Budget, Grammar, OverBudget, Symbol};
-use crate::base::{IndexMap, IndexSet};
+use super::{Grammar, Symbol};
+use crate::base::{Budget, IndexMap, IndexSet, OverBudget};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {

@@ -227,22 +227,3 @@ impl Grammar {
         users
     }
 }
-
-/// Steps of work left. It never looks at a clock, so an answer is the same on every machine.
-pub(crate) struct Budget(pub u64);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct OverBudget;
-
-impl Budget {
-    #[inline]
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), OverBudget> {
-        let left = self.0.checked_sub(steps as u64);
-        // Looking once in 65,536 steps keeps it out of the hot loops.
-        if (self.0 ^ left.unwrap_or(0)) >> 16 != 0 {
-            crate::base::cancel::checkpoint();
-        }
-        self.0 = left.unwrap_or(0);
-        left.map(drop).ok_or(OverBudget)
-    }
-}

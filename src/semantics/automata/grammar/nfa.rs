@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::shape::{Recursion, Shape, audible};
-use super::{Budget, Grammar, OverBudget, Slot, Symbol, Tally};
-use crate::base::IndexSet;
+use super::{Grammar, Slot, Symbol, Tally};
+use crate::base::{Budget, IndexSet, OverBudget};
 
 /// The derivation steps between two terminals.
 #[derive(Clone, Debug, Default)]

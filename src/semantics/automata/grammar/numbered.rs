@@ -8,7 +8,8 @@ use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
-use super::{Counts, Engine, OverBudget};
+use super::{Counts, Engine};
+use crate::base::OverBudget;
 
 /// The size of the table, in steps and in the words of states.
 const TABLE_SIZE: usize = 1 << 19;

@@ -5,8 +5,8 @@
 //! languages, so a nonterminal that passes is clear for certain.
 
 use super::nfa::{Automata, Nfa};
-use super::{Budget, Grammar, OverBudget, Shortest, Slot, parikh};
-use crate::base::IndexSet;
+use super::{Grammar, Shortest, Slot, parikh};
+use crate::base::{Budget, IndexSet, OverBudget};
 
 type Pairs = IndexSet<(u32, u32)>;
 

@@ -5,7 +5,8 @@
 //! production adds over its head's shortest word. So they lie in an affine space. Two languages
 //! are disjoint if their spaces do not meet, or meet only at a length that one of them lacks.
 
-use super::{Budget, Grammar, OverBudget, Shortest, Slot, Symbol};
+use super::{Grammar, Shortest, Slot, Symbol};
+use crate::base::{Budget, OverBudget};
 
 /// The count of each terminal, and then two entries that elimination carries along: the length
 /// that the first side's productions add, and the factor by which the vector has been scaled.

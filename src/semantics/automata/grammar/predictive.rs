@@ -1,7 +1,8 @@
 //! A quick proof of unambiguity for the commonest grammars: those in which the next terminal
 //! settles every choice (LL(1)). `N = N x | y` is read as `y x*`, which has the same derivations.
 
-use super::{Budget, Grammar, OverBudget, Production, Slot, Symbol};
+use super::{Grammar, Production, Slot, Symbol};
+use crate::base::{Budget, OverBudget};
 
 /// One bit for each terminal, and two more.
 type Set = u128;

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use super::{Budget, Grammar, OverBudget, Production, Shortest, Slot, Symbol, Tally};
+use super::{Grammar, Production, Shortest, Slot, Symbol, Tally};
 use crate::base::limits::WITNESS_LENGTH;
-use crate::base::{IndexMap, IndexSet};
+use crate::base::{Budget, IndexMap, IndexSet, OverBudget};
 
 /// The sentence, or else a length below which there is none.
 pub(super) fn shortest_witness(

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Action, Counts, Earley, Engine, Grammar, LrTable, OverBudget, Tally};
+use super::{Action, Counts, Earley, Engine, Grammar, LrTable, Tally};
+use crate::base::OverBudget;
 
 /// Outlooks are cached for this many stacks, of at most this depth.
 const CACHED_STACKS: usize = 10_000;

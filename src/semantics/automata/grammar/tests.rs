@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::engine::Regular;
 use super::*;
+use crate::base::Budget;
 
 const TERMINALS: u32 = 3;
 const LENGTH: usize = 5;
@@ -118,7 +119,7 @@ fn engines_agree_and_count_the_real_derivations() {
         }
         let (outcomes, prefixes) = explore(Earley::new(&grammar));
         let mut all_prefixes = vec![prefixes];
-        if let Some(table) = LrTable::new(&grammar, &mut Budget(u64::MAX)) {
+        if let Some(table) = LrTable::new(&grammar, &mut Budget::new(u64::MAX)) {
             let (same, prefixes) = explore(StackMachine::new(&grammar, &table));
             assert_eq!((&same, &prefixes), (&outcomes, &all_prefixes[0]), "seed {seed}");
             runs[0] += 1;
@@ -178,7 +179,7 @@ fn every_way_to_decide_ambiguity_agrees_with_listing_derivations() {
         let Some(sentences) = all_derivations(&grammar) else { continue };
         let least =
             sentences.iter().filter(|(_, all)| all.len() > 1).map(|(word, _)| word.len()).min();
-        let suspects = overlap::suspects(&grammar, &mut Budget(u64::MAX));
+        let suspects = overlap::suspects(&grammar, &mut Budget::new(u64::MAX));
         let Some(least) = least else {
             assert!(
                 sentences
@@ -190,13 +191,14 @@ fn every_way_to_decide_ambiguity_agrees_with_listing_derivations() {
             continue;
         };
         seen[2] += 1;
-        assert!(LrTable::new(&grammar, &mut Budget(u64::MAX)).is_none(), "seed {seed}");
-        let Ambiguity::Ambiguous(chosen) = ambiguity(&grammar, &mut Budget(1 << 30)) else {
+        assert!(LrTable::new(&grammar, &mut Budget::new(u64::MAX)).is_none(), "seed {seed}");
+        let Ambiguity::Ambiguous(chosen) = ambiguity(&grammar, &mut Budget::new(1 << 30)) else {
             panic!("seed {seed}")
         };
-        for witness in
-            [chosen, search::shortest_witness(&grammar, &suspects, &mut Budget(u64::MAX)).unwrap()]
-        {
+        for witness in [
+            chosen,
+            search::shortest_witness(&grammar, &suspects, &mut Budget::new(u64::MAX)).unwrap(),
+        ] {
             assert_eq!(
                 (witness.len(), sentences[&witness].len() > 1),
                 (least, true),
@@ -226,8 +228,12 @@ fn counting_terminals_separates_only_disjoint_pairs_of_nested_runs() {
         let both = [1, 2].map(|own| vec![Symbol::Nonterminal(own)]).to_vec();
         let grammar = grammar_of(&[both, rule(1), rule(2)]);
         let bodies = [0, 1].map(|id| &grammar.production(id).body[..]);
-        let proved =
-            parikh::are_disjoint(&grammar, &Shortest::new(&grammar), bodies, &mut Budget(u64::MAX));
+        let proved = parikh::are_disjoint(
+            &grammar,
+            &Shortest::new(&grammar),
+            bodies,
+            &mut Budget::new(u64::MAX),
+        );
         let [first, second] =
             sides.map(|[i, j, k, l]| (0..40).map(|n| (i * n + k, j * n + l)).collect::<Vec<_>>());
         if proved == Ok(true) {

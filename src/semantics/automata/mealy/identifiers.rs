@@ -2,11 +2,7 @@
 
 use super::pairs::Pairs;
 use super::{Mealy, SplittingTree, Word, drop_prefixes};
-use crate::base::meter;
-
-/// Choosing the sequences took more steps than allowed.
-#[derive(Debug)]
-pub(crate) struct OutOfBudget;
+use crate::base::{Budget, OverBudget, meter};
 
 /// For each state, sequences of which none is the start of another.
 #[derive(Clone)]
@@ -75,8 +71,8 @@ impl<'m> Separation<'m> {
     }
 
     /// Identifiers in which any two states that differ share the start of a sequence that shows it.
-    pub(crate) fn harmonised(&self) -> Result<Identifiers, OutOfBudget> {
-        let mut budget = Budget(self.budget);
+    pub(crate) fn harmonised(&self) -> Result<Identifiers, OverBudget> {
+        let mut budget = Budget::new(self.budget);
         let words = match &self.source {
             Source::Tree(tree) => adaptive(self.machine, tree, &mut budget)?,
             Source::Pairs(pairs) => pairwise(self.machine, pairs, &mut budget)?,
@@ -90,8 +86,8 @@ impl<'m> Separation<'m> {
     pub(crate) fn characterising(
         &self,
         parts: u64,
-    ) -> Result<(Identifiers, Identifiers), OutOfBudget> {
-        let mut budget = Budget(self.budget / parts);
+    ) -> Result<(Identifiers, Identifiers), OverBudget> {
+        let mut budget = Budget::new(self.budget / parts);
         let (all, own) = match &self.source {
             Source::Tree(tree) => refining(self.machine, tree, &mut budget)?,
             Source::Pairs(pairs) => {
@@ -106,14 +102,10 @@ impl<'m> Separation<'m> {
 /// What it costs to keep one input of a sequence, so that the budget bounds memory too.
 const KEEPING: usize = 8;
 
-struct Budget(u64);
-
-impl Budget {
-    fn spend(&mut self, steps: usize) -> Result<(), OutOfBudget> {
-        meter::spend(5 * steps);
-        self.0 = self.0.checked_sub(steps as u64).ok_or(OutOfBudget)?;
-        Ok(())
-    }
+/// Pays for steps, and charges the job's meter for them too.
+fn spend(budget: &mut Budget, steps: usize) -> Result<(), OverBudget> {
+    meter::spend(5 * steps);
+    budget.spend(steps)
 }
 
 /// States that have answered alike so far, each as where it started and where it is now.
@@ -126,11 +118,11 @@ fn split(
     block: Block,
     word: &[u32],
     budget: &mut Budget,
-) -> Result<Vec<(Block, usize)>, OutOfBudget> {
+) -> Result<Vec<(Block, usize)>, OverBudget> {
     let (mut open, mut parts) = (vec![(block, 0)], Vec::new());
     for (position, &input) in word.iter().enumerate() {
         for (mut block, needed) in std::mem::take(&mut open) {
-            budget.spend(block.len())?;
+            spend(budget, block.len())?;
             let output = |&(_, now): &(u32, u32)| machine.output(now, input);
             block.sort_by_key(output);
             for part in block.chunk_by(|a, b| output(a) == output(b)) {
@@ -153,14 +145,14 @@ fn adaptive(
     machine: &Mealy,
     tree: &SplittingTree,
     budget: &mut Budget,
-) -> Result<Vec<Vec<Word>>, OutOfBudget> {
+) -> Result<Vec<Vec<Word>>, OverBudget> {
     let mut words = vec![Vec::new(); machine.states().len()];
     // Each block with the inputs that it has had, and how many of them it needs.
     let mut pending: Vec<(Block, Word, usize)> =
         vec![(machine.states().map(|state| (state, state)).collect(), Word::new(), 0)];
     while let Some((mut block, mut word, needed)) = pending.pop() {
         if block.iter().all(|&(_, now)| now == block[0].1) {
-            budget.spend(KEEPING * block.len() * needed)?;
+            spend(budget, KEEPING * block.len() * needed)?;
             for (start, now) in &mut block {
                 words[*start as usize].push(word[..needed].to_vec());
                 *now = *start;
@@ -173,7 +165,7 @@ fn adaptive(
         let (separator, before) = (tree.separator(block.iter().map(|&(_, now)| now)), word.len());
         word.extend(&separator);
         for (part, needed) in split(machine, block, &separator, budget)? {
-            budget.spend(word.len())?;
+            spend(budget, word.len())?;
             pending.push((part, word.clone(), before + needed));
         }
     }
@@ -185,7 +177,7 @@ fn refining(
     machine: &Mealy,
     tree: &SplittingTree,
     budget: &mut Budget,
-) -> Result<(Vec<Word>, Vec<Vec<Word>>), OutOfBudget> {
+) -> Result<(Vec<Word>, Vec<Vec<Word>>), OverBudget> {
     let (mut all, mut own) = (Vec::new(), vec![Vec::new(); machine.states().len()]);
     let mut blocks: Vec<Vec<u32>> = vec![machine.states().collect()];
     while let Some(largest) =
@@ -196,11 +188,11 @@ fn refining(
             for (part, needed) in
                 split(machine, block.iter().map(|&state| (state, state)).collect(), &word, budget)?
             {
-                budget.spend(KEEPING * part.len() * needed)?;
+                spend(budget, KEEPING * part.len() * needed)?;
                 let part: Vec<u32> = part.into_iter().map(|(start, _)| start).collect();
                 for &state in part.iter().filter(|_| needed > 0) {
                     let words: &mut Vec<Word> = &mut own[state as usize];
-                    budget.spend(KEEPING * words.len())?;
+                    spend(budget, KEEPING * words.len())?;
                     words.retain(|earlier| !word[..needed].starts_with(earlier));
                     words.push(word[..needed].to_vec());
                 }
@@ -217,7 +209,7 @@ fn pairwise(
     machine: &Mealy,
     pairs: &Pairs,
     budget: &mut Budget,
-) -> Result<Vec<Vec<Word>>, OutOfBudget> {
+) -> Result<Vec<Vec<Word>>, OverBudget> {
     let mut words: Vec<Vec<Word>> = vec![Vec::new(); machine.states().len()];
     for a in machine.states() {
         for b in (0..a).filter(|&b| pairs.differ(a, b)) {
@@ -225,7 +217,7 @@ fn pairwise(
                 words[state as usize].iter().any(|word| word.starts_with(start))
             };
             let known = [a, b].into_iter().flat_map(|state| &words[state as usize]);
-            budget.spend(known.clone().map(Vec::len).sum())?;
+            spend(budget, known.clone().map(Vec::len).sum())?;
             let usable =
                 known.filter_map(|word| Some(&word[..machine.separating_length(a, b, word)?]));
             // One that either state has already costs the other only.

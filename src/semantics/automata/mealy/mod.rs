@@ -14,7 +14,7 @@ mod traversal;
 
 pub(crate) use counting::Depth;
 pub(crate) use cover::Cover;
-pub(crate) use identifiers::{Identifiers, OutOfBudget, Separation};
+pub(crate) use identifiers::{Identifiers, Separation};
 pub(crate) use splitting::SplittingTree;
 pub(crate) use tour::tour;
 pub(crate) use traversal::{Origin, Traversal};

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Form, Program, stated_shares};
 use crate::base::limits::CIRCULATION_WORK;
-use crate::semantics::automata::grammar::{Budget, Grammar, OverBudget, Production, Symbol};
+use crate::base::{Budget, OverBudget};
+use crate::semantics::automata::grammar::{Grammar, Production, Symbol};
 
 /// `None` is the start in `from`, and the end in `to`.
 pub(crate) struct Arrow {
@@ -87,7 +88,7 @@ fn steps(
     weights: &[f64],
     add: fn(f64, f64) -> f64,
 ) -> Result<BTreeMap<Step, f64>, OverBudget> {
-    let budget = &mut Budget(CIRCULATION_WORK);
+    let budget = &mut Budget::new(CIRCULATION_WORK);
     let weighted = || grammar.productions().iter().zip(weights.iter().copied());
     let of = |known: &[Ends], symbol: Symbol| match symbol {
         Symbol::Terminal(event) => Ends::from([(Some(event), 1.0)]),

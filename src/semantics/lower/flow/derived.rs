@@ -1,7 +1,8 @@
 //! The derivations of a sentence, in the flow's own terms.
 
 use super::{Form, Lowered, Notation};
-use crate::semantics::automata::grammar::{OverBudget, Symbol, Tree, derivations};
+use crate::base::OverBudget;
+use crate::semantics::automata::grammar::{Symbol, Tree, derivations};
 use crate::semantics::model::RuleId;
 
 #[derive(PartialEq)]

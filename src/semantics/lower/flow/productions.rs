@@ -2,9 +2,9 @@
 
 use crate::base::limits::{FLOW_MARKS, INTERLEAVE_WORK};
 use crate::base::text::grouped;
-use crate::base::{IndexMap, Span};
+use crate::base::{Budget, IndexMap, Span};
 use crate::semantics::automata::grammar::{
-    Budget, Grammar, NotInterleaved, Production, Slot, Symbol, Tally, Tree, components, interleave,
+    Grammar, NotInterleaved, Production, Slot, Symbol, Tally, Tree, components, interleave,
 };
 use crate::semantics::model::{Alternative, Flow, RuleId, Term, TermKind};
 
@@ -235,7 +235,7 @@ impl<'m> Lowered<'m> {
             return Ok(());
         }
         let (grammar, budget) =
-            (self.interleaved.insert(self.written.clone()), &mut Budget(INTERLEAVE_WORK));
+            (self.interleaved.insert(self.written.clone()), &mut Budget::new(INTERLEAVE_WORK));
         for component in components(&self.written) {
             let Some(&head) =
                 component.iter().filter(|&&n| is_interleaving(&self.parts[n as usize])).min()
