@@ -15,6 +15,7 @@ use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::{Compilation, Selection, comparing};
 use crate::runtime::monitor::flow::{Sentence, SentencePicker};
 use crate::runtime::monitor::{Columns, Monitor};
+use crate::runtime::transcript::Transcript;
 use crate::runtime::verify::Options;
 use crate::semantics::lower::flow::{Program, derived};
 use crate::semantics::model::{Form, Model};
@@ -204,8 +205,8 @@ fn counterexample(selection: &Selection, compilation: &Compilation) -> Result<Pi
         }
         let options = Options { situations: limits::PROOF_SITUATIONS, progress: &|_| () };
         let answer = compilation.settle(&claim, &options)?;
-        match witness::counterexample(&answer) {
-            Some(sequence) => return Ok(Picture::Sequence(sequence)),
+        match Transcript::of_answer(&answer) {
+            Some(run) => return Ok(Picture::Sequence(witness::counterexample(&answer, &run))),
             None => others.push(format!("`{}` is {}", answer.claim(), answer.verdict_name())),
         }
     }
@@ -224,7 +225,8 @@ fn difference(sides: [(&Selection, &Compilation); 2]) -> Result<Picture, Error> 
     let why = match found {
         Equivalence::Different { reason, run, .. } => {
             let title = format!("where {both} differ").replace('`', "");
-            return Ok(Picture::Sequence(witness::run(title, &run.0, &run.1, &reason)));
+            let transcript = Transcript::record(&run.0, &run.1);
+            return Ok(Picture::Sequence(witness::run(title, &transcript, &reason)));
         }
         Equivalence::Equivalent { .. } => format!("{both} are equivalent"),
         Equivalence::Undecided(why) => format!("the comparison is undecided: {why}"),

@@ -19,6 +19,7 @@ use crate::base::text::{counted, grouped};
 use crate::base::{Error, Sources, Time, Verdict, limits};
 use crate::driver::pairs::WholeFile;
 use crate::driver::{Selection, files};
+use crate::runtime::replay::Replay;
 use crate::runtime::runner;
 use crate::runtime::runner::Results;
 use crate::semantics::sim::Network;
@@ -270,7 +271,9 @@ impl Arguments {
                 &documents::run::Run::new(results, caveats, sources),
             )?),
             Format::Html => {
-                Ok(out.write_all(html::tested(results, network, caveats, sources).as_bytes())?)
+                let replay = network.map(|network| Replay::new(results, network, html::MAX_TESTS));
+                let page = html::tested(results, replay.as_ref(), caveats, sources);
+                Ok(out.write_all(page.as_bytes())?)
             }
             Format::Junit => Ok(out.write_all(report::junit::report(results, caveats).as_bytes())?),
         })?;

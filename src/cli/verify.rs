@@ -12,6 +12,7 @@ use crate::backend::report::{Page, html, junit};
 use crate::base::text::{grouped, printable};
 use crate::base::{Error, Verdict, limits};
 use crate::driver::{Compilation, Selection, files};
+use crate::runtime::transcript::Transcript;
 use crate::runtime::verify::{Answer, Options};
 use crate::semantics::sim::Simulator;
 
@@ -82,7 +83,9 @@ impl Arguments {
                 ),
                 Format::Html => {
                     let spec = selection.path.display().to_string();
-                    out.write_all(html::claims(&spec, &answers, &caveats, sources).as_bytes())
+                    let transcripts: Vec<_> = answers.iter().map(Transcript::of_answer).collect();
+                    let page = html::claims(&spec, &answers, &transcripts, &caveats, sources);
+                    out.write_all(page.as_bytes())
                 }
                 Format::Junit => out.write_all(
                     junit::claims(

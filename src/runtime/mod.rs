@@ -10,9 +10,13 @@ pub(crate) mod monitor;
 #[cfg(feature = "cli")]
 pub(crate) mod process;
 #[cfg(feature = "cli")]
+pub(crate) mod replay;
+#[cfg(feature = "cli")]
 pub(crate) mod runner;
 #[cfg(feature = "cli")]
 pub(crate) mod trace;
+#[cfg(feature = "cli")]
+pub(crate) mod transcript;
 #[cfg(feature = "cli")]
 pub(crate) mod verify;
 

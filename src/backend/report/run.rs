@@ -48,6 +48,11 @@ pub(super) fn in_pair(case: &Case, outcome: &Outcome) -> String {
     section.map_or(String::new(), |section| format!(", in {}", section.name))
 }
 
+/// The test's name and what went wrong in it.
+pub(super) fn describe(case: &Case, outcome: &Outcome) -> String {
+    format!("{}{}: {}", case.name, in_pair(case, outcome), outcome.message)
+}
+
 /// Each pair with its verdict and its doc comment, and the lines that no pair exercises.
 fn matrix(results: &Results, sources: &Sources) -> String {
     const MOST_ROWS: usize = 100;

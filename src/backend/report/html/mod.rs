@@ -9,7 +9,7 @@ mod run;
 
 pub(crate) use self::painting::Subject;
 pub(crate) use self::reports::{claims, experiments, monitored};
-pub(crate) use self::run::tested;
+pub(crate) use self::run::{MAX_TESTS, tested};
 use crate::backend::picture::canvas::escaped;
 use crate::base::text::grouped;
 use crate::base::{Error, Sources, Span, Verdict};

@@ -10,6 +10,7 @@ use crate::base::text::{counted, grouped};
 use crate::base::{Sources, Verdict};
 use crate::runtime::experiment::Results;
 use crate::runtime::monitor::{ItemReport, Report};
+use crate::runtime::transcript::Transcript;
 use crate::runtime::verify::Answer;
 use crate::semantics::model::{Experiment, Form};
 use crate::semantics::sim::Network;
@@ -51,11 +52,12 @@ pub(crate) fn monitored(
 pub(crate) fn claims(
     spec: &str,
     answers: &[Answer],
+    transcripts: &[Option<Transcript<'_>>],
     caveats: &[String],
     sources: &Sources,
 ) -> String {
     let mut html = Html::new(sources);
-    for answer in answers {
+    for (answer, transcript) in answers.iter().zip(transcripts) {
         let headline = Headline::new(answer.verdict, answer.claim(), answer.reason.clone());
         html.section(Headline { word: answer.verdict_name(), ..headline }, |html| {
             answer.notes.iter().for_each(|note| html.remark(&format!("Note: {note}")));
@@ -63,7 +65,8 @@ pub(crate) fn claims(
                 html.remark(&format!("{} searched.", counted(count, "situation")))
             });
             html.spec_line(answer.span);
-            if let Some(sequence) = witness::counterexample(answer) {
+            if let Some(transcript) = transcript {
+                let sequence = witness::counterexample(answer, transcript);
                 html.figure(Picture::Sequence(sequence).svg());
             }
             answer.violation.iter().for_each(|violation| html.broken_lines(violation));

@@ -1,89 +1,80 @@
 //! The page of `assay run`.
 
+use std::cmp::Reverse;
+
 use super::painting::Blame;
 use super::{ALL_IN_JSON, Headline, Html, Markup, badge, code, prose, shortened, text};
-use crate::analysis::case::{Case, Happening, Outcome};
+use crate::analysis::case::{Happening, Outcome};
 use crate::backend::picture::sequence::{Sequence, Step, StepKind};
 use crate::backend::picture::{Picture, Tone};
 use crate::backend::report::run;
-use crate::backend::report::run::DETAILED;
 use crate::base::text::{counted, grouped, on_one_line};
-use crate::base::{Sources, Span, Verdict};
+use crate::base::{Sources, Verdict};
+use crate::runtime::replay::{RankedTest, Replay, ranked};
 use crate::runtime::runner::Results;
-use crate::semantics::model::{EventId, LineId, StateId};
-use crate::semantics::sim::{Network, Simulator, Tracer};
 
-const MOST_TESTS: usize = 100;
-const MOST_STEPS: usize = 40;
+/// The page lists this many tests of each verdict.
+pub(crate) const MAX_TESTS: usize = 100;
+/// The picture of a test has this many steps, from its end.
+const MAX_STEPS: usize = 40;
 
-/// `network` is the model that the tests are about.
+/// The page of a suite's results. There is a `replay` if the tests come with a model.
 pub(crate) fn tested(
     results: &Results,
-    network: Option<&Network>,
+    replay: Option<&Replay<'_>>,
     caveats: &[String],
     sources: &Sources,
 ) -> String {
-    let subject = network.map_or("program", |it| it.model.name().as_str());
     let mut html = Html::new(sources);
     html.within("<section>", "</section>", |html| {
-        if let Some(network) = network {
-            html.coverage_of_tests(results, network);
+        if let Some(replay) = replay {
+            let suspects = results.suspects.iter().map(|suspect| ("", Some(suspect.span)));
+            html.painted_model(replay.network, Some(&replay.taken), &Blame::ranked(suspects));
         }
+
         html.suspects(results);
         html.pairs(results);
-        for (verdict, title) in [(Verdict::Fail, "Failures"), (Verdict::Unresolved, "Unresolved")] {
-            let tests = results.tests.iter().enumerate();
-            let mut tests: Vec<_> = tests.filter(|(_, (_, it))| it.verdict == verdict).collect();
-            tests.sort_by_key(|(_, (_, outcome))| outcome.reached);
-            if !tests.is_empty() {
-                html.heading(text(title));
-            }
-            for (rank, (position, (case, outcome))) in tests.iter().take(MOST_TESTS).enumerate() {
-                let shrunk = results.reproductions.iter().find(|(of, ..)| of == position);
-                let test = shrunk.map_or((case, outcome), |(_, case, outcome)| (case, outcome));
-                let words =
-                    format!("{}{}: {}", case.name, run::in_pair(case, outcome), outcome.message);
-                let summary =
-                    Markup(format!("{} {}", badge(verdict, verdict.name()), prose(&words)));
-                html.details(rank < DETAILED, summary, |html| {
-                    let title =
-                        if shrunk.is_some() { "a shorter test that fails too" } else { &case.name };
-                    html.figure(timeline(title, subject, test.1).svg());
-                    network
-                        .filter(|_| verdict == Verdict::Fail)
-                        .inspect(|it| html.last_line(test, it));
-                });
-            }
-            html.more(tests.len().saturating_sub(MOST_TESTS) as u64, ALL_IN_JSON);
-        }
-        if network.is_none() {
+        html.tests("Failures", &ranked(results, Verdict::Fail), replay);
+        html.tests("Unresolved", &ranked(results, Verdict::Unresolved), replay);
+
+        if replay.is_none() {
             html.remark(
                 "These tests come with no model, so there is no picture of what they cover.",
             );
         }
     });
+
     let (verdict, counts) = run::summary(results);
-    html.finish(Headline::new(verdict, format!("run {}", results.item), counts), caveats, |_| ())
+    let headline = Headline::new(verdict, format!("run {}", results.item), counts);
+    html.finish(headline, caveats, |_| ())
 }
 
 impl Html<'_> {
-    /// A test covers no more than the checks that it began.
-    fn coverage_of_tests(&mut self, results: &Results, network: &Network) {
-        let mut model = crate::analysis::case::Reference::of(network);
-        for (case, outcome) in results.tests.iter().filter(|(_, it)| it.reached > 0) {
-            model.judge(&as_far_as(case, outcome));
+    fn tests(&mut self, title: &str, tests: &[RankedTest<'_>], replay: Option<&Replay<'_>>) {
+        if tests.is_empty() {
+            return;
         }
-        let blames = Blame::ranked(results.suspects.iter().map(|it| ("", Some(it.span))));
-        let taken = model.fired.iter().copied().collect();
-        self.painted_model(network, Some(&taken), &blames);
+
+        self.heading(text(title));
+        for (rank, test) in tests.iter().take(MAX_TESTS).enumerate() {
+            let verdict = test.outcome.verdict;
+            let words = run::describe(test.case, test.outcome);
+            let summary = Markup(format!("{} {}", badge(verdict, verdict.name()), prose(&words)));
+            self.details(rank < run::DETAILED, summary, |html| html.test(test, replay));
+        }
+        self.more(tests.len().saturating_sub(MAX_TESTS) as u64, ALL_IN_JSON);
     }
 
-    /// The line that the spec took last before the test stopped.
-    fn last_line(&mut self, (case, outcome): (&Case, &Outcome), network: &Network) {
-        let Some(script) = case.script(outcome.reached, network.interface()) else { return };
-        let (mut simulator, mut seen) = (Simulator::new(network), LastLine(None, network));
-        _ = simulator.reset(&mut seen).and_then(|()| script.run(&mut simulator, &mut seen));
-        if let Some(span) = seen.0 {
+    /// The picture of one test, and the line of the spec at which it stopped.
+    fn test(&mut self, test: &RankedTest<'_>, replay: Option<&Replay<'_>>) {
+        let subject = replay.map_or("program", |replay| replay.network.model.name().as_str());
+        let picture = match test.shrunk {
+            Some((_, outcome)) => timeline("a shorter test that fails too", subject, outcome),
+            None => timeline(&test.case.name, subject, test.outcome),
+        };
+        self.figure(picture.svg());
+
+        if let Some(&span) = replay.and_then(|replay| replay.stops.get(&test.position)) {
             self.remark("Where the spec was by then:");
             self.spec_line(span);
         }
@@ -93,23 +84,26 @@ impl Html<'_> {
         if results.suspects.is_empty() {
             return;
         }
-        let rows = results.suspects.iter().zip(1..).map(|(it, rank)| {
-            let line = run::suspected(it, self.sources);
-            let line = if it.is_state { prose(&line) } else { code(&line) };
-            let cells = [
-                rank.to_string(),
-                grouped(it.failed),
-                grouped(it.passed),
-                self.sources.place(it.span),
-            ];
-            let fault = it
-                .fault
-                .as_ref()
-                .map(|fault| prose(&format!("as if: {fault}")))
-                .unwrap_or_default();
-            cells.iter().map(|cell| text(cell)).chain([line, fault]).collect()
-        });
-        let rows = rows.collect();
+
+        let mut rows = Vec::new();
+        for (rank, suspect) in (1..).zip(&results.suspects) {
+            // A state is described in words, and a line is quoted as it stands.
+            let line = run::suspected(suspect, self.sources);
+            let line = if suspect.is_state { prose(&line) } else { code(&line) };
+            let fault = match &suspect.fault {
+                Some(fault) => prose(&format!("as if: {fault}")),
+                None => Markup::default(),
+            };
+            rows.push(vec![
+                text(&rank.to_string()),
+                text(&grouped(suspect.failed)),
+                text(&grouped(suspect.passed)),
+                text(&self.sources.place(suspect.span)),
+                line,
+                fault,
+            ]);
+        }
+
         self.heading(text("The lines that best explain the failures"));
         self.table(&["suspect", "failed", "passed", "place", "line", ""], 0..3, rows);
     }
@@ -119,65 +113,54 @@ impl Html<'_> {
         if requirements.is_empty() {
             return;
         }
-        requirements.sort_by_key(|it| std::cmp::Reverse(it.verdict.unwrap_or(Verdict::Unresolved)));
-        let rows = requirements.iter().map(|it| {
-            let verdict =
-                it.verdict.map_or(badge(Verdict::Unresolved, "not run"), |it| badge(it, it.name()));
-            let doc = on_one_line(it.section.doc.as_deref().unwrap_or(""));
-            vec![verdict, text(&it.section.name), prose(&doc)]
-        });
+
+        // The worst come first, since a long table is cut short.
+        requirements.sort_by_key(|pair| Reverse(pair.verdict.unwrap_or(Verdict::Unresolved)));
+
+        let mut rows = Vec::new();
+        for pair in &requirements {
+            let verdict = match pair.verdict {
+                Some(verdict) => badge(verdict, verdict.name()),
+                None => badge(Verdict::Unresolved, "not run"),
+            };
+            let doc = on_one_line(pair.section.doc.as_deref().unwrap_or(""));
+            rows.push(vec![verdict, text(&pair.section.name), prose(&doc)]);
+        }
+
         self.heading(text("Pairs"));
-        self.table(&[], 0..0, rows.collect());
+        self.table(&[], 0..0, rows);
     }
 }
 
-fn as_far_as(case: &Case, outcome: &Outcome) -> Case {
-    let checks = case.checks.iter().take(outcome.reached).cloned().collect();
-    Case { name: String::new(), checks, sections: Vec::new() }
-}
+/// The last steps of a test, between the tester and `subject`.
+fn timeline(title: &str, subject: &str, outcome: &Outcome) -> Picture {
+    const TESTER_NOTE: StepKind = StepKind::Note { lane: 0 };
+    let mut sequence = Sequence::between(shortened(title), "test", subject);
+    let steps = &mut sequence.steps;
 
-struct LastLine<'n>(Option<Span>, &'n Network);
-
-impl Tracer for LastLine<'_> {
-    fn fired(&mut self, atom: usize, line: LineId) {
-        self.0 = Some(self.1.atoms[atom].machine.line(line).span);
+    let hidden = outcome.timeline.len().saturating_sub(MAX_STEPS);
+    if hidden > 0 {
+        steps.push(Step::new("", StepKind::Section, counted(hidden, "earlier step")));
     }
 
-    fn ignored(&mut self, atom: usize, state: StateId, _: EventId) {
-        self.0 = Some(self.1.atoms[atom].machine.states[state].name.span);
-    }
-}
-
-fn timeline(title: &str, item: &str, outcome: &Outcome) -> Picture {
-    let mut sequence = Sequence::between(shortened(title), "test", item);
-    let hidden = outcome.timeline.len().saturating_sub(MOST_STEPS);
-    sequence.steps.extend(
-        (hidden > 0).then(|| Step::new("", StepKind::Section, counted(hidden, "earlier step"))),
-    );
     for entry in &outcome.timeline[hidden..] {
-        let step = |kind, words: &dyn ToString| {
-            Step::new(entry.time.to_string(), kind, shortened(&words.to_string()))
-        };
+        let step = |kind, words: String| Step::new(entry.time.to_string(), kind, shortened(&words));
         match &entry.what {
-            Happening::Sent(input) => sequence.steps.push(step(Sequence::SEND, input)),
-            Happening::Came(output) => sequence.steps.push(step(Sequence::ANSWER, output)),
-            Happening::Wrong { expected, seen } => {
-                sequence
-                    .steps
-                    .extend(seen.iter().map(|seen| step(Sequence::ANSWER, seen).toned(Tone::Bad)));
-                let words = format!(
-                    "expected {expected}{}",
-                    if seen.is_some() { "" } else { ", but nothing came" }
-                );
-                sequence.steps.push(step(StepKind::Note { lane: 0 }, &words).toned(Tone::Bad));
+            Happening::Sent(input) => steps.push(step(Sequence::SEND, input.to_string())),
+            Happening::Came(output) => steps.push(step(Sequence::ANSWER, output.to_string())),
+            Happening::Wrong { expected, seen: Some(seen) } => {
+                steps.push(step(Sequence::ANSWER, seen.to_string()).toned(Tone::Bad));
+                steps.push(step(TESTER_NOTE, format!("expected {expected}")).toned(Tone::Bad));
+            }
+            Happening::Wrong { expected, seen: None } => {
+                let words = format!("expected {expected}, but nothing came");
+                steps.push(step(TESTER_NOTE, words).toned(Tone::Bad));
             }
         }
     }
+
     if outcome.verdict == Verdict::Unresolved {
-        sequence.steps.push(
-            Step::new("", StepKind::Note { lane: 0 }, shortened(&outcome.message))
-                .toned(Tone::Missed),
-        );
+        steps.push(Step::new("", TESTER_NOTE, shortened(&outcome.message)).toned(Tone::Missed));
     }
     Picture::Sequence(sequence)
 }
