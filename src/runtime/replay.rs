@@ -7,13 +7,13 @@ use super::runner::Results;
 use crate::analysis::case::{Case, Outcome, Reference};
 use crate::base::{Span, Verdict};
 use crate::semantics::model::{EventId, LineId, StateId};
-use crate::semantics::sim::{Network, Simulator, Tracer};
+use crate::semantics::sim::{AtomId, Network, Simulator, Tracer};
 
 /// What the model did in the tests that a program was given.
 pub(crate) struct Replay<'n> {
     pub network: &'n Network,
     /// The lines that fired in some test, each with its atom.
-    pub taken: BTreeSet<(usize, LineId)>,
+    pub taken: BTreeSet<(AtomId, LineId)>,
     /// Where the spec was when a failed test stopped, by the position of the test.
     pub stops: BTreeMap<usize, Span>,
 }
@@ -60,7 +60,7 @@ pub(crate) fn ranked(results: &Results, verdict: Verdict) -> Vec<RankedTest<'_>>
     tests
 }
 
-fn lines_taken(results: &Results, network: &Network) -> BTreeSet<(usize, LineId)> {
+fn lines_taken(results: &Results, network: &Network) -> BTreeSet<(AtomId, LineId)> {
     let mut model = Reference::of(network);
     for (case, outcome) in &results.tests {
         if outcome.reached == 0 {
@@ -94,11 +94,11 @@ struct LastPlace<'n> {
 }
 
 impl Tracer for LastPlace<'_> {
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         self.span = Some(self.network.atoms[atom].machine.line(line).span);
     }
 
-    fn ignored(&mut self, atom: usize, state: StateId, _: EventId) {
+    fn ignored(&mut self, atom: AtomId, state: StateId, _: EventId) {
         self.span = Some(self.network.atoms[atom].machine.states[state].name.span);
     }
 }

@@ -9,7 +9,7 @@ use super::verify::Answer;
 use crate::analysis::explore::Script;
 use crate::base::Time;
 use crate::semantics::model::{Direction, Event, EventId, Signal, StateId, Statement, Value};
-use crate::semantics::sim::{Network, Owner, Simulator, Site, Tracer};
+use crate::semantics::sim::{AtomId, Network, Owner, Simulator, Site, Tracer};
 
 /// Only this many entries are kept, from the end of the run, since that is where it goes wrong.
 const MAX_ENTRIES: usize = 120;
@@ -38,7 +38,7 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Party {
     Outside,
-    Atom(usize),
+    Atom(AtomId),
 }
 
 impl<'n> Transcript<'n> {
@@ -132,7 +132,7 @@ impl Tracer for Recorder<'_> {
 
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         _: (StateId, Time),
         input: EventId,
         _: &[Value],
@@ -142,7 +142,7 @@ impl Tracer for Recorder<'_> {
         self.arrive(Party::Atom(atom), port, fields);
     }
 
-    fn ran(&mut self, atom: usize, statement: &Statement, _: &[Value]) {
+    fn ran(&mut self, atom: AtomId, statement: &Statement, _: &[Value]) {
         if let Some(output) = statement.output() {
             let port = &self.network.atoms[atom].machine.interface.outputs[output];
             self.in_transit.push_back(Sender { party: Party::Atom(atom), port });
@@ -157,7 +157,7 @@ impl Tracer for Recorder<'_> {
         self.sender = self.in_transit.pop_front();
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, _: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
         // Entering the same state again restarts its clock, but shows the reader nothing new.
         if self.states[atom] == state {
             return;

@@ -3,7 +3,7 @@
 use super::{Case, Outcome, Outputs, SutError, SystemUnderTest, Timing, judge};
 use crate::base::{Time, limits};
 use crate::semantics::model::{LineId, Signal};
-use crate::semantics::sim::{Halt, Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
 
 pub(crate) struct Reference<'n> {
     simulator: Simulator<'n>,
@@ -14,7 +14,7 @@ pub(crate) struct Reference<'n> {
     /// Whether the last wait took more instants than that.
     pub has_run_out: bool,
     /// The lines that have fired, over all resets.
-    pub fired: std::collections::BTreeSet<(usize, LineId)>,
+    pub fired: std::collections::BTreeSet<(AtomId, LineId)>,
 }
 
 impl<'n> Reference<'n> {

@@ -7,7 +7,7 @@ use crate::base::meter::Held;
 use crate::base::{Diagnostic, IndexSet, Span, limits, meter, progress};
 use crate::semantics::automata::mealy::{Mealy, UNDEFINED};
 use crate::semantics::model::{EventId, LineId, Message, State, heap_bytes};
-use crate::semantics::sim::{Config, Halt, Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Config, Halt, Network, Recording, Simulator};
 
 /// An entry of the table, and its cause.
 const TRANSITION_BYTES: usize = 28;
@@ -23,7 +23,7 @@ pub(crate) struct Finite {
     /// What the model does before any input.
     pub opening: Recording,
     /// The lines that no run fires, each with its part.
-    pub dead_lines: Vec<(usize, LineId)>,
+    pub dead_lines: Vec<(AtomId, LineId)>,
 }
 
 pub(crate) enum NotFinite {
@@ -142,7 +142,7 @@ impl FiredLines {
         Self { firsts, bits: FixedBitSet::with_capacity(count) }
     }
 
-    fn bit(&self, network: &Network, (atom, line): (usize, LineId)) -> usize {
+    fn bit(&self, network: &Network, (atom, line): (AtomId, LineId)) -> usize {
         self.firsts[atom][line.state().index()] + network.atoms[atom].machine.rank(line)
     }
 
@@ -152,8 +152,8 @@ impl FiredLines {
         }
     }
 
-    fn others(&self, network: &Network) -> Vec<(usize, LineId)> {
-        let parts = network.atoms.iter().enumerate();
+    fn others(&self, network: &Network) -> Vec<(AtomId, LineId)> {
+        let parts = network.each_atom();
         let all =
             parts.flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
         all.filter(|&line| !self.bits.contains(self.bit(network, line))).collect()

@@ -11,7 +11,7 @@ use super::logic::{alike, and, reads_field, truth, with_variables};
 use super::{Effects, Goal, Watched};
 use crate::base::IndexSet;
 use crate::semantics::model::*;
-use crate::semantics::sim::{Config, Network, Target};
+use crate::semantics::sim::{AtomId, Config, Network, Target};
 
 #[derive(Default, PartialEq, Eq, Hash)]
 pub(super) struct Question {
@@ -55,7 +55,7 @@ pub(super) struct Questioner {
 
 /// A part that an input from outside is delivered to.
 struct Receiver<'r> {
-    atom: usize,
+    atom: AtomId,
     machine: &'r Machine,
     input: EventId,
     state: StateId,
@@ -70,7 +70,6 @@ impl<'r> Receiver<'r> {
         let mut reached = rustc_hash::FxHashSet::default();
         for target in network.targets(network.input_route(event)) {
             let &Target::Atom { atom, input } = target else { continue };
-            let atom = atom as usize;
             let place = &network.atoms[atom];
             receivers.push(Self {
                 atom,

@@ -2,12 +2,12 @@
 
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, LineId, StateId, Value, heap_bytes};
-use crate::semantics::sim::{Halt, Recording, Site, Tracer};
+use crate::semantics::sim::{AtomId, Halt, Recording, Site, Tracer};
 
 /// A machine choosing among its `on` lines for `input`, or with none among its `after` lines.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
-    pub atom: usize,
+    pub atom: AtomId,
     pub state: StateId,
     pub input: Option<(EventId, Vec<Value>)>,
     pub variables: Vec<Value>,
@@ -22,9 +22,9 @@ pub(crate) struct Run {
     /// Kept only if the search is asked to.
     pub choices: Vec<Choice>,
     keeps_choices: bool,
-    pub entered: Vec<(usize, StateId)>,
+    pub entered: Vec<(AtomId, StateId)>,
     /// The atoms whose clock from before the edge had a say.
-    pub(super) consulted: Vec<usize>,
+    pub(super) consulted: Vec<AtomId>,
     /// Every message at a port, if the search is asked to keep them: where, and how many of
     /// `values` are its.
     messages: Option<Vec<(Site, usize)>>,
@@ -79,17 +79,17 @@ impl Tracer for Run {
         }
     }
 
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         self.recording.fired(atom, line);
     }
 
-    fn ignored(&mut self, atom: usize, state: StateId, input: EventId) {
+    fn ignored(&mut self, atom: AtomId, state: StateId, input: EventId) {
         self.recording.ignored(atom, state, input);
     }
 
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         (state, elapsed): (StateId, Time),
         input: EventId,
         variables: &[Value],
@@ -112,7 +112,7 @@ impl Tracer for Run {
         }
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, variables: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, variables: &[Value]) {
         meter::require_room_to_push(&self.entered, 0);
         self.entered.push((atom, state));
         if self.keeps_choices {

@@ -14,7 +14,9 @@ use super::{Sampler, Script};
 use crate::base::meter::Held;
 use crate::base::{Diagnostic, IndexSet, Time, meter, progress};
 use crate::semantics::model::{EventId, LineId, Machine, Message, Value};
-use crate::semantics::sim::{Config, Halt, Network, PartConfig, Recording, Simulator, reader};
+use crate::semantics::sim::{
+    AtomId, Config, Halt, Network, PartConfig, Recording, Simulator, reader,
+};
 
 /// The most edges with each configuration apart, with each class apart, and in any case.
 const BUDGETS: [usize; 3] = [60_000, 6_000, 200_000];
@@ -55,7 +57,7 @@ pub(crate) struct Node {
 pub(crate) struct Step {
     pub script: Script,
     pub target: usize,
-    pub fired: Vec<(usize, LineId)>,
+    pub fired: Vec<(AtomId, LineId)>,
 }
 
 /// Which configurations get edges of their own.
@@ -120,7 +122,7 @@ impl<'n> Sampled<'n> {
         self.nodes.iter().all(|node| node.is_expanded)
     }
 
-    pub(crate) fn fired_lines(&self) -> BTreeSet<(usize, LineId)> {
+    pub(crate) fn fired_lines(&self) -> BTreeSet<(AtomId, LineId)> {
         let edges = self.nodes.iter().flat_map(|node| &node.edges);
         meter::spend(edges.map(|edge| 10 + 30 * edge.fired.len()).sum());
 
@@ -282,8 +284,7 @@ impl<'n> Sampled<'n> {
     }
 
     fn is_novel(&mut self, node: usize) -> bool {
-        let classes =
-            (0..self.network.atoms.len()).map(|atom| self.class(&self.configs[node], atom));
+        let classes = self.network.atom_ids().map(|atom| self.class(&self.configs[node], atom));
         let features: Vec<u64> = match self.grain {
             Grain::Each => return true,
             Grain::Class => vec![FxBuildHasher.hash_one(classes.collect::<Vec<_>>())],
@@ -294,7 +295,7 @@ impl<'n> Sampled<'n> {
 
     /// A part's state, where its clock is among the times that matter, the values of its small
     /// variables, and how its conditions on the others come out.
-    fn class(&self, config: &Config, atom: usize) -> impl Hash + use<> {
+    fn class(&self, config: &Config, atom: AtomId) -> impl Hash + use<> {
         let (place, part) = (&self.network.atoms[atom], &config.parts[atom]);
         let (machine, values) = (&*place.machine, &config.variables[place.variables.clone()]);
         let passed = self.moments(machine, part).filter(|&moment| moment <= part.elapsed).count();

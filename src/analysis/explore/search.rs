@@ -11,7 +11,7 @@ use super::zone::Zone;
 use super::{Run, Sampler, Script};
 use crate::base::{Time, limits, meter};
 use crate::semantics::model::{EventId, Message};
-use crate::semantics::sim::{Config, Network, Simulator};
+use crate::semantics::sim::{AtomId, Config, Network, Simulator};
 
 /// A zone's size is the square of this.
 pub(crate) const MOST_CLOCKS: usize = 64;
@@ -42,7 +42,7 @@ pub(crate) struct Search<'n> {
     simulators: Vec<Simulator<'n>>,
     runs: Vec<Run>,
     /// Each a side and an atom. The follower's clocks come after these.
-    clocks: Vec<(usize, usize)>,
+    clocks: Vec<(usize, AtomId)>,
     follower_clocks: usize,
     first_values: Vec<Time>,
     store: Store,
@@ -67,9 +67,7 @@ impl<'n> Search<'n> {
         let networks: Vec<&Network> = simulators.iter().map(Simulator::network).collect();
         let timed = |(side, network): (usize, &&'n Network)| {
             network
-                .atoms
-                .iter()
-                .enumerate()
+                .each_atom()
                 .filter(|(_, atom)| atom.machine.is_timed())
                 .map(move |(atom, _)| (side, atom))
         };

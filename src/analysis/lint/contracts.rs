@@ -47,11 +47,11 @@ pub(super) fn lint(system: &Arc<System>, budget: &mut Budget, findings: &mut Vec
 /// The states of the parts that forbid inputs and get messages from other parts.
 fn states_at_risk(network: &Network) -> FxHashSet<Span> {
     let mut receivers = FxHashSet::default();
-    for (atom, place) in network.atoms.iter().enumerate() {
+    for (atom, place) in network.each_atom() {
         for output in (0..place.machine.interface.outputs.len()).map(EventId::new) {
             for target in network.targets(network.output_route(atom, output)) {
                 if let Target::Atom { atom: receiver, .. } = target {
-                    receivers.insert(*receiver as usize);
+                    receivers.insert(*receiver);
                 }
             }
         }

@@ -7,7 +7,7 @@ use crate::analysis::explore::{Edge, Goal, Run, Sampler, Script, Search};
 use crate::base::text::counted;
 use crate::base::{Span, limits, progress};
 use crate::semantics::model::LineId;
-use crate::semantics::sim::{Network, Simulator};
+use crate::semantics::sim::{AtomId, Network, Simulator};
 
 /// Something that a method should cover and no test does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,17 +117,16 @@ impl<'r> Hunt<'r> {
 }
 
 /// A line of a part.
-pub(super) type PartLine = (usize, LineId);
+pub(super) type PartLine = (AtomId, LineId);
 
 /// A shortest way to fire each line that is not among `fired`.
 pub(super) fn ways_to_lines(
     request: &Request<'_>,
     fired: &BTreeSet<PartLine>,
 ) -> (Vec<(PartLine, Script)>, Vec<Unreached>) {
-    let atoms = &request.network.atoms;
-    let lines = atoms
-        .iter()
-        .enumerate()
+    let lines = request
+        .network
+        .each_atom()
         .flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
     let mut missing: BTreeMap<PartLine, Option<Witness>> =
         lines.filter(|line| !fired.contains(line)).map(|line| (line, None)).collect();

@@ -12,7 +12,7 @@ use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Scrip
 use crate::base::text::counted;
 use crate::base::{Diagnostic, Time, Verdict, limits};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Simulator, Tracer};
+use crate::semantics::sim::{AtomId, Network, Simulator, Tracer};
 
 pub(super) fn is_affected(script: &Script, new: &Network, old: &Network) -> bool {
     translated(script, new, old)
@@ -143,7 +143,7 @@ impl Tracer for Footprint<'_> {
 
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         (state, _): (StateId, Time),
         input: EventId,
         _: &[Value],
@@ -160,7 +160,7 @@ impl Tracer for Footprint<'_> {
         (&self.network.atoms[atom].path, all).hash(&mut self.hasher);
     }
 
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         let (machine, hasher) = (&self.network.atoms[atom].machine, &mut self.hasher);
         let line = machine.line(line);
         line.target.map(|target| &machine.states[target].name.text).hash(hasher);

@@ -10,7 +10,7 @@ use crate::base::Time;
 use crate::semantics::model::{
     Datum, Direction, EventId, LineId, SETTLED, Signal, Value, part_column,
 };
-use crate::semantics::sim::{Atom, Network, Owner, Simulator, Site, Tracer};
+use crate::semantics::sim::{Atom, AtomId, Network, Owner, Simulator, Site, Tracer};
 
 /// An input or an output, of the model or of a part inside it.
 #[derive(Serialize)]
@@ -134,7 +134,7 @@ impl Tracer for TraceWriter<'_> {
             written.push(value.clone());
             before.next() != Some(value)
         };
-        for (position, Atom { machine, path, .. }) in self.network.atoms.iter().enumerate() {
+        for (position, Atom { machine, path, .. }) in self.network.each_atom() {
             let state = simulator.state_of(position);
             if is_new(Value::Int(state.index() as i64)) {
                 changed.push((
@@ -156,7 +156,7 @@ impl Tracer for TraceWriter<'_> {
     }
 
     #[inline]
-    fn fired(&mut self, _: usize, line: LineId) {
+    fn fired(&mut self, _: AtomId, line: LineId) {
         self.fired += 1;
         self.timeouts += u64::from(line.is_timeout());
     }

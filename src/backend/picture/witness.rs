@@ -6,6 +6,7 @@ use crate::base::text::counted;
 use crate::base::{IndexSet, Time};
 use crate::runtime::transcript::{Party, Transcript};
 use crate::runtime::verify::Answer;
+use crate::semantics::sim::AtomId;
 
 /// The run that settles a claim. `transcript` is that of the answer's witness.
 pub(crate) fn counterexample(answer: &Answer, transcript: &Transcript<'_>) -> Sequence {
@@ -54,7 +55,7 @@ fn parties(transcript: &Transcript<'_>) -> IndexSet<Party> {
 
     // Even a run in which nothing happens shows the model beside the outside.
     if parties.len() == 1 && !transcript.network.atoms.is_empty() {
-        parties.insert(Party::Atom(0));
+        parties.insert(Party::Atom(AtomId::new(0)));
     }
     parties.sort_unstable();
     parties

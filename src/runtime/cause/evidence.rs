@@ -10,7 +10,7 @@ use crate::runtime::monitor::hearing::{Heard, Hearing};
 use crate::runtime::monitor::recorder::locate;
 use crate::runtime::monitor::{Cause, Violation};
 use crate::semantics::model::*;
-use crate::semantics::sim::Site;
+use crate::semantics::sim::{AtomId, Site};
 
 /// A message that the watcher hears.
 #[derive(Clone)]
@@ -377,7 +377,7 @@ impl Inquiry<'_, '_> {
 
     /// The states and variables that a false condition reads, less those that alone could not make
     /// it true, unless that is all of them.
-    fn parts_that_matter(&self, condition: &Expr) -> Vec<(usize, Option<usize>)> {
+    fn parts_that_matter(&self, condition: &Expr) -> Vec<(AtomId, Option<usize>)> {
         let (history, mut present) =
             (self.history, vec![Value::Bool(false); self.property.probes.len()]);
         let mut read = Vec::new();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Hop;
 use crate::base::{Span, Time, limits};
 use crate::semantics::model::{EventId, LineId, StateId, Statement, StatementKind, Value, VarId};
-use crate::semantics::sim::{Network, Simulator, Site, Tracer};
+use crate::semantics::sim::{AtomId, Network, Simulator, Site, Tracer};
 
 /// One effect of one step: a message, or the writing of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +36,7 @@ pub(crate) struct Step {
     pub id: u64,
     pub time: Time,
     /// The atom, and the state that it was in. `None` for an input from outside.
-    pub place: Option<(usize, StateId)>,
+    pub place: Option<(AtomId, StateId)>,
     pub line: Option<LineId>,
     /// The input with its values, and the message that it was.
     pub input: Option<(EventId, Box<[Value]>, Source)>,
@@ -151,7 +151,7 @@ impl<'n> History<'n> {
         self.effect(passing.message).map_or(&[], |effect| &effect.values)
     }
 
-    fn add(&mut self, atom: Option<usize>, line: Option<LineId>) -> u64 {
+    fn add(&mut self, atom: Option<AtomId>, line: Option<LineId>) -> u64 {
         self.tell_writers();
         let (id, part) = (self.step_count, atom.map(|atom| &self.parts[atom]));
         let variables =
@@ -234,7 +234,7 @@ impl Tracer for History<'_> {
 
     fn choosing(
         &mut self,
-        _: usize,
+        _: AtomId,
         _: (StateId, Time),
         input: EventId,
         _: &[Value],
@@ -243,15 +243,15 @@ impl Tracer for History<'_> {
         self.input = Some((input, fields.into(), self.message));
     }
 
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         self.parts[atom].last_fired = Some(self.add(Some(atom), Some(line)));
     }
 
-    fn ignored(&mut self, atom: usize, _: StateId, _: EventId) {
+    fn ignored(&mut self, atom: AtomId, _: StateId, _: EventId) {
         self.add(Some(atom), None);
     }
 
-    fn ran(&mut self, atom: usize, statement: &Statement, values: &[Value]) {
+    fn ran(&mut self, atom: AtomId, statement: &Statement, values: &[Value]) {
         match statement.kind {
             StatementKind::Assign(variable, _) => {
                 let writer = self.add_effect(Change::Write(variable), values, Some(statement.span));
@@ -266,7 +266,7 @@ impl Tracer for History<'_> {
         }
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, _: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
         let part = &mut self.parts[atom];
         (part.state, part.entered) = (state, part.last_fired);
     }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::history::{Change, History, Source, Step};
 use crate::semantics::model::{Expr, Operation, Slot, Statement, StatementKind, Value};
+use crate::semantics::sim::AtomId;
 
 /// The longest chain that is followed.
 const MOST_LINKS: usize = 10_000;
@@ -34,7 +35,7 @@ pub(super) struct Offspring {
 }
 
 impl Step {
-    pub(super) fn atom(&self) -> Option<usize> {
+    pub(super) fn atom(&self) -> Option<AtomId> {
         self.place.map(|(atom, _)| atom)
     }
 

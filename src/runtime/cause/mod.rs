@@ -16,7 +16,7 @@ pub(crate) use history::{History, Passing};
 use crate::base::{Span, Time};
 use crate::runtime::monitor::Violation;
 use crate::semantics::model::{Form, Value};
-use crate::semantics::sim::Site;
+use crate::semantics::sim::{AtomId, Site};
 
 type Rule = for<'h> fn(&'h History<'_>, &Evidence) -> Option<Finding<'h>>;
 
@@ -54,7 +54,7 @@ struct Evidence {
     /// A later message that should have come before `seen`.
     overtaken: Option<Passing>,
     /// Each an atom, for its state or for one of its variables.
-    parts: Vec<(usize, Option<usize>)>,
+    parts: Vec<(AtomId, Option<usize>)>,
 }
 
 struct Finding<'h> {

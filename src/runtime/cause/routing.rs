@@ -6,14 +6,14 @@ use super::wiring::{Upstream, outputs};
 use super::{Evidence, Finding, Suspect};
 use crate::base::text::{listed, listed_names};
 use crate::semantics::model::{Direction, EventId, Expr};
-use crate::semantics::sim::{Owner, Site, Target};
+use crate::semantics::sim::{AtomId, Owner, Site, Target};
 
 /// Arrivals that are looked into.
 const MOST_ARRIVALS: usize = 200;
 
 /// A part that got the message and could have sent it on its way, but did not.
 struct DeadEnd<'h> {
-    atom: usize,
+    atom: AtomId,
     steps: Vec<&'h Step>,
     message: Source,
     /// The part itself comes last.
@@ -38,11 +38,11 @@ fn dead_ends<'h>(history: &'h History<'_>, start: Source, wanted: &[Site]) -> Ve
         .iter()
         .filter_map(|arrival| dead_end(history, arrival, (start, &offspring), &upstream));
     let mut found: Vec<DeadEnd<'h>> = found.collect();
-    let atoms: Vec<usize> = found.iter().map(|end| end.atom).collect();
+    let atoms: Vec<AtomId> = found.iter().map(|end| end.atom).collect();
     // A part may only be waiting for one that is stuck before it.
     found.sort_by_cached_key(|end| {
         let inputs = 0..history.network.atoms[end.atom].machine.interface.inputs.len();
-        let owner = Owner::Atom(end.atom as u32);
+        let owner = Owner::Atom(end.atom);
         let ports: Vec<Site> = inputs
             .map(|at| Site { owner, direction: Direction::Input, event: EventId::new(at) })
             .collect();
@@ -70,15 +70,13 @@ fn dead_end<'h>(
         })
         .collect();
     let mut steps = history.way(start, offspring, arrival.message()?);
-    let behind: Vec<usize> = steps.iter().filter_map(|step| step.atom()).collect();
+    let behind: Vec<AtomId> = steps.iter().filter_map(|step| step.atom()).collect();
     let goes_back = |output| {
         let targets = network.targets(network.output_route(atom, output));
         let mut onward =
             targets.iter().filter(|&&target| upstream.is_on_the_way(target)).peekable();
         onward.peek().is_some()
-            && onward.all(
-                |it| matches!(*it, Target::Atom { atom, .. } if behind.contains(&(atom as usize))),
-            )
+            && onward.all(|it| matches!(*it, Target::Atom { atom, .. } if behind.contains(&atom)))
     };
     let is_onward = |output| upstream.leads_there(atom, output) && !goes_back(output);
     if sent.iter().any(|&(_, output)| is_onward(output)) {
@@ -168,11 +166,11 @@ fn withholding<'h>(history: &'h History<'_>, arrival: &Step) -> Option<(&'h Step
     let own = || history.since(0).iter().rev().filter(move |step| step.atom() == Some(atom));
     let last_output = own().find(|step| step.emits()).filter(|step| step.id < arrival.id)?;
     let network = history.network;
-    let feeds = |sender: usize| {
+    let feeds = |sender: AtomId| {
         let targets = outputs(network, sender)
             .flat_map(move |it| network.targets(network.output_route(sender, it)));
         targets.filter_map(move |target| match *target {
-            Target::Atom { atom: to, input } if to as usize == atom && input != *own_input => {
+            Target::Atom { atom: to, input } if to == atom && input != *own_input => {
                 Some((sender, input))
             }
             _ => None,
@@ -184,7 +182,7 @@ fn withholding<'h>(history: &'h History<'_>, arrival: &Step) -> Option<(&'h Step
             .any(|it| it.input.as_ref().is_some_and(|it| it.0 == input))
     };
     let (sender, input) =
-        (0..network.atoms.len()).flat_map(feeds).find(|&(_, input)| !has_come(input))?;
+        network.atom_ids().flat_map(feeds).find(|&(_, input)| !has_come(input))?;
     let last = history.step(history.parts[sender].last_fired?)?;
     let (name, waiter) =
         (&network.atoms[atom].machine.interface.inputs[input].name, history.part_of(arrival));
@@ -197,7 +195,7 @@ fn withholding<'h>(history: &'h History<'_>, arrival: &Step) -> Option<(&'h Step
 }
 
 /// The atom at which the message got no further, and the message as it came there.
-pub(super) fn last_arrival(history: &History<'_>, evidence: &Evidence) -> Option<(usize, Source)> {
+pub(super) fn last_arrival(history: &History<'_>, evidence: &Evidence) -> Option<(AtomId, Source)> {
     dead_ends(history, evidence.start?.message, &evidence.wanted)
         .first()
         .map(|end| (end.atom, end.message))
@@ -246,7 +244,8 @@ pub(super) fn miswired<'h>(history: &'h History<'_>, evidence: &Evidence) -> Opt
     let messages = history.since(start.message.step).iter().flat_map(Step::sources);
     let messages =
         messages.filter(|it| offspring.effects.contains(it) && history.route_of(*it).is_some());
-    let routes = (0..network.atoms.len())
+    let routes = network
+        .atom_ids()
         .flat_map(|atom| outputs(network, atom).map(move |it| network.output_route(atom, it)));
     let inputs =
         (0..network.interface().inputs.len()).map(|input| network.input_route(EventId::new(input)));

@@ -5,11 +5,12 @@ use std::cmp::Reverse;
 use super::history::{History, Step};
 use super::{Evidence, Finding, Suspect};
 use crate::base::text::listed;
+use crate::semantics::sim::AtomId;
 
 pub(super) fn forbidden<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
     let state =
-        |atom: usize| &history.network.atoms[atom].machine.states[history.parts[atom].state].name;
-    let last = |atom: usize, variable: Option<usize>| match variable {
+        |atom: AtomId| &history.network.atoms[atom].machine.states[history.parts[atom].state].name;
+    let last = |atom: AtomId, variable: Option<usize>| match variable {
         Some(at) => {
             history.variables[history.network.atoms[atom].variables.start + at].1.map(|it| it.step)
         }

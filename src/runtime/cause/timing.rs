@@ -5,13 +5,14 @@ use std::cmp::Reverse;
 use super::history::{History, Passing, Step};
 use super::{Evidence, Finding, SUSPECTS, Suspect};
 use crate::base::Time;
+use crate::semantics::sim::AtomId;
 
 /// Of the times that one part takes.
 const MOST_SAMPLES: usize = 1_000;
 
 /// A message's stay in one part.
 struct Visit<'h> {
-    atom: usize,
+    atom: AtomId,
     taken: Time,
     /// The step that ended its longest wait.
     longest: (Time, &'h Step),
@@ -94,12 +95,13 @@ fn visits<'h>(history: &History<'_>, way: &[&'h Step], is_slow: bool) -> Vec<Vis
         }
     }
     let (paces, atoms) = (paces(history, is_slow), &history.network.atoms);
-    let pace = |atom: usize| paces[atom];
+    let pace = |atom: AtomId| paces[atom];
     for visit in visits.iter_mut().take(1_000) {
-        let is_like = |&other: &usize| {
+        let is_like = |&other: &AtomId| {
             other != visit.atom && atoms[other].machine.name == atoms[visit.atom].machine.name
         };
-        let mut others: Vec<Time> = (0..atoms.len()).filter(is_like).filter_map(pace).collect();
+        let mut others: Vec<Time> =
+            history.network.atom_ids().filter(is_like).filter_map(pace).collect();
         others.sort_unstable();
         let agreed = others.chunk_by(|a, b| a == b).find(|same| 2 * same.len() > others.len());
         let usual = [

@@ -4,7 +4,7 @@ use super::history::{History, Source, Step};
 use super::lineage::{Ingredient, Offspring};
 use super::{Evidence, Finding, Suspect};
 use crate::semantics::model::{Slot, Value};
-use crate::semantics::sim::Owner;
+use crate::semantics::sim::{AtomId, Owner};
 
 const MOST_LINKS: usize = 10_000;
 
@@ -36,7 +36,7 @@ fn follow<'h>(
     history: &'h History<'_>,
     (mut source, mut field): (Source, usize),
     offspring: Option<&Offspring>,
-    within: Option<usize>,
+    within: Option<AtomId>,
 ) -> (Vec<&'h Step>, Vec<Alteration>) {
     let (mut steps, mut alterations) = (Vec::new(), Vec::new());
     let Some(mut value) = history.effect(source).and_then(|it| it.values.get(field).cloned())
@@ -88,7 +88,7 @@ fn follow<'h>(
 pub(super) fn carriers<'h>(
     history: &'h History<'_>,
     message: Source,
-    within: Option<usize>,
+    within: Option<AtomId>,
 ) -> Vec<&'h Step> {
     let fields = history.effect(message).map_or(0, |effect| effect.values.len());
     (0..fields).flat_map(|field| follow(history, (message, field), None, within).0).collect()
@@ -100,7 +100,7 @@ pub(super) fn misleading<'h>(history: &'h History<'_>, evidence: &Evidence) -> O
     let (atom, message) = super::routing::last_arrival(history, evidence)?;
     let seen = history
         .passings()
-        .find(|it| it.message == message && it.site.owner == Owner::Atom(atom as u32))?;
+        .find(|it| it.message == message && it.site.owner == Owner::Atom(atom))?;
     let fields = history.network.event_at(seen.site).fields.iter().zip(history.values(seen));
     let wrong_field = fields.enumerate().find_map(|(position, (field, value))| {
         let (_, wanted) =

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::history::{Change, History, Source};
 use crate::base::Span;
 use crate::semantics::model::{Direction, EventId};
-use crate::semantics::sim::{Network, Owner, Site, Target};
+use crate::semantics::sim::{AtomId, Network, Owner, Site, Target};
 
 /// The parts from which a message could come to some ports.
 pub(super) struct Upstream<'n> {
@@ -15,7 +15,7 @@ pub(super) struct Upstream<'n> {
     pub distances: Vec<Option<usize>>,
 }
 
-pub(super) fn outputs(network: &Network, atom: usize) -> impl Iterator<Item = EventId> + use<> {
+pub(super) fn outputs(network: &Network, atom: AtomId) -> impl Iterator<Item = EventId> + use<> {
     (0..network.atoms[atom].machine.interface.outputs.len()).map(EventId::new)
 }
 
@@ -24,11 +24,11 @@ impl<'n> Upstream<'n> {
         let mut upstream =
             Self { network, ports: ports.to_vec(), distances: vec![None; network.atoms.len()] };
         let (mut senders, mut pending) = (vec![Vec::new(); network.atoms.len()], VecDeque::new());
-        for atom in 0..network.atoms.len() {
+        for atom in network.atom_ids() {
             for output in outputs(network, atom) {
                 for target in network.targets(network.output_route(atom, output)) {
                     if let Target::Atom { atom: receiver, .. } = *target {
-                        senders[receiver as usize].push(atom);
+                        senders[receiver].push(atom);
                     }
                 }
             }
@@ -49,16 +49,13 @@ impl<'n> Upstream<'n> {
 
     pub(super) fn is_on_the_way(&self, target: Target) -> bool {
         self.ports.contains(&target.into())
-            || matches!(target, Target::Atom { atom, .. } if self.distances[atom as usize].is_some())
+            || matches!(target, Target::Atom { atom, .. } if self.distances[atom].is_some())
     }
 
-    pub(super) fn leads_there(&self, atom: usize, event: EventId) -> bool {
+    pub(super) fn leads_there(&self, atom: AtomId, event: EventId) -> bool {
         let targets = self.network.targets(self.network.output_route(atom, event));
-        self.ports.contains(&Site {
-            owner: Owner::Atom(atom as u32),
-            direction: Direction::Output,
-            event,
-        }) || targets.iter().any(|&target| self.is_on_the_way(target))
+        self.ports.contains(&Site { owner: Owner::Atom(atom), direction: Direction::Output, event })
+            || targets.iter().any(|&target| self.is_on_the_way(target))
     }
 }
 

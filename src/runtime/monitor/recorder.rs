@@ -10,7 +10,7 @@ use crate::base::{Code, Diagnostic, Name};
 use crate::semantics::model::{
     Datum, Direction, Form, PartProbe, Property, SETTLED, TraceView, Value,
 };
-use crate::semantics::sim::{Network, Owner, Simulator, Site};
+use crate::semantics::sim::{AtomId, Network, Owner, Simulator, Site};
 
 /// Where a column's value comes from.
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub(crate) struct Recorder<'n> {
     columns: Vec<String>,
     cells: FxHashMap<Site, Vec<Cell>>,
     /// For each column, the atom and the variable that it shows once the model has settled.
-    parts: Vec<Option<(usize, Option<usize>)>>,
+    parts: Vec<Option<(AtomId, Option<usize>)>>,
     pub record: Record,
 }
 
@@ -108,8 +108,8 @@ pub(crate) fn spell(value: &Value, text: &mut String) {
 }
 
 /// The atom that a probe reads, and the position of its variable.
-pub(crate) fn locate(network: &Network, probe: &PartProbe) -> Option<(usize, Option<usize>)> {
-    let atom = network.atoms.iter().position(|atom| *atom.path == probe.part)?;
+pub(crate) fn locate(network: &Network, probe: &PartProbe) -> Option<(AtomId, Option<usize>)> {
+    let (atom, _) = network.each_atom().find(|(_, atom)| *atom.path == probe.part)?;
     let Some(name) = &probe.variable else { return Some((atom, None)) };
     let variables = &network.atoms[atom].machine.variables;
     Some((atom, Some(variables.iter().position(|variable| variable.name.as_str() == name)?)))

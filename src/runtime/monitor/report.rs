@@ -8,6 +8,7 @@ pub(crate) use crate::semantics::automata::windows::lines::{Count, Verdict as Li
 use crate::semantics::automata::windows::summary::Samples;
 use crate::semantics::lower::flow::CoverageKind;
 use crate::semantics::model::{Direction, LineId, RuleId, Type};
+use crate::semantics::sim::AtomId;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
@@ -63,7 +64,7 @@ pub(crate) struct ItemReport {
     pub probabilities: Vec<ProbabilityTest>,
     pub coverage: Vec<Coverage>,
     /// For a machine or a system, the lines that fired, each with its atom.
-    pub taken: BTreeSet<(usize, LineId)>,
+    pub taken: BTreeSet<(AtomId, LineId)>,
     pub lines: Vec<LineReport>,
     pub measures: Vec<MeasureReport>,
     pub notes: Vec<String>,

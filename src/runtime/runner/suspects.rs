@@ -10,7 +10,7 @@ use crate::analysis::case::{Case, Outcome, Reference, Timing, judge};
 use crate::analysis::suite::mutation;
 use crate::base::{IndexMap, Span, Time, Verdict};
 use crate::semantics::model::{EventId, LineId, StateId, Value};
-use crate::semantics::sim::{Network, Simulator, Tracer};
+use crate::semantics::sim::{AtomId, Network, Simulator, Tracer};
 
 /// Lines that are given faults, and tests that those are tried on.
 const SHORTLIST: usize = 12;
@@ -45,11 +45,11 @@ struct Spectrum<'n> {
 }
 
 impl Tracer for Spectrum<'_> {
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         self.touched.insert((self.network.atoms[atom].machine.line(line).span, Role::Fired));
     }
 
-    fn ignored(&mut self, atom: usize, state: StateId, input: EventId) {
+    fn ignored(&mut self, atom: AtomId, state: StateId, input: EventId) {
         self.touched.insert((
             self.network.atoms[atom].machine.states[state].name.span,
             Role::Ignored(Some(input)),
@@ -58,7 +58,7 @@ impl Tracer for Spectrum<'_> {
 
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         (state, _): (StateId, Time),
         input: EventId,
         _: &[Value],
@@ -72,7 +72,7 @@ impl Tracer for Spectrum<'_> {
         );
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, _: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
         let machine = &self.network.atoms[atom].machine;
         let state = &machine.states[state];
         self.touched.extend(state.timeouts.iter().map(|line| (line.span, Role::Considered)));

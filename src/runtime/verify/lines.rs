@@ -13,7 +13,7 @@ use crate::runtime::monitor::hearing::{Heard, Hearing};
 use crate::runtime::monitor::property::rules;
 use crate::runtime::monitor::recorder::locate;
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Simulator};
+use crate::semantics::sim::{AtomId, Network, Simulator};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Focus {
@@ -47,7 +47,7 @@ impl<E: std::fmt::Debug> From<E> for RunError {
 }
 
 /// An atom, its variable, and for its state the value that stands for each.
-type Part = (usize, Option<usize>, Vec<Option<Value>>);
+type Part = (AtomId, Option<usize>, Vec<Option<Value>>);
 
 pub(super) struct Lines<'l> {
     /// With no assignment to a variable that nothing depends on.

@@ -13,7 +13,7 @@ mod site;
 mod tracer;
 
 pub(crate) use config::{Config, PartConfig};
-pub(crate) use network::{Atom, Network, Target};
+pub(crate) use network::{Atom, AtomId, Network, Target};
 pub(crate) use part::{overlap, reader};
 #[cfg(feature = "cli")]
 pub(crate) use random::RandomSource;
@@ -28,7 +28,7 @@ use crate::semantics::model::{Message, StateId};
 #[derive(Clone, Debug)]
 pub(crate) enum Halt {
     /// No line of a machine with `otherwise forbid` takes an input from outside.
-    Forbidden { atom: usize, state: StateId, input: Message },
+    Forbidden { atom: AtomId, state: StateId, input: Message },
     /// The spec is wrong: two lines hold together, a value leaves its type, time stands still,
     /// one part sends another what that forbids.
     Fault(Box<Diagnostic>),

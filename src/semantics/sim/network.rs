@@ -6,10 +6,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, Span, Time, limits};
+use crate::base::{Code, Diagnostic, Span, Time, define_id, limits};
 use crate::semantics::model::{
     Connection, Direction, Event, EventId, Interface, Machine, Model, Port, System,
 };
+
+define_id! {
+    /// A machine in its place in a network. DEVS calls that an atomic model.
+    AtomId => _
+}
 
 #[derive(Clone)]
 pub(crate) struct Network {
@@ -48,7 +53,7 @@ pub(crate) struct Boundary {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Target {
     Atom {
-        atom: u32,
+        atom: AtomId,
         input: EventId,
     },
     /// An output of the whole model.
@@ -62,6 +67,15 @@ pub(crate) enum Target {
 }
 
 impl Network {
+    pub(crate) fn atom_ids(&self) -> impl Iterator<Item = AtomId> + Clone + use<> {
+        (0..self.atoms.len()).map(AtomId::new)
+    }
+
+    /// Each atom with its id.
+    pub(crate) fn each_atom(&self) -> impl Iterator<Item = (AtomId, &Atom)> + Clone {
+        self.atom_ids().zip(&self.atoms)
+    }
+
     pub(crate) fn new(model: &Model) -> Result<Self, Box<Diagnostic>> {
         let network = Self {
             model: model.clone(),
@@ -87,8 +101,10 @@ impl Network {
             Model::Machine(machine) => {
                 let outputs = (0..machine.interface.outputs.len())
                     .map(|output| Target::Outside(EventId::new(output)));
-                builder.network.targets =
-                    inputs.map(|input| Target::Atom { atom: 0, input }).chain(outputs).collect();
+                builder.network.targets = inputs
+                    .map(|input| Target::Atom { atom: AtomId::new(0), input })
+                    .chain(outputs)
+                    .collect();
                 builder.network.routes =
                     (0..builder.network.targets.len() as u32).map(|at| at..at + 1).collect();
                 builder.network.atoms[0].first_route = machine.interface.inputs.len();
@@ -185,7 +201,7 @@ impl Network {
         self.input_routes[input.index()]
     }
 
-    pub(crate) fn output_route(&self, atom: usize, output: EventId) -> usize {
+    pub(crate) fn output_route(&self, atom: AtomId, output: EventId) -> usize {
         self.atoms[atom].first_route + output.index()
     }
 
@@ -210,7 +226,7 @@ struct Node<'m> {
 
 #[derive(Clone, Copy)]
 enum Child {
-    Atom(u32),
+    Atom(AtomId),
     Node(usize),
 }
 
@@ -251,7 +267,7 @@ impl<'m> Builder<'m> {
                     first_route: 0,
                 });
                 self.places.extend(parent);
-                return Ok(Child::Atom(atoms.len() as u32 - 1));
+                return Ok(Child::Atom(AtomId::new(atoms.len() - 1)));
             }
             Model::System(system) => &**system,
         };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Network;
+use super::{AtomId, Network};
 use crate::base::text::{grouped, listed_names};
 use crate::base::{Code, Diagnostic};
 use crate::semantics::model::LineId;
@@ -45,12 +45,12 @@ impl<S> Repetition<S> {
 /// `gave_up` is the number of steps after which a loop that never quite repeats was stopped.
 pub(super) fn zero_time_loop(
     network: &Network,
-    lines: &BTreeSet<(usize, LineId)>,
+    lines: &BTreeSet<(AtomId, LineId)>,
     gave_up: Option<usize>,
 ) -> Diagnostic {
     let spans: BTreeSet<_> =
         lines.iter().map(|&(atom, line)| network.atoms[atom].machine.line(line).span).collect();
-    let atoms: BTreeSet<usize> = lines.iter().map(|&(atom, _)| atom).collect();
+    let atoms: BTreeSet<AtomId> = lines.iter().map(|&(atom, _)| atom).collect();
     let paths: Vec<&str> = atoms
         .iter()
         .map(|&atom| &*network.atoms[atom].path)

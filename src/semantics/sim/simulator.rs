@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::network::Target;
 use super::part::{Firing, check_invariants, choose_reaction, choose_timeout};
 use super::progress::{Repetition, zero_time_loop};
-use super::{Config, Halt, Network, Owner, PartConfig, Site, Tracer};
+use super::{AtomId, Config, Halt, Network, Owner, PartConfig, Site, Tracer};
 use crate::base::{Time, limits, meter};
 use crate::semantics::model::{
     Direction, EventId, LineId, Message, StateId, Statement, Value, execute,
@@ -47,13 +47,13 @@ pub(crate) struct Simulator<'n> {
     parts: Vec<Running>,
     variables: Vec<Value>,
     /// Deadlines to come. An entry that no longer matches its part is passed over.
-    agenda: BinaryHeap<Reverse<(Time, u32)>>,
-    due: Vec<u32>,
+    agenda: BinaryHeap<Reverse<(Time, AtomId)>>,
+    due: Vec<AtomId>,
     queue: Queue,
     /// Buffers that one round leaves to the next.
-    spare: (Vec<u32>, Queue),
+    spare: (Vec<AtomId>, Queue),
     /// The lines fired, kept only once a loop is suspected.
-    suspects: Option<BTreeSet<(usize, LineId)>>,
+    suspects: Option<BTreeSet<(AtomId, LineId)>>,
     /// How many rounds an instant may take.
     patience: usize,
     /// The reading of the meter at which the memory of the lists is next added up.
@@ -105,7 +105,7 @@ impl<'n> Simulator<'n> {
     /// Starts afresh at time 0, and runs that instant.
     pub(crate) fn reset(&mut self, tracer: &mut impl Tracer) -> Result<(), Halt> {
         self.clear();
-        for (atom, place) in self.network.atoms.iter().enumerate() {
+        for (atom, place) in self.network.each_atom() {
             let machine = &place.machine;
             meter::spend(30 + 8 * machine.variables.len());
             meter::require_room_to_push(&self.variables, 0);
@@ -123,11 +123,11 @@ impl<'n> Simulator<'n> {
         self.settle(tracer).map(|()| tracer.settled(self))
     }
 
-    pub(crate) fn state_of(&self, atom: usize) -> StateId {
+    pub(crate) fn state_of(&self, atom: AtomId) -> StateId {
         self.parts[atom].state
     }
 
-    pub(crate) fn variables_of(&self, atom: usize) -> &[Value] {
+    pub(crate) fn variables_of(&self, atom: AtomId) -> &[Value] {
         &self.variables[self.network.atoms[atom].variables.clone()]
     }
 
@@ -136,7 +136,7 @@ impl<'n> Simulator<'n> {
     }
 
     /// Its state, which of its timeouts is pending, and the delay of that.
-    pub(crate) fn part(&self, atom: usize) -> (StateId, u32, Time) {
+    pub(crate) fn part(&self, atom: AtomId) -> (StateId, u32, Time) {
         match self.parts[atom] {
             Running { state, deadline: Time::NEVER, .. } => (state, 0, Time::NEVER),
             Running { state, timeout, entered, deadline } => (state, timeout, deadline - entered),
@@ -144,7 +144,7 @@ impl<'n> Simulator<'n> {
     }
 
     pub(crate) fn parts(&self) -> impl Iterator<Item = (StateId, u32, Time)> {
-        (0..self.parts.len()).map(|atom| self.part(atom))
+        (0..self.parts.len()).map(|atom| self.part(AtomId::new(atom)))
     }
 
     pub(crate) fn config(&self) -> Config {
@@ -185,11 +185,13 @@ impl<'n> Simulator<'n> {
     }
 
     /// The same, with other times in the states.
-    pub(crate) fn restore_at(&mut self, config: &Config, elapsed: impl Fn(usize) -> Time) {
+    pub(crate) fn restore_at(&mut self, config: &Config, elapsed: impl Fn(AtomId) -> Time) {
         meter::spend(20 + 15 * config.parts.len() + 8 * config.variables.len());
         self.clear();
         self.variables.extend_from_slice(&config.variables);
-        for (atom, &PartConfig { state, timeout, delay, .. }) in config.parts.iter().enumerate() {
+        for (atom, &PartConfig { state, timeout, delay, .. }) in
+            self.network.atom_ids().zip(&config.parts)
+        {
             let elapsed = elapsed(atom);
             let deadline = if delay == Time::NEVER { delay } else { delay - elapsed };
             self.parts.push(Running { state, timeout, entered: Time::ZERO - elapsed, deadline });
@@ -200,7 +202,7 @@ impl<'n> Simulator<'n> {
     /// When the next timeout is due.
     pub(crate) fn next_timeout(&mut self) -> Option<Time> {
         while let Some(&Reverse((deadline, atom))) = self.agenda.peek() {
-            if self.parts[atom as usize].deadline == deadline {
+            if self.parts[atom].deadline == deadline {
                 return Some(deadline);
             }
             self.agenda.pop();
@@ -302,7 +304,7 @@ impl<'n> Simulator<'n> {
         std::mem::swap(&mut due, &mut self.due);
         due.sort_unstable();
         due.dedup();
-        for atom in due.drain(..).map(|atom| atom as usize) {
+        for atom in due.drain(..) {
             if self.parts[atom].deadline == self.now {
                 self.time_out(atom, tracer)?;
             }
@@ -331,14 +333,12 @@ impl<'n> Simulator<'n> {
         for (position, &target) in network.targets(route).iter().enumerate() {
             match target {
                 Target::Atom { atom, input } => {
-                    self.take(atom as usize, input, values, tracer).map_err(
-                        |halt| match sender {
-                            Sender::Outside => halt,
-                            Sender::Part => {
-                                halt.between_parts(network, network.connection(route, position))
-                            }
-                        },
-                    )?;
+                    self.take(atom, input, values, tracer).map_err(|halt| match sender {
+                        Sender::Outside => halt,
+                        Sender::Part => {
+                            halt.between_parts(network, network.connection(route, position))
+                        }
+                    })?;
                 }
                 Target::Outside(event) => {
                     tracer.output(self.now, event, values);
@@ -352,7 +352,7 @@ impl<'n> Simulator<'n> {
 
     fn take(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         input: EventId,
         fields: &[Value],
         tracer: &mut impl Tracer,
@@ -364,7 +364,7 @@ impl<'n> Simulator<'n> {
         let (place, Running { state, entered, .. }) = (&self.network.atoms[atom], self.parts[atom]);
         let variables = &self.variables[place.variables.clone()];
         if !place.path.is_empty() {
-            tracer.passed(self.now, Target::Atom { atom: atom as u32, input }.into(), fields);
+            tracer.passed(self.now, Target::Atom { atom, input }.into(), fields);
         }
         tracer.choosing(atom, (state, self.now - entered), input, variables, fields);
         match choose_reaction(
@@ -392,7 +392,7 @@ impl<'n> Simulator<'n> {
 
     /// Fires an atom's due timeouts until none is due.
     #[cold]
-    fn finish_chain(&mut self, atom: usize, tracer: &mut impl Tracer) -> Result<(), Halt> {
+    fn finish_chain(&mut self, atom: AtomId, tracer: &mut impl Tracer) -> Result<(), Halt> {
         let (own, mut chain, mut lines) =
             (self.network.atoms[atom].variables.clone(), Repetition::new(), BTreeSet::new());
         while self.parts[atom].deadline == self.now {
@@ -417,7 +417,7 @@ impl<'n> Simulator<'n> {
         Ok(())
     }
 
-    fn time_out(&mut self, atom: usize, tracer: &mut impl Tracer) -> Result<LineId, Halt> {
+    fn time_out(&mut self, atom: AtomId, tracer: &mut impl Tracer) -> Result<LineId, Halt> {
         let Running { state, timeout, .. } = self.parts[atom];
         let line = LineId::Timeout { state, index: timeout };
         self.fire(atom, line, &[], tracer).map(|()| line)
@@ -425,7 +425,7 @@ impl<'n> Simulator<'n> {
 
     fn fire(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         id: LineId,
         fields: &[Value],
         tracer: &mut impl Tracer,
@@ -448,7 +448,7 @@ impl<'n> Simulator<'n> {
             tracer.ran(atom, statement, values);
             let Some(event) = statement.output() else { return };
             if !place.path.is_empty() {
-                let owner = Owner::Atom(atom as u32);
+                let owner = Owner::Atom(atom);
                 tracer.passed(now, Site { owner, direction: Direction::Output, event }, values);
             }
             messages.push((network.output_route(atom, event) as u32, values.len() as u32));
@@ -473,7 +473,12 @@ impl<'n> Simulator<'n> {
         self.next_census = meter::spent() + TICKS_BETWEEN_CENSUSES;
     }
 
-    fn enter(&mut self, atom: usize, state: StateId, tracer: &mut impl Tracer) -> Result<(), Halt> {
+    fn enter(
+        &mut self,
+        atom: AtomId,
+        state: StateId,
+        tracer: &mut impl Tracer,
+    ) -> Result<(), Halt> {
         let place = &self.network.atoms[atom];
         let variables = &self.variables[place.variables.clone()];
         tracer.entered(atom, state, variables);
@@ -485,23 +490,23 @@ impl<'n> Simulator<'n> {
         Ok(())
     }
 
-    fn plan(&mut self, atom: usize, deadline: Time) {
+    fn plan(&mut self, atom: AtomId, deadline: Time) {
         if deadline == Time::NEVER {
             return;
         }
         if deadline == self.now {
-            return self.due.push(atom as u32);
+            return self.due.push(atom);
         }
         // A watchdog that is fed for ever would otherwise fill the agenda with stale entries.
         if self.agenda.len() > 2 * self.parts.len() + 64 {
             let live = self
                 .parts
                 .iter()
-                .zip(0..)
+                .zip(self.network.atom_ids())
                 .filter(|(part, _)| part.deadline != Time::NEVER && part.deadline > self.now);
             self.agenda = live.map(|(part, atom)| Reverse((part.deadline, atom))).collect();
         }
-        self.agenda.push(Reverse((deadline, atom as u32)));
+        self.agenda.push(Reverse((deadline, atom)));
     }
 }
 

@@ -1,12 +1,12 @@
 //! A port in its place, by number and by name.
 
-use super::{Network, Target};
+use super::{AtomId, Network, Target};
 use crate::semantics::model::{Direction, Event, EventId, Interface};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Owner {
     Model,
-    Atom(u32),
+    Atom(AtomId),
     Boundary(u32),
 }
 
@@ -41,9 +41,7 @@ impl Network {
     pub(crate) fn owner(&self, owner: Owner) -> (&str, &Interface) {
         match owner {
             Owner::Model => ("", self.interface()),
-            Owner::Atom(atom) => {
-                (&self.atoms[atom as usize].path, &self.atoms[atom as usize].machine.interface)
-            }
+            Owner::Atom(atom) => (&self.atoms[atom].path, &self.atoms[atom].machine.interface),
             Owner::Boundary(at) => {
                 (&self.boundaries[at as usize].path, &self.boundaries[at as usize].interface)
             }
@@ -64,7 +62,7 @@ impl Network {
 
     /// Every port that has a name of its own, the model's first.
     pub(crate) fn sites(&self) -> impl Iterator<Item = Site> {
-        let atoms = (0..self.atoms.len() as u32).map(Owner::Atom);
+        let atoms = self.atom_ids().map(Owner::Atom);
         let inner = atoms.chain((0..self.boundaries.len() as u32).map(Owner::Boundary));
         let owners =
             std::iter::once(Owner::Model).chain(inner.filter(|&it| !self.owner(it).0.is_empty()));
@@ -77,7 +75,7 @@ impl Network {
     }
 
     /// The path of a part, or the name of a lone machine.
-    pub(crate) fn part_name(&self, atom: usize) -> &str {
+    pub(crate) fn part_name(&self, atom: AtomId) -> &str {
         let atom = &self.atoms[atom];
         if atom.path.is_empty() { atom.machine.name.as_str() } else { &atom.path }
     }

@@ -1,6 +1,6 @@
 //! Watching a run.
 
-use super::{Network, Simulator, Site};
+use super::{AtomId, Network, Simulator, Site};
 use crate::base::{Span, Time, meter};
 use crate::semantics::model::{EventId, LineId, Message, StateId, Statement, Value, heap_bytes};
 
@@ -19,20 +19,20 @@ pub(crate) trait Tracer {
     fn delivering(&mut self) {}
 
     /// An assignment has given this value, or an `emit` these.
-    fn ran(&mut self, _atom: usize, _statement: &Statement, _values: &[Value]) {}
+    fn ran(&mut self, _atom: AtomId, _statement: &Statement, _values: &[Value]) {}
 
     /// The start, an instant or an input is over.
     fn settled(&mut self, _simulator: &Simulator<'_>) {}
 
-    fn fired(&mut self, _atom: usize, _line: LineId) {}
+    fn fired(&mut self, _atom: AtomId, _line: LineId) {}
 
     /// No line took an input.
-    fn ignored(&mut self, _atom: usize, _state: StateId, _input: EventId) {}
+    fn ignored(&mut self, _atom: AtomId, _state: StateId, _input: EventId) {}
 
     /// An atom is about to choose a line for `input`, with these variables and field values.
     fn choosing(
         &mut self,
-        _atom: usize,
+        _atom: AtomId,
         _state_and_time: (StateId, Time),
         _input: EventId,
         _variables: &[Value],
@@ -41,7 +41,7 @@ pub(crate) trait Tracer {
     }
 
     /// An atom has entered a state, so its clock starts again.
-    fn entered(&mut self, _atom: usize, _state: StateId, _variables: &[Value]) {}
+    fn entered(&mut self, _atom: AtomId, _state: StateId, _variables: &[Value]) {}
 }
 
 impl Tracer for () {}
@@ -53,12 +53,12 @@ macro_rules! pass_on {
         pass_on!(passed(time: Time, site: Site, values: &[Value]));
         pass_on!(began(time: Time));
         pass_on!(delivering());
-        pass_on!(ran(atom: usize, statement: &Statement, values: &[Value]));
+        pass_on!(ran(atom: AtomId, statement: &Statement, values: &[Value]));
         pass_on!(settled(simulator: &Simulator<'_>));
-        pass_on!(fired(atom: usize, line: LineId));
-        pass_on!(ignored(atom: usize, state: StateId, input: EventId));
-        pass_on!(choosing(atom: usize, at: (StateId, Time), input: EventId, variables: &[Value], fields: &[Value]));
-        pass_on!(entered(atom: usize, state: StateId, variables: &[Value]));
+        pass_on!(fired(atom: AtomId, line: LineId));
+        pass_on!(ignored(atom: AtomId, state: StateId, input: EventId));
+        pass_on!(choosing(atom: AtomId, at: (StateId, Time), input: EventId, variables: &[Value], fields: &[Value]));
+        pass_on!(entered(atom: AtomId, state: StateId, variables: &[Value]));
     };
     ($name:ident($($argument:ident: $type:ty),*)) => {
         #[inline]
@@ -77,8 +77,8 @@ impl<A: Tracer, B: Tracer> Tracer for (A, B) {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Recording {
     pub outputs: Vec<(Time, Message)>,
-    pub fired: Vec<(usize, LineId)>,
-    pub ignored: Vec<(usize, StateId, EventId)>,
+    pub fired: Vec<(AtomId, LineId)>,
+    pub ignored: Vec<(AtomId, StateId, EventId)>,
 }
 
 impl Recording {
@@ -113,12 +113,12 @@ impl Tracer for Recording {
         self.outputs.push((time, Message { event, values: values.to_vec() }));
     }
 
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         meter::require_room_to_push(&self.fired, 0);
         self.fired.push((atom, line));
     }
 
-    fn ignored(&mut self, atom: usize, state: StateId, input: EventId) {
+    fn ignored(&mut self, atom: AtomId, state: StateId, input: EventId) {
         meter::require_room_to_push(&self.ignored, 0);
         self.ignored.push((atom, state, input));
     }

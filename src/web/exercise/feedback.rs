@@ -15,7 +15,7 @@ use crate::runtime::process::compare;
 use crate::runtime::process::compare::Structure;
 use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::Model;
-use crate::semantics::sim::{Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Network, Recording, Simulator};
 use crate::web::answer::Difference;
 
 const UNDECIDED: &str = "the search ran out of steps before it found a difference or ruled one out";
@@ -178,13 +178,13 @@ fn states_on(network: &Network, script: &Script) -> Vec<String> {
         return Vec::new();
     }
     if let Model::Machine(machine) = &network.model {
-        return vec![machine.states[simulator.state_of(0)].name.to_string()];
+        return vec![machine.states[simulator.state_of(AtomId::new(0))].name.to_string()];
     }
     _ = last.run(&mut simulator, &mut moves);
     let moved = moves.fired.iter().map(|it| it.0).chain(moves.ignored.iter().map(|it| it.0));
     let mut atoms = IndexSet::from_iter(moved);
     if atoms.is_empty() {
-        atoms.extend(0..network.atoms.len());
+        atoms.extend(network.atom_ids());
     }
     atoms.into_iter().map(|atom| network.part_name(atom).to_owned()).collect()
 }

@@ -30,7 +30,7 @@ use super::logic::{
 };
 use crate::base::Time;
 use crate::semantics::model::*;
-use crate::semantics::sim::Network;
+use crate::semantics::sim::{AtomId, Network};
 
 /// A comparison, or another condition that `&&`, `||` and `!` cannot take apart.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -47,14 +47,14 @@ pub(super) struct Comparison {
 /// A comparison in its place in a network.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ComparisonId {
-    pub atom: usize,
+    pub atom: AtomId,
     pub line: LineId,
     pub position: usize,
 }
 
 impl ComparisonId {
     /// Stands for whatever a line compares that is too large to follow.
-    pub(super) fn unlisted(atom: usize, line: LineId) -> Self {
+    pub(super) fn unlisted(atom: AtomId, line: LineId) -> Self {
         Self { atom, line, position: usize::MAX }
     }
 }
@@ -79,7 +79,7 @@ pub(super) struct LineSummary {
 pub(super) struct Comparisons(FxHashMap<(*const Machine, LineId), Rc<LineSummary>>);
 
 impl Comparisons {
-    pub(super) fn of(&mut self, network: &Network, atom: usize, line: LineId) -> Rc<LineSummary> {
+    pub(super) fn of(&mut self, network: &Network, atom: AtomId, line: LineId) -> Rc<LineSummary> {
         let machine = &*network.atoms[atom].machine;
         let summarise = || Rc::new(LineSummary::new(machine, machine.line(line)));
         self.0.entry((machine, line)).or_insert_with(summarise).clone()

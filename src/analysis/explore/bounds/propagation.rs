@@ -12,7 +12,7 @@ use super::{Bound, Comparison, ComparisonId, Comparisons, LineSummary, compariso
 use crate::analysis::explore::logic::{reads_field, replaced, requirements, size, slots};
 use crate::base::IndexSet;
 use crate::semantics::model::*;
-use crate::semantics::sim::{Config, Network, Target};
+use crate::semantics::sim::{AtomId, Config, Network, Target};
 
 /// A variable or a field with no more values than this is given each.
 const FEW_VALUES: usize = 16;
@@ -37,7 +37,7 @@ enum Holder {
 /// Values that come from the input, at one point on their way.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::analysis::explore) struct Carried {
-    atom: usize,
+    atom: AtomId,
     holder: Holder,
     terms: Vec<(Slot, Expr)>,
     /// Conditions on the input under which they get here.
@@ -100,7 +100,7 @@ impl Propagation {
             guessed: IndexSet::default(),
         };
 
-        for (atom, place) in network.atoms.iter().enumerate() {
+        for (atom, place) in network.each_atom() {
             for line in place.machine.lines() {
                 let summary = own.comparisons.of(network, atom, line.id);
                 let conditions = summary.comparisons.iter().map(|it| &it.condition);
@@ -164,7 +164,7 @@ impl Propagation {
     /// The input as it arrives at a part whose state is not known.
     pub(in crate::analysis::explore) fn arriving(
         network: &Network,
-        atom: usize,
+        atom: AtomId,
         input: EventId,
     ) -> Carried {
         let event = &network.atoms[atom].machine.interface.inputs[input];
@@ -187,7 +187,7 @@ impl Propagation {
     pub(in crate::analysis::explore) fn first_step(
         &mut self,
         network: &Network,
-        (atom, line): (usize, Line<'_>),
+        (atom, line): (AtomId, Line<'_>),
         variables: &[Value],
         reach: &mut Reach,
     ) -> Vec<Carried> {
@@ -580,7 +580,7 @@ fn sampled_fields(network: &Network) -> Vec<Place> {
             let &Target::Atom { atom, input } = target else { continue };
             let wide = (0..event.fields.len())
                 .filter(|&at| event.fields[at].ty.values(FEW_VALUES).is_none());
-            places.extend(wide.map(|field| Place::Field { atom: atom as usize, input, field }));
+            places.extend(wide.map(|field| Place::Field { atom, input, field }));
         }
     }
     places

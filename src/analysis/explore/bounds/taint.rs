@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ComparisonId, Comparisons};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Target};
+use crate::semantics::sim::{AtomId, Network, Target};
 
 /// A queue's length is often compared where its items are not.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,13 +19,13 @@ pub(super) enum Aspect {
 /// Where a value rests or arrives.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
-    Variable { atom: usize, variable: VarId },
-    Field { atom: usize, input: EventId, field: usize },
+    Variable { atom: AtomId, variable: VarId },
+    Field { atom: AtomId, input: EventId, field: usize },
 }
 
 impl Place {
     /// What a line of `atom` reads through `slot`.
-    pub(super) fn of(slot: Slot, atom: usize, line: &Line<'_>) -> Self {
+    pub(super) fn of(slot: Slot, atom: AtomId, line: &Line<'_>) -> Self {
         match (slot, line.input) {
             (Slot::Variable(variable), _) => Self::Variable { atom, variable },
             (Slot::Field { field, .. }, Some(input)) => {
@@ -80,7 +80,7 @@ pub(super) struct Taint {
 impl Taint {
     pub(super) fn new(network: &Network, comparisons: &mut Comparisons) -> Self {
         let mut taint = Self::default();
-        for (atom, place) in network.atoms.iter().enumerate() {
+        for (atom, place) in network.each_atom() {
             for line in place.machine.lines() {
                 taint.add_line(network, comparisons, atom, &line);
             }
@@ -92,7 +92,7 @@ impl Taint {
         &mut self,
         network: &Network,
         comparisons: &mut Comparisons,
-        atom: usize,
+        atom: AtomId,
         line: &Line<'_>,
     ) {
         let summary = comparisons.of(network, atom, line.id);
@@ -175,11 +175,11 @@ impl Taint {
 /// The parts that get an output of `atom`, each with the input at which it arrives.
 pub(super) fn receivers(
     network: &Network,
-    atom: usize,
+    atom: AtomId,
     output: EventId,
-) -> impl Iterator<Item = (usize, EventId)> {
+) -> impl Iterator<Item = (AtomId, EventId)> {
     network.targets(network.output_route(atom, output)).iter().filter_map(|target| {
         let &Target::Atom { atom, input } = target else { return None };
-        Some((atom as usize, input))
+        Some((atom, input))
     })
 }

@@ -9,7 +9,7 @@ use crate::analysis::explore::logic::is;
 use crate::analysis::explore::solver::Unknowns;
 use crate::base::{Span, Time};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Network, Simulator, Tracer, reader};
+use crate::semantics::sim::{AtomId, Network, Simulator, Tracer, reader};
 
 /// What came of solving for one bound.
 #[derive(Clone, Copy)]
@@ -145,13 +145,13 @@ struct Watch<'w> {
     network: &'w Network,
     /// Those of all parts, kept up to date for the bodies of timeouts.
     variables: Vec<Value>,
-    states: BTreeMap<(usize, StateId), Vec<Watched>>,
+    states: BTreeMap<(AtomId, StateId), Vec<Watched>>,
 }
 
 impl Tracer for Watch<'_> {
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         (state, elapsed): (StateId, Time),
         input: EventId,
         variables: &[Value],
@@ -166,7 +166,7 @@ impl Tracer for Watch<'_> {
         }
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, variables: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, variables: &[Value]) {
         for target in self.states.get_mut(&(atom, state)).into_iter().flatten() {
             if target.comparison().is_some_and(|comparison| comparison.is_on_entering) {
                 target.observe(variables, &[]);
@@ -174,7 +174,7 @@ impl Tracer for Watch<'_> {
         }
     }
 
-    fn fired(&mut self, atom: usize, line: LineId) {
+    fn fired(&mut self, atom: AtomId, line: LineId) {
         let place = &self.network.atoms[atom];
         if place.machine.timeout(line).is_none() {
             return;
@@ -187,7 +187,7 @@ impl Tracer for Watch<'_> {
         }
     }
 
-    fn ran(&mut self, atom: usize, statement: &Statement, values: &[Value]) {
+    fn ran(&mut self, atom: AtomId, statement: &Statement, values: &[Value]) {
         if let Some(variable) = statement.assigned() {
             let first = self.network.atoms[atom].variables.start;
             self.variables[first + variable.index()] = values[0].clone();

@@ -8,7 +8,7 @@ use super::{Mutant, PATIENCE};
 use crate::analysis::explore::Script;
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, Machine, Message, StateId, Value, heap_bytes};
-use crate::semantics::sim::{Halt, Network, Simulator, Tracer};
+use crate::semantics::sim::{AtomId, Halt, Network, Simulator, Tracer};
 
 /// A machine's state, and an input to it or its entry.
 type Site = (*const Machine, StateId, Option<EventId>);
@@ -28,7 +28,7 @@ pub(super) struct Judge<'n> {
 struct Trace {
     sent: usize,
     outputs: Vec<Output>,
-    sites: Vec<(usize, StateId, Option<EventId>)>,
+    sites: Vec<(AtomId, StateId, Option<EventId>)>,
 }
 
 impl Tracer for Trace {
@@ -40,7 +40,7 @@ impl Tracer for Trace {
 
     fn choosing(
         &mut self,
-        atom: usize,
+        atom: AtomId,
         (state, _): (StateId, Time),
         input: EventId,
         _: &[Value],
@@ -50,7 +50,7 @@ impl Tracer for Trace {
         self.sites.push((atom, state, Some(input)));
     }
 
-    fn entered(&mut self, atom: usize, state: StateId, _: &[Value]) {
+    fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
         meter::require_room_to_push(&self.sites, 0);
         self.sites.push((atom, state, None));
     }

@@ -7,7 +7,7 @@ use crate::analysis::explore::{Sampler, Script, Search};
 use crate::base::text::grouped;
 use crate::base::{Code, Diagnostic, Span, Time, limits};
 use crate::semantics::model::*;
-use crate::semantics::sim::{Halt, Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
 
 type Planned<T> = Result<T, Box<Diagnostic>>;
 
@@ -263,7 +263,9 @@ impl<'n> Follower<'n> {
             search.start(vec![self.simulator.config()]);
             let mut found = None;
             let is_finished = search.run_until(limits::GOAL_STEPS / 2, |edge, runs| {
-                if runs[0].halt.is_none() && runs[0].entered.last() == Some(&(0, state)) {
+                if runs[0].halt.is_none()
+                    && runs[0].entered.last() == Some(&(AtomId::new(0), state))
+                {
                     found.get_or_insert_with(|| edge.clone());
                 }
                 found.is_some()

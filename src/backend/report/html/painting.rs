@@ -10,7 +10,7 @@ use crate::base::{IndexMap, Span};
 use crate::runtime::monitor::{ItemReport, LineVerdict};
 use crate::semantics::lower::flow::CoverageKind;
 use crate::semantics::model::{Flow, Form, LineId, Model, Plan, Property};
-use crate::semantics::sim::{Atom, Network};
+use crate::semantics::sim::{Atom, AtomId, Network};
 
 /// Parts of a system that get a picture of their own.
 const MOST_PARTS: usize = 8;
@@ -142,11 +142,11 @@ impl Html<'_> {
     pub(super) fn painted_model(
         &mut self,
         network: &Network,
-        taken: Option<&BTreeSet<(usize, LineId)>>,
+        taken: Option<&BTreeSet<(AtomId, LineId)>>,
         blames: &[Blame<'_>],
     ) {
         let paint = |(at, atom)| paint_atom(network, (at, atom), taken, blames);
-        let mut atoms: Vec<PaintedAtom<'_>> = network.atoms.iter().enumerate().map(paint).collect();
+        let mut atoms: Vec<PaintedAtom<'_>> = network.each_atom().map(paint).collect();
         let lines: usize = atoms.iter().map(|it| it.atom.machine.lines().count()).sum();
         if taken.is_some() {
             let missed: usize = atoms.iter().map(|it| it.missed).sum();
@@ -204,8 +204,8 @@ struct PaintedAtom<'a> {
 
 fn paint_atom<'a>(
     network: &Network,
-    (at, atom): (usize, &'a Atom),
-    taken: Option<&BTreeSet<(usize, LineId)>>,
+    (at, atom): (AtomId, &'a Atom),
+    taken: Option<&BTreeSet<(AtomId, LineId)>>,
     blames: &'a [Blame<'a>],
 ) -> PaintedAtom<'a> {
     let mut painted = PaintedAtom { atom, marks: Marks::default(), missed: 0, blame: None };

@@ -10,7 +10,7 @@ use super::tally::Tally;
 use super::*;
 use crate::base::{IndexMap, Sources};
 use crate::semantics::model::{Direction, LineId, Message, Model, Signal};
-use crate::semantics::sim::{Halt, Network};
+use crate::semantics::sim::{AtomId, Halt, Network};
 
 /// Steps that a violation shows.
 const RECALLED: usize = 6;
@@ -29,7 +29,7 @@ pub(crate) struct MachineMonitor<'m> {
     /// One for each violation, with its kind as the message.
     failed: Vec<Group>,
     unfinished: Vec<Group>,
-    taken: BTreeSet<(usize, LineId)>,
+    taken: BTreeSet<(AtomId, LineId)>,
 }
 
 impl<'m> MachineMonitor<'m> {
@@ -121,7 +121,7 @@ struct Runs<'a, 'm> {
     /// Each with its kind.
     violations: Vec<(String, Violation)>,
     tally: Tally,
-    taken: BTreeSet<(usize, LineId)>,
+    taken: BTreeSet<(AtomId, LineId)>,
 }
 
 /// What went wrong, before it is known whose it is.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::{Time, limits};
 use crate::semantics::model::{LineId, Message};
-use crate::semantics::sim::{Halt, Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
 
 const MOST_READINGS: usize = 64;
 const MOST_BOUNDARIES: usize = 8;
@@ -37,7 +37,7 @@ struct Reading<'n> {
     /// Whether its timers count from when an output came.
     drifts: bool,
     /// The lines that have fired since they were last asked for.
-    fired: FxHashSet<(usize, LineId)>,
+    fired: FxHashSet<(AtomId, LineId)>,
 }
 
 pub(crate) struct Tracker<'n> {
@@ -214,7 +214,7 @@ impl<'n> Tracker<'n> {
     }
 
     /// Adds the lines that have fired since the last call, as the first reading has them.
-    pub(crate) fn hand_over_lines(&mut self, taken: &mut impl Extend<(usize, LineId)>) {
+    pub(crate) fn hand_over_lines(&mut self, taken: &mut impl Extend<(AtomId, LineId)>) {
         taken.extend(self.readings[0].fired.iter().copied());
         self.readings.iter_mut().for_each(|reading| reading.fired.clear());
     }

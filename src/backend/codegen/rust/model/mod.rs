@@ -152,7 +152,7 @@ fn routes(network: &Network, outer: &Types<'_>, parts: &[Part<'_>]) -> String {
         for target in network.targets(route) {
             match *target {
                 Target::Atom { atom, input } => {
-                    let Part { field, variant, module, types } = &parts[atom as usize];
+                    let Part { field, variant, module, types } = &parts[atom];
                     let input = types.construct(Direction::Input, input.index(), &values);
                     _ = writeln!(
                         code,
@@ -180,14 +180,14 @@ fn routes(network: &Network, outer: &Types<'_>, parts: &[Part<'_>]) -> String {
             network.input_route(EventId::new(input.0)),
         );
     }
-    for (position, (atom, part)) in network.atoms.iter().zip(parts).enumerate() {
+    for ((id, atom), part) in network.each_atom().zip(parts) {
         for output in atom.machine.interface.outputs.iter().enumerate() {
             arm(
                 &part.variant,
                 (format!("{}::", part.module), part.types),
                 Direction::Output,
                 output,
-                network.output_route(position, EventId::new(output.0)),
+                network.output_route(id, EventId::new(output.0)),
             );
         }
     }
