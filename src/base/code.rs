@@ -42,7 +42,7 @@ macro_rules! codes {
                 }
             }
 
-            /// The severity before `#[deny]` and `--deny` have their say.
+            /// The severity before `#[deny]` and `--deny` are applied.
             pub(crate) fn severity(self) -> Severity {
                 match self {
                     $($(Self::$variant)|+ => Severity::$severity,)+

@@ -5,9 +5,9 @@
 //! list, a cell of a zone, a row of the solver. A tick is meant to take about a nanosecond, but it
 //! is a count, and no clock is read. Tables that grow charge for their bytes.
 //!
-//! Searches read the meter, and stop by themselves with what they have found. [`within`] is the
-//! bound behind them: a job that passes it unwinds, as cancelled work does, so no pass can take a
-//! half-made result for an answer. Each thread has its own meter.
+//! Searches have a [`Budget`](super::Budget) or read the meter, and stop by themselves with what
+//! they have found. [`within`] is the bound behind them: a job that passes it unwinds, as cancelled
+//! work does, so no pass can take a half-made result for an answer. Each thread has its own meter.
 
 use std::cell::Cell;
 use std::fmt;
@@ -16,8 +16,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use super::text::grouped;
 use super::{Code, Diagnostic, Span, cancel, limits, progress};
 
-/// How often the meter looks up from counting, to show progress and to notice a cancellation.
-const TICKS_BETWEEN_LOOKS: u64 = 20_000_000;
+/// How often the meter stops counting to show progress and to notice a cancellation.
+const TICKS_BETWEEN_CHECKPOINTS: u64 = 20_000_000;
 
 /// What a job may use.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ struct Bounds {
 
 struct Meter {
     spent: Cell<u64>,
-    next_look: Cell<u64>,
+    next_checkpoint: Cell<u64>,
     /// Bytes that count until their job ends, and those that a [`Held`] gives back.
     kept: Cell<usize>,
     held: Cell<usize>,
@@ -60,7 +60,7 @@ thread_local! {
     static METER: Meter = const {
         Meter {
             spent: Cell::new(0),
-            next_look: Cell::new(TICKS_BETWEEN_LOOKS),
+            next_checkpoint: Cell::new(TICKS_BETWEEN_CHECKPOINTS),
             kept: Cell::new(0),
             held: Cell::new(0),
             bounds: Cell::new(None),
@@ -72,7 +72,7 @@ impl Allowance {
     /// That of one command, or of one claim.
     pub(crate) const JOB: Self = Self { ticks: limits::JOB_TICKS, bytes: limits::JOB_BYTES };
 
-    /// More, in the proportion in which a flag was raised above its default.
+    /// A larger allowance, in the proportion in which the user raised a limit above its default.
     pub(crate) fn raised(self, chosen: u64, default: u64) -> Self {
         let factor = (chosen as f64 / default as f64).max(1.0);
         Self {
@@ -98,19 +98,20 @@ impl Meter {
         self.kept.get().saturating_add(self.held.get())
     }
 
-    fn plan_next_look(&self) {
+    fn plan_next_checkpoint(&self) {
         let last_tick = self.bounds.get().map_or(u64::MAX, |bounds| bounds.last_tick);
-        self.next_look.set(last_tick.min(self.spent.get() + TICKS_BETWEEN_LOOKS));
+        self.next_checkpoint.set(last_tick.min(self.spent.get() + TICKS_BETWEEN_CHECKPOINTS));
     }
 }
 
-/// Runs `job` unless it passes `allowance`, or that of a job round it. Whatever it was changing is
+/// Runs `job` unless it passes `allowance`, or that of an enclosing job. Whatever it was changing is
 /// then left half done, so the caller may keep only results that were whole when they were stored.
 pub(crate) fn within<T>(allowance: Allowance, job: impl FnOnce() -> T) -> Result<T, Exhausted> {
     let outer = METER.with(|meter| meter.bounds.get());
     let kept_before = METER.with(|meter| meter.kept.get());
 
     METER.with(|meter| {
+        // An inner job never gets more than the enclosing one has left.
         let mut last_tick = meter.spent.get().saturating_add(allowance.ticks);
         let mut most_bytes = meter.bytes().saturating_add(allowance.bytes);
         if let Some(outer) = outer {
@@ -121,7 +122,7 @@ pub(crate) fn within<T>(allowance: Allowance, job: impl FnOnce() -> T) -> Result
         let ticks = last_tick.saturating_sub(meter.spent.get());
         let allowance = Allowance { ticks, ..allowance };
         meter.bounds.set(Some(Bounds { allowance, last_tick, most_bytes }));
-        meter.next_look.set(meter.next_look.get().min(last_tick));
+        meter.next_checkpoint.set(meter.next_checkpoint.get().min(last_tick));
     });
 
     let outcome = catch_unwind(AssertUnwindSafe(job));
@@ -139,20 +140,20 @@ pub(crate) fn within<T>(allowance: Allowance, job: impl FnOnce() -> T) -> Result
 /// Charges for work.
 #[inline]
 pub(crate) fn spend(ticks: usize) {
-    let is_time_to_look = METER.with(|meter| {
+    let is_due = METER.with(|meter| {
         let spent = meter.spent.get() + ticks as u64;
         meter.spent.set(spent);
-        spent > meter.next_look.get()
+        spent > meter.next_checkpoint.get()
     });
-    if is_time_to_look {
-        look_up();
+    if is_due {
+        checkpoint();
     }
 }
 
 #[cold]
-fn look_up() {
+fn checkpoint() {
     let bounds = METER.with(|meter| {
-        meter.plan_next_look();
+        meter.plan_next_checkpoint();
         meter.bounds.get()
     });
 

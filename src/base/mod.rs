@@ -1,4 +1,4 @@
-//! What every layer shares: sources and spans, diagnostics, exact time, ids and limits.
+//! What every wing shares: sources and spans, diagnostics, exact time, ids and limits.
 
 mod budget;
 pub(crate) mod cancel;
@@ -16,6 +16,8 @@ pub(crate) mod line_ends;
 pub(crate) mod meter;
 pub(crate) mod parallel;
 pub(crate) mod progress;
+#[cfg(feature = "cli")]
+mod repair;
 mod source;
 pub(crate) mod text;
 mod time;
@@ -24,11 +26,13 @@ mod verdict;
 pub(crate) use budget::{Budget, OverBudget};
 pub(crate) use code::{Code, Severity};
 pub(crate) use decimal::BadNumber;
-pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label, SafeRepairs};
+pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label};
 pub(crate) use encoding::{Encoding, decode};
 pub use error::Error;
 pub(crate) use float::nearest_float;
 pub(crate) use ids::define_id;
+#[cfg(feature = "cli")]
+pub(crate) use repair::SafeRepairs;
 #[cfg(feature = "cli")]
 pub(crate) use source::Origin;
 pub(crate) use source::{FileId, Name, SourceFile, Sources, Span};

@@ -9,7 +9,7 @@ use super::{cancel, limits};
 const ITEMS_PER_THREAD: usize = 16;
 const MOST_THREADS: usize = 4;
 
-/// The results in the order of the items, however many threads could be started.
+/// Runs `job` on each item. The results are in the order of the items, however many threads ran.
 pub(crate) fn map<T: Sync, R: Send>(items: &[T], job: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let threads = match items.len() / ITEMS_PER_THREAD {
         0 | 1 => 1,
@@ -32,32 +32,44 @@ pub(crate) fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The same on up to `threads` threads, each with tools of its own.
+/// [`map`] on up to `threads` threads. Each thread makes scratch space of its own with `scratch`.
 pub(crate) fn map_on<T: Sync, S, R: Send>(
     threads: usize,
     items: &[T],
-    tools: impl Fn() -> S + Sync,
+    scratch: impl Fn() -> S + Sync,
     job: impl Fn(&mut S, &T) -> R + Sync,
 ) -> Vec<R> {
-    let (next, threads) = (AtomicUsize::new(0), threads.min(items.len()));
+    // Each thread takes the next item that is free, so a slow item holds up no other.
+    let next = AtomicUsize::new(0);
     let work = || {
-        let (positions, mut tools) =
-            (std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)), tools());
-        positions.map_while(|at| Some((at, job(&mut tools, items.get(at)?)))).collect::<Vec<_>>()
+        let mut scratch = scratch();
+        let mut results = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(item) = items.get(index) else { return results };
+            results.push((index, job(&mut scratch, item)));
+        }
     };
+
     let token = cancel::current();
     let help = || cancel::under(token.clone(), work);
     let mut results = thread::scope(|scope| {
-        let start = |_| {
-            thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, help).ok()
-        };
-        let (helpers, mut results): (Vec<_>, _) =
-            ((1..threads).filter_map(start).collect(), work());
+        // This thread works too, so every item is done even if no other can be started.
+        let mut helpers = Vec::new();
+        for _ in 1..threads.min(items.len()) {
+            let builder = thread::Builder::new().stack_size(limits::STACK_BYTES);
+            if let Ok(helper) = builder.spawn_scoped(scope, help) {
+                helpers.push(helper);
+            }
+        }
+
+        let mut results = work();
         for helper in helpers {
             results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }
         results
     });
-    results.sort_unstable_by_key(|&(at, _)| at);
+
+    results.sort_unstable_by_key(|&(index, _)| index);
     results.into_iter().map(|(_, result)| result).collect()
 }

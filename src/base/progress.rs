@@ -20,7 +20,7 @@ thread_local! {
     static LISTENER: RefCell<Option<Listener>> = const { RefCell::new(None) };
 }
 
-/// A stage lasts until this is dropped. Then the one round it goes on.
+/// A stage lasts until this is dropped. Then the enclosing stage continues.
 #[must_use]
 pub(crate) struct Stage {
     outer: Status,

@@ -84,7 +84,7 @@ pub(crate) struct Location {
 pub(crate) struct SourceFile {
     /// What messages call the file.
     pub name: String,
-    /// Where it is on disk. The standard library is nowhere.
+    /// Where it is on disk. The standard library has no path.
     pub path: Option<PathBuf>,
     pub text: String,
     pub encoding: Encoding,
@@ -135,22 +135,26 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
-    /// The files that a translation was made from follow it.
+    /// Adds a file. If it is a translation, the files that it was made from are added after it.
     pub(crate) fn add(&mut self, mut file: SourceFile) -> FileId {
         let id = FileId::new(self.files.len());
-        let originals = file.origin.as_mut().map(|origin| {
+
+        let mut originals = Vec::new();
+        if let Some(origin) = &mut file.origin {
+            // The originals get the ids after this one, so their spans move up by as much.
             let findings = origin.findings.iter_mut().flat_map(Diagnostic::spans_mut);
             for span in origin.lines.iter_mut().chain(findings) {
                 span.file = FileId::new(id.index() + 1 + span.file.index());
             }
-            std::mem::take(&mut origin.files)
-        });
+            originals = std::mem::take(&mut origin.files);
+        }
+
         self.files.push(file);
-        self.files.extend(originals.into_iter().flatten());
+        self.files.extend(originals);
         id
     }
 
-    /// The place that its user knows: for translated text, that in the other tool's file.
+    /// The place to show the user. For translated text, that is the place in the other tool's file.
     pub(crate) fn original(&self, span: Span) -> Span {
         let file = self.file(span.file);
         let lines = file.origin.as_ref().map_or(&[][..], |origin| &origin.lines);
@@ -161,7 +165,10 @@ impl Sources {
     pub(crate) fn relocated(&self, mut finding: Diagnostic) -> Diagnostic {
         let is_written = |span: Span| self.file(span.file).origin.is_none();
         finding.fixes.retain(|fix| fix.edits.iter().all(|edit| is_written(edit.span)));
-        finding.spans_mut().for_each(|span| *span = self.original(*span));
+
+        for span in finding.spans_mut() {
+            *span = self.original(*span);
+        }
         finding
     }
 
@@ -178,7 +185,7 @@ impl Sources {
         self.files.iter()
     }
 
-    /// Those of the files that are on the disk.
+    /// The paths of the files that are on disk.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &std::path::Path> {
         self.files().filter_map(|file| file.path.as_deref())
     }
@@ -195,12 +202,15 @@ impl Sources {
     /// The text of a span on one short line that is safe to print.
     pub(crate) fn excerpt(&self, span: Span) -> String {
         const LENGTH: usize = 120;
-        let text = self.text(span).split_whitespace().take(LENGTH).collect::<Vec<_>>().join(" ");
-        let cut = text
-            .char_indices()
-            .nth(LENGTH)
-            .map_or(text.clone(), |(at, _)| format!("{}...", &text[..at]));
-        super::text::printable(&cut).into_owned()
+
+        let words: Vec<&str> = self.text(span).split_whitespace().take(LENGTH).collect();
+        let mut text = words.join(" ");
+        if let Some((end, _)) = text.char_indices().nth(LENGTH) {
+            text.truncate(end);
+            text.push_str("...");
+        }
+
+        super::text::printable(&text).into_owned()
     }
 
     /// `file:line`.

@@ -46,12 +46,14 @@ pub(crate) fn grouped(count: impl Display) -> String {
 /// "a, b or c", with `conjunction` before the last item. A long list is cut short.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     const SHOWN: usize = 12;
+
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     if items.len() > SHOWN + 1 {
         let more = format!("{} more", grouped(items.len() - SHOWN));
         items.truncate(SHOWN);
         items.push(more);
     }
+
     match items.split_last() {
         None => String::new(),
         Some((only, [])) => only.clone(),
@@ -74,6 +76,8 @@ pub(crate) fn closest<'a>(
 ) -> Vec<&'a str> {
     let wanted = name.to_lowercase();
     let length = wanted.chars().count();
+
+    // `nearest` starts as the largest distance that counts, and falls to the best one found.
     // Changing the only letter of a name is no typo.
     let mut nearest = if length < 2 { 0 } else { (length / 3).clamp(1, 3) };
     let mut found = Vec::new();
@@ -81,6 +85,7 @@ pub(crate) fn closest<'a>(
         if candidate == name || candidate.chars().count().abs_diff(length) > nearest {
             continue;
         }
+
         let distance = strsim::osa_distance(&wanted, &candidate.to_lowercase());
         if distance < nearest {
             nearest = distance;

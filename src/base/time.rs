@@ -1,6 +1,8 @@
 //! Exact time, and windows of it.
 
 use std::fmt;
+use std::ops::{Bound, RangeBounds};
+use std::time::Duration;
 
 /// An instant or a distance, in whole nanoseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,13 +35,13 @@ impl Time {
         self.0
     }
 
-    pub(crate) fn of(duration: std::time::Duration) -> Self {
+    pub(crate) fn of(duration: Duration) -> Self {
         duration.as_nanos().try_into().map_or(Self::NEVER, Self)
     }
 
     /// Zero for a negative time.
-    pub(crate) fn duration(self) -> std::time::Duration {
-        std::time::Duration::from_nanos(self.0.try_into().unwrap_or(0))
+    pub(crate) fn duration(self) -> Duration {
+        Duration::from_nanos(self.0.try_into().unwrap_or(0))
     }
 
     pub(crate) fn unit(suffix: &str) -> Option<Self> {
@@ -58,8 +60,10 @@ impl Time {
 
     /// Seconds as an exact decimal, the form of every time in JSON.
     pub(crate) fn seconds(self) -> String {
-        let (nanos, second) = (self.0.unsigned_abs(), Self::SECOND.0.unsigned_abs());
+        let nanos = self.0.unsigned_abs();
+        let second = Self::SECOND.0.unsigned_abs();
         let sign = if self.0 < 0 { "-" } else { "" };
+
         let text = format!("{sign}{}.{:09}", nanos / second, nanos % second);
         text.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
@@ -85,15 +89,20 @@ impl std::ops::Sub for Time {
 /// A time literal in the largest unit that keeps it short: `3min`, `1.5s`, `20ms`.
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let whole = Self::UNITS.iter().rev().find(|(_, unit)| self.0 % unit.0 == 0);
-        let under_a_second = self.0.unsigned_abs() < Self::SECOND.0.unsigned_abs();
-        match whole {
-            Some((_, unit))
-                if under_a_second && unit.0 < 1_000_000 && self.0.unsigned_abs() > 1_000_000 =>
-            {
-                write!(f, "{}ms", Self(self.0 * 1_000).seconds())
-            }
-            Some((name, unit)) if self.0 != 0 && (under_a_second || *unit >= Self::SECOND) => {
+        const MILLISECOND: u64 = 1_000_000;
+
+        let size = self.0.unsigned_abs();
+        let is_under_a_second = size < Self::SECOND.0.unsigned_abs();
+
+        // `1.5ms` reads better than `1500us`. A thousand times the value, in seconds, has its digits.
+        if is_under_a_second && size > MILLISECOND && !size.is_multiple_of(MILLISECOND) {
+            return write!(f, "{}ms", Self(self.0 * 1_000).seconds());
+        }
+
+        // Likewise `1.5s` reads better than `1500ms`.
+        let largest_whole = Self::UNITS.iter().rev().find(|(_, unit)| self.0 % unit.0 == 0);
+        match largest_whole {
+            Some((name, unit)) if self.0 != 0 && (is_under_a_second || *unit >= Self::SECOND) => {
                 write!(f, "{}{name}", self.0 / unit.0)
             }
             _ => write!(f, "{}s", self.seconds()),
@@ -105,31 +114,31 @@ impl fmt::Display for Time {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Window {
     pub start: Time,
-    pub end: std::ops::Bound<Time>,
+    pub end: Bound<Time>,
 }
 
 impl Window {
-    pub(crate) const ALWAYS: Self = Self { start: Time::ZERO, end: std::ops::Bound::Unbounded };
+    pub(crate) const ALWAYS: Self = Self { start: Time::ZERO, end: Bound::Unbounded };
 
     pub(crate) fn contains(self, time: Time) -> bool {
-        std::ops::RangeBounds::contains(&(std::ops::Bound::Included(self.start), self.end), &time)
+        RangeBounds::contains(&(Bound::Included(self.start), self.end), &time)
     }
 
     /// Its last instant, or `Time::NEVER`.
     pub(crate) fn last(self) -> Time {
         match self.end {
-            std::ops::Bound::Included(end) => end,
-            std::ops::Bound::Excluded(end) => end - Time::NANOSECOND,
-            std::ops::Bound::Unbounded => Time::NEVER,
+            Bound::Included(end) => end,
+            Bound::Excluded(end) => end - Time::NANOSECOND,
+            Bound::Unbounded => Time::NEVER,
         }
     }
 
     /// The times after 0 at which [`contains`](Self::contains) differs from a nanosecond before.
     pub(crate) fn edges(self) -> impl Iterator<Item = Time> {
         let past_the_end = match self.end {
-            std::ops::Bound::Included(end) => Some(end + Time::NANOSECOND),
-            std::ops::Bound::Excluded(end) => Some(end),
-            std::ops::Bound::Unbounded => None,
+            Bound::Included(end) => Some(end + Time::NANOSECOND),
+            Bound::Excluded(end) => Some(end),
+            Bound::Unbounded => None,
         };
         std::iter::once(self.start)
             .chain(past_the_end)
@@ -138,6 +147,7 @@ impl Window {
 
     /// The first instant that lies in both windows.
     pub(crate) fn first_shared(self, other: Self) -> Option<Time> {
-        Some(self.start.max(other.start)).filter(|&at| self.contains(at) && other.contains(at))
+        let later_start = self.start.max(other.start);
+        (self.contains(later_start) && other.contains(later_start)).then_some(later_start)
     }
 }

@@ -1,5 +1,8 @@
 //! Text as editors save it: byte-order marks, UTF-16, Windows-1252 and old Mac line ends.
 
+#[cfg(feature = "cli")]
+mod write;
+
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::line_ends::with_line_feeds;
@@ -18,6 +21,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     let (charset, mark) =
         encoding_rs::Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, malformed) = charset.decode_without_bom_handling(&bytes[mark..]);
+
     let line_of = |at: usize| 1 + text[..at].matches('\n').count();
     if malformed {
         let line = line_of(text.find('\u{fffd}').unwrap_or(0));
@@ -26,11 +30,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     if let Some(at) = text.find('\0') {
         return Err(format!("is not text: line {} has a zero byte", line_of(at)));
     }
+
     let carriage_returns = text.contains('\r') && !text.contains('\n');
     let text = if text.contains('\r') { with_line_feeds(&text) } else { text.into_owned() };
     Ok((text, Encoding { charset, byte_order_mark: mark > 0, carriage_returns }))
 }
 
+/// The encoding of a file that has no byte-order mark.
 fn guess(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     // Every format that we read opens with an ASCII character, which UTF-16 pads with a zero.
     match bytes {
@@ -46,21 +52,4 @@ fn guess(bytes: &[u8]) -> &'static encoding_rs::Encoding {
 impl Encoding {
     pub(crate) const UTF_8: Self =
         Self { charset: &encoding_rs::UTF_8_INIT, byte_order_mark: false, carriage_returns: false };
-
-    /// The bytes for `text`, or `None` if the encoding lacks one of its characters.
-    #[cfg(feature = "cli")]
-    pub(crate) fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let mut text = if self.carriage_returns { text.replace('\n', "\r") } else { text.into() };
-        if self.byte_order_mark {
-            text.insert(0, '\u{feff}');
-        }
-        if self.charset == UTF_16LE {
-            Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
-        } else if self.charset == UTF_16BE {
-            Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
-        } else {
-            let (bytes, _, lossy) = self.charset.encode(&text);
-            (!lossy).then(|| bytes.into_owned())
-        }
-    }
 }
