@@ -6,7 +6,7 @@
 mod built_ins;
 mod completion;
 mod cursor;
-mod evidence;
+mod examples;
 mod highlight;
 mod hover;
 mod navigation;
