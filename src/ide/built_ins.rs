@@ -3,8 +3,17 @@
 use crate::base::Code;
 use crate::frontend::check::index::BuiltIn;
 
-/// Each is its signature, which starts with its name, and what it does.
-const TYPES: &[(&str, &str)] = &[
+/// How a built-in name is used, and what it does.
+pub(super) struct Description {
+    pub signature: &'static str,
+    /// In Markdown.
+    pub doc: &'static str,
+}
+
+/// Each row has a signature, which starts with the name, and then the documentation.
+type Table = &'static [(&'static str, &'static str)];
+
+const TYPES: Table = &[
     ("bool", "`true` or `false`."),
     ("int", "A whole number of 64 bits. Overflow is an error."),
     ("real", "A floating-point number."),
@@ -15,7 +24,7 @@ const TYPES: &[(&str, &str)] = &[
     ),
 ];
 
-const FUNCTIONS: &[(&str, &str)] = &[
+const FUNCTIONS: Table = &[
     ("min(a, b)", "The lesser of two numbers. In `finally`, `min(measure)` is the least sample."),
     (
         "max(a, b)",
@@ -35,7 +44,7 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("normal(mean = ..., sd = ...)", "A random draw. `sd` is the standard deviation."),
 ];
 
-const BLOCKS: &[(&str, &str)] = &[
+const BLOCKS: Table = &[
     (
         "source(every, batch = 1, first = every, limit = unlimited)",
         "Makes objects. An arrival that finds no room is dropped.",
@@ -54,17 +63,23 @@ const BLOCKS: &[(&str, &str)] = &[
     ("sink", "Takes objects out of the process."),
 ];
 
-const VALUES: &[(&str, &str)] = &[("unlimited", "No bound.")];
+const VALUES: Table = &[("unlimited", "No bound.")];
 
-/// The signature and the documentation.
-pub(super) fn describe(kind: BuiltIn, name: &str) -> Option<(&'static str, &'static str)> {
+/// `None` for a name that has no description, such as that of an argument or a library.
+pub(super) fn describe(kind: BuiltIn, name: &str) -> Option<Description> {
     let table = match kind {
         BuiltIn::Type => TYPES,
         BuiltIn::Function => FUNCTIONS,
         BuiltIn::Block => BLOCKS,
         BuiltIn::Value => VALUES,
-        BuiltIn::Code => return Code::from_name(name).map(|code| (code.name(), code.page())),
+        BuiltIn::Code => {
+            let code = Code::from_name(name)?;
+            return Some(Description { signature: code.name(), doc: code.page() });
+        }
         BuiltIn::Argument | BuiltIn::Library => return None,
     };
-    table.iter().copied().find(|(signature, _)| signature.split('(').next() == Some(name))
+
+    let &(signature, doc) =
+        table.iter().find(|(signature, _)| signature.split('(').next() == Some(name))?;
+    Some(Description { signature, doc })
 }

@@ -1,112 +1,205 @@
 //! Declarations that must keep one name, because a run matches them by it.
 //!
 //! The checker does not relate a property's own `event open` to the `input open` of the machine
-//! that it watches. `verify` and `sim` do, so a rename has to.
+//! that it watches. `verify` and `sim` do, so a rename has to. Such declarations are *tied*, and a
+//! union-find structure gathers them into groups that are renamed together.
+//!
+//! Some uses of a name cannot be edited, such as the `part` in `event "part.port"`. The declaration
+//! is then *pinned*, and its group cannot be renamed at all.
 
 use std::collections::BTreeSet;
 
 use petgraph::unionfind::UnionFind;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Analysis;
+use super::observable::{ObservableEvent, RecordedNames, events, ports, variants};
 use crate::base::{IndexSet, Name, Span};
 use crate::frontend::check::index::{DeclarationId, Index};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Event, Field, Form, Machine, Model, Part, Property, TraceView, Value, Variable, Verification,
+};
 
-/// An event, with its direction if it has one.
-type Heard = (Event, Option<Direction>);
+/// The column that a flow with no keys of its own takes as its key.
+const DEFAULT_KEY: &str = "case";
 
+/// The groups of tied declarations in an analysis.
 pub(super) struct Ties<'a> {
     index: &'a Index,
-    sets: UnionFind<usize>,
-    /// Names that something depends on in a way that a rename cannot follow, each with that thing.
-    pub pinned: BTreeSet<(DeclarationId, Span)>,
+    groups: UnionFind<usize>,
+    pub pins: BTreeSet<Pin>,
+}
+
+/// A declaration whose name something depends on, in a way that a rename cannot follow.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Pin {
+    pub declaration: DeclarationId,
+    /// The place of what depends on it.
+    pub dependent: Span,
+}
+
+/// The two models in which a watcher's path of parts is looked up. Each is `None` if there is no
+/// such model, or once the path leads to nothing in it.
+#[derive(Clone, Copy)]
+struct PathModels<'m> {
+    /// The model after the watcher's colon, against which the checker resolves the path.
+    declared: Option<&'m Model>,
+    /// The model that the watcher is run against.
+    watched: Option<&'m Model>,
+}
+
+/// Text in a watcher that may spell a name of the watched model.
+struct Spelling<'w> {
+    text: &'w str,
+    place: Span,
 }
 
 impl<'a> Ties<'a> {
     pub(super) fn new(analysis: &'a Analysis) -> Self {
         let index = &analysis.index;
-        let sets = UnionFind::new(index.declarations.len());
-        let mut ties = Self { index, sets, pinned: BTreeSet::new() };
-        let twins = index
-            .mentions
-            .windows(2)
-            .filter(|pair| pair[0].0 == pair[1].0 && index.files[pair[0].0.file.index()].is_assay);
-        for [one, other] in twins.map(|it| [it[0].1, it[1].1]).chain(index.shared.iter().copied()) {
-            ties.sets.union(one.index(), other.index());
+        let groups = UnionFind::new(index.declarations.len());
+        let mut ties = Self { index, groups, pins: BTreeSet::new() };
+
+        // One word of Assay source that stands for several declarations ties them. One place in a
+        // DOT file may declare several different names, so that ties nothing.
+        for pair in index.mentions.windows(2) {
+            let (span, one) = pair[0];
+            let (next_span, other) = pair[1];
+            if span == next_span && analysis.file_index(span.file).is_assay {
+                ties.join(one, other);
+            }
         }
-        for module in &analysis.checked.program.modules {
-            module.items.iter().for_each(|item| ties.item(&item.form));
-            for Verification { subject, objects, .. } in &module.verifications {
-                objects.iter().for_each(|(object, _)| ties.watch(object, &subject.0));
+        for &[one, other] in &index.shared {
+            ties.join(one, other);
+        }
+
+        for module in &analysis.program().modules {
+            for item in &module.items {
+                ties.tie_within_item(&item.form);
+            }
+            for Verification { subject: (model, _), objects, .. } in &module.verifications {
+                for (watcher, _) in objects {
+                    ties.tie_watcher(watcher, model);
+                }
             }
         }
         ties
     }
 
-    /// The declarations, and all that are tied to them.
+    /// The given declarations and all that are tied to them, in order of id.
     pub(super) fn group(
         &self,
         ids: impl Iterator<Item = DeclarationId>,
     ) -> IndexSet<DeclarationId> {
-        let sets: Vec<usize> = ids.map(|id| self.sets.find(id.index())).collect();
-        self.index.ids().filter(|id| sets.contains(&self.sets.find(id.index()))).collect()
+        let wanted: Vec<usize> = ids.map(|id| self.group_of(id)).collect();
+        self.index.ids().filter(|&id| wanted.contains(&self.group_of(id))).collect()
     }
 
-    /// For each declaration, the first of its group.
-    pub(super) fn leaders(&self) -> Vec<DeclarationId> {
-        let mut first = FxHashMap::default();
-        self.index.ids().map(|id| *first.entry(self.sets.find(id.index())).or_insert(id)).collect()
+    /// For each declaration, the first of its group. Unlike the roots of the union-find structure,
+    /// these do not depend on the order of the ties, so they can be compared between analyses.
+    pub(super) fn representatives(&self) -> Vec<DeclarationId> {
+        let mut first_of_group = FxHashMap::default();
+        let mut representatives = Vec::new();
+        for id in self.index.ids() {
+            let first = first_of_group.entry(self.group_of(id)).or_insert(id);
+            representatives.push(*first);
+        }
+        representatives
     }
 
-    /// An inner event has its port's place, and a longer name.
+    pub(super) fn is_pinned(&self, id: DeclarationId) -> bool {
+        self.pins.iter().any(|pin| pin.declaration == id)
+    }
+
+    fn group_of(&self, id: DeclarationId) -> usize {
+        self.groups.find(id.index())
+    }
+
+    fn join(&mut self, one: DeclarationId, other: DeclarationId) {
+        self.groups.union(one.index(), other.index());
+    }
+
+    /// The declaration of a name that the model holds.
     fn declaration(&self, name: &Name) -> Option<DeclarationId> {
-        self.index.find(name).or_else(|| Some(self.index.mentions_at(name.span).first()?.1))
+        if let Some(id) = self.index.find(name) {
+            return Some(id);
+        }
+
+        // An inner event, `part.port`, is declared nowhere, but it has the place of its port.
+        let &(_, port) = self.index.mentions_at(name.span).first()?;
+        Some(port)
     }
 
+    /// Ties the declarations of two names, provided that they are declared with the same name.
     fn tie(&mut self, one: &Name, other: &Name) {
-        let (Some(a), Some(b)) = (self.declaration(one), self.declaration(other)) else { return };
-        if self.index.declarations[a].name.text == self.index.declarations[b].name.text {
-            self.sets.union(a.index(), b.index());
+        let Some(one) = self.declaration(one) else { return };
+        let Some(other) = self.declaration(other) else { return };
+        if self.index.declarations[one].name.text == self.index.declarations[other].name.text {
+            self.join(one, other);
         }
     }
 
-    fn pin(&mut self, name: &Name, by: Span) {
-        self.pinned.extend(self.declaration(name).map(|id| (id, by)));
+    fn pin(&mut self, name: &Name, dependent: Span) {
+        if let Some(declaration) = self.declaration(name) {
+            self.pins.insert(Pin { declaration, dependent });
+        }
     }
 
-    fn item(&mut self, form: &Form) {
+    /// Adds the ties that one item makes by itself.
+    fn tie_within_item(&mut self, form: &Form) {
         match form {
-            Form::Experiment(it) => {
-                for model in &it.models {
-                    it.watchers.iter().for_each(|watcher| self.watch(watcher, model));
+            Form::Experiment(experiment) => {
+                for model in &experiment.models {
+                    for watcher in &experiment.watchers {
+                        self.tie_watcher(watcher, model);
+                    }
                 }
             }
-            Form::Scenario(_) => self.namesakes(&events(form), &events(form)),
-            Form::Flow(_) | Form::Property(_) => {
-                let own = form.watcher().and_then(|(name, _)| self.index.watchers.get(&name.span));
-                let (own, heard) = (own.iter().flat_map(|it| &it.events), events(form));
-                let all = own.chain(heard.iter().map(|(event, _)| event));
-                self.columns(form, all.flat_map(|it| &it.fields).map(|field| &field.name));
+            // The pairs of one scenario share the events that have the same name.
+            Form::Scenario(_) => {
+                let events = events(form);
+                self.tie_events(&events, &events);
             }
+            Form::Flow(_) | Form::Property(_) => self.tie_columns_to_own_fields(form),
             _ => {}
         }
     }
 
-    fn columns<'n>(&mut self, watcher: &Form, fields: impl Iterator<Item = &'n Name>) {
+    /// Ties a watcher's columns to the fields of the events that it declares, inherits or uses.
+    fn tie_columns_to_own_fields(&mut self, watcher: &Form) {
+        let mut own_events: Vec<&Event> = Vec::new();
+        if let Some((name, _)) = watcher.watcher()
+            && let Some(indexed) = self.index.watchers.get(&name.span)
+        {
+            own_events.extend(&indexed.events);
+        }
+        let used_events = events(watcher);
+        own_events.extend(used_events.iter().map(|used| &used.event));
+
+        let fields = own_events.iter().flat_map(|event| &event.fields);
+        self.tie_columns(watcher, fields.map(|field| &field.name));
+    }
+
+    /// Ties each column that a watcher names to those of the fields that it may read.
+    fn tie_columns<'n>(&mut self, watcher: &Form, fields: impl Iterator<Item = &'n Name>) {
         let Some((name, view)) = watcher.watcher() else { return };
-        let (index, is_flow) = (self.index, matches!(watcher, Form::Flow(_)));
-        let columns = index.watchers.get(&name.span).map_or(&[][..], |it| &it.columns);
+        let index = self.index;
+        let columns = index.watchers.get(&name.span).map_or(&[][..], |indexed| &indexed.columns);
+        let has_default_key = matches!(watcher, Form::Flow(_)) && view.keys.is_empty();
+
         for field in fields {
-            if is_flow && view.keys.is_empty() && field.as_str() == "case" {
+            // The default key is written nowhere, so no edit can change it.
+            if has_default_key && field.as_str() == DEFAULT_KEY {
                 self.pin(field, name.span);
             }
-            for column in columns.iter().map(|&id| &index.declarations[id].name) {
-                let is_its = TraceView::field_of(column.as_str()) == field.as_str();
-                if is_its
-                    && (column.text != field.text
-                        || TraceView::FIXED_COLUMNS.contains(&field.as_str()))
-                {
+
+            for &id in columns {
+                // The column cannot follow its field if it is spelled differently, or if its name
+                // has a fixed meaning in every trace.
+                let column = &index.declarations[id].name;
+                let reads_field = TraceView::field_of(column.as_str()) == field.as_str();
+                let is_fixed = TraceView::FIXED_COLUMNS.contains(&field.as_str());
+                if reads_field && (column.text != field.text || is_fixed) {
                     self.pin(field, column.span);
                 }
                 self.tie(column, field);
@@ -114,193 +207,186 @@ impl<'a> Ties<'a> {
         }
     }
 
-    fn namesakes(&mut self, ours: &[Heard], theirs: &[Heard]) {
-        let mut by_name: FxHashMap<&str, Vec<&Heard>> = FxHashMap::default();
-        theirs.iter().for_each(|it| by_name.entry(it.0.name.as_str()).or_default().push(it));
-        for (event, side) in ours {
-            for (other, other_side) in by_name.get(event.name.as_str()).into_iter().flatten() {
-                if side.zip(*other_side).is_none_or(|(a, b)| a == b) {
-                    self.tie(&event.name, &other.name);
-                    self.fields(&event.fields, &other.fields);
+    /// Ties the events that a run takes to be the same, and their fields.
+    fn tie_events(&mut self, ours: &[ObservableEvent], theirs: &[ObservableEvent]) {
+        let mut theirs_by_name: FxHashMap<&str, Vec<&ObservableEvent>> = FxHashMap::default();
+        for other in theirs {
+            theirs_by_name.entry(other.event.name.as_str()).or_default().push(other);
+        }
+
+        for own in ours {
+            let Some(namesakes) = theirs_by_name.get(own.event.name.as_str()) else { continue };
+            for other in namesakes {
+                if own.agrees_in_direction(other) {
+                    self.tie(&own.event.name, &other.event.name);
+                    self.tie_fields(&own.event.fields, &other.event.fields);
                 }
             }
         }
     }
 
-    fn fields(&mut self, ours: &[Field], theirs: &[Field]) {
-        for (field, other) in ours.iter().flat_map(|a| theirs.iter().map(move |b| (a, b))) {
-            if field.name.text == other.name.text {
-                self.tie(&field.name, &other.name);
-                self.names(variants(&field.ty).iter(), variants(&other.ty).iter());
+    /// Ties the fields that have the same name, and the variants of their types.
+    fn tie_fields(&mut self, ours: &[Field], theirs: &[Field]) {
+        for own in ours {
+            for other in theirs {
+                if own.name.text == other.name.text {
+                    self.tie(&own.name, &other.name);
+                    self.tie_namesakes(variants(&own.ty), variants(&other.ty));
+                }
             }
         }
     }
 
-    fn names<'n>(
+    /// Ties each of our names to the one of theirs that is spelled the same.
+    fn tie_namesakes<'n>(
         &mut self,
-        ours: impl Iterator<Item = &'n Name>,
-        theirs: impl Iterator<Item = &'n Name>,
+        ours: impl IntoIterator<Item = &'n Name>,
+        theirs: impl IntoIterator<Item = &'n Name>,
     ) {
-        let theirs: FxHashMap<&str, &Name> = theirs.map(|name| (name.as_str(), name)).collect();
-        for name in ours {
-            theirs.get(name.as_str()).inspect(|other| self.tie(name, other));
+        let theirs_by_text: FxHashMap<&str, &Name> =
+            theirs.into_iter().map(|name| (name.as_str(), name)).collect();
+        for own in ours {
+            if let Some(other) = theirs_by_text.get(own.as_str()) {
+                self.tie(own, other);
+            }
         }
     }
 
-    /// `watcher` is run against `model`, or compared with it.
-    fn watch(&mut self, watcher: &Form, model: &Form) {
+    /// Adds the ties that come from running `watcher` against `model`, or comparing the two.
+    fn tie_watcher(&mut self, watcher: &Form, model: &Form) {
+        // Processes and graphs are compared by their structure, and not by their names.
         if matches!(watcher, Form::Process(_) | Form::Graph(_)) {
             return;
         }
-        let (ours, theirs) = (events(watcher), events(model));
-        self.namesakes(&ours, &theirs);
+
+        let watcher_events = events(watcher);
+        self.tie_events(&watcher_events, &events(model));
+
+        // The rest concerns only flows and properties, which read the records of a run.
         let Some((name, view)) = watcher.watcher() else { return };
-        let insides = Insides::of(model);
-        self.columns(watcher, insides.fields.iter());
-        let base = self.index.watchers.get(&name.span).and_then(|it| it.model.as_ref());
+        let recorded = RecordedNames::of(model);
+        self.tie_columns(watcher, recorded.fields.iter());
+
         if let Form::Model(model) = model {
-            self.paths(watcher, &ours, base, model);
+            let indexed = self.index.watchers.get(&name.span);
+            let declared = indexed.and_then(|indexed| indexed.model.as_ref());
+            let models = PathModels { declared, watched: Some(model) };
+            self.tie_inner_events(&watcher_events, models);
+            if let Form::Property(property) = watcher {
+                self.tie_probes(property, models);
+            }
         }
-        // Quoted paths, values of other columns and text in `where` spell names in their own ways.
-        let mut spelled: Vec<(&str, Span)> = Vec::new();
-        for (event, _) in &ours {
-            let is_spelled = !view.reads.iter().all(|column| column.as_str() == "event")
-                || event.name.as_str().contains('.') && self.index.find(&event.name).is_some();
-            spelled.extend(is_spelled.then_some((event.name.as_str(), event.name.span)));
+
+        for spelling in self.spellings(&watcher_events, view) {
+            self.pin_spelled_names(&spelling, &recorded.values);
         }
+    }
+
+    /// The places where a watcher may spell the model's names in a way that no tie covers.
+    fn spellings<'w>(
+        &self,
+        events: &'w [ObservableEvent],
+        view: &'w TraceView,
+    ) -> Vec<Spelling<'w>> {
+        let mut spellings = Vec::new();
+
+        // An event's name may be made of the values of other columns, or be a path in quotes.
+        let reads_other_columns = view.reads.iter().any(|column| column.as_str() != "event");
+        for ObservableEvent { event, .. } in events {
+            let name = &event.name;
+            let is_quoted_path = name.as_str().contains('.') && self.index.find(name).is_some();
+            if reads_other_columns || is_quoted_path {
+                spellings.push(Spelling { text: name.as_str(), place: name.span });
+            }
+        }
+
+        // Any text in the `where` condition may be compared with a column.
         if let Some(filter) = &view.filter {
             filter.condition.walk(&mut |expr| {
                 if let Some(Value::Text(text)) = expr.constant() {
-                    spelled.push((text, expr.span));
+                    spellings.push(Spelling { text, place: expr.span });
                 }
             });
         }
-        for (text, place) in spelled {
-            let words: Vec<&str> = text.split(['.', '+', '[']).chain([text]).collect();
-            for inner in insides.names.iter().filter(|it| words.contains(&it.as_str())) {
-                self.pin(inner, place);
-                self.pin(&Name::new(text, place), inner.span);
+
+        spellings
+    }
+
+    /// Pins each of `names` that the text spells, whole or as one of its words. If the text is a
+    /// declared name itself, that is pinned too, since renaming either side would break the match.
+    fn pin_spelled_names(&mut self, spelling: &Spelling, names: &[Name]) {
+        let &Spelling { text, place } = spelling;
+        let mut words: Vec<&str> = text.split(['.', '+', '[']).collect();
+        words.push(text);
+
+        for name in names {
+            if words.contains(&name.as_str()) {
+                self.pin(name, place);
+                self.pin(&Name::new(text, place), name.span);
             }
         }
     }
 
-    /// A watcher that looks into the system after its colon finds the same paths in `model`.
-    fn paths(&mut self, watcher: &Form, heard: &[Heard], base: Option<&Model>, model: &Model) {
-        for (event, side) in heard {
+    /// Ties each event of the form `part.port` to that port in the watched model.
+    fn tie_inner_events(&mut self, events: &[ObservableEvent], models: PathModels) {
+        for ObservableEvent { event, direction } in events {
             let Some((path, port)) = event.name.as_str().rsplit_once('.') else { continue };
-            let Some(part) = self.descend(path, base, model).1 else { continue };
+            let Some(part) = self.tie_along_path(path, models).watched else { continue };
+
             let event = Event { name: Name::new(port, event.name.span), ..event.clone() };
-            self.namesakes(&[(event, *side)], &ports(part.interface()));
+            let as_port = ObservableEvent { event, direction: *direction };
+            self.tie_events(&[as_port], &ports(part.interface()));
         }
-        let Form::Property(property) = watcher else { return };
+    }
+
+    /// Ties the variables and states that a property reads to those of the watched model.
+    fn tie_probes(&mut self, property: &Property, models: PathModels) {
         for (_, probe) in property.parts() {
-            let (Some(Model::Machine(ours)), Some(Model::Machine(theirs))) =
-                self.descend(&probe.part, base, model)
-            else {
+            let part = self.tie_along_path(&probe.part, models);
+            let Some(Model::Machine(declared)) = part.declared else { continue };
+            let Some(Model::Machine(watched)) = part.watched else { continue };
+
+            // A probe that names no variable reads the part's state.
+            let Some(variable) = probe.variable.as_deref() else {
+                self.tie_namesakes(state_names(declared), state_names(watched));
                 continue;
             };
-            let is_read = |it: &&Variable| Some(it.name.as_str()) == probe.variable.as_deref();
-            let [a, b] = [ours, theirs].map(|machine| machine.variables.iter().find(is_read));
-            if let Some((a, b)) = a.zip(b) {
-                self.tie(&a.name, &b.name);
-                self.names(variants(&a.ty).iter(), variants(&b.ty).iter());
-            } else if probe.variable.is_none() {
-                let [a, b] = [ours, theirs].map(|it| it.states.iter().map(|state| &state.name));
-                self.names(a, b);
+
+            if let Some(ours) = variable_named(declared, variable)
+                && let Some(theirs) = variable_named(watched, variable)
+            {
+                self.tie(&ours.name, &theirs.name);
+                self.tie_namesakes(variants(&ours.ty), variants(&theirs.ty));
             }
         }
     }
 
-    /// Follows a path of parts in both models, and ties the parts on the way.
-    fn descend<'m>(
-        &mut self,
-        path: &str,
-        mut base: Option<&'m Model>,
-        model: &'m Model,
-    ) -> (Option<&'m Model>, Option<&'m Model>) {
-        let mut model = Some(model);
+    /// Follows a path of parts in both models, and ties the parts on the way. Returns the models of
+    /// the last part.
+    fn tie_along_path<'m>(&mut self, path: &str, mut models: PathModels<'m>) -> PathModels<'m> {
         for label in path.split_terminator('.') {
-            let [ours, theirs] = [base, model].map(|of| match of? {
-                Model::System(system) => system.parts.iter().find(|part| part.label() == label),
-                Model::Machine(_) => None,
-            });
-            ours.zip(theirs).inspect(|(ours, theirs)| self.tie(&ours.name, &theirs.name));
-            (base, model) = (ours.map(|part| &part.model), theirs.map(|part| &part.model));
+            let declared = models.declared.and_then(|model| part_labelled(model, label));
+            let watched = models.watched.and_then(|model| part_labelled(model, label));
+            if let (Some(declared), Some(watched)) = (declared, watched) {
+                self.tie(&declared.name, &watched.name);
+            }
+
+            models.declared = declared.map(|part| &part.model);
+            models.watched = watched.map(|part| &part.model);
         }
-        (base, model)
+        models
     }
 }
 
-fn variants(ty: &Type) -> &[Name] {
-    let Type::Enum(of) = ty.innermost() else { return &[] };
-    &of.variants
+fn part_labelled<'m>(model: &'m Model, label: &str) -> Option<&'m Part> {
+    let Model::System(system) = model else { return None };
+    system.parts.iter().find(|part| part.label() == label)
 }
 
-fn ports(interface: &Interface) -> Vec<Heard> {
-    let of = |side| interface.events(side).iter().map(move |event| (event.clone(), Some(side)));
-    of(Direction::Input).chain(of(Direction::Output)).collect()
+fn variable_named<'m>(machine: &'m Machine, name: &str) -> Option<&'m Variable> {
+    machine.variables.iter().find(|variable| variable.name.as_str() == name)
 }
 
-/// The events by which a form meets another. A graph's variables are the fields of each.
-fn events(form: &Form) -> Vec<Heard> {
-    let event = |name: &Name, fields| Event { name: name.clone(), doc: None, fields };
-    match form {
-        Form::Model(model) => ports(model.interface()),
-        Form::Pair(pair) => ports(&pair.interface),
-        Form::Flow(it) => {
-            it.symbols.iter().map(|it| (event(&it.name, vec![]), it.direction)).collect()
-        }
-        Form::Property(it) => it.events.iter().map(|it| (it.event.clone(), it.direction)).collect(),
-        Form::Process(it) => it.blocks.iter().map(|it| (event(&it.name, vec![]), None)).collect(),
-        Form::Graph(it) => {
-            let field = |it: &Variable| Field { name: it.name.clone(), ty: it.ty.clone() };
-            let fields: Vec<Field> = it.variables.iter().map(field).collect();
-            it.events.iter().map(|(name, _)| (event(name, fields.clone()), None)).collect()
-        }
-        Form::Scenario(scenario) => {
-            let (mut pending, mut seen) = (Vec::from_iter(&scenario.steps), FxHashSet::default());
-            let mut heard = Vec::new();
-            while let Some(step) = pending.pop() {
-                match step {
-                    _ if !seen.insert(step.name().span) => {}
-                    ScenarioStep::Scenario(inner) => pending.extend(&inner.steps),
-                    ScenarioStep::Pair(pair) => heard.extend(
-                        ports(&pair.interface).into_iter().filter(|it| seen.insert(it.0.name.span)),
-                    ),
-                }
-            }
-            heard
-        }
-        Form::Experiment(_) | Form::Template(_) => Vec::new(),
-    }
-}
-
-/// The names in a model, at any depth, that its records can show.
-#[derive(Default)]
-struct Insides {
-    /// Those that may be the value of a column.
-    names: Vec<Name>,
-    fields: Vec<Name>,
-}
-
-impl Insides {
-    fn of(form: &Form) -> Self {
-        let (mut insides, mut pending, mut seen) =
-            (Self::default(), vec![form.clone()], FxHashSet::default());
-        while let Some(form) = pending.pop() {
-            for (event, _) in events(&form) {
-                insides.names.extend(event.fields.iter().flat_map(|it| variants(&it.ty)).cloned());
-                insides.fields.extend(event.fields.into_iter().map(|field| field.name));
-                insides.names.push(event.name);
-            }
-            let Form::Model(model) = &form else { continue };
-            insides.names.push(model.name().clone());
-            let Model::System(system) = model else { continue };
-            for part in system.parts.iter().filter(|part| seen.insert(part.name.span)) {
-                insides.names.push(part.name.clone());
-                pending.push(Form::Model(part.model.clone()));
-            }
-        }
-        insides
-    }
+fn state_names(machine: &Machine) -> impl Iterator<Item = &Name> {
+    machine.states.iter().map(|state| &state.name)
 }
