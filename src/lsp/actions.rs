@@ -13,7 +13,7 @@ pub(super) const FIX_ALL: &str = "source.fixAll.assay";
 /// The command that stands for an action, for an editor that takes only commands.
 pub(super) const APPLY_EDIT: &str = "assay.applyEdit";
 
-/// The findings of one document.
+/// The source of the code actions for one document: the fixes that its findings carry.
 pub(super) struct Actions<'a, 'c> {
     pub findings: &'a [Diagnostic],
     pub file: FileId,
@@ -24,7 +24,8 @@ pub(super) struct Actions<'a, 'c> {
 impl Actions<'_, '_> {
     /// The actions at `place`, of the kinds in `only`. "Fix all" comes only when it is asked for.
     pub(super) fn at(&self, place: lsp::Range, only: Option<&[String]>) -> Vec<Value> {
-        let is_asked_for = |kind| only.is_some_and(|only| only.iter().any(|it| covers(it, kind)));
+        let is_asked_for =
+            |kind| only.is_some_and(|only| only.iter().any(|asked| covers(asked, kind)));
 
         let mut actions = Vec::new();
         if only.is_none() || is_asked_for(QUICK_FIX) {
@@ -36,25 +37,25 @@ impl Actions<'_, '_> {
         actions.into_iter().filter_map(|action| self.for_client(action)).collect()
     }
 
-    /// As in other languages, a fix is offered anywhere on its line. Those at the cursor lead.
+    /// As in other languages, a fix is offered anywhere on its line. Those at the cursor come first.
     fn quick_fixes(&self, place: lsp::Range) -> Vec<lsp::CodeAction> {
         let mut at_cursor = Vec::new();
         let mut on_line = Vec::new();
 
-        for found in self.findings.iter().filter(|found| found.span().file == self.file) {
-            let range = self.converter.range(found.span());
+        for finding in self.findings.iter().filter(|finding| finding.span().file == self.file) {
+            let range = self.converter.range(finding.span());
             if place.end.line < range.start.line || range.end.line < place.start.line {
                 continue;
             }
 
-            let is_apart = place.end < range.start || range.end < place.start;
-            for fix in &found.fixes {
+            let is_at_cursor = range.start <= place.end && place.start <= range.end;
+            let actions = if is_at_cursor { &mut at_cursor } else { &mut on_line };
+            for fix in &finding.fixes {
                 let Some(edit) = self.converter.edits(&fix.edits) else { continue };
-                let actions = if is_apart { &mut on_line } else { &mut at_cursor };
                 actions.push(lsp::CodeAction {
                     title: fix.message.clone(),
                     kind: Some(lsp::CodeActionKind::QuickFix),
-                    diagnostics: Some(vec![self.converter.diagnostic(found)]),
+                    diagnostics: Some(vec![self.converter.diagnostic(finding)]),
                     // An editor may apply a preferred action without showing it.
                     is_preferred: self.client.prefers_actions.then_some(fix.automatic),
                     edit: Some(edit),
@@ -67,6 +68,7 @@ impl Actions<'_, '_> {
         at_cursor
     }
 
+    /// One action that makes all the repairs that `check --fix` would.
     fn fix_all(&self) -> Option<lsp::CodeAction> {
         let repairs = SafeRepairs::among(self.findings, self.file);
         if repairs.count == 0 {
@@ -81,10 +83,12 @@ impl Actions<'_, '_> {
         })
     }
 
+    /// The action itself, or a command that carries its edit. `None` if the editor takes neither.
     fn for_client(&self, action: lsp::CodeAction) -> Option<Value> {
         if self.client.takes_action_literals {
             return Some(json!(action));
         }
+
         let command =
             json!({ "title": action.title, "command": APPLY_EDIT, "arguments": [action.edit] });
         self.client.applies_edits.then_some(command)

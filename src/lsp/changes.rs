@@ -1,15 +1,16 @@
 //! Applying the changes of `textDocument/didChange`.
 //!
 //! The protocol's types would read a change whose range is malformed as one with no range, which
-//! replaces the whole document. So a change is told by its keys here.
+//! replaces the whole document. So changes are read from their JSON by hand.
 
 use gen_lsp_types as lsp;
 use serde_json::Value;
 
 use super::positions::Lines;
 
+/// One replacement in a document.
 pub(super) struct Change<'m> {
-    /// With none, `text` is the whole document.
+    /// What `text` replaces. `None` stands for the whole document.
     range: Option<lsp::Range>,
     text: &'m str,
 }
@@ -17,7 +18,8 @@ pub(super) struct Change<'m> {
 impl<'m> Change<'m> {
     /// All the changes of one message, or why one of them cannot be read.
     pub(super) fn read_all(changes: &'m Value) -> Result<Vec<Self>, &'static str> {
-        changes.as_array().ok_or("the changes are not a list")?.iter().map(Self::read).collect()
+        let changes = changes.as_array().ok_or("the changes are not a list")?;
+        changes.iter().map(Self::read).collect()
     }
 
     fn read(change: &'m Value) -> Result<Self, &'static str> {
@@ -25,21 +27,21 @@ impl<'m> Change<'m> {
         let range = &change["range"];
 
         if range.is_null() {
-            return match change["rangeLength"] {
-                Value::Null => Ok(Self { range: None, text }),
-                _ => Err("a change has a `rangeLength` and no range"),
-            };
+            // A length shows that the editor meant to replace only a part.
+            if !change["rangeLength"].is_null() {
+                return Err("a change has a `rangeLength` and no range");
+            }
+            return Ok(Self { range: None, text });
         }
 
-        match (position(&range["start"]), position(&range["end"])) {
-            (Some(start), Some(end))
-                if (end.line, end.character) < (start.line, start.character) =>
-            {
-                Err("a change has a range that ends before it starts")
-            }
-            (Some(start), Some(end)) => Ok(Self { range: Some(lsp::Range { start, end }), text }),
-            _ => Err("a change has a malformed range"),
+        let malformed = "a change has a malformed range";
+        let start = read_position(&range["start"]).ok_or(malformed)?;
+        let end = read_position(&range["end"]).ok_or(malformed)?;
+        if (end.line, end.character) < (start.line, start.character) {
+            return Err("a change has a range that ends before it starts");
         }
+
+        Ok(Self { range: Some(lsp::Range { start, end }), text })
     }
 
     pub(super) fn is_whole(&self) -> bool {
@@ -55,11 +57,16 @@ impl<'m> Change<'m> {
     }
 }
 
-fn position(position: &Value) -> Option<lsp::Position> {
-    // Editors write the end of a line or of the text as their largest number, which may be a float.
-    let count = |key: &str| {
-        let number = position[key].as_f64().filter(|it| *it >= 0.0 && it.fract() == 0.0)?;
-        Some(number as u32)
-    };
-    Some(lsp::Position { line: count("line")?, character: count("character")? })
+fn read_position(position: &Value) -> Option<lsp::Position> {
+    let line = read_count(&position["line"])?;
+    let character = read_count(&position["character"])?;
+    Some(lsp::Position { line, character })
+}
+
+/// Editors write the end of a line or of the text as their largest number, which may be a float. It
+/// saturates here, and so is still past the end.
+fn read_count(count: &Value) -> Option<u32> {
+    let number = count.as_f64()?;
+    let is_count = number >= 0.0 && number.fract() == 0.0;
+    is_count.then_some(number as u32)
 }

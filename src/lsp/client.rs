@@ -1,6 +1,6 @@
 //! What the editor said that it can take, and what the server offers in return.
 //!
-//! A capability that is absent has the protocol's default, which is the least.
+//! A capability that is absent has the protocol's default, which is always the least support.
 
 use gen_lsp_types as lsp;
 use serde_json::{Value, json};
@@ -8,6 +8,10 @@ use serde_json::{Value, json};
 use super::markup::Markup;
 use super::{actions, tokens};
 
+/// The `TextDocumentSyncKind` with which an editor sends only the parts of a text that changed.
+const INCREMENTAL_SYNC: u8 = 2;
+
+/// The editor's capabilities, as far as they change what the server sends.
 #[derive(Default)]
 pub(super) struct Client {
     pub hover: Markup,
@@ -15,38 +19,60 @@ pub(super) struct Client {
     pub completion_kinds: Kinds,
     pub document_symbol_kinds: Kinds,
     pub workspace_symbol_kinds: Kinds,
+    /// It takes a document's symbols as a tree.
     pub nests_symbols: bool,
     pub shows_related_places: bool,
+    /// It knows the diagnostic tag `Unnecessary`.
     pub fades_needless_code: bool,
     pub reads_diagnostic_versions: bool,
+    /// It takes code actions with their edits, and not only commands.
     pub takes_action_literals: bool,
+    /// It knows `isPreferred` on a code action.
     pub prefers_actions: bool,
+    /// It answers `workspace/applyEdit`.
     pub applies_edits: bool,
     pub prepares_renames: bool,
     pub legend: tokens::Legend,
+    /// It answers `workspace/semanticTokens/refresh`.
     pub refreshes_tokens: bool,
+    /// The server may register with it for changes to files.
     pub watches_files: bool,
+    /// It wants `experimental/serverStatus`.
     pub wants_status: bool,
 }
 
 /// The kinds of symbol, or of completion, that an editor knows.
 #[derive(Default)]
-pub(super) struct Kinds(Option<Vec<u32>>);
+pub(super) struct Kinds {
+    /// `None` if the editor does not list them.
+    listed: Option<Vec<u32>>,
+}
 
 impl Kinds {
     /// An editor that lists none knows those of the protocol's first version. There were as many
     /// kinds of symbol as of completion.
     const IN_FIRST_VERSION: u32 = 18;
 
-    fn knows(&self, kind: u32) -> bool {
-        self.0.as_ref().map_or(kind <= Self::IN_FIRST_VERSION, |known| known.contains(&kind))
+    fn new(capability: &Value) -> Self {
+        Self { listed: value_set(capability) }
     }
 
-    /// A symbol must have a kind. An editor that lists its kinds promises to cope with others.
+    fn knows(&self, kind: u32) -> bool {
+        match &self.listed {
+            Some(listed) => listed.contains(&kind),
+            None => kind <= Self::IN_FIRST_VERSION,
+        }
+    }
+
+    /// `kind` if the editor knows it, or else the closest kind of the first version. A symbol must
+    /// have a kind, and an editor that lists its kinds promises to cope with others.
     pub(super) fn symbol(&self, kind: lsp::SymbolKind) -> lsp::SymbolKind {
         use lsp::SymbolKind::*;
+
+        if self.knows(kind.into()) {
+            return kind;
+        }
         match kind {
-            _ if self.knows(kind.into()) => kind,
             Struct | TypeParameter => Class,
             EnumMember => Constant,
             Event => Method,
@@ -55,11 +81,13 @@ impl Kinds {
         }
     }
 
+    /// The same for a completion, which can do without a kind if the editor knows neither.
     pub(super) fn completion(
         &self,
         kind: lsp::CompletionItemKind,
     ) -> Option<lsp::CompletionItemKind> {
         use lsp::CompletionItemKind::*;
+
         let older = match kind {
             Struct | TypeParameter => Class,
             EnumMember | Constant => Value,
@@ -71,7 +99,7 @@ impl Kinds {
 }
 
 impl Client {
-    /// They are read loosely, since editors differ in what they send beside.
+    /// Reads only the keys that matter, so that nothing else an editor sends can make this fail.
     pub(super) fn new(capabilities: &Value) -> Self {
         let document = &capabilities["textDocument"];
         let workspace = &capabilities["workspace"];
@@ -85,9 +113,9 @@ impl Client {
             completion_documentation: Markup::first_of(
                 &completion["completionItem"]["documentationFormat"],
             ),
-            completion_kinds: Kinds(value_set(&completion["completionItemKind"])),
-            document_symbol_kinds: Kinds(value_set(&symbols["symbolKind"])),
-            workspace_symbol_kinds: Kinds(value_set(&workspace["symbol"]["symbolKind"])),
+            completion_kinds: Kinds::new(&completion["completionItemKind"]),
+            document_symbol_kinds: Kinds::new(&symbols["symbolKind"]),
+            workspace_symbol_kinds: Kinds::new(&workspace["symbol"]["symbolKind"]),
             nests_symbols: symbols["hierarchicalDocumentSymbolSupport"] == true,
             shows_related_places: diagnostics["relatedInformation"] == true,
             fades_needless_code: tags.contains(&lsp::DiagnosticTag::Unnecessary.into()),
@@ -103,11 +131,11 @@ impl Client {
         }
     }
 
-    /// The server's capabilities. Some options may be named only to an editor that knows them.
-    pub(super) fn offer(&self) -> Value {
+    /// What the server offers. Some options may be named only to an editor that knows them.
+    pub(super) fn server_capabilities(&self) -> Value {
         let mut offer = json!({
             "positionEncoding": "utf-16",
-            "textDocumentSync": { "openClose": true, "change": 2, "save": true },
+            "textDocumentSync": { "openClose": true, "change": INCREMENTAL_SYNC, "save": true },
             "hoverProvider": true,
             "definitionProvider": true,
             "referencesProvider": true,
@@ -135,6 +163,7 @@ impl Client {
     }
 }
 
+/// The numbers that a capability lists under `valueSet`.
 fn value_set(capability: &Value) -> Option<Vec<u32>> {
     let values = capability["valueSet"].as_array()?;
     Some(values.iter().filter_map(|value| value.as_u64()?.try_into().ok()).collect())

@@ -1,45 +1,62 @@
-//! The thread on which the slow lints run.
+//! The thread on which the slow lints run, so that the main loop stays free to answer requests.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 
-use super::Event;
+use super::server::Event;
 use crate::base::{Diagnostic, Error, cancel, limits};
 use crate::ide::Analysis;
 
+/// One document to lint.
 pub(super) struct Job {
     pub uri: String,
     pub analysis: Arc<Analysis>,
+    /// It is cancelled as soon as the analysis is outdated.
     pub token: cancel::Token,
 }
 
+/// The result of a job that was not cancelled while it ran.
 pub(super) struct Linted {
     pub job: Job,
-    /// `None` if a lint panicked.
+    /// The findings of the checker and of the lints together. `None` if a lint panicked.
     pub findings: Option<Vec<Diagnostic>>,
 }
 
-pub(super) struct Linter(Sender<Job>);
+pub(super) struct Linter {
+    jobs: Sender<Job>,
+}
 
 impl Linter {
+    /// Starts the thread, which sends its results to `events`.
     pub(super) fn start(events: Sender<Event>) -> Result<Self, Error> {
-        let (sender, jobs) = mpsc::channel::<Job>();
-        let work = move || {
-            for job in jobs.into_iter().filter(|job| !job.token.is_cancelled()) {
-                let lint = AssertUnwindSafe(|| job.token.run(|| job.analysis.lint()));
-                if let Some(findings) = catch_unwind(lint).transpose() {
-                    _ = events.send(Event::Linted(Linted { findings: findings.ok(), job }));
-                }
-            }
-        };
-        let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(work);
-        thread
-            .map(|_| Self(sender))
-            .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))
+        let (jobs, queue) = mpsc::channel();
+        std::thread::Builder::new()
+            .stack_size(limits::STACK_BYTES)
+            .spawn(move || lint_all(queue, &events))
+            .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+        Ok(Self { jobs })
     }
 
-    pub(super) fn lint(&self, job: Job) {
-        _ = self.0.send(job);
+    pub(super) fn submit(&self, job: Job) {
+        _ = self.jobs.send(job);
+    }
+}
+
+fn lint_all(queue: Receiver<Job>, events: &Sender<Event>) {
+    for job in queue {
+        if job.token.is_cancelled() {
+            continue;
+        }
+
+        let outcome = catch_unwind(AssertUnwindSafe(|| job.token.run(|| job.analysis.lint())));
+        let findings = match outcome {
+            Ok(Some(findings)) => Some(findings),
+            // The job was cancelled while it ran, so nobody is waiting for it.
+            Ok(None) => continue,
+            // After a panic the main loop must still be told, or the document would never settle.
+            Err(_) => None,
+        };
+        _ = events.send(Event::Linted(Linted { job, findings }));
     }
 }

@@ -14,12 +14,13 @@ pub(super) enum Markup {
 impl Markup {
     /// An editor lists its formats with the one that it prefers first.
     pub(super) fn first_of(formats: &Value) -> Self {
-        let known = |format: &Value| match format.as_str()? {
+        let Some(formats) = formats.as_array() else { return Self::default() };
+        let first_known = formats.iter().find_map(|format| match format.as_str()? {
             "markdown" => Some(Self::Markdown),
             "plaintext" => Some(Self::Plain),
             _ => None,
-        };
-        formats.as_array().into_iter().flatten().find_map(known).unwrap_or_default()
+        });
+        first_known.unwrap_or_default()
     }
 
     pub(super) fn content(self, markdown: String) -> lsp::MarkupContent {
@@ -27,14 +28,16 @@ impl Markup {
             Self::Markdown => {
                 lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value: markdown }
             }
-            Self::Plain => {
-                lsp::MarkupContent { kind: lsp::MarkupKind::PlainText, value: plain(&markdown) }
-            }
+            Self::Plain => lsp::MarkupContent {
+                kind: lsp::MarkupKind::PlainText,
+                value: plain_text(&markdown),
+            },
         }
     }
 }
 
-fn plain(markdown: &str) -> String {
+/// The words of the Markdown without its marks. Line breaks and the dashes of a list are kept.
+fn plain_text(markdown: &str) -> String {
     let mut text = String::new();
     for event in Parser::new(markdown) {
         match event {

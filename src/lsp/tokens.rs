@@ -30,7 +30,7 @@ const TYPES: [&str; 17] = [
 ];
 const MODIFIERS: [&str; 4] = ["declaration", "readonly", "defaultLibrary", "documentation"];
 
-/// Those of our types and modifiers that the editor knows.
+/// Those of our types and modifiers that the editor knows. A token refers to them by position.
 #[derive(Default, serde::Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Legend {
@@ -38,102 +38,144 @@ pub(super) struct Legend {
     token_modifiers: Vec<&'static str>,
 }
 
-/// The type, and whether each of the modifiers holds.
-fn style(colour: Colour) -> (&'static str, [bool; 4]) {
-    match colour {
-        Colour::Keyword => ("keyword", [false; 4]),
-        Colour::Number => ("number", [false; 4]),
-        Colour::Text => ("string", [false; 4]),
-        Colour::Comment { is_doc } => ("comment", [false, false, false, is_doc]),
-        Colour::BuiltIn(kind) => {
-            let ty = match kind {
-                BuiltIn::Type => "type",
-                BuiltIn::Function | BuiltIn::Block => "function",
-                BuiltIn::Argument => "parameter",
-                BuiltIn::Value => "variable",
-                BuiltIn::Code => "decorator",
-                BuiltIn::Library => "namespace",
-            };
-            (ty, [false, kind == BuiltIn::Value, true, false])
+/// A colour in the protocol's terms: one of [`TYPES`], and which of [`MODIFIERS`] apply.
+#[derive(Default)]
+struct Style {
+    token_type: &'static str,
+    is_declaration: bool,
+    is_readonly: bool,
+    is_default_library: bool,
+    is_documentation: bool,
+}
+
+impl Style {
+    fn of(colour: Colour) -> Self {
+        let plain = |token_type| Self { token_type, ..Self::default() };
+
+        match colour {
+            Colour::Keyword => plain("keyword"),
+            Colour::Number => plain("number"),
+            Colour::Text => plain("string"),
+            Colour::Comment { is_doc } => Self { is_documentation: is_doc, ..plain("comment") },
+            Colour::BuiltIn(kind) => Self {
+                is_readonly: kind == BuiltIn::Value,
+                is_default_library: true,
+                ..plain(type_of_built_in(kind))
+            },
+            Colour::Name { kind, is_declaration, is_in_library } => Self {
+                is_declaration,
+                is_readonly: matches!(kind, Kind::Constant | Kind::Counter),
+                is_default_library: is_in_library,
+                ..plain(type_of_name(kind))
+            },
         }
-        Colour::Name { kind, is_declaration, is_in_library } => {
-            use Kind::*;
-            let ty = match kind {
-                Import => "namespace",
-                Type => "type",
-                Enum | Category => "enum",
-                Interface => "interface",
-                Machine | System | Process | Graph => "class",
-                Flow | Property | Pair | Scenario | Experiment => "struct",
-                Variant | State | Choice => "enumMember",
-                Parameter => "parameter",
-                Constant | Variable | Counter | Measure | Part | Block => "variable",
-                Input | Output | Event | GraphEvent | Alias => "event",
-                Field | Column => "property",
-                Rule => "function",
-            };
-            (ty, [is_declaration, matches!(kind, Constant | Counter), is_in_library, false])
-        }
+    }
+
+    /// Whether each modifier applies, in the order of [`MODIFIERS`].
+    fn modifiers(&self) -> [bool; MODIFIERS.len()] {
+        [self.is_declaration, self.is_readonly, self.is_default_library, self.is_documentation]
+    }
+}
+
+fn type_of_built_in(kind: BuiltIn) -> &'static str {
+    match kind {
+        BuiltIn::Type => "type",
+        BuiltIn::Function | BuiltIn::Block => "function",
+        BuiltIn::Argument => "parameter",
+        BuiltIn::Value => "variable",
+        BuiltIn::Code => "decorator",
+        BuiltIn::Library => "namespace",
+    }
+}
+
+fn type_of_name(kind: Kind) -> &'static str {
+    use Kind::*;
+
+    match kind {
+        Import => "namespace",
+        Type => "type",
+        Enum | Category => "enum",
+        Interface => "interface",
+        Machine | System | Process | Graph => "class",
+        Flow | Property | Pair | Scenario | Experiment => "struct",
+        Variant | State | Choice => "enumMember",
+        Parameter => "parameter",
+        Constant | Variable | Counter | Measure | Part | Block => "variable",
+        Input | Output | Event | GraphEvent | Alias => "event",
+        Field | Column => "property",
+        Rule => "function",
     }
 }
 
 impl Legend {
-    /// An editor that asks for tokens without listing any types gets them all.
     pub(super) fn new(capability: &Value) -> Self {
-        let known = |ours: &[&'static str], key: &str| {
-            let theirs = capability[key].as_array();
-            let is_known = |name: &&str| theirs.is_none_or(|it| it.iter().any(|it| it == name));
-            ours.iter().copied().filter(is_known).collect()
-        };
         Self {
-            token_types: known(&TYPES, "tokenTypes"),
-            token_modifiers: known(&MODIFIERS, "tokenModifiers"),
+            token_types: known_to_editor(&TYPES, &capability["tokenTypes"]),
+            token_modifiers: known_to_editor(&MODIFIERS, &capability["tokenModifiers"]),
         }
     }
 
-    /// The position of a colour's type, and a bit for each of its modifiers.
-    fn numbers(&self, colour: Colour) -> Option<(u32, u32)> {
-        let (name, modifiers) = style(colour);
-        let token_type = self.token_types.iter().position(|known| *known == name)?;
+    /// `None` if the editor does not know the type.
+    fn type_number(&self, style: &Style) -> Option<u32> {
+        let position = self.token_types.iter().position(|known| *known == style.token_type)?;
+        Some(position as u32)
+    }
 
+    /// A bit for each modifier that applies and that the editor knows.
+    fn modifier_bits(&self, style: &Style) -> u32 {
         let mut bits = 0;
-        for (modifier, holds) in MODIFIERS.iter().zip(modifiers) {
-            if let Some(bit) = self.token_modifiers.iter().position(|known| known == modifier) {
-                bits |= u32::from(holds) << bit;
+        for (modifier, applies) in MODIFIERS.iter().zip(style.modifiers()) {
+            let bit = self.token_modifiers.iter().position(|known| known == modifier);
+            if applies && let Some(bit) = bit {
+                bits |= 1 << bit;
             }
         }
-        Some((token_type as u32, bits))
+        bits
     }
 
-    /// A comment over several lines becomes a token on each.
+    /// Encodes the coloured ranges of a text, which are in order.
     pub(super) fn encode(
         &self,
         text: &str,
         lines: &Lines,
-        colours: impl Iterator<Item = (Range<usize>, Colour)>,
+        colours: Vec<(Range<usize>, Colour)>,
     ) -> lsp::SemanticTokens {
         let mut data = Vec::new();
-        let mut last = lsp::Position::default();
+        let mut previous = lsp::Position::default();
 
         for (range, colour) in colours {
-            let Some((token_type, bits)) = self.numbers(colour) else { continue };
+            let style = Style::of(colour);
+            let Some(token_type) = self.type_number(&style) else { continue };
+            let token_modifiers_bitset = self.modifier_bits(&style);
+
+            // Not every editor takes a token that spans lines, so a comment gets one on each line.
             let mut offset = range.start;
             for piece in text[range].split(['\r', '\n']) {
                 let lsp::Range { start, end } = lines.range(offset..offset + piece.len());
                 offset += piece.len() + 1;
-                if !piece.is_empty() {
-                    let from = if start.line == last.line { last.character } else { 0 };
-                    data.push(lsp::SemanticToken {
-                        delta_line: start.line - last.line,
-                        delta_start: start.character - from,
-                        length: end.character - start.character,
-                        token_type,
-                        token_modifiers_bitset: bits,
-                    });
-                    last = start;
+                if piece.is_empty() {
+                    continue;
                 }
+
+                // A column counts from the start of the token before, if that is on the same line.
+                let base_column = if start.line == previous.line { previous.character } else { 0 };
+                data.push(lsp::SemanticToken {
+                    delta_line: start.line - previous.line,
+                    delta_start: start.character - base_column,
+                    length: end.character - start.character,
+                    token_type,
+                    token_modifiers_bitset,
+                });
+                previous = start;
             }
         }
+
         lsp::SemanticTokens { result_id: None, data }
     }
+}
+
+/// Those of our names that are in the editor's list. An editor that gives no list gets them all.
+fn known_to_editor(ours: &[&'static str], listed: &Value) -> Vec<&'static str> {
+    let Some(theirs) = listed.as_array() else { return ours.to_vec() };
+    ours.iter().copied().filter(|name| theirs.iter().any(|known| known == name)).collect()
 }

@@ -1,26 +1,41 @@
-//! Messages on standard input and output. One that is damaged costs only itself.
+//! Messages on standard input and output.
+//!
+//! Each is a few header lines, of which `Content-Length` is the one that matters, then a blank line
+//! and a body of JSON. A damaged message is reported or skipped, and reading goes on after it.
 
 use std::io::{self, BufRead, Read, Write};
+use std::ops::Range;
 use std::sync::mpsc::Sender;
 
 use serde_json::Value;
 
-use super::Event;
+use super::server::Event;
 use crate::base::Error;
 
-const LONGEST_HEADER: u64 = 1 << 16;
+/// A longer line is read in pieces, so that input with no line ends cannot fill the memory.
+const MAX_HEADER_BYTES: u64 = 1 << 16;
+
+/// The length of a JSON escape such as `\u00e9`.
+const UNICODE_ESCAPE_BYTES: usize = 6;
+/// In UTF-16, a character beyond U+FFFF is a high surrogate followed by a low one.
+const HIGH_SURROGATES: Range<u16> = 0xd800..0xdc00;
+const LOW_SURROGATES: Range<u16> = 0xdc00..0xe000;
 
 /// Reads standard input on a thread of its own, until it ends.
 pub(super) fn listen(events: Sender<Event>) -> Result<(), Error> {
-    let read = move || {
-        let mut input = io::stdin().lock();
-        while let Ok(Some(body)) = read_body(&mut input) {
-            _ = events.send(parse(&body));
-        }
-        _ = events.send(Event::Closed);
-    };
-    let thread = std::thread::Builder::new().spawn(read);
-    thread.map(drop).map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))
+    std::thread::Builder::new()
+        .spawn(move || forward_input(&events))
+        .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+    Ok(())
+}
+
+fn forward_input(events: &Sender<Event>) {
+    // Sending fails only once the main loop has ended, and then the process is about to end too.
+    let mut input = io::stdin().lock();
+    while let Ok(Some(body)) = read_body(&mut input) {
+        _ = events.send(parse(&body));
+    }
+    _ = events.send(Event::Closed);
 }
 
 pub(super) fn send(messages: impl Iterator<Item = Value>) -> Result<(), Error> {
@@ -28,60 +43,101 @@ pub(super) fn send(messages: impl Iterator<Item = Value>) -> Result<(), Error> {
     for mut message in messages {
         message["jsonrpc"] = "2.0".into();
         let body = message.to_string();
-        output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
+        let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
+        output.write_all(framed.as_bytes())?;
     }
     Ok(output.flush()?)
 }
 
-/// Passes over whatever comes before a header with a length.
+/// Reads the body of the next message, and skips whatever comes before a header with a length.
+/// `None` if the input ends first.
 fn read_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
-    let mut length: Option<u64> = None;
+    let Some(length) = read_headers(input)? else { return Ok(None) };
+
+    // The buffer grows with what arrives, so a false length cannot cause a huge allocation.
+    let mut body = Vec::new();
+    input.take(length).read_to_end(&mut body)?;
+
+    let is_whole = body.len() as u64 == length;
+    Ok(is_whole.then_some(body))
+}
+
+/// Reads up to the first blank line after a valid `Content-Length`, and returns that length.
+fn read_headers(input: &mut impl BufRead) -> io::Result<Option<u64>> {
+    let mut length = None;
     loop {
         let mut bytes = Vec::new();
-        if input.take(LONGEST_HEADER).read_until(b'\n', &mut bytes)? == 0 {
+        input.take(MAX_HEADER_BYTES).read_until(b'\n', &mut bytes)?;
+        if bytes.is_empty() {
             return Ok(None);
         }
+
+        // A body has no line end, so the rest of a damaged one may precede the header on its line.
         let line = String::from_utf8_lossy(&bytes).trim().to_ascii_lowercase();
         if let Some((_, value)) = line.rsplit_once("content-length:") {
             length = value.trim().parse().ok();
-        } else if let Some(length) = length.filter(|_| line.is_empty()) {
-            bytes.clear();
-            let read = input.take(length).read_to_end(&mut bytes)?;
-            return Ok((read as u64 == length).then_some(bytes));
+        } else if line.is_empty() && length.is_some() {
+            return Ok(length);
         }
     }
 }
 
 fn parse(body: &[u8]) -> Event {
     let text = String::from_utf8_lossy(body);
-    let value = serde_json::from_str(&text)
+    let parsed = serde_json::from_str(&text)
         .or_else(|_| serde_json::from_str(&without_lone_surrogates(&text)));
-    let value: Value = match value {
+    let value: Value = match parsed {
         Ok(value) => value,
         Err(cause) => {
             return Event::Malformed { id: Value::Null, why: format!("not JSON: {cause}") };
         }
     };
+
     let id = value["id"].clone();
-    let why = "not a request, a response or a notification";
-    serde_json::from_value(value).map_or(Event::Malformed { id, why: why.into() }, Event::Message)
+    match serde_json::from_value(value) {
+        Ok(message) => Event::Message(message),
+        Err(_) => {
+            Event::Malformed { id, why: "not a request, a response or a notification".into() }
+        }
+    }
 }
 
-/// An editor's buffer can hold half a surrogate pair, which Rust's strings cannot. U+FFFD is as
-/// long in UTF-16, so later positions stay right.
+/// An editor's buffer can hold half a surrogate pair, which Rust's strings cannot. Each such escape
+/// becomes U+FFFD, which is as long in UTF-16, so later positions stay right.
 fn without_lone_surrogates(json: &str) -> String {
-    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let (mut mended, mut rest) = (String::new(), json);
-    while let Some(at) = rest.find('\\') {
-        mended.push_str(&rest[..at]);
-        rest = &rest[at..];
-        let (length, is_lone) = match (unit(rest), rest.get(6..).and_then(unit)) {
-            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => (12, false),
-            (Some(0xd800..0xe000), _) => (6, true),
-            _ => (if rest.starts_with("\\\\") { 2 } else { 1 }, false),
+    let mut fixed = String::new();
+    let mut rest = json;
+    while let Some(backslash) = rest.find('\\') {
+        fixed.push_str(&rest[..backslash]);
+        rest = &rest[backslash..];
+
+        let is_high = starts_with_escape_in(rest, HIGH_SURROGATES);
+        let is_low = starts_with_escape_in(rest, LOW_SURROGATES);
+        let after_escape = rest.get(UNICODE_ESCAPE_BYTES..).unwrap_or("");
+        let is_pair = is_high && starts_with_escape_in(after_escape, LOW_SURROGATES);
+        if (is_high || is_low) && !is_pair {
+            fixed.push_str("\\ufffd");
+            rest = after_escape;
+            continue;
+        }
+
+        // The second half of a pair, or of an escaped backslash, must not be looked at by itself.
+        let kept_bytes = if is_pair {
+            2 * UNICODE_ESCAPE_BYTES
+        } else if rest.starts_with("\\\\") {
+            2
+        } else {
+            1
         };
-        mended.push_str(if is_lone { "\\ufffd" } else { &rest[..length] });
-        rest = &rest[length..];
+        fixed.push_str(&rest[..kept_bytes]);
+        rest = &rest[kept_bytes..];
     }
-    mended + rest
+    fixed + rest
+}
+
+/// Whether `text` starts with the `\u` escape of one of these UTF-16 units.
+fn starts_with_escape_in(text: &str, units: Range<u16>) -> bool {
+    let digits = text.get(..UNICODE_ESCAPE_BYTES).and_then(|escape| escape.strip_prefix("\\u"));
+    let unit = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok());
+    unit.is_some_and(|unit| units.contains(&unit))
 }
