@@ -1,4 +1,6 @@
 //! Every JSON document that the server sends. Offsets count UTF-16 units, as browsers do.
+//!
+//! The doc comments on these types are copied into `lang/schemas/web.schema.json`.
 
 use serde::Serialize;
 
@@ -115,10 +117,10 @@ pub(super) struct Task {
     pub solution: Option<String>,
 }
 
-/// A start and an end.
+/// A range of the editor's text, as its start and its end.
 pub(super) type Place = [usize; 2];
 
-/// A start, an end and a class.
+/// A coloured range: its start, its end and its CSS class. A tuple is written as a JSON array.
 pub(super) type Token = (usize, usize, &'static str);
 
 #[derive(Serialize)]

@@ -1,11 +1,12 @@
-//! The web page: a playground, and exercises that are held against a hidden reference.
+//! The web page: a playground, and exercises that are checked against a hidden reference.
 //!
 //! The server only moves bytes. Each request's body goes, unparsed, to a new process of this
-//! program, which gives up its right to open files before it reads it.
+//! program, which gives up its right to open files before it parses the body.
 
 mod answer;
 mod exercise;
 mod markdown;
+mod model_files;
 mod server;
 mod worker;
 
@@ -20,15 +21,20 @@ pub(crate) use self::exercise::Exercise;
 pub(crate) use self::server::{Server, Settings};
 pub(crate) use self::worker::work;
 
+/// The bytes in a mebibyte, which is the unit of the limits in messages.
+const MIB: usize = 1 << 20;
+
 /// What one request may take.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Limits {
     pub upload_bytes: usize,
+    /// The wall-clock time for its worker.
     pub time: Duration,
     pub memory_bytes: u64,
 }
 
-/// What the server tells a worker. No part of it is the visitor's text.
+/// What the server tells a worker, on the line before the request's body. No part of it is the
+/// visitor's text.
 #[derive(Serialize, Deserialize)]
 struct Order {
     job: Job,
@@ -36,6 +42,7 @@ struct Order {
     body_bytes: usize,
 }
 
+/// What a worker is to do with the body. There is one for each route that takes a `POST`.
 #[derive(Clone, Serialize, Deserialize)]
 enum Job {
     Check,

@@ -2,6 +2,7 @@
 
 use crate::web::answer::Example;
 
+/// Pairs the URL path of each file in `web/assets/` with its contents.
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => {
         [$((concat!("/", $name), include_str!(concat!("../assets/", $name)))),*]
@@ -32,19 +33,27 @@ const FILES: &[(&str, &str)] = &embedded![
     "workbench.js",
 ];
 
-/// A file's media type and its contents.
-pub(super) fn find(path: &str) -> Option<(&'static str, &'static str)> {
+pub(super) struct Asset {
+    pub media_type: &'static str,
+    pub contents: &'static str,
+}
+
+/// The file that is served at a URL's path.
+pub(super) fn find(path: &str) -> Option<Asset> {
     let path = if path == "/" { "/index.html" } else { path };
-    let (name, contents) = FILES.iter().find(|(name, _)| *name == path)?;
-    let media = match name.rsplit_once('.')?.1 {
+    let &(name, contents) = FILES.iter().find(|(name, _)| *name == path)?;
+
+    let (_, extension) = name.rsplit_once('.')?;
+    let media_type = match extension {
         "html" => "text/html; charset=utf-8",
         "css" => "text/css; charset=utf-8",
         "js" => "text/javascript; charset=utf-8",
         _ => "image/svg+xml",
     };
-    Some((media, contents))
+    Some(Asset { media_type, contents })
 }
 
+/// Embeds a spec from `examples/`, and if asked, the CSV trace of the same name.
 macro_rules! example {
     ($title:literal, $name:literal) => {
         Example {

@@ -1,166 +1,137 @@
-//! Running each job in a process of its own.
+//! Deciding when each job may run, and turning its worker's outcome into a reply.
 //!
-//! Every job starts in the quick lane. One that outstays it moves to the slow lane, or if that is
-//! full is ended and waits to start again there. So slow jobs never hold up quick ones for long.
+//! There are quick slots and slow slots, and every job starts in a quick one. A job that takes too
+//! long there moves to a slow slot. If none is free, its worker is killed, and it starts again once
+//! there is one. So slow jobs never hold up quick ones for long.
 
 use std::io;
 use std::path::PathBuf;
-use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
 use hyper::StatusCode;
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
-use tokio::process::{Child, Command};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::timeout;
 
-use super::reply::{Refusal, Reply, json};
+use super::process::{MAX_ANSWER_BYTES, Outcome, own_program, run_worker};
+use super::reply::{Refusal, Reply, json_reply};
 use crate::base::Error;
 use crate::web::worker::REFUSED;
-use crate::web::{Job, Limits, Order};
+use crate::web::{Job, Limits, MIB, Order};
 
+/// How long a job may keep a quick slot.
 const QUICK_TIME: Duration = Duration::from_secs(1);
-/// How long a job may wait for a place in a lane.
-const WAITING_TIME: Duration = Duration::from_secs(60);
-const ANSWER_BYTES: usize = 16 << 20;
-const COMPLAINT_BYTES: usize = 16 << 10;
+const QUICK_SLOTS_PER_SLOW_SLOT: usize = 2;
+/// How long a job may wait for a slot.
+const MAX_WAIT: Duration = Duration::from_secs(60);
 
 pub(super) struct Pool {
     program: PathBuf,
     limits: Limits,
-    quick: Semaphore,
-    slow: Semaphore,
+    quick_slots: Semaphore,
+    slow_slots: Semaphore,
     log: fn(&str),
-}
-
-enum Ending {
-    Exited { status: ExitStatus, answer: Vec<u8>, complaint: String },
-    OutOfTime,
-    TooLong,
-}
-
-/// Tokio's own `kill_on_drop` leaves a zombie for as long as the server is idle.
-struct Running(Option<Child>);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        if let Some(mut child) = self.0.take() {
-            _ = child.start_kill();
-            tokio::spawn(async move { child.wait().await });
-        }
-    }
 }
 
 impl Pool {
     pub(super) fn new(workers: usize, limits: Limits, log: fn(&str)) -> Result<Self, Error> {
-        // This link holds even if the program's file is replaced while it serves.
-        let own = Some(PathBuf::from("/proc/self/exe")).filter(|link| link.exists());
-        let program = own
-            .map_or_else(std::env::current_exe, Ok)
-            .map_err(|cause| Error::new(format!("cannot find this program's own file: {cause}")))?;
-        let (quick, slow) = (Semaphore::new(2 * workers), Semaphore::new(workers));
-        Ok(Self { program, limits, quick, slow, log })
+        Ok(Self {
+            program: own_program()?,
+            limits,
+            quick_slots: Semaphore::new(QUICK_SLOTS_PER_SLOW_SLOT * workers),
+            slow_slots: Semaphore::new(workers),
+            log,
+        })
     }
 
     pub(super) async fn run(&self, job: Job, body: &[u8]) -> Result<Reply, Refusal> {
         let order = Order { job, limits: self.limits, body_bytes: body.len() };
-        let quick_place = place_in(&self.quick).await?;
-        let mut attempt = Box::pin(self.attempt(&order, body));
-        if let Ok(ending) = timeout(QUICK_TIME, &mut attempt).await {
-            return self.reply(ending);
+
+        // The timeout only borrows the attempt, so the worker goes on running after it.
+        let quick_slot = wait_for_slot(&self.quick_slots).await?;
+        let mut attempt = Box::pin(run_worker(&self.program, &order, body));
+        if let Ok(outcome) = timeout(QUICK_TIME, &mut attempt).await {
+            return self.reply(outcome);
         }
-        drop(quick_place);
-        let _slow_place = match self.slow.try_acquire() {
-            Ok(place) => place,
+        drop(quick_slot);
+
+        let _slow_slot = match self.slow_slots.try_acquire() {
+            Ok(slot) => slot,
             Err(_) => {
-                attempt = Box::pin(self.attempt(&order, body));
-                place_in(&self.slow).await?
+                // Replacing the attempt kills its worker. The new one starts only when awaited.
+                attempt = Box::pin(run_worker(&self.program, &order, body));
+                wait_for_slot(&self.slow_slots).await?
             }
         };
         self.reply(attempt.await)
     }
 
-    /// Dropping this kills the process.
-    async fn attempt(&self, order: &Order, body: &[u8]) -> io::Result<Ending> {
-        let mut command = Command::new(&self.program);
-        command.args(["serve", "--worker"]);
-        #[cfg(unix)]
-        command.arg0("assay").env_clear();
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut heading = serde_json::to_vec(order)?;
-        heading.push(b'\n');
-        let mut running = Running(None);
-        let child = running.0.insert(command.spawn()?);
-        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
-        let (Some(mut input), Some(output), Some(errors)) = pipes else {
-            unreachable!("all three are pipes")
-        };
-        let conversation = async {
-            // A worker that ends early says why by its status. Its input stays open until then.
-            let send = async { input.write_all(&heading).await.and(input.write_all(body).await) };
-            let (_, answer, complaint) =
-                tokio::join!(send, up_to(output, ANSWER_BYTES), up_to(errors, COMPLAINT_BYTES));
-            let (answer, complaint) = (answer?, String::from_utf8_lossy(&complaint?).into_owned());
-            Ok(match answer.len() > ANSWER_BYTES {
-                true => Ending::TooLong,
-                false => Ending::Exited { status: child.wait().await?, answer, complaint },
-            })
-        };
-        let ending = timeout(self.limits.time, conversation).await;
-        _ = child.kill().await;
-        ending.unwrap_or(Ok(Ending::OutOfTime))
-    }
-
-    /// What a worker writes to standard error may quote a reference, so it never goes in a reply.
-    fn reply(&self, ending: io::Result<Ending>) -> Result<Reply, Refusal> {
-        let over = |limit: String, flag: &str| {
-            let help = format!("make the model smaller; the server's owner can raise `{flag}`");
-            let message = format!("the work was stopped at the {limit}");
-            Err(Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message, &help))
-        };
-        let fault = match ending {
-            Ok(Ending::Exited { answer, complaint, .. }) if lacks_memory(&answer, &complaint) => {
-                let limit = format!("memory limit of {} MiB", self.limits.memory_bytes >> 20);
-                return over(limit, "--max-memory");
+    fn reply(&self, outcome: io::Result<Outcome>) -> Result<Reply, Refusal> {
+        match outcome {
+            Ok(Outcome::Exited { answer, stderr, .. }) if ran_out_of_memory(&answer, &stderr) => {
+                let limit =
+                    format!("memory limit of {} MiB", self.limits.memory_bytes / MIB as u64);
+                Err(stopped_at(&limit, "--max-memory"))
             }
-            Ok(Ending::Exited { status, answer, .. }) if status.success() => {
-                return Ok(match answer.strip_prefix(REFUSED) {
-                    Some(refusal) => json(StatusCode::UNPROCESSABLE_ENTITY, refusal.to_vec()),
-                    None => json(StatusCode::OK, answer),
-                });
+            Ok(Outcome::Exited { status, answer, .. }) if status.success() => {
+                Ok(match answer.strip_prefix(REFUSED) {
+                    Some(refusal) => json_reply(StatusCode::UNPROCESSABLE_ENTITY, refusal.to_vec()),
+                    None => json_reply(StatusCode::OK, answer),
+                })
             }
-            Ok(Ending::OutOfTime) => {
+            Ok(Outcome::Exited { status, stderr, .. }) => {
+                Err(self.log_failure(&format!("{status}\n{stderr}")))
+            }
+            Ok(Outcome::OutOfTime) => {
                 let limit = format!("time limit of {} s", self.limits.time.as_secs_f64());
-                return over(limit, "--max-time");
+                Err(stopped_at(&limit, "--max-time"))
             }
-            Ok(Ending::TooLong) => {
-                let message = format!("the answer is larger than {} MiB", ANSWER_BYTES >> 20);
-                let help = "use the command line for a model of this size";
-                return Err(Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message, help));
+            Ok(Outcome::AnswerTooLarge) => Err(Refusal::new(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                format!("the answer is larger than {} MiB", MAX_ANSWER_BYTES / MIB),
+                "use the command line for a model of this size",
+            )),
+            Err(cause) => Err(self.log_failure(&cause.to_string())),
+        }
+    }
+
+    /// What a worker writes to standard error may quote a reference model. So the cause goes only to
+    /// the log, and the refusal that is returned says nothing of it.
+    fn log_failure(&self, cause: &str) -> Refusal {
+        for line in format!("a worker failed: {cause}").lines() {
+            if !line.is_empty() {
+                (self.log)(line);
             }
-            Ok(Ending::Exited { status, complaint, .. }) => format!("{status}\n{complaint}"),
-            Err(cause) => cause.to_string(),
-        };
-        format!("a worker failed: {fault}").lines().filter(|it| !it.is_empty()).for_each(self.log);
-        let help = "tell the server's owner, whose terminal shows why";
-        Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the server could not do this", help))
+        }
+
+        Refusal::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "the server could not do this",
+            "tell the server's owner, whose terminal shows why",
+        )
     }
 }
 
-/// An allocation that fails aborts the process, except while unpacking, where it is an I/O error.
-fn lacks_memory(answer: &[u8], complaint: &str) -> bool {
+/// The refusal of a job that reached a limit, which `flag` raises.
+fn stopped_at(limit: &str, flag: &str) -> Refusal {
+    let message = format!("the work was stopped at the {limit}");
+    let help = format!("make the model smaller; the server's owner can raise `{flag}`");
+    Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message, &help)
+}
+
+fn ran_out_of_memory(answer: &[u8], stderr: &str) -> bool {
+    // An allocation that fails usually aborts the process, with this message.
+    if stderr.contains("memory allocation of") {
+        return true;
+    }
+
+    // While unpacking, it is an I/O error instead, which the worker gives as the cause of a refusal.
     let cause = format!(": {}", io::Error::from(io::ErrorKind::OutOfMemory));
-    complaint.contains("memory allocation of")
-        || answer.starts_with(REFUSED) && String::from_utf8_lossy(answer).contains(&cause)
+    answer.starts_with(REFUSED) && String::from_utf8_lossy(answer).contains(&cause)
 }
 
-async fn place_in(lane: &Semaphore) -> Result<SemaphorePermit<'_>, Refusal> {
-    timeout(WAITING_TIME, lane.acquire()).await.ok().and_then(Result::ok).ok_or_else(Refusal::busy)
-}
-
-/// One byte more than `limit` shows that there was more.
-async fn up_to(pipe: impl AsyncRead + Unpin, limit: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    pipe.take(limit as u64 + 1).read_to_end(&mut bytes).await?;
-    Ok(bytes)
+async fn wait_for_slot(slots: &Semaphore) -> Result<SemaphorePermit<'_>, Refusal> {
+    match timeout(MAX_WAIT, slots.acquire()).await {
+        Ok(Ok(slot)) => Ok(slot),
+        Ok(Err(_)) | Err(_) => Err(Refusal::busy()),
+    }
 }

@@ -10,7 +10,8 @@ use crate::web::answer::Answer;
 
 pub(super) type Reply = Response<Full<Bytes>>;
 
-const HEADERS: [(&str, &str); 6] = [
+/// With these, the page loads nothing from other sites, and other sites cannot embed any of it.
+const SECURITY_HEADERS: [(&str, &str); 6] = [
     (
         "content-security-policy",
         // Pictures and reports carry their own styles.
@@ -25,30 +26,38 @@ const HEADERS: [(&str, &str); 6] = [
     ("cache-control", "no-store"),
 ];
 
-pub(super) fn reply(status: StatusCode, media: &'static str, body: impl Into<Bytes>) -> Reply {
+/// How many seconds a client should wait when the server is busy.
+const RETRY_SECONDS: &str = "5";
+
+pub(super) fn reply(status: StatusCode, media_type: &'static str, body: impl Into<Bytes>) -> Reply {
     let mut reply = Response::new(Full::new(body.into()));
     *reply.status_mut() = status;
+
     let headers = reply.headers_mut();
-    headers.insert(CONTENT_TYPE, HeaderValue::from_static(media));
-    for (name, value) in HEADERS {
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static(media_type));
+    for (name, value) in SECURITY_HEADERS {
         headers.insert(name, HeaderValue::from_static(value));
     }
     if status == StatusCode::SERVICE_UNAVAILABLE {
-        headers.insert(RETRY_AFTER, HeaderValue::from_static("5"));
+        headers.insert(RETRY_AFTER, HeaderValue::from_static(RETRY_SECONDS));
     }
+
     reply
 }
 
-pub(super) fn json(status: StatusCode, document: Vec<u8>) -> Reply {
+pub(super) fn json_reply(status: StatusCode, document: Vec<u8>) -> Reply {
     reply(status, "application/json", document)
 }
 
 /// Why a request was not served.
-pub(super) struct Refusal(StatusCode, Error);
+pub(super) struct Refusal {
+    status: StatusCode,
+    error: Error,
+}
 
 impl Refusal {
     pub(super) fn new(status: StatusCode, message: impl Into<String>, help: &str) -> Self {
-        Self(status, Error::new(message).help(help))
+        Self { status, error: Error::new(message).help(help) }
     }
 
     pub(super) fn busy() -> Self {
@@ -57,6 +66,6 @@ impl Refusal {
     }
 
     pub(super) fn into_reply(self) -> Reply {
-        json(self.0, Answer::from(self.1).into_bytes())
+        json_reply(self.status, Answer::from(self.error).into_bytes())
     }
 }

@@ -1,24 +1,25 @@
-//! What each path gives. No path is ever looked up on the disk.
+//! What the server does for each method and path. No path is ever looked up on the disk.
 
 use hyper::body::Incoming;
 use hyper::header::{ALLOW, HeaderValue};
 use hyper::{Method, Request, StatusCode};
 use percent_encoding::percent_decode_str;
 
-use super::body::Intake;
+use super::body::BodyReader;
 use super::guard::Guard;
 use super::pool::Pool;
-use super::reply::{Refusal, Reply, json, reply};
+use super::reply::{Refusal, Reply, json_reply, reply};
 use super::{Settings, assets};
 use crate::base::Error;
 use crate::web::answer::Answer;
 use crate::web::{Exercise, Job, Limits};
 
+/// All that the connections share.
 pub(super) struct Site {
     pub limits: Limits,
     exercises: Vec<Exercise>,
     guard: Guard,
-    intake: Intake,
+    bodies: BodyReader,
     pool: Pool,
 }
 
@@ -28,8 +29,8 @@ impl Site {
         Ok(Self {
             limits,
             exercises,
-            guard: Guard { hosts, is_loopback: address.ip().is_loopback() },
-            intake: Intake::new(limits.upload_bytes),
+            guard: Guard { allowed_hosts: hosts, listens_on_loopback: address.ip().is_loopback() },
+            bodies: BodyReader::new(limits.upload_bytes),
             pool: Pool::new(workers, limits, log)?,
         })
     }
@@ -41,31 +42,36 @@ impl Site {
     async fn route(&self, request: Request<Incoming>) -> Result<Reply, Refusal> {
         let (request, body) = request.into_parts();
         self.guard.admit(&request)?;
+
         let path = request.uri.path();
-        let is_get = matches!(request.method, Method::GET | Method::HEAD);
-        if let Some(job) = self.job(path).filter(|_| request.method == Method::POST) {
-            return self.pool.run(job, &self.intake.read(body).await?.bytes).await;
+        let job = self.job(path);
+        let takes_post = job.is_some();
+        if let Some(job) = job
+            && request.method == Method::POST
+        {
+            // The body counts against the server's memory until its job is done.
+            let body = self.bodies.read(body).await?;
+            return self.pool.run(job, &body.bytes).await;
         }
-        let allowed = match (self.page(path), self.job(path)) {
-            (Some(page), _) if is_get => return Ok(page),
-            (Some(_), Some(_)) => "GET, HEAD, POST",
-            (Some(_), None) => "GET, HEAD",
-            (None, Some(_)) => "POST",
-            (None, None) => {
-                let (status, help) = (StatusCode::NOT_FOUND, "start from the front page");
-                return Err(Refusal::new(status, "there is no such page", help));
+
+        match self.page(path) {
+            Some(page) if matches!(request.method, Method::GET | Method::HEAD) => Ok(page),
+            Some(_) if takes_post => Ok(method_not_allowed("GET, HEAD, POST")),
+            Some(_) => Ok(method_not_allowed("GET, HEAD")),
+            None if takes_post => Ok(method_not_allowed("POST")),
+            None => {
+                let help = "start from the front page";
+                Err(Refusal::new(StatusCode::NOT_FOUND, "there is no such page", help))
             }
-        };
-        let (status, help) = (StatusCode::METHOD_NOT_ALLOWED, format!("it takes {allowed}"));
-        let mut refusal = Refusal::new(status, "the page has no such method", &help).into_reply();
-        refusal.headers_mut().insert(ALLOW, HeaderValue::from_static(allowed));
-        Ok(refusal)
+        }
     }
 
+    /// What a `GET` of the path gives.
     fn page(&self, path: &str) -> Option<Reply> {
-        if let Some((media, contents)) = assets::find(path) {
-            return Some(reply(StatusCode::OK, media, contents));
+        if let Some(asset) = assets::find(path) {
+            return Some(reply(StatusCode::OK, asset.media_type, asset.contents));
         }
+
         let answer = match path {
             "/api/site" => Answer::Site {
                 upload_bytes: self.limits.upload_bytes,
@@ -74,9 +80,10 @@ impl Site {
             },
             _ => Answer::Task(self.exercise(path)?.task.clone()),
         };
-        Some(json(StatusCode::OK, answer.into_bytes()))
+        Some(json_reply(StatusCode::OK, answer.into_bytes()))
     }
 
+    /// What a `POST` to the path asks for.
     fn job(&self, path: &str) -> Option<Job> {
         Some(match path {
             "/api/check" => Job::Check,
@@ -93,7 +100,19 @@ impl Site {
     }
 
     fn exercise(&self, path: &str) -> Option<&Exercise> {
-        let name = percent_decode_str(path.strip_prefix("/api/exercises/")?).decode_utf8().ok()?;
+        let encoded_name = path.strip_prefix("/api/exercises/")?;
+        let name = percent_decode_str(encoded_name).decode_utf8().ok()?;
         self.exercises.iter().find(|exercise| exercise.name == name)
     }
+}
+
+/// HTTP requires this status to come with a header that lists the methods which are `allowed`.
+fn method_not_allowed(allowed: &'static str) -> Reply {
+    let help = format!("it takes {allowed}");
+    let refusal =
+        Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "the page has no such method", &help);
+
+    let mut reply = refusal.into_reply();
+    reply.headers_mut().insert(ALLOW, HeaderValue::from_static(allowed));
+    reply
 }

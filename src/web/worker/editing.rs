@@ -1,83 +1,119 @@
-//! What the editor asks while its user types.
+//! What the page's editor asks while its user types: findings, colours, completions, hovers and
+//! formatting. The page counts offsets in UTF-16 units, and `ide` counts them in bytes.
 
 use std::ops::Range;
 use std::path::Path;
 
 use serde::Deserialize;
 
-use super::playground::{SPEC, item_of};
+use super::compiling::SPEC;
+use super::drawing::listed_item;
 use super::uploads::{UploadLoader, Uploads};
 use crate::backend::diagnostics;
 use crate::base::{Diagnostic, Encoding, Error, SourceFile, Sources, Span};
 use crate::frontend::check::index::{BuiltIn, Kind};
 use crate::frontend::syntax;
 use crate::ide::{Analysis, Colour, Overlay};
-use crate::web::answer::{Answer, Completion, Finding, Fix, Place};
+use crate::web::answer::{Answer, Completion, Finding, Fix, Place, Token};
 use crate::web::markdown;
 
+/// The editor's text, and where its cursor is.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Text {
     source: String,
+    /// In UTF-16 units.
     #[serde(default)]
     offset: usize,
 }
 
 impl Text {
-    fn analysed<T>(&self, ask: impl FnOnce(&Analysis, &Overlay) -> T) -> Result<T, Error> {
-        let nothing = UploadLoader::over(Uploads::default(), &[]);
-        let files = Overlay::new(&nothing).with(Path::new(SPEC), &*self.source);
-        Ok(ask(&Analysis::new(vec![SPEC.into()], &files)?, &files))
+    /// Checks the source as the only file that there is, and puts a question to the analysis.
+    fn with_analysis<T>(&self, ask: impl FnOnce(&Analysis, &Overlay) -> T) -> Result<T, Error> {
+        let no_files = UploadLoader::over(Uploads::default(), &[]);
+        let files = Overlay::new(&no_files).with(Path::new(SPEC), &*self.source);
+        let analysis = Analysis::new(vec![SPEC.into()], &files)?;
+        Ok(ask(&analysis, &files))
     }
 
-    /// In bytes. One inside a character is its start.
-    fn offset(&self) -> usize {
+    /// The cursor's offset in bytes. One that is inside a character moves to its start.
+    fn byte_offset(&self) -> usize {
         let mut units = 0;
-        let is_there = |c: char| {
+        for (offset, c) in self.source.char_indices() {
             units += c.len_utf16();
-            units > self.offset
-        };
-        self.source.find(is_there).unwrap_or(self.source.len())
-    }
-}
-
-/// For each byte offset of a text, the UTF-16 units before it.
-struct Units(Vec<u32>);
-
-impl Units {
-    fn new(text: &str) -> Self {
-        let mut units = vec![0];
-        for c in text.chars() {
-            let after = units[units.len() - 1] + c.len_utf16() as u32;
-            units.extend(std::iter::repeat_n(after, c.len_utf8()));
+            if units > self.offset {
+                return offset;
+            }
         }
-        Self(units)
-    }
-
-    fn place(&self, range: Range<usize>) -> Place {
-        [range.start, range.end].map(|at| self.0[at.min(self.0.len() - 1)] as usize)
+        self.source.len()
     }
 }
 
-pub(super) fn check(text: &Text, lints: bool) -> Result<Answer, Error> {
-    let units = Units::new(&text.source);
-    text.analysed(|analysis, _| {
-        let token = |(range, colour)| {
-            let [start, end] = units.place(range);
-            Some((start, end, class(colour)?))
+/// Turns the byte offsets of a text into UTF-16 offsets.
+struct Utf16Offsets {
+    /// For each byte offset, and for the end of the text, the number of units before it.
+    units_before: Vec<u32>,
+}
+
+impl Utf16Offsets {
+    fn new(text: &str) -> Self {
+        let mut units_before = vec![0];
+        let mut units = 0;
+        for c in text.chars() {
+            units += c.len_utf16() as u32;
+            units_before.extend(std::iter::repeat_n(units, c.len_utf8()));
+        }
+        Self { units_before }
+    }
+
+    /// An offset past the end of the text is that end.
+    fn place(&self, range: Range<usize>) -> Place {
+        let end_of_text = self.units_before.len() - 1;
+        [range.start, range.end].map(|offset| self.units_before[offset.min(end_of_text)] as usize)
+    }
+}
+
+/// How much is checked.
+#[derive(Clone, Copy)]
+pub(super) enum Depth {
+    /// Syntax, names and types, which is quick enough for every keystroke.
+    CheckerOnly,
+    WithLints,
+}
+
+pub(super) fn check(text: &Text, depth: Depth) -> Result<Answer, Error> {
+    let offsets = Utf16Offsets::new(&text.source);
+    text.with_analysis(|analysis, _| {
+        let diagnostics = match depth {
+            Depth::CheckerOnly => analysis.diagnostics(),
+            Depth::WithLints => analysis.lint(),
         };
-        let found = if lints { analysis.lint() } else { analysis.diagnostics() };
+        let findings = diagnostics.into_iter().map(|found| finding(found, analysis, &offsets));
         let items = &analysis.program().modules[analysis.root().index()].items;
+
         Answer::Analysis {
-            tokens: analysis.colours(analysis.root()).into_iter().filter_map(token).collect(),
-            findings: found.into_iter().map(|it| finding(it, analysis, &units)).collect(),
-            items: items.iter().filter_map(item_of).collect(),
+            tokens: tokens(analysis, &offsets),
+            findings: findings.collect(),
+            items: items.iter().filter_map(listed_item).collect(),
         }
     })
 }
 
-fn class(colour: Colour) -> Option<&'static str> {
+fn tokens(analysis: &Analysis, offsets: &Utf16Offsets) -> Vec<Token> {
+    let mut tokens = Vec::new();
+    for (range, colour) in analysis.colours(analysis.root()) {
+        if let Some(class) = css_class(colour) {
+            let [start, end] = offsets.place(range);
+            tokens.push((start, end, class));
+        }
+    }
+    tokens
+}
+
+/// The page has fewer colours than `ide`. A token with no class has the colour of plain text.
+fn css_class(colour: Colour) -> Option<&'static str> {
     use Kind::*;
+
     Some(match colour {
         Colour::Keyword => "keyword",
         Colour::Number | Colour::BuiltIn(BuiltIn::Value) => "number",
@@ -85,7 +121,7 @@ fn class(colour: Colour) -> Option<&'static str> {
         Colour::Comment { .. } => "comment",
         Colour::BuiltIn(BuiltIn::Function | BuiltIn::Block) => "function",
         Colour::BuiltIn(BuiltIn::Type | BuiltIn::Library) => "type",
-        Colour::BuiltIn(_) => return None,
+        Colour::BuiltIn(BuiltIn::Argument | BuiltIn::Code) => return None,
         Colour::Name { kind, .. } => match kind {
             Constant | Variant => "number",
             State | Rule | Block | Part | Choice => "state",
@@ -96,61 +132,106 @@ fn class(colour: Colour) -> Option<&'static str> {
     })
 }
 
-/// One in the standard library stands at the top of the text, with a note of where it is.
-fn finding(found: Diagnostic, analysis: &Analysis, units: &Units) -> Finding {
-    let (sources, span) = (analysis.sources(), found.span());
-    let is_here = |span: Span| span.file == analysis.root();
-    let located = |span: Span| match is_here(span) {
-        true => format!("line {}", sources.line(span)),
-        false => sources.place(span),
-    };
-    let mut notes = Vec::from_iter((!is_here(span)).then(|| format!("in {}", located(span))));
-    notes.extend(Some(found.primary.message).filter(|label| !label.is_empty()));
-    notes.extend(found.related.iter().map(|it| format!("{}: {}", located(it.span), it.message)));
-    notes.extend(found.notes);
-    let fixes = found.fixes.into_iter().filter(|fix| fix.edits.iter().all(|it| is_here(it.span)));
-    let fixes = fixes.map(|fix| {
-        let edits = fix.edits.into_iter().map(|it| (units.place(it.span.range()), it.replacement));
-        Fix { message: fix.message, edits: edits.collect() }
-    });
+fn finding(diagnostic: Diagnostic, analysis: &Analysis, offsets: &Utf16Offsets) -> Finding {
+    // A finding in the standard library stands at the top of the text, and a note says where it is.
+    let span = diagnostic.span();
+    let is_in_text = span.file == analysis.root();
+
     Finding {
-        place: if is_here(span) { units.place(span.range()) } else { [0, 0] },
-        line: if is_here(span) { sources.line(span) } else { 1 },
-        severity: found.severity.name(),
-        code: found.code.name(),
-        message: found.message,
-        notes,
-        help: found.help,
-        fixes: fixes.collect(),
+        place: if is_in_text { offsets.place(span.range()) } else { [0, 0] },
+        line: if is_in_text { analysis.sources().line(span) } else { 1 },
+        severity: diagnostic.severity.name(),
+        code: diagnostic.code.name(),
+        notes: notes(&diagnostic, analysis),
+        fixes: fixes(&diagnostic, analysis, offsets),
+        message: diagnostic.message,
+        help: diagnostic.help,
     }
 }
 
+/// The labels and notes of a diagnostic, each as a line of text.
+fn notes(diagnostic: &Diagnostic, analysis: &Analysis) -> Vec<String> {
+    let sources = analysis.sources();
+    let mut notes = Vec::new();
+
+    if diagnostic.span().file != analysis.root() {
+        notes.push(format!("in {}", sources.place(diagnostic.span())));
+    }
+    if !diagnostic.primary.message.is_empty() {
+        notes.push(diagnostic.primary.message.clone());
+    }
+
+    for label in &diagnostic.related {
+        let place = if label.span.file == analysis.root() {
+            format!("line {}", sources.line(label.span))
+        } else {
+            sources.place(label.span)
+        };
+        notes.push(format!("{place}: {}", label.message));
+    }
+
+    notes.extend_from_slice(&diagnostic.notes);
+    notes
+}
+
+/// Those fixes of a diagnostic that change nothing but the editor's text.
+fn fixes(diagnostic: &Diagnostic, analysis: &Analysis, offsets: &Utf16Offsets) -> Vec<Fix> {
+    let mut fixes = Vec::new();
+    for fix in &diagnostic.fixes {
+        if fix.edits.iter().any(|edit| edit.span.file != analysis.root()) {
+            continue;
+        }
+
+        let edits = fix
+            .edits
+            .iter()
+            .map(|edit| (offsets.place(edit.span.range()), edit.replacement.clone()));
+        fixes.push(Fix { message: fix.message.clone(), edits: edits.collect() });
+    }
+    fixes
+}
+
 pub(super) fn complete(text: &Text) -> Result<Answer, Error> {
-    let found = text.analysed(|it, files| it.completions(text.offset(), files, &|_| Vec::new()))?;
-    let units = Units::new(&text.source);
-    let completions = found.into_iter().map(|it| Completion {
-        label: it.label,
-        text: it.text,
-        replaces: units.place(it.replaces),
-        filter: it.filter,
-        detail: it.detail,
+    // The playground has no folders to import from.
+    let list_folder = |_: &Path| Vec::new();
+    let found = text.with_analysis(|analysis, files| {
+        analysis.completions(text.byte_offset(), files, &list_folder)
+    })?;
+
+    let offsets = Utf16Offsets::new(&text.source);
+    let completions = found.into_iter().map(|completion| Completion {
+        label: completion.label,
+        text: completion.text,
+        replaces: offsets.place(completion.replaces),
+        filter: completion.filter,
+        detail: completion.detail,
     });
     Ok(Answer::Completions { completions: completions.collect() })
 }
 
 pub(super) fn hover(text: &Text) -> Result<Answer, Error> {
-    let start = text.offset();
-    let end = start + text.source[start..].chars().next().map_or(0, char::len_utf8);
-    let found = text.analysed(|it, _| it.hover(Span::new(it.root(), start..end)))?;
-    let (range, words) = found.map(|(span, words)| (span.range(), words)).unwrap_or_default();
-    let html = markdown::to_html(&words, |_| Ok(None))?;
-    Ok(Answer::Hover { place: Units::new(&text.source).place(range), html })
+    // The mouse is over a character, and not between two. An empty span would also find the name
+    // that ends just before it.
+    let start = text.byte_offset();
+    let length = text.source[start..].chars().next().map_or(0, char::len_utf8);
+    let found = text.with_analysis(|analysis, _| {
+        analysis.hover(Span::new(analysis.root(), start..start + length))
+    })?;
+    let Some(hover) = found else {
+        return Ok(Answer::Hover { place: [0, 0], html: String::new() });
+    };
+
+    // An image in a doc comment is shown only as its description.
+    let html = markdown::to_html(&hover.markdown, |_| Ok(None))?;
+    let place = Utf16Offsets::new(&text.source).place(hover.span.range());
+    Ok(Answer::Hover { place, html })
 }
 
 pub(super) fn format(text: &Text) -> Result<Answer, Error> {
     let mut sources = Sources::default();
-    let file = SourceFile::new(SPEC.into(), None, text.source.clone(), Encoding::UTF_8);
-    let file = sources.add(file);
+    let file =
+        sources.add(SourceFile::new(SPEC.into(), None, text.source.clone(), Encoding::UTF_8));
+
     let source = syntax::format(file, &text.source).map_err(|errors| {
         Error::new("the source cannot be formatted").details(diagnostics::short(&sources, &errors))
     })?;

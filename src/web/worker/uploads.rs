@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 use std::io::{Cursor, Read};
 use std::path::{Component, Path, PathBuf};
 
@@ -12,8 +13,10 @@ use crate::base::text::{grouped, normalized};
 use crate::base::{Error, limits};
 use crate::driver::store::Store;
 use crate::driver::{FileLoader, files};
-use crate::web::exercise::is_model;
+use crate::frontend::check;
+use crate::web::model_files::{is_model, model_endings};
 
+/// A file as a request carries it.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct File {
@@ -28,28 +31,42 @@ impl File {
                 .help("use the standard alphabet, with padding and on one line")
         })
     }
+
+    fn is_zip(&self) -> bool {
+        self.name.to_lowercase().ends_with(".zip")
+    }
+
+    fn cannot_unpack(&self, cause: impl Display) -> Error {
+        Error::new(format!("`{}` cannot be unpacked: {cause}", self.name))
+            .help("send the files themselves, or pack them again with no password")
+    }
 }
 
+/// A tree of files in memory, which takes the place of the disk.
 #[derive(Default)]
 pub(super) struct Uploads {
+    /// The contents of each file, by its identity.
     files: BTreeMap<PathBuf, Vec<u8>>,
-    read: RefCell<BTreeSet<PathBuf>>,
+    /// The files that have been read since this was last emptied.
+    read_log: RefCell<BTreeSet<PathBuf>>,
 }
 
 pub(super) type UploadLoader = FileLoader<Uploads>;
 
 impl Uploads {
     pub(super) fn of_text(path: &Path, text: &str) -> Self {
-        Self { files: [(path.to_owned(), text.into())].into(), ..Self::default() }
+        let files = BTreeMap::from([(path.to_owned(), text.into())]);
+        Self { files, ..Self::default() }
     }
 
     /// A `.zip` stands for the files in it.
     pub(super) fn new(files: Vec<File>) -> Result<Self, Error> {
         let mut uploads = Self::default();
         for file in files {
-            match file.name.to_lowercase().ends_with(".zip") {
-                true => uploads.unzip(&file)?,
-                false => uploads.add(&file.name, file.bytes()?)?,
+            if file.is_zip() {
+                uploads.add_archive(&file)?;
+            } else {
+                uploads.add(&file.name, file.bytes()?)?;
             }
         }
         Ok(uploads)
@@ -60,60 +77,81 @@ impl Uploads {
             let message = format!("there are over {} files", grouped(limits::IMPORTED_FILES));
             return Err(Error::new(message).help("send only the files of the model"));
         }
-        match self.files.insert(self.identity(Path::new(&name.replace('\\', "/"))), bytes) {
-            None => Ok(()),
-            Some(_) => {
-                Err(Error::new(format!("two files are called `{name}`"))
-                    .help("send only one of them"))
-            }
+
+        // A name from Windows may have backslashes between its folders.
+        let identity = self.identity(Path::new(&name.replace('\\', "/")));
+        if self.files.contains_key(&identity) {
+            let message = format!("two files are called `{name}`");
+            return Err(Error::new(message).help("send only one of them"));
         }
+
+        self.files.insert(identity, bytes);
+        Ok(())
     }
 
-    fn unzip(&mut self, file: &File) -> Result<(), Error> {
-        let damaged = |cause: &dyn std::fmt::Display| {
-            Error::new(format!("`{}` cannot be unpacked: {cause}", file.name))
-                .help("send the files themselves, or pack them again with no password")
-        };
-        let archive = zip::ZipArchive::new(Cursor::new(file.bytes()?));
-        let mut archive = archive.map_err(|cause| damaged(&cause))?;
+    fn add_archive(&mut self, file: &File) -> Result<(), Error> {
+        let packed = Cursor::new(file.bytes()?);
+        let mut archive =
+            zip::ZipArchive::new(packed).map_err(|cause| file.cannot_unpack(cause))?;
+
         for index in 0..archive.len() {
-            let mut member = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-            let (name, mut bytes) =
-                (String::from_utf8_lossy(member.name_raw()).into_owned(), vec![]);
-            if member.is_file() {
-                let mut bounded = member.by_ref().take(limits::SOURCE_BYTES as u64 + 1);
-                bounded.read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
-                self.add(&name, bytes)?;
+            let mut member = archive.by_index(index).map_err(|cause| file.cannot_unpack(cause))?;
+            if !member.is_file() {
+                continue;
             }
+
+            // A small archive can unpack to any size. One byte over the limit is enough for the
+            // file to be refused if it is ever read.
+            let mut bytes = Vec::new();
+            let mut bounded = member.by_ref().take(limits::SOURCE_BYTES as u64 + 1);
+            bounded.read_to_end(&mut bytes).map_err(|cause| file.cannot_unpack(cause))?;
+
+            self.add(&String::from_utf8_lossy(member.name_raw()), bytes)?;
         }
         Ok(())
     }
 }
 
-/// The files that hold a model and that no other imports or includes.
+/// The files that hold a model and that no other file imports or includes.
 pub(super) fn main_files(loader: &UploadLoader) -> Result<Vec<PathBuf>, Error> {
     let paths = loader.store.files.keys();
     let models: Vec<PathBuf> = paths.filter(|path| is_model(path)).cloned().collect();
-    let mut named = BTreeSet::new();
-    for path in models.iter().filter(|_| models.len() > 1) {
-        _ = crate::frontend::check::check(std::slice::from_ref(path), loader);
-        named.extend(loader.store.read.take().into_iter().filter(|read| read != path));
+    if models.is_empty() {
+        let help = format!("send one that ends in {}", model_endings());
+        return Err(Error::new("none of the files is a model").help(help));
     }
-    let mut main: Vec<PathBuf> = models.iter().filter(|it| !named.contains(*it)).cloned().collect();
+    if models.len() == 1 {
+        return Ok(models);
+    }
+
+    let dependencies = dependencies_of(&models, loader);
+    let mut main: Vec<PathBuf> =
+        models.iter().filter(|path| !dependencies.contains(*path)).cloned().collect();
+
     // JSON may be any tool's settings, so it counts only where nothing else does.
     if main.iter().any(|path| !is_json(path)) {
         main.retain(|path| !is_json(path));
     }
-    match (main.is_empty(), models.is_empty()) {
-        (false, _) => Ok(main),
-        (true, false) => Ok(models),
-        (true, true) => Err(Error::new("none of the files is a model")
-            .help(format!("send one that ends in {}", crate::web::exercise::model_endings()))),
+
+    // Files that import each other in a circle leave none, and then any may be meant.
+    Ok(if main.is_empty() { models } else { main })
+}
+
+/// The files that one of `models` needs besides itself. Each format names other files in its own
+/// way, so this checks each model and sees what is read.
+fn dependencies_of(models: &[PathBuf], loader: &UploadLoader) -> BTreeSet<PathBuf> {
+    let mut dependencies = BTreeSet::new();
+    for model in models {
+        _ = check::check(std::slice::from_ref(model), loader);
+        let mut read = loader.store.read_log.take();
+        read.remove(model);
+        dependencies.extend(read);
     }
+    dependencies
 }
 
 fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("json"))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
 }
 
 impl Store for Uploads {
@@ -123,16 +161,23 @@ impl Store for Uploads {
             return Err(Error::new(format!("`{}` is not among the files sent", path.display()))
                 .help("a model can name only `std` and files that are uploaded with it"));
         };
-        self.read.borrow_mut().insert(identity);
+
+        self.read_log.borrow_mut().insert(identity);
         files::unpacked(path, bytes.clone())
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
         let folder = self.identity(folder);
-        let below = self.files.range(folder.clone()..);
-        let rests = below.map_while(|(path, _)| path.strip_prefix(&folder).ok());
-        let names = rests.filter_map(|rest| Some(rest.iter().next()?.to_str()?.to_owned()));
-        names.collect::<BTreeSet<_>>().into_iter().collect()
+
+        // Paths are ordered step by step, so all those below a folder come right after it.
+        let mut names = BTreeSet::new();
+        for (path, _) in self.files.range(folder.clone()..) {
+            let Ok(below) = path.strip_prefix(&folder) else { break };
+            if let Some(name) = below.iter().next().and_then(|step| step.to_str()) {
+                names.insert(name.to_owned());
+            }
+        }
+        names.into_iter().collect()
     }
 
     /// A path has no root here, and `..` leads no higher than the top.
@@ -140,9 +185,12 @@ impl Store for Uploads {
         let mut plain = PathBuf::new();
         for step in path.components() {
             match step {
+                // Systems differ in how they compose the accented letters of a name.
                 Component::Normal(name) => plain.push(&*normalized(&name.to_string_lossy())),
-                Component::ParentDir => _ = plain.pop(),
-                _ => {}
+                Component::ParentDir => {
+                    plain.pop();
+                }
+                Component::Prefix(_) | Component::RootDir | Component::CurDir => {}
             }
         }
         plain
