@@ -78,7 +78,8 @@ impl Analysis {
         }
     }
 
-    /// The declarations of the name at `place` and all that are tied to them, if all can be renamed.
+    /// The declarations of the name at `place` and all that are tied to them, if all can be
+    /// renamed.
     fn group_to_rename(&self, ties: &Ties, place: Span) -> Result<Group, Refusal> {
         let group = ties.group(self.declarations_at(place));
         let Some(&first) = group.first() else { return Err(self.why_undeclared(place)) };

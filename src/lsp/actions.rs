@@ -37,7 +37,8 @@ impl Actions<'_, '_> {
         actions.into_iter().filter_map(|action| self.for_client(action)).collect()
     }
 
-    /// As in other languages, a fix is offered anywhere on its line. Those at the cursor come first.
+    /// As in other languages, a fix is offered anywhere on its line. Those at the cursor come
+    /// first.
     fn quick_fixes(&self, place: lsp::Range) -> Vec<lsp::CodeAction> {
         let mut at_cursor = Vec::new();
         let mut on_line = Vec::new();

@@ -41,9 +41,11 @@ pub(super) struct Document {
     pub lint_token: cancel::Token,
     /// What the current analysis has found so far.
     pub findings: Vec<Diagnostic>,
-    /// The diagnostics that this document's analysis contributes, by the URI that they are shown at.
+    /// The diagnostics that this document's analysis contributes, by the URI that they are shown
+    /// at.
     pub shown: BTreeMap<String, Vec<lsp::Diagnostic>>,
-    /// If `shown` includes findings of the lints, the messages of the checker's findings beside them.
+    /// If `shown` includes findings of the lints, the messages of the checker's findings beside
+    /// them.
     pub messages_beside_lints: Option<Vec<String>>,
 }
 

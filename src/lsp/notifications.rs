@@ -45,13 +45,7 @@ impl Server {
             }
             "workspace/didChangeWorkspaceFolders" => {
                 let lsp::DidChangeWorkspaceFoldersParams { event } = from_value(params)?;
-                for removed in &event.removed {
-                    let removed = uris::path_of(&removed.uri.0);
-                    self.folders.retain(|folder| *folder != removed);
-                }
-                for added in &event.added {
-                    self.folders.push(uris::path_of(&added.uri.0));
-                }
+                self.change_folders(&event);
             }
             _ => {}
         }
@@ -66,6 +60,16 @@ impl Server {
             "registerOptions": { "watchers": [{ "globPattern": disk::importable_glob() }] },
         });
         self.request("client/registerCapability", json!({ "registrations": [registration] }));
+    }
+
+    fn change_folders(&mut self, event: &lsp::WorkspaceFoldersChangeEvent) {
+        for removed in &event.removed {
+            let removed = uris::path_of(&removed.uri.0);
+            self.folders.retain(|folder| *folder != removed);
+        }
+        for added in &event.added {
+            self.folders.push(uris::path_of(&added.uri.0));
+        }
     }
 
     /// Makes all the changes of a `textDocument/didChange`, or none.

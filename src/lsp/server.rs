@@ -116,7 +116,8 @@ impl Server {
             Message::Notification(notification) if self.phase == Phase::Running => {
                 self.guarded(|server| server.receive_notification(notification));
             }
-            // The protocol drops notifications before `initialize`, and allows none after `shutdown`.
+            // The protocol drops notifications before `initialize`, and allows none after
+            // `shutdown`.
             Message::Notification(_) => {}
             // Nothing depends on how the editor answers the server's own requests.
             Message::Response(_) => {}
@@ -144,7 +145,8 @@ impl Server {
         self.outbox.push(json!(response));
     }
 
-    /// Answers the requests of the life cycle, and passes the others on while the server is running.
+    /// Answers the requests of the life cycle, and passes the others on while the server is
+    /// running.
     fn answer_in_phase(&mut self, method: &str, params: &Value) -> Answer {
         match (self.phase, method) {
             (Phase::Starting, "initialize") => Ok(self.initialize(params)),

@@ -20,8 +20,8 @@ use crate::web::answer::Difference;
 const EQUIVALENT: &str = "equivalent";
 
 const UNDECIDED: &str = "the search ran out of steps before it found a difference or ruled one out";
-const NAMES_MAY_BE_SWAPPED: &str = "a name in your model stands for something else in the reference; \
-                                    check that no two are swapped";
+const NAMES_MAY_BE_SWAPPED: &str = "a name in your model stands for something else in the \
+                                    reference; check that no two are swapped";
 const TIES_MAY_DIFFER: &str = "the two models may take simultaneous events in another order";
 
 /// The result of a comparison, with no more in it than the student may see.

@@ -2,7 +2,8 @@
 //!
 //! A page of another site has two ways to try. It can point its own domain name at this machine,
 //! which is called DNS rebinding and shows in `Host`. Or it can send a request across sites, which
-//! shows in `Origin` and `Sec-Fetch-Site`, and which cannot carry JSON without the server's consent.
+//! shows in `Origin` and `Sec-Fetch-Site`, and which cannot carry JSON without the server's
+//! consent.
 
 use std::net::IpAddr;
 

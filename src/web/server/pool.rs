@@ -94,8 +94,8 @@ impl Pool {
         }
     }
 
-    /// What a worker writes to standard error may quote a reference model. So the cause goes only to
-    /// the log, and the refusal that is returned says nothing of it.
+    /// What a worker writes to standard error may quote a reference model. So the cause goes only
+    /// to the log, and the refusal that is returned says nothing of it.
     fn log_failure(&self, cause: &str) -> Refusal {
         for line in format!("a worker failed: {cause}").lines() {
             if !line.is_empty() {
@@ -124,7 +124,8 @@ fn ran_out_of_memory(answer: &[u8], stderr: &str) -> bool {
         return true;
     }
 
-    // While unpacking, it is an I/O error instead, which the worker gives as the cause of a refusal.
+    // While unpacking, it is an I/O error instead, which the worker gives as the cause of a
+    // refusal.
     let cause = format!(": {}", io::Error::from(io::ErrorKind::OutOfMemory));
     answer.starts_with(REFUSED) && String::from_utf8_lossy(answer).contains(&cause)
 }

@@ -1,7 +1,7 @@
 //! The process that answers one request.
 //!
-//! `dispatch` reads the job, has `confine` give up the process's rights, and calls the module for that
-//! kind of job. All of those read files only from `uploads`.
+//! `dispatch` reads the job, has `confine` give up the process's rights, and calls the module for
+//! that kind of job. All of those read files only from `uploads`.
 //!
 //! The name of each struct that a body is parsed into can appear in the error for a malformed body.
 
