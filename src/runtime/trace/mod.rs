@@ -1,40 +1,22 @@
 //! Traces: CSV and TSV, JSON Lines, XES and CD++ events, plain or gzipped, as a stream of records.
 
-mod calendar;
-mod cdpp;
-mod clock;
-mod columns;
-mod cursor;
-mod date;
-mod fault;
-mod json_lines;
-mod json_shape;
-mod names;
-mod plain;
+mod error;
+mod formats;
+mod header;
 mod reader;
 mod reorder;
-mod rivals;
 mod row;
-mod scan;
-mod short_years;
 mod sort;
-mod suspicion;
-mod table;
-mod text;
-mod time_of_day;
-mod when;
-mod words;
-mod xes;
-mod zone;
+mod time;
 
 use std::fs::File;
 use std::io::{self, Read};
 
-pub(crate) use calendar::DateOrder;
-use fault::Fault;
+use error::Fault;
 use reader::Reader;
 use reorder::Reorder;
 use sort::{Merge, Sorter};
+pub(crate) use time::date::DateOrder;
 
 use crate::base::{Error, Time};
 use crate::runtime::monitor::decimals::Mark;

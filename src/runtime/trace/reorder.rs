@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Fault;
-use super::reader::Reader;
 use crate::base::Time;
 use crate::runtime::monitor::{Position, Record};
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::reader::Reader;
 
-pub(super) struct Reorder {
+pub(crate) struct Reorder {
     window: Time,
     held: BTreeMap<Position, Record>,
     spare: Vec<Record>,
@@ -17,12 +17,12 @@ pub(super) struct Reorder {
 }
 
 impl Reorder {
-    pub(super) fn new(window: Time) -> Self {
+    pub(crate) fn new(window: Time) -> Self {
         let (held, spare, newest) = Default::default();
         Self { window, held, spare, newest, ended: false }
     }
 
-    pub(super) fn read(
+    pub(crate) fn read(
         &mut self,
         reader: &mut Reader<'_>,
         record: &mut Record,

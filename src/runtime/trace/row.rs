@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::Fault;
 use crate::base::IndexSet;
 use crate::base::limits::{RECORD_BYTES, TRACE_COLUMNS};
 use crate::base::text::grouped;
+use crate::runtime::trace::Fault;
 
 #[derive(Default)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub line: u64,
     pub text: String,
     /// For each name of the header, its value's place in `text`.
@@ -17,7 +17,7 @@ pub(super) struct Row {
 
 impl Row {
     #[inline]
-    pub(super) fn clear(&mut self, line: u64) {
+    pub(crate) fn clear(&mut self, line: u64) {
         self.line = line;
         self.text.clear();
         self.cells.clear();
@@ -25,17 +25,17 @@ impl Row {
 
     /// The place of a value without the blanks round it. Empty if the row has none.
     #[inline]
-    pub(super) fn trimmed(&self, column: usize) -> Range<usize> {
+    pub(crate) fn trimmed(&self, column: usize) -> Range<usize> {
         self.cells.get(column).map_or(0..0, |cell| trimmed(&self.text, cell.clone()))
     }
 
     #[inline]
-    pub(super) fn value(&self, column: usize) -> &str {
+    pub(crate) fn value(&self, column: usize) -> &str {
         &self.text[self.trimmed(column)]
     }
 
     /// Sets a value by name, for formats whose header grows as names turn up. Gives its column.
-    pub(super) fn set(
+    pub(crate) fn set(
         &mut self,
         header: &mut IndexSet<String>,
         name: &str,
@@ -64,7 +64,7 @@ impl Row {
 
 /// A place in `text` without the blanks round it.
 #[inline(always)]
-pub(super) fn trimmed(text: &str, cell: Range<usize>) -> Range<usize> {
+pub(crate) fn trimmed(text: &str, cell: Range<usize>) -> Range<usize> {
     let is_solid = |at: usize| text.as_bytes()[at].is_ascii_graphic();
     let is_trim = cell.is_empty() || is_solid(cell.start) && is_solid(cell.end - 1);
     if is_trim { cell } else { without_blanks(text, cell) }

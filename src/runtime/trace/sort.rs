@@ -7,11 +7,11 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Source;
 use crate::base::Time;
 use crate::runtime::monitor::{ColumnId, Position, Record};
+use crate::runtime::trace::Source;
 
-pub(super) struct Sorter<'a> {
+pub(crate) struct Sorter<'a> {
     source: &'a dyn Source,
     run_bytes: usize,
     columns: usize,
@@ -24,12 +24,12 @@ pub(super) struct Sorter<'a> {
 }
 
 impl<'a> Sorter<'a> {
-    pub(super) fn new(source: &'a dyn Source, run_bytes: usize, columns: usize) -> Self {
+    pub(crate) fn new(source: &'a dyn Source, run_bytes: usize, columns: usize) -> Self {
         let (bytes, entries, runs) = Default::default();
         Self { source, run_bytes, columns, bytes, entries, scratch: None, runs }
     }
 
-    pub(super) fn push(&mut self, record: &Record) -> io::Result<()> {
+    pub(crate) fn push(&mut self, record: &Record) -> io::Result<()> {
         let start = self.bytes.len();
         encode(record, self.columns, &mut self.bytes);
         self.entries.push((record.position.time, start..self.bytes.len()));
@@ -51,7 +51,7 @@ impl<'a> Sorter<'a> {
         out.flush()
     }
 
-    pub(super) fn finish(mut self) -> io::Result<Merge> {
+    pub(crate) fn finish(mut self) -> io::Result<Merge> {
         let (mut last, left) = (Vec::with_capacity(self.bytes.len()), self.entries.len());
         self.write_run(&mut last)?;
         let mut inputs: Vec<(Box<dyn Read + Send>, usize)> =
@@ -70,7 +70,7 @@ impl<'a> Sorter<'a> {
     }
 }
 
-pub(super) struct Merge {
+pub(crate) struct Merge {
     runs: Vec<Run>,
     heads: BinaryHeap<Reverse<(Position, usize)>>,
     columns: usize,
@@ -83,7 +83,7 @@ struct Run {
 }
 
 impl Merge {
-    pub(super) fn read(&mut self, record: &mut Record) -> io::Result<bool> {
+    pub(crate) fn read(&mut self, record: &mut Record) -> io::Result<bool> {
         let Some(Reverse((_, run))) = self.heads.pop() else { return Ok(false) };
         std::mem::swap(record, &mut self.runs[run].next);
         self.advance(run).map(|()| true)

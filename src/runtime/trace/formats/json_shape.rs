@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use super::scan::plain_until_quote;
+use crate::runtime::trace::formats::scan::plain_until_quote;
 use crate::semantics::model::SETTLED;
 
-pub(super) struct Shape {
+pub(crate) struct Shape {
     /// The text before each value, and that value's column.
     members: Vec<(Box<[u8]>, usize)>,
     /// The text after the last value, with the line end.
@@ -19,7 +19,7 @@ pub(super) struct Shape {
 impl Shape {
     /// `values` are the places of a sound line's values, in order, each with its column.
     /// `None` if a column has two, since those must be compared on each line.
-    pub(super) fn new(line: &str, values: &[(Range<usize>, usize)]) -> Option<Self> {
+    pub(crate) fn new(line: &str, values: &[(Range<usize>, usize)]) -> Option<Self> {
         let mut columns = rustc_hash::FxHashSet::default();
         if !values.iter().all(|(_, column)| columns.insert(column)) {
             return None;
@@ -34,7 +34,7 @@ impl Shape {
     }
 
     /// Whether [`Self::new`] would make this shape again.
-    pub(super) fn is_that_of(&self, line: &str, values: &[(Range<usize>, usize)]) -> bool {
+    pub(crate) fn is_that_of(&self, line: &str, values: &[(Range<usize>, usize)]) -> bool {
         let (line, mut start) = (line.as_bytes(), 0);
         self.members.len() == values.len()
             && self.members.iter().zip(values).all(|((before, _), (place, _))| {
@@ -45,7 +45,7 @@ impl Shape {
 
     /// Finds the values of the line at `at`, and gives the start of the next line.
     #[inline]
-    pub(super) fn split(
+    pub(crate) fn split(
         &self,
         bytes: &[u8],
         mut at: usize,

@@ -1,10 +1,11 @@
 //! The ways in which a column that is not joined with the time may yet be part of it.
 
-use super::date::{self, is_bare_date, is_date};
-use super::names::{Certainty, Subdivision};
-use super::time_of_day::{self, DAY, HOUR, HalfDay, SECOND, half_day};
-use super::{Fault, zone};
 use crate::runtime::monitor::decimals::number;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::time::known_names::{Certainty, Subdivision};
+use crate::runtime::trace::time::time_of_day::{self, DAY, HOUR, HalfDay, SECOND, half_day};
+use crate::runtime::trace::time::timestamp::{self as date, is_bare_date, is_date};
+use crate::runtime::trace::time::zone;
 
 /// A number of more than this counts from an epoch, and so has its day in it.
 const TWENTY_YEARS: i64 = 20 * 365 * DAY;
@@ -13,7 +14,7 @@ const PAST_ANY_CLOCK: i64 = 240_000 * SECOND;
 
 /// One record, as far as it concerns one column.
 #[derive(Clone, Copy)]
-pub(super) struct Evidence<'e> {
+pub(crate) struct Evidence<'e> {
     /// The time that was read, in nanoseconds.
     pub time: i64,
     /// The text in the time's own column.
@@ -23,7 +24,7 @@ pub(super) struct Evidence<'e> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Finding {
+pub(crate) enum Finding {
     /// Nothing speaks against it so far.
     Open,
     Cleared,
@@ -34,14 +35,14 @@ pub(super) enum Finding {
 
 /// The first value of a column, which does no harm while it stays the same.
 #[derive(Default)]
-pub(super) struct First(Option<String>);
+pub(crate) struct First(Option<String>);
 
 impl First {
     fn start_with(&mut self, value: &str) {
         self.0.get_or_insert_with(|| value.to_owned());
     }
 
-    pub(super) fn value(&self) -> &str {
+    pub(crate) fn value(&self) -> &str {
         self.0.as_deref().unwrap_or_default()
     }
 
@@ -50,7 +51,7 @@ impl First {
     }
 }
 
-pub(super) struct Finer {
+pub(crate) struct Finer {
     pub part: Subdivision,
     first: First,
     /// The last record's time, and its value in this column.
@@ -60,7 +61,7 @@ pub(super) struct Finer {
 }
 
 impl Finer {
-    pub(super) fn new(part: Subdivision) -> Self {
+    pub(crate) fn new(part: Subdivision) -> Self {
         Self { part, first: First::default(), last: None, reorders: false }
     }
 
@@ -75,7 +76,7 @@ impl Finer {
     }
 }
 
-pub(super) enum Suspicion {
+pub(crate) enum Suspicion {
     /// Another name for the time, which must agree with it.
     Twin,
     /// It has dates, and the time has none.
@@ -136,7 +137,7 @@ pub(super) enum Suspicion {
 
 impl Suspicion {
     /// Says that the column had no value in the first record with a time, unless it had.
-    pub(super) fn start_empty(&mut self) {
+    pub(crate) fn start_empty(&mut self) {
         match self {
             Self::Zone { first, .. } | Self::Day(first) => first.start_with(""),
             Self::Finer(finer) => finer.first.start_with("0"),
@@ -144,7 +145,7 @@ impl Suspicion {
         }
     }
 
-    pub(super) fn judge(&mut self, evidence: Evidence<'_>) -> Finding {
+    pub(crate) fn judge(&mut self, evidence: Evidence<'_>) -> Finding {
         let Evidence { time, own, value } = evidence;
         if self.is_ruled_out(evidence) {
             return Finding::Cleared;
@@ -236,7 +237,7 @@ impl Suspicion {
     }
 
     /// `time` and `other` are the names of the two columns.
-    pub(super) fn fault(&self, time: &str, other: &str, value: &str) -> Fault {
+    pub(crate) fn fault(&self, time: &str, other: &str, value: &str) -> Fault {
         let as_it_stands = format!("take the times as they stand: `--column \"time={time}\"`");
         let (message, help) = match self {
             Self::Twin => (
@@ -329,7 +330,7 @@ fn hour_of(time: i64) -> i64 {
 
 /// Whether a cell says that it has no value.
 #[inline]
-pub(super) fn is_placeholder(value: &str) -> bool {
+pub(crate) fn is_placeholder(value: &str) -> bool {
     const WORDS: [&str; 15] = [
         "-", "--", "?", "na", "n/a", "#n/a", "\\n", "nan", "nat", "nil", "null", "none", "unknown",
         "missing", "tbd",
@@ -338,7 +339,7 @@ pub(super) fn is_placeholder(value: &str) -> bool {
 }
 
 /// Whether it may be short for AM or PM.
-pub(super) fn is_initial(value: &str) -> bool {
+pub(crate) fn is_initial(value: &str) -> bool {
     matches!(value, "A" | "P" | "a" | "p")
 }
 
@@ -353,13 +354,13 @@ fn may_count_days(value: &str) -> bool {
 }
 
 /// Whether a number could be a time of day that has lost its colons and its leading zeros.
-pub(super) fn may_be_clock(text: &str) -> bool {
+pub(crate) fn may_be_clock(text: &str) -> bool {
     let padded = if text.len() <= 4 { format!("{text:0>4}00") } else { format!("{text:0>6}") };
     time_of_day::is_compact(&padded)
 }
 
 /// A plain number counts only in a column that is named like a zone, as hours, minutes or seconds.
-pub(super) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
+pub(crate) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
     let Some(amount) = number(value) else {
         let is_american = by_name.is_some() && ["ET", "CT", "MT", "PT"].contains(&value);
         return zone::is_offset(value) || zone::is_name(value) || is_american;

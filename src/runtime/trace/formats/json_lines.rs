@@ -8,20 +8,20 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Fault;
-use super::json_shape::Shape;
-use super::row::Row;
-use super::text::Text;
 use crate::base::IndexSet;
 use crate::runtime::monitor::EMPTIED;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::formats::json_shape::Shape;
+use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::row::Row;
 use crate::semantics::model::SETTLED;
 
-pub(super) const FIELD_PREFIX: &str = "fields.";
+pub(crate) const FIELD_PREFIX: &str = "fields.";
 
 /// Lines of further shapes are parsed in full.
 const MOST_SHAPES: usize = 16;
 
-pub(super) struct JsonLines {
+pub(crate) struct JsonLines {
     pub text: Text,
     pub header: IndexSet<String>,
     name: String,
@@ -31,12 +31,12 @@ pub(super) struct JsonLines {
 }
 
 impl JsonLines {
-    pub(super) fn new(text: Text) -> Self {
+    pub(crate) fn new(text: Text) -> Self {
         let (header, name, shapes, values) = Default::default();
         Self { text, header, name, shapes, values }
     }
 
-    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
         let Self { text, header, name, shapes, values } = self;
         while let Some((line, number)) = text.next_line()? {
             if line.trim().is_empty() {
@@ -82,7 +82,7 @@ impl JsonLines {
 
     /// Splits lines of `text` that have a known shape, for [`super::plain::Run`].
     #[inline]
-    pub(super) fn splitter(
+    pub(crate) fn splitter(
         &self,
         text: &str,
     ) -> impl FnMut(usize, &mut [Range<usize>]) -> Option<usize> {

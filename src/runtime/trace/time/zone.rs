@@ -1,6 +1,6 @@
 //! Time zones. Only an offset can be read, since the rules behind a name are not built in.
 
-use super::cursor::{Cursor, value};
+use crate::runtime::trace::time::cursor::{Cursor, value};
 
 /// No place is further from UTC, so `14:05-15:05` is no time with an offset.
 const MOST_SECONDS: i64 = 14 * 3_600;
@@ -27,13 +27,13 @@ const AREAS: [&str; 11] = [
 ];
 
 /// `+01:00`, `Z` or `UTC`.
-pub(super) fn is_offset(text: &str) -> bool {
+pub(crate) fn is_offset(text: &str) -> bool {
     let mut cursor = Cursor(text.as_bytes());
     read(&mut cursor).is_some() && cursor.is_at_end()
 }
 
 /// `CET` or `Europe/Paris`.
-pub(super) fn is_name(text: &str) -> bool {
+pub(crate) fn is_name(text: &str) -> bool {
     ABBREVIATIONS.contains(&text)
         || text.ends_with(" Standard Time")
         || text.ends_with(" Daylight Time")
@@ -42,7 +42,7 @@ pub(super) fn is_name(text: &str) -> bool {
 
 /// The seconds east of UTC.
 #[inline]
-pub(super) fn read(cursor: &mut Cursor<'_>) -> Option<i64> {
+pub(crate) fn read(cursor: &mut Cursor<'_>) -> Option<i64> {
     if cursor.0 == b"Z" {
         cursor.eat("Z");
         return Some(0);

@@ -5,16 +5,16 @@
 
 use std::ops::Range;
 
-use super::Fault;
-use super::row::Row;
-use super::scan::Marks;
-use super::text::Text;
 use crate::base::limits::{HEADER_LINES, RECORD_BYTES};
 use crate::base::text::counted;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::formats::scan::Marks;
+use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::row::Row;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub text: Text,
     pub separator: u8,
     pub header: Vec<String>,
@@ -38,7 +38,7 @@ struct Candidate {
 impl Table {
     /// The header is the first line that `suits`. If none does, it is the widest line near the
     /// top, so that the error can list its names.
-    pub(super) fn new(mut text: Text, suits: impl Fn(&[String]) -> bool) -> Result<Self, Fault> {
+    pub(crate) fn new(mut text: Text, suits: impl Fn(&[String]) -> bool) -> Result<Self, Fault> {
         let mut separators = SEPARATORS.to_vec();
         let mut best = Candidate {
             fits: false,
@@ -110,7 +110,7 @@ impl Table {
     }
 
     #[inline]
-    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
         loop {
             let Some((line, number)) = self.text.next_line()? else { return Ok(false) };
             row.clear(number);
@@ -143,7 +143,7 @@ impl Table {
     /// Splits the lines of `text` one after another, for [`super::plain::Run`]. It gives up at a
     /// row that may be blank, has another width or has more than quotes round whole values.
     #[inline]
-    pub(super) fn splitter(
+    pub(crate) fn splitter(
         text: &str,
         separator: u8,
     ) -> impl FnMut(usize, &mut [Range<usize>]) -> Option<usize> {

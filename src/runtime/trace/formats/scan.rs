@@ -1,7 +1,7 @@
 //! Finds bytes in text where they are too close together for `memchr` to pay.
 
 /// The places of three bytes, in order. It looks at 64 bytes at a time.
-pub(super) struct Marks<'t> {
+pub(crate) struct Marks<'t> {
     bytes: &'t [u8],
     wanted: [u8; 3],
     /// Where the block after the present one starts.
@@ -13,7 +13,7 @@ pub(super) struct Marks<'t> {
 const BLOCK: usize = u64::BITS as usize;
 
 impl<'t> Marks<'t> {
-    pub(super) fn new(text: &'t str, wanted: [u8; 3]) -> Self {
+    pub(crate) fn new(text: &'t str, wanted: [u8; 3]) -> Self {
         Self { bytes: text.as_bytes(), wanted, next_block: 0, bits: 0 }
     }
 }
@@ -50,7 +50,7 @@ fn bits_of(block: &[u8; BLOCK], [a, b, c]: [u8; 3]) -> u64 {
 /// How many bytes come before the first quote, `escape` or control character, if that is a quote
 /// and the text does not end just after it.
 #[inline]
-pub(super) fn plain_until_quote(bytes: &[u8], escape: u8) -> Option<usize> {
+pub(crate) fn plain_until_quote(bytes: &[u8], escape: u8) -> Option<usize> {
     const EACH: u64 = u64::MAX / 0xff;
     // A borrow can only flag bytes after one that is rightly flagged.
     let below = |word: u64, limit: u8| word.wrapping_sub(EACH * u64::from(limit)) & !word;

@@ -2,7 +2,7 @@
 
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
-use super::cursor::{Cursor, two_digits, value};
+use crate::runtime::trace::time::cursor::{Cursor, two_digits, value};
 
 /// How to read `3/4/2024` or `24/03/09`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub(crate) enum DateOrder {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum BadDate {
+pub(crate) enum BadDate {
     Malformed,
     /// It is a date in more than one order of its fields.
     Ambiguous {
@@ -42,7 +42,7 @@ const WEEKDAYS: [&str; 7] =
 
 /// A date whose fields have been found.
 #[derive(Clone, Copy)]
-pub(super) enum Written {
+pub(crate) enum Written {
     /// Its form tells which field is which.
     Certain(Date),
     /// The same without separators, as in `20240131`.
@@ -51,7 +51,7 @@ pub(super) enum Written {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Fields {
+pub(crate) struct Fields {
     first: i64,
     middle: i64,
     last: i64,
@@ -68,7 +68,7 @@ pub(super) struct Fields {
 
 impl Fields {
     /// The order that this date alone proves, if its year stands last.
-    pub(super) fn proved_order(self) -> Option<DateOrder> {
+    pub(crate) fn proved_order(self) -> Option<DateOrder> {
         match (self.first, self.middle) {
             _ if self.is_named || self.is_in_doubt() => None,
             (13.., _) => Some(DateOrder::DayFirst),
@@ -82,7 +82,7 @@ impl Fields {
         self.has_short_year && self.has_hyphens && !self.is_named
     }
 
-    pub(super) fn date(self, order: Option<DateOrder>) -> Result<Date, BadDate> {
+    pub(crate) fn date(self, order: Option<DateOrder>) -> Result<Date, BadDate> {
         let order = match order.or(self.proved_order()) {
             Some(order) => order,
             None if self.is_named || self.first == self.middle && !self.is_in_doubt() => {
@@ -99,7 +99,7 @@ impl Fields {
         self.in_order(order).ok_or(BadDate::Malformed)
     }
 
-    pub(super) fn in_order(self, order: DateOrder) -> Option<Date> {
+    pub(crate) fn in_order(self, order: DateOrder) -> Option<Date> {
         let Self { first, middle, last, .. } = self;
         let year = if self.has_short_year { full_year(last) } else { last };
         match order {
@@ -126,7 +126,7 @@ fn civil(year: i64, month: i64, day: i64) -> Option<Date> {
 
 /// Takes the `Thu, ` of `Thu, 14 Mar 2024`.
 #[inline]
-pub(super) fn weekday(cursor: &mut Cursor<'_>) -> Option<Weekday> {
+pub(crate) fn weekday(cursor: &mut Cursor<'_>) -> Option<Weekday> {
     cursor.0.first().filter(|byte| byte.is_ascii_alphabetic())?;
     let mut ahead = *cursor;
     let position = ahead.name(&WEEKDAYS)?;
@@ -137,7 +137,7 @@ pub(super) fn weekday(cursor: &mut Cursor<'_>) -> Option<Weekday> {
 }
 
 #[inline(always)]
-pub(super) fn read(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<Written> {
+pub(crate) fn read(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<Written> {
     // `2024-01-31`, as nearly every log has it.
     if let &[a, b, c, d, b'-', e, f, b'-', g, h, ref rest @ ..] = cursor.0
         && let [Some(century), Some(year), Some(month), Some(day)] =

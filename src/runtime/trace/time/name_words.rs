@@ -4,10 +4,10 @@
 const DATES: [&str; 6] = ["date", "datum", "fecha", "dato", "dt", "日付"];
 
 /// In lower case.
-pub(super) struct Words(Vec<String>);
+pub(crate) struct Words(Vec<String>);
 
 impl Words {
-    pub(super) fn of(name: &str) -> Self {
+    pub(crate) fn of(name: &str) -> Self {
         let mut spaced = String::new();
         let mut is_after_lower_case = false;
         for letter in name.chars() {
@@ -37,21 +37,21 @@ impl Words {
     }
 
     /// Whether both start with one word, as `end_time` and `end_ampm` do.
-    pub(super) fn starts_like(&self, other: &Self) -> bool {
+    pub(crate) fn starts_like(&self, other: &Self) -> bool {
         self.0.first().is_some_and(|first| other.0.first() == Some(first))
     }
 
     /// Whether it is called a date, and that of nothing but the record.
-    pub(super) fn is_own_date(&self) -> bool {
+    pub(crate) fn is_own_date(&self) -> bool {
         self.amounts_to(&DATES)
     }
 
-    pub(super) fn has_date(&self) -> bool {
+    pub(crate) fn has_date(&self) -> bool {
         self.has(&DATES)
     }
 
     /// Whether it says that its dates are not those of the events.
-    pub(super) fn is_other_date(&self) -> bool {
+    pub(crate) fn is_other_date(&self) -> bool {
         self.has(&[
             "due",
             "deadline",
@@ -65,7 +65,7 @@ impl Words {
     }
 
     /// Whether it is about a person or a place, as `role` and `user_timezone` are.
-    pub(super) fn is_about_someone(&self) -> bool {
+    pub(crate) fn is_about_someone(&self) -> bool {
         self.has(&[
             "user",
             "customer",
@@ -87,7 +87,7 @@ impl Words {
     }
 
     /// Whether it has a word for a day, a week or a month, and is no flag such as `is_holiday`.
-    pub(super) fn mentions_day(&self) -> bool {
+    pub(crate) fn mentions_day(&self) -> bool {
         let is_compound = |word: &String| ["day", "date"].iter().any(|it| word.ends_with(it));
         let has_day = self.has_date()
             || self.0.iter().any(is_compound)
@@ -107,23 +107,23 @@ impl Words {
     }
 
     /// Whether numbers in it may count days.
-    pub(super) fn may_count_days(&self) -> bool {
+    pub(crate) fn may_count_days(&self) -> bool {
         const DAYS: [&str; 10] =
             ["day", "days", "d", "tag", "jour", "dia", "día", "dag", "giorno", "mday"];
         self.amounts_to(&DAYS) || self.is_own_date()
     }
 
     /// Whether small numbers in it are as often something else, such as lengths of time.
-    pub(super) fn is_vague(&self) -> bool {
+    pub(crate) fn is_vague(&self) -> bool {
         self.has(&["days", "dt", "d", "tag"])
     }
 
-    pub(super) fn may_be_half_day(&self) -> bool {
+    pub(crate) fn may_be_half_day(&self) -> bool {
         self.has(&["half", "period", "ap", "am", "pm", "ampm", "noon"])
     }
 
     /// Whether digits in it are a time of day.
-    pub(super) fn is_clock(&self) -> bool {
+    pub(crate) fn is_clock(&self) -> bool {
         const CLOCKS: [&str; 17] = [
             "time", "hour", "hr", "clock", "tod", "hhmm", "hhmmss", "stunde", "uhr", "uhrzeit",
             "zeit", "heure", "hora", "ora", "tijd", "tid", "時刻",
@@ -136,13 +136,13 @@ impl Words {
     }
 
     /// Whether it has to do with time, and is not plainly a duration.
-    pub(super) fn may_be_clock(&self) -> bool {
+    pub(crate) fn may_be_clock(&self) -> bool {
         // Power markets write `HE` for the hour ending.
         self.has(&["time", "hour", "clock", "he"]) && !self.is_duration()
     }
 
     /// Whether it is plainly a length of time, as `lead_time` is.
-    pub(super) fn is_duration(&self) -> bool {
+    pub(crate) fn is_duration(&self) -> bool {
         const DURATIONS: [&str; 18] = [
             "duration",
             "spent",
@@ -167,7 +167,7 @@ impl Words {
     }
 
     /// The unit of time that it names, as `Time (ms)` does.
-    pub(super) fn unit(&self) -> Option<&'static str> {
+    pub(crate) fn unit(&self) -> Option<&'static str> {
         const UNITS: [(&str, &[&str]); 6] = [
             ("ns", &["ns", "nanos", "nanoseconds"]),
             ("us", &["us", "µs", "usec", "micros", "microseconds"]),
@@ -180,22 +180,22 @@ impl Words {
     }
 
     /// The unit of time that is all it says, as `ms` is and `m/min` is not.
-    pub(super) fn only_unit(&self) -> Option<&'static str> {
+    pub(crate) fn only_unit(&self) -> Option<&'static str> {
         self.unit().filter(|_| self.0.len() == 1)
     }
 
     /// Whether its values may be the unit of the time.
-    pub(super) fn is_for_units(&self) -> bool {
+    pub(crate) fn is_for_units(&self) -> bool {
         self.has(&["unit", "units", "timeunit", "timeunits", "uom"]) && !self.is_duration()
     }
 
     /// Whether it may be a zone under a name that has other uses too.
-    pub(super) fn may_be_zone(&self) -> bool {
+    pub(crate) fn may_be_zone(&self) -> bool {
         self.amounts_to(&["bias", "fold", "daylight"])
             || self.has(&["offset"]) && matches!(self.unit(), Some("min" | "h"))
     }
 
-    pub(super) fn is_zone(&self) -> bool {
+    pub(crate) fn is_zone(&self) -> bool {
         const ZONES: [&str; 4] = ["tz", "timezone", "zeitzone", "fuseau"];
         let is_offset = self.has(&["utc", "gmt"]) && self.has(&["off", "offset", "diff"]);
         let is_time_zone = self.has(&["time"]) && self.has(&["zone"]);

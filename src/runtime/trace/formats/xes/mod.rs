@@ -5,19 +5,19 @@ use std::io::BufRead;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::Fault;
-use super::row::Row;
-use super::scan::plain_until_quote;
-use super::text::Text;
 use crate::base::IndexSet;
 use crate::base::limits::XML_DEPTH;
 use crate::base::text::normalized;
 use crate::runtime::monitor::keys::Keys;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::formats::scan::plain_until_quote;
+use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::row::Row;
 
-pub(super) const TRACE_PREFIX: &str = "case:";
+pub(crate) const TRACE_PREFIX: &str = "case:";
 const CASE: &str = "case:concept:name";
 
-pub(super) struct Xes {
+pub(crate) struct Xes {
     reader: Reader<Text>,
     buffer: Vec<u8>,
     /// Whether the parser has just read a tag, and so holds nothing back.
@@ -26,7 +26,7 @@ pub(super) struct Xes {
 }
 
 /// What stands in a key for the name of a trace, if an earlier trace had that name.
-pub(super) struct UniqueName {
+pub(crate) struct UniqueName {
     /// The column with the name as it is written.
     pub column: usize,
     pub name: String,
@@ -34,7 +34,7 @@ pub(super) struct UniqueName {
 
 /// Where the reader is in the log.
 #[derive(Default)]
-pub(super) struct Log {
+pub(crate) struct Log {
     pub header: IndexSet<String>,
     pub empty_traces: u64,
     pub renamed_traces: u64,
@@ -51,16 +51,16 @@ pub(super) struct Log {
 }
 
 impl Xes {
-    pub(super) fn new(text: Text) -> Self {
+    pub(crate) fn new(text: Text) -> Self {
         let (buffer, is_after_tag, log) = Default::default();
         Self { reader: Reader::from_reader(text), buffer, is_after_tag, log }
     }
 
-    pub(super) fn text(&self) -> &Text {
+    pub(crate) fn text(&self) -> &Text {
         self.reader.get_ref()
     }
 
-    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
         loop {
             if self.is_after_tag && self.log.awaits_event() && self.read_plain_event(row)? {
                 return Ok(true);
@@ -130,7 +130,7 @@ fn plain_attribute(text: &str) -> Option<(&str, &str, &str)> {
 impl Log {
     /// For the trace of the last event.
     #[inline]
-    pub(super) fn unique_name(&self) -> Option<&UniqueName> {
+    pub(crate) fn unique_name(&self) -> Option<&UniqueName> {
         self.unique_name.as_ref().filter(|_| self.in_trace)
     }
 

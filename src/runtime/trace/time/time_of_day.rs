@@ -1,16 +1,16 @@
 //! Times of day. Each is read by a whole known form, or not at all.
 
-use super::cursor::{Cursor, two_digits, value};
 use crate::base::Time;
+use crate::runtime::trace::time::cursor::{Cursor, two_digits, value};
 
-pub(super) const SECOND: i64 = Time::SECOND.nanos();
-pub(super) const MINUTE: i64 = 60 * SECOND;
-pub(super) const HOUR: i64 = 60 * MINUTE;
-pub(super) const DAY: i64 = 24 * HOUR;
+pub(crate) const SECOND: i64 = Time::SECOND.nanos();
+pub(crate) const MINUTE: i64 = 60 * SECOND;
+pub(crate) const HOUR: i64 = 60 * MINUTE;
+pub(crate) const DAY: i64 = 24 * HOUR;
 
 /// What stands before a time of day, which decides the forms that it may have.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Context {
+pub(crate) struct Context {
     pub has_date: bool,
     /// After ISO 8601's `T`, the hour or the minute may have a fraction. Elsewhere `14:05.5` is as
     /// likely to be a spreadsheet's minutes and seconds.
@@ -20,7 +20,7 @@ pub(super) struct Context {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum HalfDay {
+pub(crate) enum HalfDay {
     Am,
     Pm,
 }
@@ -34,20 +34,20 @@ struct Fields {
 }
 
 /// `10:30:05` with no date. It may count more than 24 hours.
-pub(super) fn time_of_day(text: &str) -> Option<Time> {
+pub(crate) fn time_of_day(text: &str) -> Option<Time> {
     let mut cursor = Cursor(text.as_bytes());
     let nanos = read(&mut cursor, Context::default())?;
     cursor.is_at_end().then_some(Time::from_nanos(nanos))
 }
 
 /// Whether it is one beyond doubt, which `9.30` is not.
-pub(super) fn is_time_of_day(text: &str) -> bool {
+pub(crate) fn is_time_of_day(text: &str) -> bool {
     let is_marked = text.contains(':') || text.ends_with(['m', 'M']) || text.ends_with("m.");
     (is_marked || text.ends_with("M.")) && time_of_day(text).is_some()
 }
 
 /// Whether it starts as a time of day does, even if it cannot be read: `14:05 Uhr`, `14h05`.
-pub(super) fn starts_like_one(text: &str) -> bool {
+pub(crate) fn starts_like_one(text: &str) -> bool {
     let mut cursor = Cursor(text.as_bytes());
     let has_hour = cursor.number(1..=2).is_some_and(|hour| hour < 24);
     let has_minute = cursor.eat_any(&[":", "h"]) && cursor.number(2..=2).is_some_and(|it| it < 60);
@@ -56,12 +56,12 @@ pub(super) fn starts_like_one(text: &str) -> bool {
 }
 
 /// `14.05.00`, which may also be a date.
-pub(super) fn is_dotted(text: &str) -> bool {
+pub(crate) fn is_dotted(text: &str) -> bool {
     text.matches('.').count() >= 2 && time_of_day(text).is_some_and(|time| time.nanos() < DAY)
 }
 
 /// `140500` or `140500.250`, which may also be a number.
-pub(super) fn is_compact(text: &str) -> bool {
+pub(crate) fn is_compact(text: &str) -> bool {
     let mut cursor = Cursor(text.as_bytes());
     let has_six_digits = { cursor }.digits().len() == 6;
     let context = Context { has_date: true, is_iso: false, is_compact: true };
@@ -69,7 +69,7 @@ pub(super) fn is_compact(text: &str) -> bool {
 }
 
 /// What a cell with `AM`, `p.m.` or the like says. Only the English words can be joined with a time.
-pub(super) fn half_day(text: &str) -> Option<HalfDay> {
+pub(crate) fn half_day(text: &str) -> Option<HalfDay> {
     const MORNING: [&str; 6] = ["am", "vorm", "morning", "午前", "上午", "오전"];
     const AFTERNOON: [&str; 6] = ["pm", "nachm", "afternoon", "午後", "下午", "오후"];
     let word = text.replace(['.', ' '], "").to_ascii_lowercase();
@@ -81,7 +81,7 @@ pub(super) fn half_day(text: &str) -> Option<HalfDay> {
 
 /// Nanoseconds since midnight.
 #[inline(always)]
-pub(super) fn read(cursor: &mut Cursor<'_>, context: Context) -> Option<i64> {
+pub(crate) fn read(cursor: &mut Cursor<'_>, context: Context) -> Option<i64> {
     let Fields { mut hour, minute, second, nanos } = match usual_fields(cursor) {
         Some(fields) => fields,
         None => other_fields(cursor, context)?,

@@ -3,10 +3,11 @@
 //! No one date can show that to be wrong, but a trace can: read in the wrong order, the days of
 //! one month lie years apart.
 
-use super::calendar::DateOrder;
-use super::time_of_day::{DAY, is_dotted};
-use super::{Fault, date};
 use crate::base::Time;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::time::date::DateOrder;
+use crate::runtime::trace::time::time_of_day::{DAY, is_dotted};
+use crate::runtime::trace::time::timestamp as date;
 
 /// Leap days make two readings of the same months differ by less than this.
 const MARGIN: Time = Time::from_nanos(7 * DAY);
@@ -31,7 +32,7 @@ impl Extent {
     }
 }
 
-pub(super) struct ShortYears {
+pub(crate) struct ShortYears {
     example: String,
     as_read: Extent,
     /// `None` once a date cannot start with its year.
@@ -42,7 +43,7 @@ pub(super) struct ShortYears {
 
 impl ShortYears {
     /// Starts with the first such date, which was read as `time`.
-    pub(super) fn new(text: &str, time: Time, may_be_times: bool) -> Self {
+    pub(crate) fn new(text: &str, time: Time, may_be_times: bool) -> Self {
         Self {
             example: text.to_owned(),
             as_read: Extent::of(time),
@@ -51,14 +52,14 @@ impl ShortYears {
         }
     }
 
-    pub(super) fn add(&mut self, text: &str, time: Time) {
+    pub(crate) fn add(&mut self, text: &str, time: Time) {
         self.as_read = self.as_read.with(time);
         self.year_first = self.year_first.and_then(|it| Some(it.with(with_year_first(text)?)));
         self.may_be_times = self.may_be_times && is_dotted(text);
     }
 
     /// An error if another reading brings the trace's records closer together.
-    pub(super) fn check(&self) -> Result<(), Fault> {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
         let example = &self.example;
         let length = self.as_read.length();
         if self.may_be_times && length > Time::ZERO {
@@ -77,7 +78,7 @@ fn with_year_first(text: &str) -> Option<Time> {
     date::moment(text, Some(DateOrder::YearFirst)).ok().map(|moment| moment.time)
 }
 
-pub(super) fn in_doubt(text: &str) -> Fault {
+pub(crate) fn in_doubt(text: &str) -> Fault {
     Fault::new(format!("the date `{text}` may have its day, its month or its year first"))
         .help("say which with `--date-order day-first`, `month-first` or `year-first`")
 }

@@ -3,19 +3,22 @@
 
 use std::borrow::Cow;
 
-use super::calendar::DateOrder;
-use super::columns::Header;
-use super::date::{self, is_bare_date, is_date};
-use super::row::Row;
-use super::time_of_day::{self, half_day, is_time_of_day};
-use super::words::Words;
-use super::{Fault, Options, names, zone};
 use crate::base::Time;
 use crate::runtime::monitor::cell::folded;
 use crate::runtime::monitor::decimals::number;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::Options;
+use crate::runtime::trace::header::Header;
+use crate::runtime::trace::row::Row;
+use crate::runtime::trace::time::date::DateOrder;
+use crate::runtime::trace::time::known_names as names;
+use crate::runtime::trace::time::name_words::Words;
+use crate::runtime::trace::time::time_of_day::{self, half_day, is_time_of_day};
+use crate::runtime::trace::time::timestamp::{self as date, is_bare_date, is_date};
+use crate::runtime::trace::time::zone;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct When {
+pub(crate) struct When {
     pub time: Option<usize>,
     /// The column with the date, for a `time` that has only the time of day.
     pub date: Option<usize>,
@@ -30,7 +33,7 @@ pub(super) struct When {
 /// What a time of day without separators means. It may have lost its leading zeros, so the first
 /// record decides for all: `930` is 9:30 among times like `1405`, and 0:09:30 among `140500`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Digits {
+pub(crate) enum Digits {
     Hours,
     HoursMinutes,
     HoursMinutesSeconds,
@@ -48,7 +51,7 @@ impl Digits {
         }
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Hours => "hours",
             Self::HoursMinutes => "hours and minutes",
@@ -76,7 +79,7 @@ impl Digits {
 }
 
 /// The record that settles the columns.
-pub(super) struct Sample<'s> {
+pub(crate) struct Sample<'s> {
     pub header: &'s Header<'s>,
     pub row: &'s Row,
     /// The columns that the spec does not read.
@@ -127,7 +130,7 @@ impl Sample<'_> {
 
 impl When {
     /// By the names alone.
-    pub(super) fn named(header: &Header<'_>) -> Result<Self, Fault> {
+    pub(crate) fn named(header: &Header<'_>) -> Result<Self, Fault> {
         let time = header.find("time")?.first().copied();
         let date = match header.choice("time") {
             Some("") => None,
@@ -143,7 +146,7 @@ impl When {
 
     /// Looks for other columns that belong to the time.
     #[cold]
-    pub(super) fn settled(mut self, sample: &Sample<'_>, options: &Options) -> Result<Self, Fault> {
+    pub(crate) fn settled(mut self, sample: &Sample<'_>, options: &Options) -> Result<Self, Fault> {
         self.find_other_half(sample, options);
         let Some(time) = self.time else { return Ok(self) };
 
@@ -216,7 +219,7 @@ impl When {
     }
 
     /// Whether the time of this record takes its date from another column.
-    pub(super) fn joins_date(&self, row: &Row) -> bool {
+    pub(crate) fn joins_date(&self, row: &Row) -> bool {
         self.date.is_some() && self.time.is_some_and(|time| self.needs_date(row.value(time)))
     }
 
@@ -231,13 +234,13 @@ impl When {
     }
 
     #[inline]
-    pub(super) fn text<'r>(&self, row: &'r Row) -> Option<Cow<'r, str>> {
+    pub(crate) fn text<'r>(&self, row: &'r Row) -> Option<Cow<'r, str>> {
         self.text_among(|column| row.value(column))
     }
 
     /// The same for a record whose values `value` gives by column.
     #[inline(always)]
-    pub(super) fn text_among<'r>(&self, value: impl Fn(usize) -> &'r str) -> Option<Cow<'r, str>> {
+    pub(crate) fn text_among<'r>(&self, value: impl Fn(usize) -> &'r str) -> Option<Cow<'r, str>> {
         let text = value(self.time?);
         if self.date.is_none() && self.half_day.is_none() && self.zone.is_none() {
             return Some(text.into());

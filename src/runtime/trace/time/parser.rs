@@ -1,16 +1,16 @@
 //! The time column: every value in one form, and each exact.
 
-use super::Fault;
-use super::calendar::{BadDate, DateOrder};
-use super::date::{self, Moment};
-use super::short_years::ShortYears;
-use super::time_of_day::{is_time_of_day, time_of_day};
 use crate::base::{BadNumber, Time};
 use crate::runtime::monitor::decimals::Decimals;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::time::date::{BadDate, DateOrder};
+use crate::runtime::trace::time::short_years::ShortYears;
+use crate::runtime::trace::time::time_of_day::{is_time_of_day, time_of_day};
+use crate::runtime::trace::time::timestamp::{self as date, Moment};
 use crate::semantics::model::Type;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(crate) enum Form {
     Number,
     TimeOfDay,
     Date,
@@ -28,7 +28,7 @@ impl Form {
     }
 }
 
-pub(super) struct Clock {
+pub(crate) struct Clock {
     unit: Time,
     pub order: Option<DateOrder>,
     is_order_given: bool,
@@ -41,7 +41,7 @@ pub(super) struct Clock {
 }
 
 impl Clock {
-    pub(super) fn new(unit: Time, order: Option<DateOrder>) -> Self {
+    pub(crate) fn new(unit: Time, order: Option<DateOrder>) -> Self {
         Self {
             unit,
             order,
@@ -54,13 +54,13 @@ impl Clock {
     }
 
     /// An error for what only the whole trace can show.
-    pub(super) fn finish(&self) -> Result<(), Fault> {
+    pub(crate) fn finish(&self) -> Result<(), Fault> {
         self.short_years.as_ref().map_or(Ok(()), ShortYears::check)
     }
 
     /// `None` for a date that needs to know the order of day and month.
     #[inline(always)]
-    pub(super) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
+    pub(crate) fn read(&mut self, text: &str) -> Result<Option<Time>, Fault> {
         if self.form == Some(Form::Number)
             && (self.decimals.takes_points() || !text.bytes().any(|byte| byte == b'.'))
             && let Ok(time) = Time::parse(text, self.unit)

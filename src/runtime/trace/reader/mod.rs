@@ -1,26 +1,33 @@
 //! Records in the order of the file, whatever its format.
 
+mod fast_path;
+
 use std::borrow::Cow;
 
-use super::calendar::{BadDate, DateOrder};
-use super::cdpp::EventFile;
-use super::clock::{Clock, Form};
-use super::columns::Header;
-use super::json_lines::{FIELD_PREFIX, JsonLines};
-use super::plain::Run;
-use super::rivals::{Rivals, Usage};
-use super::row::Row;
-use super::table::Table;
-use super::text::Text;
-use super::when::{Sample, When};
-use super::words::Words;
-use super::xes::Xes;
-use super::{Fault, Options, Source, date, short_years, time_of_day};
 use crate::base::Time;
 use crate::base::text::{counted, normalized};
 use crate::runtime::monitor::cell::folded;
 use crate::runtime::monitor::decimals::Mark;
 use crate::runtime::monitor::{Batch, Blank, Columns, Position, Reading, Record, decimals};
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::Options;
+use crate::runtime::trace::Source;
+use crate::runtime::trace::formats::cdpp::EventFile;
+use crate::runtime::trace::formats::json_lines::{FIELD_PREFIX, JsonLines};
+use crate::runtime::trace::formats::table::Table;
+use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::formats::xes::Xes;
+use crate::runtime::trace::header::Header;
+use crate::runtime::trace::reader::fast_path::Run;
+use crate::runtime::trace::row::Row;
+use crate::runtime::trace::time::columns::{Sample, When};
+use crate::runtime::trace::time::date::{BadDate, DateOrder};
+use crate::runtime::trace::time::name_words::Words;
+use crate::runtime::trace::time::parser::{Clock, Form};
+use crate::runtime::trace::time::short_years;
+use crate::runtime::trace::time::suspects::{Rivals, Usage};
+use crate::runtime::trace::time::time_of_day;
+use crate::runtime::trace::time::timestamp as date;
 
 enum Rows {
     Table(Table),
@@ -41,7 +48,7 @@ impl Rows {
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     source: &'a dyn Source,
     options: &'a Options,
     wanted: &'a Columns,
@@ -64,7 +71,7 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn open(
+    pub(crate) fn open(
         source: &'a dyn Source,
         wanted: &'a Columns,
         options: &'a Options,
@@ -175,7 +182,7 @@ impl<'a> Reader<'a> {
 
     /// `false` at the end of the trace.
     #[inline]
-    pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Fault> {
+    pub(crate) fn read(&mut self, record: &mut Record) -> Result<bool, Fault> {
         if !self.next_row()? {
             if self.records == 0 {
                 return Err(Fault::new("the trace has no events"));
@@ -364,12 +371,12 @@ impl<'a> Reader<'a> {
         proved
     }
 
-    pub(super) fn decimal_mark(&self) -> Mark {
+    pub(crate) fn decimal_mark(&self) -> Mark {
         self.mark
     }
 
     /// `false` at the end of the trace. After a fault, `batch` holds the records before it.
-    pub(super) fn read_batch(&mut self, batch: &mut Batch) -> Result<bool, Fault> {
+    pub(crate) fn read_batch(&mut self, batch: &mut Batch) -> Result<bool, Fault> {
         let mut record = Record::default();
         batch.clear(self.bound.len());
         while batch.room() > 0 {
@@ -453,12 +460,12 @@ impl<'a> Reader<'a> {
     }
 
     /// An error for a column that no record so far has had.
-    pub(super) fn missing_column(&self) -> Option<Fault> {
+    pub(crate) fn missing_column(&self) -> Option<Fault> {
         self.check_columns().err()
     }
 
     /// An error if no record so far has had a column for the field that was found blank.
-    pub(super) fn missing_field(&self, blank: &Blank) -> Option<Fault> {
+    pub(crate) fn missing_field(&self, blank: &Blank) -> Option<Fault> {
         let Blank { event, field, .. } = blank;
         self.lacks_field(field).then(|| self.header().missing_field(event, field))
     }
@@ -475,12 +482,12 @@ impl<'a> Reader<'a> {
         places.all(|(_, bound)| bound.is_empty())
     }
 
-    pub(super) fn may_gain_columns(&self) -> bool {
+    pub(crate) fn may_gain_columns(&self) -> bool {
         matches!(self.rows, Rows::JsonLines(_) | Rows::Xes(_))
     }
 
     /// What was taken for what.
-    pub(super) fn reading(&self) -> Reading {
+    pub(crate) fn reading(&self) -> Reading {
         let header = self.header();
         let wanted = self.wanted.names().zip(self.bound.iter().map(|bound| bound.first().copied()));
         let date = self.when.date.filter(|_| self.joins_date);
@@ -576,7 +583,7 @@ impl<'a> Reader<'a> {
         Some(format!("`{name}` is read as seconds, whatever `{other}` says; see `--time-unit`"))
     }
 
-    pub(super) fn has_dates(&self) -> bool {
+    pub(crate) fn has_dates(&self) -> bool {
         matches!(self.clock.form, Some(Form::Date | Form::ZonedDate))
     }
 }
@@ -593,7 +600,7 @@ fn usage(wanted: &Columns, bound: &[Vec<usize>], column: usize) -> Usage {
 }
 
 /// Puts the cells from `first` on into Unicode NFC.
-pub(super) fn normalize(record: &mut Record, first: usize) {
+pub(crate) fn normalize(record: &mut Record, first: usize) {
     for cell in &mut record.cells[first..] {
         if let Cow::Owned(composed) = normalized(&record.text[cell.clone()]) {
             *cell = record.text.len()..record.text.len() + composed.len();

@@ -4,16 +4,16 @@ use std::ops::RangeInclusive;
 
 /// The text that has not been read yet.
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'a>(pub &'a [u8]);
+pub(crate) struct Cursor<'a>(pub &'a [u8]);
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
-    pub(super) fn is_at_end(self) -> bool {
+    pub(crate) fn is_at_end(self) -> bool {
         self.0.is_empty()
     }
 
     #[inline(always)]
-    pub(super) fn run(&mut self, belongs: impl Fn(&u8) -> bool) -> &'a [u8] {
+    pub(crate) fn run(&mut self, belongs: impl Fn(&u8) -> bool) -> &'a [u8] {
         let length = self.0.iter().take_while(|byte| belongs(byte)).count();
         let (run, rest) = self.0.split_at(length);
         self.0 = rest;
@@ -22,7 +22,7 @@ impl<'a> Cursor<'a> {
 
     /// Takes `word` in either letter case, if it comes next.
     #[inline(always)]
-    pub(super) fn eat(&mut self, word: &str) -> bool {
+    pub(crate) fn eat(&mut self, word: &str) -> bool {
         match self.0.split_at_checked(word.len()) {
             Some((next, rest)) if next.eq_ignore_ascii_case(word.as_bytes()) => {
                 self.0 = rest;
@@ -34,26 +34,26 @@ impl<'a> Cursor<'a> {
 
     /// Takes the first of `words` that comes next.
     #[inline(always)]
-    pub(super) fn eat_any(&mut self, words: &[&str]) -> bool {
+    pub(crate) fn eat_any(&mut self, words: &[&str]) -> bool {
         words.iter().any(|word| self.eat(word))
     }
 
     /// All the digits that come next. A field never takes only some, so none can be left over for
     /// the next field to misread.
     #[inline(always)]
-    pub(super) fn digits(&mut self) -> &'a [u8] {
+    pub(crate) fn digits(&mut self) -> &'a [u8] {
         self.run(u8::is_ascii_digit)
     }
 
     /// The next digits as a number, if there are that many.
     #[inline(always)]
-    pub(super) fn number(&mut self, lengths: RangeInclusive<usize>) -> Option<i64> {
+    pub(crate) fn number(&mut self, lengths: RangeInclusive<usize>) -> Option<i64> {
         let digits = self.digits();
         lengths.contains(&digits.len()).then(|| value(digits))
     }
 
     /// The position among `names` of the next word, which may be cut short to three letters.
-    pub(super) fn name(&mut self, names: &[&str]) -> Option<usize> {
+    pub(crate) fn name(&mut self, names: &[&str]) -> Option<usize> {
         let word = self.run(u8::is_ascii_alphabetic);
         let begins_with_word = |name: &&str| {
             name.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
@@ -64,11 +64,11 @@ impl<'a> Cursor<'a> {
 
 /// Of at most 18 digits.
 #[inline(always)]
-pub(super) fn value(digits: &[u8]) -> i64 {
+pub(crate) fn value(digits: &[u8]) -> i64 {
     digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
 }
 
 #[inline(always)]
-pub(super) fn two_digits(tens: u8, ones: u8) -> Option<i64> {
+pub(crate) fn two_digits(tens: u8, ones: u8) -> Option<i64> {
     (tens.is_ascii_digit() && ones.is_ascii_digit()).then(|| value(&[tens, ones]))
 }

@@ -7,7 +7,7 @@ use crate::base::limits::RECORD_BYTES;
 
 /// Boxed, so that a `Result` in the hot loop stays small.
 #[derive(Clone, Debug)]
-pub(super) struct Fault(Box<Details>);
+pub(crate) struct Fault(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
@@ -18,27 +18,27 @@ struct Details {
 
 impl Fault {
     #[cold]
-    pub(super) fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), help: None, line: None }))
     }
 
-    pub(super) fn too_long() -> Self {
+    pub(crate) fn too_long() -> Self {
         Self::new(format!("this record is longer than the limit of {} MiB", RECORD_BYTES >> 20))
             .help("look for a quote that is never closed, or for missing line ends")
     }
 
-    pub(super) fn help(mut self, help: impl Into<String>) -> Self {
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
 
     /// Gives the line, unless a closer look already has.
-    pub(super) fn on_line(mut self, line: u64) -> Self {
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
         self
     }
 
-    pub(super) fn in_file(self, name: &str) -> Error {
+    pub(crate) fn in_file(self, name: &str) -> Error {
         let Details { message, help, line } = *self.0;
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         let error = Error::new(format!("{name}{line}: {message}"));

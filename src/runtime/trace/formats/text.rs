@@ -4,15 +4,15 @@ use std::io::{self, BufRead, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Fault;
 use crate::base::limits::RECORD_BYTES;
+use crate::runtime::trace::Fault;
 
 const CHUNK: usize = 64 << 10;
 
 type Input = Box<dyn Read + Send>;
 
 /// Never waits for more input than it needs, so that a live stream is judged as it comes.
-pub(super) struct Text {
+pub(crate) struct Text {
     input: Input,
     raw: Vec<u8>,
     /// `None` while everything has been ASCII, which leaves the encoding open.
@@ -33,7 +33,7 @@ pub(super) struct Text {
 }
 
 impl Text {
-    pub(super) fn new(input: Input, encoding: Option<&'static Encoding>) -> Result<Self, Fault> {
+    pub(crate) fn new(input: Input, encoding: Option<&'static Encoding>) -> Result<Self, Fault> {
         let (mut head, mut input) = peek(input, 3)?;
         if head.starts_with(&[0x1f, 0x8b]) {
             (head, input) = peek(Box::new(flate2::read::MultiGzDecoder::new(input)), 3)?;
@@ -69,7 +69,7 @@ impl Text {
     }
 
     /// The line, from 1, of the next byte.
-    pub(super) fn line(&mut self) -> u64 {
+    pub(crate) fn line(&mut self) -> u64 {
         self.unbroken = 0;
         self.count_lines();
         self.lines + 1
@@ -82,7 +82,7 @@ impl Text {
     }
 
     /// The first character that is not blank, left unread.
-    pub(super) fn first_character(&mut self) -> Result<Option<char>, Fault> {
+    pub(crate) fn first_character(&mut self) -> Result<Option<char>, Fault> {
         loop {
             let first = self.buffer[self.start..].trim_start().chars().next();
             if first.is_some() || !self.refill()? {
@@ -92,13 +92,13 @@ impl Text {
     }
 
     /// The first line that is not blank, left unread.
-    pub(super) fn first_line(&mut self) -> Result<&str, Fault> {
+    pub(crate) fn first_line(&mut self) -> Result<&str, Fault> {
         while !self.buffer[self.start..].trim_start().contains('\n') && self.refill()? {}
         Ok(self.buffer[self.start..].trim_start().lines().next().unwrap_or(""))
     }
 
     /// The next `count` lines without the end of the last, left unread. `None` if there are fewer.
-    pub(super) fn lines_ahead(&mut self, count: usize) -> Result<Option<&str>, Fault> {
+    pub(crate) fn lines_ahead(&mut self, count: usize) -> Result<Option<&str>, Fault> {
         let end = |text: &Self| {
             memchr::memchr_iter(b'\n', &text.buffer.as_bytes()[text.start..]).nth(count - 1)
         };
@@ -108,7 +108,7 @@ impl Text {
 
     /// The next line without its end, and its number.
     #[inline]
-    pub(super) fn next_line(&mut self) -> Result<Option<(&str, u64)>, Fault> {
+    pub(crate) fn next_line(&mut self) -> Result<Option<(&str, u64)>, Fault> {
         let mut searched = 0;
         let (length, ending) = loop {
             let rest = &self.buffer.as_bytes()[self.start..];
@@ -132,14 +132,14 @@ impl Text {
 
     /// Some of the text that is at hand, left unread, and the number of lines before it.
     #[inline]
-    pub(super) fn at_hand(&self) -> (&str, u64) {
+    pub(crate) fn at_hand(&self) -> (&str, u64) {
         let rest = &self.buffer[self.start..];
         // What is longer may be over the limit for a record, which only `refill` reports.
         (if rest.len() > RECORD_BYTES / 2 { "" } else { rest }, self.lines)
     }
 
     /// Passes over whole lines of what is at hand.
-    pub(super) fn skip_lines(&mut self, bytes: usize, lines: u64) {
+    pub(crate) fn skip_lines(&mut self, bytes: usize, lines: u64) {
         self.start += bytes;
         self.counted = self.start;
         self.lines += lines;

@@ -2,25 +2,27 @@
 //! a time in silence would turn failures into passes, so each is watched for as long as it could
 //! matter. It is then an error, or a note if a flag has said which columns to take.
 
-use super::Fault;
-use super::clock::Form;
-use super::columns::Header;
-use super::date::{self, is_date};
-use super::names::{self, Certainty, Subdivision};
-use super::row::Row;
-use super::suspicion::{
+mod suspicion;
+
+use crate::base::Time;
+use crate::runtime::monitor::cell::folded;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::header::Header;
+use crate::runtime::trace::row::Row;
+use crate::runtime::trace::time::columns::{Digits, When};
+use crate::runtime::trace::time::known_names::{self as names, Certainty, Subdivision};
+use crate::runtime::trace::time::name_words::Words;
+use crate::runtime::trace::time::parser::Form;
+use crate::runtime::trace::time::suspects::suspicion::{
     Evidence, Finding, Finer, First, Suspicion, is_initial, is_placeholder, may_be_clock,
     may_be_zone,
 };
-use super::time_of_day::{self, DAY, SECOND, half_day, is_time_of_day};
-use super::when::{Digits, When};
-use super::words::Words;
-use crate::base::Time;
-use crate::runtime::monitor::cell::folded;
+use crate::runtime::trace::time::time_of_day::{self, DAY, SECOND, half_day, is_time_of_day};
+use crate::runtime::trace::time::timestamp::{self as date, is_date};
 
 /// What the spec does with a column.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Usage {
+pub(crate) enum Usage {
     Spare,
     Value,
     /// Each object may have a clock of its own.
@@ -54,7 +56,7 @@ struct Rival {
     doubt: Option<(String, u64)>,
 }
 
-pub(super) struct Rivals {
+pub(crate) struct Rivals {
     shape: Shape,
     when: When,
     /// The time's own column, and its name.
@@ -78,7 +80,7 @@ pub(super) struct Rivals {
 
 impl Rivals {
     /// `row` is the first record with a time, which was read as `time` in this form.
-    pub(super) fn new(
+    pub(crate) fn new(
         header: &Header<'_>,
         when: When,
         row: &Row,
@@ -124,7 +126,7 @@ impl Rivals {
     }
 
     /// Takes up the columns that the header has gained.
-    pub(super) fn consider(&mut self, header: &Header<'_>, usage: impl Fn(usize) -> Usage) {
+    pub(crate) fn consider(&mut self, header: &Header<'_>, usage: impl Fn(usize) -> Usage) {
         for column in std::mem::replace(&mut self.width, header.width())..header.width() {
             let is_joined = column == self.own
                 || self.when.zone == Some(column)
@@ -234,13 +236,13 @@ impl Rivals {
 
     /// Whether records need no look.
     #[inline(always)]
-    pub(super) fn are_cleared(&self) -> bool {
+    pub(crate) fn are_cleared(&self) -> bool {
         self.watched.is_empty() && self.last.is_none()
     }
 
     /// Looks at the record on `line`, whose time was read as `time`.
     #[inline]
-    pub(super) fn check<'v>(
+    pub(crate) fn check<'v>(
         &mut self,
         line: u64,
         time: Time,
@@ -304,7 +306,7 @@ impl Rivals {
     }
 
     /// At the end of the trace, what is still in doubt counts as guilty.
-    pub(super) fn finish(&mut self) -> Result<(), Fault> {
+    pub(crate) fn finish(&mut self) -> Result<(), Fault> {
         (0..self.watched.len()).try_for_each(|position| self.convict(position))?;
         self.watched.clear();
         Ok(())

@@ -4,15 +4,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Fault;
-use super::row::Row;
-use super::text::Text;
 use crate::base::cdpp::without_comment;
 use crate::base::{IndexSet, Time, cdpp};
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::row::Row;
 
 const MILLISECOND: Time = Time::from_nanos(1_000_000);
 
-pub(super) struct EventFile {
+pub(crate) struct EventFile {
     pub text: Text,
     pub header: IndexSet<String>,
     /// The spec's spelling of each port in lower case, unless it has several.
@@ -29,12 +29,12 @@ fn time(text: &str) -> Option<Time> {
 
 impl EventFile {
     /// Whether a trace with this first line is one. A table with a `%` in its header is not.
-    pub(super) fn opens(line: &str) -> bool {
+    pub(crate) fn opens(line: &str) -> bool {
         line.starts_with('%') && !line.contains([',', ';', '\t', '|'])
             || line.split_whitespace().next().and_then(time).is_some()
     }
 
-    pub(super) fn new(text: Text, events: &[String]) -> Self {
+    pub(crate) fn new(text: Text, events: &[String]) -> Self {
         let mut spellings = FxHashMap::default();
         for event in events {
             let known = spellings.entry(event.to_lowercase()).or_insert(Some(event.clone()));
@@ -43,7 +43,7 @@ impl EventFile {
         Self { text, header: IndexSet::default(), spellings }
     }
 
-    pub(super) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
         while let Some((line, number)) = self.text.next_line()? {
             let words: Vec<&str> = without_comment(line).split_whitespace().collect();
             let Some(first) = words.first() else { continue };

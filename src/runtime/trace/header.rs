@@ -1,10 +1,10 @@
 //! Which of a trace's columns a name in the spec means.
 
-use super::Fault;
-use super::json_lines::FIELD_PREFIX;
-use super::xes::TRACE_PREFIX;
 use crate::base::text::{closest, listed_names, normalized};
 use crate::runtime::monitor::cell::folded;
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::formats::json_lines::FIELD_PREFIX;
+use crate::runtime::trace::formats::xes::TRACE_PREFIX;
 
 /// A column's own name, its key in XES, and its other usual names, folded.
 const USUAL: [(&str, &str, &[&str]); 5] = [
@@ -37,7 +37,7 @@ const USUAL: [(&str, &str, &[&str]); 5] = [
 ];
 
 /// The names of a trace's columns, ready to be searched.
-pub(super) struct Header<'a> {
+pub(crate) struct Header<'a> {
     names: Vec<&'a str>,
     folded: Vec<String>,
     /// `--column WANTED=NAME`.
@@ -47,7 +47,7 @@ pub(super) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         names: impl IntoIterator<Item = &'a String>,
         chosen: &'a [(String, String)],
         is_xes: bool,
@@ -57,21 +57,21 @@ impl<'a> Header<'a> {
         Self { names, folded, chosen, is_xes }
     }
 
-    pub(super) fn name(&self, column: usize) -> &'a str {
+    pub(crate) fn name(&self, column: usize) -> &'a str {
         self.names[column]
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.names.len()
     }
 
     /// `name` is folded.
-    pub(super) fn has(&self, name: &str) -> bool {
+    pub(crate) fn has(&self, name: &str) -> bool {
         self.folded.iter().any(|folded| folded == name)
     }
 
     /// Whether a column has one of the other names for `wanted`.
-    pub(super) fn is_usual(&self, wanted: &str, column: usize) -> bool {
+    pub(crate) fn is_usual(&self, wanted: &str, column: usize) -> bool {
         let name = self.folded[column].as_str();
         let is_among = |(own, standard, others): &(&str, &str, &[&str])| {
             *own == wanted && (name == *standard || others.contains(&name))
@@ -80,12 +80,12 @@ impl<'a> Header<'a> {
     }
 
     /// The name that `--column` gives for `wanted`.
-    pub(super) fn choice(&self, wanted: &str) -> Option<&'a str> {
+    pub(crate) fn choice(&self, wanted: &str) -> Option<&'a str> {
         self.chosen.iter().rfind(|(name, _)| name == wanted).map(|(_, name)| name.as_str())
     }
 
     /// The columns that hold `wanted`. In a record, the first that has a value counts.
-    pub(super) fn find(&self, wanted: &str) -> Result<Vec<usize>, Fault> {
+    pub(crate) fn find(&self, wanted: &str) -> Result<Vec<usize>, Fault> {
         let choice = self.choice(wanted);
         let name = choice.unwrap_or(wanted);
         if name.is_empty() {
@@ -129,11 +129,11 @@ impl<'a> Header<'a> {
         Err(Fault::new(format!("the column for `{wanted}` could be {names}")).help(help))
     }
 
-    pub(super) fn missing(&self, wanted: &str) -> Fault {
+    pub(crate) fn missing(&self, wanted: &str) -> Fault {
         self.missing_for(wanted, "")
     }
 
-    pub(super) fn missing_field(&self, event: &str, field: &str) -> Fault {
+    pub(crate) fn missing_field(&self, event: &str, field: &str) -> Fault {
         self.missing_for(field, &format!(" for this `{event}`"))
     }
 

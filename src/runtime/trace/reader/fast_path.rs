@@ -5,15 +5,15 @@
 
 use std::ops::Range;
 
-use super::Fault;
-use super::clock::Clock;
-use super::reader::normalize;
-use super::rivals::Rivals;
-use super::row::trimmed;
-use super::when::When;
 use crate::runtime::monitor::{Batch, Position};
+use crate::runtime::trace::Fault;
+use crate::runtime::trace::reader::normalize;
+use crate::runtime::trace::row::trimmed;
+use crate::runtime::trace::time::columns::When;
+use crate::runtime::trace::time::parser::Clock;
+use crate::runtime::trace::time::suspects::Rivals;
 
-pub(super) struct Run<'r> {
+pub(crate) struct Run<'r> {
     pub bound: &'r [Vec<usize>],
     pub when: When,
     pub clock: &'r mut Clock,
@@ -30,7 +30,7 @@ impl Run<'_> {
     /// `split` finds the values of the line that starts at a place, and gives the start of the next.
     /// The result is the number of bytes taken.
     #[inline(never)]
-    pub(super) fn take(
+    pub(crate) fn take(
         mut self,
         text: &str,
         batch: &mut Batch,

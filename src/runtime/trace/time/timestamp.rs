@@ -2,17 +2,17 @@
 
 use jiff::civil::Date;
 
-use super::calendar::{self, BadDate, DateOrder, Written};
-use super::cursor::Cursor;
-use super::time_of_day::{self, Context, SECOND, time_of_day};
-use super::zone;
 use crate::base::Time;
 use crate::runtime::monitor::decimals::number;
+use crate::runtime::trace::time::cursor::Cursor;
+use crate::runtime::trace::time::date::{self as calendar, BadDate, DateOrder, Written};
+use crate::runtime::trace::time::time_of_day::{self, Context, SECOND, time_of_day};
+use crate::runtime::trace::time::zone;
 
 /// The years 2000 to 2100, as a spreadsheet numbers their days.
-pub(super) const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
+pub(crate) const SPREADSHEET_DAYS: std::ops::Range<f64> = 36_526.0..73_051.0;
 
-pub(super) struct Moment {
+pub(crate) struct Moment {
     /// Since 1970 in UTC. A date without a zone is taken as it stands.
     pub time: Time,
     pub has_zone: bool,
@@ -23,7 +23,7 @@ pub(super) struct Moment {
     pub order: Option<DateOrder>,
 }
 
-pub(super) fn moment(text: &str, order: Option<DateOrder>) -> Result<Moment, BadDate> {
+pub(crate) fn moment(text: &str, order: Option<DateOrder>) -> Result<Moment, BadDate> {
     let mut cursor = Cursor(text.as_bytes());
     let weekday = calendar::weekday(&mut cursor);
     let written = calendar::read(&mut cursor, order).ok_or(BadDate::Malformed)?;
@@ -83,13 +83,13 @@ fn before_time(cursor: &mut Cursor<'_>, date: Written) -> Option<Context> {
 }
 
 /// The instants that it may be, in each order of its fields.
-pub(super) fn readings(text: &str) -> impl Iterator<Item = Moment> {
+pub(crate) fn readings(text: &str) -> impl Iterator<Item = Moment> {
     let orders = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
     orders.into_iter().filter_map(|order| moment(text, Some(order)).ok())
 }
 
 /// A number that may be a date, such as `20240131` or `20240131140500`, with ISO 8601's `T`.
-pub(super) fn unpacked(text: &str) -> Option<String> {
+pub(crate) fn unpacked(text: &str) -> Option<String> {
     let (day, time) = text.split_at_checked(8)?;
     let is_plausible = ("1990".."2070").contains(&day)
         && matches!(time.len(), 0 | 2 | 4 | 6 | 9)
@@ -100,17 +100,17 @@ pub(super) fn unpacked(text: &str) -> Option<String> {
     moment(&spelled, None).is_ok().then_some(spelled)
 }
 
-pub(super) fn is_date(text: &str) -> bool {
+pub(crate) fn is_date(text: &str) -> bool {
     unpacked(text).is_some() || number(text).is_none() && readings(text).next().is_some()
 }
 
 /// Whether it is a date to which a time of day can be added.
-pub(super) fn is_bare_date(text: &str) -> bool {
+pub(crate) fn is_bare_date(text: &str) -> bool {
     is_date(text) && is_date(&format!("{} 1:00", without_midnight(text)))
 }
 
 /// Whether it names a day and has no year: `Tue`, `Jan 30`, `30/01` or `30.01.`.
-pub(super) fn is_day_without_year(text: &str) -> bool {
+pub(crate) fn is_day_without_year(text: &str) -> bool {
     if number(text).is_some() {
         return false;
     }
@@ -125,7 +125,7 @@ pub(super) fn is_day_without_year(text: &str) -> bool {
 }
 
 /// A spreadsheet often writes a date with the time at which it starts.
-pub(super) fn without_midnight(text: &str) -> &str {
+pub(crate) fn without_midnight(text: &str) -> &str {
     let Some(start) = text.find(':').and_then(|colon| text[..colon].rfind([' ', 'T'])) else {
         return text;
     };
@@ -134,7 +134,7 @@ pub(super) fn without_midnight(text: &str) -> &str {
 }
 
 /// Spreadsheets and pandas write a bare time of day with their first day before it.
-pub(super) fn without_first_day(text: &str) -> &str {
+pub(crate) fn without_first_day(text: &str) -> &str {
     const FIRST_DAYS: [&str; 11] = [
         "1899-12-30",
         "1899-12-31",

@@ -1,10 +1,10 @@
 //! What the name of a column says about its part in the time. Every name here is folded.
 
-use super::time_of_day::{DAY, HOUR, MINUTE, SECOND};
+use crate::runtime::trace::time::time_of_day::{DAY, HOUR, MINUTE, SECOND};
 
 /// Whether a name leaves any doubt about what its column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Certainty {
+pub(crate) enum Certainty {
     Certain,
     /// A message queue has offsets too.
     Likely,
@@ -12,7 +12,7 @@ pub(super) enum Certainty {
     Possible,
 }
 
-pub(super) fn zone(name: &str) -> Option<Certainty> {
+pub(crate) fn zone(name: &str) -> Option<Certainty> {
     const ZONES: [(&str, Certainty); 14] = [
         ("timezone", Certainty::Certain),
         ("timezonename", Certainty::Certain),
@@ -32,21 +32,21 @@ pub(super) fn zone(name: &str) -> Option<Certainty> {
     ZONES.iter().find(|(known, _)| *known == name).map(|&(_, certainty)| certainty)
 }
 
-pub(super) fn is_half_day(name: &str) -> bool {
+pub(crate) fn is_half_day(name: &str) -> bool {
     ["am/pm", "ampm", "a/p", "amorpm", "a.m./p.m.", "meridiem", "meridian"].contains(&name)
 }
 
-pub(super) fn is_time_of_day(name: &str) -> bool {
+pub(crate) fn is_time_of_day(name: &str) -> bool {
     ["hour", "hr", "hh", "hourofday", "timeofday", "clock", "clocktime", "time"].contains(&name)
 }
 
 /// Whether digits in this column are more likely a time of day than anything else.
-pub(super) fn hints_at_time(name: &str) -> bool {
+pub(crate) fn hints_at_time(name: &str) -> bool {
     ["time", "clock", "hhmm", "zeit", "heure", "hora"].iter().any(|word| name.contains(word))
 }
 
 /// Whether it may tell one day from another.
-pub(super) fn is_day(name: &str) -> bool {
+pub(crate) fn is_day(name: &str) -> bool {
     const DAYS: [&str; 13] = [
         "date",
         "day",
@@ -66,13 +66,13 @@ pub(super) fn is_day(name: &str) -> bool {
 }
 
 /// Whether it says if the clocks have been put forward.
-pub(super) fn is_summer_time(name: &str) -> bool {
+pub(crate) fn is_summer_time(name: &str) -> bool {
     ["dst", "dstflag", "summertime", "sommerzeit", "daylightsaving", "daylightsavings"]
         .contains(&name)
 }
 
 /// Whether a column of this name is as often a latency or a share as a part of the time.
-pub(super) fn is_unit(name: &str) -> bool {
+pub(crate) fn is_unit(name: &str) -> bool {
     const UNITS: [&str; 16] = [
         "micros",
         "min",
@@ -96,13 +96,13 @@ pub(super) fn is_unit(name: &str) -> bool {
 }
 
 /// The name of the column with the date for a column of times: `startdate` for `starttime`.
-pub(super) fn partner(time: &str) -> String {
+pub(crate) fn partner(time: &str) -> String {
     time.replace("timestamp", "date").replace("time", "date")
 }
 
 /// A part of the time that is finer than some unit.
 #[derive(Clone, Copy)]
-pub(super) struct Subdivision {
+pub(crate) struct Subdivision {
     /// In nanoseconds. A time that is no multiple of it has this part already.
     pub unit: i64,
     /// The values of the part are below this.
@@ -112,17 +112,17 @@ pub(super) struct Subdivision {
 }
 
 impl Subdivision {
-    pub(super) const OF_DAY: Self = Self { unit: DAY, limit: 1e9, may_be_duration: true };
+    pub(crate) const OF_DAY: Self = Self { unit: DAY, limit: 1e9, may_be_duration: true };
 }
 
 /// For a column beside a bare date. It is more often a duration than a time of day.
-pub(super) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
+pub(crate) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
     let is_coarse = ["h", "hours", "hrs", "minutes"].contains(&name);
     (is_coarse || subdivision(name).is_some()).then_some(Subdivision::OF_DAY)
 }
 
 /// For a name such as `ms`, or `ts_usec` beside the time `own`.
-pub(super) fn subdivision_beside(own: &str, name: &str) -> Option<Subdivision> {
+pub(crate) fn subdivision_beside(own: &str, name: &str) -> Option<Subdivision> {
     let name = name.replace(['(', ')', '[', ']'], "");
     let prefixes = ["", own, "timestamp", "time", "ts", "tv", "event", "log"];
     prefixes.into_iter().find_map(|prefix| subdivision(name.strip_prefix(prefix)?))
