@@ -5,32 +5,52 @@
 //! `None` has reported why, or has met something that was reported before.
 
 mod arguments;
+#[path = "expr/calls.rs"]
 mod calls;
 mod definitions;
+#[path = "items/events.rs"]
 mod events;
+#[path = "items/experiment.rs"]
 mod experiment;
+#[path = "expr/infer.rs"]
 mod expr;
+#[path = "items/flow.rs"]
 mod flow;
+#[path = "items/graph.rs"]
 mod graph;
 pub(crate) mod index;
 mod levels;
+#[path = "expr/literal.rs"]
 mod literal;
+#[path = "items/machine.rs"]
 mod machine;
 mod modules;
 mod names;
+#[path = "index/offers.rs"]
 mod offers;
+#[path = "expr/operators.rs"]
 mod operators;
+#[path = "index/outline.rs"]
 mod outline;
+#[path = "items/pair.rs"]
 mod pair;
+#[path = "expr/probes.rs"]
 mod probes;
+#[path = "items/process.rs"]
 mod process;
+#[path = "items/property.rs"]
 mod property;
+#[path = "index/recording.rs"]
 mod recording;
 mod scope;
+#[path = "items/statement.rs"]
 mod statement;
+#[path = "items/system.rs"]
 mod system;
 mod types;
+#[path = "items/vocabulary.rs"]
 mod vocabulary;
+#[path = "expr/columns.rs"]
 mod wide_numbers;
 
 use std::path::PathBuf;
