@@ -1,25 +1,50 @@
-//! Checking each item once for each set of arguments, in the order that they are needed.
+//! Checking each item on demand, once for each set of arguments.
+//!
+//! An item together with its arguments is an [`Instance`]. Its [`Meaning`] is worked out when it is
+//! first asked for, and then cached. An instance that is asked for while its own check is running
+//! is defined in terms of itself. A system may hold itself with other arguments, so the instances
+//! need not run out: limits on their depth and on their number end such a chain.
 
 use std::sync::Arc;
 
+use super::Checker;
 use super::arguments::Signature;
+use super::errors::mismatch;
 use super::expr::Typed;
-use super::names::{ItemId, Table};
+use super::globals::ItemId;
 use super::scope::{Role, Scope};
-use super::{Checker, mismatch};
-use crate::base::{Code, Diagnostic, Name, Span, limits};
-use crate::frontend::syntax::tree;
-use crate::frontend::syntax::tree::Definition;
-use crate::semantics::model;
-use crate::semantics::model::{Argument, Enum, Form, Interface, Program, Slot, Type, Value};
+use crate::base::text::grouped;
+use crate::base::{Code, Diagnostic, Label, Name, Span, limits};
+use crate::frontend::syntax::tree::{self, Definition};
+use crate::semantics::model::{Argument, Form, Interface, Slot, Type, Value};
 
-/// An item with a value for each parameter, where that is known.
+/// How many of the items in a cycle its error points at, after the first.
+const MAX_CYCLE_LABELS: usize = 5;
+
+/// An error with this many related places gets no further "with these arguments".
+const MAX_RELATED_PLACES: usize = 3;
+
+/// An item together with the values of its parameters.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Instance {
     pub id: ItemId,
+    /// `None` for a parameter that is unbound, as when a template is checked by itself.
     arguments: Vec<Option<Value>>,
 }
 
+impl Instance {
+    fn new(id: ItemId, arguments: &[Option<Argument>]) -> Self {
+        let value_of = |argument: &Option<Argument>| Some(argument.as_ref()?.value.clone());
+        Self { id, arguments: arguments.iter().map(value_of).collect() }
+    }
+
+    /// Whether every parameter has a value.
+    fn is_bound(&self) -> bool {
+        self.arguments.iter().all(Option::is_some)
+    }
+}
+
+/// How far the check of an instance has come.
 pub(super) enum Progress {
     Started,
     /// An unsound item keeps its meaning, if it has one, so that its users are still checked.
@@ -29,6 +54,7 @@ pub(super) enum Progress {
     },
 }
 
+/// What a checked item stands for.
 #[derive(Clone)]
 pub(super) enum Meaning {
     Constant(Typed),
@@ -38,6 +64,7 @@ pub(super) enum Meaning {
 }
 
 impl Meaning {
+    /// What a message calls it, with the article.
     pub(super) fn noun(&self) -> &'static str {
         match self {
             Self::Constant(_) => "a constant",
@@ -46,275 +73,270 @@ impl Meaning {
             Self::Form(form) => form.noun(),
         }
     }
+
+    pub(super) fn into_form(self) -> Option<Form> {
+        match self {
+            Self::Form(form) => Some(form),
+            Self::Constant(_) | Self::Type(_) | Self::Interface(_) => None,
+        }
+    }
 }
 
-/// What every form's checker is told about its item.
+/// What the checker of each kind of item is told about the item.
 pub(super) struct Heading<'a> {
     pub name: &'a Name,
     pub doc: Option<String>,
+    /// The parameters that have a value.
     pub arguments: Vec<Argument>,
 }
 
-/// Where an item is used, and with what.
-pub(super) struct Use<'s, 'a> {
+/// A place where an item is used, with the arguments that it is given there.
+pub(super) struct UseSite<'s, 'a> {
+    /// The scope in which the arguments are evaluated.
     pub scope: &'s mut Scope,
     pub arguments: &'a [tree::Argument],
     pub span: Span,
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn program(&mut self) -> Program {
-        let mut modules: Vec<model::Module> =
-            (0..self.modules.len()).map(|module| self.module(module)).collect();
-        for (index, module) in self.modules.iter().enumerate() {
-            for (position, import) in module.imports.iter().enumerate() {
-                let Some(source) = import.module else { continue };
-                let of = &self.modules[source];
-                let is_whole = |item: &model::Item| {
-                    of.is_one_model() && of.definitions.get(item.name.as_str()).copied() == of.whole
-                };
-                let name_here = |item: &model::Item| match &import.alias {
-                    Some(alias) if is_whole(item) => alias.to_string(),
-                    Some(alias) => format!("{alias}.{}", item.name),
-                    None => item.name.to_string(),
-                };
-                let items: Vec<_> = modules[source]
-                    .items
-                    .iter()
-                    .map(|item| (name_here(item), item.form.clone()))
-                    .collect();
-                modules[index].imported.extend(items);
-                if !self.used_imports.contains(&(index, position)) {
-                    let warning = Diagnostic::new(
-                        Code::Unused,
-                        import.span,
-                        "nothing from this import is used",
-                    );
-                    self.diagnostics.push(warning.suggest("remove the import", import.span, ""));
-                }
-            }
-        }
-        Program { modules, instances: std::mem::take(&mut self.models) }
-    }
-
-    fn module(&mut self, module: usize) -> model::Module {
-        let of = &self.modules[module];
-        let (mut items, mut verifications) = (Vec::from_iter(of.foreign.clone()), Vec::new());
-        if let Some(model::Item { form: Form::Model(model), .. }) = &of.foreign {
-            self.models.push(model.clone());
-        }
-        for (position, item) in of.tree.items.iter().enumerate() {
-            let before = self.failures;
-            match &item.kind {
-                tree::Item::Import { .. } => {}
-                tree::Item::Define(name, definition) => {
-                    let meaning = self.meaning(ItemId { module, position: Some(position) }, None);
-                    let open =
-                        parameters(definition).iter().find(|parameter| parameter.default.is_none());
-                    let form = match (meaning, open) {
-                        (_, Some(parameter)) => Form::Template(parameter.name.clone()),
-                        (Some(Meaning::Form(form)), None) => form,
-                        _ => continue,
-                    };
-                    if self.failures == before && !of.is_damaged {
-                        items.push(model::Item { name: name.clone(), form });
-                    }
-                }
-                tree::Item::Verify { subject, relation, objects } => {
-                    let line =
-                        self.verification(&mut Scope::new(module), subject, *relation, objects);
-                    verifications
-                        .extend(line.filter(|_| self.failures == before && !of.is_damaged));
-                }
-            }
-        }
-        model::Module { items, imported: Vec::new(), verifications }
-    }
-
-    /// The meaning of what `path` names, if `pick` takes it. `wanted` has its article.
-    pub(super) fn named<T>(
+    /// Finds and checks the item that `path` names, and returns what `pick` takes from its meaning.
+    /// If `pick` takes nothing, the item is of the wrong kind. `wanted` describes the right kind,
+    /// with its article: "a flow".
+    pub(super) fn resolve_path<T>(
         &mut self,
         scope: &mut Scope,
-        (path, arguments, span): (&tree::Path, &'a [tree::Argument], Span),
+        path: &tree::Path,
         wanted: &str,
         pick: impl FnOnce(&Meaning) -> Option<T>,
     ) -> Option<T> {
-        let noun = wanted.split_once(' ').map_or(wanted, |(_, noun)| noun);
-        let id = self.item(scope, path, noun)?;
-        let meaning = self.meaning(id, Some(Use { scope, arguments, span }))?;
-        pick(&meaning).or_else(|| {
-            let name = self.item_name(id);
-            let error = mismatch(path.span, format!("expected {wanted}, found {}", meaning.noun()))
-                .related(name.span, format!("`{name}` is declared here"))
-                .help(format!("name {wanted} here"));
-            self.fail(error)
-        })
+        let site = UseSite { scope, arguments: &[], span: path.span };
+        self.resolve_at(site, path, wanted, pick)
     }
 
-    pub(super) fn referenced<T>(
+    /// Does what [`Self::resolve_path`] does, for a path that may have arguments.
+    pub(super) fn resolve_reference<T>(
         &mut self,
         scope: &mut Scope,
         reference: &'a tree::Reference,
         wanted: &str,
         pick: impl FnOnce(&Meaning) -> Option<T>,
     ) -> Option<T> {
-        self.named(scope, (&reference.path, &reference.arguments, reference.span), wanted, pick)
+        let site = UseSite { scope, arguments: &reference.arguments, span: reference.span };
+        self.resolve_at(site, &reference.path, wanted, pick)
     }
 
-    /// With no `user`, a parameter that has no default stays unbound.
-    pub(super) fn meaning(&mut self, id: ItemId, mut user: Option<Use<'_, 'a>>) -> Option<Meaning> {
-        let name = self.item_name(id);
-        let span = user.as_ref().map_or(name.span, |user| user.span);
-        if self.in_progress.len() >= limits::DEFINITION_DEPTH
-            || self.instances.len() >= limits::INSTANCES + self.item_count()
-        {
-            return self.fail_once(endless(name, span));
+    fn resolve_at<T>(
+        &mut self,
+        site: UseSite<'_, 'a>,
+        path: &tree::Path,
+        wanted: &str,
+        pick: impl FnOnce(&Meaning) -> Option<T>,
+    ) -> Option<T> {
+        let noun = wanted.split_once(' ').map_or(wanted, |(_article, noun)| noun);
+        let id = self.resolve_item(site.scope, path, noun)?;
+        let meaning = self.meaning_of(id, Some(site))?;
+        if let Some(picked) = pick(&meaning) {
+            return Some(picked);
         }
-        let definition = self.definition(id).map(|(_, definition)| definition);
+
+        let name = self.item_name(id);
+        let error = mismatch(path.span, format!("expected {wanted}, found {}", meaning.noun()))
+            .related(name.span, format!("`{name}` is declared here"))
+            .help(format!("name {wanted} here"));
+        self.fail(error)
+    }
+
+    /// The meaning of an item with the arguments of `site`. Without a site, a parameter that has no
+    /// default stays unbound.
+    pub(super) fn meaning_of(
+        &mut self,
+        id: ItemId,
+        mut site: Option<UseSite<'_, 'a>>,
+    ) -> Option<Meaning> {
+        let name = self.item_name(id);
+        let span = site.as_ref().map_or(name.span, |site| site.span);
+        if self.has_too_many_instances() {
+            return self.fail_at_limit(too_many_instances(name, span));
+        }
+
+        // A default or a parameter's type may name items too, and so close a cycle. The entry in
+        // `in_progress` makes such a cycle count towards the limit on depth.
+        let definition = self.definition(id);
+        let parameters = definition.map_or(&[][..], parameters_of);
         let mut scope = Scope::new(id.module);
-        // A default or a parameter's type may name items too, and so close a cycle.
         self.in_progress.push(Instance { id, arguments: Vec::new() });
-        let arguments = self.bind_parameters(
-            &mut scope,
-            name,
-            definition.map_or(&[], parameters),
-            user.as_mut(),
-        );
+        let arguments = self.bind_parameters(&mut scope, name, parameters, site.as_mut());
         self.in_progress.pop();
+
+        // The item of a foreign file is a model already. Any arguments have been reported above.
         let Some(definition) = definition else {
-            return self.modules[id.module]
-                .foreign
-                .as_ref()
-                .map(|item| Meaning::Form(item.form.clone()));
+            let item = self.modules[id.module].foreign.as_ref()?;
+            return Some(Meaning::Form(item.form.clone()));
         };
+
         let arguments = arguments?;
-        let instance = Instance {
-            id,
-            arguments: arguments.iter().map(|a| a.as_ref().map(|a| a.value.clone())).collect(),
-        };
-        let is_bound = arguments.iter().all(Option::is_some);
+        let instance = Instance::new(id, &arguments);
         match self.instances.get(&instance) {
             Some(Progress::Finished { meaning, is_sound }) => {
-                self.failures += usize::from(!is_sound);
-                return meaning.clone();
+                // Whatever uses an unsound item is unsound too.
+                if !is_sound {
+                    self.failures += 1;
+                }
+                meaning.clone()
             }
-            Some(Progress::Started) if is_bound => return self.fail(self.cycle(&instance, span)),
-            Some(Progress::Started) => return None,
-            None => {}
+            Some(Progress::Started) if instance.is_bound() => {
+                self.fail(self.definition_cycle(&instance, span))
+            }
+            // Two unbound arguments may stand for different values, so this need not be a cycle.
+            Some(Progress::Started) => None,
+            None => {
+                let doc = self.item_node(id).and_then(|node| node.doc.clone());
+                let arguments = arguments.into_iter().flatten().collect();
+                let heading = Heading { name, doc, arguments };
+                let arguments_span = site.filter(|site| !site.arguments.is_empty()).map(|_| span);
+                self.check_instance(instance, &mut scope, heading, definition, arguments_span)
+            }
         }
+    }
+
+    /// Checks an instance that has not been met before, and caches the result. `arguments_span` is
+    /// the use that gave it its arguments, if it was given any.
+    fn check_instance(
+        &mut self,
+        instance: Instance,
+        scope: &mut Scope,
+        heading: Heading<'a>,
+        definition: &'a Definition,
+        arguments_span: Option<Span>,
+    ) -> Option<Meaning> {
+        let failures_before = self.failures;
+        let first_diagnostic = self.diagnostics.len();
+
         self.instances.insert(instance.clone(), Progress::Started);
         self.in_progress.push(instance.clone());
-        let (failures, reported) = (self.failures, self.diagnostics.len());
-        let doc = id
-            .position
-            .and_then(|position| self.modules[id.module].tree.items[position].doc.clone());
-        let heading = Heading { name, doc, arguments: arguments.into_iter().flatten().collect() };
-        let meaning = self.define(&mut scope, heading, definition);
+        let meaning = self.check_definition(scope, heading, definition);
         self.in_progress.pop();
-        if user.is_some_and(|user| !user.arguments.is_empty()) {
-            self.blame_arguments(reported, id, span);
+
+        if let Some(span) = arguments_span {
+            self.point_at_arguments(first_diagnostic, instance.id, span);
         }
-        let is_sound = self.failures == failures && !self.modules[id.module].is_damaged;
-        self.failures += usize::from(!is_sound);
-        if let (Some(Meaning::Form(Form::Model(model))), true) = (&meaning, is_sound && is_bound) {
+
+        // A damaged module adds nothing to `failures` by itself, but its users must be unsound too.
+        let is_sound = self.is_sound_since(failures_before, instance.id.module);
+        if !is_sound {
+            self.failures += 1;
+        }
+        if is_sound
+            && instance.is_bound()
+            && let Some(Meaning::Form(Form::Model(model))) = &meaning
+        {
             self.models.push(model.clone());
         }
+
         self.instances.insert(instance, Progress::Finished { meaning: meaning.clone(), is_sound });
         meaning
     }
 
-    fn item_count(&self) -> usize {
-        self.modules.iter().map(|module| module.tree.items.len()).sum()
+    /// Whether an item of `module` is sound, if `failures` was `failures_before` when its check
+    /// began. No item of a damaged module is, since a skipped line may have belonged to it.
+    pub(super) fn is_sound_since(&self, failures_before: usize, module: usize) -> bool {
+        self.failures == failures_before && !self.modules[module].is_damaged
     }
 
-    /// Reports a limit, which every caller up the chain would otherwise report again.
-    pub(super) fn fail_once<T>(&mut self, error: Diagnostic) -> Option<T> {
-        if self.diagnostics.iter().rev().any(|earlier| earlier.code == Code::Limit) {
-            return self.fail_quietly();
+    fn has_too_many_instances(&self) -> bool {
+        if self.in_progress.len() >= limits::DEFINITION_DEPTH {
+            return true;
         }
-        self.fail(error)
+
+        // Each item has one instance in any case, so the limit is on those beyond that.
+        let item_count: usize = self.modules.iter().map(|module| module.tree.items.len()).sum();
+        self.instances.len() >= limits::INSTANCES + item_count
     }
 
-    fn blame_arguments(&mut self, from: usize, id: ItemId, arguments: Span) {
-        let Some(item) =
-            id.position.map(|position| self.modules[id.module].tree.items[position].span)
-        else {
-            return;
-        };
-        let may_depend = |error: &&mut Diagnostic| {
-            matches!(error.code, Code::OutOfRange | Code::EmptyWindow)
-                && item.contains(error.span())
-                && error.related.len() < 3
-        };
-        for error in self.diagnostics[from..].iter_mut().filter(may_depend) {
-            error.related.push(crate::base::Label {
-                span: arguments,
-                message: "with these arguments".into(),
-            });
+    /// Adds "with these arguments" to those errors in the item `id` that a value can cause. It
+    /// looks at the diagnostics from `first_diagnostic` on.
+    fn point_at_arguments(&mut self, first_diagnostic: usize, id: ItemId, arguments: Span) {
+        let Some(item) = self.item_node(id) else { return };
+
+        for error in &mut self.diagnostics[first_diagnostic..] {
+            let may_depend_on_values = matches!(error.code, Code::OutOfRange | Code::EmptyWindow);
+            if may_depend_on_values
+                && item.span.contains(error.span())
+                && error.related.len() < MAX_RELATED_PLACES
+            {
+                let message = "with these arguments".into();
+                error.related.push(Label { span: arguments, message });
+            }
         }
     }
 
-    fn cycle(&self, instance: &Instance, span: Span) -> Diagnostic {
+    /// The error for an `instance` that is used at `span` while it is being checked.
+    fn definition_cycle(&self, instance: &Instance, span: Span) -> Diagnostic {
         let name = self.item_name(instance.id);
+        let message = format!("`{name}` is defined in terms of itself");
+        let help = "an item cannot need itself; only the rules of one flow may be recursive, and a system that holds itself with other arguments";
+        let mut error = Diagnostic::new(Code::ImportCycle, span, message)
+            .label("this closes the cycle")
+            .related(name.span, "it starts here")
+            .help(help);
+
         let start = self.in_progress.iter().position(|open| open == instance).unwrap_or(0);
-        let error = Diagnostic::new(
-            Code::ImportCycle,
-            span,
-            format!("`{name}` is defined in terms of itself"),
-        )
-        .label("this closes the cycle")
-        .related(name.span, "it starts here")
-        .help("an item cannot need itself; only the rules of one flow may be recursive, and a system that holds itself with other arguments");
-        self.in_progress[start + 1..].iter().take(5).fold(error, |error, link| {
+        for link in self.in_progress[start + 1..].iter().take(MAX_CYCLE_LABELS) {
             let through = self.item_name(link.id);
-            error.related(through.span, format!("it goes through `{through}`"))
-        })
+            error = error.related(through.span, format!("it goes through `{through}`"));
+        }
+        error
     }
 
-    /// Declares the parameters in `scope`, and gives the value of each that has one.
+    /// Declares the parameters in `scope`, and returns the value of each that has one.
     fn bind_parameters(
         &mut self,
         scope: &mut Scope,
         owner: &Name,
         parameters: &'a [tree::Parameter],
-        mut user: Option<&mut Use<'_, 'a>>,
+        mut site: Option<&mut UseSite<'_, 'a>>,
     ) -> Option<Vec<Option<Argument>>> {
-        let given = match &user {
-            Some(user) => {
-                let slots =
-                    parameters.iter().map(|p| (p.name.as_str(), p.default.is_none())).collect();
-                let signature = Signature {
-                    owner: owner.as_str(),
-                    noun: "parameter",
-                    declared: Some(owner.span),
-                    places: parameters.iter().map(|p| p.name.span).collect(),
-                    slots,
-                };
-                self.match_arguments(user.scope, &signature, user.arguments, user.span)?
+        let given = match &site {
+            Some(site) => {
+                let signature = Signature::of_item(owner, parameters);
+                self.match_arguments(site.scope, &signature, site.arguments, site.span)?
             }
             None => vec![None; parameters.len()],
         };
-        let (mut arguments, failures) = (Vec::new(), self.failures);
+
+        let failures_before = self.failures;
+        let mut arguments = Vec::new();
         for (parameter, given) in parameters.iter().zip(given) {
-            let ty = self.ty(scope, &parameter.ty);
-            let default =
-                parameter.default.as_ref().and_then(|default| self.constant(scope, default, &ty));
-            let value = match (given, &mut user) {
-                (Some(given), Some(user)) => self.constant(user.scope, given, &ty),
-                _ => default,
-            };
+            // The type and the default are in the item's own scope, where they see the parameters
+            // before this one. A given argument is in the scope of the use.
+            let ty = self.check_type(scope, &parameter.ty);
+            let mut value = None;
+            if let Some(default) = &parameter.default {
+                value = self.constant(scope, default, &ty);
+            }
+            if let (Some(given), Some(site)) = (given, &mut site) {
+                value = self.constant(site.scope, given, &ty);
+            }
+
             let span = parameter.name.span;
             let typed = match &value {
-                Some(value) => Typed::constant(value.clone(), ty.clone(), span),
-                None => Typed::read(Slot::Unbound, ty.clone(), span),
+                Some(value) => Typed::constant(value.clone(), ty, span),
+                None => Typed::read(Slot::Unbound, ty, span),
             };
-            self.declare(scope, &parameter.name, Role::Parameter, Some(typed));
+            self.declare_local(scope, &parameter.name, Role::Parameter, typed);
             arguments.push(value.map(|value| Argument { name: parameter.name.clone(), value }));
         }
-        (self.failures == failures || user.is_none()).then_some(arguments)
+
+        // A use with a wrong argument has no instance. The item by itself is checked regardless,
+        // so that the errors in its body are found too.
+        if site.is_some() && self.failures != failures_before {
+            return None;
+        }
+        Some(arguments)
     }
 
-    fn define(
+    /// Passes a definition to the checker for its kind of item.
+    fn check_definition(
         &mut self,
         scope: &mut Scope,
         heading: Heading<'a>,
@@ -322,57 +344,49 @@ impl<'a> Checker<'a> {
     ) -> Option<Meaning> {
         let form = match definition {
             Definition::Const(ty, value) => {
-                let constant = self.named_constant(scope, ty.as_ref(), value)?;
+                let constant = self.check_const_item(scope, ty.as_ref(), value)?;
                 self.note_constant(heading.name.span, &constant);
                 return Some(Meaning::Constant(constant));
             }
             Definition::Type(ty) => {
-                let ty = self.ty(scope, ty);
+                let ty = self.check_type(scope, ty);
                 self.note_type(heading.name.span, &ty, None);
                 return Some(Meaning::Type(ty));
             }
             Definition::Enum(variants) => {
-                return Some(Meaning::Type(self.enumeration(heading, variants)));
+                return Some(Meaning::Type(self.check_enum(heading, variants)));
             }
             Definition::Interface(lines) => {
-                let ports = lines.iter().map(|line| (&line.kind, &line.doc));
-                return Some(Meaning::Interface(self.interface(scope, None, ports).interface));
+                let lines = lines.iter().map(|line| (&line.kind, &line.doc));
+                let ports = self.check_ports(scope, None, lines);
+                return Some(Meaning::Interface(ports.interface));
             }
-            Definition::Machine(form) => self.machine(scope, heading, form),
-            Definition::System(form) => self.system(scope, heading, form),
-            Definition::Flow { repeating, form } => self.flow(scope, heading, form, *repeating),
-            Definition::Property(form) => self.property(scope, heading, form),
-            Definition::Pair(form) => self.pair(scope, heading, form),
-            Definition::Scenario(steps) => self.scenario(scope, heading, steps),
-            Definition::Process(form) => self.process(scope, heading, form),
-            Definition::Graph(form) => self.graph(scope, heading, form),
-            Definition::Experiment(models, form) => self.experiment(scope, heading, models, form),
+            Definition::Machine(form) => self.check_machine(scope, heading, form),
+            Definition::System(form) => self.check_system(scope, heading, form),
+            Definition::Flow { repeating, form } => {
+                self.check_flow(scope, heading, form, *repeating)
+            }
+            Definition::Property(form) => self.check_property(scope, heading, form),
+            Definition::Pair(form) => self.check_pair(scope, heading, form),
+            Definition::Scenario(steps) => self.check_scenario(scope, heading, steps),
+            Definition::Process(form) => self.check_process(scope, heading, form),
+            Definition::Graph(form) => self.check_graph(scope, heading, form),
+            Definition::Experiment(models, form) => {
+                self.check_experiment(scope, heading, models, form)
+            }
         };
-        self.warn_of_unused(scope);
-        // With its events unknown, every use of it would look wrong.
-        form.filter(|_| !scope.is_damaged).map(Meaning::Form)
-    }
+        self.warn_of_unused_locals(scope);
 
-    fn enumeration(&mut self, heading: Heading<'_>, written: &[Name]) -> Type {
-        let mut table = Table::default();
-        let variants: Vec<Name> = written
-            .iter()
-            .filter(|name| self.enter(&mut table, "variant", name))
-            .cloned()
-            .collect();
-        if variants.is_empty() {
-            let message =
-                format!("`{}` has no variants, so nothing could have this type", heading.name);
-            self.report(
-                Diagnostic::new(Code::Syntax, heading.name.span, message).help("list at least one"),
-            );
-            return Type::Unknown;
+        // With its events unknown, every use of the item would look wrong.
+        if scope.is_damaged {
+            return None;
         }
-        Type::Enum(Arc::new(Enum { name: heading.name.clone(), doc: heading.doc, variants }))
+        form.map(Meaning::Form)
     }
 }
 
-fn parameters(definition: &Definition) -> &[tree::Parameter] {
+/// The parameters of an item. Only machines, systems, processes and graphs can have any.
+pub(super) fn parameters_of(definition: &Definition) -> &[tree::Parameter] {
     match definition {
         Definition::Machine(form) => &form.header.parameters,
         Definition::System(form) => &form.header.parameters,
@@ -382,11 +396,14 @@ fn parameters(definition: &Definition) -> &[tree::Parameter] {
     }
 }
 
-fn endless(name: &Name, span: Span) -> Diagnostic {
+fn too_many_instances(name: &Name, span: Span) -> Diagnostic {
+    let depth = grouped(limits::DEFINITION_DEPTH);
+    let instances = grouped(limits::INSTANCES);
+    let help = "shorten the chain; a system that holds itself must stop at some depth, as with `part inner[if depth > 1 { 1 } else { 0 }]`";
     Diagnostic::new(Code::Limit, span, "definitions that need each other go on past the limit")
         .label(format!("the limit was reached at this use of `{name}`"))
         .note(format!(
-            "the limits are {} in one chain and {} sets of arguments in all",
-            crate::base::text::grouped(limits::DEFINITION_DEPTH), crate::base::text::grouped(limits::INSTANCES) ))
-        .help("shorten the chain; a system that holds itself must stop at some depth, as with `part inner[if depth > 1 { 1 } else { 0 }]`")
+            "the limits are {depth} in one chain and {instances} sets of arguments in all"
+        ))
+        .help(help)
 }

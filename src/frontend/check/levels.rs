@@ -1,18 +1,35 @@
-//! `#[allow]` and `#[deny]`.
+//! `#[allow]` and `#[deny]`, which change the level of the findings in an item or a line.
 
+use super::errors::{with_default_help, with_guess};
 use super::modules::Module;
-use super::names::with_guess;
-use crate::base::{Code, Diagnostic, Severity, Span};
+use crate::base::{Code, Diagnostic, Name, Severity, Span};
 
-/// Stands for every code that is a warning.
+/// In an attribute, this name stands for every code that is a warning.
 const WARNINGS: &str = "warnings";
 
+/// One name in an attribute.
 struct Rule {
-    /// `None` is `warnings`.
-    code: Option<Code>,
+    selector: Selector,
     denies: bool,
     attribute: Span,
+    /// The item or line that the attribute stands before.
     target: Span,
+}
+
+/// Which findings a rule is about.
+enum Selector {
+    Code(Code),
+    Warnings,
+}
+
+impl Rule {
+    fn covers(&self, finding: &Diagnostic) -> bool {
+        let is_selected = match self.selector {
+            Selector::Code(code) => code == finding.code,
+            Selector::Warnings => finding.severity == Severity::Warning,
+        };
+        is_selected && self.target.contains(finding.span())
+    }
 }
 
 /// The attributes of every file.
@@ -21,25 +38,25 @@ pub(crate) struct Levels {
 }
 
 impl Levels {
+    /// Collects the attributes, and reports each name in them that is not a code.
     pub(super) fn new(modules: &[Module], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut rules = Vec::new();
         for attribute in modules.iter().flat_map(|module| &module.tree.attributes) {
             for name in &attribute.codes {
-                let code = Code::from_name(name.as_str());
-                if code.is_some() || name.as_str() == WARNINGS {
-                    let (denies, target) = (attribute.denies, attribute.target);
-                    rules.push(Rule { code, denies, attribute: attribute.span, target });
-                    continue;
-                }
-                let error = Diagnostic::new(
-                    Code::UnknownName,
-                    name.span,
-                    format!("there is no code `{name}`"),
-                );
-                let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
-                let mut error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
-                error.help.get_or_insert_with(|| "`assay explain` lists the codes".into());
-                diagnostics.push(error);
+                let selector = match Code::from_name(name.as_str()) {
+                    Some(code) => Selector::Code(code),
+                    None if name.as_str() == WARNINGS => Selector::Warnings,
+                    None => {
+                        diagnostics.push(unknown_code(name));
+                        continue;
+                    }
+                };
+                rules.push(Rule {
+                    selector,
+                    denies: attribute.denies,
+                    attribute: attribute.span,
+                    target: attribute.target,
+                });
             }
         }
         Self { rules }
@@ -52,28 +69,30 @@ impl Levels {
         mut finding: Diagnostic,
         can_allow_error: bool,
     ) -> Option<Diagnostic> {
-        let covers = |rule: &&Rule| {
-            rule.target.contains(finding.span())
-                && rule
-                    .code
-                    .map_or(finding.severity == Severity::Warning, |code| code == finding.code)
-        };
-        match self
-            .rules
-            .iter()
-            .filter(covers)
-            .max_by_key(|rule| (rule.target.start, rule.attribute.start))
-        {
-            None => Some(finding),
-            Some(rule) if rule.denies && finding.is_error() => Some(finding),
-            Some(rule) if rule.denies => {
-                finding.severity = Severity::Error;
-                Some(finding.related(rule.attribute, "this makes it an error"))
+        // The targets that contain one finding are nested, so the innermost starts last. Of two
+        // attributes on one target, the later wins.
+        let covering = self.rules.iter().filter(|rule| rule.covers(&finding));
+        let innermost = covering.max_by_key(|rule| (rule.target.start, rule.attribute.start));
+        let Some(rule) = innermost else { return Some(finding) };
+
+        if rule.denies {
+            if finding.is_error() {
+                return Some(finding);
             }
-            Some(rule) if finding.is_error() && !can_allow_error => {
-                Some(finding.related(rule.attribute, "this error cannot be allowed"))
-            }
-            Some(_) => None,
+            finding.severity = Severity::Error;
+            return Some(finding.related(rule.attribute, "this makes it an error"));
         }
+
+        if finding.is_error() && !can_allow_error {
+            return Some(finding.related(rule.attribute, "this error cannot be allowed"));
+        }
+        None
     }
+}
+
+fn unknown_code(name: &Name) -> Diagnostic {
+    let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no code `{name}`"));
+    let known = Code::ALL.iter().map(|code| code.name()).chain([WARNINGS]);
+    let error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
+    with_default_help(error, "`assay explain` lists the codes")
 }

@@ -1,80 +1,86 @@
-//! Files, and the imports between them.
+//! Loading files, and following the imports between them.
+//!
+//! The imports are walked depth first. Each file is read and parsed once, however many paths lead
+//! to it. An import of a file that is still being loaded closes a cycle, which is an error.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::names::{duplicate, with_guess};
-use crate::base::text::listed_names;
+use super::errors::duplicate_name;
+use super::library::{library_file, unknown_library};
 use crate::base::{
-    Code, Diagnostic, Encoding, Error, FileId, IndexMap, Name, SourceFile, Sources, Span, limits,
+    Code, Diagnostic, Error, FileId, IndexMap, Name, SourceFile, Sources, Span, limits,
 };
-use crate::frontend::syntax;
-use crate::frontend::syntax::tree;
+use crate::frontend::syntax::{self, tree};
 use crate::semantics::model;
 
-pub(crate) const LIBRARY: [(&str, &str); 1] =
-    [("std.devs", include_str!("../../../stdlib/devs.assay"))];
-
-/// A file of the standard library by its label, such as `<std.devs>`, which is its identity too.
-pub(crate) fn library_file(label: &str) -> Option<SourceFile> {
-    let name = label.strip_prefix('<')?.strip_suffix('>')?;
-    let (_, text) = LIBRARY.iter().find(|(known, _)| *known == name)?;
-    Some(SourceFile::new(label.into(), None, (*text).into(), Encoding::UTF_8))
-}
-
-/// What a file of another tool's format holds.
+/// The result of reading a file that is not Assay source, such as one in DOT.
 pub(crate) struct Translation {
     /// `None` after an error.
     pub item: Option<model::Item>,
     pub findings: Vec<Diagnostic>,
 }
 
-/// The checker's only way to the outside.
+/// The checker's only access to files.
 pub(crate) trait Loader {
     fn read(&self, path: &Path) -> Result<SourceFile, Error>;
 
-    /// The same for every path that leads to one file.
+    /// Returns a key that is the same for every path that leads to one file.
     fn identity(&self, path: &Path) -> PathBuf;
 
-    /// `None` if the file is Assay source.
+    /// Turns a file in another format into an item. Returns `None` if the file is Assay source.
     fn translate(&self, id: FileId, file: &SourceFile) -> Option<Translation>;
 }
 
+/// A file that has been parsed, but not yet checked.
 #[derive(Default)]
 pub(super) struct Module {
     pub tree: tree::File,
-    /// Positions in `tree.items`.
+    /// The position in `tree.items` of each item, by its name.
     pub definitions: IndexMap<Arc<str>, usize>,
-    /// The item of a file in another format.
+    /// The item of a file that the loader translated straight to a model. Its `tree` is empty.
     pub foreign: Option<model::Item>,
-    /// In a translated file, the position of the item that stands for the whole model.
-    pub whole: Option<usize>,
+    /// In source that was generated from another tool's file, the position of the item that stands
+    /// for the whole model. That is the last one.
+    pub main_item: Option<usize>,
     pub imports: Vec<Import>,
-    /// A line was skipped, or a foreign file was refused.
+    /// Whether parsing or translating the file gave an error, so that parts of it may be missing.
     pub is_damaged: bool,
 }
 
 impl Module {
-    /// Whether `import ... as name` names an item, and not a prefix.
+    /// Whether `import ... as name` makes `name` an item, and not a prefix.
     pub(super) fn is_one_model(&self) -> bool {
-        self.foreign.is_some() || self.whole.is_some()
+        self.foreign.is_some() || self.main_item.is_some()
+    }
+
+    /// Whether the file has an error and no item of it could be parsed.
+    pub(super) fn is_unusable(&self) -> bool {
+        self.is_damaged && self.tree.items.is_empty()
+    }
+
+    /// The names after `as` in the imports.
+    pub(super) fn aliases(&self) -> impl Iterator<Item = &Name> {
+        self.imports.iter().filter_map(|import| import.alias.as_ref())
     }
 }
 
+/// An `import` line that has been followed.
 pub(super) struct Import {
-    /// `None` if it could not be read.
+    /// `None` if the import has an error.
     pub module: Option<usize>,
     pub alias: Option<Name>,
     pub span: Span,
 }
 
+/// The files that were asked for, and all that they import.
 #[derive(Default)]
 pub(super) struct Loaded {
     pub sources: Sources,
     pub roots: Vec<FileId>,
-    /// A module's position is its file's.
+    /// One module for each file of `sources`, at the same position.
     pub modules: Vec<Module>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -89,15 +95,32 @@ pub(super) fn load(paths: &[PathBuf], loader: &dyn Loader) -> Result<Loaded, Err
     Ok(walk.loaded)
 }
 
+/// The state of the depth-first walk over imports.
 struct Walk<'a> {
     loader: &'a dyn Loader,
     loaded: Loaded,
+    /// The module of each file that has been read, by the file's identity.
     known: FxHashMap<PathBuf, usize>,
-    /// The modules being loaded, each with the import that it is following.
-    chain: Vec<(usize, Span)>,
+    /// The imports that are being followed, outermost first.
+    chain: Vec<OpenImport>,
+}
+
+/// An import that is being followed.
+struct OpenImport {
+    importer: usize,
+    source_span: Span,
+}
+
+/// An `import` line, copied out of its tree so that more modules can be added meanwhile.
+struct ImportLine {
+    source: tree::ImportSource,
+    source_span: Span,
+    alias: Option<Name>,
+    span: Span,
 }
 
 impl Walk<'_> {
+    /// Loads a file and its imports, unless that has begun already, and returns its module.
     fn visit(
         &mut self,
         identity: PathBuf,
@@ -106,82 +129,88 @@ impl Walk<'_> {
         if let Some(&module) = self.known.get(&identity) {
             return Ok(module);
         }
+
         let file = self.loaded.sources.add(read()?);
-        let (index, module) = (file.index(), self.parse(file));
-        self.known.insert(identity, index);
-        let wanted: Vec<_> = (module.tree.items.iter())
-            .filter_map(|item| match &item.kind {
-                tree::Item::Import { source, span, alias } => {
-                    Some((source.clone(), *span, alias.clone(), item.span))
-                }
-                _ => None,
-            })
-            .collect();
+        let module = self.parse(file);
+        let lines = import_lines(&module.tree);
+
+        // The file is known before its imports are followed, so the walk ends even on a cycle.
+        self.known.insert(identity, file.index());
         self.loaded.modules.push(module);
-        // The files that a translation was made from have no items of their own.
-        self.loaded.modules.resize_with(self.loaded.sources.files().count(), Module::default);
-        for (source, source_span, alias, span) in wanted {
-            self.chain.push((index, source_span));
-            let module = self
-                .import(file, &source, source_span)
-                .map_err(|error| self.loaded.diagnostics.push(*error));
-            self.chain.pop();
-            self.loaded.modules[index].imports.push(Import { module: module.ok(), alias, span });
+
+        // The files that a translation was made from are among the sources too. They get empty
+        // modules, so that the positions of modules and files stay the same.
+        let file_count = self.loaded.sources.files().count();
+        self.loaded.modules.resize_with(file_count, Module::default);
+
+        for line in lines {
+            self.follow(file, line);
         }
-        Ok(index)
+        Ok(file.index())
     }
 
     fn parse(&mut self, file: FileId) -> Module {
         let source = self.loaded.sources.file(file);
-        let (tree, foreign, errors) = match self.loader.translate(file, source) {
-            Some(Translation { item, findings }) => (tree::File::default(), item, findings),
+        let mut module = Module::default();
+
+        let mut findings = match self.loader.translate(file, source) {
+            Some(translation) => {
+                module.foreign = translation.item;
+                translation.findings
+            }
             None => {
                 let (tree, errors) = syntax::parse(file, &source.text);
-                (tree, None, errors)
+                module.tree = tree;
+                errors
             }
         };
-        let findings = source.origin.iter().flat_map(|origin| &origin.findings);
-        let is_damaged =
-            errors.iter().any(Diagnostic::is_error) || findings.clone().any(Diagnostic::is_error);
-        self.loaded.diagnostics.extend(errors.into_iter().chain(findings.cloned()));
-        let whole = source.origin.as_ref().and(tree.items.len().checked_sub(1));
-        let mut definitions = IndexMap::default();
-        let mut names: FxHashMap<&str, &Name> = FxHashMap::default();
-        for (position, item) in tree.items.iter().enumerate() {
-            let (tree::Item::Define(name, _) | tree::Item::Import { alias: Some(name), .. }) =
-                &item.kind
-            else {
-                continue;
-            };
-            if let Some(first) = names.get(name.as_str()) {
-                self.loaded.diagnostics.push(duplicate("item", name, first.span));
-                continue;
-            }
-            names.insert(name.as_str(), name);
-            if let tree::Item::Define(..) = item.kind {
-                definitions.insert(name.text.clone(), position);
-            }
+        if let Some(origin) = &source.origin {
+            findings.extend(origin.findings.iter().cloned());
+            module.main_item = module.tree.items.len().checked_sub(1);
         }
-        Module { tree, definitions, foreign, whole, imports: Vec::new(), is_damaged }
+        module.is_damaged = findings.iter().any(Diagnostic::is_error);
+        self.loaded.diagnostics.extend(findings);
+
+        module.definitions = definitions_by_name(&module.tree, &mut self.loaded.diagnostics);
+        module
     }
 
-    fn import(
+    /// Follows one import, and adds it to the importer's module even if it fails.
+    fn follow(&mut self, importer: FileId, line: ImportLine) {
+        let ImportLine { source, source_span, alias, span } = line;
+
+        self.chain.push(OpenImport { importer: importer.index(), source_span });
+        let outcome = self.load_import(importer, &source, source_span);
+        self.chain.pop();
+
+        let module = match outcome {
+            Ok(module) => Some(module),
+            Err(error) => {
+                self.loaded.diagnostics.push(*error);
+                None
+            }
+        };
+        self.loaded.modules[importer.index()].imports.push(Import { module, alias, span });
+    }
+
+    fn load_import(
         &mut self,
-        from: FileId,
+        importer: FileId,
         source: &tree::ImportSource,
         span: Span,
     ) -> Result<usize, Box<Diagnostic>> {
         if self.chain.len() > limits::IMPORT_DEPTH {
             let message = format!("imports are nested more than {} deep", limits::IMPORT_DEPTH);
-            return Err(Diagnostic::new(Code::Limit, span, message)
-                .help("import the deeper files directly")
-                .into());
+            let error = Diagnostic::new(Code::Limit, span, message);
+            return Err(error.help("import the deeper files directly").into());
         }
+
         let loader = self.loader;
-        let module = match source {
+        let visited = match source {
             tree::ImportSource::File(relative) => {
-                let importer = self.loaded.sources.file(from).path.as_deref();
-                let path = importer.and_then(Path::parent).unwrap_or(Path::new("")).join(relative);
+                let importer_path = self.loaded.sources.file(importer).path.as_deref();
+                let folder = importer_path.and_then(Path::parent).unwrap_or(Path::new(""));
+                let path = folder.join(relative);
                 self.visit(loader.identity(&path), || loader.read(&path))
             }
             tree::ImportSource::Library(names) => {
@@ -192,42 +221,76 @@ impl Walk<'_> {
                 self.visit(file.name.clone().into(), || Ok(file))
             }
         };
-        let module = module.map_err(|error| {
-            let (cause, remedy) = error.into_parts();
-            let help = remedy
-                .unwrap_or_else(|| "the path starts from the folder of the importing file".into());
-            Diagnostic::new(Code::UnknownName, span, cause).label("imported here").help(help)
-        })?;
-        match self.chain.iter().position(|&(open, _)| open == module) {
-            Some(start) => Err(self.cycle(start, span).into()),
+        let module = visited.map_err(|error| unreadable_import(error, span))?;
+
+        match self.chain.iter().position(|open| open.importer == module) {
+            Some(start) => Err(self.import_cycle(&self.chain[start..], span).into()),
             None => Ok(module),
         }
     }
 
-    fn cycle(&self, start: usize, span: Span) -> Diagnostic {
-        let name = |module: usize| &self.loaded.sources.file(FileId::new(module)).name;
-        let links = &self.chain[start..];
-        let error = Diagnostic::new(
-            Code::ImportCycle,
-            span,
-            format!("`{}` imports itself", name(links[0].0)),
-        )
-        .label("this import closes the cycle")
-        .help("move what the files share into one that imports neither");
-        links.windows(2).fold(error, |error, pair| {
-            error.related(pair[0].1, format!("it goes through `{}`", name(pair[1].0)))
-        })
+    /// The error for a `cycle` of imports, whose last one is at `span`.
+    fn import_cycle(&self, cycle: &[OpenImport], span: Span) -> Diagnostic {
+        let file_name =
+            |open: &OpenImport| &self.loaded.sources.file(FileId::new(open.importer)).name;
+
+        let message = format!("`{}` imports itself", file_name(&cycle[0]));
+        let mut error = Diagnostic::new(Code::ImportCycle, span, message)
+            .label("this import closes the cycle")
+            .help("move what the files share into one that imports neither");
+        for (open, next) in cycle.iter().zip(&cycle[1..]) {
+            let message = format!("it goes through `{}`", file_name(next));
+            error = error.related(open.source_span, message);
+        }
+        error
     }
 }
 
-fn unknown_library(name: &str, span: Span) -> Diagnostic {
-    let known = LIBRARY.map(|(name, _)| name);
-    let error = Diagnostic::new(Code::UnknownName, span, format!("there is no library `{name}`"))
-        .note(format!("the standard library has {}", listed_names(known, "and")));
-    let error = with_guess(error, name, span, known, |guess| guess.to_owned());
-    if error.help.is_some() {
-        return error;
+fn import_lines(file: &tree::File) -> Vec<ImportLine> {
+    let mut lines = Vec::new();
+    for item in &file.items {
+        if let tree::Item::Import { source, span, alias } = &item.kind {
+            lines.push(ImportLine {
+                source: source.clone(),
+                source_span: *span,
+                alias: alias.clone(),
+                span: item.span,
+            });
+        }
     }
-    let file = format!("\"{}.assay\"", name.trim_end_matches(".assay"));
-    error.suggest(format!("a file's name takes quotes: `import {file}`"), span, file)
+    lines
+}
+
+/// Maps the name of each item to its position. A name that is taken is reported and left out.
+fn definitions_by_name(
+    file: &tree::File,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> IndexMap<Arc<str>, usize> {
+    let mut definitions = IndexMap::default();
+    let mut taken: FxHashMap<&str, &Name> = FxHashMap::default();
+
+    for (position, item) in file.items.iter().enumerate() {
+        // Items and the aliases of imports share one namespace.
+        let name = match &item.kind {
+            tree::Item::Define(name, _) | tree::Item::Import { alias: Some(name), .. } => name,
+            tree::Item::Import { alias: None, .. } | tree::Item::Verify { .. } => continue,
+        };
+        if let Some(first) = taken.get(name.as_str()) {
+            diagnostics.push(duplicate_name("item", name, first.span));
+            continue;
+        }
+
+        taken.insert(name.as_str(), name);
+        if let tree::Item::Define(..) = item.kind {
+            definitions.insert(name.text.clone(), position);
+        }
+    }
+    definitions
+}
+
+fn unreadable_import(error: Error, span: Span) -> Diagnostic {
+    let (cause, remedy) = error.into_parts();
+    let help =
+        remedy.unwrap_or_else(|| "the path starts from the folder of the importing file".into());
+    Diagnostic::new(Code::UnknownName, span, cause).label("imported here").help(help)
 }

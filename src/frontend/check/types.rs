@@ -1,19 +1,19 @@
-//! Types, constants, windows and variables: what must be known before anything runs.
+//! Types as they are written, enums, and the declarations of variables.
 
-use std::ops::Bound;
 use std::sync::Arc;
 
-use super::definitions::Meaning;
+use super::Checker;
+use super::definitions::{Heading, Meaning};
+use super::errors::with_guess;
 use super::expr::Typed;
 use super::index::BuiltIn;
-use super::names::with_guess;
+use super::names::NameTable;
 use super::scope::{Role, Scope};
-use super::{Checker, mismatch, optional};
-use crate::base::{Code, Diagnostic, Name, Time, Window, limits};
+use crate::base::{Code, Diagnostic, Name, limits};
 use crate::frontend::syntax::tree;
-use crate::semantics::model::{ExprKind, Slot, Type, Value, VarId, Variable};
+use crate::semantics::model::{Enum, Slot, Type, Value, VarId, Variable};
 
-const BUILT_IN: [(&str, Type); 5] = [
+const BUILT_IN_TYPES: [(&str, Type); 5] = [
     ("bool", Type::Bool),
     ("int", Type::INT),
     ("real", Type::Real),
@@ -22,221 +22,118 @@ const BUILT_IN: [(&str, Type); 5] = [
 ];
 
 impl<'a> Checker<'a> {
-    pub(super) fn ty(&mut self, scope: &mut Scope, written: &'a tree::Type) -> Type {
-        let ty = match &written.kind {
-            tree::TypeKind::Named(path) => self.named_type(scope, path),
-            tree::TypeKind::Range(range) => {
-                Some(self.range_type(scope, range).unwrap_or(Type::INT))
-            }
+    /// Always returns a type, so that checking can go on. Where a bound has an error or depends on
+    /// an unbound parameter, it takes the widest one. A name with an error is `Type::Unknown`.
+    pub(super) fn check_type(&mut self, scope: &mut Scope, written: &'a tree::Type) -> Type {
+        match &written.kind {
+            tree::TypeKind::Named(path) => self.named_type(scope, path).unwrap_or(Type::Unknown),
+            tree::TypeKind::Range(range) => self.range_type(scope, range).unwrap_or(Type::INT),
             tree::TypeKind::List(element, capacity) => {
-                let element = Arc::new(self.ty(scope, element));
-                let capacity = self
-                    .whole(scope, capacity, 0, limits::LIST_CAPACITY)
-                    .unwrap_or(limits::LIST_CAPACITY);
-                Some(Type::List { element, capacity: capacity as usize })
+                let element = Arc::new(self.check_type(scope, element));
+                let capacity = self.constant_int(scope, capacity, 0, limits::LIST_CAPACITY);
+                let capacity = capacity.unwrap_or(limits::LIST_CAPACITY) as usize;
+                Type::List { element, capacity }
             }
-        };
-        ty.unwrap_or(Type::Unknown)
+        }
     }
 
     fn named_type(&mut self, scope: &mut Scope, path: &tree::Path) -> Option<Type> {
-        if let Some(name) = path.plain().filter(|name| self.global(scope.module, name).is_none()) {
-            self.offer_built_ins(name, BuiltIn::Type, BUILT_IN.iter().map(|(known, _)| *known));
-            if let Some((_, ty)) = BUILT_IN.iter().find(|(known, _)| *known == name.as_str()) {
-                self.note_built_in(name, BuiltIn::Type);
-                return Some(ty.clone());
-            }
-
-            let has_namesake = self
-                .visible_items(scope.module)
-                .iter()
-                .any(|&(id, _)| self.item_name(id).as_str().eq_ignore_ascii_case(name.as_str()));
-            if let Some(error) = foreign_type(name, has_namesake) {
-                return self.fail(error);
+        // The names of the built-in types are not reserved, so an item may hide one.
+        if let Some(name) = path.plain() {
+            let global = self.find_global(scope.module, name);
+            if global.is_none() {
+                self.offer_built_ins(name, BuiltIn::Type, built_in_type_names());
+                if let Some(ty) = built_in_type(name) {
+                    self.note_built_in(name, BuiltIn::Type);
+                    return Some(ty);
+                }
+                if let Some(error) = self.misnamed_built_in_type(scope, name) {
+                    return self.fail(error);
+                }
             }
         }
-        self.named(scope, (path, &[], path.span), "a type", |meaning| match meaning {
+
+        self.resolve_path(scope, path, "a type", |meaning| match meaning {
             Meaning::Type(ty) => Some(ty.clone()),
             _ => None,
         })
     }
 
-    fn range_type(&mut self, scope: &mut Scope, range: &'a tree::Range) -> Option<Type> {
-        let (min, max) = self.bounds(scope, range)?;
-        if i128::from(min) > max {
-            let error = Diagnostic::new(
-                Code::EmptyWindow,
-                range.span,
-                format!("the range `{}` holds no number", self.text(range.span)),
-            );
-            return self.fail(error.help(
-                "the lower end comes first; `..=` includes the upper end, and `..` does not",
-            ));
-        }
-        Some(Type::Int { min, max: max as i64 })
-    }
+    /// The error for a misspelt built-in type, or for the name that another language gives one.
+    /// Returns `None` if `name` looks like neither.
+    fn misnamed_built_in_type(&self, scope: &Scope, name: &Name) -> Option<Diagnostic> {
+        let message = format!("there is no type `{name}`");
+        let error = Diagnostic::new(Code::UnknownName, name.span, message);
 
-    /// The first and the last number of a range.
-    pub(super) fn bounds(
-        &mut self,
-        scope: &mut Scope,
-        range: &'a tree::Range,
-    ) -> Option<(i64, i128)> {
-        let start = self.whole(scope, &range.start, i64::MIN, i64::MAX);
-        let end = self.whole(scope, range.end.as_ref()?, i64::MIN, i64::MAX);
-        Some((start?, i128::from(end?) - i128::from(!range.inclusive)))
-    }
-
-    /// A missing window is `0..`.
-    pub(super) fn window(
-        &mut self,
-        scope: &mut Scope,
-        range: Option<&'a tree::Range>,
-    ) -> Option<Window> {
-        let Some(range) = range else { return Some(Window::ALWAYS) };
-        let start = self.duration(scope, &range.start);
-        let end = match optional(range.end.as_ref(), |end| self.duration(scope, end))? {
-            Some(end) if range.inclusive => Bound::Included(end),
-            Some(end) => Bound::Excluded(end),
-            None => Bound::Unbounded,
+        let Some(meant) = type_from_other_language(name) else {
+            let known = built_in_type_names();
+            let error = with_guess(error, name.as_str(), name.span, known, str::to_owned);
+            return error.help.is_some().then_some(error);
         };
-        let window = Window { start: start?, end };
-        let (Bound::Included(end) | Bound::Excluded(end)) = end else { return Some(window) };
-        if window.contains(window.start) {
-            return Some(window);
-        }
-        let error = Diagnostic::new(Code::EmptyWindow, range.span, "no time lies in this window");
-        let (first, last) =
-            (self.text(range.start.span), range.end.as_ref().map_or("", |end| self.text(end.span)));
-        self.fail(if end == window.start {
-            let closed = format!("{first}..={last}");
-            error.label("`..` leaves out the end").suggest(
-                format!("for that one instant, write `{closed}`"),
-                range.span,
-                closed,
-            )
-        } else {
-            let swapped = format!("{last}..{}{first}", if range.inclusive { "=" } else { "" });
-            let error = error.label(format!("it starts at {} and ends at {end}", window.start));
-            error.suggest(format!("the earlier time comes first: `{swapped}`"), range.span, swapped)
-        })
+
+        // The other names hold other values than what is offered, or may be meant as types of the
+        // user's own. So may `u8`, if the spec has an item such as `U8`.
+        let is_same_type =
+            matches!(name.as_str(), "i64" | "u8" | "u16" | "u32" | "f64" | "boolean");
+        let items = self.visible_items(scope.module);
+        let mut item_names = items.iter().map(|item| self.item_name(item.id).as_str());
+        let has_namesake = item_names.any(|item| item.eq_ignore_ascii_case(name.as_str()));
+
+        let error = error.suggest(format!("write `{meant}`"), name.span, meant);
+        Some(error.safe_if(is_same_type && !has_namesake))
     }
 
-    /// A constant time that is not negative.
-    pub(super) fn duration(&mut self, scope: &mut Scope, expr: &'a tree::Expr) -> Option<Time> {
-        let Value::Time(time) = self.constant(scope, expr, &Type::Time)? else { return None };
-        if time < Time::ZERO {
-            let error = Diagnostic::new(
-                Code::OutOfRange,
-                expr.span,
-                format!("this time is negative: {time}"),
-            );
-            return self.fail(error.help("time runs forwards from 0"));
-        }
-        Some(time)
+    fn range_type(&mut self, scope: &mut Scope, range: &'a tree::Range) -> Option<Type> {
+        let Some(numbers) = self.constant_range(scope, range)?.numbers() else {
+            let message = format!("the range `{}` holds no number", self.text(range.span));
+            let help = "the lower end comes first; `..=` includes the upper end, and `..` does not";
+            return self.fail(Diagnostic::new(Code::EmptyWindow, range.span, message).help(help));
+        };
+        Some(Type::Int { min: *numbers.start(), max: *numbers.end() })
     }
 
-    pub(super) fn whole(
-        &mut self,
-        scope: &mut Scope,
-        expr: &'a tree::Expr,
-        min: i64,
-        max: i64,
-    ) -> Option<i64> {
-        let value = self.constant(scope, expr, &Type::Int { min, max })?;
-        let Value::Int(number) = value else { return None };
-        Some(number)
+    pub(super) fn check_enum(&mut self, heading: Heading<'_>, written: &[Name]) -> Type {
+        let mut names = NameTable::default();
+        for name in written {
+            self.declare_name(&mut names, "variant", name);
+        }
+        let variants = names.names().to_vec();
+
+        let name = heading.name;
+        if variants.is_empty() {
+            let message = format!("`{name}` has no variants, so nothing could have this type");
+            let error = Diagnostic::new(Code::Syntax, name.span, message);
+            self.report(error.help("list at least one"));
+            return Type::Unknown;
+        }
+        Type::Enum(Arc::new(Enum { name: name.clone(), doc: heading.doc, variants }))
     }
 
-    /// The value of an expression that must be known now, and must be one that `ty` holds.
-    pub(super) fn constant(
-        &mut self,
-        scope: &mut Scope,
-        expr: &'a tree::Expr,
-        ty: &Type,
-    ) -> Option<Value> {
-        let checked = self.expr(scope, expr, ty)?;
-        let value = self.evaluate(&checked)?;
-        if !ty.holds(&value) {
-            let message = format!("{} is outside the type `{ty}`", value.show());
-            let error = Diagnostic::new(Code::OutOfRange, expr.span, message);
-            return self.fail(error.help(format!("give a value that `{ty}` holds")));
-        }
-        Some(value)
-    }
-
-    fn evaluate(&mut self, expr: &crate::semantics::model::Expr) -> Option<Value> {
-        let (mut varying, mut is_unbound) = (None, false);
-        expr.walk(&mut |inner| match inner.kind {
-            ExprKind::Read(Slot::Unbound) => is_unbound = true,
-            ExprKind::Read(_) | ExprKind::Draw(..) => varying = varying.or(Some(inner.span)),
-            ExprKind::Value(_) | ExprKind::Apply(..) => {}
-        });
-        if let Some(span) = varying {
-            let error = mismatch(span, format!("`{}` is not a constant", self.text(span)))
-                .label("this is only known in a run");
-            return self.fail(error.help("only literals, constants and parameters can stand here"));
-        }
-        if is_unbound {
-            return None;
-        }
-        match expr.eval(&|_| unreachable!("the expression reads nothing")) {
-            Ok(value) if value.has_at_most(limits::CONSTANT_ITEMS) => Some(value),
-            Ok(_) => {
-                let most = crate::base::text::grouped(limits::CONSTANT_ITEMS);
-                let message = format!(
-                    "this constant has more than {most} items, counting those of the lists in it"
-                );
-                self.fail(
-                    Diagnostic::new(Code::Limit, expr.span, message)
-                        .help("make it shorter, or nest it less"),
-                )
-            }
-            Err(error) => self.fail(error.into()),
-        }
-    }
-
-    /// A `const` without a type whose value is a bare number stays one, and so fits any place.
-    pub(super) fn named_constant(
-        &mut self,
-        scope: &mut Scope,
-        ty: Option<&'a tree::Type>,
-        value: &'a tree::Expr,
-    ) -> Option<Typed> {
-        if let Some(ty) = ty {
-            let ty = self.ty(scope, ty);
-            return Some(Typed::constant(self.constant(scope, value, &ty)?, ty, value.span));
-        }
-        let typed = self.infer(scope, value, None)?;
-        if typed.literal.is_some() {
-            return Some(typed);
-        }
-        Some(Typed::constant(self.evaluate(&typed.expr)?, typed.expr.ty, value.span))
-    }
-
-    pub(super) fn variables(
+    /// Checks the `var` lines of an item, and declares the variables in `scope`.
+    pub(super) fn check_variables(
         &mut self,
         scope: &mut Scope,
         written: impl Iterator<Item = &'a tree::Variable>,
     ) -> Vec<Variable> {
-        let (mut variables, mut initial_values) = (Vec::new(), Vec::new());
+        let mut variables = Vec::new();
+        let mut initial_values = Vec::new();
+
+        // All are declared before any first value is checked, so that one which reads a later
+        // variable is reported as not constant, rather than as unknown.
         for variable in written {
-            let ty = self.ty(scope, &variable.ty);
-            let read = Typed::read(
-                Slot::Variable(VarId::new(variables.len())),
-                ty.clone(),
-                variable.name.span,
-            );
-            if self.declare(scope, &variable.name, Role::Variable, Some(read)) {
-                // The stand-in stays only in an item that has an error or an unbound parameter.
-                variables.push(Variable {
-                    name: variable.name.clone(),
-                    ty,
-                    initial: Value::Bool(false),
-                });
+            let name = &variable.name;
+            let ty = self.check_type(scope, &variable.ty);
+            let slot = Slot::Variable(VarId::new(variables.len()));
+            let read = Typed::read(slot, ty.clone(), name.span);
+
+            let is_new = self.declare_local(scope, name, Role::Variable, read);
+            if is_new {
+                // The placeholder stays only in an item that has an error or an unbound parameter.
+                variables.push(Variable { name: name.clone(), ty, initial: Value::Bool(false) });
                 initial_values.push(&variable.initial);
             }
         }
+
         for (variable, initial) in variables.iter_mut().zip(initial_values) {
             if let Some(value) = self.constant(scope, initial, &variable.ty) {
                 variable.initial = value;
@@ -246,35 +143,26 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The error for a misspelt built-in type, or for one that another language has.
-/// `has_namesake` says that the spec has a name such as `U8` beside `u8`.
-fn foreign_type(name: &Name, has_namesake: bool) -> Option<Diagnostic> {
-    let error = Diagnostic::new(Code::UnknownName, name.span, format!("there is no type `{name}`"));
-    let meant = match name.as_str().to_lowercase().as_str() {
-        "i64" | "i32" | "isize" | "integer" | "long" => "int",
-        "u8" => "0..=255",
-        "u16" => "0..=65535",
-        "u32" => "0..=4294967295",
-        "f64" | "f32" | "float" | "double" => "real",
-        "string" | "str" => "text",
-        "boolean" => "bool",
-        "duration" => "time",
-        _ => {
-            let error = with_guess(
-                error,
-                name.as_str(),
-                name.span,
-                BUILT_IN.iter().map(|(known, _)| *known),
-                str::to_owned,
-            );
-            return error.help.is_some().then_some(error);
-        }
-    };
-    // The others hold other values than what is offered, or may be a type of the user's own.
-    let is_same_type = matches!(name.as_str(), "i64" | "u8" | "u16" | "u32" | "f64" | "boolean");
-    Some(
-        error
-            .suggest(format!("write `{meant}`"), name.span, meant)
-            .safe_if(is_same_type && !has_namesake),
-    )
+fn built_in_type_names() -> impl Iterator<Item = &'static str> {
+    BUILT_IN_TYPES.iter().map(|(name, _)| *name)
+}
+
+fn built_in_type(name: &Name) -> Option<Type> {
+    let (_, ty) = BUILT_IN_TYPES.iter().find(|(known, _)| *known == name.as_str())?;
+    Some(ty.clone())
+}
+
+/// What to write in place of a type's name from another language.
+fn type_from_other_language(name: &Name) -> Option<&'static str> {
+    match name.as_str().to_lowercase().as_str() {
+        "i64" | "i32" | "isize" | "integer" | "long" => Some("int"),
+        "u8" => Some("0..=255"),
+        "u16" => Some("0..=65535"),
+        "u32" => Some("0..=4294967295"),
+        "f64" | "f32" | "float" | "double" => Some("real"),
+        "string" | "str" => Some("text"),
+        "boolean" => Some("bool"),
+        "duration" => Some("time"),
+        _ => None,
+    }
 }

@@ -7,83 +7,109 @@ use crate::frontend::syntax::Exact;
 use crate::frontend::syntax::tree::Operator;
 use crate::semantics::model::{Real, Type, Value};
 
-/// Arithmetic on bare numbers, worked out both ways until the place is known: `7 / 2` is 3 as an
-/// `int` and 3.5 as a `real` or a `time`.
+const TOO_LARGE: &str = "this number is too large for its type";
+const WRONG_TYPE: &str = "this number is not of its type";
+
+/// A bare number, or arithmetic on bare numbers. It is worked out in two ways until its place is
+/// known: `7 / 2` is 3 as an `int`, and 3.5 as a `real` or a `time`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Literal {
+pub(crate) struct Literal {
+    /// The result in fractions, with nothing rounded.
     pub exact: Exact,
-    /// `None` once a number with a point takes part.
+    /// The result in whole numbers. It is `None` once a decimal takes part, or if that arithmetic
+    /// overflows or divides by zero.
     pub whole: Option<i128>,
 }
 
 impl Literal {
+    pub(super) fn from_whole(whole: i128) -> Self {
+        Self { exact: whole.into(), whole: Some(whole) }
+    }
+
+    /// The type that the number has where its place expects none.
     pub(super) fn natural_type(self) -> Type {
         if self.whole.is_some() { Type::INT } else { Type::Real }
     }
 
-    /// The type as a factor of a time, where nothing may be rounded away.
+    /// The type that the number has as a factor of a time. It is `int` only if that rounds nothing
+    /// away, so `1 / 2 * 1s` is half a second.
     pub(super) fn factor_type(self) -> Type {
-        if self.whole.is_some_and(|whole| self.exact == whole.into()) {
-            Type::INT
-        } else {
-            Type::Real
+        let is_exactly_whole = self.whole.is_some_and(|whole| self.exact == whole.into());
+        if is_exactly_whole { Type::INT } else { Type::Real }
+    }
+
+    /// Whether the number can take the type `ty`, leaving its size aside.
+    pub(super) fn fits(self, ty: &Type) -> bool {
+        match ty {
+            Type::Real | Type::Time => true,
+            Type::Int { .. } => self.whole.is_some(),
+            Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => false,
         }
     }
 
-    pub(super) fn fits(self, ty: &Type) -> bool {
-        matches!((ty, self.whole), (Type::Real | Type::Time, _) | (Type::Int { .. }, Some(_)))
-    }
-
-    /// The value in a type that it [`fits`](Self::fits).
-    pub(super) fn value(self, ty: &Type) -> Result<Value, &'static str> {
-        const TOO_LARGE: &str = "this number is too large for its type";
-        const MISFIT: &str = "this number is not of its type";
-
+    /// The number's value in a type that it [`fits`](Self::fits). An error is a whole message.
+    pub(crate) fn value(self, ty: &Type) -> Result<Value, &'static str> {
         match ty {
             Type::Int { .. } => {
-                let whole = self.whole.ok_or(MISFIT)?;
+                let whole = self.whole.ok_or(WRONG_TYPE)?;
                 whole.try_into().map(Value::Int).map_err(|_| TOO_LARGE)
             }
-            Type::Time => {
-                let nanos = self
-                    .exact
-                    .checked_mul(&i128::from(Time::SECOND.nanos()).into())
-                    .ok_or(TOO_LARGE)?;
-                // `1 / 3` rounds down, as `1s / 3` does. A decimal that does not fit is a mistake.
-                if self.whole.is_none() && !nanos.is_integer() {
-                    return Err("time is a whole number of nanoseconds");
-                }
-                nanos
-                    .to_integer()
-                    .try_into()
-                    .map(|nanos| Value::Time(Time::from_nanos(nanos)))
-                    .map_err(|_| TOO_LARGE)
+            Type::Time => self.as_seconds().map(Value::Time),
+            Type::Real => {
+                let nearest = nearest_float(*self.exact.numer(), *self.exact.denom());
+                Real::new(nearest).map(Value::Real).ok_or(TOO_LARGE)
             }
-            Type::Real => Real::new(nearest_float(*self.exact.numer(), *self.exact.denom()))
-                .map(Value::Real)
-                .ok_or(TOO_LARGE),
             Type::Bool | Type::Text | Type::Enum(_) | Type::List { .. } | Type::Unknown => {
-                Err(MISFIT)
+                Err(WRONG_TYPE)
             }
         }
     }
 
-    /// `None` on overflow or division by zero, or if `operator` is not arithmetic.
+    fn as_seconds(self) -> Result<Time, &'static str> {
+        let nanos_per_second = Exact::from(i128::from(Time::SECOND.nanos()));
+        let nanos = self.exact.checked_mul(&nanos_per_second).ok_or(TOO_LARGE)?;
+
+        // `1 / 3` is rounded toward zero, as `1s / 3` is. A decimal that is too fine is a mistake.
+        if self.whole.is_none() && !nanos.is_integer() {
+            return Err("time is a whole number of nanoseconds");
+        }
+        nanos.to_integer().try_into().map(Time::from_nanos).map_err(|_| TOO_LARGE)
+    }
+
+    /// Applies `operator` in both ways. Returns `None` if the exact arithmetic overflows or divides
+    /// by zero, or if `operator` is not arithmetic.
     pub(super) fn combine(self, operator: Operator, other: Self) -> Option<Self> {
-        let (a, b) = (self.exact, other.exact);
-        let (exact, whole): (_, fn(i128, i128) -> Option<i128>) = match operator {
-            Operator::Add => (a.checked_add(&b), i128::checked_add),
-            Operator::Subtract => (a.checked_sub(&b), i128::checked_sub),
-            Operator::Multiply => (a.checked_mul(&b), i128::checked_mul),
-            Operator::Divide => (a.checked_div(&b), i128::checked_div),
-            Operator::Remainder => {
-                (a.checked_sub(&a.checked_div(&b)?.trunc().checked_mul(&b)?), i128::checked_rem)
-            }
-            _ => return None,
+        let exact = exact_arithmetic(self.exact, operator, other.exact)?;
+        let whole = match (self.whole, other.whole) {
+            (Some(left), Some(right)) => whole_arithmetic(left, operator, right),
+            _ => None,
         };
-        Some(Self {
-            exact: exact?,
-            whole: self.whole.zip(other.whole).and_then(|(a, b)| whole(a, b)),
-        })
+        Some(Self { exact, whole })
+    }
+}
+
+fn exact_arithmetic(left: Exact, operator: Operator, right: Exact) -> Option<Exact> {
+    match operator {
+        Operator::Add => left.checked_add(&right),
+        Operator::Subtract => left.checked_sub(&right),
+        Operator::Multiply => left.checked_mul(&right),
+        Operator::Divide => left.checked_div(&right),
+        Operator::Remainder => {
+            // The quotient is rounded toward zero, as it is for whole numbers.
+            let quotient = left.checked_div(&right)?.trunc();
+            left.checked_sub(&quotient.checked_mul(&right)?)
+        }
+        _ => None,
+    }
+}
+
+fn whole_arithmetic(left: i128, operator: Operator, right: i128) -> Option<i128> {
+    match operator {
+        Operator::Add => left.checked_add(right),
+        Operator::Subtract => left.checked_sub(right),
+        Operator::Multiply => left.checked_mul(right),
+        Operator::Divide => left.checked_div(right),
+        Operator::Remainder => left.checked_rem(right),
+        _ => None,
     }
 }

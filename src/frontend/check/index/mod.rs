@@ -1,22 +1,36 @@
 //! What the checker learns about names and types, kept for an editor.
+//!
+//! An editor has no name resolver of its own. An [`Index`] is filled in three steps:
+//!
+//! 1. `outline` lists the declarations in the syntax trees.
+//! 2. While the checker runs, `recording` notes each use and type, and `offers` notes what could
+//!    stand at the cursor.
+//! 3. `mentions` sorts the declarations and uses, so that they can be found by position.
 
+#[cfg(feature = "cli")]
+mod mentions;
+mod offers;
+#[cfg(feature = "cli")]
+pub(super) mod outline;
+mod recording;
+
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+#[cfg(feature = "cli")]
+pub(crate) use self::outline::CURSOR;
 use crate::base::{FileId, IndexSet, Name, Span, define_id};
 use crate::frontend::syntax::tree::NameToken;
 use crate::semantics::model::{Event, Model, Type, Value};
-
-/// A name that stands for the one being typed. Where the checker looks it up, it notes what it
-/// would have accepted.
-pub(crate) const CURSOR: &str = "ǀcursorǀ";
 
 define_id! {
     /// A declaration in an [`Index`].
     DeclarationId => Declaration
 }
 
+/// What a declaration declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Constant,
@@ -39,7 +53,7 @@ pub(crate) enum Kind {
     Variable,
     Input,
     Output,
-    /// Of a flow or a property.
+    /// An event that a flow or a property declares.
     Event,
     Field,
     /// The name after `as` in a line.
@@ -58,6 +72,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    /// What a message calls it, without an article.
     pub(crate) fn noun(self) -> &'static str {
         match self {
             Self::Constant => "constant",
@@ -95,46 +110,57 @@ impl Kind {
     }
 }
 
+/// A name, at the place that declares it.
 #[derive(Debug)]
 pub(crate) struct Declaration {
     pub name: Name,
     pub kind: Kind,
-    /// All that declares it, with the name.
+    /// The whole text of the declaration, including the name.
     pub extent: Span,
     pub doc: Option<String>,
+    /// The declaration that this one stands in, such as the machine of a state.
     pub parent: Option<DeclarationId>,
 }
 
-/// What a name is that the language declares.
+/// The kinds of name that the language itself declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum BuiltIn {
     Type,
     Function,
+    /// A kind of block in a process.
     Block,
+    /// An argument of a function, a distribution or a kind of block.
     Argument,
+    /// The word `unlimited`.
     Value,
+    /// A diagnostic code in an attribute.
     Code,
+    /// A part of a library's name, such as `std`.
     Library,
 }
 
-/// Something that may stand in place of [`CURSOR`].
+/// Something that may stand in place of the name at the cursor.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Offer {
     Declared(DeclarationId),
     BuiltIn(BuiltIn, &'static str),
-    /// The name of an argument, which is `bare` if no `=` follows yet.
+    /// The name of an argument.
     Label {
         name: Arc<str>,
         declaration: Option<DeclarationId>,
+        /// Whether the `=` after it is still missing.
         is_bare: bool,
     },
 }
 
+/// What the index knows about one file.
 #[derive(Default)]
 pub(crate) struct FileIndex {
-    /// Not DOT, and no translation of another format.
+    /// Whether it is Assay source as its author wrote it, and not DOT or a translation.
     pub is_assay: bool,
+    /// Every token that was read as a name, in order.
     pub names: Vec<NameToken>,
+    /// The words in whatever could not be parsed.
     pub skipped_words: Vec<Arc<str>>,
     /// The name after each `import` that could be read, and its file.
     pub imports: Vec<(Span, FileId)>,
@@ -150,63 +176,50 @@ pub(crate) struct Watcher {
     pub columns: Vec<DeclarationId>,
 }
 
+/// The declarations of some files, and what each name in them stands for.
 #[derive(Default)]
 pub(crate) struct Index {
+    /// One entry for each file, at the position of its id.
     pub files: Vec<FileIndex>,
     pub declarations: Vec<Declaration>,
     /// Each name that declares or uses something, in order. One that an experiment sends to several
     /// models comes once for each.
     pub mentions: Vec<(Span, DeclarationId)>,
+    /// Each mention of a name that the language declares, with its text.
     pub built_ins: FxHashMap<Span, (BuiltIn, Arc<str>)>,
     /// The type of a declared name or a number, and its value if it has one. `None` where that
     /// depends on arguments.
     pub types: FxHashMap<Span, Option<(Type, Option<Value>)>>,
-    /// Events of two flows that are one, because one flow names the other.
+    /// Pairs of events from two flows that are the same event, because one flow names the other.
     pub shared: Vec<[DeclarationId; 2]>,
-    /// By the item's name.
+    /// Each flow and property, by the span of its name.
     pub watchers: FxHashMap<Span, Watcher>,
+    /// What could stand at the cursor, in the order in which it was found.
     pub offers: IndexSet<Offer>,
-    pub(super) cursor: Option<Span>,
-    /// A set, since a loop or another list of arguments resolves a name again.
-    pub(super) uses: FxHashSet<(Span, DeclarationId)>,
-    /// One place in a DOT file may declare several names.
+    /// Where the marker for the name being typed stands, if a file has one.
+    cursor: Option<Span>,
+    /// The uses so far. It is a set, since each loop turn and each instance resolves a name again.
+    uses: FxHashSet<(Span, DeclarationId)>,
+    /// The key includes the text, since one place in a DOT file may declare several names.
     by_name: FxHashMap<(Span, Arc<str>), DeclarationId>,
 }
 
 impl Index {
-    pub(super) fn declare(&mut self, declaration: Declaration) -> DeclarationId {
+    /// Adds a declaration, unless that name has been declared at that place already.
+    fn declare(&mut self, declaration: Declaration) -> DeclarationId {
         let key = (declaration.name.span, declaration.name.text.clone());
-        *self.by_name.entry(key).or_insert_with(|| {
-            self.declarations.push(declaration);
-            DeclarationId::new(self.declarations.len() - 1)
-        })
+        match self.by_name.entry(key) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(vacant) => {
+                let id = DeclarationId::new(self.declarations.len());
+                self.declarations.push(declaration);
+                *vacant.insert(id)
+            }
+        }
     }
 
     /// The declaration of a name that the model holds. An inner event, `part.port`, has none.
     pub(crate) fn find(&self, declared: &Name) -> Option<DeclarationId> {
         self.by_name.get(&(declared.span, declared.text.clone())).copied()
-    }
-
-    pub(crate) fn ids(&self) -> impl Iterator<Item = DeclarationId> + use<> {
-        (0..self.declarations.len()).map(DeclarationId::new)
-    }
-
-    pub(super) fn finished(mut self) -> Self {
-        let declared = self.ids().map(|id| (self.declarations[id].name.span, id));
-        self.mentions = declared.chain(std::mem::take(&mut self.uses)).collect();
-        self.mentions.sort_unstable();
-        self
-    }
-
-    /// The mentions of the name at `place`, or failing that of the name that ends there.
-    pub(crate) fn mentions_at(&self, place: Span) -> &[(Span, DeclarationId)] {
-        let key = |span: Span| (span.file, span.start);
-        let before = &self.mentions[..self.mentions.partition_point(|it| key(it.0) <= key(place))];
-        match before.last() {
-            Some(&(span, _)) if span.contains(place) => {
-                &before[before.partition_point(|it| it.0 < span)..]
-            }
-            _ => &[],
-        }
     }
 }

@@ -1,182 +1,260 @@
-//! What each lookup would have accepted in place of the cursor. For other names these do nothing.
+//! Noting what each lookup would have accepted in place of the name at the cursor.
+//!
+//! The checker calls these beside its lookups, with the name as it is `written`. They do nothing
+//! unless that name is at the cursor. An editor completes the name from the offers.
 
-use super::Checker;
-use super::arguments::Signature;
-use super::calls::{DISTRIBUTIONS, FUNCTIONS};
-use super::index::{BuiltIn, Kind, Offer};
-use super::names::ItemId;
-use super::scope::Scope;
-use super::vocabulary::Vocabulary;
+use super::{BuiltIn, Kind, Offer};
 use crate::base::{Name, Span};
-use crate::frontend::syntax::tree;
-use crate::frontend::syntax::tree::Definition;
+use crate::frontend::check::Checker;
+use crate::frontend::check::arguments::{Signature, is_given_by_name};
+use crate::frontend::check::expr::{FUNCTIONS, distribution_names, function_names};
+use crate::frontend::check::globals::ItemId;
+use crate::frontend::check::items::Vocabulary;
+use crate::frontend::check::scope::Scope;
+use crate::frontend::syntax::tree::{self, Definition};
 use crate::semantics::model::{Direction, Model, Statistic, Type};
 
 impl Checker<'_> {
-    pub(super) fn holds_cursor(&self, span: Span) -> bool {
-        self.index.as_ref().and_then(|index| index.cursor).is_some_and(|it| span.contains(it))
+    pub(crate) fn contains_cursor(&self, span: Span) -> bool {
+        let cursor = self.index.as_ref().and_then(|index| index.cursor);
+        cursor.is_some_and(|cursor| span.contains(cursor))
     }
 
-    pub(super) fn offer<'n>(&mut self, written: &Name, names: impl IntoIterator<Item = &'n Name>) {
-        let (true, Some(index)) = (self.holds_cursor(written.span), &mut self.index) else {
+    /// Offers declared names. Each must have the span of its declaration.
+    pub(crate) fn offer<'n>(&mut self, written: &Name, names: impl IntoIterator<Item = &'n Name>) {
+        if !self.contains_cursor(written.span) {
             return;
-        };
+        }
+        let Some(index) = &mut self.index else { return };
+
         for name in names {
-            index.offers.extend(index.find(name).map(Offer::Declared));
+            if let Some(id) = index.find(name) {
+                index.offers.insert(Offer::Declared(id));
+            }
         }
     }
 
-    pub(super) fn offer_built_ins(
+    pub(crate) fn offer_built_ins(
         &mut self,
         written: &Name,
         kind: BuiltIn,
         names: impl IntoIterator<Item = &'static str>,
     ) {
-        if let (true, Some(index)) = (self.holds_cursor(written.span), &mut self.index) {
+        if self.contains_cursor(written.span)
+            && let Some(index) = &mut self.index
+        {
             index.offers.extend(names.into_iter().map(|name| Offer::BuiltIn(kind, name)));
         }
     }
 
-    /// `wanted` lists the kinds of item as an error would: "machine or system".
-    fn offer_suitable(&mut self, written: &Name, items: Vec<ItemId>, wanted: &str) {
+    /// Offers the visible items of the `wanted` kinds, and the aliases of imports. `wanted` lists
+    /// the kinds as an error would: "machine or system".
+    pub(crate) fn offer_items(&mut self, written: &Name, module: usize, wanted: &str) {
+        if !self.contains_cursor(written.span) {
+            return;
+        }
+        let items = self.visible_items(module).into_iter().map(|item| item.id);
+        self.offer_suitable_items(written, items, wanted);
+        self.offer(written, self.modules[module].aliases());
+    }
+
+    /// Offers the items of the `wanted` kinds that may follow the prefix of `module`.
+    pub(crate) fn offer_members(&mut self, written: &Name, module: usize, wanted: &str) {
+        if self.contains_cursor(written.span) {
+            self.offer_suitable_items(written, self.own_items(module), wanted);
+        }
+    }
+
+    fn offer_suitable_items(
+        &mut self,
+        written: &Name,
+        items: impl Iterator<Item = ItemId>,
+        wanted: &str,
+    ) {
         let Some(index) = &self.index else { return };
-        let suits = |name: &&Name| {
-            index.find(name).is_some_and(|id| match index.declarations[id].kind {
-                // Its variants are constants.
-                Kind::Enum => ["type", "constant", "item"].contains(&wanted),
-                kind => wanted == "item" || wanted.contains(kind.noun()),
-            })
-        };
-        // Only a system may name itself.
-        let itself = self.current_item().filter(|_| wanted != "machine or system");
-        let others =
-            items.iter().map(|&id| self.item_name(id)).filter(|&name| Some(name) != itself);
-        let names: Vec<&Name> = others.filter(suits).collect();
+
+        // An item cannot need itself, except that a system may be one of its own parts.
+        let excluded = if wanted == "machine or system" { None } else { self.current_item() };
+
+        let mut names = Vec::new();
+        for item in items {
+            let name = self.item_name(item);
+            if Some(name) != excluded
+                && let Some(id) = index.find(name)
+                && is_wanted(index.declarations[id].kind, wanted)
+            {
+                names.push(name);
+            }
+        }
         self.offer(written, names);
     }
 
-    pub(super) fn offer_items(&mut self, written: &Name, module: usize, wanted: &str) {
-        if self.holds_cursor(written.span) {
-            let items = self.visible_items(module).into_iter().map(|(id, _)| id).collect();
-            self.offer_suitable(written, items, wanted);
-            let imports = &self.modules[module].imports;
-            self.offer(written, imports.iter().filter_map(|import| import.alias.as_ref()));
-        }
-    }
-
-    pub(super) fn offer_members(&mut self, written: &Name, module: usize, wanted: &str) {
-        if self.holds_cursor(written.span) {
-            self.offer_suitable(written, self.own_items(module).collect(), wanted);
-        }
-    }
-
-    /// The nearest first, as an editor then lists them.
-    pub(super) fn offer_values(&mut self, written: &Name, scope: &Scope, hint: Option<&Type>) {
-        if !self.holds_cursor(written.span) {
+    /// Offers whatever may start a value. The nearest come first, since an editor keeps the order.
+    pub(crate) fn offer_values(&mut self, written: &Name, scope: &Scope, hint: Option<&Type>) {
+        if !self.contains_cursor(written.span) {
             return;
         }
-        if let Some(Type::Enum(of)) = hint {
-            self.offer(written, &of.variants);
+
+        if let Some(Type::Enum(expected)) = hint {
+            self.offer(written, &expected.variants);
         }
-        let readable = scope.bindings.iter().filter(|it| it.fields.iter().any(|it| !it.is_empty()));
-        self.offer(written, readable.filter_map(|it| it.alias.as_ref().or(it.declared.as_ref())));
+
+        // An event is of use only if it has a field to read.
+        for binding in &scope.bindings {
+            let has_fields = binding.fields.as_ref().is_some_and(|fields| !fields.is_empty());
+            if has_fields && let Some(name) = binding.alias.as_ref().or(binding.declared.as_ref()) {
+                self.offer(written, [name]);
+            }
+        }
+
+        // The locals of a property are variables, which `finally` cannot read.
         if scope.measures.is_none() {
             self.offer(written, scope.locals.values().map(|local| &local.name));
         }
+
         if let Some(model) = &scope.observed {
-            self.offer_insides(written, model);
-            self.offer(written, matches!(model, Model::Machine(_)).then(|| model.name()));
+            self.offer_model_members(written, model);
+            // A machine's own name starts `Machine is State`.
+            if let Model::Machine(machine) = model {
+                self.offer(written, [&machine.name]);
+            }
         }
         if scope.columns.is_some() {
             self.offer_columns(written);
         }
         self.offer_items(written, scope.module, "constant");
+
         // With no type expected, a variant is found among all enums.
-        for (id, _) in self.visible_items(scope.module).into_iter().filter(|_| hint.is_none()) {
-            if let Some((_, Definition::Enum(variants))) = self.definition(id) {
-                self.offer(written, variants);
+        if hint.is_none() {
+            for item in self.visible_items(scope.module) {
+                if let Some(Definition::Enum(variants)) = self.definition(item.id) {
+                    self.offer(written, variants);
+                }
             }
         }
         self.offer_functions(written, scope);
     }
 
-    pub(super) fn offer_functions(&mut self, written: &Name, scope: &Scope) {
-        let statistics = Statistic::ALL.into_iter().filter(|_| scope.measures.is_some());
-        let draws = DISTRIBUTIONS.iter().filter(|_| scope.allows_draws).map(|entry| entry.0);
-        let functions = FUNCTIONS.iter().map(|entry| entry.0);
-        let names = statistics.map(Statistic::name).chain(draws).chain(functions);
-        self.offer_built_ins(written, BuiltIn::Function, names);
+    /// Offers whatever may be called in `scope`.
+    pub(crate) fn offer_functions(&mut self, written: &Name, scope: &Scope) {
+        if scope.measures.is_some() {
+            self.offer_built_ins(written, BuiltIn::Function, Statistic::ALL.map(Statistic::name));
+        }
+        if scope.allows_draws {
+            self.offer_built_ins(written, BuiltIn::Function, distribution_names());
+        }
+        self.offer_built_ins(written, BuiltIn::Function, function_names());
     }
 
-    pub(super) fn offer_methods(&mut self, written: &Name, receiver: &Type) {
-        let takes_it = |slots: &[&str]| match receiver {
-            Type::List { .. } => slots[0] == "list",
-            Type::Int { .. } | Type::Real | Type::Time => slots[0] != "list",
-            Type::Bool | Type::Text | Type::Enum(_) | Type::Unknown => false,
+    /// Offers the functions that may follow a value of the type `receiver` and a dot.
+    pub(crate) fn offer_methods(&mut self, written: &Name, receiver: &Type) {
+        let is_list = match receiver {
+            Type::List { .. } => true,
+            Type::Int { .. } | Type::Real | Type::Time => false,
+            Type::Bool | Type::Text | Type::Enum(_) | Type::Unknown => return,
         };
-        let names = FUNCTIONS.iter().filter(|entry| takes_it(entry.2)).map(|entry| entry.0);
-        self.offer_built_ins(written, BuiltIn::Function, names);
+        let methods = FUNCTIONS.iter().filter(|function| function.takes_list() == is_list);
+        self.offer_built_ins(written, BuiltIn::Function, methods.map(|function| function.name));
     }
 
+    /// Only a trace can say what columns there are, so this offers the fields of the item's events.
     pub(super) fn offer_columns(&mut self, written: &Name) {
-        if self.holds_cursor(written.span) {
-            self.offer(written, &self.watched_fields());
+        if !self.contains_cursor(written.span) {
+            return;
         }
+        let Some(watcher) = self.current_watcher() else { return };
+
+        let fields = watcher.events.iter().flat_map(|event| &event.fields);
+        let names: Vec<Name> = fields.map(|field| field.name.clone()).collect();
+        self.offer(written, &names);
     }
 
-    /// What `always` may read of a model.
-    pub(super) fn offer_insides(&mut self, written: &Name, model: &Model) {
+    /// Offers the variables of a machine, or the parts of a system.
+    pub(crate) fn offer_model_members(&mut self, written: &Name, model: &Model) {
         match model {
-            Model::Machine(it) => self.offer(written, it.variables.iter().map(|it| &it.name)),
-            Model::System(it) => self.offer(written, it.parts.iter().map(|it| &it.name)),
-        }
-    }
-
-    /// What may follow a part's name in the name of an event.
-    pub(super) fn offer_ports(&mut self, written: &Name, model: &Model, side: Option<Direction>) {
-        for direction in [Direction::Input, Direction::Output] {
-            if side.is_none_or(|side| side == direction) {
-                self.offer(written, model.interface().events(direction).iter().map(|it| &it.name));
+            Model::Machine(machine) => {
+                self.offer(written, machine.variables.iter().map(|variable| &variable.name));
+            }
+            Model::System(system) => {
+                self.offer(written, system.parts.iter().map(|part| &part.name));
             }
         }
-        if let Model::System(_) = model {
-            self.offer_insides(written, model);
+    }
+
+    /// Offers what may follow a part in the name of an event: its ports, and its own parts. `only`
+    /// is the direction that the name is written with, if any.
+    pub(crate) fn offer_ports(&mut self, written: &Name, part: &Model, only: Option<Direction>) {
+        for direction in [Direction::Input, Direction::Output] {
+            if only.is_none_or(|only| only == direction) {
+                let events = part.interface().events(direction);
+                self.offer(written, events.iter().map(|event| &event.name));
+            }
+        }
+        if let Model::System(_) = part {
+            self.offer_model_members(written, part);
         }
     }
 
-    pub(super) fn offer_events(
+    /// Offers what may start the name of an event in a flow or a property. `only` is the direction
+    /// that the name is written with, if any.
+    pub(crate) fn offer_events(
         &mut self,
         written: &Name,
-        of: &Vocabulary,
-        side: Option<Direction>,
+        vocabulary: &Vocabulary,
+        only: Option<Direction>,
     ) {
-        let events = of.events.iter().filter(|it| side.is_none() || it.direction == side);
+        let events = vocabulary.events.iter();
+        let events = events.filter(|observed| only.is_none() || observed.direction == only);
         self.offer(written, events.map(|observed| &observed.event.name));
-        if let Some(model @ Model::System(_)) = &of.model {
-            self.offer_insides(written, model);
+
+        if let Some(system @ Model::System(_)) = &vocabulary.model {
+            self.offer_model_members(written, system);
         }
     }
 
-    /// The slots that have no value yet, where the cursor is a whole argument or its label.
-    pub(super) fn offer_slots(&mut self, signature: &Signature<'_>, given: &[tree::Argument]) {
-        let is_cursor = |argument: &tree::Argument| match (&argument.name, &*argument.value.kind) {
-            (Some(name), _) | (None, tree::ExprKind::Name(name)) => self.holds_cursor(name.span),
-            _ => false,
-        };
-        let Some(position) = given.iter().position(is_cursor) else { return };
-        let is_function = FUNCTIONS.iter().any(|entry| entry.0 == signature.owner);
-        let (false, Some(index)) = (is_function && signature.declared.is_none(), &mut self.index)
-        else {
+    /// Offers the formals that have no value yet, if the cursor is at a whole argument or its name.
+    pub(crate) fn offer_argument_names(
+        &mut self,
+        signature: &Signature<'_>,
+        arguments: &[tree::Argument],
+    ) {
+        let at_cursor = arguments.iter().position(|argument| self.may_be_name_at_cursor(argument));
+        let Some(at_cursor) = at_cursor else { return };
+
+        // Names such as the `a` and `b` of `min` are not worth offering.
+        if signature.declared.is_none() && function_names().any(|name| name == signature.owner) {
             return;
-        };
-        let filled = given[..position].iter().take_while(|it| it.name.is_none()).count();
-        for (slot, &(name, _)) in signature.slots.iter().enumerate().skip(filled) {
-            if !given.iter().any(|it| it.name.as_ref().is_some_and(|it| it.as_str() == name)) {
-                let place = signature.places.get(slot);
-                let declaration = place.and_then(|&place| index.find(&Name::new(name, place)));
-                let is_bare = given[position].name.is_none();
-                index.offers.insert(Offer::Label { name: name.into(), declaration, is_bare });
-            }
         }
+        let Some(index) = &mut self.index else { return };
+
+        let before = arguments[..at_cursor].iter();
+        let given_by_position = before.take_while(|argument| argument.name.is_none()).count();
+        let is_bare = arguments[at_cursor].name.is_none();
+
+        for formal in signature.formals.iter().skip(given_by_position) {
+            if is_given_by_name(arguments, formal.name) {
+                continue;
+            }
+            let declaration =
+                formal.declared.and_then(|span| index.find(&Name::new(formal.name, span)));
+            index.offers.insert(Offer::Label { name: formal.name.into(), declaration, is_bare });
+        }
+    }
+
+    /// Whether the cursor is at the argument's name, or at a lone name that no `=` follows yet.
+    fn may_be_name_at_cursor(&self, argument: &tree::Argument) -> bool {
+        match (&argument.name, &*argument.value.kind) {
+            (Some(name), _) | (None, tree::ExprKind::Name(name)) => self.contains_cursor(name.span),
+            _ => false,
+        }
+    }
+}
+
+/// Whether an item of this kind suits a place that wants, say, a "machine or system".
+fn is_wanted(kind: Kind, wanted: &str) -> bool {
+    match kind {
+        // An enum is a type, and its name also starts a constant: `Colour.red`.
+        Kind::Enum => ["type", "constant", "item"].contains(&wanted),
+        _ => wanted == "item" || wanted.contains(kind.noun()),
     }
 }

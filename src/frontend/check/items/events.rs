@@ -1,44 +1,85 @@
-//! Declaring events, and finding the one that a line names.
+//! Declaring events, and finding the input or output that a line names.
 
 use std::sync::Arc;
 
-use super::arguments::Signature;
-use super::definitions::Meaning;
-use super::names::{Table, unknown};
-use super::scope::Scope;
-use super::{Checker, all};
 use crate::base::{Code, Diagnostic, Name};
+use crate::frontend::check::arguments::Signature;
+use crate::frontend::check::definitions::Meaning;
+use crate::frontend::check::errors::unknown_name;
+use crate::frontend::check::names::NameTable;
+use crate::frontend::check::scope::Scope;
+use crate::frontend::check::{Checker, check_all};
 use crate::frontend::syntax::tree;
 use crate::semantics::model::{Direction, Event, EventId, Expr, Field, Form, Interface, Model};
+use crate::semantics::notation::spell_name;
 
-/// An interface, ready for looking names up.
-pub(super) struct Ports {
+/// An interface, with tables for finding its inputs and outputs by name.
+pub(crate) struct Ports {
     pub interface: Arc<Interface>,
-    inputs: Table,
-    outputs: Table,
-    /// How many outputs came from after the colon.
+    inputs: NameTable,
+    outputs: NameTable,
+    /// How many outputs come from the item's base. They precede the item's own.
     pub inherited_outputs: usize,
 }
 
 impl Ports {
     pub(super) fn new(interface: Arc<Interface>) -> Self {
-        let table = |events: &[Event]| Table::of(events.iter().map(|event| &event.name));
-        let (inputs, outputs) = (table(&interface.inputs), table(&interface.outputs));
-        Self { inherited_outputs: interface.outputs.len(), interface, inputs, outputs }
+        let inputs = NameTable::of(interface.inputs.iter().map(|event| &event.name));
+        let outputs = NameTable::of(interface.outputs.iter().map(|event| &event.name));
+        let inherited_outputs = interface.outputs.len();
+        Self { interface, inputs, outputs, inherited_outputs }
     }
 
-    fn table(&self, direction: Direction) -> &Table {
-        if direction == Direction::Input { &self.inputs } else { &self.outputs }
+    fn table(&self, direction: Direction) -> &NameTable {
+        match direction {
+            Direction::Input => &self.inputs,
+            Direction::Output => &self.outputs,
+        }
+    }
+
+    /// The error for a `name` that is no port of the direction `wanted`. `rule` says why that
+    /// direction is needed.
+    fn unknown_port(&self, wanted: Direction, name: &Name, rule: &str) -> Diagnostic {
+        let noun = wanted.keyword();
+        let opposites = self.table(wanted.opposite());
+
+        let Some(position) = opposites.position(name.as_str()) else {
+            let known: Vec<&Name> = self.table(wanted).names().iter().collect();
+            let remedy = format!("declare it: `{noun} {}`", spell_name(name.as_str()));
+            return unknown_name(noun, name, &known, &remedy);
+        };
+
+        let opposite = wanted.opposite().keyword();
+        let message = format!("`{name}` is an {opposite}, not an {noun}");
+        Diagnostic::new(Code::UnknownName, name.span, message)
+            .label(format!("used as an {noun}"))
+            .related(opposites.names()[position].span, format!("declared as an {opposite}"))
+            .help(format!("{rule}; if `{name}` goes both ways, declare it with `{noun}` too"))
     }
 }
 
-/// What stands after an item's colon.
-pub(super) struct Base {
+/// What stands after an item's colon. The item inherits its events.
+pub(crate) struct Base {
     pub interface: Arc<Interface>,
+    /// `None` if the base is only an interface.
     pub model: Option<Model>,
 }
 
-pub(super) fn direction(written: tree::Direction) -> Direction {
+impl Base {
+    fn of(meaning: &Meaning) -> Option<Self> {
+        match meaning {
+            Meaning::Interface(interface) => {
+                Some(Self { interface: interface.clone(), model: None })
+            }
+            Meaning::Form(Form::Model(model)) => {
+                Some(Self { interface: model.interface().clone(), model: Some(model.clone()) })
+            }
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn direction_of(written: tree::Direction) -> Direction {
     match written {
         tree::Direction::Input => Direction::Input,
         tree::Direction::Output => Direction::Output,
@@ -46,78 +87,86 @@ pub(super) fn direction(written: tree::Direction) -> Direction {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn base(&mut self, scope: &mut Scope, header: &'a tree::Header) -> Option<Base> {
+    /// Returns the item's base, or `None` if it has none or that has an error. After an error the
+    /// item's events cannot be known, so the scope is marked as damaged.
+    pub(super) fn check_base(
+        &mut self,
+        scope: &mut Scope,
+        header: &'a tree::Header,
+    ) -> Option<Base> {
         if header.damaged {
             scope.is_damaged = true;
             return None;
         }
-        let base = self.referenced(
-            scope,
-            header.base.as_ref()?,
-            "an interface, machine or system",
-            |meaning| match meaning {
-                Meaning::Interface(interface) => {
-                    Some(Base { interface: interface.clone(), model: None })
-                }
-                Meaning::Form(Form::Model(model)) => {
-                    Some(Base { interface: model.interface().clone(), model: Some(model.clone()) })
-                }
-                _ => None,
-            },
-        );
-        scope.is_damaged |= base.is_none();
+
+        let written = header.base.as_ref()?;
+        let wanted = "an interface, machine or system";
+        let base = self.resolve_reference(scope, written, wanted, Base::of);
+        if base.is_none() {
+            scope.is_damaged = true;
+        }
         base
     }
 
-    /// The events of `base`, and then those of the item's own lines.
-    pub(super) fn interface(
+    /// Collects the events of `base`, and then those of the item's own `input` and `output` lines.
+    /// Each line comes with its doc comment.
+    pub(crate) fn check_ports(
         &mut self,
         scope: &mut Scope,
         base: Option<Base>,
         lines: impl Iterator<Item = (&'a tree::Ports, &'a Option<String>)>,
     ) -> Ports {
-        let mut ports = Ports::new(base.map(|base| base.interface).unwrap_or_default());
+        let inherited = base.map(|base| base.interface).unwrap_or_default();
+        let mut ports = Ports::new(inherited);
+
         for (line, doc) in lines {
-            let direction = direction(line.direction);
             for written in &line.events {
-                let event = self.event(scope, written, doc);
-                let interface = Arc::make_mut(&mut ports.interface);
-                let (table, events) = match direction {
-                    Direction::Input => (&mut ports.inputs, &mut interface.inputs),
-                    Direction::Output => (&mut ports.outputs, &mut interface.outputs),
-                };
-                if self.enter(table, direction.keyword(), &event.name) {
-                    events.push(event);
-                }
+                let event = self.check_event(scope, written, doc);
+                self.add_port(&mut ports, direction_of(line.direction), event);
             }
         }
         ports
     }
 
-    /// An event without a doc comment of its own takes its line's.
-    pub(super) fn event(
+    fn add_port(&mut self, ports: &mut Ports, direction: Direction, event: Event) {
+        // An item shares the interface of its base until it adds an event of its own.
+        let interface = Arc::make_mut(&mut ports.interface);
+        let (table, events) = match direction {
+            Direction::Input => (&mut ports.inputs, &mut interface.inputs),
+            Direction::Output => (&mut ports.outputs, &mut interface.outputs),
+        };
+
+        let is_new = self.declare_name(table, direction.keyword(), &event.name);
+        if is_new {
+            events.push(event);
+        }
+    }
+
+    /// Checks the declaration of an event. One without a doc comment of its own takes its line's.
+    pub(super) fn check_event(
         &mut self,
         scope: &mut Scope,
         written: &'a tree::Node<tree::Event>,
         line_doc: &Option<String>,
     ) -> Event {
-        let (mut names, mut fields) = (Table::default(), Vec::new());
+        let mut names = NameTable::default();
+        let mut fields = Vec::new();
         for (name, ty) in &written.kind.fields {
-            let ty = self.ty(scope, ty);
+            let ty = self.check_type(scope, ty);
             self.note_type(name.span, &ty, None);
-            if self.enter(&mut names, "field", name) {
+
+            let is_new = self.declare_name(&mut names, "field", name);
+            if is_new {
                 fields.push(Field { name: name.clone(), ty });
             }
         }
-        Event {
-            name: written.kind.name.clone(),
-            doc: written.doc.clone().or_else(|| line_doc.clone()),
-            fields,
-        }
+
+        let doc = written.doc.clone().or_else(|| line_doc.clone());
+        Event { name: written.kind.name.clone(), doc, fields }
     }
 
-    /// The input or output that `path` names. `rule` says why this direction is needed.
-    pub(super) fn port(
+    /// The input or output that `path` names. `rule` says why the direction `wanted` is needed.
+    pub(super) fn resolve_port(
         &mut self,
         scope: &Scope,
         ports: &Ports,
@@ -125,27 +174,21 @@ impl<'a> Checker<'a> {
         path: &tree::Path,
         rule: &str,
     ) -> Option<EventId> {
-        let Some(name) = path
-            .plain()
-            .filter(|_| path.direction.is_none_or(|written| direction(written) == wanted))
-        else {
-            let written = self.text(path.span);
-            let error = Diagnostic::new(
-                Code::UnknownName,
-                path.span,
-                format!("there is no {} `{written}`", wanted.keyword()),
-            );
-            let quoted = crate::semantics::notation::spell_name(written);
-            return self.fail(error.suggest(
-                format!("a name with punctuation in it takes quotes: `{quoted}`"),
-                path.span,
-                quoted,
-            ));
-        };
-        self.port_named(scope, ports, wanted, name, rule)
+        let direction_agrees = path.direction.is_none_or(|written| direction_of(written) == wanted);
+        if direction_agrees && let Some(name) = path.plain() {
+            return self.resolve_port_name(scope, ports, wanted, name, rule);
+        }
+
+        // A port has a single name, so the whole path may have been meant as one.
+        let written = self.text(path.span);
+        let message = format!("there is no {} `{written}`", wanted.keyword());
+        let quoted = spell_name(written);
+        let advice = format!("a name with punctuation in it takes quotes: `{quoted}`");
+        let error = Diagnostic::new(Code::UnknownName, path.span, message);
+        self.fail(error.suggest(advice, path.span, quoted))
     }
 
-    pub(super) fn port_named(
+    pub(super) fn resolve_port_name(
         &mut self,
         scope: &Scope,
         ports: &Ports,
@@ -153,69 +196,24 @@ impl<'a> Checker<'a> {
         name: &Name,
         rule: &str,
     ) -> Option<EventId> {
-        if let Some(position) = self.look_up(ports.table(wanted), name) {
-            return Some(EventId::new(position));
+        match self.find_name(ports.table(wanted), name) {
+            Some(position) => Some(EventId::new(position)),
+            None => self.fail_unknown(scope, name, || ports.unknown_port(wanted, name, rule)),
         }
-        let (noun, others) = (wanted.keyword(), ports.table(wanted.opposite()));
-        self.fail_unknown(scope, name, || match others.get(name.as_str()) {
-            Some(position) => {
-                let other = wanted.opposite().keyword();
-                Diagnostic::new(
-                    Code::UnknownName,
-                    name.span,
-                    format!("`{name}` is an {other}, not an {noun}"),
-                )
-                .label(format!("used as an {noun}"))
-                .related(others.names()[position].span, format!("declared as an {other}"))
-                .help(format!("{rule}; if `{name}` goes both ways, declare it with `{noun}` too"))
-            }
-            None => {
-                let known: Vec<&Name> = ports.table(wanted).names().iter().collect();
-                unknown(
-                    noun,
-                    name,
-                    &known,
-                    &format!(
-                        "declare it: `{noun} {}`",
-                        crate::semantics::notation::spell_name(name.as_str())
-                    ),
-                )
-            }
-        })
     }
 
-    /// The values given for an event's fields, in the order of the fields.
-    pub(super) fn field_values(
+    /// Checks the values that are given for an event's fields, and returns them in the fields' order.
+    pub(super) fn check_field_values(
         &mut self,
         scope: &mut Scope,
         event: &Event,
         written: &'a tree::Reference,
     ) -> Option<Vec<Expr>> {
-        let given = self.match_arguments(
-            scope,
-            &Signature::of_event(event),
-            &written.arguments,
-            written.span,
-        )?;
-        all(given.into_iter().zip(&event.fields), |(value, field)| {
-            self.stored(scope, value?, &field.ty, &field.name)
-        })
-    }
+        let signature = Signature::of_event(event);
+        let given = self.match_arguments(scope, &signature, &written.arguments, written.span)?;
 
-    /// A value for a field or variable `place`. A type error points at its declaration too.
-    pub(super) fn stored(
-        &mut self,
-        scope: &mut Scope,
-        written: &'a tree::Expr,
-        ty: &crate::semantics::model::Type,
-        place: &Name,
-    ) -> Option<Expr> {
-        let typed = self.settled(scope, written, Some(ty))?;
-        if !typed.expr.ty.is_like(ty) {
-            let error = self.wrong_type(written, &typed.expr.ty, ty);
-            return self
-                .fail(error.related(place.span, format!("`{place}` is declared as `{ty}`")));
-        }
-        Some(typed.placed(ty))
+        check_all(given.into_iter().zip(&event.fields), |(value, field)| {
+            self.check_stored_value(scope, value?, &field.ty, &field.name)
+        })
     }
 }

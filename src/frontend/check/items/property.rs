@@ -1,253 +1,259 @@
-//! Properties.
+//! Checking a property.
+//!
+//! Each pattern of a line adds its event to the scope. So a guard can read the fields of its own
+//! event, and of those that are written before it in the line.
 
 use std::sync::Arc;
 
-use super::definitions::Heading;
-use super::expr::{Typed, in_expression};
-use super::names::{Table, unknown};
-use super::probes::probe;
-use super::scope::Scope;
+use super::lines_of;
 use super::statement::Effects;
 use super::vocabulary::Vocabulary;
-use super::{Checker, all, lines_of, mismatch, optional};
-use crate::base::{Name, Span};
-use crate::frontend::syntax::tree;
-use crate::frontend::syntax::tree::{Demand, PropertyLine};
-use crate::semantics::model::*;
+use crate::base::{Name, Window};
+use crate::frontend::check::definitions::Heading;
+use crate::frontend::check::errors::mismatch;
+use crate::frontend::check::names::NameTable;
+use crate::frontend::check::scope::{DeclaredMeasure, Scope};
+use crate::frontend::check::{Checker, check_all, check_optional};
+use crate::frontend::syntax::tree::{self, Demand, PropertyLine};
+use crate::semantics::model::{
+    self, Claim, Expr, ExprKind, Form, Measure, Pattern, Property, Sample, Slot, Type,
+};
+
+/// The measures of a property, each at the same position in both lists.
+#[derive(Default)]
+struct Measures {
+    declared: Vec<DeclaredMeasure>,
+    /// `None` for one that has an error.
+    checked: Vec<Option<Measure>>,
+}
+
+/// The parts that every `whenever` line has. Each is `None` if it could not be checked.
+struct Whenever {
+    trigger: Option<Pattern>,
+    other: Option<Pattern>,
+    within: Option<Window>,
+}
 
 impl<'a> Checker<'a> {
-    pub(super) fn property(
+    pub(crate) fn check_property(
         &mut self,
         scope: &mut Scope,
         heading: Heading<'a>,
         form: &'a tree::Form<PropertyLine>,
     ) -> Option<Form> {
-        let events =
-            lines_of!(form.lines, (PropertyLine::Events(events), line) => (events, &line.doc));
-        let mut vocabulary = self.vocabulary(scope, &form.header, events);
-        let view = self.view(scope, &form.header);
-        let variables = self.variables(
-            scope,
-            lines_of!(form.lines, (PropertyLine::Variable(variable), _) => variable),
-        );
-        let (mut names, mut measures) = (Table::default(), Vec::new());
-        for line in &form.lines {
-            let (PropertyLine::MeasureSpan { name, .. } | PropertyLine::MeasureValue { name, .. }) =
-                &line.kind
-            else {
-                continue;
-            };
-            scope.bindings.clear();
-            let measure = self.measure(scope, &mut vocabulary, name, &line.kind);
-            if let Some(measure) = &measure {
-                self.note_type(name.span, &measure.ty, None);
-            }
-            if self.enter(&mut names, "measure", name) {
-                measures.push(measure);
-            }
-        }
-        let sample_types: Vec<_> = names
-            .names()
-            .iter()
-            .cloned()
-            .zip(measures.iter().map(|m| m.as_ref().map(|m| m.ty.clone())))
-            .collect();
+        let written = &form.lines;
+
+        let event_lines =
+            lines_of!(written, (PropertyLine::Events(events), line) => (events, &line.doc));
+        let mut vocabulary = self.check_vocabulary(scope, &form.header, event_lines);
+        let view = self.check_view(scope, &form.header);
+        let variable_lines = lines_of!(written, (PropertyLine::Variable(variable), _) => variable);
+        let variables = self.check_variables(scope, variable_lines);
+
+        // A `finally` line may read a measure that is declared after it, so those come first.
+        let measures = self.check_measures(scope, &mut vocabulary, written);
+
         let mut lines = Vec::new();
-        for line in &form.lines {
+        for line in written {
             scope.bindings.clear();
-            let claim = match &line.kind {
-                PropertyLine::Finally(condition) => {
-                    self.finally(scope, sample_types.clone(), condition)
-                }
-                PropertyLine::MeasureSpan { name, .. }
-                | PropertyLine::MeasureValue { name, .. } => names
-                    .names()
-                    .iter()
-                    .position(|known| known.span == name.span)
-                    .map(Claim::Measure),
-                other => self.claim(scope, &mut vocabulary, other),
-            };
-            let (span, text) = (line.span, self.sources.excerpt(line.span));
-            lines.extend(claim.map(|claim| crate::semantics::model::PropertyLine {
-                claim,
-                span,
-                text,
-            }));
+            let claim = self.check_claim(scope, &mut vocabulary, &measures.declared, &line.kind);
+            if let Some(claim) = claim {
+                let text = self.sources.excerpt(line.span);
+                lines.push(model::PropertyLine { claim, span: line.span, text });
+            }
         }
+
         let property = Property {
             name: heading.name.clone(),
             doc: heading.doc,
             view: view?,
             events: vocabulary.events,
             variables,
-            measures: measures.into_iter().collect::<Option<_>>()?,
+            measures: measures.checked.into_iter().collect::<Option<_>>()?,
             probes: std::mem::take(&mut scope.probes),
             lines,
         };
         Some(Form::Property(Arc::new(property)))
     }
 
-    /// Adds the pattern's event to those that the line can read.
-    fn pattern(
+    fn check_measures(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        lines: &'a [tree::Node<PropertyLine>],
+    ) -> Measures {
+        let mut names = NameTable::default();
+        let mut measures = Measures::default();
+
+        for line in lines {
+            scope.bindings.clear();
+            let (name, measure) = match &line.kind {
+                PropertyLine::MeasureSpan { name, from, to } => {
+                    (name, self.check_span_measure(scope, vocabulary, name, from, to))
+                }
+                PropertyLine::MeasureValue { name, value, on } => {
+                    (name, self.check_value_measure(scope, vocabulary, name, value, on))
+                }
+                _ => continue,
+            };
+            if let Some(measure) = &measure {
+                self.note_type(name.span, &measure.ty, None);
+            }
+
+            let is_new = self.declare_name(&mut names, "measure", name);
+            if is_new {
+                let sample_type = measure.as_ref().map(|measure| measure.ty.clone());
+                measures.declared.push(DeclaredMeasure { name: name.clone(), sample_type });
+                measures.checked.push(measure);
+            }
+        }
+        measures
+    }
+
+    /// Checks `measure name from A to B`.
+    fn check_span_measure(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        name: &Name,
+        from: &'a tree::Pattern,
+        to: &'a tree::Pattern,
+    ) -> Option<Measure> {
+        let from = self.check_pattern(scope, vocabulary, from);
+        let to = self.check_pattern(scope, vocabulary, to);
+        Some(Measure { name: name.clone(), ty: Type::Time, sample: Sample::Between(from?, to?) })
+    }
+
+    /// Checks `measure name = value on A`.
+    fn check_value_measure(
+        &mut self,
+        scope: &mut Scope,
+        vocabulary: &mut Vocabulary,
+        name: &Name,
+        value: &'a tree::Expr,
+        on: &'a tree::Pattern,
+    ) -> Option<Measure> {
+        // The value reads the event's fields, although it is written before the event.
+        let on = self.check_pattern(scope, vocabulary, on);
+        let value = self.infer_settled(scope, value, None)?;
+        self.require_number(&value)?;
+
+        let ty = value.expr.ty.of_arithmetic()?;
+        Some(Measure { name: name.clone(), ty, sample: Sample::Value(value.expr, on?) })
+    }
+
+    /// Checks a pattern, and adds its event to those that the line can read.
+    fn check_pattern(
         &mut self,
         scope: &mut Scope,
         vocabulary: &mut Vocabulary,
         written: &'a tree::Pattern,
     ) -> Option<Pattern> {
-        let event = self.observed(scope, vocabulary, &written.event, &[]);
-        scope.bind(
-            written.event.last(),
-            written.alias.as_ref(),
-            event.map(|event| &vocabulary.events[event].event),
-        );
-        let guard = self.guard(scope, written.guard.as_ref())?;
-        Some(Pattern { event: event?, guard })
+        let position = self.resolve_event(scope, vocabulary, &written.event, &[]);
+        let event = position.map(|position| &vocabulary.events[position].event);
+        scope.bind(written.event.last(), written.alias.as_ref(), event);
+
+        let guard = self.check_guard(scope, written.guard.as_ref())?;
+        Some(Pattern { event: position?, guard })
     }
 
-    /// `None` also for a line that claims nothing.
-    fn claim(
+    /// What a line claims. It is also `None` for a line that only declares something.
+    fn check_claim(
         &mut self,
         scope: &mut Scope,
         vocabulary: &mut Vocabulary,
+        measures: &[DeclaredMeasure],
         line: &'a PropertyLine,
     ) -> Option<Claim> {
         match line {
             PropertyLine::Whenever { trigger, demand, other, window } => {
-                let [trigger, other] =
-                    [trigger, other].map(|pattern| self.pattern(scope, vocabulary, pattern));
-                let within = self.window(scope, window.as_ref());
-                Some(match demand {
-                    Demand::Expect => {
-                        Claim::Expect { trigger: trigger?, response: other?, within: within? }
-                    }
-                    Demand::RequireEarlier => Claim::RequireEarlier {
-                        trigger: trigger?,
-                        earlier: other?,
-                        within: within?,
-                    },
-                    Demand::Forbid { until } => {
-                        // What ends the ban comes in place of the forbidden event, so cannot read it.
-                        scope.bindings.truncate(1);
-                        let until = optional(until.as_deref(), |until| {
-                            self.pattern(scope, vocabulary, until)
-                        })?;
-                        Claim::Forbid {
-                            trigger: trigger?,
-                            forbidden: other?,
-                            within: within?,
-                            until,
-                        }
-                    }
-                })
+                let trigger = self.check_pattern(scope, vocabulary, trigger);
+                let other = self.check_pattern(scope, vocabulary, other);
+                let within = self.check_window(scope, window.as_ref());
+                self.check_demand(scope, vocabulary, demand, Whenever { trigger, other, within })
             }
             PropertyLine::Never(pattern) => {
-                self.pattern(scope, vocabulary, pattern).map(Claim::Never)
+                self.check_pattern(scope, vocabulary, pattern).map(Claim::Never)
             }
             PropertyLine::Sequence(patterns) => {
-                all(patterns, |pattern| self.pattern(scope, vocabulary, pattern))
-                    .map(Claim::Sequence)
+                let patterns =
+                    check_all(patterns, |pattern| self.check_pattern(scope, vocabulary, pattern));
+                patterns.map(Claim::Sequence)
             }
             PropertyLine::On(pattern, body) => {
-                let (pattern, body) = (
-                    self.pattern(scope, vocabulary, pattern),
-                    self.body(scope, Effects::None, body),
-                );
+                let pattern = self.check_pattern(scope, vocabulary, pattern);
+                let body = self.check_body(scope, Effects::None, body);
                 Some(Claim::On(pattern?, body?))
             }
             PropertyLine::Always(condition) => {
                 scope.observed = vocabulary.model.clone();
-                let condition = self.expr(scope, condition, &Type::Bool);
+                let condition = self.check_expr(scope, condition, &Type::Bool);
                 scope.observed = None;
                 condition.map(Claim::Always)
             }
-            _ => None,
+            PropertyLine::Finally(condition) => {
+                self.check_finally(scope, measures, condition).map(Claim::Finally)
+            }
+            PropertyLine::MeasureSpan { name, .. } | PropertyLine::MeasureValue { name, .. } => {
+                // The spans are compared, so that a second measure of one name finds nothing.
+                let position = measures.iter().position(|measure| measure.name.span == name.span);
+                position.map(Claim::Measure)
+            }
+            PropertyLine::Events(_) | PropertyLine::Variable(_) => None,
         }
     }
 
-    fn measure(
+    /// Completes the claim of a `whenever` line.
+    fn check_demand(
         &mut self,
         scope: &mut Scope,
         vocabulary: &mut Vocabulary,
-        name: &Name,
-        line: &'a PropertyLine,
-    ) -> Option<Measure> {
-        let (ty, sample) = match line {
-            PropertyLine::MeasureSpan { from, to, .. } => {
-                let [from, to] = [from, to].map(|pattern| self.pattern(scope, vocabulary, pattern));
-                (Type::Time, Sample::Between(from?, to?))
+        demand: &'a Demand,
+        Whenever { trigger, other, within }: Whenever,
+    ) -> Option<Claim> {
+        match demand {
+            Demand::Expect => {
+                Some(Claim::Expect { trigger: trigger?, response: other?, within: within? })
             }
-            PropertyLine::MeasureValue { value, on, .. } => {
-                let (on, value) =
-                    (self.pattern(scope, vocabulary, on), self.settled(scope, value, None)?);
-                self.require_number(&value)?;
-                (value.expr.ty.of_arithmetic()?, Sample::Value(value.expr, on?))
+            Demand::RequireEarlier => {
+                Some(Claim::RequireEarlier { trigger: trigger?, earlier: other?, within: within? })
             }
-            _ => return None,
-        };
-        Some(Measure { name: name.clone(), ty, sample })
+            Demand::Forbid { until } => {
+                // The event after `until` comes instead of the forbidden one, so of the events
+                // before it, it can read only the trigger.
+                scope.bindings.truncate(1);
+                let until = check_optional(until.as_deref(), |until| {
+                    self.check_pattern(scope, vocabulary, until)
+                })?;
+                Some(Claim::Forbid { trigger: trigger?, forbidden: other?, within: within?, until })
+            }
+        }
     }
 
-    /// The end of a trace is the end of every key, so no key's variables are in reach.
-    fn finally(
+    /// Checks the condition of a `finally` line.
+    fn check_finally(
         &mut self,
         scope: &mut Scope,
-        measures: Vec<(Name, Option<Type>)>,
+        measures: &[DeclaredMeasure],
         condition: &'a tree::Expr,
-    ) -> Option<Claim> {
-        scope.measures = Some(measures);
-        let condition = self.expr(scope, condition, &Type::Bool);
+    ) -> Option<Expr> {
+        scope.measures = Some(measures.to_vec());
+        let condition = self.check_expr(scope, condition, &Type::Bool);
         scope.measures = None;
-        let (condition, mut variable) = (condition?, None);
+        let condition = condition?;
+
+        // The condition is evaluated once for the whole trace, but each key has its own variables.
+        let mut last_variable = None;
         condition.walk(&mut |inner| {
             if let ExprKind::Read(Slot::Variable(_)) = inner.kind {
-                variable = Some(inner.span);
+                last_variable = Some(inner.span);
             }
         });
-        if let Some(span) = variable {
-            let error =
-                mismatch(span, "`finally` cannot read a variable").label("each key has its own");
-            return self.fail(error.help("collect it with `measure m = value on event`, and test `count`, `mean`, `variance`, `min` or `max` of `m`"));
+        if let Some(span) = last_variable {
+            let help = "collect it with `measure m = value on event`, and test `count`, `mean`, `variance`, `min` or `max` of `m`";
+            let error = mismatch(span, "`finally` cannot read a variable");
+            return self.fail(error.label("each key has its own").help(help));
         }
-        Some(Claim::Finally(condition))
-    }
-
-    /// `mean(latency)`. The outer `None` says that the call is not a statistic.
-    pub(super) fn statistic(
-        &mut self,
-        scope: &mut Scope,
-        function: &Name,
-        arguments: &[tree::Argument],
-        span: Span,
-    ) -> Option<Option<Typed>> {
-        let statistic = Statistic::ALL.into_iter().find(|it| it.name() == function.as_str())?;
-        let is_also_a_function = matches!(statistic, Statistic::Min | Statistic::Max);
-        let name = match arguments {
-            [tree::Argument { name: None, value }] => match &*value.kind {
-                tree::ExprKind::Name(name) => Some(name),
-                _ => None,
-            },
-            _ => None,
-        };
-        let (Some(measures), Some(name)) = (&scope.measures, name) else {
-            let error = mismatch(span, format!("`{function}` sums up a measure"));
-            return (!is_also_a_function).then(|| {
-                self.fail(
-                    error.help(format!("write `finally {function}(measure) ...` in a property")),
-                )
-            });
-        };
-        self.offer(name, measures.iter().map(|(known, _)| known));
-        let Some(measure) = measures.iter().position(|(known, _)| known.text == name.text) else {
-            let known: Vec<&Name> = measures.iter().map(|(known, _)| known).collect();
-            let remedy = format!("declare it: `measure {name} from A to B`");
-            return Some(self.fail_unknown(scope, name, || {
-                in_expression(unknown("measure", name, &known, &remedy))
-            }));
-        };
-        self.refer(name, measures[measure].0.span);
-        let Some(ty) = measures[measure].1.as_ref().map(|sample| statistic.ty(sample)) else {
-            return Some(self.fail_quietly());
-        };
-        Some(Some(probe(scope, Probe::Statistic { measure, statistic }, ty, span)))
+        Some(condition)
     }
 }

@@ -1,145 +1,158 @@
-//! Bodies.
+//! The statements in the bodies of machines, properties and graphs.
 
 use super::events::Ports;
-use super::expr::in_expression;
-use super::names::{Table, unknown};
-use super::scope::{Role, Scope};
-use super::{Checker, all, mismatch, optional};
-use crate::base::{Name, Span};
+use crate::base::{Code, Diagnostic, Name, Span};
+use crate::frontend::check::errors::{mismatch, unknown_name_in_expression};
+use crate::frontend::check::names::NameTable;
+use crate::frontend::check::scope::{Role, Scope};
+use crate::frontend::check::{Checker, check_all, check_optional};
 use crate::frontend::syntax::tree;
 use crate::semantics::model::{
     Direction, ExprKind, Schedule, Slot, Statement, StatementKind, Type,
 };
 
-/// What a body can do beside assigning.
+/// What a body may do beside assigning and branching.
 #[derive(Clone, Copy)]
 pub(super) enum Effects<'e> {
+    /// A property only watches.
     None,
+    /// A machine may emit these outputs.
     Emit(&'e Ports),
-    Schedule(&'e Table),
+    /// A graph may schedule these events.
+    Schedule(&'e NameTable),
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn body(
+    pub(super) fn check_body(
         &mut self,
         scope: &mut Scope,
         effects: Effects<'_>,
         written: &'a [tree::Node<tree::Statement>],
     ) -> Option<Vec<Statement>> {
-        all(written, |node| {
-            Some(Statement { kind: self.statement(scope, effects, node)?, span: node.span })
+        check_all(written, |node| {
+            let kind = self.check_statement(scope, effects, node)?;
+            Some(Statement { kind, span: node.span })
         })
     }
 
-    fn statement(
+    fn check_statement(
         &mut self,
         scope: &mut Scope,
         effects: Effects<'_>,
         node: &'a tree::Node<tree::Statement>,
     ) -> Option<StatementKind> {
-        match (&node.kind, effects) {
-            (tree::Statement::Assign(name, value), _) => self.assignment(scope, name, value),
-            (tree::Statement::If(arms, otherwise), _) => {
-                let arms = all(arms, |(condition, then)| {
-                    let (condition, then) =
-                        (self.expr(scope, condition, &Type::Bool), self.body(scope, effects, then));
-                    Some((condition?, then?))
-                });
-                let mut rest = self.body(scope, effects, otherwise)?;
-                for (condition, then) in arms?.into_iter().rev() {
-                    rest = vec![Statement {
-                        kind: StatementKind::If {
-                            condition: condition.into(),
-                            then: then.into(),
-                            otherwise: rest.into(),
-                        },
-                        span: node.span,
-                    }];
-                }
-                rest.pop().map(|statement| statement.kind)
+        match &node.kind {
+            tree::Statement::Assign(name, value) => self.check_assignment(scope, name, value),
+            tree::Statement::If(arms, otherwise) => {
+                self.check_if(scope, effects, arms, otherwise, node.span)
             }
-            (tree::Statement::Emit(message), Effects::Emit(ports)) => {
-                let output = self.port(
-                    scope,
-                    ports,
-                    Direction::Output,
-                    &message.path,
-                    "`emit` sends outputs, and `on` takes inputs",
-                )?;
-                Some(StatementKind::Emit(
-                    output,
-                    self.field_values(scope, &ports.interface.outputs[output], message)?,
-                ))
-            }
-            (
-                tree::Statement::Schedule { event, delay, guard, priority },
-                Effects::Schedule(events),
-            ) => {
-                let event = self.find(
-                    scope,
-                    events,
-                    "event",
-                    event,
-                    "declare it with `event Name { ... }`",
-                );
-                let delay = optional(delay.as_ref(), |delay| self.delay(scope, delay));
-                let guard = self.guard(scope, guard.as_ref());
-                let priority = optional(priority.as_ref(), |priority| {
-                    self.whole(scope, priority, i64::MIN, i64::MAX)
-                });
-                let schedule = Schedule {
-                    event: event?,
-                    delay: delay?,
-                    guard: guard?,
-                    priority: priority?.unwrap_or(0),
+            tree::Statement::Emit(message) => {
+                let Effects::Emit(ports) = effects else {
+                    return self.fail(misplaced(node.span, "emit", "a machine"));
                 };
-                Some(StatementKind::Schedule(Box::new(schedule)))
+                self.check_emit(scope, ports, message)
             }
-            (tree::Statement::Emit(_), _) => self.fail(misplaced(node.span, "emit", "a machine")),
-            (tree::Statement::Schedule { .. }, _) => {
-                self.fail(misplaced(node.span, "schedule", "a graph"))
+            tree::Statement::Schedule { event, delay, guard, priority } => {
+                let Effects::Schedule(events) = effects else {
+                    return self.fail(misplaced(node.span, "schedule", "a graph"));
+                };
+
+                let remedy = "declare it with `event Name { ... }`";
+                let event = self.resolve_name(scope, events, "event", event, remedy);
+                let delay = check_optional(delay.as_ref(), |delay| self.check_delay(scope, delay));
+                let guard = self.check_guard(scope, guard.as_ref());
+                let priority = match priority {
+                    Some(priority) => self.constant_int(scope, priority, i64::MIN, i64::MAX),
+                    None => Some(0),
+                };
+
+                let schedule =
+                    Schedule { event: event?, delay: delay?, guard: guard?, priority: priority? };
+                Some(StatementKind::Schedule(Box::new(schedule)))
             }
         }
     }
 
-    fn assignment(
+    /// `arms` are the `if` and each `else if`.
+    fn check_if(
+        &mut self,
+        scope: &mut Scope,
+        effects: Effects<'_>,
+        arms: &'a [(tree::Expr, tree::Block<tree::Statement>)],
+        otherwise: &'a [tree::Node<tree::Statement>],
+        span: Span,
+    ) -> Option<StatementKind> {
+        let arms = check_all(arms, |(condition, then)| {
+            let condition = self.check_expr(scope, condition, &Type::Bool);
+            let then = self.check_body(scope, effects, then);
+            Some((condition?, then?))
+        });
+        let mut rest = self.check_body(scope, effects, otherwise)?;
+
+        // The model has no `else if`. From the last arm back, each becomes the `else` of the one
+        // before it, until one statement is left.
+        for (condition, then) in arms?.into_iter().rev() {
+            let kind = StatementKind::If {
+                condition: condition.into(),
+                then: then.into(),
+                otherwise: rest.into(),
+            };
+            rest = vec![Statement { kind, span }];
+        }
+        rest.pop().map(|statement| statement.kind)
+    }
+
+    fn check_emit(
+        &mut self,
+        scope: &mut Scope,
+        ports: &Ports,
+        message: &'a tree::Reference,
+    ) -> Option<StatementKind> {
+        let rule = "`emit` sends outputs, and `on` takes inputs";
+        let output = self.resolve_port(scope, ports, Direction::Output, &message.path, rule)?;
+        let values = self.check_field_values(scope, &ports.interface.outputs[output], message)?;
+        Some(StatementKind::Emit(output, values))
+    }
+
+    fn check_assignment(
         &mut self,
         scope: &mut Scope,
         name: &Name,
         value: &'a tree::Expr,
     ) -> Option<StatementKind> {
         let Some(local) = scope.locals.get(name.as_str()) else {
-            let variables = scope.locals.values().filter(|local| local.role == Role::Variable);
-            let known: Vec<&Name> = variables.map(|local| &local.name).collect();
-            self.offer(name, known.iter().copied());
-            let remedy = format!("declare it: `var {name}: int = 0`");
-            return self.fail_unknown(scope, name, || {
-                in_expression(unknown("variable", name, &known, &remedy))
-            });
+            return self.fail_unknown_variable(scope, name);
         };
-        self.refer(name, local.name.span);
-        let (declared, target) = (local.name.clone(), local.value.clone()?);
-        let ExprKind::Read(Slot::Variable(variable)) = target.expr.kind else {
-            let error =
-                mismatch(name.span, format!("the {} `{name}` cannot change", local.role.noun()))
-                    .related(declared.span, "it is declared here");
-            return self.fail(error.help(format!(
-                "keep a copy that can: `var current: {} = {name}`",
-                target.expr.ty
-            )));
+        self.note_use(name, local.name.span);
+        let declared = local.name.clone();
+        let ty = local.value.expr.ty.clone();
+
+        let ExprKind::Read(Slot::Variable(variable)) = local.value.expr.kind else {
+            let message = format!("the {} `{name}` cannot change", local.role.noun());
+            let error = mismatch(name.span, message)
+                .related(declared.span, "it is declared here")
+                .help(format!("keep a copy that can: `var current: {ty} = {name}`"));
+            return self.fail(error);
         };
-        Some(StatementKind::Assign(
-            variable,
-            self.stored(scope, value, &target.expr.ty, &declared)?.into(),
-        ))
+
+        let value = self.check_stored_value(scope, value, &ty, &declared)?;
+        Some(StatementKind::Assign(variable, value.into()))
+    }
+
+    fn fail_unknown_variable<T>(&mut self, scope: &Scope, name: &Name) -> Option<T> {
+        let variables = scope.locals.values().filter(|local| local.role == Role::Variable);
+        let known: Vec<&Name> = variables.map(|variable| &variable.name).collect();
+        self.offer(name, known.iter().copied());
+
+        let remedy = format!("declare it: `var {name}: int = 0`");
+        self.fail_unknown(scope, name, || {
+            unknown_name_in_expression("variable", name, &known, &remedy)
+        })
     }
 }
 
-fn misplaced(span: Span, keyword: &str, form: &str) -> crate::base::Diagnostic {
-    crate::base::Diagnostic::new(
-        crate::base::Code::Syntax,
-        span,
-        format!("only {form} can `{keyword}`"),
-    )
-    .help("a machine emits, a graph schedules, and a property only watches")
+/// The error for a statement that only another kind of item, `owner`, may have.
+fn misplaced(span: Span, keyword: &str, owner: &str) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, span, format!("only {owner} can `{keyword}`"))
+        .help("a machine emits, a graph schedules, and a property only watches")
 }
