@@ -1,7 +1,7 @@
 //! Checking every item of every module, and collecting the sound ones into a [`Program`].
 
 use super::Checker;
-use super::definitions::{Meaning, parameters_of};
+use super::definitions::parameters_of;
 use super::globals::{ImportId, ItemId};
 use super::modules::Module;
 use super::scope::Scope;

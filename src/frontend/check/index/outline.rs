@@ -51,7 +51,7 @@ fn add_file(index: &mut Index, module: &Module, source: &SourceFile) {
         index.cursor = spans.find(|span| &text[span.range()] == CURSOR);
     }
 
-    // A source whose name is not its path does not hold the text of that file as it is saved.
+    // A stored model is turned back into source when it is read, and gets a name that says so.
     let is_as_saved =
         source.path.as_ref().is_none_or(|path| path.display().to_string() == source.name);
     index.files.push(FileIndex {

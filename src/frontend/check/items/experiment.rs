@@ -84,6 +84,8 @@ impl<'a> Checker<'a> {
                     settings.stimuli.push(stimulus);
                 }
             }
+
+            // Each of these two may be given once.
             ExperimentLine::Until(time) => {
                 settings.until = self.constant_duration(scope, time);
                 self.report_if_repeated("until", settings.until_line, line.span);
@@ -94,17 +96,20 @@ impl<'a> Checker<'a> {
                 self.report_if_repeated("replications", settings.replications_line, line.span);
                 settings.replications_line = Some(line.span);
             }
+
             ExperimentLine::Watch(paths) => {
-                let class = FormClass::Watcher;
                 for path in paths {
-                    let watcher = self
-                        .resolve_path(scope, path, class.description(), |item| class.pick(item));
-                    if let Some(watcher) = watcher {
+                    if let Some(watcher) = self.resolve_watcher(scope, path) {
                         settings.watchers.push(watcher);
                     }
                 }
             }
         }
+    }
+
+    fn resolve_watcher(&mut self, scope: &mut Scope, path: &tree::Path) -> Option<Form> {
+        let class = FormClass::Watcher;
+        self.resolve_path(scope, path, class.description(), |meaning| class.pick(meaning))
     }
 
     /// Reports the line at `span`, if there is an `earlier` one with the same keyword.

@@ -185,6 +185,8 @@ impl<'a> Checker<'a> {
                 let body = self.check_body(scope, Effects::None, body);
                 Some(Claim::On(pattern?, body?))
             }
+
+            // These two have no event. Only their conditions may read probes.
             PropertyLine::Always(condition) => {
                 scope.observed = vocabulary.model.clone();
                 let condition = self.check_expr(scope, condition, &Type::Bool);
@@ -194,6 +196,8 @@ impl<'a> Checker<'a> {
             PropertyLine::Finally(condition) => {
                 self.check_finally(scope, measures, condition).map(Claim::Finally)
             }
+
+            // The remaining lines have been checked already.
             PropertyLine::MeasureSpan { name, .. } | PropertyLine::MeasureValue { name, .. } => {
                 // The spans are compared, so that a second measure of one name finds nothing.
                 let position = measures.iter().position(|measure| measure.name.span == name.span);
