@@ -1,4 +1,10 @@
-//! JSON Lines: one object a line. The values of a nested `fields` object are `fields.NAME`.
+//! JSON Lines: one object on each line, whose keys are the columns.
+//!
+//! A key `NAME` of a nested `fields` object is the column `fields.NAME`. Any other nested value is
+//! kept as its JSON text.
+//!
+//! The general parser here also learns the [`Shape`] of the lines that it reads, so that the fast
+//! path can split later lines of the same shape without it.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -8,130 +14,201 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::json_shape::{Shape, ValueSpan};
+use super::text::{Line, Text};
 use crate::base::IndexSet;
 use crate::runtime::monitor::EMPTIED;
-use crate::runtime::trace::Fault;
-use crate::runtime::trace::formats::json_shape::Shape;
-use crate::runtime::trace::formats::text::Text;
+use crate::runtime::trace::error::ReadError;
 use crate::runtime::trace::row::Row;
 use crate::semantics::model::SETTLED;
 
 pub(crate) const FIELD_PREFIX: &str = "fields.";
 
-/// Lines of further shapes are parsed in full.
-const MOST_SHAPES: usize = 16;
+/// The fast path tries each shape in turn, so only this many are learned. Lines of any other shape
+/// are parsed in full.
+const MAX_SHAPES: usize = 16;
 
 pub(crate) struct JsonLines {
     pub text: Text,
+    /// Every key so far, in the order of first appearance.
     pub header: IndexSet<String>,
-    name: String,
     shapes: Vec<Shape>,
-    /// Where each value of the last line is, and its column.
-    values: Vec<(Range<usize>, usize)>,
+    /// Scratch space for [`LineParser::field_name`].
+    field_name: String,
+    /// Scratch space for [`LineParser::spans`].
+    spans: Vec<ValueSpan>,
 }
 
 impl JsonLines {
-    pub(crate) fn new(text: Text) -> Self {
-        let (header, name, shapes, values) = Default::default();
-        Self { text, header, name, shapes, values }
+    pub(super) fn new(text: Text) -> Self {
+        Self {
+            text,
+            header: IndexSet::default(),
+            shapes: Vec::new(),
+            field_name: String::new(),
+            spans: Vec::new(),
+        }
     }
 
-    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, Fault> {
-        let Self { text, header, name, shapes, values } = self;
-        while let Some((line, number)) = text.next_line()? {
+    /// Fills `row` with the next event, or returns `false` at the end.
+    pub(crate) fn read(&mut self, row: &mut Row) -> Result<bool, ReadError> {
+        while let Some(Line { text: line, number }) = self.text.next_line()? {
             if line.trim().is_empty() {
                 continue;
             }
+
             row.clear(number);
-            values.clear();
-            let mut is_plain = shapes.len() < MOST_SHAPES;
-            let mut set = |name: &str, json: &str| {
-                let column = row.set(header, name, &scalar(json)?)?;
-                is_plain &= !json.starts_with(['{', '[']);
-                if is_plain {
-                    let start = json.as_ptr().addr() - line.as_ptr().addr();
-                    values.push((start..start + json.len(), column));
-                }
-                Ok(())
+            self.spans.clear();
+            let mut parser = LineParser {
+                line,
+                row,
+                header: &mut self.header,
+                field_name: &mut self.field_name,
+                spans: &mut self.spans,
+                learns_shape: self.shapes.len() < MAX_SHAPES,
+                emptied: String::new(),
             };
-            let mut emptied = String::new();
-            let read = members(line, &mut |key, value| {
-                if key != "fields" || !value.starts_with('{') {
-                    return set(key, value);
-                }
-                members(value, &mut |key, value| {
-                    if value == "\"\"" {
-                        emptied.extend([key, "\n"]);
-                    }
-                    name.clear();
-                    name.extend([FIELD_PREFIX, key]);
-                    set(name, value)
-                })
-            });
-            read.map_err(|fault| fault.on_line(number))?;
-            if !emptied.is_empty() && line.contains(SETTLED) {
-                row.set(header, EMPTIED, &emptied).map_err(|fault| fault.on_line(number))?;
-            }
-            if is_plain && !shapes.iter().any(|shape| shape.is_that_of(line, values)) {
-                shapes.extend(Shape::new(line, values));
+            parser.parse().map_err(|error| error.on_line(number))?;
+
+            if parser.learns_shape
+                && !self.shapes.iter().any(|shape| shape.is_that_of(line, &self.spans))
+                && let Some(shape) = Shape::new(line, &self.spans)
+            {
+                self.shapes.push(shape);
             }
             return Ok(true);
         }
         Ok(false)
     }
 
-    /// Splits lines of `text` that have a known shape, for [`super::plain::Run`].
+    /// The fast path: a function that splits the line at an offset of `text` into cells, and
+    /// returns the offset of the next line. It gives up at a line that has no known shape.
     #[inline]
     pub(crate) fn splitter(
         &self,
         text: &str,
     ) -> impl FnMut(usize, &mut [Range<usize>]) -> Option<usize> {
-        |start, cells| self.shapes.iter().find_map(|it| it.split(text.as_bytes(), start, cells))
+        |start, cells| {
+            self.shapes.iter().find_map(|shape| shape.split(text.as_bytes(), start, cells))
+        }
     }
 }
 
-/// Text that is borrowed unless it has escapes.
+/// Parses one line in full into a row.
+struct LineParser<'p> {
+    line: &'p str,
+    row: &'p mut Row,
+    header: &'p mut IndexSet<String>,
+    /// The name of the column for the current key of `fields`.
+    field_name: &'p mut String,
+    /// Where each value of the line is. This is complete only if `learns_shape` still holds.
+    spans: &'p mut Vec<ValueSpan>,
+    /// Whether a shape can be learned from this line.
+    learns_shape: bool,
+    /// The keys of `fields` whose value is the empty string, one on each line.
+    emptied: String,
+}
+
+impl LineParser<'_> {
+    fn parse(&mut self) -> Result<(), ReadError> {
+        for_each_member(self.line, &mut |key, json| {
+            if key == "fields" && json.starts_with('{') {
+                for_each_member(json, &mut |key, json| self.set_field(key, json))
+            } else {
+                let column = self.row.set(self.header, key, &cell_text(json)?)?;
+                self.note_span(json, column);
+                Ok(())
+            }
+        })?;
+
+        // In a `(settled)` record an empty cell means "unchanged", so the variables that have
+        // become the empty string are listed in a column of their own.
+        if !self.emptied.is_empty() && self.line.contains(SETTLED) {
+            self.row.set(self.header, EMPTIED, &self.emptied)?;
+        }
+        Ok(())
+    }
+
+    /// Takes one member of the nested `fields` object.
+    fn set_field(&mut self, key: &str, json: &str) -> Result<(), ReadError> {
+        if json == "\"\"" {
+            self.emptied.push_str(key);
+            self.emptied.push('\n');
+        }
+
+        self.field_name.clear();
+        self.field_name.push_str(FIELD_PREFIX);
+        self.field_name.push_str(key);
+        let column = self.row.set(self.header, self.field_name, &cell_text(json)?)?;
+        self.note_span(json, column);
+        Ok(())
+    }
+
+    /// Records where a value is. `json` must be a slice of the line.
+    #[inline]
+    fn note_span(&mut self, json: &str, column: usize) {
+        // Only a parser can find the end of an object or an array.
+        self.learns_shape &= !json.starts_with(['{', '[']);
+        if self.learns_shape {
+            let start = json.as_ptr().addr() - self.line.as_ptr().addr();
+            self.spans.push(ValueSpan { range: start..start + json.len(), column });
+        }
+    }
+}
+
+/// A string that is borrowed from the line unless it has escapes.
 #[derive(Deserialize)]
 struct Borrowed<'a>(#[serde(borrow)] Cow<'a, str>);
 
-/// A value as a table would hold it. A number keeps its digits, and so stays exact.
-fn scalar(json: &str) -> Result<Cow<'_, str>, Fault> {
-    match json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+/// A JSON value as a table would hold it. A number keeps its digits, and so stays exact.
+fn cell_text(json: &str) -> Result<Cow<'_, str>, ReadError> {
+    let between_quotes = json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    match between_quotes {
         Some(text) if !text.contains('\\') => Ok(text.into()),
         Some(_) => serde_json::from_str(json).map(|Borrowed(text)| text).map_err(malformed),
-        None => Ok(if json == "null" { "" } else { json }.into()),
+        None if json == "null" => Ok("".into()),
+        None => Ok(json.into()),
     }
 }
 
-type Take<'a> = &'a mut dyn FnMut(&str, &str) -> Result<(), Fault>;
+/// Is called with a key of an object and the JSON text of its value.
+type OnMember<'a> = &'a mut dyn FnMut(&str, &str) -> Result<(), ReadError>;
 
-/// Hands each key of an object, and the JSON of its value, to `take`.
-fn members(json: &str, take: Take<'_>) -> Result<(), Fault> {
+/// Calls `on_member` for each member of the object in `json`, until it fails. A syntax error
+/// anywhere in the object takes precedence over that failure.
+fn for_each_member(json: &str, on_member: OnMember<'_>) -> Result<(), ReadError> {
     let mut parser = serde_json::Deserializer::from_str(json);
-    let taken = parser.deserialize_map(Members(take)).map_err(malformed)?;
-    parser.end().map_err(malformed).and(taken)
+    let outcome = parser.deserialize_map(MemberVisitor { on_member }).map_err(malformed)?;
+    parser.end().map_err(malformed)?;
+    outcome
 }
 
-struct Members<'a>(Take<'a>);
+struct MemberVisitor<'a> {
+    on_member: OnMember<'a>,
+}
 
-impl<'de> Visitor<'de> for Members<'_> {
-    type Value = Result<(), Fault>;
+impl<'de> Visitor<'de> for MemberVisitor<'_> {
+    type Value = Result<(), ReadError>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut taken = Ok(());
+        // The rest of the object is parsed even after a failure, or it would seem to be malformed.
+        let mut outcome = Ok(());
         while let Some((Borrowed(key), value)) = map.next_entry::<Borrowed<'_>, &RawValue>()? {
-            taken = taken.and_then(|()| (self.0)(&key, value.get()));
+            if outcome.is_ok() {
+                outcome = (self.on_member)(&key, value.get());
+            }
         }
-        Ok(taken)
+        Ok(outcome)
     }
 }
 
-fn malformed(cause: serde_json::Error) -> Fault {
+fn malformed(cause: serde_json::Error) -> ReadError {
+    // The parser saw only this line, so its "line 1" would mislead.
     let cause = cause.to_string().replace(" at line 1 column ", " at column ");
-    Fault::new(format!("this line is not a JSON object: {cause}"))
+    ReadError::new(format!("this line is not a JSON object: {cause}"))
         .help("JSON Lines has one whole object on each line; `jq -c` writes that")
 }

@@ -1,8 +1,11 @@
-//! The day that a date names. Each is read by a whole known form, or not at all.
+//! Parses a calendar date, without a time of day.
+//!
+//! This takes two steps. [`read`] finds the fields. For most forms that also tells which field is
+//! which, but for one such as `3/4/2024`, [`Fields::date`] has to decide the order.
 
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
-use crate::runtime::trace::time::cursor::{Cursor, two_digits, value};
+use super::cursor::{Cursor, two_digits, value};
 
 /// How to read `3/4/2024` or `24/03/09`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,13 +16,15 @@ pub(crate) enum DateOrder {
     YearFirst,
 }
 
+/// Why a text gives no instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BadDate {
     Malformed,
-    /// It is a date in more than one order of its fields.
+    /// It is a date in some order of its fields, but nothing says which order is meant.
     Ambiguous {
         may_start_with_year: bool,
     },
+    /// Its nanoseconds since 1970 do not fit into 64 bits.
     OutOfRange,
 }
 
@@ -42,64 +47,76 @@ const WEEKDAYS: [&str; 7] =
 
 /// A date whose fields have been found.
 #[derive(Clone, Copy)]
-pub(crate) enum Written {
+pub(super) enum WrittenDate {
     /// Its form tells which field is which.
     Certain(Date),
-    /// The same without separators, as in `20240131`.
+    /// It is certain too, and has no separators, as in `20240131`.
     Compact(Date),
     Uncertain(Fields),
 }
 
+/// The three fields of a date whose form does not tell their order.
 #[derive(Clone, Copy)]
-pub(crate) struct Fields {
+pub(super) struct Fields {
     first: i64,
     middle: i64,
     last: i64,
-    /// The middle is the name of a month.
-    is_named: bool,
-    /// No field has four digits.
+    /// Whether the middle field was the name of a month.
+    has_month_name: bool,
+    /// Whether no field has four digits.
     pub has_short_year: bool,
-    /// The first has two digits, and the last at most two.
+    /// Whether the first field has two digits, and the last at most two.
     may_start_with_year: bool,
-    /// The last has two digits or four.
+    /// Whether the last field has two digits or four.
     may_end_with_year: bool,
     has_hyphens: bool,
 }
 
 impl Fields {
-    /// The order that this date alone proves, if its year stands last.
-    pub(crate) fn proved_order(self) -> Option<DateOrder> {
+    /// The order that this date alone proves, on the assumption that its year comes last.
+    pub(super) fn proved_order(self) -> Option<DateOrder> {
+        // A date with a month's name says nothing about the order of dates with numbers alone.
+        if self.has_month_name || self.is_year_in_doubt() {
+            return None;
+        }
+
+        // No month is greater than 12.
         match (self.first, self.middle) {
-            _ if self.is_named || self.is_in_doubt() => None,
             (13.., _) => Some(DateOrder::DayFirst),
             (_, 13..) => Some(DateOrder::MonthFirst),
             _ => None,
         }
     }
 
-    /// `24-03-12` is as likely to start with its year as to end with it.
-    fn is_in_doubt(self) -> bool {
-        self.has_short_year && self.has_hyphens && !self.is_named
+    /// Whether it is like `24-03-12`, which is as likely to start with its year as to end with it.
+    fn is_year_in_doubt(self) -> bool {
+        self.has_short_year && self.has_hyphens && !self.has_month_name
     }
 
-    pub(crate) fn date(self, order: Option<DateOrder>) -> Result<Date, BadDate> {
-        let order = match order.or(self.proved_order()) {
+    /// The date in the `known` order, or else in the order that the fields themselves show.
+    pub(super) fn date(self, known: Option<DateOrder>) -> Result<Date, BadDate> {
+        let is_symmetric = self.first == self.middle && !self.is_year_in_doubt();
+        let order = match known.or(self.proved_order()) {
             Some(order) => order,
-            None if self.is_named || self.first == self.middle && !self.is_in_doubt() => {
-                DateOrder::DayFirst
-            }
-            None => {
-                let [day_first, month_first, year_first] =
-                    [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst]
-                        .map(|order| self.in_order(order));
-                day_first.or(month_first).or(year_first).ok_or(BadDate::Malformed)?;
-                return Err(BadDate::Ambiguous { may_start_with_year: year_first.is_some() });
-            }
+            // Day first and month first give the same date here.
+            None if self.has_month_name || is_symmetric => DateOrder::DayFirst,
+            None => return Err(self.error_without_order()),
         };
         self.in_order(order).ok_or(BadDate::Malformed)
     }
 
-    pub(crate) fn in_order(self, order: DateOrder) -> Option<Date> {
+    /// The error for fields whose order is unknown. They are malformed if no order would help.
+    fn error_without_order(self) -> BadDate {
+        let is_date = |order| self.in_order(order).is_some();
+        let may_start_with_year = is_date(DateOrder::YearFirst);
+        if may_start_with_year || is_date(DateOrder::DayFirst) || is_date(DateOrder::MonthFirst) {
+            BadDate::Ambiguous { may_start_with_year }
+        } else {
+            BadDate::Malformed
+        }
+    }
+
+    fn in_order(self, order: DateOrder) -> Option<Date> {
         let Self { first, middle, last, .. } = self;
         let year = if self.has_short_year { full_year(last) } else { last };
         match order {
@@ -108,7 +125,7 @@ impl Fields {
             }
             DateOrder::YearFirst => None,
             _ if !self.may_end_with_year => None,
-            DateOrder::MonthFirst if !self.is_named => civil(year, first, middle),
+            DateOrder::MonthFirst if !self.has_month_name => civil(year, first, middle),
             DateOrder::DayFirst | DateOrder::MonthFirst => civil(year, middle, first),
         }
     }
@@ -116,146 +133,178 @@ impl Fields {
 
 /// Two digits are a year from 1969 to 2068, as in POSIX.
 fn full_year(short: i64) -> i64 {
-    short + if short < 69 { 2000 } else { 1900 }
+    let century = if short < 69 { 2000 } else { 1900 };
+    century + short
 }
 
+/// The date, if the calendar has it. The casts lose nothing, since a year has at most four digits
+/// and the other fields at most two.
 #[inline(always)]
 fn civil(year: i64, month: i64, day: i64) -> Option<Date> {
     Date::new(year as i16, month as i8, day as i8).ok()
 }
 
-/// Takes the `Thu, ` of `Thu, 14 Mar 2024`.
+/// Consumes the `Thu, ` of `Thu, 14 Mar 2024`. If no weekday comes next, nothing is consumed.
 #[inline]
-pub(crate) fn weekday(cursor: &mut Cursor<'_>) -> Option<Weekday> {
-    cursor.0.first().filter(|byte| byte.is_ascii_alphabetic())?;
+pub(super) fn read_weekday(cursor: &mut Cursor<'_>) -> Option<Weekday> {
+    // Most dates start with a digit, and are spared the search.
+    if !cursor.rest.first()?.is_ascii_alphabetic() {
+        return None;
+    }
+
     let mut ahead = *cursor;
-    let position = ahead.name(&WEEKDAYS)?;
+    let index = ahead.name(&WEEKDAYS)?;
     ahead.eat(".");
-    ahead.eat_any(&[",  ", ", ", ",", "  ", " "]).then_some(())?;
+    if !ahead.eat_any(&[",  ", ", ", ",", "  ", " "]) {
+        return None;
+    }
     *cursor = ahead;
-    Weekday::from_monday_zero_offset(position as i8).ok()
+    Weekday::from_monday_zero_offset(index as i8).ok()
 }
 
+/// Consumes a date. `order` matters only to six digits, which are a date if the year comes first.
 #[inline(always)]
-pub(crate) fn read(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<Written> {
-    // `2024-01-31`, as nearly every log has it.
-    if let &[a, b, c, d, b'-', e, f, b'-', g, h, ref rest @ ..] = cursor.0
-        && let [Some(century), Some(year), Some(month), Some(day)] =
-            [two_digits(a, b), two_digits(c, d), two_digits(e, f), two_digits(g, h)]
+pub(super) fn read(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<WrittenDate> {
+    // Nearly every log has the form `2024-01-31`, so that is matched first and in one piece.
+    if let &[c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = cursor.rest
+        && let Some(century) = two_digits(c1, c2)
+        && let Some(year) = two_digits(y1, y2)
+        && let Some(month) = two_digits(m1, m2)
+        && let Some(day) = two_digits(d1, d2)
     {
-        cursor.0 = rest;
-        return civil(century * 100 + year, month, day).map(Written::Certain);
+        cursor.rest = rest;
+        return civil(century * 100 + year, month, day).map(WrittenDate::Certain);
     }
     read_other(cursor, order)
 }
 
-fn read_other(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<Written> {
+/// Tells the other forms apart by the number of digits with which they start.
+fn read_other(cursor: &mut Cursor<'_>, order: Option<DateOrder>) -> Option<WrittenDate> {
     let digits = cursor.digits();
-    let part = |range: std::ops::Range<usize>| value(&digits[range]);
+    let field = |start: usize, end: usize| value(&digits[start..end]);
     match digits.len() {
-        0 => after_nothing(cursor).map(Written::Certain),
-        1 | 2 => after_small_number(cursor, digits),
+        0 => read_from_month_name(cursor).map(WrittenDate::Certain),
+        1 | 2 => read_after_small_number(cursor, digits),
+        // `2024W053`
         4 if cursor.eat("W") => {
             let week_and_day = cursor.number(3..=3)?;
-            week_date(part(0..4), week_and_day / 10, week_and_day % 10).map(Written::Compact)
+            week_date(value(digits), week_and_day / 10, week_and_day % 10).map(WrittenDate::Compact)
         }
-        4 => after_year(cursor, part(0..4)).map(Written::Certain),
+        4 => read_after_year(cursor, value(digits)).map(WrittenDate::Certain),
+        // `240131`
         6 if order == Some(DateOrder::YearFirst) => {
-            civil(full_year(part(0..2)), part(2..4), part(4..6)).map(Written::Compact)
+            civil(full_year(field(0, 2)), field(2, 4), field(4, 6)).map(WrittenDate::Compact)
         }
-        7 => ordinal_date(part(0..4), part(4..7)).map(Written::Compact),
-        8 => civil(part(0..4), part(4..6), part(6..8)).map(Written::Compact),
+        // `2024031`
+        7 => ordinal_date(field(0, 4), field(4, 7)).map(WrittenDate::Compact),
+        // `20240131`
+        8 => civil(field(0, 4), field(4, 6), field(6, 8)).map(WrittenDate::Compact),
         _ => None,
     }
 }
 
-/// `Jan 31, 2024`.
-fn after_nothing(cursor: &mut Cursor<'_>) -> Option<Date> {
-    let month = month_name(cursor)?;
-    separator(cursor);
+/// Consumes a date such as `Jan 31, 2024`.
+fn read_from_month_name(cursor: &mut Cursor<'_>) -> Option<Date> {
+    let month = read_month_name(cursor)?;
+    read_separator(cursor);
     let day = cursor.number(1..=2)?;
-    separator(cursor)?;
-    civil(cursor.number(4..=4)?, month, day)
+    read_separator(cursor)?;
+    let year = cursor.number(4..=4)?;
+    civil(year, month, day)
 }
 
-/// The rest of `2024/1/31`, `2024-Jan-31`, `2024-031` or `2024-W05-3`.
-fn after_year(cursor: &mut Cursor<'_>, year: i64) -> Option<Date> {
+/// Consumes the rest of `2024-W05-3`, `2024-Jan-31`, `2024-031` or `2024/1/31`.
+fn read_after_year(cursor: &mut Cursor<'_>, year: i64) -> Option<Date> {
     if cursor.eat("-W") {
         let week = cursor.number(2..=2)?;
-        cursor.eat("-").then_some(())?;
-        return week_date(year, week, cursor.number(1..=1)?);
+        if !cursor.eat("-") {
+            return None;
+        }
+        let day = cursor.number(1..=1)?;
+        return week_date(year, week, day);
     }
 
-    let before = separator(cursor);
-    if cursor.0.first()?.is_ascii_alphabetic() {
-        let month = month_name(cursor)?;
-        separator(cursor);
-        return civil(year, month, cursor.number(1..=2)?);
+    let separator = read_separator(cursor);
+    if cursor.rest.first()?.is_ascii_alphabetic() {
+        let month = read_month_name(cursor)?;
+        read_separator(cursor);
+        let day = cursor.number(1..=2)?;
+        return civil(year, month, day);
     }
 
+    let separator = separator?;
     let digits = cursor.digits();
-    match (before?, digits.len()) {
-        (b'-', 3) => ordinal_date(year, value(digits)),
-        (before, 1 | 2) if before != b',' && separator(cursor) == Some(before) => {
-            civil(year, value(digits), cursor.number(1..=2)?)
+    match digits.len() {
+        3 if separator == b'-' => ordinal_date(year, value(digits)),
+        1 | 2 if separator != b',' => {
+            if read_separator(cursor)? != separator {
+                return None;
+            }
+            let day = cursor.number(1..=2)?;
+            civil(year, value(digits), day)
         }
         _ => None,
     }
 }
 
-/// The rest of `31.01.2024`, `1/31/24` or `31 Jan 2024`.
-fn after_small_number(cursor: &mut Cursor<'_>, first: &[u8]) -> Option<Written> {
-    let before = separator(cursor);
-    let is_named = cursor.0.first()?.is_ascii_alphabetic();
-    let middle = if is_named { month_name(cursor)? } else { cursor.number(1..=2)? };
-    let after = separator(cursor);
+/// Consumes the rest of `31.01.2024`, `1/31/24` or `31 Jan 2024`, after its `first` digits.
+fn read_after_small_number(cursor: &mut Cursor<'_>, first: &[u8]) -> Option<WrittenDate> {
+    let first_separator = read_separator(cursor);
+    let has_month_name = cursor.rest.first()?.is_ascii_alphabetic();
+    let middle = if has_month_name { read_month_name(cursor)? } else { cursor.number(1..=2)? };
+    let second_separator = read_separator(cursor);
     let last = cursor.digits();
 
-    let has_short_year = last.len() < 4;
-    let is_known_form = match (before, after, last.len()) {
-        (_, _, 4) if is_named => true,
+    let is_known_form = match (first_separator, second_separator, last.len()) {
+        (_, _, 4) if has_month_name => true,
         (Some(b','), _, _) => false,
         // The Nordic `31/1-2024`.
         (Some(b'/'), Some(b'-' | b' '), 4) => true,
-        (_, _, 1 | 2 | 4) => before == after,
+        (_, _, 1 | 2 | 4) => first_separator == second_separator,
         _ => false,
     };
     if !is_known_form {
         return None;
     }
-    if is_named && !has_short_year {
-        return civil(value(last), middle, value(first)).map(Written::Certain);
+
+    let has_short_year = last.len() < 4;
+    if has_month_name && !has_short_year {
+        return civil(value(last), middle, value(first)).map(WrittenDate::Certain);
     }
-    Some(Written::Uncertain(Fields {
+    Some(WrittenDate::Uncertain(Fields {
         first: value(first),
         middle,
         last: value(last),
-        is_named,
+        has_month_name,
         has_short_year,
         may_start_with_year: has_short_year && first.len() == 2,
         may_end_with_year: last.len() > 1,
-        has_hyphens: before == Some(b'-'),
+        has_hyphens: first_separator == Some(b'-'),
     }))
 }
 
-/// Takes what parts two fields. A space may follow it, as in `31. 1. 2024`.
-fn separator(cursor: &mut Cursor<'_>) -> Option<u8> {
-    let &[mark @ (b'-' | b'/' | b'.' | b',' | b' '), ref rest @ ..] = cursor.0 else {
+/// Consumes the character between two fields. A space may follow it, as in `31. 1. 2024`.
+fn read_separator(cursor: &mut Cursor<'_>) -> Option<u8> {
+    let &[separator @ (b'-' | b'/' | b'.' | b',' | b' '), ref rest @ ..] = cursor.rest else {
         return None;
     };
-    cursor.0 = rest;
+    cursor.rest = rest;
     cursor.eat(" ");
-    Some(mark)
+    Some(separator)
 }
 
-fn month_name(cursor: &mut Cursor<'_>) -> Option<i64> {
-    cursor.name(&MONTHS).map(|position| position as i64 + 1)
+/// Consumes the name of a month, and gives its number from 1.
+fn read_month_name(cursor: &mut Cursor<'_>) -> Option<i64> {
+    cursor.name(&MONTHS).map(|index| index as i64 + 1)
 }
 
+/// The date with this number in its year.
 fn ordinal_date(year: i64, day: i64) -> Option<Date> {
-    civil(year, 1, 1)?.with().day_of_year(day as i16).build().ok()
+    let new_year = civil(year, 1, 1)?;
+    new_year.with().day_of_year(day as i16).build().ok()
 }
 
+/// The date in a week of ISO 8601, whose days count from 1 for Monday.
 fn week_date(year: i64, week: i64, day: i64) -> Option<Date> {
     let weekday = Weekday::from_monday_one_offset(day as i8).ok()?;
     ISOWeekDate::new(year as i16, week as i8, weekday).ok().map(ISOWeekDate::date)

@@ -1,52 +1,48 @@
-//! What the name of a column says about its part in the time. Every name here is folded.
+//! The whole names that columns with a part of the time usually have.
+//!
+//! Every name here, and every argument, is folded: in lower case, and without spaces, hyphens and
+//! underscores. For names that are on no list, see [`super::name_words`].
 
-use crate::runtime::trace::time::time_of_day::{DAY, HOUR, MINUTE, SECOND};
+use super::time_of_day::{DAY, HOUR, MINUTE, SECOND};
 
-/// Whether a name leaves any doubt about what its column holds.
+/// How sure it is that a column holds what its name suggests.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Certainty {
+pub(super) enum Certainty {
     Certain,
-    /// A message queue has offsets too.
     Likely,
-    /// A warehouse has zones too.
     Possible,
 }
 
-pub(crate) fn zone(name: &str) -> Option<Certainty> {
-    const ZONES: [(&str, Certainty); 14] = [
-        ("timezone", Certainty::Certain),
-        ("timezonename", Certainty::Certain),
-        ("timezoneoffset", Certainty::Certain),
-        ("tz", Certainty::Certain),
-        ("tzid", Certainty::Certain),
-        ("tzname", Certainty::Certain),
-        ("tzoffset", Certainty::Certain),
-        ("utcoffset", Certainty::Certain),
-        ("gmtoffset", Certainty::Certain),
-        ("zoneoffset", Certainty::Certain),
-        ("isdst", Certainty::Certain),
-        ("zone", Certainty::Possible),
-        ("offset", Certainty::Likely),
-        ("timeoffset", Certainty::Likely),
-    ];
-    ZONES.iter().find(|(known, _)| *known == name).map(|&(_, certainty)| certainty)
+/// How sure it is that a column with this name holds a time zone, if it may at all.
+pub(super) fn zone(name: &str) -> Option<Certainty> {
+    match name {
+        "timezone" | "timezonename" | "timezoneoffset" | "tz" | "tzid" | "tzname" | "tzoffset"
+        | "utcoffset" | "gmtoffset" | "zoneoffset" | "isdst" => Some(Certainty::Certain),
+        // A message queue has offsets too.
+        "offset" | "timeoffset" => Some(Certainty::Likely),
+        // A warehouse has zones too.
+        "zone" => Some(Certainty::Possible),
+        _ => None,
+    }
 }
 
-pub(crate) fn is_half_day(name: &str) -> bool {
+/// Whether the column says AM or PM.
+pub(super) fn is_half_day(name: &str) -> bool {
     ["am/pm", "ampm", "a/p", "amorpm", "a.m./p.m.", "meridiem", "meridian"].contains(&name)
 }
 
-pub(crate) fn is_time_of_day(name: &str) -> bool {
+/// Whether the column may hold the time of day that goes with a date.
+pub(super) fn is_time_of_day(name: &str) -> bool {
     ["hour", "hr", "hh", "hourofday", "timeofday", "clock", "clocktime", "time"].contains(&name)
 }
 
 /// Whether digits in this column are more likely a time of day than anything else.
-pub(crate) fn hints_at_time(name: &str) -> bool {
+pub(super) fn hints_at_time(name: &str) -> bool {
     ["time", "clock", "hhmm", "zeit", "heure", "hora"].iter().any(|word| name.contains(word))
 }
 
-/// Whether it may tell one day from another.
-pub(crate) fn is_day(name: &str) -> bool {
+/// Whether the column may tell one day from another.
+pub(super) fn is_day(name: &str) -> bool {
     const DAYS: [&str; 13] = [
         "date",
         "day",
@@ -65,14 +61,15 @@ pub(crate) fn is_day(name: &str) -> bool {
     DAYS.contains(&name)
 }
 
-/// Whether it says if the clocks have been put forward.
-pub(crate) fn is_summer_time(name: &str) -> bool {
+/// Whether the column says if daylight saving time is in force.
+pub(super) fn is_daylight_saving(name: &str) -> bool {
     ["dst", "dstflag", "summertime", "sommerzeit", "daylightsaving", "daylightsavings"]
         .contains(&name)
 }
 
-/// Whether a column of this name is as often a latency or a share as a part of the time.
-pub(crate) fn is_unit(name: &str) -> bool {
+/// Whether the name is only a unit. Such a column is as often a latency or a proportion as it is a
+/// part of the time.
+pub(super) fn is_unit(name: &str) -> bool {
     const UNITS: [&str; 16] = [
         "micros",
         "min",
@@ -91,19 +88,21 @@ pub(crate) fn is_unit(name: &str) -> bool {
         "fraction",
         "frac",
     ];
-    let name = name.replace(['(', ')', '[', ']'], "");
+
+    let name = without_brackets(name);
     UNITS.contains(&name.strip_prefix("time").unwrap_or(&name))
 }
 
 /// The name of the column with the date for a column of times: `startdate` for `starttime`.
-pub(crate) fn partner(time: &str) -> String {
+pub(super) fn date_column_for(time: &str) -> String {
     time.replace("timestamp", "date").replace("time", "date")
 }
 
-/// A part of the time that is finer than some unit.
+/// A part of the time that subdivides some unit, as minutes do an hour.
 #[derive(Clone, Copy)]
-pub(crate) struct Subdivision {
-    /// In nanoseconds. A time that is no multiple of it has this part already.
+pub(super) struct Subdivision {
+    /// The unit that it subdivides, in nanoseconds. A time that is not a multiple of this already
+    /// has the part.
     pub unit: i64,
     /// The values of the part are below this.
     pub limit: f64,
@@ -112,39 +111,49 @@ pub(crate) struct Subdivision {
 }
 
 impl Subdivision {
-    pub(crate) const OF_DAY: Self = Self { unit: DAY, limit: 1e9, may_be_duration: true };
+    /// Any part of a day, in any unit.
+    pub(super) const OF_DAY: Self = Self { unit: DAY, limit: 1e9, may_be_duration: true };
 }
 
-/// For a column beside a bare date. It is more often a duration than a time of day.
-pub(crate) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
+/// The part that a column such as `hours` or `ms` may be, where the time is a date alone.
+pub(super) fn subdivision_of_day(name: &str) -> Option<Subdivision> {
     let is_coarse = ["h", "hours", "hrs", "minutes"].contains(&name);
     (is_coarse || subdivision(name).is_some()).then_some(Subdivision::OF_DAY)
 }
 
-/// For a name such as `ms`, or `ts_usec` beside the time `own`.
-pub(crate) fn subdivision_beside(own: &str, name: &str) -> Option<Subdivision> {
-    let name = name.replace(['(', ')', '[', ']'], "");
-    let prefixes = ["", own, "timestamp", "time", "ts", "tv", "event", "log"];
+/// The part that a column such as `ms` or `ts_usec` may be, beside the time column called `time`.
+pub(super) fn subdivision_beside(time: &str, name: &str) -> Option<Subdivision> {
+    let name = without_brackets(name);
+    let prefixes = ["", time, "timestamp", "time", "ts", "tv", "event", "log"];
     prefixes.into_iter().find_map(|prefix| subdivision(name.strip_prefix(prefix)?))
 }
 
 fn subdivision(name: &str) -> Option<Subdivision> {
-    let (unit, limit) =
-        match name {
-            "minute" | "min" | "minutes" | "mins" => (HOUR, 60.0),
-            "second" | "seconds" | "sec" | "secs" | "ss" | "sekunde" => (MINUTE, 61.0),
-            "ms" | "msec" | "msecs" | "milli" | "millis" | "millisec" | "millisecond"
-            | "milliseconds" | "msecond" | "millitm" | "millisekunde" | "millisekunden" => {
-                (SECOND, 1e3)
-            }
-            "hundredths" | "centiseconds" => (SECOND, 1e2),
-            "us" | "µs" | "usec" | "usecs" | "micro" | "micros" | "microsecond"
-            | "microseconds" => (SECOND, 1e6),
-            "ns" | "nsec" | "nsecs" | "nano" | "nanos" | "nanosec" | "nanosecond"
-            | "nanoseconds" => (SECOND, 1e9),
-            "subsec" | "subsectime" | "subsecond" | "subseconds" | "nanoofsecond" | "fraction"
-            | "frac" => (SECOND, 1e9),
-            _ => return None,
-        };
-    Some(Subdivision { unit, limit, may_be_duration: matches!(name, "minutes" | "mins") })
+    let may_be_duration = matches!(name, "minutes" | "mins");
+    let part_of = |unit, limit| Some(Subdivision { unit, limit, may_be_duration });
+    match name {
+        "minute" | "min" | "minutes" | "mins" => part_of(HOUR, 60.0),
+        // A leap second has the number 60.
+        "second" | "seconds" | "sec" | "secs" | "ss" | "sekunde" => part_of(MINUTE, 61.0),
+        "hundredths" | "centiseconds" => part_of(SECOND, 1e2),
+        "ms" | "msec" | "msecs" | "milli" | "millis" | "millisec" | "millisecond"
+        | "milliseconds" | "msecond" | "millitm" | "millisekunde" | "millisekunden" => {
+            part_of(SECOND, 1e3)
+        }
+        "us" | "µs" | "usec" | "usecs" | "micro" | "micros" | "microsecond" | "microseconds" => {
+            part_of(SECOND, 1e6)
+        }
+        "ns" | "nsec" | "nsecs" | "nano" | "nanos" | "nanosec" | "nanosecond" | "nanoseconds" => {
+            part_of(SECOND, 1e9)
+        }
+        // These do not name a unit, so they may count anything down to nanoseconds.
+        "subsec" | "subsectime" | "subsecond" | "subseconds" | "nanoofsecond" | "fraction"
+        | "frac" => part_of(SECOND, 1e9),
+        _ => None,
+    }
+}
+
+/// Turns `time(ms)` into `timems`.
+fn without_brackets(name: &str) -> String {
+    name.replace(['(', ')', '[', ']'], "")
 }

@@ -1,398 +1,353 @@
-//! The ways in which a column that is not joined with the time may yet be part of it.
+//! The ways in which a column may be part of the time, and how each record bears on them.
+//!
+//! Most rules rest on one fact: a part that is the same in all records shifts all times alike,
+//! which changes neither their order nor any duration. So a column does harm only once its value
+//! changes.
 
+use super::values::{
+    is_flag, is_half_day_letter, is_placeholder, may_be_clock, may_be_zone, may_count_days,
+};
 use crate::runtime::monitor::decimals::number;
-use crate::runtime::trace::Fault;
 use crate::runtime::trace::time::known_names::{Certainty, Subdivision};
-use crate::runtime::trace::time::time_of_day::{self, DAY, HOUR, HalfDay, SECOND, half_day};
-use crate::runtime::trace::time::timestamp::{self as date, is_bare_date, is_date};
-use crate::runtime::trace::time::zone;
+use crate::runtime::trace::time::time_of_day::{DAY, HOUR, HalfDay, SECOND, half_day};
+use crate::runtime::trace::time::timestamp::{self, is_bare_date, is_date};
 
-/// A number of more than this counts from an epoch, and so has its day in it.
+/// A time of more than this counts from an epoch, and so has its day in it.
 const TWENTY_YEARS: i64 = 20 * 365 * DAY;
-/// No time of day without its colons is so large a number of seconds.
+/// `24:00:00` without its colons, read as seconds. Every time of day is below it.
 const PAST_ANY_CLOCK: i64 = 240_000 * SECOND;
 
-/// One record, as far as it concerns one column.
+/// One record, as far as it concerns one suspect column.
 #[derive(Clone, Copy)]
-pub(crate) struct Evidence<'e> {
+pub(super) struct Evidence<'e> {
     /// The time that was read, in nanoseconds.
     pub time: i64,
-    /// The text in the time's own column.
-    pub own: &'e str,
-    /// The text in the column under suspicion.
+    /// The text in the time's main column.
+    pub time_text: &'e str,
+    /// The text in the suspect column.
     pub value: &'e str,
 }
 
+/// What one record says about a suspicion.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Finding {
-    /// Nothing speaks against it so far.
-    Open,
+pub(super) enum Finding {
+    /// The record shows nothing either way.
+    Undecided,
+    /// The column is not a missing part of the time.
     Cleared,
-    /// It is part of the time, unless a later record clears it.
+    /// It is one, unless a later record clears it.
     Doubtful,
-    Guilty,
+    /// It is one, whatever comes later.
+    Confirmed,
 }
 
-/// The first value of a column, which does no harm while it stays the same.
+impl Finding {
+    fn confirmed_if(holds: bool) -> Self {
+        if holds { Self::Confirmed } else { Self::Undecided }
+    }
+
+    fn doubtful_if(holds: bool) -> Self {
+        if holds { Self::Doubtful } else { Self::Undecided }
+    }
+}
+
+/// The first value of a column, with which the later ones are compared.
 #[derive(Default)]
-pub(crate) struct First(Option<String>);
+pub(super) struct FirstValue {
+    value: Option<String>,
+}
 
-impl First {
-    fn start_with(&mut self, value: &str) {
-        self.0.get_or_insert_with(|| value.to_owned());
+impl FirstValue {
+    /// The value, which is empty if there has been none.
+    pub(super) fn get(&self) -> &str {
+        self.value.as_deref().unwrap_or_default()
     }
 
-    pub(crate) fn value(&self) -> &str {
-        self.0.as_deref().unwrap_or_default()
+    /// The first value, which is `value` if there has been none before.
+    fn get_or_set(&mut self, value: &str) -> &str {
+        self.value.get_or_insert_with(|| value.to_owned())
     }
 
-    fn differs_from(&mut self, value: &str) -> bool {
-        self.0.get_or_insert_with(|| value.to_owned()) != value
+    /// Takes the next value, and raises a doubt if it differs from the first.
+    fn doubt_on_change(&mut self, value: &str) -> Finding {
+        Finding::doubtful_if(self.get_or_set(value) != value)
+    }
+
+    /// Takes the next value, and confirms the suspicion if it differs from the first.
+    fn confirm_on_change(&mut self, value: &str) -> Finding {
+        Finding::confirmed_if(self.get_or_set(value) != value)
     }
 }
 
-pub(crate) struct Finer {
-    pub part: Subdivision,
-    first: First,
-    /// The last record's time, and its value in this column.
-    last: Option<(i64, f64)>,
-    /// Whether it would put two records of one time in another order.
-    pub reorders: bool,
-}
+/// What a column is suspected of being, with the state that is needed to decide it.
+pub(super) enum Suspicion {
+    /// It has another name for the time, and so must agree with it.
+    SecondTimeColumn,
 
-impl Finer {
-    pub(crate) fn new(part: Subdivision) -> Self {
-        Self { part, first: First::default(), last: None, reorders: false }
-    }
-
-    fn judge(&mut self, Evidence { time, value, .. }: Evidence<'_>) -> Finding {
-        let Some(amount) = number(value).filter(|it| (0.0..self.part.limit).contains(it)) else {
-            return Finding::Cleared;
-        };
-        if let Some((last_time, last_amount)) = self.last.replace((time, amount)) {
-            self.reorders |= time == last_time && amount < last_amount;
-        }
-        doubtful_if(self.first.differs_from(if amount == 0.0 { "0" } else { value }))
-    }
-}
-
-pub(crate) enum Suspicion {
-    /// Another name for the time, which must agree with it.
-    Twin,
     /// It has dates, and the time has none.
     Date,
     /// It has dates, and the time is a number that has so far been a possible time of day.
-    DateOfDigits(First),
-    /// It has dates, and the time is a number that has so far been less than a day's seconds.
+    DateOfDigits(FirstValue),
+    /// It has dates, and the time is a number that has so far been no more than a day.
     DateOfSeconds {
-        first: First,
+        first: FirstValue,
         /// Whether its name says that these are the dates of the records.
         is_own: bool,
-        /// Whether the first number may be a time of day without its colons.
+        /// Whether the first time may be a time of day without its colons.
         may_be_clock: bool,
     },
-    /// It tells days apart, and the time is a time of day.
-    Day(First),
-    /// The same by a weak hint in its name, so long as its values are numbers of days.
-    DayNumber {
-        first: First,
-        is_likely: bool,
-    },
-    /// The same by its values alone, so long as they are like `Tue` or `Jan 30`.
-    DayName(First),
-    /// The same for a time that is a number, with the last value and the day that the number gave.
-    DayOfNumber(Option<(String, i64)>),
-    /// It is called `date`, and the time has a date too, which may be made up.
+    /// Its name says that it tells days apart, and the time is a time of day.
+    Day(FirstValue),
+    /// Its name hints at days, its values have so far been numbers of days, and the time is a time
+    /// of day.
+    DayNumber { first: FirstValue, is_likely: bool },
+    /// Its values have so far been like `Tue` or `Jan 30`, and the time is a time of day.
+    DayName(FirstValue),
+    /// Its name says that it tells days apart, and the time is a number.
+    DayOfNumber(Option<PreviousDay>),
+    /// It is called `date`, and the time has a date too, which may be a filler.
     OtherDate {
-        first: First,
+        first: FirstValue,
+        /// The day, counted from 1970, on which all times so far have been.
         day: Option<i64>,
     },
-    /// It has times of day, and the time is at midnight.
+
+    /// It has times of day, and the time has so far been at midnight.
     TimeOfDay,
-    /// It says AM or PM, but not in the first record, or not so that it could be joined.
-    HalfDay {
-        certainty: Certainty,
-        is_zoned: bool,
-    },
-    /// It has only `A` and `P`, and no hour has been past 12.
-    Initial {
-        first: First,
-        is_likely: bool,
-    },
+    /// It says AM or PM, but not in the first record, or not in a way that could be joined.
+    HalfDay { certainty: Certainty, is_zoned: bool },
+    /// It has only `A` and `P`, and every hour so far has been from 1 to 12.
+    HalfDayLetter { first: FirstValue, is_likely: bool },
     /// It is joined as AM or PM, and so must not be empty where the hour needs it.
-    JoinedHalfDay {
-        is_zoned: bool,
-    },
+    JoinedHalfDay { is_zoned: bool },
+
+    /// It has zones, and the time has none.
     Zone {
+        /// How much the column is named like a zone. With `None`, only its values suggest one.
         certainty: Option<Certainty>,
-        first: First,
+        first: FirstValue,
     },
-    /// It says whether summer time is in force, so long as it has only values like yes and no.
-    SummerTime(First),
-    /// Only a weak hint in its name speaks against it, so a change is no more than a note.
-    Hint(First),
-    /// The minutes, the seconds or their fraction, which the time lacks.
-    Finer(Finer),
+    /// It says whether daylight saving time is in force, and has so far had values like yes and no.
+    DaylightSaving(FirstValue),
+
+    /// It has the minutes, the seconds or their fraction, which the time has so far lacked.
+    Finer(FinerPart),
+    /// There is only a weak hint in its name, so a change leads to no more than a note.
+    Hint(FirstValue),
 }
 
 impl Suspicion {
-    /// Says that the column had no value in the first record with a time, unless it had.
-    pub(crate) fn start_empty(&mut self) {
+    /// If the column has had no value yet, takes its first value to be empty, or zero for a number.
+    /// Its first real value then counts as a change.
+    pub(super) fn note_empty_start(&mut self) {
         match self {
-            Self::Zone { first, .. } | Self::Day(first) => first.start_with(""),
-            Self::Finer(finer) => finer.first.start_with("0"),
+            Self::Zone { first, .. } | Self::Day(first) => {
+                first.get_or_set("");
+            }
+            Self::Finer(finer) => {
+                finer.first.get_or_set("0");
+            }
             _ => {}
         }
     }
 
-    pub(crate) fn judge(&mut self, evidence: Evidence<'_>) -> Finding {
-        let Evidence { time, own, value } = evidence;
-        if self.is_ruled_out(evidence) {
-            return Finding::Cleared;
-        }
-        if is_placeholder(value) {
-            // Some writers leave out a part that is zero.
-            if let Self::Finer(finer) = self {
-                return finer.judge(Evidence { value: "0", ..evidence });
-            }
-            let Self::JoinedHalfDay { is_zoned } = *self else { return Finding::Open };
-            let has_own = own.ends_with(['m', 'M', '.']);
-            return guilty_if(!has_own && (is_zoned || (1..=12).contains(&hour_of(time))));
-        }
-
-        match self {
-            Self::Twin => guilty_if(value != own),
-            Self::Date => Finding::Guilty,
-            Self::DayName(_) if !date::is_day_without_year(value) => Finding::Cleared,
-            Self::SummerTime(_) if !is_flag(value) => Finding::Cleared,
-            Self::DayNumber { .. } if !may_count_days(value) => Finding::Cleared,
-            Self::DateOfDigits(first)
-            | Self::DateOfSeconds { first, .. }
-            | Self::DayNumber { first, .. }
-            | Self::SummerTime(first)
-            | Self::Hint(first)
-            | Self::DayName(first) => doubtful_if(first.differs_from(value)),
-            Self::Day(first) => guilty_if(first.differs_from(value)),
-            Self::DayOfNumber(last) => judge_day_of_number(last, evidence),
-            Self::OtherDate { first, .. } => {
-                let is_near = |it: date::Moment| (it.time.nanos().abs_diff(time)) < 2 * DAY as u64;
-                if !is_date(value) || date::readings(value).any(is_near) {
-                    return Finding::Cleared;
-                }
-                doubtful_if(first.differs_from(value))
-            }
-            // A date that is written with its midnight may have other times further down.
-            Self::TimeOfDay if own.contains(':') => Finding::Doubtful,
-            Self::TimeOfDay => Finding::Guilty,
-            Self::HalfDay { certainty, is_zoned } => match half_day(value) {
-                Some(half) => {
-                    let contradicts = *is_zoned || (half == HalfDay::Pm) != (hour_of(time) >= 12);
-                    // A later hour may yet show that the clock has 24, and this is a shift or a role.
-                    if *certainty == Certainty::Certain {
-                        guilty_if(contradicts)
-                    } else {
-                        doubtful_if(contradicts)
-                    }
-                }
-                None if *certainty == Certainty::Certain => Finding::Guilty,
-                None => Finding::Cleared,
-            },
-            Self::Initial { .. } if !is_initial(value) => Finding::Cleared,
-            Self::Initial { first, .. } => doubtful_if(first.differs_from(value)),
-            Self::JoinedHalfDay { .. } => Finding::Open,
-            Self::Zone { certainty: Some(Certainty::Certain), first } => {
-                guilty_if(first.differs_from(value))
-            }
-            Self::Zone { certainty, first } if may_be_zone(value, *certainty) => {
-                doubtful_if(first.differs_from(value))
-            }
-            Self::Zone { .. } => Finding::Cleared,
-            Self::Finer(finer) => finer.judge(evidence),
+    /// Takes the next record.
+    pub(super) fn judge(&mut self, evidence: Evidence<'_>) -> Finding {
+        if self.is_ruled_out_by_time(evidence) {
+            Finding::Cleared
+        } else if is_placeholder(evidence.value) {
+            self.judge_missing_value(evidence)
+        } else {
+            self.judge_value(evidence)
         }
     }
 
-    /// Whether the time alone shows that it has what the column would add.
-    fn is_ruled_out(&mut self, Evidence { time, own, .. }: Evidence<'_>) -> bool {
+    /// Whether the time alone shows that it already has what the column would add.
+    fn is_ruled_out_by_time(&mut self, Evidence { time, time_text, .. }: Evidence<'_>) -> bool {
         match self {
-            Self::DateOfDigits(_) => !may_be_clock(own),
+            Self::DateOfDigits(_) => !may_be_clock(time_text),
             Self::DateOfSeconds { .. } => time > DAY,
-            Self::Initial { .. } => !(1..=12).contains(&hour_of(time)),
             Self::DayOfNumber(_) => time > TWENTY_YEARS,
-            Self::OtherDate { day, .. } => *day.get_or_insert(time / DAY) != time / DAY,
-            Self::TimeOfDay => date::readings(own).any(|it| !it.is_midnight),
+            // A date that changes is no filler.
+            Self::OtherDate { day, .. } => {
+                let first_day = *day.get_or_insert(time / DAY);
+                time / DAY != first_day
+            }
+            Self::TimeOfDay => {
+                timestamp::interpretations(time_text).any(|timestamp| !timestamp.is_midnight)
+            }
             Self::HalfDay { certainty, .. } => {
                 *certainty == Certainty::Possible && hour_of(time) > 12
             }
+            Self::HalfDayLetter { .. } => !fits_twelve_hour_clock(time),
             Self::Finer(finer) => time % finer.part.unit != 0,
-            Self::Twin
+            Self::SecondTimeColumn
             | Self::Date
             | Self::Day(_)
             | Self::DayNumber { .. }
             | Self::DayName(_)
             | Self::JoinedHalfDay { .. }
-            | Self::SummerTime(_)
+            | Self::DaylightSaving(_)
             | Self::Hint(_)
             | Self::Zone { .. } => false,
         }
     }
 
-    /// `time` and `other` are the names of the two columns.
-    pub(crate) fn fault(&self, time: &str, other: &str, value: &str) -> Fault {
-        let as_it_stands = format!("take the times as they stand: `--column \"time={time}\"`");
-        let (message, help) = match self {
-            Self::Twin => (
-                format!("the column for `time` could be `{time}` or `{other}`"),
-                format!("choose one, as in `--column \"time={other}\"`"),
-            ),
-            Self::DateOfSeconds { may_be_clock: false, .. } => (
-                format!("`{time}` may count from midnight, and `{other}` changes to `{value}`"),
-                "write the whole time in one column, or take it alone: `--column date=`".to_owned(),
-            ),
-            Self::Initial { .. } => (
-                format!("`{time}` is read on a 24-hour clock, but `{other}` changes to `{value}`"),
-                format!("write `AM` and `PM`, or {as_it_stands}"),
-            ),
-            Self::Day(_) | Self::DayNumber { .. } | Self::DayName(_) | Self::DayOfNumber(_) if !is_bare_date(value) => (
-                format!("`{time}` may be a time of day, and `{other}` changes to `{value}`"),
-                "write whole dates, like `2024-01-31`, or take the time alone: `--column date=`"
-                    .to_owned(),
-            ),
-            Self::Date if !is_bare_date(value) => (
-                format!("`{time}` has no date, and `{other}` may be the whole time"),
-                format!(
-                    "take it with `--column \"time={other}\"`, or do without: `--column date=`"
-                ),
-            ),
-            Self::Date
-            | Self::DateOfDigits(_)
-            | Self::DateOfSeconds { .. }
-            | Self::Day(_)
-            | Self::DayNumber { .. } | Self::DayName(_)
-            | Self::DayOfNumber(_) => (
-                format!("`{time}` has no date, and `{other}` may be its date"),
-                format!(
-                    "join them with `--column \"date={other}\"`, or do without: `--column date=`"
-                ),
-            ),
-            Self::OtherDate { .. } => (
-                format!("`{time}` stays on one day, but `{other}` changes to `{value}`"),
-                format!("leave the day out of `{time}`, or take it alone: `--column date=`"),
-            ),
-            Self::TimeOfDay if is_date(value) && !time_of_day::is_dotted(value) => (
-                format!("`{time}` has no time of day, and `{other}` may be the whole time"),
-                format!("take it with `--column \"time={other}\"`, or {as_it_stands}"),
-            ),
-            Self::TimeOfDay => (
-                format!("`{time}` has no time of day, and `{other}` may be it"),
-                format!(
-                    "join them with `--column \"date={time}\" --column \"time={other}\"`, or do without: `--column \"time={time}\"`"
-                ),
-            ),
-            Self::HalfDay { certainty, .. } => (
-                format!("`{time}` is read on a 24-hour clock, but `{other}` says `{value}`"),
-                match certainty {
-                    Certainty::Certain => {
-                        "give every time its AM or PM, from the first record on".into()
-                    }
-                    Certainty::Likely | Certainty::Possible => {
-                        format!("give every time its AM or PM, or {as_it_stands}")
-                    }
-                },
-            ),
-            Self::JoinedHalfDay { .. } => (
-                format!("`{other}` is empty, so `{time}` may be before or after noon"),
-                "give every time its AM or PM".to_owned(),
-            ),
-            Self::Zone { .. } | Self::SummerTime(_) => (
-                format!("`{time}` has no zone, and `{other}` changes to `{value}`"),
-                format!("write every zone like `+01:00`, or {as_it_stands}"),
-            ),
-            Self::Finer(_) | Self::Hint(_) => (
-                format!("`{other}` may be part of the time, which is read from `{time}` alone"),
-                format!("write the whole time in one column, or {as_it_stands}"),
-            ),
-        };
-        Fault::new(message).help(help)
+    fn judge_missing_value(&mut self, evidence: Evidence<'_>) -> Finding {
+        match self {
+            // Some programs leave out a part that is zero.
+            Self::Finer(finer) => finer.judge(evidence.time, "0"),
+            Self::JoinedHalfDay { is_zoned } => {
+                // A time with a zone has been moved to UTC, so its hour as written is not known
+                // here.
+                let has_own_half_day = evidence.time_text.ends_with(['m', 'M', '.']);
+                let may_need_it = *is_zoned || fits_twelve_hour_clock(evidence.time);
+                Finding::confirmed_if(may_need_it && !has_own_half_day)
+            }
+            _ => Finding::Undecided,
+        }
+    }
+
+    fn judge_value(&mut self, Evidence { time, time_text, value }: Evidence<'_>) -> Finding {
+        match self {
+            Self::SecondTimeColumn => Finding::confirmed_if(value != time_text),
+            Self::Date => Finding::Confirmed,
+            Self::JoinedHalfDay { .. } => Finding::Undecided,
+
+            // These names are sure enough that any change confirms the suspicion.
+            Self::Day(first) | Self::Zone { certainty: Some(Certainty::Certain), first } => {
+                first.confirm_on_change(value)
+            }
+
+            // One value that does not fit clears these.
+            Self::DayName(_) if !timestamp::is_day_without_year(value) => Finding::Cleared,
+            Self::DayNumber { .. } if !may_count_days(value) => Finding::Cleared,
+            Self::OtherDate { .. } if !is_distant_date(value, time) => Finding::Cleared,
+            Self::HalfDayLetter { .. } if !is_half_day_letter(value) => Finding::Cleared,
+            Self::Zone { certainty, .. } if !may_be_zone(value, *certainty) => Finding::Cleared,
+            Self::DaylightSaving(_) if !is_flag(value) => Finding::Cleared,
+
+            Self::DateOfDigits(first)
+            | Self::DateOfSeconds { first, .. }
+            | Self::DayName(first)
+            | Self::DayNumber { first, .. }
+            | Self::OtherDate { first, .. }
+            | Self::HalfDayLetter { first, .. }
+            | Self::Zone { first, .. }
+            | Self::DaylightSaving(first)
+            | Self::Hint(first) => first.doubt_on_change(value),
+
+            // A date that is written with its midnight may have other times further down.
+            Self::TimeOfDay if time_text.contains(':') => Finding::Doubtful,
+            Self::TimeOfDay => Finding::Confirmed,
+
+            Self::DayOfNumber(previous) => judge_day_of_number(previous, time, value),
+            Self::HalfDay { certainty, is_zoned } => {
+                judge_half_day(*certainty, *is_zoned, time, value)
+            }
+            Self::Finer(finer) => finer.judge(time, value),
+        }
     }
 }
 
-fn guilty_if(holds: bool) -> Finding {
-    if holds { Finding::Guilty } else { Finding::Open }
+/// A column that may hold a finer part of the time, such as its milliseconds.
+pub(super) struct FinerPart {
+    pub part: Subdivision,
+    first: FirstValue,
+    previous: Option<FinerValue>,
+    /// Whether the column would swap two consecutive records that have the same time.
+    pub changes_order: bool,
 }
 
-fn doubtful_if(holds: bool) -> Finding {
-    if holds { Finding::Doubtful } else { Finding::Open }
+/// A record's time, and its number in a column that may hold a finer part.
+#[derive(Clone, Copy)]
+struct FinerValue {
+    time: i64,
+    amount: f64,
 }
 
-fn hour_of(time: i64) -> i64 {
-    time.rem_euclid(DAY) / HOUR
+impl FinerPart {
+    pub(super) fn new(part: Subdivision) -> Self {
+        Self { part, first: FirstValue::default(), previous: None, changes_order: false }
+    }
+
+    fn judge(&mut self, time: i64, value: &str) -> Finding {
+        let range = 0.0..self.part.limit;
+        let Some(amount) = number(value).filter(|amount| range.contains(amount)) else {
+            return Finding::Cleared;
+        };
+
+        if let Some(previous) = self.previous {
+            self.changes_order |= time == previous.time && amount < previous.amount;
+        }
+        self.previous = Some(FinerValue { time, amount });
+
+        // All spellings of zero count as the same, since a missing value stands for zero too.
+        self.first.doubt_on_change(if amount == 0.0 { "0" } else { value })
+    }
 }
 
-/// Whether a cell says that it has no value.
-#[inline]
-pub(crate) fn is_placeholder(value: &str) -> bool {
-    const WORDS: [&str; 15] = [
-        "-", "--", "?", "na", "n/a", "#n/a", "\\n", "nan", "nat", "nil", "null", "none", "unknown",
-        "missing", "tbd",
-    ];
-    value.is_empty() || WORDS.iter().any(|word| word.eq_ignore_ascii_case(value))
+/// What the previous record had in a column of days, and the day that its time had reached.
+pub(super) struct PreviousDay {
+    value: String,
+    day: i64,
 }
 
-/// Whether it may be short for AM or PM.
-pub(crate) fn is_initial(value: &str) -> bool {
-    matches!(value, "A" | "P" | "a" | "p")
-}
-
-fn is_flag(value: &str) -> bool {
-    const FLAGS: [&str; 10] = ["0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"];
-    FLAGS.iter().any(|flag| flag.eq_ignore_ascii_case(value))
-}
-
-/// Whether it is a day of a month or of a year, or a spreadsheet's date.
-fn may_count_days(value: &str) -> bool {
-    value.parse::<u32>().is_ok_and(|it| it <= 366 || date::SPREADSHEET_DAYS.contains(&it.into()))
-}
-
-/// Whether a number could be a time of day that has lost its colons and its leading zeros.
-pub(crate) fn may_be_clock(text: &str) -> bool {
-    let padded = if text.len() <= 4 { format!("{text:0>4}00") } else { format!("{text:0>6}") };
-    time_of_day::is_compact(&padded)
-}
-
-/// A plain number counts only in a column that is named like a zone, as hours, minutes or seconds.
-pub(crate) fn may_be_zone(value: &str, by_name: Option<Certainty>) -> bool {
-    let Some(amount) = number(value) else {
-        let is_american = by_name.is_some() && ["ET", "CT", "MT", "PT"].contains(&value);
-        return zone::is_offset(value) || zone::is_name(value) || is_american;
-    };
-    let is_signed = value.starts_with(['+', '-']);
-    let is_hours = amount.abs() <= 14.0 && (is_signed || by_name == Some(Certainty::Likely));
-    let is_minutes_or_seconds = amount % 30.0 == 0.0 && amount.abs() <= 14.0 * 3_600.0;
-    // No amount is written with both a sign and a zero before it.
-    let is_padded = is_signed && value[1..].starts_with('0') && value.len() == "+0100".len();
-    is_padded && zone::is_offset(value)
-        || by_name.is_some() && (is_hours || is_minutes_or_seconds || zone::is_offset(value))
-}
-
-/// The column is harmless if it only repeats the day that the number has reached.
-fn judge_day_of_number(last: &mut Option<(String, i64)>, evidence: Evidence<'_>) -> Finding {
-    let Evidence { time, value, .. } = evidence;
+/// Judges a column of days beside a time that is a number. The column is harmless if it only
+/// repeats the day that the number has reached, and its first change shows whether it does.
+fn judge_day_of_number(previous: &mut Option<PreviousDay>, time: i64, value: &str) -> Finding {
     if is_bare_date(value) {
-        return Finding::Guilty;
+        return Finding::Confirmed;
     }
     if time >= PAST_ANY_CLOCK {
         return Finding::Cleared;
     }
 
     let day = time.div_euclid(DAY);
-    let (last_value, last_day) = last.get_or_insert_with(|| (value.to_owned(), day));
-    let days_passed = day - std::mem::replace(last_day, day);
-    if last_value == value {
-        return Finding::Open;
+    let previous = previous.get_or_insert_with(|| PreviousDay { value: value.to_owned(), day });
+    let days_passed = day - previous.day;
+    previous.day = day;
+    if previous.value == value {
+        return Finding::Undecided;
     }
-    let agrees = match number(last_value).zip(number(value)) {
+
+    let agrees = match number(&previous.value).zip(number(value)) {
         Some((before, now)) => now - before == days_passed as f64,
         None => days_passed > 0,
     };
-    if agrees { Finding::Cleared } else { Finding::Guilty }
+    if agrees { Finding::Cleared } else { Finding::Confirmed }
+}
+
+/// Judges a column with AM or PM that is not joined. It is harmless while it agrees with the hour.
+fn judge_half_day(certainty: Certainty, is_zoned: bool, time: i64, value: &str) -> Finding {
+    let is_certain = certainty == Certainty::Certain;
+    let Some(half) = half_day(value) else {
+        return if is_certain { Finding::Confirmed } else { Finding::Cleared };
+    };
+
+    // A time with a zone has been moved to UTC, so its hour cannot be shown to agree.
+    let is_afternoon = hour_of(time) >= 12;
+    let may_contradict = is_zoned || (half == HalfDay::Pm) != is_afternoon;
+    if is_certain {
+        Finding::confirmed_if(may_contradict)
+    } else {
+        // A later hour may yet show that the clock has 24, and that this is a shift or a role.
+        Finding::doubtful_if(may_contradict)
+    }
+}
+
+/// Whether a value is a date that cannot be the one that `time` already has. The margin of two days
+/// allows for the time of day and for a zone.
+fn is_distant_date(value: &str, time: i64) -> bool {
+    const MARGIN: u64 = 2 * DAY as u64;
+    is_date(value)
+        && timestamp::interpretations(value).all(|date| date.time.nanos().abs_diff(time) >= MARGIN)
+}
+
+fn hour_of(time: i64) -> i64 {
+    time.rem_euclid(DAY) / HOUR
+}
+
+fn fits_twelve_hour_clock(time: i64) -> bool {
+    (1..=12).contains(&hour_of(time))
 }
