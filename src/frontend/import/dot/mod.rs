@@ -1,12 +1,12 @@
 //! Mealy and Moore machines in Graphviz's DOT, as learning tools write them.
 
 mod dialect;
-mod doubts;
 mod entities;
 mod graph;
 mod label;
 mod lexer;
 mod parser;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -56,7 +56,7 @@ pub(crate) fn read(
 
     let Some(initial) = initial.ok().filter(|_| errors.is_empty()) else { return Err(errors) };
 
-    let warnings = doubts::about(&graph, &dialect, initial).map_err(|error| vec![*error])?;
+    let warnings = warnings::about(&graph, &dialect, initial).map_err(|error| vec![*error])?;
     Ok(Reading { machine: reader.finish(name, initial), warnings })
 }
 

@@ -4,8 +4,8 @@ use chumsky::prelude::*;
 
 use super::block::documented;
 use super::expr::{Expressions, expressions};
+use super::mistakes::{assign, slip};
 use super::primitive::*;
-use super::slips::{assign, slip};
 use super::unexpected::Phrase;
 use super::{Rule, Tokens};
 use crate::base::{Code, Diagnostic};

@@ -3,8 +3,8 @@
 use chumsky::input::MapExtra;
 use chumsky::prelude::*;
 
+use super::mistakes::slip;
 use super::primitive::*;
-use super::slips::slip;
 use super::unexpected::{Phrase, Unexpected};
 use super::{Cursor, Extra, Rule, Tokens};
 use crate::base::{Code, Diagnostic, Name, Span, limits};

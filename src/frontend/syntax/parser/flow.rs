@@ -4,8 +4,8 @@ use chumsky::prelude::*;
 
 use super::common::{Common, path};
 use super::item::FILE;
+use super::mistakes::{assign, forgotten, slip};
 use super::primitive::*;
-use super::slips::{assign, forgotten, slip};
 use super::unexpected::Phrase;
 use super::{Rule, Tokens};
 use crate::frontend::syntax::token::Kind;
