@@ -36,23 +36,26 @@ const NAMED: &str = "\
     otimes=8855 perp=8869 sdot=8901 lceil=8968 rceil=8969 lfloor=8970 rfloor=8971 lang=9001 \
     rang=9002 loz=9674 spades=9824 clubs=9827 hearts=9829 diams=9830";
 
-/// What is no entity stays as it is written.
+/// Replaces each entity by its character. An `&` that starts no entity stays as it is written.
 pub(super) fn decoded(text: &str) -> Cow<'_, str> {
     let Some((start, rest)) = text.split_once('&') else { return text.into() };
 
     let mut plain = start.to_owned();
     for piece in rest.split('&') {
-        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
-            Some((character, rest)) => {
-                plain.push(character);
-                plain.push_str(rest);
-            }
-            None => plain.extend(["&", piece]),
+        if let Some((name, after)) = piece.split_once(';')
+            && let Some(character) = entity(name)
+        {
+            plain.push(character);
+            plain.push_str(after);
+        } else {
+            plain.push('&');
+            plain.push_str(piece);
         }
     }
     plain.into()
 }
 
+/// The character that `&name;` stands for, where `name` is like `amp`, `#38` or `#x26`.
 fn entity(name: &str) -> Option<char> {
     static BY_NAME: LazyLock<FxHashMap<&str, &str>> =
         LazyLock::new(|| NAMED.split(' ').filter_map(|entry| entry.split_once('=')).collect());
@@ -61,10 +64,17 @@ fn entity(name: &str) -> Option<char> {
     if name == "nbsp" {
         return Some(' ');
     }
+
     let number = name.strip_prefix('#').or_else(|| BY_NAME.get(name).copied())?;
-    let (digits, radix) = number.strip_prefix(['x', 'X']).map_or((number, 10), |hex| (hex, 16));
+    let (digits, radix) = match number.strip_prefix(['x', 'X']) {
+        Some(hex_digits) => (hex_digits, 16),
+        None => (number, 10),
+    };
+    // `from_str_radix` would accept a sign.
     if digits.starts_with('+') {
         return None;
     }
-    char::from_u32(u32::from_str_radix(digits, radix).ok()?).filter(|&it| it != '\0')
+
+    let code_point = u32::from_str_radix(digits, radix).ok()?;
+    char::from_u32(code_point).filter(|&character| character != '\0')
 }

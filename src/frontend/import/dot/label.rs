@@ -12,9 +12,10 @@ pub(super) enum Names<'n> {
     Edge { graph: &'n str, tail: &'n str, head: &'n str },
 }
 
-/// A line break is a newline in each.
+/// A label with its escapes, entities and tags resolved. Each line break has become `\n`.
 pub(super) enum Drawn<'t> {
     Plain(Cow<'t, str>),
+    /// HTML that is no table.
     Html(String),
     /// The cells of each row.
     Table(Vec<Vec<String>>),
@@ -30,31 +31,46 @@ impl<'t> Drawn<'t> {
         if !label.text.contains(['\\', '&']) {
             return Self::Plain(Cow::Borrowed(&label.text));
         }
+
         // Graphviz takes these steps in this order, so `&#92;n` breaks a line too.
-        Self::Plain(with_breaks(&decoded(&with_names(&label.text, names))).into())
+        let text = with_names(&label.text, names);
+        let text = decoded(&text);
+        Self::Plain(with_breaks(&text).into())
+    }
+
+    /// The text, unless the label has a layout that carries meaning: a table, or a `<br/>`.
+    pub(super) fn running_text(&self) -> Option<&str> {
+        match self {
+            Self::Plain(text) => Some(text),
+            Self::Html(text) if !text.contains('\n') => Some(text),
+            Self::Html(_) | Self::Table(_) | Self::Malformed => None,
+        }
     }
 }
 
-/// Calls `replace` for the character after each backslash. It says whether it wrote anything for
-/// the pair, which otherwise stays.
-fn unescaped(text: &str, replace: impl Fn(char, &mut String) -> bool) -> String {
+/// Replaces escapes. `replace` is given the character after each backslash, and says whether it
+/// wrote something for the pair. If not, the pair stays.
+fn replace_escapes(text: &str, replace: impl Fn(char, &mut String) -> bool) -> String {
     let mut plain = String::new();
-    let mut rest = text.chars().peekable();
+    let mut rest = text.chars();
     while let Some(c) = rest.next() {
-        match rest.next_if(|_| c == '\\') {
-            None => plain.push(c),
-            Some(escaped) => {
-                if !replace(escaped, &mut plain) {
-                    plain.extend([c, escaped]);
-                }
-            }
+        let escaped = if c == '\\' { rest.next() } else { None };
+        let Some(escaped) = escaped else {
+            plain.push(c);
+            continue;
+        };
+
+        let is_replaced = replace(escaped, &mut plain);
+        if !is_replaced {
+            plain.extend([c, escaped]);
         }
     }
     plain
 }
 
+/// Replaces the escapes that stand for names.
 fn with_names(text: &str, names: Names<'_>) -> String {
-    unescaped(text, |escaped, plain| {
+    replace_escapes(text, |escaped, plain| {
         match (escaped, names) {
             ('G', Names::Node { graph, .. } | Names::Edge { graph, .. }) => plain.push_str(graph),
             ('N', Names::Node { node, .. }) => plain.push_str(node),
@@ -67,10 +83,12 @@ fn with_names(text: &str, names: Names<'_>) -> String {
     })
 }
 
+/// Replaces the escapes for line breaks and for the backslash.
+///
 /// Graphviz does not draw the backslash of an unknown escape. It is kept here, since learning tools
 /// write names such as `\x00` without escaping them.
 fn with_breaks(text: &str) -> String {
-    unescaped(text, |escaped, plain| {
+    replace_escapes(text, |escaped, plain| {
         match escaped {
             'n' | 'l' | 'r' => plain.push('\n'),
             '\\' => plain.push('\\'),
@@ -80,27 +98,35 @@ fn with_breaks(text: &str) -> String {
     })
 }
 
+/// Reads an HTML label. Only `<br>`, `<tr>` and `<td>` matter, and other tags are dropped. `None`
+/// if it is malformed.
 fn html(markup: &str, names: Names<'_>) -> Option<Drawn<'static>> {
     let mut rows: Vec<Vec<String>> = Vec::new();
-    let mut loose = String::new();
+    let mut outside_cells = String::new();
 
     let mut rest = markup;
     while !rest.is_empty() {
-        let (text, tagged) = rest.split_once('<').unwrap_or((rest, ">"));
-        let end = if tagged.starts_with("!--") { "-->" } else { ">" };
-        let (tag, after) = tagged.split_once(end)?;
-        rest = after;
+        // Each round takes a text and the tag after it. An empty tag stands in after the last text.
+        let (text, from_tag) = rest.split_once('<').unwrap_or((rest, ">"));
+        let tag_end = if from_tag.starts_with("!--") { "-->" } else { ">" };
+        let (tag, after_tag) = from_tag.split_once(tag_end)?;
+        rest = after_tag;
 
-        let current = rows.last_mut().and_then(|cells| cells.last_mut()).unwrap_or(&mut loose);
-        current.push_str(&decoded(&with_names(&text.replace(['\r', '\n'], " "), names)));
+        // In HTML, a line end is only a space.
+        let text = with_names(&text.replace(['\r', '\n'], " "), names);
+        let last_cell = rows.last_mut().and_then(|cells| cells.last_mut());
+        let current = last_cell.unwrap_or(&mut outside_cells);
+        current.push_str(&decoded(&text));
 
-        let name = tag.split([' ', '/', '\t', '\r', '\n']).next().unwrap_or("");
-        match name.to_ascii_lowercase().as_str() {
+        // A closing tag starts with `/`, so its name comes out empty.
+        let tag_name = tag.split([' ', '/', '\t', '\r', '\n']).next().unwrap_or("");
+        match tag_name.to_ascii_lowercase().as_str() {
             "br" => current.push('\n'),
             "tr" => rows.push(Vec::new()),
             "td" => rows.last_mut()?.push(String::new()),
             _ => {}
         }
     }
-    Some(if rows.is_empty() { Drawn::Html(loose) } else { Drawn::Table(rows) })
+
+    Some(if rows.is_empty() { Drawn::Html(outside_cells) } else { Drawn::Table(rows) })
 }

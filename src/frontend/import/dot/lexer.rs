@@ -2,12 +2,16 @@
 
 use std::borrow::Cow;
 
-use crate::base::{Code, Diagnostic, FileId, Span};
+use super::{Fallible, syntax_error};
+use crate::base::{Diagnostic, FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
+    /// A name, a keyword or a number.
     Word,
+    /// `"..."`
     Quoted,
+    /// `<...>`
     Html,
     Arrow,
     /// `--`, the edge of an undirected graph.
@@ -19,12 +23,13 @@ pub(super) enum Kind {
 #[derive(Clone, Debug)]
 pub(super) struct Token<'t> {
     pub kind: Kind,
-    /// Without its quotes or outer angle brackets.
+    /// The text without its quotes or outer angle brackets.
     pub text: Cow<'t, str>,
     pub span: Span,
 }
 
 impl Token<'_> {
+    /// Whether it is what DOT calls an ID: the name of something, or the value of an attribute.
     pub(super) fn is_id(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Quoted | Kind::Html)
     }
@@ -39,102 +44,143 @@ impl Token<'_> {
     }
 }
 
+/// Gives one token at a time, so that the tokens of a large file are never all in memory.
 pub(super) struct Lexer<'t> {
-    pub file: FileId,
-    pub text: &'t str,
-    pub at: usize,
+    file: FileId,
+    text: &'t str,
+    offset: usize,
 }
 
 impl<'t> Lexer<'t> {
-    pub(super) fn next(&mut self) -> Result<Token<'t>, Box<Diagnostic>> {
-        self.skip_blanks()?;
-        let (start, rest) = (self.at, &self.text[self.at..]);
-        let is_word = |c: char| {
-            c.is_ascii_alphanumeric()
-                || matches!(c, '_' | '.')
-                || !c.is_ascii() && !c.is_whitespace()
-        };
+    pub(super) fn new(file: FileId, text: &'t str) -> Self {
+        Self { file, text, offset: 0 }
+    }
+
+    /// A part of the file, as it is written.
+    pub(super) fn source(&self, span: Span) -> &'t str {
+        &self.text[span.range()]
+    }
+
+    /// The next token. Once the text is used up, it is always of kind `End`.
+    pub(super) fn next(&mut self) -> Fallible<Token<'t>> {
+        self.skip_space_and_comments()?;
+        let start = self.offset;
+        let rest = &self.text[start..];
+
         let (kind, length) = match rest.chars().next() {
             None => (Kind::End, 0),
             Some('"') => {
-                (Kind::Quoted, closing_quote(rest).ok_or_else(|| self.unclosed("\"", "\""))?)
+                let length = quoted_length(rest).ok_or_else(|| self.unclosed("\"", "\""))?;
+                (Kind::Quoted, length)
             }
-            Some('<') => (Kind::Html, closing_angle(rest).ok_or_else(|| self.unclosed("<", ">"))?),
-            Some('-') if rest.starts_with("->") => (Kind::Arrow, 2),
-            Some('-') if rest.starts_with("--") => (Kind::Dash, 2),
-            Some(first) if first == '-' || is_word(first) => {
-                let others = &rest[first.len_utf8()..];
-                (
-                    Kind::Word,
-                    first.len_utf8() + others.find(|c| !is_word(c)).unwrap_or(others.len()),
-                )
+            Some('<') => {
+                let length = html_length(rest).ok_or_else(|| self.unclosed("<", ">"))?;
+                (Kind::Html, length)
+            }
+            Some('-') if rest.starts_with("->") => (Kind::Arrow, "->".len()),
+            Some('-') if rest.starts_with("--") => (Kind::Dash, "--".len()),
+            // Any other `-` is the sign of a number.
+            Some(first) if first == '-' || is_in_word(first) => {
+                (Kind::Word, word_length(rest, first))
             }
             Some(mark) => (Kind::Mark(mark), mark.len_utf8()),
         };
-        self.at += length;
+        self.offset += length;
+
+        let written = &rest[..length];
         let text = match kind {
-            Kind::Quoted if rest[..length].contains('\\') => unquoted(&rest[1..length - 1]).into(),
-            Kind::Quoted | Kind::Html => rest[1..length - 1].into(),
-            _ => rest[..length].into(),
+            Kind::Quoted if written.contains('\\') => unescaped(&written[1..length - 1]).into(),
+            Kind::Quoted | Kind::Html => written[1..length - 1].into(),
+            _ => written.into(),
         };
-        Ok(Token { kind, text, span: Span::new(self.file, start..self.at) })
+        Ok(Token { kind, text, span: Span::new(self.file, start..self.offset) })
     }
 
-    fn skip_blanks(&mut self) -> Result<(), Box<Diagnostic>> {
+    fn skip_space_and_comments(&mut self) -> Fallible<()> {
+        let is_space = |c: char| c.is_whitespace() || c == '\u{feff}';
         loop {
-            let rest = self.text[self.at..]
-                .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-            self.at = self.text.len() - rest.len();
-            self.at += if rest.starts_with("//") || rest.starts_with('#') {
-                rest.find('\n').unwrap_or(rest.len())
+            let rest = self.text[self.offset..].trim_start_matches(is_space);
+            self.offset = self.text.len() - rest.len();
+
+            if rest.starts_with("//") || rest.starts_with('#') {
+                self.offset += rest.find('\n').unwrap_or(rest.len());
             } else if let Some(comment) = rest.strip_prefix("/*") {
-                comment.find("*/").ok_or_else(|| self.unclosed("/*", "*/"))? + 4
+                let length = comment.find("*/").ok_or_else(|| self.unclosed("/*", "*/"))?;
+                self.offset += "/*".len() + length + "*/".len();
             } else {
                 return Ok(());
-            };
+            }
         }
     }
 
+    /// The error for an `opening` at the current offset.
     fn unclosed(&self, opening: &str, closing: &str) -> Box<Diagnostic> {
-        let span = Span::new(self.file, self.at..self.at + opening.len());
-        Diagnostic::new(Code::Syntax, span, format!("this `{opening}` is never closed"))
+        let span = Span::new(self.file, self.offset..self.offset + opening.len());
+        syntax_error(span, format!("this `{opening}` is never closed"))
             .help(format!("add the `{closing}` that ends it"))
             .into()
     }
 }
 
-fn closing_quote(text: &str) -> Option<usize> {
+fn is_in_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '_' | '.') || (!c.is_ascii() && !c.is_whitespace())
+}
+
+/// The length of the word at the start of `text`, whose first character is `first`.
+fn word_length(text: &str, first: char) -> usize {
+    let others = &text[first.len_utf8()..];
+    first.len_utf8() + others.find(|c| !is_in_word(c)).unwrap_or(others.len())
+}
+
+/// The length of the string at the start of `text`, with both quotes. `None` if it is not closed.
+fn quoted_length(text: &str) -> Option<usize> {
     let mut bytes = text.bytes().enumerate().skip(1);
     loop {
-        match bytes.next()? {
-            (at, b'"') => return Some(at + 1),
-            (_, b'\\') => _ = bytes.next(),
-            _ => {}
+        let (offset, byte) = bytes.next()?;
+        if byte == b'"' {
+            return Some(offset + 1);
+        }
+        if byte == b'\\' {
+            bytes.next();
         }
     }
 }
 
-fn closing_angle(text: &str) -> Option<usize> {
+/// The length of `text` up to and with the `>` that matches the `<` at its start.
+fn html_length(text: &str) -> Option<usize> {
     let mut depth = 0usize;
-    let closes = |byte: u8| {
-        depth = depth + usize::from(byte == b'<') - usize::from(byte == b'>');
-        depth == 0
-    };
-    text.bytes().position(closes).map(|at| at + 1)
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'<' => depth += 1,
+            b'>' => depth -= 1,
+            _ => {}
+        }
+        if depth == 0 {
+            return Some(offset + 1);
+        }
+    }
+    None
 }
 
-/// All that DOT itself undoes in quotes: `\"`, and a backslash that continues a line. The other
-/// escapes mean something only in a label.
-fn unquoted(text: &str) -> String {
+/// Undoes the escapes of DOT itself: `\"`, and a backslash that continues a line. The other escapes
+/// stay, since they mean something only in a label.
+fn unescaped(text: &str) -> String {
     let mut plain = String::new();
     let mut rest = text.chars().peekable();
     while let Some(c) = rest.next() {
-        match (c, rest.next_if(|_| c == '\\')) {
-            (_, None) => plain.push(c),
-            (_, Some('"')) => plain.push('"'),
-            (_, Some('\n')) => {}
-            (_, Some('\r')) => _ = rest.next_if_eq(&'\n'),
-            (_, Some(other)) => plain.extend([c, other]),
+        if c != '\\' {
+            plain.push(c);
+            continue;
+        }
+
+        match rest.next() {
+            None => plain.push('\\'),
+            Some('"') => plain.push('"'),
+            Some('\n') => {}
+            Some('\r') => {
+                rest.next_if_eq(&'\n');
+            }
+            Some(other) => plain.extend(['\\', other]),
         }
     }
     plain

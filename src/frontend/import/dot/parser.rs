@@ -1,39 +1,37 @@
-//! The statements of DOT, with the meaning that Graphviz gives them.
+//! Parses the statements of DOT, and gives them the meaning that Graphviz does.
+//!
+//! This is recursive descent with one token of lookahead. It builds the graph as it goes, with no
+//! tree in between, and stops at the first error.
 
 use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Attributes, Edge, Graph, Shape};
+use super::graph::{Attributes, Edge, Graph, LabelId, NodeId, Shape};
 use super::lexer::{Kind, Lexer, Token};
+use super::{Fallible, syntax_error};
 use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, FileId, IndexMap, Span, limits};
+use crate::base::{Code, Diagnostic, FileId, Span, limits};
 
 const KEYWORDS: [&str; 6] = ["node", "edge", "graph", "digraph", "subgraph", "strict"];
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
+/// How many characters of an unexpected token an error shows.
+const MAX_SHOWN_CHARACTERS: usize = 40;
 
-pub(super) fn parse(file: FileId, text: &str) -> Parsed<Graph<'_>> {
-    let mut lexer = Lexer { file, text, at: 0 };
-    let next = lexer.next()?;
-    let graph = Graph {
-        header: next.span,
-        name: "".into(),
-        nodes: IndexMap::default(),
-        edges: Vec::new(),
-        labels: Vec::new(),
-        lost_labels: Vec::new(),
-    };
+pub(super) fn parse(file: FileId, text: &str) -> Fallible<Graph<'_>> {
+    let mut lexer = Lexer::new(file, text);
+    let first = lexer.next()?;
+
     let mut parser = Parser {
-        last: next.span,
-        is_strict: next.is_keyword("strict"),
+        graph: Graph::new(first.span),
+        last: first.span,
+        is_strict: first.is_keyword("strict"),
         lexer,
-        next,
-        graph,
+        next: first,
         scope: Scope::default(),
         enclosing: Vec::new(),
-        named_edges: FxHashMap::default(),
-        strict_edges: FxHashMap::default(),
+        edges_by_key: FxHashMap::default(),
+        edges_by_ends: FxHashMap::default(),
         edges_mentioned: 0,
     };
     parser.file()?;
@@ -56,11 +54,12 @@ impl Defaults {
 /// The graph or a subgraph. One that is opened again has the nodes and the defaults that it had.
 #[derive(Default)]
 struct Scope<'t> {
+    /// The defaults that its own statements have set.
     own: Defaults,
-    /// As they were around it when it was last opened.
+    /// The defaults around it when it was last opened.
     inherited: Defaults,
-    /// With those of its subgraphs. The graph itself keeps none.
-    members: FxHashSet<u32>,
+    /// Its nodes, with those of its subgraphs. The graph itself keeps no such set.
+    members: FxHashSet<NodeId>,
     /// A name means the same subgraph only within one parent.
     subgraphs: FxHashMap<Cow<'t, str>, Scope<'t>>,
 }
@@ -72,11 +71,12 @@ impl Scope<'_> {
 }
 
 /// What stands before or after an arrow.
-enum End<'t> {
+enum Endpoint<'t> {
     /// `a` or `a, b`.
-    List(Vec<u32>),
-    Anonymous(FxHashSet<u32>),
-    /// It may still gain nodes further on in the statement.
+    List(Vec<NodeId>),
+    /// The nodes of a subgraph with no name.
+    Anonymous(FxHashSet<NodeId>),
+    /// A subgraph by its name, since it may still gain nodes further on in the statement.
     Named(Cow<'t, str>),
 }
 
@@ -87,70 +87,84 @@ struct AttributeList<'t> {
     /// The name of an edge.
     key: Option<Cow<'t, str>>,
     /// A label that a later one in the list has replaced.
-    replaced_label: Option<u32>,
+    replaced_label: Option<LabelId>,
 }
 
 struct Parser<'t> {
     lexer: Lexer<'t>,
+    /// The lookahead.
     next: Token<'t>,
+    /// The token that was consumed last, or the first token if none has been.
     last: Span,
     graph: Graph<'t>,
     is_strict: bool,
+    /// The graph or subgraph that is being parsed.
     scope: Scope<'t>,
-    /// The graph first.
+    /// The scopes around it, from the graph inwards.
     enclosing: Vec<Scope<'t>>,
-    /// The positions of edges by their ends and key, and in a strict graph by their ends alone.
-    named_edges: FxHashMap<(u32, u32, Cow<'t, str>), usize>,
-    strict_edges: FxHashMap<(u32, u32), usize>,
+    /// The position of each edge that has a `key`, by its ends and that key.
+    edges_by_key: FxHashMap<(NodeId, NodeId, Cow<'t, str>), usize>,
+    /// In a strict graph, the position of each edge by its ends.
+    edges_by_ends: FxHashMap<(NodeId, NodeId), usize>,
+    /// An edge counts each time that a statement names it, since each mention takes time.
     edges_mentioned: usize,
 }
 
 impl<'t> Parser<'t> {
-    fn take(&mut self) -> Parsed<Token<'t>> {
+    /// Consumes the next token.
+    fn advance(&mut self) -> Fallible<Token<'t>> {
         self.last = self.next.span;
-        Ok(std::mem::replace(&mut self.next, self.lexer.next()?))
+        let following = self.lexer.next()?;
+        Ok(std::mem::replace(&mut self.next, following))
     }
 
-    fn takes(&mut self, mark: char) -> Parsed<bool> {
+    /// Consumes `mark` if it is next, and says whether it was.
+    fn eat(&mut self, mark: char) -> Fallible<bool> {
         let is_next = self.next.kind == Kind::Mark(mark);
         if is_next {
-            self.take()?;
+            self.advance()?;
         }
         Ok(is_next)
     }
 
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let (span, found) = match self.next.kind {
-            Kind::End => {
-                let is_empty = self.last == self.next.span;
-                let span = if is_empty { self.last.before() } else { self.last };
-                (span, "the end of the file".to_owned())
-            }
-            _ => {
-                let text = &self.lexer.text[self.next.span.range()];
-                (self.next.span, format!("`{}`", text.chars().take(40).collect::<String>()))
-            }
-        };
-        Diagnostic::new(Code::Syntax, span, format!("expected {wanted} in this DOT file, found {found}"))
-            .help("an edge is `from -> to [label=\"input/output\"]`, and a name with punctuation takes quotes")
+    fn next_is_one_of(&self, keywords: &[&str]) -> bool {
+        keywords.iter().any(|keyword| self.next.is_keyword(keyword))
     }
 
-    fn file(&mut self) -> Parsed<()> {
+    /// The error for the next token, in whose place `wanted` should stand.
+    fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let (span, found) = if self.next.kind == Kind::End {
+            // The end of the file has nothing to underline, so the last token stands for it.
+            let is_empty_file = self.last == self.next.span;
+            let span = if is_empty_file { self.last.before() } else { self.last };
+            (span, "the end of the file".to_owned())
+        } else {
+            let written = self.lexer.source(self.next.span);
+            let shown: String = written.chars().take(MAX_SHOWN_CHARACTERS).collect();
+            (self.next.span, format!("`{shown}`"))
+        };
+
+        let help = "an edge is `from -> to [label=\"input/output\"]`, and a name with punctuation takes quotes";
+        syntax_error(span, format!("expected {wanted} in this DOT file, found {found}")).help(help)
+    }
+
+    /// `[strict] digraph [name] { statements }`.
+    fn file(&mut self) -> Fallible<()> {
         if self.is_strict {
-            self.take()?;
+            self.advance()?;
         }
         if !self.next.is_keyword("digraph") {
             let help = "a Mealy machine is `digraph { a -> b [label=\"input/output\"] }`";
             return Err(self.unexpected("`digraph`").help(help).into());
         }
-        self.take()?;
+        self.advance()?;
         if self.next.is_id() {
             self.graph.name = self.id()?.text;
         }
 
         self.block()?;
 
-        self.takes(';')?;
+        self.eat(';')?;
         if self.next.kind != Kind::End {
             let help = "keep one graph in a file, and check its braces";
             return Err(self.unexpected("the end of the file").help(help).into());
@@ -158,16 +172,18 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    fn id(&mut self) -> Parsed<Token<'t>> {
+    /// An ID. Strings with `+` between them are joined into one.
+    fn id(&mut self) -> Fallible<Token<'t>> {
         if !self.next.is_id() {
             return Err(self.unexpected("a name").into());
         }
-        let mut id = self.take()?;
-        while id.is_string() && self.takes('+')? {
+
+        let mut id = self.advance()?;
+        while id.is_string() && self.eat('+')? {
             if !self.next.is_string() {
                 return Err(self.unexpected("text in quotes").into());
             }
-            let more = self.take()?;
+            let more = self.advance()?;
             id.kind = Kind::Quoted;
             id.text.to_mut().push_str(&more.text);
             id.span = id.span.to(more.span);
@@ -176,38 +192,40 @@ impl<'t> Parser<'t> {
     }
 
     /// `{ statements }`.
-    fn block(&mut self) -> Parsed<()> {
+    fn block(&mut self) -> Fallible<()> {
         if self.enclosing.len() >= limits::NESTING {
             let message = format!("subgraphs are nested more than {} deep", limits::NESTING);
             let help = "remove the subgraphs: they mean nothing to a machine";
             return Err(Diagnostic::new(Code::Limit, self.next.span, message).help(help).into());
         }
-        if !self.takes('{')? {
+        if !self.eat('{')? {
             return Err(self.unexpected("`{`").into());
         }
 
-        while !self.takes('}')? {
+        while !self.eat('}')? {
             if self.next.kind == Kind::End {
                 let help = "the file seems cut short; it ends with the `}` of its `digraph`";
                 return Err(self.unexpected("`}`").help(help).into());
             }
-            if !self.takes(';')? && !self.takes(',')? {
+            let is_separator = self.eat(';')? || self.eat(',')?;
+            if !is_separator {
                 self.statement()?;
             }
         }
         Ok(())
     }
 
-    fn statement(&mut self) -> Parsed<()> {
-        if ["node", "edge", "graph"].iter().any(|keyword| self.next.is_keyword(keyword)) {
+    /// Defaults, or endpoints with arrows between them and attributes after them.
+    fn statement(&mut self) -> Fallible<()> {
+        if self.next_is_one_of(&["node", "edge", "graph"]) {
             return self.defaults();
         }
 
         let start = self.next.span;
-        let mut ends = vec![self.end()?];
+        let mut ends = vec![self.endpoint()?];
         while self.next.kind == Kind::Arrow {
-            self.take()?;
-            ends.push(self.end()?);
+            self.advance()?;
+            ends.push(self.endpoint()?);
         }
         if self.next.kind == Kind::Dash {
             let help = "a transition has a direction: write `->`";
@@ -216,21 +234,23 @@ impl<'t> Parser<'t> {
         let list = self.attributes()?;
 
         // Attributes after a lone subgraph do not reach its nodes.
-        if let [End::List(nodes)] = &ends[..] {
+        if let [Endpoint::List(nodes)] = &ends[..] {
             for &node in nodes {
-                let attributes = &mut self.graph.nodes[node as usize].attributes;
+                let attributes = &mut self.graph.nodes[node.index()].attributes;
                 *attributes = list.attributes.over(*attributes);
             }
         }
+
+        let span = start.to(self.last);
         for pair in ends.windows(2) {
-            self.connect(&pair[0], &pair[1], &list, start.to(self.last))?;
+            self.connect(&pair[0], &pair[1], &list, span)?;
         }
         Ok(())
     }
 
     /// `node [...]`, `edge [...]` or `graph [...]`.
-    fn defaults(&mut self) -> Parsed<()> {
-        let keyword = self.take()?;
+    fn defaults(&mut self) -> Fallible<()> {
+        let keyword = self.advance()?;
         if self.next.kind != Kind::Mark('[') {
             let help =
                 format!("`{}` is a keyword: as the name of a node it takes quotes", keyword.text);
@@ -247,137 +267,141 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    /// `name = value`, an attribute of the graph, is an end with no nodes.
-    fn end(&mut self) -> Parsed<End<'t>> {
+    /// A subgraph or a list of nodes. `name = value`, an attribute of the graph, starts like a node,
+    /// and is read here as an endpoint with no nodes.
+    fn endpoint(&mut self) -> Fallible<Endpoint<'t>> {
         if self.next.is_keyword("subgraph") || self.next.kind == Kind::Mark('{') {
             return self.subgraph();
         }
 
         let first = self.id()?;
-        if self.takes('=')? {
+        if self.eat('=')? {
             self.id()?;
-            return Ok(End::List(Vec::new()));
+            return Ok(Endpoint::List(Vec::new()));
         }
 
         let mut nodes = vec![self.node(first)?];
-        // A comma before anything but a name is taken to part two statements.
-        while self.takes(',')?
-            && self.next.is_id()
-            && !KEYWORDS.iter().any(|keyword| self.next.is_keyword(keyword))
-        {
+        while self.eat(',')? {
+            // A comma before anything but a name separates two statements.
+            if !self.next.is_id() || self.next_is_one_of(&KEYWORDS) {
+                break;
+            }
             let id = self.id()?;
             nodes.push(self.node(id)?);
         }
-        Ok(End::List(nodes))
+        Ok(Endpoint::List(nodes))
     }
 
-    /// The node with this ID. Its port is passed over.
-    fn node(&mut self, id: Token<'t>) -> Parsed<u32> {
-        while self.takes(':')? {
+    /// The node with this ID. A port after it is skipped.
+    fn node(&mut self, id: Token<'t>) -> Fallible<NodeId> {
+        while self.eat(':')? {
             self.id()?;
         }
-        let node = self.graph.mention(id, self.scope.defaults().node);
 
-        if let Some((_graph, subgraphs)) = self.enclosing.split_first_mut() {
-            for scope in std::iter::once(&mut self.scope).chain(subgraphs.iter_mut().rev()) {
-                if !scope.members.insert(node) {
-                    break;
-                }
-            }
-        }
+        let node = self.graph.mention(id, self.scope.defaults().node);
+        self.add_to_open_subgraphs(node);
         Ok(node)
     }
 
-    fn subgraph(&mut self) -> Parsed<End<'t>> {
+    fn add_to_open_subgraphs(&mut self, node: NodeId) {
+        let Some((_graph, outer_subgraphs)) = self.enclosing.split_first_mut() else { return };
+
+        for scope in std::iter::once(&mut self.scope).chain(outer_subgraphs.iter_mut().rev()) {
+            // If a subgraph has the node already, so have all those around it.
+            let is_new = scope.members.insert(node);
+            if !is_new {
+                break;
+            }
+        }
+    }
+
+    /// `[subgraph [name]] { statements }`.
+    fn subgraph(&mut self) -> Fallible<Endpoint<'t>> {
         let mut name = None;
         if self.next.is_keyword("subgraph") {
-            self.take()?;
+            self.advance()?;
             if self.next.is_id() {
                 name = Some(self.id()?.text);
             }
         }
 
-        let earlier = name.as_ref().and_then(|name| self.scope.subgraphs.remove(name));
+        // A subgraph that is opened again is taken out of its parent, and put back when it closes.
+        let earlier = match &name {
+            Some(name) => self.scope.subgraphs.remove(name),
+            None => None,
+        };
         let inner = Scope { inherited: self.scope.defaults(), ..earlier.unwrap_or_default() };
-        self.enclosing.push(std::mem::replace(&mut self.scope, inner));
+        let outer = std::mem::replace(&mut self.scope, inner);
+        self.enclosing.push(outer);
+
         self.block()?;
+
         let outer = self.enclosing.pop().expect("it was pushed above");
         let inner = std::mem::replace(&mut self.scope, outer);
 
-        let Some(name) = name else { return Ok(End::Anonymous(inner.members)) };
+        let Some(name) = name else { return Ok(Endpoint::Anonymous(inner.members)) };
         self.scope.subgraphs.insert(name.clone(), inner);
-        Ok(End::Named(name))
+        Ok(Endpoint::Named(name))
     }
 
-    fn size(&self, end: &End<'t>) -> usize {
+    fn node_count(&self, end: &Endpoint<'t>) -> usize {
         match end {
-            End::List(nodes) => nodes.len(),
-            End::Anonymous(members) => members.len(),
-            End::Named(name) => self.scope.subgraphs[name].members.len(),
+            Endpoint::List(nodes) => nodes.len(),
+            Endpoint::Anonymous(members) => members.len(),
+            Endpoint::Named(name) => self.scope.subgraphs[name].members.len(),
         }
     }
 
-    fn nodes<'e>(&self, end: &'e End<'t>) -> Cow<'e, [u32]> {
+    /// The nodes of an endpoint. Those of a subgraph are in the order of their first mention in the
+    /// file.
+    fn nodes<'e>(&self, end: &'e Endpoint<'t>) -> Cow<'e, [NodeId]> {
         let members = match end {
-            End::List(nodes) => return nodes.into(),
-            End::Anonymous(members) => members,
-            End::Named(name) => &self.scope.subgraphs[name].members,
+            Endpoint::List(nodes) => return nodes.into(),
+            Endpoint::Anonymous(members) => members,
+            Endpoint::Named(name) => &self.scope.subgraphs[name].members,
         };
-        let mut nodes: Vec<u32> = members.iter().copied().collect();
+
+        let mut nodes: Vec<NodeId> = members.iter().copied().collect();
         nodes.sort_unstable();
         nodes.into()
     }
 
-    /// An edge from each of `tails` to each of `heads`.
+    /// Adds an edge from each of `tails` to each of `heads`.
     fn connect(
         &mut self,
-        tails: &End<'t>,
-        heads: &End<'t>,
+        tails: &Endpoint<'t>,
+        heads: &Endpoint<'t>,
         list: &AttributeList<'t>,
         span: Span,
-    ) -> Parsed<()> {
-        let count = self.size(tails).saturating_mul(self.size(heads));
+    ) -> Fallible<()> {
+        let count = self.node_count(tails).saturating_mul(self.node_count(heads));
         if count == 0 {
             return Ok(());
         }
+
+        // Two subgraphs multiply, so the edges are counted before any is made.
         self.edges_mentioned = self.edges_mentioned.saturating_add(count);
         if self.edges_mentioned > limits::DOT_EDGES {
             let message = format!("this graph has more than {} edges", grouped(limits::DOT_EDGES));
             return Err(Diagnostic::new(Code::Limit, span, message).help("split the model").into());
         }
 
-        self.graph.lose_label(list.replaced_label, list.attributes.label);
+        self.graph.note_lost_label(list.replaced_label, list.attributes.label);
 
         let heads = self.nodes(heads);
         for &from in self.nodes(tails).iter() {
             for &to in heads.iter() {
-                self.edge(Edge { from, to, attributes: list.attributes, span }, &list.key)?;
+                self.add_edge(Edge { from, to, attributes: list.attributes, span }, &list.key)?;
             }
         }
         Ok(())
     }
 
     /// Adds an edge, or gives its attributes to the earlier one that it names.
-    fn edge(&mut self, edge: Edge, key: &Option<Cow<'t, str>>) -> Parsed<()> {
-        let new = self.graph.edges.len();
-        let by_key = key
-            .clone()
-            .map(|key| *self.named_edges.entry((edge.from, edge.to, key)).or_insert(new));
-        let by_ends =
-            self.is_strict.then(|| *self.strict_edges.entry((edge.from, edge.to)).or_insert(new));
-
-        // Graphviz drops such an edge or keeps it, depending on the subgraph that it stands in.
-        if let Some(earlier) = by_ends.filter(|&earlier| by_key.is_some_and(|it| it != earlier)) {
-            let message =
-                "a `strict` graph has one edge between two nodes, and this key names a second";
-            let error = Diagnostic::new(Code::Syntax, edge.span, message)
-                .related(self.graph.edges[earlier].span, "the first")
-                .help("remove `strict`, or the `key`");
-            return Err(error.into());
-        }
-
+    fn add_edge(&mut self, edge: Edge, key: &Option<Cow<'t, str>>) -> Fallible<()> {
+        let position = self.reserve_position(&edge, key)?;
         let with_defaults = edge.attributes.over(self.scope.defaults().edge);
-        let Some(earlier) = self.graph.edges.get_mut(by_key.or(by_ends).unwrap_or(new)) else {
+        let Some(earlier) = self.graph.edges.get_mut(position) else {
             self.graph.edges.push(Edge { attributes: with_defaults, ..edge });
             return Ok(());
         };
@@ -386,17 +410,45 @@ impl<'t> Parser<'t> {
         let earlier_label = earlier.attributes.label;
         earlier.attributes = edge.attributes.over(earlier.attributes);
         match edge.attributes.label {
-            Some(_) => self.graph.lose_label(earlier_label, edge.attributes.label),
-            None => self.graph.lose_label(with_defaults.label, earlier_label),
+            Some(_) => self.graph.note_lost_label(earlier_label, edge.attributes.label),
+            None => self.graph.note_lost_label(with_defaults.label, earlier_label),
         }
         Ok(())
     }
 
-    fn attributes(&mut self) -> Parsed<AttributeList<'t>> {
+    /// The position of the earlier edge that this one names, by its key or in a strict graph by its
+    /// ends. If there is none, this is the next free position, and the caller must fill it.
+    fn reserve_position(&mut self, edge: &Edge, key: &Option<Cow<'t, str>>) -> Fallible<usize> {
+        let next_free = self.graph.edges.len();
+        let mut position = next_free;
+        if let Some(key) = key {
+            position =
+                *self.edges_by_key.entry((edge.from, edge.to, key.clone())).or_insert(next_free);
+        }
+        if !self.is_strict {
+            return Ok(position);
+        }
+
+        let by_ends = *self.edges_by_ends.entry((edge.from, edge.to)).or_insert(next_free);
+        // Graphviz drops such an edge or keeps it, depending on the subgraph that it stands in.
+        if key.is_some() && position != by_ends {
+            let message =
+                "a `strict` graph has one edge between two nodes, and this key names a second";
+            let error = syntax_error(edge.span, message)
+                .related(self.graph.edges[by_ends].span, "the first")
+                .help("remove `strict`, or the `key`");
+            return Err(error.into());
+        }
+        Ok(by_ends)
+    }
+
+    /// Any number of `[name = value, ...]`.
+    fn attributes(&mut self) -> Fallible<AttributeList<'t>> {
         let mut list = AttributeList::default();
-        while self.takes('[')? {
-            while !self.takes(']')? {
-                if !self.takes(',')? && !self.takes(';')? {
+        while self.eat('[')? {
+            while !self.eat(']')? {
+                let is_separator = self.eat(',')? || self.eat(';')?;
+                if !is_separator {
                     self.attribute(&mut list)?;
                 }
             }
@@ -404,9 +456,10 @@ impl<'t> Parser<'t> {
         Ok(list)
     }
 
-    fn attribute(&mut self, list: &mut AttributeList<'t>) -> Parsed<()> {
+    /// `name = value`. An attribute that means nothing to a machine is ignored.
+    fn attribute(&mut self, list: &mut AttributeList<'t>) -> Fallible<()> {
         let name = self.id()?;
-        if !self.takes('=')? {
+        if !self.eat('=')? {
             return Err(self.unexpected("`=`").into());
         }
         let value = self.id()?;
@@ -415,12 +468,12 @@ impl<'t> Parser<'t> {
         match &*name.text {
             "key" => list.key = Some(value.text),
             "label" => {
-                list.replaced_label = attributes.label.replace(self.graph.labels.len() as u32);
-                self.graph.labels.push(value);
+                list.replaced_label = attributes.label;
+                attributes.label = Some(self.graph.add_label(value));
             }
             "color" => {
                 let is_red =
-                    ["red", "#ff0000"].iter().any(|it| value.text.eq_ignore_ascii_case(it));
+                    ["red", "#ff0000"].iter().any(|red| value.text.eq_ignore_ascii_case(red));
                 attributes.is_red = Some(is_red);
             }
             "dir" => attributes.points_back = Some(matches!(&*value.text, "back" | "both")),
