@@ -1,7 +1,8 @@
-//! Holds the grammars in `editors/` to the lexer and the parser.
+//! Checks the grammars in `editors/` against the lexer and the parser.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::process::Command;
 
 use super::token::Kind;
 use crate::base::FileId;
@@ -14,34 +15,41 @@ fn keywords(test: fn(Kind) -> bool) -> BTreeSet<&'static str> {
     Kind::SPELLED.iter().filter(|&&kind| test(kind)).map(|kind| kind.spelling()).collect()
 }
 
-/// Lists by their names, of which `reserved` and `values` have the reserved words.
-fn assert_lists<'w>(lists: impl IntoIterator<Item = (&'w str, &'w str)>) {
-    let (reserved, contextual): (Vec<_>, Vec<_>) =
-        lists.into_iter().partition(|(list, _)| ["reserved", "values"].contains(list));
-    let words =
-        |list: Vec<(_, &'w str)>| BTreeSet::from_iter(list.into_iter().map(|(_, word)| word));
-    assert_eq!(words(reserved), keywords(Kind::is_reserved));
-    assert_eq!(words(contextual), keywords(Kind::is_contextual));
+/// Checks an editor's lists of keywords, which are given by name. The lists `reserved` and `values`
+/// have the reserved words, and the others have the contextual ones.
+fn assert_lists<'w>(lists: impl IntoIterator<Item = (&'w str, Vec<&'w str>)>) {
+    let mut reserved = BTreeSet::new();
+    let mut contextual = BTreeSet::new();
+    for (list, words) in lists {
+        match list {
+            "reserved" | "values" => reserved.extend(words),
+            _ => contextual.extend(words),
+        }
+    }
+
+    assert_eq!(reserved, keywords(Kind::is_reserved));
+    assert_eq!(contextual, keywords(Kind::is_contextual));
 }
 
 #[test]
 fn vs_code_has_the_lexers_keywords() {
     let text = read("editors/vscode/src/keywords.json");
     let lists: BTreeMap<&str, Vec<&str>> = serde_json::from_str(&text).unwrap();
-    assert_lists(
-        lists.iter().flat_map(|(&list, words)| words.iter().map(move |&word| (list, word))),
-    );
+    assert_lists(lists);
+}
+
+/// The name and the words in a line like `let s:name = split('a b c')`.
+fn vim_list(line: &str) -> Option<(&str, Vec<&str>)> {
+    let (name, value) = line.strip_prefix("let s:")?.split_once(' ')?;
+    let (_, argument) = value.split_once("split('")?;
+    let words = argument.strip_suffix("')")?;
+    Some((name, words.split(' ').collect()))
 }
 
 #[test]
 fn vim_has_the_lexers_keywords() {
     let text = read("editors/vim/syntax/assay.vim");
-    let lists = text.lines().filter_map(|line| {
-        let (list, rest) = line.strip_prefix("let s:")?.split_once(' ')?;
-        let words = rest.split_once("split('")?.1.strip_suffix("')")?;
-        Some(words.split(' ').map(move |word| (list, word)))
-    });
-    assert_lists(lists.flatten());
+    assert_lists(text.lines().filter_map(vim_list));
 }
 
 /// A query that names a token which the grammar lacks does not compile, so this covers both.
@@ -53,28 +61,41 @@ fn tree_sitter_has_the_lexers_keywords() {
     assert_eq!(words, keywords(Kind::is_word));
 }
 
-/// Every spec in the repository, in its own file or in a page, and random sentences of the grammar.
-#[test]
-#[ignore = "needs git, tree-sitter and the generated parser; .ci/editors runs it"]
-fn tree_sitter_parses_what_the_parser_does() {
-    let run = |program: &str, folder: &str, arguments: &[String]| {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
-        let output =
-            std::process::Command::new(program).current_dir(folder).args(arguments).output();
-        let output = output.unwrap_or_else(|cause| panic!("cannot run {program}: {cause}"));
-        let [out, errors] =
-            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
-        assert!(output.status.success(), "{out}{errors}");
-        out
-    };
+/// Runs a program that must succeed in a folder of the repository, and returns what it printed.
+fn run(program: &str, folder: &str, arguments: &[String]) -> String {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+    let output = Command::new(program).current_dir(folder).args(arguments).output();
+    let output = output.unwrap_or_else(|cause| panic!("cannot run {program}: {cause}"));
+
+    let stdout = String::from_utf8(output.stdout).unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{stdout}{stderr}");
+    stdout
+}
+
+/// Every spec in the repository that parses, in its own file or in a page.
+fn specs_in_repository() -> Vec<String> {
     let mut specs = Vec::new();
     for path in run("git", ".", &["ls-files", "*.assay", "*.md"].map(String::from)).lines() {
         let text = read(path);
         let blocks = text.split("```").filter_map(|block| block.strip_prefix("assay\n"));
         specs.extend(blocks.map(str::to_owned));
-        specs.extend(path.ends_with(".assay").then_some(text));
+        if path.ends_with(".assay") {
+            specs.push(text);
+        }
     }
-    specs.retain(|text| super::parse(FileId::new(0), text).1.is_empty());
+
+    specs.retain(|text| {
+        let (_tree, errors) = super::parse(FileId::new(0), text);
+        errors.is_empty()
+    });
+    specs
+}
+
+#[test]
+#[ignore = "needs git, tree-sitter and the generated parser; .ci/editors runs it"]
+fn tree_sitter_parses_what_the_parser_does() {
+    let mut specs = specs_in_repository();
     assert!(specs.len() > 50);
     specs.extend(super::grammar_tests::specs().map(|(words, _)| words.join(" ")));
 

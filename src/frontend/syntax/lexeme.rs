@@ -5,22 +5,38 @@ use std::ops::Range;
 
 use super::token::Kind;
 use super::{lexer, literal};
-use crate::base::FileId;
-use crate::base::text::normalized;
 
+use crate::base::text::normalized;
+use crate::base::{FileId, Span};
+
+/// The kind of a [`Lexeme`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
     Reserved,
     /// A keyword in its place, and a name anywhere else.
     Contextual,
     Identifier,
-    /// In double quotes or backticks.
+    /// Text or a name in double quotes or backticks.
     Quoted,
     Number,
     Comment,
     Other,
 }
 
+impl Class {
+    fn of(kind: Kind) -> Self {
+        match kind {
+            Kind::Identifier => Self::Identifier,
+            Kind::Quoted | Kind::Backticked => Self::Quoted,
+            Kind::Number => Self::Number,
+            _ if kind.is_reserved() => Self::Reserved,
+            _ if kind.is_contextual() => Self::Contextual,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// A token or a comment.
 #[derive(Clone, Debug)]
 pub(crate) struct Lexeme<'t> {
     pub class: Class,
@@ -47,20 +63,17 @@ impl Lexeme<'_> {
 /// Everything in `text` but its spacing, in order.
 pub(crate) fn lexemes(text: &str) -> Vec<Lexeme<'_>> {
     let (tokens, comments) = lexer::lex(FileId::new(0), text, &mut Vec::new());
-    let class = |kind: Kind| match kind {
-        Kind::Identifier => Class::Identifier,
-        Kind::Quoted | Kind::Backticked => Class::Quoted,
-        Kind::Number => Class::Number,
-        _ if kind.is_reserved() => Class::Reserved,
-        _ if kind.is_contextual() => Class::Contextual,
-        _ => Class::Other,
-    };
-    let tokens = tokens.iter().filter(|token| token.kind != Kind::End);
-    let mut lexemes: Vec<Lexeme> = tokens
-        .map(|token| (class(token.kind), token.span.range()))
-        .chain(comments.iter().map(|comment| (Class::Comment, comment.span.range())))
-        .map(|(class, range)| Lexeme { class, text: &text[range.clone()], range })
-        .collect();
+    let lexeme =
+        |class, span: Span| Lexeme { class, text: &text[span.range()], range: span.range() };
+
+    let mut lexemes = Vec::with_capacity(tokens.len() + comments.len());
+    for token in tokens.iter().filter(|token| token.kind != Kind::End) {
+        lexemes.push(lexeme(Class::of(token.kind), token.span));
+    }
+    for comment in &comments {
+        lexemes.push(lexeme(Class::Comment, comment.span));
+    }
+
     lexemes.sort_by_key(|lexeme| lexeme.range.start);
     lexemes
 }

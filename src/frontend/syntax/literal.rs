@@ -1,4 +1,4 @@
-//! How numbers and quoted names are spelled.
+//! The values of number tokens and quoted tokens.
 
 use std::borrow::Cow;
 
@@ -9,6 +9,7 @@ use crate::base::Time;
 /// A number without rounding.
 pub(crate) type Exact = num_rational::Ratio<i128>;
 
+/// The value of a number token.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Number {
     Whole(i128),
@@ -26,6 +27,7 @@ pub(super) enum BadNumber<'t> {
     FractionOfANanosecond,
 }
 
+/// The value of a token that starts with a digit.
 pub(super) fn number(text: &str) -> Result<Number, BadNumber<'_>> {
     for (prefix, radix) in [("0x", 16), ("0b", 2)] {
         if let Some(digits) = text.strip_prefix(prefix) {
@@ -33,43 +35,64 @@ pub(super) fn number(text: &str) -> Result<Number, BadNumber<'_>> {
             return value.map(Number::Whole).map_err(|_| BadNumber::Suffix(&text[1..]));
         }
     }
-    let (digits, suffix) = text.split_at(digits_length(text));
+
+    let (digits, suffix) = text.split_at(decimal_length(text));
     let value = exact(digits).ok_or(BadNumber::TooLong)?;
-    if suffix.is_empty() {
-        let whole = !digits.contains(['.', 'e', 'E']);
-        return Ok(if whole { Number::Whole(value.to_integer()) } else { Number::Decimal(value) });
+
+    if !suffix.is_empty() {
+        time(value, suffix).map(Number::Time)
+    } else if digits.contains(['.', 'e', 'E']) {
+        Ok(Number::Decimal(value))
+    } else {
+        Ok(Number::Whole(value.to_integer()))
     }
+}
+
+/// The time that is `count` of the unit called `suffix`.
+fn time(count: Exact, suffix: &str) -> Result<Time, BadNumber<'_>> {
     let unit = Time::unit(suffix).ok_or(BadNumber::Suffix(suffix))?;
-    let nanos = value.checked_mul(&i128::from(unit.nanos()).into()).ok_or(BadNumber::TooLong)?;
+    let nanos_per_unit = Exact::from(i128::from(unit.nanos()));
+
+    let nanos = count.checked_mul(&nanos_per_unit).ok_or(BadNumber::TooLong)?;
     if !nanos.is_integer() {
         return Err(BadNumber::FractionOfANanosecond);
     }
+
     let nanos = i64::try_from(nanos.to_integer()).map_err(|_| BadNumber::TooLong)?;
-    Ok(Number::Time(Time::from_nanos(nanos)))
+    Ok(Time::from_nanos(nanos))
 }
 
-fn digits_length(text: &str) -> usize {
-    let end = |from: usize, also: &str| {
-        let is_other = |c: char| !c.is_ascii_digit() && !also.contains(c);
-        text[from..].find(is_other).map_or(text.len(), |at| from + at)
+/// The length of the decimal number at the start of `text`, with its exponent.
+fn decimal_length(text: &str) -> usize {
+    let end_of_digits = |from: usize, also_allowed: &str| {
+        let is_other = |c: char| !c.is_ascii_digit() && !also_allowed.contains(c);
+        text[from..].find(is_other).map_or(text.len(), |length| from + length)
     };
-    let mantissa = end(0, "._");
-    match text.as_bytes()[mantissa..] {
-        [b'e' | b'E', b'0'..=b'9', ..] => end(mantissa + 1, ""),
-        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => end(mantissa + 2, ""),
-        _ => mantissa,
+
+    // An `e` with no digits after it is the start of a suffix.
+    let mantissa_end = end_of_digits(0, "._");
+    match text.as_bytes()[mantissa_end..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => end_of_digits(mantissa_end + 1, ""),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => end_of_digits(mantissa_end + 2, ""),
+        _ => mantissa_end,
     }
 }
 
+/// The value of a decimal number, or `None` if it does not fit.
 fn exact(digits: &str) -> Option<Exact> {
     if let Ok(whole) = digits.parse::<i128>() {
         return Some(whole.into());
     }
+
     let digits = digits.replace('_', "");
     let (mantissa, exponent) = digits.split_once(['e', 'E']).unwrap_or((&digits, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+
+    // The point moves into the exponent: `1.25e1` is 125 times ten to the power of -1.
     let value: i128 = format!("{whole}{fraction}").parse().ok()?;
-    let exponent = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+    let decimal_places = i32::try_from(fraction.len()).ok()?;
+    let exponent = exponent.parse::<i32>().ok()?.checked_sub(decimal_places)?;
+
     let scale = 10i128.checked_pow(exponent.unsigned_abs())?;
     if exponent < 0 {
         Some(Exact::new(value, scale))
@@ -80,14 +103,26 @@ fn exact(digits: &str) -> Option<Exact> {
 
 /// What stands between a token's quotes, or `None` if an escape is not one of JSON's.
 pub(super) fn unquote(token: &str) -> Option<Cow<'_, str>> {
-    let mut inner = token.chars();
-    let (quote, _) = (inner.next()?, inner.next_back()?);
-    let inner = inner.as_str();
-    if quote == '`' && !inner.contains('\\') || !inner.contains(['\\', '"']) {
-        return Some(inner.into());
+    let mut characters = token.chars();
+    let opening = characters.next()?;
+    let _closing = characters.next_back()?;
+    let content = characters.as_str();
+
+    let is_verbatim =
+        if opening == '`' { !content.contains('\\') } else { !content.contains(['\\', '"']) };
+    if is_verbatim {
+        return Some(content.into());
     }
+
+    let json = as_json_string(content)?;
+    serde_json::from_str::<String>(&json).ok().map(Cow::Owned)
+}
+
+/// Rewrites quoted content so that a JSON parser can undo its escapes. Unlike JSON, it may have an
+/// escaped backtick, a bare tab, and a bare `"` if it stood in other quotes.
+fn as_json_string(content: &str) -> Option<String> {
     let mut json = String::from('"');
-    let mut rest = inner.chars();
+    let mut rest = content.chars();
     while let Some(c) = rest.next() {
         match c {
             '\\' => match rest.next()? {
@@ -99,5 +134,7 @@ pub(super) fn unquote(token: &str) -> Option<Cow<'_, str>> {
             _ => json.push(c),
         }
     }
-    serde_json::from_str::<String>(&(json + "\"")).ok().map(Cow::Owned)
+
+    json.push('"');
+    Some(json)
 }

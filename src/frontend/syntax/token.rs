@@ -1,22 +1,25 @@
-//! Tokens and keywords.
+//! Tokens, and the one table of the keywords and marks of the language.
 
 use crate::base::Span;
 
+/// A token with its place. Layout has no meaning in the language, so `starts_line`, `column` and
+/// `indent` only guide the recovery from a mistake.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'t> {
     pub kind: Kind,
     pub text: &'t str,
     pub span: Span,
-    /// Layout has no meaning; these three only guide the recovery from a mistake.
+    /// Whether it is the first token on its line.
     pub starts_line: bool,
-    /// Bytes between the start of the line and the token.
+    /// The number of bytes between the start of the line and the token.
     pub column: u32,
     /// The column of the line's first token.
     pub indent: u32,
-    /// A `///` comment stands between the last token and this one.
+    /// Whether a `///` comment stands between the last token and this one.
     pub documented: bool,
 }
 
+/// Declares [`Kind`], and the look-ups between kinds and their spellings.
 macro_rules! kinds {
     (
         reserved: $($reserved:ident $reserved_text:literal)+;
@@ -49,6 +52,7 @@ macro_rules! kinds {
                 }
             }
 
+            /// How it is written. This is empty for a kind that is not among [`Self::SPELLED`].
             pub(super) fn spelling(self) -> &'static str {
                 match self {
                     $(Self::$reserved => $reserved_text,)+
@@ -58,11 +62,12 @@ macro_rules! kinds {
                 }
             }
 
+            /// Whether it is a keyword that can be a name only in quotes.
             pub(super) fn is_reserved(self) -> bool {
                 matches!(self, $(Self::$reserved)|+)
             }
 
-            /// A keyword in its place, and a name anywhere else.
+            /// Whether it is a keyword in its place, and a name anywhere else.
             pub(super) fn is_contextual(self) -> bool {
                 matches!(self, $(Self::$contextual)|+)
             }
@@ -110,7 +115,7 @@ kinds! {
 }
 
 impl Kind {
-    /// A name that needs no quotes.
+    /// Whether it is a name that needs no quotes.
     pub(super) fn is_plain_name(self) -> bool {
         self == Self::Identifier || self.is_contextual()
     }
@@ -119,6 +124,7 @@ impl Kind {
         self.is_plain_name() || matches!(self, Self::Quoted | Self::Backticked)
     }
 
+    /// Whether it is an identifier or any keyword.
     pub(super) fn is_word(self) -> bool {
         self.is_plain_name() || self.is_reserved()
     }

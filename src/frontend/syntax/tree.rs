@@ -1,10 +1,11 @@
-//! The syntax tree. With its spans and comments it accounts for the whole file.
+//! The syntax tree. It holds what was written, with no name resolved and no type checked.
 
 use std::sync::Arc;
 
 use super::Number;
 use crate::base::{Name, Span};
 
+/// One parsed file.
 #[derive(Debug, Default)]
 pub(crate) struct File {
     pub items: Vec<Node<Item>>,
@@ -16,13 +17,15 @@ pub(crate) struct File {
     pub names: Vec<NameToken>,
 }
 
+/// A token that was read as a name.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NameToken {
     pub span: Span,
-    /// Double quotes would make it text.
+    /// Whether it stands in an expression, where double quotes would make it text.
     pub is_in_expression: bool,
 }
 
+/// A comment of any kind. It is a doc comment if it starts with exactly three slashes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Comment {
     pub span: Span,
@@ -47,8 +50,10 @@ pub(crate) struct Node<T> {
     pub span: Span,
 }
 
+/// The lines of a file, or those between a pair of braces.
 pub(crate) type Block<T> = Vec<Node<T>>;
 
+/// What stands at the top level of a file.
 #[derive(Clone, Debug)]
 pub(crate) enum Item {
     Import { source: ImportSource, span: Span, alias: Option<Name> },
@@ -63,6 +68,7 @@ pub(crate) enum ImportSource {
     File(String),
 }
 
+/// What `verify` claims about its subject.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Relation {
     Satisfies,
@@ -70,20 +76,26 @@ pub(crate) enum Relation {
     Equals,
 }
 
+/// What an item gives a name to.
 #[derive(Clone, Debug)]
 pub(crate) enum Definition {
+    /// The type if it is written, and the value.
     Const(Option<Type>, Expr),
     Type(Type),
     Enum(Vec<Name>),
     Interface(Block<Ports>),
     Machine(Form<MachineLine>),
     System(Form<SystemLine>),
-    Flow { repeating: bool, form: Form<FlowLine> },
+    Flow {
+        repeating: bool,
+        form: Form<FlowLine>,
+    },
     Property(Form<PropertyLine>),
     Pair(Form<PairLine>),
     Scenario(Vec<Path>),
     Process(Form<ProcessLine>),
     Graph(Form<GraphLine>),
+    /// The models to run, and the lines.
     Experiment(Vec<Reference>, Form<ExperimentLine>),
 }
 
@@ -94,18 +106,23 @@ pub(crate) struct Form<L> {
     pub lines: Block<L>,
 }
 
+/// The clauses between a form's name and its `{`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Header {
     pub parameters: Vec<Parameter>,
     /// What stands after the colon.
     pub base: Option<Reference>,
+    /// The columns after `by`.
     pub keys: Vec<Name>,
+    /// The columns after `reads`.
     pub reads: Vec<Name>,
+    /// The condition after `where`.
     pub filter: Option<Expr>,
-    /// Part of it was skipped, so the item may have events that cannot be known.
+    /// Whether part of it was skipped, so that the item may have events that cannot be known.
     pub damaged: bool,
 }
 
+/// `name: type [= default]`
 #[derive(Clone, Debug)]
 pub(crate) struct Parameter {
     pub name: Name,
@@ -117,11 +134,12 @@ pub(crate) struct Parameter {
 #[derive(Clone, Debug)]
 pub(crate) struct Path {
     pub direction: Option<Direction>,
-    /// Never empty.
+    /// There is at least one.
     pub segments: Vec<Segment>,
     pub span: Span,
 }
 
+/// One name of a path, with its `[index]` if it has one.
 #[derive(Clone, Debug)]
 pub(crate) struct Segment {
     pub name: Name,
@@ -136,6 +154,7 @@ pub(crate) struct Reference {
     pub span: Span,
 }
 
+/// `value` or `name = value`.
 #[derive(Clone, Debug)]
 pub(crate) struct Argument {
     pub name: Option<Name>,
@@ -155,12 +174,14 @@ pub(crate) struct Ports {
     pub events: Vec<Node<Event>>,
 }
 
+/// The declaration `name(field: type, ...)`.
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
     pub name: Name,
     pub fields: Vec<(Name, Type)>,
 }
 
+/// `var name: type = initial`
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub name: Name,
@@ -186,14 +207,16 @@ pub(crate) enum MachineLine {
     Partition { input: Path, lines: Block<PartitionLine> },
 }
 
+/// A line of a state.
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
     pub trigger: Trigger,
-    /// `None` is `stay`.
+    /// The next state, or `None` for `stay`.
     pub target: Option<Name>,
     pub body: Block<Statement>,
 }
 
+/// What makes a transition happen: an input, or the time spent in the state.
 #[derive(Clone, Debug)]
 pub(crate) enum Trigger {
     On { pattern: Pattern, window: Option<Range> },
@@ -221,12 +244,14 @@ pub(crate) enum FlowLine {
     OtherwiseIgnore,
 }
 
+/// One of the `|` alternatives of a rule, with its `@ probability` if it has one.
 #[derive(Clone, Debug)]
 pub(crate) struct Alternative {
     pub term: Term,
     pub probability: Option<Expr>,
 }
 
+/// A part of a flow's rule.
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
     pub kind: TermKind,
@@ -259,6 +284,7 @@ pub(crate) enum PropertyLine {
     Finally(Expr),
 }
 
+/// What a `whenever` line asks of its other event.
 #[derive(Clone, Debug)]
 pub(crate) enum Demand {
     Expect,
@@ -320,6 +346,7 @@ pub(crate) struct Type {
 pub(crate) enum TypeKind {
     Named(Path),
     Range(Box<Range>),
+    /// The type of the elements, and the capacity.
     List(Box<Type>, Expr),
 }
 
@@ -327,6 +354,7 @@ pub(crate) enum TypeKind {
 #[derive(Clone, Debug)]
 pub(crate) struct Range {
     pub start: Expr,
+    /// It is `None` only for a window that has no end.
     pub end: Option<Expr>,
     pub inclusive: bool,
     pub span: Span,
@@ -357,13 +385,16 @@ pub(crate) enum ExprKind {
     Not(Expr),
     Negate(Expr),
     Binary(Operator, Expr, Expr),
+    /// `value as type`
     Cast(Expr, Name),
+    /// `part is State`
     Is(Expr, Name),
     If(Expr, Expr, Expr),
-    /// Already reported.
+    /// Stands for an expression whose error has been reported.
     Error,
 }
 
+/// A binary operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
     Add,

@@ -154,7 +154,7 @@ impl<'r> MachineBuilder<'r> {
                 guard: None,
                 window: Window::ALWAYS,
                 target: Some(to),
-                body: Vec::from_iter(self.emit(&output, label_span)),
+                body: self.emit(&output, label_span).into_iter().collect(),
                 span: edge.span,
             };
             if let Err(earlier) = self.add_reaction(from, reaction) {

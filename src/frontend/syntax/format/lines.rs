@@ -3,91 +3,127 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::frontend::syntax::tree::*;
+use crate::base::Span;
+use crate::frontend::syntax::tree::{
+    Block, Definition, File, GraphLine, Item, MachineLine, PropertyLine, Statement, SystemLine,
+};
 
+/// What starts at a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Line {
     /// An item with a block of lines, which blank lines set off from its neighbours.
     Form,
+    /// Any other item, or a line in an item's block.
     Declaration,
     Statement,
     Attribute,
 }
 
-/// By the offset of the first token.
+/// What starts where, by the offset of its first token.
 pub(super) fn starts(file: &File) -> FxHashMap<u32, Line> {
-    let attributes =
-        file.attributes.iter().map(|attribute| (attribute.span.start, Line::Attribute));
-    let mut starts = Starts(attributes.collect());
-    for item in &file.items {
-        let is_form = matches!(&item.kind, Item::Define(_, definition) if starts.form(definition));
-        starts.0.insert(item.span.start, if is_form { Line::Form } else { Line::Declaration });
+    let mut starts = Starts::default();
+    for attribute in &file.attributes {
+        starts.add(attribute.span, Line::Attribute);
     }
-    starts.0
+
+    for item in &file.items {
+        let line = match &item.kind {
+            Item::Define(_, definition) => starts.add_definition(definition),
+            Item::Import { .. } | Item::Verify { .. } => Line::Declaration,
+        };
+        starts.add(item.span, line);
+    }
+    starts.by_offset
 }
 
-struct Starts(FxHashMap<u32, Line>);
+#[derive(Default)]
+struct Starts {
+    by_offset: FxHashMap<u32, Line>,
+}
 
 impl Starts {
-    /// Notes the lines of a definition, and says whether it is of a kind that has lines.
-    fn form(&mut self, definition: &Definition) -> bool {
+    fn add(&mut self, span: Span, line: Line) {
+        self.by_offset.insert(span.start, line);
+    }
+
+    /// Adds the lines inside a definition, and returns what kind of line it is itself.
+    fn add_definition(&mut self, definition: &Definition) -> Line {
         match definition {
             Definition::Const(..)
             | Definition::Type(_)
             | Definition::Enum(_)
-            | Definition::Scenario(_) => return false,
-            Definition::Interface(lines) => self.plain(lines),
-            Definition::Flow { form, .. } => self.plain(&form.lines),
-            Definition::Pair(form) => self.plain(&form.lines),
-            Definition::Process(form) => self.plain(&form.lines),
-            Definition::Experiment(_, form) => self.plain(&form.lines),
-            Definition::System(form) => self.wiring(&form.lines),
-            Definition::Machine(form) => self.block(&form.lines, |starts, line| match line {
-                MachineLine::State { lines, .. } => {
-                    starts.block(lines, |starts, transition| starts.body(&transition.body));
-                }
-                MachineLine::Partition { lines, .. } => starts.plain(lines),
-                _ => {}
-            }),
-            Definition::Property(form) => self.block(&form.lines, |starts, line| {
-                if let PropertyLine::On(_, body) = line {
-                    starts.body(body);
-                }
-            }),
-            Definition::Graph(form) => self.block(&form.lines, |starts, line| {
-                if let GraphLine::Event { body, .. } = line {
-                    starts.body(body);
-                }
-            }),
+            | Definition::Scenario(_) => return Line::Declaration,
+            Definition::Interface(lines) => self.add_declarations(lines),
+            Definition::Flow { form, .. } => self.add_declarations(&form.lines),
+            Definition::Pair(form) => self.add_declarations(&form.lines),
+            Definition::Process(form) => self.add_declarations(&form.lines),
+            Definition::Experiment(_, form) => self.add_declarations(&form.lines),
+            Definition::System(form) => self.add_system(&form.lines),
+            Definition::Machine(form) => self.add_machine(&form.lines),
+            Definition::Property(form) => self.add_property(&form.lines),
+            Definition::Graph(form) => self.add_graph(&form.lines),
         }
-        true
+        Line::Form
     }
 
-    fn block<T>(&mut self, lines: &Block<T>, inside: fn(&mut Self, &T)) {
+    /// Adds the lines of a block, but nothing inside them.
+    fn add_declarations<T>(&mut self, lines: &Block<T>) {
         for line in lines {
-            self.0.insert(line.span.start, Line::Declaration);
-            inside(self, &line.kind);
+            self.add(line.span, Line::Declaration);
         }
     }
 
-    fn plain<T>(&mut self, lines: &Block<T>) {
-        self.block(lines, |_, _| {});
-    }
-
-    fn wiring(&mut self, lines: &Block<SystemLine>) {
-        self.block(lines, |starts, line| {
-            if let SystemLine::For { lines, .. } = line {
-                starts.wiring(lines);
+    fn add_system(&mut self, lines: &Block<SystemLine>) {
+        self.add_declarations(lines);
+        for line in lines {
+            if let SystemLine::For { lines, .. } = &line.kind {
+                self.add_system(lines);
             }
-        });
+        }
     }
 
-    fn body(&mut self, statements: &Block<Statement>) {
+    fn add_machine(&mut self, lines: &Block<MachineLine>) {
+        self.add_declarations(lines);
+        for line in lines {
+            match &line.kind {
+                MachineLine::State { lines: transitions, .. } => {
+                    self.add_declarations(transitions);
+                    for transition in transitions {
+                        self.add_body(&transition.kind.body);
+                    }
+                }
+                MachineLine::Partition { lines, .. } => self.add_declarations(lines),
+                _ => {}
+            }
+        }
+    }
+
+    fn add_property(&mut self, lines: &Block<PropertyLine>) {
+        self.add_declarations(lines);
+        for line in lines {
+            if let PropertyLine::On(_, body) = &line.kind {
+                self.add_body(body);
+            }
+        }
+    }
+
+    fn add_graph(&mut self, lines: &Block<GraphLine>) {
+        self.add_declarations(lines);
+        for line in lines {
+            if let GraphLine::Event { body, .. } = &line.kind {
+                self.add_body(body);
+            }
+        }
+    }
+
+    fn add_body(&mut self, statements: &Block<Statement>) {
         for statement in statements {
-            self.0.insert(statement.span.start, Line::Statement);
+            self.add(statement.span, Line::Statement);
             if let Statement::If(arms, otherwise) = &statement.kind {
-                arms.iter().for_each(|(_, body)| self.body(body));
-                self.body(otherwise);
+                for (_condition, body) in arms {
+                    self.add_body(body);
+                }
+                self.add_body(otherwise);
             }
         }
     }

@@ -2,6 +2,7 @@
 //! they compare trees, and a sentence need not pass the checker.
 
 use crate::base::FileId;
+use crate::frontend::syntax::ebnf::pick;
 use crate::frontend::syntax::grammar_tests::specs;
 use crate::frontend::syntax::parse;
 use crate::frontend::syntax::tree::File;
@@ -20,7 +21,8 @@ fn tree(text: &str) -> File {
 fn meaning(text: &str) -> String {
     let tree = tree(text);
     let dump = format!("{:?} {:?}", tree.items, tree.attributes);
-    dump.split("Span {").map(|rest| rest.split_once('}').unwrap_or_default().1).collect()
+    let pieces = dump.split("Span {").filter_map(|piece| piece.split_once('}'));
+    pieces.map(|(_span, after)| after).collect()
 }
 
 fn comments(text: &str) -> Vec<String> {
@@ -28,23 +30,25 @@ fn comments(text: &str) -> Vec<String> {
     tree(text).comments.iter().map(|comment| clean(&text[comment.span.range()])).collect()
 }
 
-fn joined(words: &[String], mut gap: impl FnMut(&str, &str) -> String) -> String {
+/// Joins the words. `gap` is given the next word, and makes what stands before it.
+fn joined(words: &[String], mut gap: impl FnMut(&str) -> String) -> String {
     let mut text = String::new();
-    for (at, word) in words.iter().enumerate() {
-        let before = at.checked_sub(1).map_or("", |at| &words[at]);
+    let mut before = "";
+    for word in words {
         if before != "#" {
-            text += &gap(before, word);
+            text += &gap(word);
         }
         text += word;
+        before = word;
     }
-    text + &gap("", "")
+    text + &gap("")
 }
 
 #[test]
 fn spacing_makes_no_difference_to_the_result() {
     for (words, mut rng) in specs() {
         let gaps = [" ", "   ", "\t", "\n", " \n      "];
-        let respaced = joined(&words, |_, _| gaps[rng.usize(..gaps.len())].into());
+        let respaced = joined(&words, |_| pick(&gaps, &mut rng).into());
         let result = formatted(&words.join(" "));
         assert_eq!(formatted(&respaced), result);
         assert_eq!(formatted(&result), result);
@@ -68,10 +72,13 @@ fn comments_and_meaning_are_kept_and_a_second_pass_changes_nothing() {
         "\n\n",
         "\n",
     ];
+
     for (words, mut rng) in specs() {
-        let (rarity, mut count) = (rng.usize(1..30), 0);
-        let mut text = joined(&words, |_, next| {
-            let gap = if rng.usize(..rarity) == 0 { gaps[rng.usize(..gaps.len())] } else { " " };
+        // Each `#` becomes a new number, so that no two gaps have the same comment.
+        let rarity = rng.usize(1..30);
+        let mut count = 0;
+        let mut text = joined(&words, |next| {
+            let gap = if rng.usize(..rarity) == 0 { pick(&gaps, &mut rng) } else { " " };
             count += 1;
             // Before a `;`, a doc comment would pass to the next statement, where nothing reads it.
             gap.replace("///", if next == ";" { "//" } else { "///" })
@@ -80,9 +87,11 @@ fn comments_and_meaning_are_kept_and_a_second_pass_changes_nothing() {
         if rng.bool() {
             text = text.replace('\n', "\r\n");
         }
+
         let result = formatted(&text);
         assert_eq!(comments(&result), comments(&text), "{text}");
         assert_eq!(meaning(&result), meaning(&text), "{text}");
+
         let again = formatted(&result);
         let changed = result.lines().zip(again.lines()).find(|(first, second)| first != second);
         assert!(again == result, "{changed:?} in\n{result}\nfrom\n{text}");

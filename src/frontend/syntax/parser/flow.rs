@@ -1,153 +1,117 @@
-//! The lines of flows and properties.
+//! The lines of flows.
+//!
+//! In a rule, `* + ?` bind tightest, then a sequence, then `&`, and then `|`.
 
 use chumsky::prelude::*;
 
 use super::common::{Common, path};
-use super::item::FILE;
-use super::mistakes::{assign, forgotten, slip};
-use super::primitive::*;
+use super::mistakes::{forgotten, substitute};
+use super::primitive::{
+    NameSite, Parse, clause, kind_at, name, name_or_reserved, nested, provided, quiet, span, token,
+};
+use super::scope::FILE;
 use super::unexpected::Phrase;
 use super::{Rule, Tokens};
-use crate::frontend::syntax::token::Kind;
-use crate::frontend::syntax::tree::*;
+use crate::frontend::syntax::token::{Kind, Token};
+use crate::frontend::syntax::tree::{Alternative, FlowLine, Path, Term, TermKind};
+
+/// The most of `* + ?` that may follow one term. `a+?` means something, but a long run is a
+/// mistake, and this cap bounds the height of the tree.
+const MAX_REPETITION_OPERATORS: usize = 3;
 
 pub(super) fn flow_line<'t>(common: &Common<'t>) -> Rule<'t, FlowLine> {
-    let equals = slip(
+    let events = token(Kind::Event).ignore_then(common.events.clone()).map(FlowLine::Events);
+    let otherwise = token(Kind::Otherwise).then(token(Kind::Ignore)).to(FlowLine::OtherwiseIgnore);
+
+    let forgotten_keyword =
+        forgotten(Kind::Rule, starts_rule, |state, position| state.tokens[position].starts_line);
+    let not_equals = substitute(
         &["->", "=>", "→", ":", ":=", "::=", "=="],
         Kind::Assign,
         "a rule is defined with `=`",
     );
     let rule = token(Kind::Rule)
-        .or(forgotten(Kind::Rule, starts_rule, |state, at| state.tokens[at].starts_line))
+        .or(forgotten_keyword)
         .ignore_then(name())
-        .then_ignore(token(Kind::Assign).or(equals))
+        .then_ignore(token(Kind::Assign).or(not_equals))
         .then(alternatives(common))
         .map(|(name, alternatives)| FlowLine::Rule(name, alternatives));
-    choice((
-        rule,
-        token(Kind::Event).ignore_then(common.events.clone()).map(FlowLine::Events),
-        token(Kind::Otherwise).then(token(Kind::Ignore)).to(FlowLine::OtherwiseIgnore),
-    ))
-    .boxed()
+
+    choice((rule, events, otherwise)).boxed()
 }
 
-/// `Name =`, which no rule's body can hold.
+/// Whether the tokens start with `Name =`, which no rule's body can hold.
 fn starts_rule(tokens: Tokens<'_>) -> bool {
     tokens[0].kind.is_name() && kind_at(tokens, 1) == Kind::Assign
 }
 
-/// `machine M {` or the like, after a flow whose `}` was left out.
+/// Whether the tokens start like `machine M {`, as they may after a flow whose `}` was left out.
 fn starts_item(tokens: Tokens<'_>) -> bool {
-    FILE.lines.iter().any(|&(keyword, _)| keyword == tokens[0].kind)
-        && matches!(kind_at(tokens, 2), Kind::OpenBrace | Kind::Colon)
+    FILE.has_keyword(tokens[0].kind) && matches!(kind_at(tokens, 2), Kind::OpenBrace | Kind::Colon)
 }
 
+/// The body of a rule, or what stands in brackets there.
 fn alternatives<'t>(common: &Common<'t>) -> Rule<'t, Vec<Alternative>> {
     recursive(|alternatives| {
-        let first = name_or_reserved('"', |t| {
-            !matches!(t[0].kind, Kind::Rule | Kind::Event | Kind::Otherwise)
-        });
-        let symbol = provided(|t| !starts_rule(t) && !starts_item(t))
-            .ignore_then(path(first.boxed(), &common.expr));
         let group = alternatives.delimited_by(token(Kind::OpenParen), token(Kind::CloseParen));
         let atom = choice((
             token(Kind::Empty).to(TermKind::Empty),
-            symbol.map(TermKind::Name),
+            symbol(common).map(TermKind::Name),
             group.map(TermKind::Group),
         ))
         .labelled(Phrase::Symbol)
         .map_with(|kind, extra| Term { kind, span: span(extra) });
-        let operator = quiet(|t| matches!(t[0].kind, Kind::Star | Kind::Plus | Kind::Question));
-        // `a+?` means something, but a longer run is a mistake, and the cap bounds the tree.
-        let repeated = atom.foldl(operator.repeated().at_most(3), |term, operator| {
-            let span = term.span.to(operator.span);
-            let kind = match operator.kind {
-                Kind::Star => TermKind::ZeroOrMore(Box::new(term)),
-                Kind::Plus => TermKind::OneOrMore(Box::new(term)),
-                _ => TermKind::Optional(Box::new(term)),
-            };
-            Term { kind, span }
-        });
-        let sequence = repeated
-            .repeated()
-            .at_least(1)
-            .collect()
-            .map(|terms| joined(terms, TermKind::Sequence));
+
+        let operator =
+            quiet(|tokens| matches!(tokens[0].kind, Kind::Star | Kind::Plus | Kind::Question));
+        let factor = atom.foldl(operator.repeated().at_most(MAX_REPETITION_OPERATORS), repetition);
+
+        let sequence =
+            factor.repeated().at_least(1).collect().map(|terms| joined(terms, TermKind::Sequence));
         let interleaving = sequence
             .boxed()
-            .separated_by(quiet(|t| t[0].kind == Kind::Ampersand))
+            .separated_by(quiet(|tokens| tokens[0].kind == Kind::Ampersand))
             .at_least(1)
             .collect()
             .map(|terms| joined(terms, TermKind::Interleave));
+
         let alternative = interleaving
             .then(clause(Kind::AtSign, &common.sum))
             .map(|(term, probability)| Alternative { term, probability });
-        let bar = token(Kind::Bar).or(slip(&["||", "/"], Kind::Bar, "`|` separates alternatives"));
+        let bar =
+            token(Kind::Bar).or(substitute(&["||", "/"], Kind::Bar, "`|` separates alternatives"));
         nested(alternative.separated_by(bar).allow_leading().at_least(1).collect().boxed())
     })
     .boxed()
 }
 
+/// The name of an event or a rule. No token marks the end of a rule, so this must not take the
+/// start of the next line.
+fn symbol<'t>(common: &Common<'t>) -> impl Parse<'t, Path> + use<'t> {
+    let first_name = name_or_reserved(NameSite::Elsewhere, |tokens| {
+        !matches!(tokens[0].kind, Kind::Rule | Kind::Event | Kind::Otherwise)
+    });
+    provided(|tokens| !starts_rule(tokens) && !starts_item(tokens))
+        .ignore_then(path(first_name.boxed(), &common.expr))
+}
+
+/// `term` with a `*`, `+` or `?` after it.
+fn repetition(term: Term, operator: &Token<'_>) -> Term {
+    let span = term.span.to(operator.span);
+    let kind = match operator.kind {
+        Kind::Star => TermKind::ZeroOrMore(Box::new(term)),
+        Kind::Plus => TermKind::OneOrMore(Box::new(term)),
+        _ => TermKind::Optional(Box::new(term)),
+    };
+    Term { kind, span }
+}
+
+/// The only term, or else all of them under one node that `join` makes.
 fn joined(mut terms: Vec<Term>, join: fn(Vec<Term>) -> TermKind) -> Term {
     if terms.len() == 1 {
         return terms.remove(0);
     }
-    Term { span: terms[0].span.to(terms[terms.len() - 1].span), kind: join(terms) }
-}
 
-pub(super) fn property_line<'t>(
-    common: &Common<'t>,
-    body: &Rule<'t, Block<Statement>>,
-) -> Rule<'t, PropertyLine> {
-    let (pattern, expr) = (|| common.pattern.clone(), || common.expr.clone());
-    let rest = pattern().then(clause(Kind::Within, &common.window)).boxed();
-    let demand = choice((
-        token(Kind::Expect).ignore_then(rest.clone()).map(|rest| (Demand::Expect, rest)),
-        token(Kind::Forbid)
-            .ignore_then(rest.clone())
-            .then(clause(Kind::Until, &common.pattern))
-            .map(|(rest, until)| (Demand::Forbid { until: until.map(Box::new) }, rest)),
-        token(Kind::Require)
-            .then(token(Kind::Earlier))
-            .ignore_then(rest)
-            .map(|rest| (Demand::RequireEarlier, rest)),
-    ));
-    let whenever = token(Kind::Whenever).ignore_then(pattern()).then(demand).map(
-        |(trigger, (demand, (other, window)))| PropertyLine::Whenever {
-            trigger,
-            demand,
-            other,
-            window,
-        },
-    );
-    let measure = || token(Kind::Measure).ignore_then(name());
-    let between = measure()
-        .then_ignore(token(Kind::From))
-        .then(pattern())
-        .then_ignore(token(Kind::To))
-        .then(pattern())
-        .map(|((name, from), to)| PropertyLine::MeasureSpan { name, from, to });
-    let sample = measure()
-        .then_ignore(assign())
-        .then(expr())
-        .then_ignore(token(Kind::On))
-        .then(pattern())
-        .map(|((name, value), on)| PropertyLine::MeasureValue { name, value, on });
-    let on = token(Kind::On).ignore_then(pattern()).then(body.clone());
-    choice([
-        whenever.boxed(),
-        token(Kind::Event).ignore_then(common.events.clone()).map(PropertyLine::Events).boxed(),
-        common.variable.clone().map(PropertyLine::Variable).boxed(),
-        token(Kind::Never).ignore_then(pattern()).map(PropertyLine::Never).boxed(),
-        token(Kind::Sequence)
-            .ignore_then(comma_list(pattern()))
-            .map(PropertyLine::Sequence)
-            .boxed(),
-        on.map(|(pattern, body)| PropertyLine::On(pattern, body)).boxed(),
-        token(Kind::Always).ignore_then(expr()).map(PropertyLine::Always).boxed(),
-        between.boxed(),
-        sample.boxed(),
-        token(Kind::Finally).ignore_then(expr()).map(PropertyLine::Finally).boxed(),
-    ])
-    .boxed()
+    let span = terms[0].span.to(terms[terms.len() - 1].span);
+    Term { kind: join(terms), span }
 }

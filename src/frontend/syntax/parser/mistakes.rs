@@ -1,6 +1,6 @@
-//! The usual slips. Each is parsed as what it probably means, and reported with a repair.
+//! Common mistakes. Each is parsed as what it probably means, and reported with a repair.
 //!
-//! A repair is safe only where the slip has no other reading, in this language or in one that
+//! A repair is safe only where the mistake has no other reading, in this language or in one that
 //! the writer may have had in mind.
 
 use chumsky::prelude::*;
@@ -13,20 +13,21 @@ use crate::base::text::closest;
 use crate::base::{Code, Diagnostic, Span};
 use crate::frontend::syntax::token::Kind;
 
-/// How far along a line the reading of a slip is sought.
-const MOST_CONTEXT: usize = 256;
+/// How many tokens back the context of a mistake is sought, so that a long line of mistakes does
+/// not take quadratic time.
+const MAX_LOOKBACK: usize = 256;
 
-/// Takes one of the `slips` for `meant`. `lesson` says why it is wrong.
-pub(super) fn slip<'t>(
-    slips: &'static [&'static str],
+/// Takes any of the wrong `spellings` in place of `meant`, and reports it with `reason` as its label.
+pub(super) fn substitute<'t>(
+    spellings: &'static [&'static str],
     meant: Kind,
-    lesson: &'static str,
+    reason: &'static str,
 ) -> impl Parse<'t, Span> {
     custom(move |input: &mut Cursor<'t, '_>| {
         let at = position(input);
         let tokens = input.state().tokens;
         let found = &tokens[at];
-        if !slips.contains(&found.text) {
+        if !spellings.contains(&found.text) {
             return Err(Unexpected::quiet(at));
         }
         input.skip();
@@ -39,7 +40,7 @@ pub(super) fn slip<'t>(
 
         let message = format!("expected `{spelling}`, found `{}`", found.text);
         let error = Diagnostic::new(Code::Syntax, found.span, message)
-            .label(lesson)
+            .label(reason)
             .suggest(format!("write `{spelling}`"), found.span, replacement)
             .safe_if(has_one_reading(tokens, at, meant));
         input.state().report(error);
@@ -47,7 +48,7 @@ pub(super) fn slip<'t>(
     })
 }
 
-/// Whether the slip at `at` can only stand for `meant`. One that is not listed is a guess: `...`
+/// Whether the mistake at `at` can only stand for `meant`. Any that is not listed is a guess: `...`
 /// may leave out its end, `&` may be on bits, and `||` in a rule may be interleaving.
 fn has_one_reading(tokens: Tokens<'_>, at: usize, meant: Kind) -> bool {
     match (tokens[at].text, meant) {
@@ -59,12 +60,11 @@ fn has_one_reading(tokens: Tokens<'_>, at: usize, meant: Kind) -> bool {
         | ("within" | "during", Kind::For) => true,
         // As a statement, `x == 1` may be an assertion.
         ("==", Kind::Assign) => is_in_declaration(&tokens[..at]),
-        // As a statement, `a = b = true` may assign twice.
-        // `a =! b` may be `a != b`.
+        // As a statement, `a = b = true` may assign twice. And `a =! b` may be `a != b`.
         ("=", Kind::Equal) => {
             let is_reversed =
                 kind_at(tokens, at + 1) == Kind::Bang && follows_closely(tokens, at + 1);
-            is_in_condition(&tokens[..at]) && !is_reversed
+            context(&tokens[..at]) == Context::Condition && !is_reversed
         }
         // Python's `not` takes a whole comparison, and `!` only the next operand.
         ("not", Kind::Bang) => is_lone_operand(&tokens[at + 1..]),
@@ -77,34 +77,33 @@ fn has_one_reading(tokens: Tokens<'_>, at: usize, meant: Kind) -> bool {
     }
 }
 
-/// The nearest keyword or sign before a place on its line that tells what is being written there.
-fn context(before: Tokens<'_>) -> Option<Kind> {
-    use Kind::*;
-    for token in before.iter().rev().take(MOST_CONTEXT) {
-        let is_condition =
-            matches!(token.kind, If | Invariant | Always | Finally | Where | Exclude);
-        let is_declaration = matches!(token.kind, Const | Var | Type | Rule | Scenario | Measure);
-        let is_boundary = matches!(token.kind, OpenBrace | CloseBrace | Semicolon);
-        if is_condition || is_declaration || is_boundary {
-            return Some(token.kind);
-        }
-        if token.starts_line {
-            break;
-        }
-    }
-    None
+/// What is being written at some place.
+#[derive(PartialEq, Eq)]
+enum Context {
+    Condition,
+    Declaration,
+    Unknown,
 }
 
-fn is_in_condition(before: Tokens<'_>) -> bool {
+/// The context after the tokens `before`, by the nearest keyword in the same statement and line.
+fn context(before: Tokens<'_>) -> Context {
     use Kind::*;
-    matches!(context(before), Some(If | Invariant | Always | Finally | Where | Exclude))
+    for token in before.iter().rev().take(MAX_LOOKBACK) {
+        match token.kind {
+            If | Invariant | Always | Finally | Where | Exclude => return Context::Condition,
+            Const | Var | Type | Rule | Scenario | Measure => return Context::Declaration,
+            OpenBrace | CloseBrace | Semicolon => break,
+            _ if token.starts_line => break,
+            _ => {}
+        }
+    }
+    Context::Unknown
 }
 
 fn is_in_declaration(before: Tokens<'_>) -> bool {
-    use Kind::*;
-    // A variable may be called `type`.
-    let after_keyword = &before[..before.len().saturating_sub(1)];
-    matches!(context(after_keyword), Some(Const | Var | Type | Rule | Scenario | Measure))
+    // The last token is left out, since it may be a variable that is called `type`.
+    let before_name = &before[..before.len().saturating_sub(1)];
+    context(before_name) == Context::Declaration
 }
 
 /// Whether the tokens start with a name or a field that no tighter operator than `&&` follows.
@@ -117,9 +116,11 @@ fn is_lone_operand(tokens: Tokens<'_>) -> bool {
 
     let kind = kind_at(tokens, next);
     matches!(kind, AndAnd | OrOr | OpenBrace | CloseBrace | CloseParen | Semicolon | Comma | Arrow)
-        || kind.is_word() && kind != As
+        || (kind.is_word() && kind != As)
 }
 
+/// Whether the tokens can only be the start of a new statement.
+///
 /// An `if` on the same line may be a condition on what came before, as in `x = 1 if c`.
 pub(super) fn surely_starts_statement(tokens: Tokens<'_>) -> bool {
     match tokens[0].kind {
@@ -130,6 +131,7 @@ pub(super) fn surely_starts_statement(tokens: Tokens<'_>) -> bool {
 }
 
 /// Takes nothing, and reports that `keyword` was left out before a name, where `test` says so.
+/// `has_one_reading` is given the position of that name, and says whether the repair is safe.
 pub(super) fn forgotten<'t>(
     keyword: Kind,
     test: fn(Tokens<'t>) -> bool,
@@ -160,8 +162,7 @@ pub(super) fn initial<'t>(noun: Kind) -> impl Parse<'t, Span> {
         let found = &tokens[0];
         let is_before_noun =
             found.kind == Kind::Identifier && tokens[1].kind == noun && !tokens[1].starts_line;
-        let is_near = || !closest(found.text, ["initial"]).is_empty();
-        if !(is_before_noun && (is_near() || matches!(found.text, "init" | "start"))) {
+        if !is_before_noun || !resembles_initial(found.text) {
             return Err(Unexpected::quiet(position(input)));
         }
         input.skip();
@@ -177,11 +178,15 @@ pub(super) fn initial<'t>(noun: Kind) -> impl Parse<'t, Span> {
     token(Kind::Initial).or(misspelt)
 }
 
+fn resembles_initial(word: &str) -> bool {
+    !closest(word, ["initial"]).is_empty() || matches!(word, "init" | "start")
+}
+
 pub(super) fn arrow<'t>() -> impl Parse<'t, Span> {
-    token(Kind::Arrow).or(slip(&["=>", "-->", "→"], Kind::Arrow, "the arrow is `->`"))
+    token(Kind::Arrow).or(substitute(&["=>", "-->", "→"], Kind::Arrow, "the arrow is `->`"))
 }
 
 /// The `=` that gives a name its value.
 pub(super) fn assign<'t>() -> impl Parse<'t, Span> {
-    token(Kind::Assign).or(slip(&["==", ":="], Kind::Assign, "a single `=` gives a value"))
+    token(Kind::Assign).or(substitute(&["==", ":="], Kind::Assign, "a single `=` gives a value"))
 }

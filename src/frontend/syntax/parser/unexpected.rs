@@ -7,8 +7,8 @@ use chumsky::util::MaybeRef;
 use super::Tokens;
 use crate::base::text::{closest, listed};
 use crate::base::{Code, Diagnostic, Span};
-use crate::frontend::syntax::lexer::{may_share_unit, unit_meant};
 use crate::frontend::syntax::token::{Kind, Token};
+use crate::frontend::syntax::units::{may_share_unit, unit_meant};
 
 /// A construct that an error names as a whole.
 #[derive(Clone, Copy)]
@@ -22,6 +22,10 @@ pub(super) enum Phrase {
     FileName,
 }
 
+/// The most alternatives that an error lists. A longer list would not help.
+const MAX_LISTED: usize = 6;
+
+/// How errors word each phrase, in the order in which they list them.
 const PHRASES: [(Phrase, &str); 7] = [
     (Phrase::Name, "a name"),
     (Phrase::Expression, "an expression"),
@@ -36,14 +40,17 @@ const PHRASES: [(Phrase, &str); 7] = [
 #[derive(Clone, Copy, Default)]
 pub(super) struct Unexpected {
     pub position: usize,
+    /// A bit for each [`Kind`].
     kinds: u128,
+    /// A bit for each [`Phrase`].
     phrases: u8,
 }
 
 const _: () = assert!((Kind::End as u32) < u128::BITS);
 
 impl Unexpected {
-    /// Adds nothing to the list, for operators and for the rules that repair slips.
+    /// A failure that adds nothing to the list of what was expected. Operators fail in this way, and
+    /// so do the rules for common mistakes.
     pub(super) fn quiet(position: usize) -> Self {
         Self { position, ..Self::default() }
     }
@@ -64,31 +71,18 @@ impl Unexpected {
         self.phrases & (1 << phrase as u8) != 0
     }
 
-    /// `None` where the lexer has reported the token already.
+    /// The error for the user, or `None` if the lexer has reported the token already. `usage` is
+    /// the help if nothing better can be suggested.
     pub(super) fn explain(&self, tokens: Tokens<'_>, usage: &str) -> Option<Diagnostic> {
         let position = self.position.min(tokens.len() - 1);
         let found = &tokens[position];
-        let before = position.checked_sub(1).map(|before| &tokens[before]);
         if found.kind == Kind::Broken {
             return None;
         }
-        let kinds: Vec<Kind> = Kind::SPELLED
-            .iter()
-            .copied()
-            .filter(|&kind| self.wants(kind) && kind != Kind::Hash)
-            .collect();
-        let phrases = PHRASES.iter().filter(|(phrase, _)| self.wants_phrase(*phrase));
-        let mut wanted: Vec<String> = phrases.map(|&(_, words)| words.to_owned()).collect();
-        wanted.extend(kinds.iter().map(|kind| format!("`{}`", kind.spelling())));
-        let shown = match found.kind {
-            Kind::End => "the end of the file".to_owned(),
-            _ => format!("`{}`", found.text),
-        };
-        let message = match wanted.len() {
-            1..=6 => format!("expected {}, found {shown}", listed(&wanted, "or")),
-            _ => format!("unexpected {shown}"),
-        };
-        let error = match before {
+
+        let kinds = self.listed_kinds();
+        let message = self.message(found, &kinds);
+        let error = match tokens[..position].last() {
             // A line that stops short is at fault, not the sound one after it.
             Some(before) if found.starts_line && self.is_cut_short(found) => {
                 Diagnostic::new(Code::Syntax, before.span, message)
@@ -96,35 +90,57 @@ impl Unexpected {
             }
             _ => Diagnostic::new(Code::Syntax, found.span, message).label("not expected here"),
         };
-        let error = repair(error, tokens, position, &kinds);
+
+        let error = with_repair(error, tokens, position, &kinds);
         Some(if error.help.is_none() { error.help(usage) } else { error })
     }
 
+    /// The kinds that the error names. An attribute may start any line, so its `#` is left out.
+    fn listed_kinds(&self) -> Vec<Kind> {
+        let spelled = Kind::SPELLED.iter().copied();
+        spelled.filter(|&kind| self.wants(kind) && kind != Kind::Hash).collect()
+    }
+
+    fn message(&self, found: &Token<'_>, kinds: &[Kind]) -> String {
+        let phrases = PHRASES.iter().filter(|(phrase, _)| self.wants_phrase(*phrase));
+        let mut wanted: Vec<String> = phrases.map(|&(_, words)| words.to_owned()).collect();
+        wanted.extend(kinds.iter().map(|kind| format!("`{}`", kind.spelling())));
+
+        let found = match found.kind {
+            Kind::End => "the end of the file".to_owned(),
+            _ => format!("`{}`", found.text),
+        };
+        match wanted.len() {
+            1..=MAX_LISTED => format!("expected {}, found {found}", listed(&wanted, "or")),
+            _ => format!("unexpected {found}"),
+        }
+    }
+
+    /// Whether the line before `found` is unfinished, and `found` could be what follows a line.
     fn is_cut_short(&self, found: &Token<'_>) -> bool {
+        // An attribute is wanted only where a new line could start.
         let could_end_here = self.wants(Kind::Hash);
-        !could_end_here
-            && (found.kind.is_word() || matches!(found.kind, Kind::CloseBrace | Kind::End))
+        let could_follow_line =
+            found.kind.is_word() || matches!(found.kind, Kind::CloseBrace | Kind::End);
+        !could_end_here && could_follow_line
     }
 }
 
-/// Adds what was probably meant.
-fn repair(error: Diagnostic, tokens: Tokens<'_>, at: usize, wanted: &[Kind]) -> Diagnostic {
-    let found = &tokens[at];
-    let before = tokens[..at].last();
-
-    if let Some(number) = before.filter(|token| token.kind == Kind::Number && !found.starts_line)
+/// Adds what was probably meant by the token at `position`: a unit, or a keyword that is `wanted`.
+fn with_repair(
+    error: Diagnostic,
+    tokens: Tokens<'_>,
+    position: usize,
+    wanted: &[Kind],
+) -> Diagnostic {
+    let found = &tokens[position];
+    let follows_number =
+        tokens[..position].last().is_some_and(|before| before.kind == Kind::Number);
+    if follows_number
+        && !found.starts_line
         && let Some(unit) = unit_meant(found.text)
     {
-        let gap = Span { start: number.span.end, ..found.span };
-        let message = format!("a unit follows its number without a space: `{}{unit}`", number.text);
-        // `0x1 d` would become another number, and `1s ms` none.
-        let is_plain = number.text.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '_'));
-        let is_one_space_apart = found.span.start == number.span.end + 1;
-        // `5 min(a, b)` lacks an operator.
-        let is_call = tokens.get(at + 1).is_some_and(|next| next.kind == Kind::OpenParen);
-        let has_one_reading =
-            is_plain && is_one_space_apart && !is_call && !may_share_unit(&tokens[..at - 1]);
-        return error.suggest(message, gap, unit).safe_if(has_one_reading);
+        return with_joined_unit(error, tokens, position, unit);
     }
 
     let keywords = wanted.iter().filter(|kind| kind.is_word()).map(|kind| kind.spelling());
@@ -136,7 +152,31 @@ fn repair(error: Diagnostic, tokens: Tokens<'_>, at: usize, wanted: &[Kind]) -> 
     }
 }
 
+/// Adds the repair of `5 sec` to `5s`. The word for `unit` is at `position`.
+fn with_joined_unit(
+    error: Diagnostic,
+    tokens: Tokens<'_>,
+    position: usize,
+    unit: &str,
+) -> Diagnostic {
+    let number = &tokens[position - 1];
+    let word = &tokens[position];
+
+    // `0x1 d` would become another number, and `1s ms` none.
+    let is_plain = number.text.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '_'));
+    let is_one_space_apart = word.span.start == number.span.end + 1;
+    // `5 min(a, b)` lacks an operator.
+    let is_call = tokens.get(position + 1).is_some_and(|next| next.kind == Kind::OpenParen);
+    let has_one_reading =
+        is_plain && is_one_space_apart && !is_call && !may_share_unit(&tokens[..position - 1]);
+
+    let space_and_word = Span { start: number.span.end, ..word.span };
+    let message = format!("a unit follows its number without a space: `{}{unit}`", number.text);
+    error.suggest(message, space_and_word, unit).safe_if(has_one_reading)
+}
+
 impl<'t> chumsky::error::Error<'t, Tokens<'t>> for Unexpected {
+    /// The failure that got further wins, and two at one token pool what they wanted.
     fn merge(self, other: Self) -> Self {
         match self.position.cmp(&other.position) {
             std::cmp::Ordering::Less => other,
@@ -161,6 +201,7 @@ impl<'t> LabelError<'t, Tokens<'t>, Phrase> for Unexpected {
         Self::quiet(span.start)
     }
 
+    /// A phrase that failed at its first token is named instead of the tokens that could start it.
     fn label_with(&mut self, phrase: Phrase) {
         *self = Self::wanted_phrase(self.position, phrase);
     }
