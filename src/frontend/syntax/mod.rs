@@ -2,8 +2,8 @@
 //! text has, and it knows nothing of meaning.
 //!
 //! `lexer` makes the `token`s, and `parser` makes the `tree` from them. `literal` gives numbers and
-//! quoted text their values, and `units` helps both passes to repair a unit of time. `format` is the
-//! formatter, and `lexeme` shows the tokens to an editor.
+//! quoted text their values, and `units` helps both passes to repair a unit of time. `format` is
+//! the formatter, and `lexeme` shows the tokens to an editor.
 
 #[cfg(test)]
 mod ebnf;

@@ -267,8 +267,8 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    /// A subgraph or a list of nodes. `name = value`, an attribute of the graph, starts like a node,
-    /// and is read here as an endpoint with no nodes.
+    /// A subgraph or a list of nodes. `name = value`, an attribute of the graph, starts like a
+    /// node, and is read here as an endpoint with no nodes.
     fn endpoint(&mut self) -> Fallible<Endpoint<'t>> {
         if self.next.is_keyword("subgraph") || self.next.kind == Kind::Mark('{') {
             return self.subgraph();

@@ -269,8 +269,8 @@ impl Layout<'_> {
         self.word(close);
     }
 
-    /// Elements with commas between them. When broken, each gets a line, except that a list of single
-    /// words fills its lines.
+    /// Elements with commas between them. When broken, each gets a line, except that a list of
+    /// single words fills its lines.
     fn elements(&mut self, range: Range<usize>) {
         let is_list = self.words[range.start - 1].role == Role::Opener(Bracket::List);
         let elements = self.split(range, |index| self.words[index - 1].kind == Kind::Comma);

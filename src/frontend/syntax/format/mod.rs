@@ -1,8 +1,8 @@
 //! The formatter. It changes space and optional punctuation, and nothing else.
 //!
-//! It prints tokens, and takes from the tree only where `lines` start. `words` pairs each token with
-//! the comments before it, and `roles` says what the token does there. `layout` then says where
-//! lines may break, and `printer` decides where they do.
+//! It prints tokens, and takes from the tree only where `lines` start. `words` pairs each token
+//! with the comments before it, and `roles` says what the token does there. `layout` then says
+//! where lines may break, and `printer` decides where they do.
 
 mod layout;
 mod lines;

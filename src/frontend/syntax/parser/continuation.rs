@@ -61,8 +61,8 @@ const CLOSERS: [Kind; 19] = {
     ]
 };
 
-/// A phrase that is under way hides the bracket that it wants, so these are tried even when no error
-/// names them.
+/// A phrase that is under way hides the bracket that it wants, so these are tried even when no
+/// error names them.
 const BRACKETS: [&str; 7] = [")", "]", ">", "}", "{", "else", ","];
 
 /// What may come next after a text.

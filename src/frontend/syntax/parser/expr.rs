@@ -237,7 +237,8 @@ fn chain<'t>(operand: Rule<'t, Expr>, like: Operator) -> Rule<'t, Expr> {
         .boxed()
 }
 
-/// A comparison. A chain such as `a < b < c` is parsed whole, so that its error can say what to write.
+/// A comparison. A chain such as `a < b < c` is parsed whole, so that its error can say what to
+/// write.
 fn comparison<'t>(operand: Rule<'t, Expr>) -> Rule<'t, Expr> {
     let next = operator(Operator::Equal).then(operand.clone());
     operand

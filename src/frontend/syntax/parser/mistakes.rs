@@ -17,7 +17,8 @@ use crate::frontend::syntax::token::Kind;
 /// not take quadratic time.
 const MAX_LOOKBACK: usize = 256;
 
-/// Takes any of the wrong `spellings` in place of `meant`, and reports it with `reason` as its label.
+/// Takes any of the wrong `spellings` in place of `meant`, and reports it with `reason` as its
+/// label.
 pub(super) fn substitute<'t>(
     spellings: &'static [&'static str],
     meant: Kind,

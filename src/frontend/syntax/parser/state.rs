@@ -29,7 +29,8 @@ pub(super) struct State<'t> {
     pub unclosed_braces: isize,
     /// How many recursive rules are under way.
     pub nesting: usize,
-    /// The error for a limit that the current line has exceeded. It replaces the line's syntax error.
+    /// The error for a limit that the current line has exceeded. It replaces the line's syntax
+    /// error.
     pub limit_error: Option<Diagnostic>,
     /// The words that follow an arrow.
     targets: OnceCell<FxHashSet<&'t str>>,

@@ -49,8 +49,8 @@ pub(super) struct Unexpected {
 const _: () = assert!((Kind::End as u32) < u128::BITS);
 
 impl Unexpected {
-    /// A failure that adds nothing to the list of what was expected. Operators fail in this way, and
-    /// so do the rules for common mistakes.
+    /// A failure that adds nothing to the list of what was expected. Operators fail in this way,
+    /// and so do the rules for common mistakes.
     pub(super) fn quiet(position: usize) -> Self {
         Self { position, ..Self::default() }
     }
