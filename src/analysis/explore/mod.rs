@@ -27,7 +27,7 @@ mod timing;
 mod values;
 mod zone;
 
-pub(crate) use compare::{Comparer, Comparison, Contract, Difference};
+pub(crate) use compare::{Comparer, Comparison, Contract, Difference, Side};
 pub(crate) use effects::Effects;
 pub(crate) use finite::{Finite, NotFinite, response_bytes};
 pub(crate) use identify::{Identification, Identifier};

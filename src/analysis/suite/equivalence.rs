@@ -1,7 +1,7 @@
 //! Whether two machines or systems behave alike, with a test if they do not.
 
 use crate::analysis::case::Case;
-use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script};
+use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script, Side};
 use crate::base::text::counted;
 use crate::base::{Code, Diagnostic, Time, limits, meter, progress};
 use crate::semantics::model::{Event, Message, Model, Signal};
@@ -82,7 +82,7 @@ fn search(
     let is_same = networks[0].is_written_like(networks[1]);
     let mut comparison =
         comparer.starting_afresh(Contract::Same, if is_same { budget / 100 } else { budget });
-    if matches!(comparison, Comparison::Different(_, Difference::Forbidden(0)))
+    if matches!(comparison, Comparison::Different(_, Difference::Forbidden(Side::First)))
         && let shared @ Comparison::Different(..) =
             comparer.starting_afresh(Contract::Shared, budget)
     {
@@ -111,10 +111,13 @@ fn search(
     };
     let reason = match difference {
         Difference::Fault(side, fault) => {
+            let side = side.index();
             return Err((side, script.explain(*fault, networks[side].interface()).into()));
         }
         Difference::Forbidden(side) => {
-            format!("{} forbids the last step, and {} allows it", names[side], names[1 - side])
+            let forbidding = names[side.index()];
+            let allowing = names[side.other().index()];
+            format!("{forbidding} forbids the last step, and {allowing} allows it")
         }
         Difference::Outputs([ours, theirs]) => {
             format!("{}, but {}", says(0, &ours), says(1, &theirs))

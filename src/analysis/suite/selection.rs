@@ -8,7 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::Request;
 use crate::analysis::case::{Case, Reference};
-use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script};
+use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script, Side};
 use crate::base::text::counted;
 use crate::base::{Diagnostic, Time, Verdict, limits};
 use crate::semantics::model::*;
@@ -57,7 +57,7 @@ pub(super) fn add_difference(
         let mut comparer = Comparer::new([new, &old], resolution, limits::ROUNDS_IN_AN_INSTANT);
         match comparer.starting_afresh(Contract::First, limits::GOAL_STEPS) {
             Comparison::Alike => return Ok(None),
-            Comparison::Different(script, Difference::Fault(0, fault)) => {
+            Comparison::Different(script, Difference::Fault(Side::First, fault)) => {
                 return Err(script.explain(*fault, new.interface()).into());
             }
             Comparison::Different(script, _) => {

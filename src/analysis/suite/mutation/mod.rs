@@ -11,7 +11,7 @@ pub(crate) use self::faults::{Mutant, mutants_at};
 use self::judge::Judge;
 pub(crate) use self::score::{Fate, Scores, score};
 use super::Request;
-use crate::analysis::explore::{Comparer, Comparison, Contract, Script};
+use crate::analysis::explore::{Comparer, Comparison, Contract, Script, Side};
 use crate::base::text::{counted, grouped};
 use crate::base::{Budget, Time, limits, meter, progress};
 use crate::semantics::sim::Network;
@@ -56,7 +56,9 @@ pub(super) fn survivor<'m>(
             subject.judge(case).verdict == crate::base::Verdict::Pass
         });
         match passes.then(|| compare(network, &mutated, Time::NANOSECOND, &mut budget)) {
-            Some(Comparison::Different(script, difference)) if !difference.is_fault_of(0) => {
+            Some(Comparison::Different(script, difference))
+                if !difference.is_fault_of(Side::First) =>
+            {
                 return Ok((mutant, script));
             }
             None | Some(Comparison::Alike) => tried += 1,
@@ -89,7 +91,9 @@ pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, S
 
             match compare(network, &mutated, resolution, &mut budget) {
                 Comparison::Alike => alike += 1,
-                Comparison::Different(script, difference) if !difference.is_fault_of(0) => {
+                Comparison::Different(script, difference)
+                    if !difference.is_fault_of(Side::First) =>
+                {
                     let state = &mutant.machine.states[mutant.state].name;
                     let subject = format!("{state} against a mutant ({})", mutant.description);
                     judge.add(script.clone());
