@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod audit;
+#[cfg(feature = "cli")]
 pub(crate) mod equivalence;
 pub(crate) mod flow;
 mod goals;
