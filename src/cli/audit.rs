@@ -7,10 +7,12 @@ use super::{Status, progress};
 use crate::analysis::case::Case;
 use crate::analysis::suite::audit::{Audit, Refusal, audit};
 use crate::backend::documents;
+use crate::backend::documents::suite::Stored;
 use crate::backend::report::table::coloured;
 use crate::base::text::printable;
 use crate::base::{Error, Verdict, limits, meter};
 use crate::driver::files;
+use crate::semantics::sim::Network;
 
 /// Check whether a suite, from Assay or another tool, is complete for a machine
 #[derive(clap::Args)]
@@ -48,8 +50,8 @@ impl Arguments {
         let start = meter::spent();
 
         let read = || match text.trim_start().starts_with('{') {
-            true => documents::stored_suite::read(&file, &text),
-            false => documents::stored_lines::read(&file, &text, &network),
+            true => documents::suite::read(&file, &text),
+            false => read_lines(&file, &text, &network),
         };
         let stored =
             progress::shown(&file, || meter::within(allowance, read)).map_err(|exhausted| {
@@ -120,4 +122,18 @@ impl Arguments {
             Verdict::Unresolved => Status::Undecided,
         })
     }
+}
+
+/// Reads a suite that has one test a line. It has only inputs, so it expects what the model answers.
+fn read_lines(file: &str, text: &str, network: &Network) -> Result<Stored, Error> {
+    let mut cases = Vec::new();
+    documents::lines::read(file, text, &network.model, |number, script| {
+        let case = Case::of_script(format!("line {number}"), &script, network).map_err(|halt| {
+            Error::new(format!("{file}:{number}: {}", halt.into_diagnostic(network).message))
+                .help("leave out the test, or mend the spec")
+        })?;
+        cases.push(case);
+        Ok(())
+    })?;
+    Ok(Stored { cases, ..Stored::default() })
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Instant;
 
-use crate::analysis::case::{Outputs, Reference, SutError, SystemUnderTest};
+use crate::analysis::case::{Outputs, Reference, SutError, SystemUnderTest, WaitFor};
 use crate::backend::documents;
 use crate::backend::documents::protocol::{Op, Reply, Request};
 use crate::base::{Error, Time};
@@ -94,12 +94,14 @@ impl<'s> Server<'s> {
                 return Err(self.refusal("`advance` needs a `time`"));
             }
             (Op::Advance, _) => {
-                outputs.extend(self.ask(|model| model.advance(time, request.until_output))?)
+                let wait_for =
+                    if request.until_output { WaitFor::FirstOutput } else { WaitFor::Deadline };
+                outputs.extend(self.ask(|model| model.advance(time, wait_for))?)
             }
             (Op::Send, None) => return Err(self.refusal("`send` needs an `event`")),
             (Op::Send, Some(event)) => {
                 let input = request.fields.of(event);
-                outputs.extend(self.ask(|model| model.advance(time, false))?);
+                outputs.extend(self.ask(|model| model.advance(time, WaitFor::Deadline))?);
                 outputs.extend(self.ask(|model| model.send(&input))?);
             }
         }
@@ -114,7 +116,7 @@ impl<'s> Server<'s> {
         });
         let mut since = Instant::now();
         loop {
-            let due = self.model.next_timeout().unwrap_or(Time::NEVER).duration();
+            let due = self.model.simulator.next_timeout().unwrap_or(Time::NEVER).duration();
             let request = match lines.recv_timeout(due.saturating_sub(since.elapsed())) {
                 Ok(line) => self.parse(line)?,
                 Err(RecvTimeoutError::Timeout) => Some(Request::new(Op::Advance, None)),

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Compilation, Selection};
+use crate::analysis::case::Case;
 use crate::analysis::explore::Finite;
 use crate::analysis::explore::dependencies::{Dependency, dependencies};
-use crate::analysis::suite::pairs;
 use crate::analysis::suite::pairs::{Planner, merged_interface};
 use crate::backend::picture::mealy::Table;
 use crate::backend::picture::sequence::Sequence;
@@ -117,7 +117,7 @@ impl Compilation {
         let subject = plan.legs.iter().find_map(|leg| leg.pair.subject.as_ref());
         let subject = subject.map_or("system", |model| model.name().as_str());
         let title = format!("{kind} {}", test.name());
-        Ok(Picture::Sequence(Sequence::of_case(title, &pairs::case(&plan), subject)))
+        Ok(Picture::Sequence(Sequence::of_case(title, &Case::of_plan(&plan), subject)))
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::runner::Results;
+use super::runner::{Results, TestRun};
 use crate::analysis::case::{Case, Outcome, Reference};
 use crate::base::{Span, Verdict};
 use crate::semantics::model::{EventId, LineId, StateId};
@@ -47,29 +47,42 @@ pub(crate) struct RankedTest<'r> {
 /// The tests with this verdict. Those that stopped soonest are easiest to read, and come first.
 pub(crate) fn ranked(results: &Results, verdict: Verdict) -> Vec<RankedTest<'_>> {
     let mut tests = Vec::new();
-    for (position, (case, outcome)) in results.tests.iter().enumerate() {
-        if outcome.verdict != verdict {
-            continue;
-        }
-        let reproduction = results.reproductions.iter().find(|(of, ..)| *of == position);
-        let shrunk = reproduction.map(|(_, case, outcome)| (case, outcome));
+    for position in results.shortest_first(verdict) {
+        let TestRun { case, outcome } = &results.tests[position];
+        let reproduction = results.reproductions.get(&position);
+        let shrunk = reproduction.map(|shorter| (&shorter.case, &shorter.outcome));
         tests.push(RankedTest { position, case, outcome, shrunk });
     }
-
-    tests.sort_by_key(|test| test.outcome.reached);
     tests
+}
+
+/// The lines of the model that none of the tests fires, in the order of the source. Each test goes
+/// as far as the model passes it.
+pub(crate) fn unexercised(cases: &[Case], network: &Network) -> Vec<Span> {
+    let mut model = Reference::of(network);
+    for case in cases {
+        model.judge(case);
+    }
+
+    // Several parts may share a machine, and a line counts once any of them has fired it.
+    let span_of = |&(atom, line): &(AtomId, LineId)| network.atoms[atom].machine.line(line).span;
+    let fired: BTreeSet<Span> = model.fired.iter().map(span_of).collect();
+
+    let lines = network.machines().into_iter().flat_map(|machine| machine.lines());
+    let all: BTreeSet<Span> = lines.map(|line| line.span).collect();
+    all.difference(&fired).copied().collect()
 }
 
 fn lines_taken(results: &Results, network: &Network) -> BTreeSet<(AtomId, LineId)> {
     let mut model = Reference::of(network);
-    for (case, outcome) in &results.tests {
+    for TestRun { case, outcome } in &results.tests {
         if outcome.reached == 0 {
             continue;
         }
 
-        // A test covers no more than the checks that it began on the program.
-        let checks = case.checks.iter().take(outcome.reached).cloned().collect();
-        model.judge(&Case { name: String::new(), checks, sections: Vec::new() });
+        // A test covers no more than the steps that it began on the program.
+        let steps = case.steps.iter().take(outcome.reached).cloned().collect();
+        model.judge(&Case { name: String::new(), steps, sections: Vec::new() });
     }
     model.fired
 }

@@ -34,7 +34,7 @@ pub(crate) use identify::{Identification, Identifier};
 pub(crate) use observer::{Branch, Observer};
 pub(crate) use run::{Choice, Run};
 pub(crate) use sampled::Sampled;
-pub(crate) use script::Script;
+pub(crate) use script::{Move, Playback, Played, Script};
 pub(crate) use search::{Edge, MOST_CLOCKS, Search};
 pub(crate) use store::Covering;
 pub(crate) use values::{Goal, Sampler, Watched};

@@ -134,7 +134,9 @@ fn mismatch(plan: &Plan, outcome: &Outcome, subject: &Name, span: Span) -> Diagn
     let mut error =
         Diagnostic::new(Code::PairMismatch, span, format!("`{subject}` {verb} `{}`", plan.name))
             .label(&outcome.message);
-    if let Some((leg, _, line)) = plan.steps().nth(outcome.reached.saturating_sub(1)) {
+    if let Some(LocatedStep { leg, span: line, .. }) =
+        plan.steps().nth(outcome.reached.saturating_sub(1))
+    {
         error = error.related(line, format!("it stops here, in `{}`", plan.legs[leg].pair.name));
     }
     let said = outcome.timeline.iter().filter_map(|entry| match &entry.what {

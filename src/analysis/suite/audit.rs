@@ -3,12 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::{guarantee, mutation};
-use crate::analysis::case::{Case, Check, Reference};
+use crate::analysis::case::{Case, Reference};
 use crate::analysis::explore::{Finite, NotFinite};
 use crate::base::text::{counted, listed};
 use crate::base::{Diagnostic, Sources, Verdict, limits, meter, progress};
 use crate::semantics::automata::mealy::audit::{Audited, Impostor};
 use crate::semantics::automata::mealy::{Mealy, Word};
+use crate::semantics::model::NamedStep;
 use crate::semantics::model::{Datum, Message};
 use crate::semantics::sim::Network;
 
@@ -55,14 +56,14 @@ pub(crate) fn audit(
     let stage = progress::stage("running the tests on the model");
     for (position, case) in cases.iter().enumerate() {
         stage.reached(position, cases.len());
-        meter::spend(300 * case.checks.len());
+        meter::spend(300 * case.steps.len());
         let outcome = spec.judge(case);
         if outcome.verdict != Verdict::Pass {
             return Err(Refusal::WrongTest(position, outcome.message));
         }
     }
-    let is_exact = |check: &Check| match check {
-        Check::Expect { output, .. } => {
+    let is_exact = |step: &NamedStep| match step {
+        NamedStep::Expect { output, .. } => {
             let event =
                 network.interface().outputs.iter().find(|event| event.name.text == output.event);
             let given =
@@ -73,7 +74,7 @@ pub(crate) fn audit(
     };
     let obstacle = match Finite::new(network, limits::MACHINE_TRANSITIONS) {
         Err(NotFinite::Fault(fault)) => return Err(Refusal::Fault(fault)),
-        Ok(finite) if cases.iter().flat_map(|case| &case.checks).all(is_exact) => {
+        Ok(finite) if cases.iter().flat_map(|case| &case.steps).all(is_exact) => {
             return Ok(Table::new(network, &finite).audit(cases, extra_states, steps));
         }
         Ok(_) => "some `expect` leaves a field open",

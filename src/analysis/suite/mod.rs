@@ -24,7 +24,7 @@ use std::sync::Arc;
 pub(crate) use self::goals::Unreached;
 pub use self::options::{Method, TestOptions};
 use self::request::Request;
-pub(crate) use self::steps::{Action, Step, Steps, walk};
+pub(crate) use self::steps::{Step, Steps};
 use self::untimed::Stream;
 use crate::analysis::case::Case;
 use crate::analysis::explore::Script;
@@ -175,7 +175,7 @@ impl Suite {
     }
 
     pub(crate) fn cases(&self) -> Vec<Case> {
-        self.collected(|test| Case::new(self, test))
+        self.collected(|test| self.case(test))
     }
 
     /// The warnings, and the first of the goals that no test reaches.

@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::joining::{Station, joined};
-use super::steps::{Action, subject};
+use super::steps::subject;
 use super::{Draft, DraftTests, Method, Request, TestOptions, goals, guarantee, mutation};
+use crate::analysis::case::Action;
 use crate::analysis::explore::{Identification, Identifier, Sampled, Sampler, Script};
 use crate::base::{Diagnostic, IndexSet, Time, limits, meter};
 use crate::semantics::automata::mealy::{Mealy, UNDEFINED, tour};

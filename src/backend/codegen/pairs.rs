@@ -7,7 +7,7 @@ use heck::ToUpperCamelCase;
 use crate::analysis::suite::pairs::derive::{Derived, DerivedPair};
 use crate::base::text::printable;
 use crate::base::{IndexSet, Time};
-use crate::semantics::model::{Event, Model, PlannedStep, Value};
+use crate::semantics::model::{Event, Model, TestStep, Value};
 use crate::semantics::notation::{spell_name, spell_name_in_expression};
 
 const WIDTH: usize = 100;
@@ -60,7 +60,7 @@ pub(crate) fn source(
 
 fn outcome(pair: &DerivedPair, model: &Model) -> String {
     match pair.steps.last() {
-        Some(PlannedStep::Expect { output, .. }) => format!(
+        Some(TestStep::Expect { output, .. }) => format!(
             "Gives{}_",
             model.interface().outputs[output.event].name.as_str().to_upper_camel_case()
         ),
@@ -68,23 +68,23 @@ fn outcome(pair: &DerivedPair, model: &Model) -> String {
     }
 }
 
-fn line(step: &PlannedStep, model: &Model) -> String {
+fn line(step: &TestStep, model: &Model) -> String {
     let interface = model.interface();
     match step {
-        PlannedStep::Send { input, after } => {
+        TestStep::Send { input, after } => {
             let after = if *after > Time::ZERO { format!(" after {after}") } else { String::new() };
             format!(
                 "send {}{after}",
                 message(&interface.inputs[input.event], input.values.iter().map(Some))
             )
         }
-        PlannedStep::Expect { output, within: [low, high] } => {
+        TestStep::Expect { output, within: [low, high] } => {
             format!(
                 "expect {} within {low}..={high}",
                 message(&interface.outputs[output.event], output.values.iter().map(Option::as_ref))
             )
         }
-        PlannedStep::Quiet(time) => format!("expect nothing for {time}"),
+        TestStep::Quiet(time) => format!("expect nothing for {time}"),
     }
 }
 

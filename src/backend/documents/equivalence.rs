@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::VERSION;
 use super::protocol::Seconds;
-use super::suite::Test;
+use super::suite::write::Test;
 use crate::analysis::suite::equivalence::Equivalence;
 use crate::backend::report::comparison;
 use crate::runtime::process::compare;

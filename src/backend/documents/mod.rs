@@ -31,10 +31,7 @@ pub(crate) mod report;
 pub(crate) mod run;
 #[cfg(all(test, feature = "cli"))]
 mod schemas;
-#[cfg(feature = "cli")]
-pub(crate) mod stored_lines;
-#[cfg(feature = "cli")]
-pub(crate) mod stored_suite;
+
 pub(crate) mod suite;
 #[cfg(feature = "cli")]
 pub(crate) mod trace;

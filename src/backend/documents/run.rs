@@ -1,15 +1,13 @@
-//! What `assay run` found, as JSON.
+//! What `assay run` found, as JSON. The doc comments of the types are copied into the schema.
 
 use serde::Serialize;
 
 use super::VERSION;
 use super::protocol::{Fields, Seconds};
-use super::suite::Test;
-use crate::analysis::case;
-use crate::analysis::case::Happening;
-use crate::base::{Sources, Verdict};
-use crate::runtime::runner::Results;
-use crate::semantics::model::Signal;
+use super::suite::write::Test;
+use crate::analysis::case::{self, Happening};
+use crate::base::{Sources, Span, Verdict};
+use crate::runtime::runner::{self, Requirement, Results, TestRun};
 
 /// The verdicts of a suite on a program.
 #[derive(Serialize)]
@@ -104,74 +102,91 @@ struct Suspect<'r> {
     fault: Option<&'r str>,
 }
 
+impl<'r> Run<'r> {
+    pub(crate) fn new(results: &'r Results, warnings: &'r [String], sources: &'r Sources) -> Self {
+        let tests = (results.tests.iter().enumerate())
+            .map(|(position, test)| Outcome::new(test, results.reproductions.get(&position)));
+        let suspects = results.suspects.iter().map(|suspect| Suspect::new(suspect, sources));
+        let unexercised = (results.unexercised.as_ref())
+            .map(|lines| lines.iter().map(|&span| Line::new(span, sources)).collect());
+
+        Self {
+            format: "assay-run",
+            version: VERSION,
+            item: &results.item,
+            pass: results.count(Verdict::Pass),
+            fail: results.count(Verdict::Fail),
+            unresolved: results.count(Verdict::Unresolved),
+            tests: tests.collect(),
+            suspects: suspects.collect(),
+            pairs: results.requirements().into_iter().map(Pair::new).collect(),
+            unexercised,
+            warnings,
+        }
+    }
+}
+
+impl<'r> Pair<'r> {
+    fn new(Requirement { section, verdict }: Requirement<'r>) -> Self {
+        Self {
+            name: &section.name,
+            doc: section.doc.as_deref(),
+            verdict: verdict.map(Verdict::name),
+        }
+    }
+}
+
+impl<'r> Line<'r> {
+    fn new(span: Span, sources: &'r Sources) -> Self {
+        Self { file: sources.name(span), line: sources.line(span), text: sources.excerpt(span) }
+    }
+}
+
+impl<'r> Outcome<'r> {
+    fn new(test: &'r TestRun, reproduction: Option<&TestRun>) -> Self {
+        let TestRun { case, outcome } = test;
+        let has_stopped = outcome.verdict != Verdict::Pass;
+        let stopped_in = case.section_at(outcome.reached).filter(|_| has_stopped);
+
+        Self {
+            name: &case.name,
+            verdict: outcome.verdict.name(),
+            pair: stopped_in.map(|section| section.name.as_str()),
+            message: &outcome.message,
+            timeline: outcome.timeline.iter().map(Entry::new).collect(),
+            reproduction: reproduction.map(|shorter| Test::new(shorter.case.clone())),
+        }
+    }
+}
+
 impl<'r> Entry<'r> {
     fn new(entry: &'r case::Entry) -> Self {
-        let (dir, signal, expected): (_, Option<&Signal>, _) = match &entry.what {
-            Happening::Sent(input) => ("in", Some(input), None),
-            Happening::Came(output) => ("out", Some(output), None),
-            Happening::Wrong { expected, seen } => ("out", seen.as_ref(), Some(expected.as_str())),
+        let (signal, expected) = match &entry.what {
+            Happening::Sent(signal) | Happening::Came(signal) => (Some(signal), None),
+            Happening::Wrong { expected, seen } => (seen.as_ref(), Some(expected.as_str())),
         };
-        let fields = Fields(signal.map(|signal| signal.fields.clone()).unwrap_or_default());
+
         Self {
             time: Seconds(entry.time),
-            dir,
+            dir: if entry.is_input() { "in" } else { "out" },
             event: signal.map(|signal| &*signal.event),
-            fields,
+            fields: Fields(signal.map(|signal| signal.fields.clone()).unwrap_or_default()),
             expected,
         }
     }
 }
 
-impl<'r> Run<'r> {
-    pub(crate) fn new(results: &'r Results, warnings: &'r [String], sources: &'r Sources) -> Self {
-        let tests = results.tests.iter().enumerate().map(|(position, (case, outcome))| Outcome {
-            name: &case.name,
-            verdict: outcome.verdict.name(),
-            pair: case
-                .section_at(outcome.reached)
-                .filter(|_| outcome.verdict != Verdict::Pass)
-                .map(|it| it.name.as_str()),
-            message: &outcome.message,
-            timeline: outcome.timeline.iter().map(Entry::new).collect(),
-            reproduction: results
-                .reproductions
-                .iter()
-                .find(|(of, ..)| *of == position)
-                .map(|(_, case, _)| Test::new(case.clone())),
-        });
-        let suspects = results.suspects.iter().map(|suspect| Suspect {
-            file: sources.name(suspect.span),
-            line: sources.line(suspect.span),
-            text: sources.excerpt(suspect.span),
+impl<'r> Suspect<'r> {
+    fn new(suspect: &'r runner::Suspect, sources: &'r Sources) -> Self {
+        let Line { file, line, text } = Line::new(suspect.span, sources);
+        Self {
+            file,
+            line,
+            text,
             score: (suspect.score * 1e3).round() / 1e3,
             failed: suspect.failed,
             passed: suspect.passed,
             fault: suspect.fault.as_deref(),
-        });
-        let pairs = results.requirements().into_iter().map(|it| Pair {
-            name: &it.section.name,
-            doc: it.section.doc.as_deref(),
-            verdict: it.verdict.map(Verdict::name),
-        });
-        let line = |&span: &crate::base::Span| Line {
-            file: sources.name(span),
-            line: sources.line(span),
-            text: sources.excerpt(span),
-        };
-        let [pass, fail, unresolved] = [Verdict::Pass, Verdict::Fail, Verdict::Unresolved]
-            .map(|verdict| results.count(verdict));
-        Self {
-            format: "assay-run",
-            version: VERSION,
-            warnings,
-            item: &results.item,
-            pass,
-            fail,
-            unresolved,
-            tests: tests.collect(),
-            suspects: suspects.collect(),
-            pairs: pairs.collect(),
-            unexercised: results.unexercised.as_ref().map(|lines| lines.iter().map(line).collect()),
         }
     }
 }

@@ -25,8 +25,8 @@ fn check<T: JsonSchema>(name: &str) {
 #[test]
 fn schemas_match_the_types() {
     check::<super::diagnostic::Diagnostic>("diagnostic");
-    check::<super::suite::Document>("suite");
-    check::<super::suite::Stats>("stats");
+    check::<super::suite::write::Document>("suite");
+    check::<super::suite::stats::Stats>("stats");
     check::<super::run::Run>("run");
     check::<super::dependencies::Document>("dependencies");
     check::<super::equivalence::Document>("equiv");

@@ -4,8 +4,9 @@ use super::canvas::{Align, Canvas, Curve, Dash, Ink, Pen, Point, Rect};
 use super::diagram::{Diagram, Direction, Edge, Node, Shape, draw_node};
 use super::marks::Tone;
 use super::text::{self, ROW_HEIGHT, Row, Style};
-use crate::analysis::case::{Case, Check};
+use crate::analysis::case::Case;
 use crate::base::Time;
+use crate::semantics::model::TestStep;
 
 const MOST_STEPS: usize = 2_000;
 const MOST_LANES: usize = 100;
@@ -86,18 +87,18 @@ impl Sequence {
         let (mut sections, mut left) =
             (case.sections.iter().filter(|_| case.sections.len() > 1), 0);
         let mut now = Some(Time::ZERO);
-        for check in &case.checks {
+        for check in &case.steps {
             if left == 0
                 && let Some(section) = sections.next()
             {
                 sequence.steps.push(Step::new("", StepKind::Section, &section.name));
-                left = section.checks;
+                left = section.step_count;
             }
             left = left.saturating_sub(1);
             let (kind, text, [low, high]) = match check {
-                Check::Send { input, after } => (Self::SEND, input.to_string(), [*after; 2]),
-                Check::Expect { output, within } => (Self::ANSWER, output.to_string(), *within),
-                Check::Quiet(time) => {
+                TestStep::Send { input, after } => (Self::SEND, input.to_string(), [*after; 2]),
+                TestStep::Expect { output, within } => (Self::ANSWER, output.to_string(), *within),
+                TestStep::Quiet(time) => {
                     (StepKind::Note { lane: 1 }, format!("nothing for {time}"), [*time; 2])
                 }
             };

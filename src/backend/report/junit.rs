@@ -10,7 +10,7 @@ use crate::base::text::printable;
 use crate::base::{Error, Sources, Verdict};
 use crate::runtime::experiment;
 use crate::runtime::monitor::Report;
-use crate::runtime::runner::Results;
+use crate::runtime::runner::{Results, TestRun};
 use crate::runtime::verify::Answer;
 
 struct Test {
@@ -95,7 +95,7 @@ fn document(suites: &[(String, Vec<Test>)], caveats: &[String]) -> String {
 
 /// An unresolved test is an error if the program was in trouble, and else skipped.
 pub(crate) fn report(results: &Results, caveats: &[String]) -> String {
-    let tests = results.tests.iter().map(|(case, outcome)| {
+    let tests = results.tests.iter().map(|TestRun { case, outcome }| {
         Test::new(case.name.clone(), outcome.verdict, outcome.is_trouble, || {
             let rows: Vec<String> =
                 timeline(outcome).iter().map(|row| printable(row).into_owned()).collect();

@@ -6,7 +6,7 @@ use super::table::{aligned, coloured};
 use crate::analysis::case::{Case, Happening, Outcome};
 use crate::base::text::{counted, grouped, on_one_line, printable};
 use crate::base::{Sources, Verdict};
-use crate::runtime::runner::{Requirement, Results, Suspect};
+use crate::runtime::runner::{Requirement, Results, Suspect, TestRun};
 
 /// Failures and unresolved tests that are listed; the first few failures get a timeline.
 const LISTED: usize = 10;
@@ -95,14 +95,9 @@ fn matrix(results: &Results, sources: &Sources) -> String {
 pub(crate) fn human(results: &Results, sources: &Sources) -> String {
     let mut text = String::new();
     for verdict in [Verdict::Fail, Verdict::Unresolved] {
-        let mut tests: Vec<_> = results
-            .tests
-            .iter()
-            .enumerate()
-            .filter(|(_, (_, outcome))| outcome.verdict == verdict)
-            .collect();
-        tests.sort_by_key(|(_, (_, outcome))| outcome.reached);
-        for (rank, (position, (case, outcome))) in tests.iter().take(LISTED).enumerate() {
+        let tests = results.shortest_first(verdict);
+        for (rank, position) in tests.iter().take(LISTED).enumerate() {
+            let TestRun { case, outcome } = &results.tests[*position];
             _ = writeln!(
                 text,
                 "{} {}",
@@ -110,9 +105,9 @@ pub(crate) fn human(results: &Results, sources: &Sources) -> String {
                 printable(&format!("{}{}: {}", case.name, in_pair(case, outcome), outcome.message))
             );
             if verdict == Verdict::Fail && rank < DETAILED {
-                let shrunk = results.reproductions.iter().find(|(of, ..)| of == position);
+                let shrunk = results.reproductions.get(position);
                 shrunk.inspect(|_| text += "  shrunk to a shorter test that fails too:\n");
-                timeline(shrunk.map_or(outcome, |(_, _, outcome)| outcome))
+                timeline(shrunk.map_or(outcome, |shorter| &shorter.outcome))
                     .iter()
                     .for_each(|row| _ = writeln!(text, "    {row}"));
                 text.push('\n');

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 pub(super) use self::link::{Address, stop_child};
 use self::link::{Heard, Link};
-use crate::analysis::case::{Outputs, SutError, SystemUnderTest};
+use crate::analysis::case::{Outputs, SutError, SystemUnderTest, WaitFor};
 use crate::backend::documents::protocol::{Op, Output, Reply, Request};
 use crate::base::{Error, Time};
+use crate::runtime::runner;
 use crate::semantics::model::Signal;
 
 /// On a real clock, how long a program that answers no reset gets to start again.
@@ -28,10 +29,14 @@ enum Clock {
 }
 
 impl Program {
-    pub(super) fn start(address: Address, timeout: Time, is_realtime: bool) -> Result<Self, Error> {
+    pub(super) fn start(
+        address: Address,
+        timeout: Time,
+        clock: runner::Clock,
+    ) -> Result<Self, Error> {
         let (timeout, clock) = (
             timeout.duration(),
-            if is_realtime {
+            if clock == runner::Clock::Real {
                 Clock::Real { since: Instant::now(), answers_resets: None }
             } else {
                 Clock::Virtual(Time::ZERO)
@@ -171,7 +176,8 @@ impl SystemUnderTest for Program {
         }
     }
 
-    fn advance(&mut self, time: Time, until_output: bool) -> Result<Outputs, SutError> {
+    fn advance(&mut self, time: Time, wait_for: WaitFor) -> Result<Outputs, SutError> {
+        let until_output = wait_for == WaitFor::FirstOutput;
         let Clock::Real { since, .. } = self.clock else {
             return self
                 .exchange(Request { until_output, ..Request::new(Op::Advance, Some(time)) });

@@ -8,11 +8,11 @@ use super::tally::Tally;
 use super::*;
 use crate::base::text::{grouped, on_one_line};
 use crate::base::{IndexMap, Sources, Span, Verdict};
-use crate::semantics::model::{Direction, Message, Plan, PlannedStep, Signal, window_in_words};
+use crate::semantics::model::{Direction, Message, Plan, Signal, TestStep, window_in_words};
 
 pub(crate) struct ScenarioMonitor<'m> {
     plan: &'m Plan,
-    steps: Vec<(usize, &'m PlannedStep, Span)>,
+    steps: Vec<(usize, &'m TestStep, Span)>,
     sources: &'m Sources,
     settings: &'m Settings,
     signals: Signals<'m>,
@@ -51,7 +51,7 @@ impl<'m> ScenarioMonitor<'m> {
         let key = signals.key_column(columns);
         Self {
             plan,
-            steps: plan.steps().collect(),
+            steps: plan.steps().map(|at| (at.leg, at.step, at.span)).collect(),
             sources,
             settings,
             tally: Tally::new(signals.names()),
@@ -63,14 +63,14 @@ impl<'m> ScenarioMonitor<'m> {
 
     fn wanted(&self, run: &Run) -> String {
         match self.steps.get(run.step).map(|(_, step, _)| step) {
-            Some(PlannedStep::Send { input, after }) => format!(
+            Some(TestStep::Send { input, after }) => format!(
                 "the input `{}` after {after}",
                 Signal::of(input, &self.plan.interface.inputs)
             ),
-            Some(PlannedStep::Expect { output, within }) => {
+            Some(TestStep::Expect { output, within }) => {
                 format!("`{}` {}", output.signal(&self.plan.interface), window_in_words(*within))
             }
-            Some(PlannedStep::Quiet(time)) => format!("nothing for {time}"),
+            Some(TestStep::Quiet(time)) => format!("nothing for {time}"),
             None => "nothing more".to_owned(),
         }
     }
@@ -78,7 +78,7 @@ impl<'m> ScenarioMonitor<'m> {
     /// Ends the silences that are over before an event at `time`. An input may come at a silence's
     /// last instant, and an output may not.
     fn let_pass(&self, run: &mut Run, time: Time, direction: Direction) {
-        while let Some(&(_, &PlannedStep::Quiet(length), _)) = self.steps.get(run.step) {
+        while let Some(&(_, &TestStep::Quiet(length), _)) = self.steps.get(run.step) {
             let end = run.began + length;
             if time + self.settings.tolerance < end || time <= end && direction == Direction::Output
             {
@@ -114,22 +114,22 @@ impl<'m> ScenarioMonitor<'m> {
                 run.began = Time::ZERO - Time::NEVER;
                 return Ok(());
             }
-            (Some(PlannedStep::Send { input, after }), Direction::Input)
+            (Some(TestStep::Send { input, after }), Direction::Input)
                 if self.admits(run.step, input, message) && is_within([*after; 2]) =>
             {
                 Verdict::Pass
             }
-            (Some(PlannedStep::Expect { output, within }), Direction::Output)
+            (Some(TestStep::Expect { output, within }), Direction::Output)
                 if output.matches(message) && is_typed && is_within(*within) =>
             {
                 Verdict::Pass
             }
-            (Some(PlannedStep::Expect { within: [_, high], .. }), Direction::Input)
+            (Some(TestStep::Expect { within: [_, high], .. }), Direction::Input)
                 if waited >= *high + tolerance =>
             {
                 Verdict::Fail
             }
-            (Some(PlannedStep::Send { after, .. }), Direction::Output)
+            (Some(TestStep::Send { after, .. }), Direction::Output)
                 if waited > *after + tolerance =>
             {
                 Verdict::Unresolved
@@ -165,7 +165,7 @@ impl<'m> ScenarioMonitor<'m> {
         );
         let Some(&(_, step, _)) = self.steps.get(run.step) else { return };
         run.ending = Some(match step {
-            PlannedStep::Expect { within: [_, high], .. }
+            TestStep::Expect { within: [_, high], .. }
                 if end > run.began + *high + self.settings.tolerance =>
             {
                 (
@@ -283,11 +283,7 @@ impl Monitor for ScenarioMonitor<'_> {
         ItemReport {
             taken: Default::default(),
             name: self.plan.name.to_string(),
-            kind: if self.plan.legs[0].pair.name.span == self.plan.name.span {
-                "pair"
-            } else {
-                "scenario"
-            },
+            kind: if self.plan.is_pair() { "pair" } else { "scenario" },
             engine: "steps",
             records: self.tally.records(),
             objects: Objects {
@@ -319,7 +315,7 @@ impl Watcher for Runs<'_, '_> {
         if !self.runs.contains_key(key) {
             // With dates the start is not recorded, so the first input is taken to be on time.
             let began = match (origin(time, self.pass.has_dates), monitor.steps[0].1) {
-                (start, PlannedStep::Send { after, .. }) if start != Time::ZERO => start - *after,
+                (start, TestStep::Send { after, .. }) if start != Time::ZERO => start - *after,
                 (start, _) => start,
             };
             self.runs.insert(

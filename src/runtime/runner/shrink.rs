@@ -1,62 +1,104 @@
-//! Making a failed test short.
+//! Making a failed test short, by delta debugging.
+//!
+//! Chunks of inputs are left out, starting with halves. Whenever the program fails a shorter test,
+//! that test takes over. When no chunk can go, the chunks are halved, down to single inputs.
 
+use super::TestRun;
 use crate::analysis::case::{Case, Outcome};
 use crate::analysis::explore::Script;
-use crate::base::{Time, Verdict};
+use crate::base::{Budget, Time, Verdict};
+use crate::semantics::model::Message;
 use crate::semantics::sim::Network;
 
-/// Drops inputs and waits for as long as the program still fails, trying at most `tries` tests.
-/// The model says what each shorter test expects. `None` if nothing could go.
-pub(crate) fn shrink(
-    case: &Case,
-    outcome: &Outcome,
+/// Drops inputs and waits for as long as the program still fails, trying at most `max_tries` tests.
+/// The model says what each shorter test expects. Returns `None` if nothing could be dropped.
+pub(super) fn shrink(
+    failure: &TestRun,
     network: &Network,
-    mut tries: usize,
-    mut run: impl FnMut(&Case) -> Outcome,
-) -> Option<(Case, Outcome)> {
-    let (mut script, mut best) = (case.script(outcome.reached, network.interface())?, None);
-    let mut length = script.inputs.len().div_ceil(2).max(1);
-    while tries > 0 {
-        let mut failure = |shorter: Script| {
-            tries = tries.checked_sub(1)?;
-            let candidate = Case::of_script(case.name.clone(), &shorter, network).ok()?;
-            let outcome =
-                Some(run(&candidate)).filter(|outcome| outcome.verdict == Verdict::Fail)?;
-            Some((candidate.script(outcome.reached, network.interface())?, candidate, outcome))
-        };
-        match shorter(&script, length).into_iter().find_map(&mut failure) {
-            Some((shorter, case, outcome)) => (script, best) = (shorter, Some((case, outcome))),
-            None if length == 1 => break,
-            None => length = length.div_ceil(2),
+    max_tries: usize,
+    run: impl FnMut(&Case) -> Outcome,
+) -> Option<TestRun> {
+    let tries = Budget::new(max_tries as u64);
+    let mut shrinker = Shrinker { name: &failure.case.name, network, tries, run };
+
+    let mut script = script_up_to_failure(failure, network)?;
+    let mut chunk_length = script.inputs.len().div_ceil(2).max(1);
+    let mut shortest = None;
+    while !shrinker.tries.is_spent() {
+        match shrinker.first_failing(candidates(&script, chunk_length)) {
+            Some((shorter, test)) => {
+                script = shorter;
+                shortest = Some(test);
+            }
+            None if chunk_length == 1 => break,
+            None => chunk_length = chunk_length.div_ceil(2),
         }
     }
-    best
+    shortest
 }
 
-/// The script without each run of `length` inputs, with and without the time that they took; and
-/// for runs of one, without each wait.
-fn shorter(script: &Script, length: usize) -> Vec<Script> {
-    let mut found = Vec::new();
-    for start in (0..script.inputs.len()).step_by(length) {
-        let (before, (gone, after)) = (
-            &script.inputs[..start],
-            script.inputs[start..].split_at(length.min(script.inputs.len() - start)),
-        );
-        let (rest, took) = (
-            Script { inputs: after.to_vec(), linger: script.linger },
-            gone.iter().fold(Time::ZERO, |sum, (delay, _)| sum + *delay),
-        );
-        found.push(Script { inputs: before.to_vec(), linger: Time::ZERO }.then(&rest));
-        if took > Time::ZERO {
-            found.push(Script { inputs: before.to_vec(), linger: took }.then(&rest));
-            found.extend((length == 1).then(|| {
-                Script {
-                    inputs: [before, &[(Time::ZERO, gone[0].1.clone())]].concat(),
-                    linger: Time::ZERO,
-                }
-                .then(&rest)
-            }));
+struct Shrinker<'s, Run> {
+    /// The name of the failed test, which its shorter versions keep.
+    name: &'s str,
+    network: &'s Network,
+    tries: Budget,
+    /// Runs a test on the program.
+    run: Run,
+}
+
+impl<Run: FnMut(&Case) -> Outcome> Shrinker<'_, Run> {
+    /// The first of the scripts that the program fails, cut off at the failure, and its test.
+    fn first_failing(&mut self, candidates: Vec<Script>) -> Option<(Script, TestRun)> {
+        for candidate in candidates {
+            self.tries.spend(1).ok()?;
+
+            // Without some of its inputs, a script may make the model itself halt.
+            let Ok(case) = Case::of_script(self.name.to_owned(), &candidate, self.network) else {
+                continue;
+            };
+
+            let outcome = (self.run)(&case);
+            let test = TestRun { case, outcome };
+            if test.outcome.verdict == Verdict::Fail
+                && let Some(script) = script_up_to_failure(&test, self.network)
+            {
+                return Some((script, test));
+            }
+        }
+        None
+    }
+}
+
+/// The steps after the one that failed were never run, so they can go without a try.
+fn script_up_to_failure(test: &TestRun, network: &Network) -> Option<Script> {
+    test.case.script(test.outcome.reached, network.interface())
+}
+
+/// The shorter scripts to try, in order, for chunks of `chunk_length` inputs.
+fn candidates(script: &Script, chunk_length: usize) -> Vec<Script> {
+    let mut candidates = Vec::new();
+    for start in (0..script.inputs.len()).step_by(chunk_length) {
+        let end = (start + chunk_length).min(script.inputs.len());
+        let before = &script.inputs[..start];
+        let chunk = &script.inputs[start..end];
+        let after = Script { inputs: script.inputs[end..].to_vec(), linger: script.linger };
+        let joined = |inputs: Vec<(Time, Message)>, linger| Script { inputs, linger }.then(&after);
+
+        candidates.push(joined(before.to_vec(), Time::ZERO));
+
+        let chunk_duration = chunk.iter().fold(Time::ZERO, |sum, (delay, _)| sum + *delay);
+        if chunk_duration > Time::ZERO {
+            // The failure may need the time that the chunk took, and not its inputs.
+            candidates.push(joined(before.to_vec(), chunk_duration));
+
+            // Or it may need the input, and not the wait before it.
+            if chunk_length == 1 {
+                let (_, input) = &chunk[0];
+                let mut inputs = before.to_vec();
+                inputs.push((Time::ZERO, input.clone()));
+                candidates.push(joined(inputs, Time::ZERO));
+            }
         }
     }
-    found
+    candidates
 }

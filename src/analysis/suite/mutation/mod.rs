@@ -52,7 +52,7 @@ pub(super) fn survivor<'m>(
         let mutated = mutant.applied(network);
         let (mut subject, mut checks) = (crate::analysis::case::Reference::of(&mutated), 0);
         let passes = cases.iter().all(|case| {
-            checks += 1 + case.checks.len() as u64;
+            checks += 1 + case.steps.len() as u64;
             subject.judge(case).verdict == crate::base::Verdict::Pass
         });
         match passes.then(|| compare(network, &mutated, Time::NANOSECOND, &mut budget)) {

@@ -1,7 +1,7 @@
 //! Whether a model passes a pair or a scenario, for every value of a `_` that is sent.
 
 use super::{Planner, merged_interface};
-use crate::analysis::case::Outcome;
+use crate::analysis::case::{Case, Outcome};
 use crate::base::text::grouped;
 use crate::base::{Diagnostic, Verdict, limits};
 use crate::semantics::model::*;
@@ -37,7 +37,7 @@ pub(crate) fn standing(
     let (mut model, mut doubt) = (crate::analysis::case::Reference::of(network), None);
     for fillings in every.unwrap_or_else(|| (0..3).map(samples).collect()) {
         let plan = planner.plan(&interface, &fillings)?;
-        let outcome = model.judge(&super::case(&plan));
+        let outcome = model.judge(&Case::of_plan(&plan));
         let is_doubtful =
             if outcome.is_trouble { model.has_run_out } else { relation == Relation::Violates };
         match outcome.verdict {

@@ -4,7 +4,7 @@
 //! input or output, which they share, so it is enough to compare them event by event.
 
 use crate::base::{Span, Time};
-use crate::semantics::model::{Plan, PlannedStep, Signal, window_in_words};
+use crate::semantics::model::{LocatedStep, Plan, Signal, TestStep, window_in_words};
 
 /// A test as the events that it must see, each timed from the one before.
 pub(crate) struct Course(Vec<(Turn, Span)>);
@@ -26,12 +26,12 @@ impl Course {
     pub(crate) fn new(plan: &Plan) -> Self {
         let (mut turns, mut quiet) = (Vec::new(), None::<(Time, Span)>);
         let mut last = plan.name.span;
-        for (_, step, span) in plan.steps() {
+        for LocatedStep { step, span, .. } in plan.steps() {
             let (waited, first) = quiet.unwrap_or((Time::ZERO, span));
             last = span;
             match step {
-                PlannedStep::Quiet(time) => quiet = Some((waited + *time, first)),
-                PlannedStep::Send { input, after } => {
+                TestStep::Quiet(time) => quiet = Some((waited + *time, first)),
+                TestStep::Send { input, after } => {
                     turns.push((
                         Turn::Silence(
                             waited + *after,
@@ -41,7 +41,7 @@ impl Course {
                     ));
                     quiet = None;
                 }
-                PlannedStep::Expect { output, within: [low, high] } => {
+                TestStep::Expect { output, within: [low, high] } => {
                     let low = quiet.take().map_or(*low, |_| Time::NANOSECOND.max(*low));
                     turns.push((
                         Turn::Output(

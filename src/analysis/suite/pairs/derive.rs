@@ -4,14 +4,14 @@ use super::planner::{first_state, observed};
 use crate::analysis::explore::Script;
 use crate::analysis::suite::Suite;
 use crate::base::{IndexSet, Time, meter};
-use crate::semantics::model::{PlannedStep, StateId};
+use crate::semantics::model::{StateId, TestStep};
 use crate::semantics::sim::{Halt, Network, Recording, Simulator};
 
 /// Any number of sends and then one expectation, from a state of the first part.
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct DerivedPair {
     pub given: StateId,
-    pub steps: Vec<PlannedStep>,
+    pub steps: Vec<TestStep>,
 }
 
 #[derive(Default)]
@@ -33,10 +33,10 @@ pub(crate) fn derive(network: &Network, suite: &Suite) -> Result<Derived, Halt> 
         // Each step becomes a line of source, which is then formatted.
         meter::spend(3_000 * steps.len());
         memory.add(50 * steps.len());
-        if let Some((PlannedStep::Send { .. }, _)) | None = steps.last() {
-            steps.push((PlannedStep::Quiet(Time::ZERO), given));
+        if let Some((TestStep::Send { .. }, _)) | None = steps.last() {
+            steps.push((TestStep::Quiet(Time::ZERO), given));
         }
-        let cuts = steps.split_inclusive(|(step, _)| !matches!(step, PlannedStep::Send { .. }));
+        let cuts = steps.split_inclusive(|(step, _)| !matches!(step, TestStep::Send { .. }));
         let pairs = cuts.map(|cut| {
             let given = std::mem::replace(&mut given, cut[cut.len() - 1].1);
             let steps = cut.iter().map(|(step, _)| step.clone()).collect();

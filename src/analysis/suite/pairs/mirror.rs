@@ -88,13 +88,13 @@ impl Mirror<'_> {
     }
 
     /// With no step, the one that reports a pass.
-    fn machine(&self, step: Option<&PlannedStep>, position: usize, pair: &Name) -> Model {
+    fn machine(&self, step: Option<&TestStep>, position: usize, pair: &Name) -> Model {
         let span = self.span;
         let interface =
             Interface { inputs: self.plan.interface.outputs.clone(), outputs: Vec::new() };
         let mut it = Component { mirror: self, interface, pair };
         let names = match step {
-            Some(PlannedStep::Expect { .. }) => &["Waiting", "Done", "Over"][..],
+            Some(TestStep::Expect { .. }) => &["Waiting", "Done", "Over"][..],
             Some(_) => &["Holding", "Done", "Over", "Settling"],
             None => &["Holding", "Over", "Settling"],
         };
@@ -110,7 +110,7 @@ impl Mirror<'_> {
             span,
         };
         let kind = match step {
-            Some(PlannedStep::Expect { output, within: [low, high] }) => {
+            Some(TestStep::Expect { output, within: [low, high] }) => {
                 let fields = &self.plan.interface.outputs[output.event].fields;
                 let values = output.values.iter().enumerate();
                 let tests = values.filter_map(|(at, value)| {
@@ -146,10 +146,10 @@ impl Mirror<'_> {
             }
             _ => {
                 let (kind, hold, target, ending) = match step {
-                    Some(PlannedStep::Send { input, after }) => {
+                    Some(TestStep::Send { input, after }) => {
                         ("HoldAndSend", *after, done, vec![it.send(input), it.emit("next")])
                     }
-                    Some(PlannedStep::Quiet(time)) => {
+                    Some(TestStep::Quiet(time)) => {
                         ("WaitNotToReceive", *time, done, vec![it.emit("next")])
                     }
                     _ => ("Pass", Time::ZERO, over, vec![it.emit("pass")]),

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::analysis::case::{WaitFor, wait_on_model};
 use crate::analysis::explore::{Sampler, Script, Search};
 use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, Span, Time, limits};
+use crate::base::{Budget, Code, Diagnostic, Span, Time, limits};
 use crate::semantics::model::*;
 use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
 
@@ -90,17 +91,14 @@ impl<'t> Planner<'t> {
                     value.clone().or_else(|| fillings.next()).unwrap_or_else(|| field.ty.plainest())
                 });
                 let input = Message { event: send.message.event, values: values.collect() };
-                steps.push((PlannedStep::Send { input, after: send.after }, send.span));
+                steps.push((TestStep::Send { input, after: send.after }, send.span));
             }
             steps.push(match &pair.expectation {
-                Expectation::Nothing { duration, span } => (PlannedStep::Quiet(*duration), *span),
+                Expectation::Nothing { duration, span } => (TestStep::Quiet(*duration), *span),
                 Expectation::Output { message, within, span } => {
                     let end = within.last();
                     (
-                        PlannedStep::Expect {
-                            output: message.clone(),
-                            within: [within.start, end],
-                        },
+                        TestStep::Expect { output: message.clone(), within: [within.start, end] },
                         *span,
                     )
                 }
@@ -130,11 +128,11 @@ fn no_way(pair: &Pair, span: Span, test: &ScenarioStep, why: String) -> Box<Diag
 }
 
 /// Gives a step the event of the same name in another interface, if that has one like it.
-fn translate(step: &mut PlannedStep, from: &Interface, to: &Interface) -> Option<()> {
+fn translate(step: &mut TestStep, from: &Interface, to: &Interface) -> Option<()> {
     let (direction, event) = match step {
-        PlannedStep::Send { input, .. } => (Direction::Input, &mut input.event),
-        PlannedStep::Expect { output, .. } => (Direction::Output, &mut output.event),
-        PlannedStep::Quiet(_) => return Some(()),
+        TestStep::Send { input, .. } => (Direction::Input, &mut input.event),
+        TestStep::Expect { output, .. } => (Direction::Output, &mut output.event),
+        TestStep::Quiet(_) => return Some(()),
     };
     if !std::ptr::eq(from, to) {
         let own = &from.events(direction)[*event];
@@ -203,7 +201,7 @@ impl<'n> Follower<'n> {
         state: StateId,
         legs: &[Leg],
         interface: &Interface,
-    ) -> Result<Vec<PlannedStep>, String> {
+    ) -> Result<Vec<TestStep>, String> {
         let network = self.simulator.network();
         if self.followed.is_none() {
             self.simulator.reset(&mut self.recording).map_err(|halt| self.halted(halt))?;
@@ -230,28 +228,21 @@ impl<'n> Follower<'n> {
     }
 
     /// Says whether the step ends. Whether the machine passes it is for a `verify` line to say.
-    fn follow(&mut self, step: &PlannedStep) -> Result<bool, Halt> {
-        let (Self { simulator, recording, .. }, mut stamina) = (self, limits::TIMEOUTS_IN_A_STEP);
-        let (PlannedStep::Send { after: wait, .. }
-        | PlannedStep::Quiet(wait)
-        | PlannedStep::Expect { within: [_, wait], .. }) = step;
-        let (end, awaits) = (
-            (simulator.now() + *wait).min(Time::NEVER - Time::NANOSECOND),
-            matches!(step, PlannedStep::Expect { .. }),
-        );
-        while (recording.outputs.is_empty() || !awaits)
-            && stamina > 0
-            && simulator.step(end, recording)?
-        {
-            recording.fired.clear();
-            stamina -= 1;
-        }
+    fn follow(&mut self, step: &TestStep) -> Result<bool, Halt> {
+        let Self { simulator, recording, .. } = self;
+        let mut instants = Budget::new(limits::TIMEOUTS_IN_A_STEP as u64);
+        let end = (simulator.now() + step.max_duration()).min(Time::NEVER - Time::NANOSECOND);
+        let awaits = matches!(step, TestStep::Expect { .. });
+        let wait_for = if awaits { WaitFor::FirstOutput } else { WaitFor::Deadline };
+        wait_on_model(simulator, recording, end, wait_for, &mut instants, |recording| {
+            recording.fired.clear()
+        })?;
         let taken = if awaits { recording.outputs.len().min(1) } else { recording.outputs.len() };
         recording.outputs.drain(..taken);
-        if let PlannedStep::Send { input, .. } = step {
+        if let TestStep::Send { input, .. } = step {
             simulator.send(input, recording)?;
         }
-        Ok(stamina > 0 && simulator.now() + Time::NANOSECOND < Time::NEVER)
+        Ok(!instants.is_spent() && simulator.now() + Time::NANOSECOND < Time::NEVER)
     }
 
     fn search(&self, state: StateId) -> Result<Script, String> {
@@ -293,7 +284,7 @@ pub(super) fn observed(
     simulator: &mut Simulator<'_>,
     recording: &mut Recording,
     script: &Script,
-) -> Result<Vec<(PlannedStep, StateId)>, Halt> {
+) -> Result<Vec<(TestStep, StateId)>, Halt> {
     let (mut steps, mut began) = (Vec::new(), simulator.now());
     for (delay, input) in script.steps() {
         let end = simulator.now() + delay;
@@ -301,7 +292,7 @@ pub(super) fn observed(
             for (time, output) in recording.outputs.drain(..) {
                 let within = [time - std::mem::replace(&mut began, time); 2];
                 steps.push((
-                    PlannedStep::Expect { output: MessagePattern::exactly(&output), within },
+                    TestStep::Expect { output: MessagePattern::exactly(&output), within },
                     first_state(simulator),
                 ));
             }
@@ -315,12 +306,12 @@ pub(super) fn observed(
             Some(input) => {
                 simulator.send(input, recording)?;
                 steps.push((
-                    PlannedStep::Send { input: input.clone(), after: waited },
+                    TestStep::Send { input: input.clone(), after: waited },
                     first_state(simulator),
                 ));
             }
             None => steps.extend(
-                (waited > Time::ZERO).then(|| (PlannedStep::Quiet(waited), first_state(simulator))),
+                (waited > Time::ZERO).then(|| (TestStep::Quiet(waited), first_state(simulator))),
             ),
         }
     }

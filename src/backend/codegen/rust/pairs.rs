@@ -6,7 +6,7 @@ use super::names::string_literal;
 use super::types::{Types, duration};
 use crate::analysis::suite::pairs::GUARANTEE;
 use crate::base::{Error, Sources, Time};
-use crate::semantics::model::{Direction, Interface, MessagePattern, Plan, PlannedStep};
+use crate::semantics::model::{Direction, Interface, LocatedStep, MessagePattern, Plan, TestStep};
 
 /// `module` is the path by which the user's code will know the generated module.
 pub(crate) fn tests(
@@ -24,7 +24,7 @@ pub(crate) fn tests(
     code += "\n#[allow(clippy::approx_constant, clippy::bool_comparison, clippy::cmp_owned, clippy::comparison_to_empty, clippy::useless_vec)]\nstatic TESTS: &[Test] = &[\n";
     for plan in plans {
         _ = writeln!(code, "    Test({}, &[", string_literal(plan.name.as_str()));
-        for (leg, step, span) in plan.steps() {
+        for LocatedStep { leg, step, span } in plan.steps() {
             let action = action(step, &types).ok_or_else(|| {
                 Error::new(format!(
                     "{}: Rust's `Duration` cannot hold a negative time",
@@ -46,15 +46,15 @@ pub(crate) fn tests(
     Ok(code + "];\n\n" + &super::suite::test_macro(module, &groups, plans.len()))
 }
 
-fn action(step: &PlannedStep, types: &Types<'_>) -> Option<String> {
+fn action(step: &TestStep, types: &Types<'_>) -> Option<String> {
     Some(match step {
-        PlannedStep::Send { input, after } => format!(
+        TestStep::Send { input, after } => format!(
             "Action::Send({}, || {})",
             duration(*after),
             types.message(Direction::Input, input)?
         ),
-        PlannedStep::Quiet(time) => format!("Action::Quiet({})", duration(*time)),
-        PlannedStep::Expect { output, within: [low, high] } => {
+        TestStep::Quiet(time) => format!("Action::Quiet({})", duration(*time)),
+        TestStep::Expect { output, within: [low, high] } => {
             let high = if *high == Time::NEVER {
                 "None".to_owned()
             } else {

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::names::{Namer, string_literal};
 use super::types::{Types, duration};
-use crate::analysis::suite::{Action, Step, Suite};
+use crate::analysis::case::Action;
+use crate::analysis::suite::{Step, Suite};
 use crate::base::{Error, IndexSet, Sources, Span, limits};
 use crate::semantics::model::Direction;
 

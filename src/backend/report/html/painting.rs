@@ -95,7 +95,7 @@ impl Html<'_> {
                 self.painted_model(network, Some(&item.taken), &Vec::from_iter(blames));
             }
             Subject::Test(plan) => {
-                let case = crate::analysis::suite::pairs::case(plan);
+                let case = crate::analysis::case::Case::of_plan(plan);
                 self.figure(
                     Picture::Sequence(Sequence::of_case(item.name.clone(), &case, "system")).svg(),
                 );

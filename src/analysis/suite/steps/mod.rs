@@ -1,18 +1,12 @@
 //! The steps that a suite's tests are made of, each with what the model answers.
 
-use super::{Request, Size, Tests};
+use super::{Request, Size, Suite, Test, Tests};
+use crate::analysis::case::{Action, Case, CaseBuilder, walk};
 use crate::analysis::explore::{Finite, Script, response_bytes};
 use crate::base::{Diagnostic, IndexSet, Span, Time, meter, progress};
 use crate::semantics::automata::mealy::UNDEFINED;
 use crate::semantics::model::{Interface, Message};
-use crate::semantics::sim::{Config, Halt, Network, Recording, Simulator};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Action {
-    Send(Message),
-    /// Nothing may come before the time is up.
-    Wait(Time),
-}
+use crate::semantics::sim::{Config, Network, Recording, Simulator};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Step<'s> {
@@ -254,37 +248,16 @@ struct Tables {
     rows: IndexSet<(Row, Answering)>,
 }
 
-/// Runs a script from a reset, and shows `visit` each step with the configuration before it: the
-/// start if it has outputs, each input, each wait up to an instant with outputs, and any time left.
-pub(crate) fn walk(
-    simulator: &mut Simulator<'_>,
-    script: &Script,
-    mut visit: impl FnMut(Option<Config>, Action, &Recording),
-) -> Result<(), Halt> {
-    let mut recording = Recording::default();
-    simulator.reset(&mut recording)?;
-    if !recording.outputs.is_empty() {
-        visit(None, Action::Wait(Time::ZERO), &recording);
-    }
-    for (delay, input) in script.steps() {
-        let end = simulator.now() + delay;
-        while simulator.now() < end {
-            let (before, began) = (simulator.config(), simulator.now());
-            recording.clear();
-            while recording.outputs.is_empty() && simulator.step(end, &mut recording)? {
-                // Only the last line is ever asked for.
-                recording.fired.drain(..recording.fired.len().saturating_sub(1));
-            }
-            visit(Some(before), Action::Wait(simulator.now() - began), &recording);
+impl Suite {
+    /// A test of the suite as test steps.
+    pub(crate) fn case(&self, test: Test<'_>) -> Case {
+        let mut builder = CaseBuilder::new(&self.interface);
+        for &position in test.steps {
+            let step = self.steps.get(position);
+            builder.add(step.action, step.outputs);
         }
-        if let Some(input) = input {
-            let before = simulator.config();
-            recording.clear();
-            simulator.send(input, &mut recording)?;
-            visit(Some(before), Action::Send(input.clone()), &recording);
-        }
+        builder.finish(test.name())
     }
-    Ok(())
 }
 
 impl Tables {
