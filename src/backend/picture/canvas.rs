@@ -2,135 +2,22 @@
 
 use std::fmt::Write;
 
+use super::geometry::{Curve, Piece, Point, Rect};
+use super::ink::{Colour, Dash, Ink, PALETTE, Pen};
 use super::text::{self, Row, Style};
 
+/// The paper that shows round a picture.
 const MARGIN: i32 = 20;
+const PAPER_RADIUS: i32 = 8;
+/// The distance from the drawing to its title, and to its key.
+const CAPTION_GAP: i32 = 16;
+/// The title and the key may be this wide, however narrow the drawing is.
+const MIN_CAPTION_WIDTH: i32 = 420;
 const HEAD_LENGTH: i32 = 8;
+/// How far the baseline of a text is above the bottom of its row.
+const DESCENT: i32 = 4;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Point {
-    pub x: i32,
-    pub y: i32,
-}
-
-impl Point {
-    pub(crate) fn new(x: i32, y: i32) -> Self {
-        Self { x, y }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Rect {
-    pub at: Point,
-    pub size: Point,
-}
-
-impl Rect {
-    pub(crate) fn new(x: i32, y: i32, width: i32, height: i32) -> Self {
-        Self { at: Point::new(x, y), size: Point::new(width, height) }
-    }
-
-    pub(crate) fn shrunk(self, by: i32) -> Self {
-        Self::new(self.at.x + by, self.at.y + by, self.size.x - 2 * by, self.size.y - 2 * by)
-    }
-}
-
-/// A line whose last piece is straight, and level or upright.
-pub(crate) struct Curve {
-    start: Point,
-    /// Each with its two control points, if it bends.
-    pieces: Vec<(Option<[Point; 2]>, Point)>,
-}
-
-impl Curve {
-    pub(crate) fn from(start: Point) -> Self {
-        Self { start, pieces: Vec::new() }
-    }
-
-    pub(crate) fn between(start: Point, end: Point) -> Self {
-        Self { start, pieces: vec![(None, end)] }
-    }
-
-    pub(crate) fn line(&mut self, to: Point) {
-        let before = self.before_last();
-        match self.pieces.last_mut() {
-            Some((None, end)) if before.x == to.x || before.y == to.y => *end = to,
-            _ => self.pieces.push((None, to)),
-        }
-    }
-
-    pub(crate) fn bend(&mut self, first: Point, second: Point, to: Point) {
-        self.pieces.push((Some([first, second]), to));
-    }
-
-    fn before_last(&self) -> Point {
-        self.pieces.iter().rev().nth(1).map_or(self.start, |piece| piece.1)
-    }
-}
-
-/// A colour, by its job.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Ink {
-    Paper,
-    Text,
-    Muted,
-    Line,
-    Faint,
-    Accent,
-    AccentFill,
-    Output,
-    Bad,
-    BadFill,
-    Missed,
-    MissedFill,
-    Focus,
-    FocusFill,
-}
-
-/// In the order of [`Ink`]: a class, and the colour on light and on dark paper.
-const PALETTE: [(&str, &str, &str); 14] = [
-    ("paper", "#ffffff", "#14181f"),
-    ("text", "#1b2330", "#e6eaf0"),
-    ("muted", "#5b6676", "#9ba6b6"),
-    ("line", "#667285", "#8d99ab"),
-    ("faint", "#d5dae2", "#343d4b"),
-    ("accent", "#3563b8", "#7ea6f0"),
-    ("accent-fill", "#edf2fc", "#1d2940"),
-    ("output", "#0b7261", "#5fd0b8"),
-    ("bad", "#c0262d", "#ff8a86"),
-    ("bad-fill", "#fdeceb", "#3d1e21"),
-    ("missed", "#935c00", "#e8b455"),
-    ("missed-fill", "#fff6e0", "#352b16"),
-    ("focus", "#7a3bc2", "#c6a0f6"),
-    ("focus-fill", "#f4ecfd", "#2d2142"),
-];
-
-impl Ink {
-    pub(crate) fn on_light(self) -> &'static str {
-        PALETTE[self as usize].1
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Dash {
-    Solid,
-    Dashed,
-    Dotted,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Pen {
-    pub ink: Ink,
-    pub dash: Dash,
-    pub is_heavy: bool,
-}
-
-impl Pen {
-    pub(crate) fn solid(ink: Ink) -> Self {
-        Self { ink, dash: Dash::Solid, is_heavy: false }
-    }
-}
-
+/// Which part of a row stands at a given point.
 #[derive(Clone, Copy)]
 pub(crate) enum Align {
     Left,
@@ -143,47 +30,34 @@ pub(crate) fn escaped(text: &str) -> String {
     quick_xml::escape::escape(text::legible(text)).into_owned()
 }
 
-/// Light colours are attributes, which every viewer reads. A style sheet has the dark ones.
+/// An SVG in the making.
+///
+/// The colours for light paper are attributes, which every viewer reads. Those for dark paper are
+/// in a style sheet, which has rules only for the inks that were used.
 #[derive(Default)]
 pub(crate) struct Canvas {
     body: String,
-    /// The inks that were used, as fills and as strokes.
-    used: [[bool; PALETTE.len()]; 2],
+    used_as_fill: [bool; PALETTE.len()],
+    used_as_stroke: [bool; PALETTE.len()],
 }
 
 impl Canvas {
-    fn paint(&mut self, fill: Option<Ink>, pen: Option<Pen>) -> String {
-        let mut classes = Vec::new();
-        for (role, ink) in [fill, pen.map(|pen| pen.ink)].into_iter().enumerate() {
-            if let Some(ink) = ink {
-                self.used[role][ink as usize] = true;
-                classes.push(format!("{}-{}", ["f", "s"][role], PALETTE[ink as usize].0));
-            }
-        }
-        let fill = fill.map_or("none", Ink::on_light);
-        let mut paint = format!(r#"class="{}" fill="{fill}""#, classes.join(" "));
-        if let Some(Pen { ink, dash, is_heavy }) = pen {
-            let width = if is_heavy { 2.6 } else { 1.3 };
-            _ = write!(paint, r#" stroke="{}" stroke-width="{width}""#, ink.on_light());
-            paint +=
-                ["", r#" stroke-dasharray="6 3""#, r#" stroke-dasharray="2 3""#][dash as usize];
-        }
-        paint
-    }
-
-    /// Shapes that belong together, with what a pointer on them shows.
-    pub(crate) fn group(&mut self, class: &str, hint: &str, draw: impl FnOnce(&mut Self)) {
+    /// Groups the shapes that `draw` adds. A pointer on them shows `tooltip`, unless that is empty.
+    pub(crate) fn group(&mut self, class: &str, tooltip: &str, draw: impl FnOnce(&mut Self)) {
         _ = write!(self.body, r#"<g class="{class}">"#);
-        if !hint.is_empty() {
-            let lines: Vec<String> = hint.lines().map(escaped).collect();
+        if !tooltip.is_empty() {
+            // Escaping the whole would turn its line feeds into visible escapes.
+            let lines: Vec<String> = tooltip.lines().map(escaped).collect();
             _ = write!(self.body, "<title>{}</title>", lines.join("\n"));
         }
+
         draw(self);
         self.body += "</g>\n";
     }
 
     pub(crate) fn rect(&mut self, rect: Rect, radius: i32, fill: Option<Ink>, pen: Option<Pen>) {
-        let (Rect { at, size }, paint) = (rect, self.paint(fill, pen));
+        let Rect { at, size } = rect;
+        let paint = self.paint(fill, pen);
         _ = write!(
             self.body,
             r#"<rect x="{}" y="{}" width="{}" height="{}" rx="{radius}" {paint}/>"#,
@@ -191,41 +65,68 @@ impl Canvas {
         );
     }
 
-    pub(crate) fn line(&mut self, curve: &Curve, pen: Pen) {
+    pub(crate) fn straight_line(&mut self, from: Point, to: Point, pen: Pen) {
+        self.line(&Curve::between(from, to), pen);
+    }
+
+    fn line(&mut self, curve: &Curve, pen: Pen) {
         let mut path = format!("M{} {}", curve.start.x, curve.start.y);
-        for (controls, to) in &curve.pieces {
+        for Piece { controls, end } in &curve.pieces {
             _ = match controls {
-                Some([a, b]) => write!(path, " C{} {} {} {} {} {}", a.x, a.y, b.x, b.y, to.x, to.y),
-                None => write!(path, " L{} {}", to.x, to.y),
+                Some([a, b]) => {
+                    write!(path, " C{} {} {} {} {} {}", a.x, a.y, b.x, b.y, end.x, end.y)
+                }
+                None => write!(path, " L{} {}", end.x, end.y),
             };
         }
+
         let paint = self.paint(None, Some(pen));
         _ = write!(self.body, r#"<path d="{path}" {paint}/>"#);
     }
 
+    /// Draws a curve with a head at its end. The head is a polygon, since a marker needs an id.
     pub(crate) fn arrow(&mut self, mut curve: Curve, pen: Pen) {
-        let before = curve.before_last();
-        let Some((_, end)) = curve.pieces.last_mut() else { return };
-        let (tip, dx, dy) = (*end, (end.x - before.x).signum(), (end.y - before.y).signum());
-        *end = Point::new(tip.x - dx * HEAD_LENGTH, tip.y - dy * HEAD_LENGTH);
-        let (Point { x, y }, half) = (*end, 4 + i32::from(pen.is_heavy));
+        let start = curve.start_of_last_piece();
+        let Some(last) = curve.pieces.last_mut() else { return };
+
+        // The last piece is horizontal or vertical, so one of these is zero.
+        let tip = last.end;
+        let dx = (tip.x - start.x).signum();
+        let dy = (tip.y - start.y).signum();
+
+        // The line stops at the base of the head, or it would blunt the tip.
+        let base = Point::new(tip.x - dx * HEAD_LENGTH, tip.y - dy * HEAD_LENGTH);
+        last.end = base;
         self.line(&curve, pen);
-        let (paint, dx, dy) = (self.paint(Some(pen.ink), None), dx * half, dy * half);
-        let points = format!("{},{} {},{} {},{}", tip.x, tip.y, x - dy, y - dx, x + dy, y + dx);
+
+        let half_width = if pen.is_heavy { 5 } else { 4 };
+        let a = Point::new(base.x - dy * half_width, base.y - dx * half_width);
+        let b = Point::new(base.x + dy * half_width, base.y + dx * half_width);
+        let points = format!("{},{} {},{} {},{}", tip.x, tip.y, a.x, a.y, b.x, b.y);
+        let paint = self.paint(Some(pen.ink), None);
         _ = write!(self.body, r#"<polygon points="{points}" {paint}/>"#);
     }
 
-    /// Rows from `at` downwards, which is their left end, their middle or their right end.
+    /// Writes rows from `at` downwards, which is their left end, their middle or their right end.
     pub(crate) fn rows(&mut self, rows: &[Row], at: Point, align: Align) {
         let mut bottom = at.y;
         for row in rows {
             bottom += row.height();
-            let (width, paint) = (row.width() - row.indent, self.paint(Some(row.ink), None));
-            let (x, y) = (at.x + row.indent - width * align as i32 / 2, bottom - 4);
+
+            let width = row.width() - row.indent;
+            let left_of_point = match align {
+                Align::Left => 0,
+                Align::Centre => width / 2,
+                Align::Right => width,
+            };
+            let x = at.x + row.indent - left_of_point;
+            let y = bottom - DESCENT;
+
             let font = match row.style {
                 Style::Plain => String::new(),
                 style => format!(r#" font-size="{}" font-weight="bold""#, style.size()),
             };
+            let paint = self.paint(Some(row.ink), None);
             _ = write!(
                 self.body,
                 r#"<text x="{x}" y="{y}" textLength="{width}" lengthAdjust="spacingAndGlyphs"{font} {paint}>{}</text>"#,
@@ -234,41 +135,85 @@ impl Canvas {
         }
     }
 
-    /// The picture, with its title above what was drawn and its key below.
+    /// The whole SVG, with the title above what was drawn and the key below it.
     pub(crate) fn framed(mut self, size: Point, title: &str, key: &[String]) -> String {
-        let room = size.x.max(420);
-        let heading = text::wrapped(title, Style::Title, Ink::Text, room);
-        let key: Vec<Row> =
-            key.iter().flat_map(|it| text::wrapped(it, Style::Plain, Ink::Muted, room)).collect();
-        let (above, below) = (text::size(&heading), text::size(&key));
-        let width = size.x.max(above.x).max(below.x);
-        let (left, top) = ((width - size.x) / 2, above.y + 16);
+        let room = size.x.max(MIN_CAPTION_WIDTH);
+        let title_rows = text::wrapped(title, Style::Title, Ink::Text, room);
+        let wrapped = |entry: &String| text::wrapped(entry, Style::Plain, Ink::Muted, room);
+        let key_rows: Vec<Row> = key.iter().flat_map(wrapped).collect();
+        let title_size = text::size(&title_rows);
+        let key_size = text::size(&key_rows);
+
+        let width = size.x.max(title_size.x).max(key_size.x);
+        let left = (width - size.x) / 2;
+        let top = title_size.y + CAPTION_GAP;
+        let bottom = top + size.y;
+        let height = if key_rows.is_empty() { bottom } else { bottom + CAPTION_GAP + key_size.y };
+
         self.body = format!("<g transform=\"translate({left} {top})\">\n{}</g>\n", self.body);
-        self.rows(&heading, Point::default(), Align::Left);
-        self.rows(&key, Point::new(0, top + size.y + 16), Align::Left);
-        let height = top + size.y + if key.is_empty() { 0 } else { below.y + 16 };
+        self.rows(&title_rows, Point::default(), Align::Left);
+        self.rows(&key_rows, Point::new(0, bottom + CAPTION_GAP), Align::Left);
         self.finish(Rect::new(0, 0, width, height).shrunk(-MARGIN), title)
     }
 
     /// `title` is what a screen reader says.
-    pub(crate) fn finish(mut self, view: Rect, title: &str) -> String {
-        let body = std::mem::take(&mut self.body);
-        self.rect(view, 8, Some(Ink::Paper), None);
-        let mut dark = String::new();
-        for (used, role) in self.used.iter().zip(["fill", "stroke"]) {
-            for ((class, _, colour), _) in PALETTE.iter().zip(used).filter(|(_, used)| **used) {
-                _ = write!(dark, ".assay-picture .{}-{class}{{{role}:{colour}}}", &role[..1]);
-            }
-        }
-        let (Point { x, y }, Point { x: width, y: height }) = (view.at, view.size);
+    fn finish(mut self, view: Rect, title: &str) -> String {
+        // The paper's size is known last, but it must come first to lie behind the rest.
+        let drawing = std::mem::take(&mut self.body);
+        self.rect(view, PAPER_RADIUS, Some(Ink::Paper), None);
+        let paper = &self.body;
+
+        let dark = self.dark_rules();
+        let Point { x, y } = view.at;
+        let Point { x: width, y: height } = view.size;
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"assay-picture\" role=\"img\" \
              aria-label=\"{}\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"{x} {y} {width} {height}\" font-size=\"12\" \
              font-family=\"Arial, 'Liberation Sans', Helvetica, sans-serif\">\n\
-             <style>@media (prefers-color-scheme:dark){{{dark}}}</style>\n{}\n{body}\n</svg>\n",
+             <style>@media (prefers-color-scheme:dark){{{dark}}}</style>\n{paper}\n{drawing}\n</svg>\n",
             escaped(title),
-            self.body
         )
+    }
+
+    /// The attributes that colour a shape.
+    fn paint(&mut self, fill: Option<Ink>, pen: Option<Pen>) -> String {
+        let mut classes = Vec::new();
+        if let Some(ink) = fill {
+            self.used_as_fill[ink as usize] = true;
+            classes.push(format!("f-{}", ink.colour().class));
+        }
+        if let Some(Pen { ink, .. }) = pen {
+            self.used_as_stroke[ink as usize] = true;
+            classes.push(format!("s-{}", ink.colour().class));
+        }
+
+        let fill = fill.map_or("none", Ink::on_light);
+        let mut paint = format!(r#"class="{}" fill="{fill}""#, classes.join(" "));
+        if let Some(Pen { ink, dash, is_heavy }) = pen {
+            let width = if is_heavy { 2.6 } else { 1.3 };
+            _ = write!(paint, r#" stroke="{}" stroke-width="{width}""#, ink.on_light());
+            paint += match dash {
+                Dash::Solid => "",
+                Dash::Dashed => r#" stroke-dasharray="6 3""#,
+                Dash::Dotted => r#" stroke-dasharray="2 3""#,
+            };
+        }
+        paint
+    }
+
+    /// The CSS rules that give each class of [`Self::paint`] its colour on dark paper.
+    fn dark_rules(&self) -> String {
+        let roles = [("f", "fill", &self.used_as_fill), ("s", "stroke", &self.used_as_stroke)];
+
+        let mut rules = String::new();
+        for (prefix, property, used) in roles {
+            for (Colour { class, dark, .. }, &is_used) in PALETTE.iter().zip(used) {
+                if is_used {
+                    _ = write!(rules, ".assay-picture .{prefix}-{class}{{{property}:{dark}}}");
+                }
+            }
+        }
+        rules
     }
 }

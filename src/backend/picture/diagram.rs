@@ -1,33 +1,36 @@
 //! Boxes and arrows, before they have places.
 
-use super::canvas::{Align, Canvas, Curve, Dash, Ink, Pen, Point, Rect};
-use super::layout::{self, Layout};
+use super::geometry::Point;
+use super::ink::Dash;
 use super::marks::{Mark, Tone};
-use super::text::{self, ROW_HEIGHT, Row, Style};
+use super::text::{self, Row};
 use crate::base::IndexMap;
 
-pub(super) const PORT_ROW: i32 = 20;
-const MOST_NODES: usize = 1_000;
-const MOST_EDGES: usize = 3_000;
-/// Rows of one label in SVG. A pointer on the edge shows the rest.
-const MOST_LABEL_ROWS: usize = 24;
-
+/// A graph to be drawn, in any of the formats.
 #[derive(Default)]
 pub(crate) struct Diagram {
     pub(super) title: String,
-    /// How to read it.
+    /// Sentences that say how to read it.
     pub(super) key: Vec<String>,
-    /// With none, whichever fits a page better. Ports need `Right`.
+    /// With none, the layout takes whichever fits a page better. Ports need `Right`.
     pub(super) direction: Option<Direction>,
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
-    /// For parallel edges, the one that they are merged into.
-    merged: IndexMap<Course, usize>,
+    /// The edge that each later one with the same course is merged into.
+    edge_by_course: IndexMap<Course, usize>,
 }
 
-/// What parallel edges share: their nodes, their ports and their dash.
-type Course = (usize, usize, [Option<usize>; 2], Dash);
+/// What parallel edges share.
+#[derive(PartialEq, Eq, Hash)]
+struct Course {
+    from: usize,
+    to: usize,
+    from_port: Option<usize>,
+    to_port: Option<usize>,
+    dash: Dash,
+}
 
+/// The way in which the layers follow each other.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     Right,
@@ -57,11 +60,16 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    /// Of the corners, given the shorter side.
-    pub(super) fn radius(self, side: i32) -> i32 {
+    /// The radius of its corners.
+    pub(super) fn radius(self, shorter_side: i32) -> i32 {
+        const OF_BOX: i32 = 5;
+        const MAX_RADIUS: i32 = 22;
+
         match self {
-            Self::Box | Self::Nested | Self::Card => 5,
-            _ => (side / 2).min(22),
+            Self::Box | Self::Nested | Self::Card => OF_BOX,
+            Self::Round | Self::Outline | Self::Start | Self::End => {
+                (shorter_side / 2).min(MAX_RADIUS)
+            }
         }
     }
 }
@@ -84,16 +92,24 @@ impl Node {
         Self { shape, rows, ports: Vec::new(), pin: Pin::Free, tone: None }
     }
 
+    /// The dot from which an arrow leads to where things begin.
+    pub(super) fn start() -> Self {
+        Self::new(Shape::Start, Vec::new())
+    }
+
     pub(super) fn marked(mut self, mark: Option<&Mark>) -> Self {
-        self.rows.extend(mark.into_iter().flat_map(Mark::rows));
-        Self { tone: mark.map(|mark| mark.tone), ..self }
+        if let Some(mark) = mark {
+            self.rows.extend(mark.rows());
+            self.tone = Some(mark.tone);
+        }
+        self
     }
 
     pub(super) fn pinned(self, pin: Pin) -> Self {
         Self { pin, ..self }
     }
 
-    /// Without its ports.
+    /// Its size without its ports: that of its text with some padding, and not below a minimum.
     pub(super) fn size(&self) -> Point {
         let Point { x, y } = text::size(&self.rows);
         match self.shape {
@@ -111,28 +127,63 @@ impl Node {
 pub(super) struct Edge {
     pub from: usize,
     pub to: usize,
-    /// Positions among the ports of the two nodes.
-    pub ports: [Option<usize>; 2],
+    /// A position among the ports of `from`.
+    pub from_port: Option<usize>,
+    /// A position among the ports of `to`.
+    pub to_port: Option<usize>,
     pub dash: Dash,
     pub label: Vec<Row>,
     pub tone: Option<Tone>,
     /// What a pointer on it shows.
-    pub hint: String,
+    pub tooltip: String,
 }
 
 impl Edge {
-    pub(super) fn new(from: usize, to: usize, label: Vec<Row>) -> Self {
-        let hint = String::new();
-        Self { from, to, ports: [None; 2], dash: Dash::Solid, label, tone: None, hint }
+    /// A solid edge with no label.
+    pub(super) fn new(from: usize, to: usize) -> Self {
+        Self {
+            from,
+            to,
+            from_port: None,
+            to_port: None,
+            dash: Dash::Solid,
+            label: Vec::new(),
+            tone: None,
+            tooltip: String::new(),
+        }
     }
 
-    pub(super) fn dashed(self, is_dashed: bool) -> Self {
-        Self { dash: if is_dashed { Dash::Dashed } else { Dash::Solid }, ..self }
+    pub(super) fn labelled(self, label: Vec<Row>) -> Self {
+        Self { label, ..self }
     }
 
+    pub(super) fn with_dash(self, dash: Dash) -> Self {
+        Self { dash, ..self }
+    }
+
+    /// Adds the mark's note below the label, so call it after [`Self::labelled`].
     pub(super) fn marked(mut self, mark: Option<&Mark>) -> Self {
-        self.label.extend(mark.into_iter().flat_map(Mark::rows));
-        Self { tone: mark.map(|mark| mark.tone), ..self }
+        if let Some(mark) = mark {
+            self.label.extend(mark.rows());
+            self.tone = Some(mark.tone);
+        }
+        self
+    }
+
+    fn course(&self) -> Course {
+        let &Self { from, to, from_port, to_port, dash, .. } = self;
+        Course { from, to, from_port, to_port, dash }
+    }
+
+    /// Takes in a parallel edge.
+    fn merge(&mut self, other: Self) {
+        self.tone = match (self.tone, other.tone) {
+            // An edge is missed only if all of it is.
+            (None, Some(Tone::Missed)) | (Some(Tone::Missed), None) => None,
+            (ours, theirs) => ours.max(theirs),
+        };
+        self.tooltip += &other.tooltip;
+        text::append(&mut self.label, other.label);
     }
 }
 
@@ -141,97 +192,24 @@ impl Diagram {
         Self { title, ..Self::default() }
     }
 
+    /// Adds a node, and returns its number.
     pub(super) fn add(&mut self, node: Node) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
 
-    /// Parallel edges of one kind are merged. So a node has at most two loops: a solid and a dashed.
+    /// Adds an edge. Parallel edges of one kind are merged, so a node has at most two loops: a
+    /// solid and a dashed one.
     pub(super) fn connect(&mut self, edge: Edge) {
-        let key = (edge.from, edge.to, edge.ports, edge.dash);
-        let at = *self.merged.entry(key).or_insert(self.edges.len());
-        let Some(known) = self.edges.get_mut(at) else { return self.edges.push(edge) };
-        // An edge is missed only if all of it is.
-        let tones = [known.tone, edge.tone];
-        known.tone =
-            known.tone.max(edge.tone).filter(|&it| it > Tone::Missed || !tones.contains(&None));
-        known.hint += &edge.hint;
-        text::append(&mut known.label, edge.label);
+        let position = *self.edge_by_course.entry(edge.course()).or_insert(self.edges.len());
+        match self.edges.get_mut(position) {
+            Some(known) => known.merge(edge),
+            None => self.edges.push(edge),
+        }
     }
 
-    pub(super) fn limits() -> String {
-        let [nodes, edges, places] =
-            [MOST_NODES, MOST_EDGES, layout::MOST_VERTICES].map(crate::base::text::grouped);
-        format!(
-            "the most are {nodes} nodes, {edges} arrows, and {places} places where an arrow passes a row of nodes"
-        )
+    /// Adds a sentence to the key.
+    pub(super) fn explain(&mut self, sentence: impl Into<String>) {
+        self.key.push(sentence.into());
     }
-
-    /// `None` if it is too large to lay out.
-    pub(super) fn svg(mut self) -> Option<String> {
-        let ports: usize = self.nodes.iter().map(|node| node.ports.len()).sum();
-        if self.nodes.len() > MOST_NODES || self.edges.len().max(ports / 2) > MOST_EDGES {
-            return None;
-        }
-        for edge in self.edges.iter_mut().filter(|edge| edge.label.len() > MOST_LABEL_ROWS) {
-            let rest = edge.label.split_off(MOST_LABEL_ROWS - 1);
-            let more = format!("… {} more rows", rest.len());
-            edge.label.push(Row::new(&more, Style::Plain, Ink::Muted));
-            edge.hint.extend(rest.into_iter().map(|row| row.text + "\n"));
-        }
-        let Layout { size, nodes, ports, edges, .. } = layout::lay_out(&self)?;
-        let mut canvas = Canvas::default();
-        for (edge, (curve, label)) in self.edges.iter().zip(edges) {
-            let ink = edge.tone.map_or(Ink::Line, Tone::ink);
-            let pen = Pen { ink, dash: edge.dash, is_heavy: edge.tone > Some(Tone::Missed) };
-            canvas.group("edge", &edge.hint, |canvas| {
-                canvas.arrow(curve, pen);
-                canvas.rows(&edge.label, label.at, Align::Left);
-            });
-        }
-        for (at, (node, rect)) in self.nodes.iter().zip(nodes).enumerate() {
-            canvas.group("node", "", |canvas| {
-                draw_node(canvas, node, rect);
-                for placed in ports.iter().filter(|port| port.node == at) {
-                    draw_port(canvas, &node.ports[placed.port], placed.at, placed.is_left);
-                }
-            });
-        }
-        Some(canvas.framed(size, &self.title, &self.key))
-    }
-}
-
-pub(super) fn draw_node(canvas: &mut Canvas, node: &Node, rect: Rect) {
-    let Rect { at, size } = rect;
-    let radius = node.shape.radius(size.x.min(size.y));
-    let (fill, ink) = match (node.tone, node.shape) {
-        (Some(tone), _) => (tone.fill(), tone.ink()),
-        (None, Shape::Start) => (Ink::Line, Ink::Line),
-        (None, Shape::Outline | Shape::End) => (Ink::Paper, Ink::Line),
-        (None, _) => (Ink::AccentFill, Ink::Accent),
-    };
-    let dash = if node.tone == Some(Tone::Missed) { Dash::Dotted } else { Dash::Solid };
-    let pen = Pen { ink, dash, is_heavy: node.tone > Some(Tone::Missed) };
-    canvas.rect(rect, radius, Some(fill), Some(pen));
-    if matches!(node.shape, Shape::Nested | Shape::End) {
-        canvas.rect(rect.shrunk(3), radius - 3, None, Some(Pen::solid(ink)));
-    }
-    let height = if node.ports.is_empty() { size.y } else { node.size().y };
-    if height < size.y {
-        let [left, right] = [at.x, at.x + size.x].map(|x| Point::new(x, at.y + height));
-        canvas.line(&Curve::between(left, right), Pen::solid(ink));
-    }
-    let top = at.y + (height - text::size(&node.rows).y) / 2;
-    match node.shape {
-        Shape::Card => canvas.rows(&node.rows, Point::new(at.x + 13, top), Align::Left),
-        _ => canvas.rows(&node.rows, Point::new(at.x + size.x / 2, top), Align::Centre),
-    }
-}
-
-fn draw_port(canvas: &mut Canvas, port: &Port, at: Point, is_left: bool) {
-    let fill = if port.is_input { Ink::Paper } else { Ink::Accent };
-    canvas.rect(Rect::new(at.x - 4, at.y - 4, 8, 8), 1, Some(fill), Some(Pen::solid(Ink::Accent)));
-    let (x, align) = if is_left { (at.x + 10, Align::Left) } else { (at.x - 10, Align::Right) };
-    let row = Row::new(&port.name, Style::Plain, Ink::Text);
-    canvas.rows(&[row], Point::new(x, at.y - ROW_HEIGHT / 2), align);
 }

@@ -1,120 +1,197 @@
 //! A flow as a circulation diagram and as its rules, and the derivation of one sentence.
 
-use super::canvas::Ink;
 use super::diagram::{Diagram, Direction, Edge, Node, Pin, Shape};
+use super::ink::{Dash, Ink};
 use super::marks::{Marks, Target};
-use super::{probability, text};
+use super::text;
 use crate::base::{Error, IndexMap, IndexSet};
 use crate::semantics::lower::flow::{Derived, Notation, Program, arrows, stated_shares};
 use crate::semantics::model::{Flow, RuleId, Term, TermKind};
 
+/// The derivation of a longer sentence runs to the right, so that its events form a column.
+const MAX_EVENTS_IN_A_ROW: usize = 14;
+
+/// Draws each event once, with an arrow to each event that can come next.
 pub(crate) fn circulation(flow: &Flow, marks: &Marks) -> Result<Diagram, Error> {
     let arrows = arrows(&Program::new(flow)?).ok_or_else(|| {
         Error::new(format!("flow `{}` is too large for a circulation diagram", flow.name))
             .help("use `--view rules`")
     })?;
+
+    let notation = Notation::new(flow);
     let mut diagram = Diagram::new(format!("flow {}", flow.name));
-    let start = diagram.add(Node::new(Shape::Start, Vec::new()));
-    let (notation, mut events, mut end) = (Notation::new(flow), IndexMap::default(), None);
-    let mut node_of = |diagram: &mut Diagram, name: String, shape| {
-        *events.entry(name).or_insert_with_key(|name: &String| {
-            diagram.add(Node::new(shape, text::name(name)).marked(marks.named(name)))
-        })
-    };
+    let start = diagram.add(Node::start());
+    let mut nodes = EventNodes { marks, by_name: IndexMap::default(), end: None };
+
     for arrow in &arrows {
-        let [from, to] = [arrow.from, arrow.to]
-            .map(|it| it.map(|it| node_of(&mut diagram, notation.event_name(it), Shape::Round)));
-        let to = to.unwrap_or_else(|| {
-            let node = Node::new(Shape::End, text::plain("(end)", Ink::Muted));
-            *end.get_or_insert_with(|| diagram.add(node))
-        });
-        let label = arrow.probability.map(|it| text::plain(&probability(it), Ink::Text));
-        diagram.connect(Edge::new(from.unwrap_or(start), to, label.unwrap_or_default()));
+        let from = match arrow.from {
+            Some(event) => nodes.event(&mut diagram, &notation.event_name(event), Shape::Round),
+            None => start,
+        };
+        let to = match arrow.to {
+            Some(event) => nodes.event(&mut diagram, &notation.event_name(event), Shape::Round),
+            None => nodes.end(&mut diagram),
+        };
+
+        let mut edge = Edge::new(from, to);
+        if let Some(share) = arrow.probability {
+            edge.label = text::plain(&text::probability(share), Ink::Text);
+        }
+        diagram.connect(edge);
     }
-    for (from, to, mark) in marks.steps() {
-        let mut node = |name: &str| node_of(&mut diagram, name.to_owned(), Shape::Outline);
-        let (from, to) = (from.map_or(start, &mut node), node(to));
-        diagram.connect(Edge::new(from, to, Vec::new()).dashed(true).marked(Some(mark)));
+
+    // A marked step may name an event that the flow does not have, which gets only an outline.
+    for step in marks.steps() {
+        let from = match step.from {
+            Some(name) => nodes.event(&mut diagram, name, Shape::Outline),
+            None => start,
+        };
+        let to = nodes.event(&mut diagram, step.to, Shape::Outline);
+        diagram.connect(Edge::new(from, to).with_dash(Dash::Dashed).marked(Some(step.mark)));
     }
-    diagram.key =
-        vec!["An arrow: what can come next. The rules may tie it to earlier events.".to_owned()];
+
+    diagram.explain("An arrow: what can come next. The rules may tie it to earlier events.");
     if arrows.iter().any(|arrow| arrow.probability.is_some()) {
-        diagram.key.push("A number: the share of departures that the rules give it.".to_owned());
+        diagram.explain("A number: the share of departures that the rules give it.");
     }
     Ok(diagram)
 }
 
-pub(crate) fn rules(flow: &Flow, marks: &Marks) -> Diagram {
-    let (mut diagram, notation) =
-        (Diagram::new(format!("rules of {}", flow.name)), Notation::new(flow));
-    for (at, rule) in flow.rules.iter().enumerate() {
-        let mut rows = text::name(&notation.rule(RuleId::new(at)));
-        let mut shares = stated_shares(&rule.alternatives);
-        let (mut used, mut tone) = (IndexSet::default(), None);
-        for (position, alternative) in rule.alternatives.iter().enumerate() {
-            let share = shares.as_mut().and_then(Iterator::next);
-            let share = share.map(|it| format!(" @ {}", probability(it))).unwrap_or_default();
-            let (sign, term) =
-                (if position == 0 { '=' } else { '|' }, notation.term(&alternative.term));
-            let mut entry = text::plain(&format!("{sign} {term}{share}"), Ink::Text);
-            if let Some(mark) = marks.on(Target::Alternative(RuleId::new(at), position)) {
-                entry.extend(mark.rows());
-                tone = tone.max(Some(mark.tone));
-            }
-            text::append(&mut rows, entry);
-            rules_in(&alternative.term, &mut used);
+/// The nodes of a circulation diagram. Each is added when an arrow first needs it.
+struct EventNodes<'m> {
+    marks: &'m Marks,
+    by_name: IndexMap<String, usize>,
+    end: Option<usize>,
+}
+
+impl EventNodes<'_> {
+    /// `shape` counts only if the node is new.
+    fn event(&mut self, diagram: &mut Diagram, name: &str, shape: Shape) -> usize {
+        if let Some(&known) = self.by_name.get(name) {
+            return known;
         }
-        diagram.add(Node { tone, ..Node::new(Shape::Card, rows) });
-        used.into_iter().for_each(|to| diagram.connect(Edge::new(at, to, Vec::new())));
+
+        let node = diagram.add(Node::new(shape, text::name(name)).marked(self.marks.named(name)));
+        self.by_name.insert(name.to_owned(), node);
+        node
     }
+
+    fn end(&mut self, diagram: &mut Diagram) -> usize {
+        let add = || diagram.add(Node::new(Shape::End, text::plain("(end)", Ink::Muted)));
+        *self.end.get_or_insert_with(add)
+    }
+}
+
+/// Draws each rule as a card, with an arrow to each rule that it uses.
+pub(crate) fn rules(flow: &Flow, marks: &Marks) -> Diagram {
+    let mut diagram = Diagram::new(format!("rules of {}", flow.name));
+
+    for (position, rule) in flow.rules.iter().enumerate() {
+        let node = diagram.add(rule_card(flow, RuleId::new(position), marks));
+
+        let mut used = IndexSet::default();
+        for alternative in &rule.alternatives {
+            collect_rules(&alternative.term, &mut used);
+        }
+        for other in used {
+            diagram.connect(Edge::new(node, other.index()));
+        }
+    }
+
     if !diagram.edges.is_empty() {
-        diagram.key = vec!["An arrow: one rule uses the other.".to_owned()];
+        diagram.explain("An arrow: one rule uses the other.");
     }
     diagram
 }
 
-fn rules_in(term: &Term, used: &mut IndexSet<usize>) {
+/// A rule's name and its alternatives. The card has the strongest tone of any of those.
+fn rule_card(flow: &Flow, rule: RuleId, marks: &Marks) -> Node {
+    let notation = Notation::new(flow);
+    let alternatives = &flow.rules[rule.index()].alternatives;
+    let mut shares = stated_shares(alternatives);
+
+    let mut card = Node::new(Shape::Card, text::name(&notation.rule(rule)));
+    for (position, alternative) in alternatives.iter().enumerate() {
+        let sign = if position == 0 { '=' } else { '|' };
+        let mut words = format!("{sign} {}", notation.term(&alternative.term));
+        let share = shares.as_mut().and_then(Iterator::next);
+        if let Some(share) = share {
+            words += &format!(" @ {}", text::probability(share));
+        }
+
+        let mut entry = text::plain(&words, Ink::Text);
+        if let Some(mark) = marks.on(Target::Alternative(rule, position)) {
+            entry.extend(mark.rows());
+            card.tone = card.tone.max(Some(mark.tone));
+        }
+        text::append(&mut card.rows, entry);
+    }
+    card
+}
+
+fn collect_rules(term: &Term, used: &mut IndexSet<RuleId>) {
     match &term.kind {
         TermKind::Empty | TermKind::Symbol(_) => {}
-        TermKind::Rule(rule) => _ = used.insert(rule.index()),
-        TermKind::Sequence(terms) | TermKind::Interleave(terms) => {
-            terms.iter().for_each(|term| rules_in(term, used))
+        TermKind::Rule(rule) => {
+            used.insert(*rule);
         }
-        TermKind::Choice(choices) => choices.iter().for_each(|it| rules_in(&it.term, used)),
+        TermKind::Sequence(terms) | TermKind::Interleave(terms) => {
+            for term in terms {
+                collect_rules(term, used);
+            }
+        }
+        TermKind::Choice(alternatives) => {
+            for alternative in alternatives {
+                collect_rules(&alternative.term, used);
+            }
+        }
         TermKind::ZeroOrMore(term) | TermKind::OneOrMore(term) | TermKind::Optional(term) => {
-            rules_in(term, used)
+            collect_rules(term, used);
         }
     }
 }
 
-/// `trees` are one derivation of `sentence`, or two if it has several.
+/// Draws `trees`, which are one derivation of `sentence`, or two if it has several. `key` names
+/// the object whose events those are.
 pub(crate) fn derivation(flow: &Flow, key: &str, sentence: &[u32], trees: &[Derived]) -> Diagram {
-    fn add(diagram: &mut Diagram, names: (Notation<'_>, &[u32]), tree: &Derived) -> usize {
-        let (notation, sentence) = names;
-        let (node, children) = match tree {
-            Derived::Event(at) => {
-                let name = text::name(&notation.event_name(sentence[*at]));
-                let rows = [name, text::plain(&(at + 1).to_string(), Ink::Muted)].concat();
-                return diagram.add(Node::new(Shape::Round, rows).pinned(Pin::Last));
-            }
-            Derived::Rule(rule, children) => {
-                (Node::new(Shape::Box, text::name(&notation.rule(*rule))), children)
-            }
-            Derived::Group(term, children) => {
-                (Node::new(Shape::Outline, text::plain(term, Ink::Text)), children)
-            }
-        };
-        let from = diagram.add(node);
-        for child in children {
-            let to = add(diagram, names, child);
-            diagram.connect(Edge::new(from, to, Vec::new()));
-        }
-        from
+    let what = if trees.len() > 1 { "two derivations" } else { "derivation" };
+    let mut diagram = Diagram::new(format!("{what} of {key} in flow {}", flow.name));
+    for tree in trees {
+        add_tree(&mut diagram, Notation::new(flow), sentence, tree);
     }
-    let count = if trees.len() > 1 { "two derivations" } else { "derivation" };
-    let mut diagram = Diagram::new(format!("{count} of {key} in flow {}", flow.name));
-    trees.iter().for_each(|tree| _ = add(&mut diagram, (Notation::new(flow), sentence), tree));
-    diagram.direction = Some(if sentence.len() > 14 { Direction::Right } else { Direction::Down });
-    diagram.key = vec!["Under an event: its place in the trace.".to_owned()];
+
+    let is_long = sentence.len() > MAX_EVENTS_IN_A_ROW;
+    diagram.direction = Some(if is_long { Direction::Right } else { Direction::Down });
+    diagram.explain("Under an event: its place in the trace.");
     diagram
+}
+
+/// Adds a derivation tree, and returns the node of its root.
+fn add_tree(
+    diagram: &mut Diagram,
+    notation: Notation<'_>,
+    sentence: &[u32],
+    tree: &Derived,
+) -> usize {
+    let (node, children) = match tree {
+        Derived::Event(position) => {
+            // All events stand in the last layer, where they spell out the sentence.
+            let name = notation.event_name(sentence[*position]);
+            let rows = text::captioned(&name, &(position + 1).to_string());
+            return diagram.add(Node::new(Shape::Round, rows).pinned(Pin::Last));
+        }
+        Derived::Rule(rule, children) => {
+            (Node::new(Shape::Box, text::name(&notation.rule(*rule))), children)
+        }
+        Derived::Group(term, children) => {
+            (Node::new(Shape::Outline, text::plain(term, Ink::Text)), children)
+        }
+    };
+
+    let root = diagram.add(node);
+    for child in children {
+        let child = add_tree(diagram, notation, sentence, child);
+        diagram.connect(Edge::new(root, child));
+    }
+    root
 }

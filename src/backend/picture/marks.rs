@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 
-use super::canvas::Ink;
+use super::ink::{Dash, Ink, Pen};
 use super::text::{self, Row};
 use crate::base::{IndexMap, IndexSet, Span};
 use crate::semantics::model::{LineId, RuleId};
 
-/// Each has a sign and a kind of line as well as a colour. Of two, the later wins.
+/// The kind of a mark. Each has a sign and a kind of line as well as a colour, so that it can be
+/// told without seeing colours. Where two meet, the one that is declared later wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Tone {
     /// Not covered.
@@ -20,18 +21,38 @@ pub(crate) enum Tone {
 
 impl Tone {
     pub(crate) fn sign(self) -> &'static str {
-        ["○", "◆", "✗"][self as usize]
+        match self {
+            Self::Missed => "○",
+            Self::Focus => "◆",
+            Self::Bad => "✗",
+        }
     }
 
     pub(crate) fn ink(self) -> Ink {
-        [Ink::Missed, Ink::Focus, Ink::Bad][self as usize]
+        match self {
+            Self::Missed => Ink::Missed,
+            Self::Focus => Ink::Focus,
+            Self::Bad => Ink::Bad,
+        }
     }
 
     pub(crate) fn fill(self) -> Ink {
-        [Ink::MissedFill, Ink::FocusFill, Ink::BadFill][self as usize]
+        match self {
+            Self::Missed => Ink::MissedFill,
+            Self::Focus => Ink::FocusFill,
+            Self::Bad => Ink::BadFill,
+        }
+    }
+
+    pub(super) fn pen(self) -> Pen {
+        match self {
+            Self::Missed => Pen { dash: Dash::Dotted, ..Pen::solid(self.ink()) },
+            Self::Focus | Self::Bad => Pen::heavy(self.ink()),
+        }
     }
 }
 
+/// The highlight on one node or edge.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Mark {
     pub tone: Tone,
@@ -45,6 +66,7 @@ impl Mark {
     }
 }
 
+/// What a mark is put on.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
     /// A state, a block, a part (`stage[2]`), or an event of a flow, a property or a graph.
@@ -61,15 +83,17 @@ pub(crate) enum Target {
     Step(Option<String>, String),
 }
 
-/// A target that the picture does not have is passed over.
+/// The marks for a picture. A target that the picture does not have is skipped.
 #[derive(Default)]
 pub(crate) struct Marks {
     all: IndexMap<Target, Mark>,
-    found: RefCell<IndexSet<String>>,
+    /// The names that a picture has asked for, so that a misspelt one can be reported.
+ found: RefCell<IndexSet<String>>,
 }
 
 impl Marks {
-    pub(crate) fn add(&mut self, target: Target, tone: Tone, note: impl Into<String>) {
+    /// Marks a target, unless it has a mark of a stronger tone already.
+pub(crate) fn add(&mut self, target: Target, tone: Tone, note: impl Into<String>) {
         if self.all.get(&target).is_none_or(|known| known.tone <= tone) {
             self.all.insert(target, Mark { tone, note: note.into() });
         }
@@ -85,8 +109,9 @@ impl Marks {
     }
 
     pub(super) fn named(&self, name: &str) -> Option<&Mark> {
-        let mark = self.all.get(&Target::Named(name.to_owned()));
-        mark.inspect(|_| _ = self.found.borrow_mut().insert(name.to_owned()))
+        let mark = self.all.get(&Target::Named(name.to_owned()))?;
+        self.found.borrow_mut().insert(name.to_owned());
+        Some(mark)
     }
 
     pub(super) fn line(&self, span: Span) -> Option<&Mark> {
@@ -97,10 +122,18 @@ impl Marks {
         self.all.get(&target)
     }
 
-    pub(super) fn steps(&self) -> impl Iterator<Item = (Option<&str>, &str, &Mark)> {
+    /// The marks on [`Target::Step`]s, in the order in which they were added.
+    pub(super) fn steps(&self) -> impl Iterator<Item = MarkedStep<'_>> {
         self.all.iter().filter_map(|(target, mark)| match target {
-            Target::Step(from, to) => Some((from.as_deref(), to.as_str(), mark)),
+            Target::Step(from, to) => Some(MarkedStep { from: from.as_deref(), to, mark }),
             _ => None,
         })
     }
+}
+
+pub(super) struct MarkedStep<'m> {
+    /// `None` is the start of the flow.
+    pub from: Option<&'m str>,
+    pub to: &'m str,
+    pub mark: &'m Mark,
 }

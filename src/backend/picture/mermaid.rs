@@ -3,16 +3,17 @@
 use std::fmt::Write;
 
 use super::Picture;
-use super::canvas::Dash;
-use super::diagram::{Diagram, Direction, Edge, Shape};
+use super::ink::Dash;
+use super::diagram::{Diagram, Edge, Shape};
+use super::dot::rank_direction;
 use super::sequence::{Sequence, StepKind};
 use super::text::{Row, legible};
 use crate::base::IndexMap;
 use crate::base::text::grouped;
 
 /// The defaults of Mermaid's settings `maxEdges` and `maxTextSize`. A diagram cannot raise them.
-const MOST_EDGES: usize = 500;
-const MOST_CHARACTERS: usize = 50_000;
+const MAX_EDGES: usize = 500;
+const MAX_CHARACTERS: usize = 50_000;
 
 /// A formula, an icon, a new line, and the stand-ins for entities. Mermaid looks for these once
 /// entities are decoded, so they are broken up by a character that does not show.
@@ -26,14 +27,16 @@ fn escaped(text: &str) -> String {
     let text = if text.is_empty() { " " } else { &text };
 
     let mut shown = String::new();
-    for (at, c) in text.char_indices() {
-        if is_plain(&text[..at], c, &text[at + c.len_utf8()..]) {
+    for (offset, c) in text.char_indices() {
+        let before = &text[..offset];
+let after = &text[offset + c.len_utf8()..];
+if is_plain(before, c, after) {
             shown.push(c);
         } else {
             _ = write!(shown, "#{};", c as u32);
         }
 
-        if READ_AFTER_ENTITIES.iter().any(|marks| text[at..].starts_with(marks)) {
+        if READ_AFTER_ENTITIES.iter().any(|marks| text[offset..].starts_with(marks)) {
             shown.push_str(WORD_JOINER);
         }
     }
@@ -67,6 +70,7 @@ fn label(rows: &[Row]) -> String {
     quoted(&rows.iter().map(|row| escaped(&row.indented())).collect::<Vec<_>>())
 }
 
+/// Rows as one quoted label. An empty one holds a space.
 fn quoted(rows: &[String]) -> String {
     if rows.is_empty() { "\" \"".to_owned() } else { format!("\"{}\"", rows.join("<br>")) }
 }
@@ -75,17 +79,16 @@ fn quoted(rows: &[String]) -> String {
 /// loops of a node share one arrow.
 fn arrows(diagram: &Diagram) -> Vec<Vec<&Edge>> {
     let mut arrows: Vec<Vec<&Edge>> = Vec::new();
-    let mut loops: IndexMap<usize, usize> = IndexMap::default();
+    let mut loop_arrows: IndexMap<usize, usize> = IndexMap::default();
 
     for edge in &diagram.edges {
-        let mut position = arrows.len();
-        if edge.from == edge.to {
-            position = *loops.entry(edge.from).or_insert(position);
-        }
-
-        match arrows.get_mut(position) {
-            Some(arrow) => arrow.push(edge),
-            None => arrows.push(vec![edge]),
+        if edge.from != edge.to {
+            arrows.push(vec![edge]);
+        } else if let Some(&shared) = loop_arrows.get(&edge.from) {
+            arrows[shared].push(edge);
+        } else {
+            loop_arrows.insert(edge.from, arrows.len());
+            arrows.push(vec![edge]);
         }
     }
     arrows
@@ -97,7 +100,7 @@ fn rows_of(edge: &Edge, diagram: &Diagram) -> Vec<String> {
         return edge.label.iter().map(|row| escaped(&row.indented())).collect();
     }
 
-    let ends = [edge.from, edge.to].into_iter().zip(edge.ports);
+    let ends = [(edge.from, edge.from_port), (edge.to, edge.to_port)].into_iter();
     let ports: Vec<&str> =
         ends.filter_map(|(node, port)| Some(&*diagram.nodes[node].ports[port?].name)).collect();
     if ports.is_empty() { Vec::new() } else { vec![escaped(&ports.join(" → "))] }
@@ -113,8 +116,8 @@ pub(super) fn warnings(picture: &Picture, text: &str) -> Vec<String> {
 
     let mut warnings = Vec::new();
     for (count, most, things, setting) in [
-        (edges, MOST_EDGES, "edges", "maxEdges"),
-        (characters, MOST_CHARACTERS, "characters", "maxTextSize"),
+        (edges, MAX_EDGES, "edges", "maxEdges"),
+        (characters, MAX_CHARACTERS, "characters", "maxTextSize"),
     ] {
         if count > most {
             warnings.push(format!(
@@ -129,9 +132,11 @@ pub(super) fn warnings(picture: &Picture, text: &str) -> Vec<String> {
 }
 
 pub(super) fn flowchart(diagram: &Diagram) -> String {
-    let way = if diagram.direction == Some(Direction::Right) { "LR" } else { "TB" };
+    let way = rank_direction(diagram.direction);
     let mut text = format!("flowchart {way}\n    accTitle: {}\n", escaped(&diagram.title));
-    for (at, node) in diagram.nodes.iter().enumerate() {
+
+
+    for (id, node) in diagram.nodes.iter().enumerate() {
         let (open, close) = match node.shape {
             Shape::Round => ("(", ")"),
             Shape::Box | Shape::Card => ("[", "]"),
@@ -140,13 +145,14 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
             Shape::Start => ("((", "))"),
             Shape::End => ("(((", ")))"),
         };
-        _ = writeln!(text, "    n{at}{open}{}{close}", label(&node.rows));
+        _ = writeln!(text, "    n{id}{open}{}{close}", label(&node.rows));
     }
 
     for edges in arrows(diagram) {
         let rows: Vec<String> = edges.iter().flat_map(|edge| rows_of(edge, diagram)).collect();
         let words = if rows.is_empty() { String::new() } else { format!("|{}|", quoted(&rows)) };
-        let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
+        
+let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
         let arrow = if is_solid { "-->" } else { "-.->" };
         _ = writeln!(text, "    n{} {arrow}{words} n{}", edges[0].from, edges[0].to);
     }
@@ -155,19 +161,21 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
 
 pub(super) fn sequence(sequence: &Sequence) -> String {
     let mut text = format!("sequenceDiagram\n    accTitle: {}\n", escaped(&sequence.title));
-    for (at, lane) in sequence.lanes.iter().enumerate() {
-        _ = writeln!(text, "    participant p{at} as {}", escaped(lane));
+    for (id, lane) in sequence.lanes.iter().enumerate() {
+        _ = writeln!(text, "    participant p{id} as {}", escaped(lane));
     }
+
     for step in &sequence.steps {
+        let place = match step.kind {
+            StepKind::Message { from, to } => format!("p{from}->>p{to}"),
+            StepKind::Note { lane } => format!("Note over p{lane}"),
+            StepKind::Section => format!("Note over p0,p{}", sequence.lanes.len() - 1),
+        };
+
+        // Mermaid has no margin for times, so they stand before the text.
         let when = if step.when.is_empty() { String::new() } else { format!("({}) ", step.when) };
         let words = escaped(&(when + &step.signed()));
-        _ = match step.kind {
-            StepKind::Message { from, to } => writeln!(text, "    p{from}->>p{to}: {words}"),
-            StepKind::Note { lane } => writeln!(text, "    Note over p{lane}: {words}"),
-            StepKind::Section => {
-                writeln!(text, "    Note over p0,p{}: {words}", sequence.lanes.len() - 1)
-            }
-        };
+        _ = writeln!(text, "    {place}: {words}");
     }
     text
 }

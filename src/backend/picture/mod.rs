@@ -1,11 +1,18 @@
-//! Pictures, as SVG, DOT and Mermaid. `Compilation::svg` is the way in.
+//! Pictures, as SVG, DOT and Mermaid. `Compilation::picture` chooses the one for an item.
 //!
-//! Each kind of item becomes a [`Diagram`] of boxes and arrows, or a [`Sequence`].
+//! Each kind of item becomes a [`Diagram`] of boxes and arrows, or a [`Sequence`]: see [`machine`],
+//! [`system`], [`flow`], [`property`], [`process`], [`case`] and [`witness`]. [`Marks`] say what to
+//! highlight. DOT and Mermaid leave the layout to their own tools. For SVG, [`layout`] places a
+//! diagram, and a [`canvas`] takes the shapes.
 
 pub(crate) mod canvas;
+pub(crate) mod case;
 mod diagram;
-pub(crate) mod dot;
+mod diagram_svg;
+mod dot;
 pub(crate) mod flow;
+pub(crate) mod geometry;
+pub(crate) mod ink;
 mod layout;
 pub(crate) mod machine;
 mod marks;
@@ -14,6 +21,7 @@ mod mermaid;
 pub(crate) mod process;
 pub(crate) mod property;
 pub(crate) mod sequence;
+mod sequence_svg;
 mod statements;
 pub(crate) mod system;
 pub(crate) mod text;
@@ -23,34 +31,27 @@ use self::diagram::Diagram;
 pub(crate) use self::marks::{Marks, Target, Tone};
 use self::sequence::Sequence;
 use crate::base::Error;
-use crate::base::text::counted;
 
+/// A picture that is ready to be written in any format.
 pub(crate) enum Picture {
     Diagram(Diagram),
     Sequence(Sequence),
 }
 
 impl Picture {
-    /// One that is too large to lay out, or to read, is refused.
+    /// The picture as SVG. One that is too large to lay out, or to read, is refused.
     pub(crate) fn svg(self) -> Result<String, Error> {
-        let (title, size, svg) = match self {
-            Self::Diagram(it) => {
-                let (nodes, edges) =
-                    (counted(it.nodes.len(), "node"), counted(it.edges.len(), "arrow"));
-                (it.title.clone(), format!("{nodes} and {edges}; {}", Diagram::limits()), it.svg())
+        match self {
+            Self::Diagram(diagram) => {
+                // Drawing uses the diagram up, so what the error needs is taken first.
+                let title = diagram.title.clone();
+                let size = diagram.size_and_limits();
+                diagram.svg().ok_or_else(|| too_large(&title, &size))
             }
-            Self::Sequence(it) => (
-                it.title.clone(),
-                format!("{}; {}", counted(it.steps.len(), "step"), Sequence::limits()),
-                it.svg(),
-            ),
-        };
-        svg.ok_or_else(|| {
-            Error::new(format!("the picture of {title} is too large to lay out: it has {size}"))
-                .help(
-                    "draw a part of it, or use `assay draw --format dot`, which has no such limit",
-                )
-        })
+            Self::Sequence(sequence) => sequence
+                .svg()
+                .ok_or_else(|| too_large(&sequence.title, &sequence.size_and_limits())),
+        }
     }
 
     pub(crate) fn dot(&self) -> String {
@@ -60,11 +61,13 @@ impl Picture {
         }
     }
 
+    /// The picture in Mermaid. `warn` is told of each of Mermaid's own limits that it exceeds.
     pub(crate) fn mermaid(&self, warn: impl Fn(&str)) -> String {
         let text = match self {
             Self::Diagram(diagram) => mermaid::flowchart(diagram),
             Self::Sequence(sequence) => mermaid::sequence(sequence),
         };
+
         for warning in mermaid::warnings(self, &text) {
             warn(&warning);
         }
@@ -72,8 +75,7 @@ impl Picture {
     }
 }
 
-/// To three significant digits.
-pub(crate) fn probability(share: f64) -> String {
-    let rounded: f64 = format!("{share:.2e}").parse().unwrap_or(share);
-    if rounded == 1.0 && share < 1.0 - 1e-9 { format!("{share:.6}") } else { rounded.to_string() }
+fn too_large(title: &str, size: &str) -> Error {
+    Error::new(format!("the picture of {title} is too large to lay out: it has {size}"))
+        .help("draw a part of it, or use `assay draw --format dot`, which has no such limit")
 }

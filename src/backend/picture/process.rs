@@ -1,85 +1,138 @@
 //! A process as its blocks, and an event graph.
 
-use super::canvas::Ink;
 use super::diagram::{Diagram, Edge, Node, Shape};
+use super::ink::{Dash, Ink};
 use super::marks::Marks;
 use super::statements;
 use super::text::{self, Row};
 use crate::base::IndexSet;
-use crate::semantics::model::{BlockKind, Expr, Graph, Process, Statement, StatementKind};
+use crate::semantics::model::{
+    BlockKind, Expr, Graph, Process, Schedule, Statement, StatementKind,
+};
 use crate::semantics::notation::Scope;
 
+/// Draws each block with its settings, and the links between the blocks.
 pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
     let mut diagram = Diagram::new(format!("process {}", process.name));
+
     for block in &process.blocks {
-        let (shape, kind, settings) = described(&block.kind);
-        let mut rows = [text::name(block.name.as_str()), text::plain(kind, Ink::Accent)].concat();
-        rows.extend(settings.iter().flat_map(|setting| text::plain(setting, Ink::Muted)));
-        diagram.add(Node::new(shape, rows).marked(marks.named(block.name.as_str())));
+        let name = block.name.as_str();
+        let mut rows = text::name(name);
+        rows.extend(text::plain(keyword(&block.kind), Ink::Accent));
+        for setting in settings(&block.kind) {
+            rows.extend(text::plain(&setting, Ink::Muted));
+        }
+        diagram.add(Node::new(shape(&block.kind), rows).marked(marks.named(name)));
     }
+
     for link in &process.links {
+        let (from, outlet) = link.from;
+        let (to, inlet) = link.to;
+
         let mut words = Vec::new();
-        if let BlockKind::Branch { odds } = &process.blocks[link.from.0].kind {
-            words.push(super::probability(odds[link.from.1] / odds.iter().sum::<f64>()));
+        if let BlockKind::Branch { odds } = &process.blocks[from].kind {
+            words.push(text::probability(odds[outlet] / odds.iter().sum::<f64>()));
         }
-        if let BlockKind::Assembler { needs, .. } = &process.blocks[link.to.0].kind {
-            words.push(format!("[{}] needs {}", link.to.1, needs[link.to.1]));
+        if let BlockKind::Assembler { needs, .. } = &process.blocks[to].kind {
+            words.push(format!("[{inlet}] needs {}", needs[inlet]));
         }
+
         let label = text::plain(&words.join(", "), Ink::Text);
-        diagram.connect(Edge::new(link.from.0, link.to.0, label).marked(marks.line(link.span)));
+        diagram.connect(Edge::new(from, to).labelled(label).marked(marks.line(link.span)));
     }
     diagram
 }
 
-fn described(kind: &BlockKind) -> (Shape, &'static str, Vec<String>) {
-    let time = |name: &str, it: &Expr| Some(format!("{name} {}", Scope::default().expression(it)));
-    let bound = |name: &str, it: &Option<u64>| {
-        Some(format!("{name} {}", it.map_or("unlimited".to_owned(), |it| it.to_string())))
-    };
-    let (shape, kind, settings) = match kind {
-        BlockKind::Source { every, batch, first, limit } => {
-            let batch = (*batch != 1).then(|| format!("batch {batch}"));
-            let first = first.as_ref().and_then(|first| time("first", first));
-            let limit = limit.map(|limit| format!("limit {limit}"));
-            (Shape::Round, "source", vec![time("every", every), batch, first, limit])
-        }
-        BlockKind::Queue { capacity } => (Shape::Box, "queue", vec![bound("capacity", capacity)]),
-        BlockKind::Delay { time: delay, capacity } => {
-            (Shape::Box, "delay", vec![time("time", delay), bound("capacity", capacity)])
-        }
-        BlockKind::Service { time: delay, servers, queue } => {
-            let settings =
-                vec![time("time", delay), bound("servers", servers), bound("queue", queue)];
-            (Shape::Box, "service", settings)
-        }
-        BlockKind::Assembler { time: delay, servers, .. } => {
-            (Shape::Box, "assembler", vec![time("time", delay), bound("servers", servers)])
-        }
-        BlockKind::Branch { .. } => (Shape::Outline, "branch", Vec::new()),
-        BlockKind::Sink => (Shape::End, "sink", Vec::new()),
-    };
-    (shape, kind, settings.into_iter().flatten().collect())
+fn keyword(kind: &BlockKind) -> &'static str {
+    match kind {
+        BlockKind::Source { .. } => "source",
+        BlockKind::Queue { .. } => "queue",
+        BlockKind::Delay { .. } => "delay",
+        BlockKind::Service { .. } => "service",
+        BlockKind::Assembler { .. } => "assembler",
+        BlockKind::Branch { .. } => "branch",
+        BlockKind::Sink => "sink",
+    }
 }
 
+fn shape(kind: &BlockKind) -> Shape {
+    match kind {
+        BlockKind::Source { .. } => Shape::Round,
+        BlockKind::Queue { .. }
+        | BlockKind::Delay { .. }
+        | BlockKind::Service { .. }
+        | BlockKind::Assembler { .. } => Shape::Box,
+        BlockKind::Branch { .. } => Shape::Outline,
+        BlockKind::Sink => Shape::End,
+    }
+}
+
+/// A block's arguments, but for the odds and the needs, which stand on its links.
+fn settings(kind: &BlockKind) -> Vec<String> {
+    match kind {
+        BlockKind::Source { every, batch, first, limit } => {
+            let mut settings = vec![duration("every", every)];
+            if *batch != 1 {
+                settings.push(format!("batch {batch}"));
+            }
+            if let Some(first) = first {
+                settings.push(duration("first", first));
+            }
+            if let Some(limit) = limit {
+                settings.push(format!("limit {limit}"));
+            }
+            settings
+        }
+        BlockKind::Queue { capacity } => vec![bound("capacity", *capacity)],
+        BlockKind::Delay { time, capacity } => {
+            vec![duration("time", time), bound("capacity", *capacity)]
+        }
+        BlockKind::Service { time, servers, queue } => {
+            vec![duration("time", time), bound("servers", *servers), bound("queue", *queue)]
+        }
+        BlockKind::Assembler { time, servers, .. } => {
+            vec![duration("time", time), bound("servers", *servers)]
+        }
+        BlockKind::Branch { .. } | BlockKind::Sink => Vec::new(),
+    }
+}
+
+fn duration(name: &str, time: &Expr) -> String {
+    format!("{name} {}", Scope::default().expression(time))
+}
+
+fn bound(name: &str, limit: Option<u64>) -> String {
+    match limit {
+        Some(limit) => format!("{name} {limit}"),
+        None => format!("{name} unlimited"),
+    }
+}
+
+/// Draws each event with its assignments, and an arrow for each `schedule`.
 pub(crate) fn events(graph: &Graph, marks: &Marks) -> Diagram {
     let mut diagram = Diagram::new(format!("event graph of {}", graph.name));
     let scope = Scope { variables: &graph.variables, events: &graph.events, ..Scope::default() };
+
     let mut edges = Vec::new();
-    for (from, (name, body)) in graph.events.iter().enumerate() {
+    for (name, body) in &graph.events {
         let mut rows = text::name(name.as_str());
         rows.extend(statements::rows(&statements::effects(scope, body, 0)));
-        diagram.add(Node::new(Shape::Card, rows).marked(marks.named(name.as_str())));
-        schedules(scope, from, body, &mut Vec::new(), &mut edges);
+        let node = diagram.add(Node::new(Shape::Card, rows).marked(marks.named(name.as_str())));
+        collect_schedules(scope, node, body, &mut Vec::new(), &mut edges);
     }
-    let start = diagram.add(Node::new(Shape::Start, Vec::new()));
-    diagram.connect(Edge::new(start, graph.initial, Vec::new()));
-    edges.into_iter().for_each(|edge| diagram.connect(edge));
-    diagram.key = vec!["Solid: schedules after a delay. Dashed: schedules at once.".to_owned()];
+
+    let start = diagram.add(Node::start());
+    diagram.connect(Edge::new(start, graph.initial));
+    for edge in edges {
+        diagram.connect(edge);
+    }
+
+    diagram.explain("Solid: schedules after a delay. Dashed: schedules at once.");
     diagram
 }
 
-/// `conditions` are those of the `if` statements round the body.
-fn schedules(
+/// Adds an edge for each `schedule` in `body`. `conditions` are those of the branches round it.
+fn collect_schedules(
     scope: Scope<'_>,
     from: usize,
     body: &[Statement],
@@ -91,22 +144,35 @@ fn schedules(
             StatementKind::If { condition, then, otherwise } => {
                 for (word, branch) in [("if", then), ("unless", otherwise)] {
                     conditions.push(format!("{word} {}", scope.expression(condition)));
-                    schedules(scope, from, branch, conditions, edges);
+                    collect_schedules(scope, from, branch, conditions, edges);
                     conditions.pop();
                 }
             }
-            StatementKind::Schedule(it) => {
-                let delay = it.delay.iter().map(|it| format!("after {}", scope.expression(it)));
-                let guard = it.guard.iter().map(|it| format!("if {}", scope.expression(it)));
-                let priority = (it.priority != 0).then(|| format!("priority {}", it.priority));
-                let words: IndexSet<String> =
-                    delay.chain(conditions.iter().cloned()).chain(guard).collect();
-                let mut label: Vec<Row> =
-                    words.iter().flat_map(|it| text::plain(it, Ink::Text)).collect();
-                label.extend(priority.iter().flat_map(|it| text::plain(it, Ink::Muted)));
-                edges.push(Edge::new(from, it.event, label).dashed(it.delay.is_none()));
+            StatementKind::Schedule(schedule) => {
+                let label = schedule_label(scope, schedule, conditions);
+                let dash = if schedule.delay.is_some() { Dash::Solid } else { Dash::Dashed };
+                edges.push(Edge::new(from, schedule.event).labelled(label).with_dash(dash));
             }
             StatementKind::Assign(..) | StatementKind::Emit(..) => {}
         }
     }
+}
+
+fn schedule_label(scope: Scope<'_>, schedule: &Schedule, conditions: &[String]) -> Vec<Row> {
+    // A set, since a guard may repeat the condition of a branch round it.
+    let mut clauses: IndexSet<String> = IndexSet::default();
+    if let Some(delay) = &schedule.delay {
+        clauses.insert(format!("after {}", scope.expression(delay)));
+    }
+    clauses.extend(conditions.iter().cloned());
+    if let Some(guard) = &schedule.guard {
+        clauses.insert(format!("if {}", scope.expression(guard)));
+    }
+
+    let mut label: Vec<Row> =
+        clauses.iter().flat_map(|clause| text::plain(clause, Ink::Text)).collect();
+    if schedule.priority != 0 {
+        label.extend(text::plain(&format!("priority {}", schedule.priority), Ink::Muted));
+    }
+    label
 }

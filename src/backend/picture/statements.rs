@@ -1,50 +1,57 @@
 //! Statements as rows, with the branches of an `if` indented.
 
-use super::canvas::Ink;
+use super::ink::Ink;
 use super::text::{self, Row};
-use crate::semantics::model::{Statement, StatementKind, Value};
+use crate::semantics::model::{Event, Expr, Statement, StatementKind, Value};
 use crate::semantics::notation::Scope;
 
+/// The pixels of one level of indentation, and the deepest level that is shown.
+const INDENT: i32 = 12;
+const MAX_DEPTH: usize = 8;
+
+/// One line of what a body does: an assignment, an output, or the head of a branch.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Effect {
-    pub depth: usize,
-    pub is_output: bool,
-    pub text: String,
+    /// How many branches it is inside.
+    depth: usize,
+    ink: Ink,
+    text: String,
 }
 
-/// Without `schedule`, which is drawn as an edge, and without branches that a constant rules out.
+impl Effect {
+    /// Any effect but an output.
+    pub(super) fn plain(depth: usize, text: String) -> Self {
+        Self { depth, ink: Ink::Muted, text }
+    }
+
+    fn output(depth: usize, scope: Scope<'_>, output: &Event, values: &[Expr]) -> Self {
+        let mut text = format!("/ {}", output.name);
+        if !values.is_empty() {
+            let values: Vec<_> = values.iter().map(|value| scope.expression(value)).collect();
+            text += &format!("({})", values.join(", "));
+        }
+        Self { depth, ink: Ink::Output, text }
+    }
+}
+
+/// The effects of a body. `schedule` is left out, since it is drawn as an edge, and so is a branch
+/// that a constant rules out.
 pub(super) fn effects(scope: Scope<'_>, body: &[Statement], depth: usize) -> Vec<Effect> {
     let mut found = Vec::new();
-    let effect = |is_output, text| Effect { depth, is_output, text };
     for statement in body {
         match &statement.kind {
             StatementKind::Assign(..) => {
-                found.push(effect(false, scope.statements(std::slice::from_ref(statement))))
+                let text = scope.statements(std::slice::from_ref(statement));
+                found.push(Effect::plain(depth, text));
             }
             StatementKind::Emit(output, values) => {
-                let Some(output) = scope.outputs.get(output.index()) else { continue };
-
-                let values: Vec<_> = values.iter().map(|it| scope.expression(it)).collect();
-                let mut text = format!("/ {}", output.name);
-                text.extend((!values.is_empty()).then(|| format!("({})", values.join(", "))));
-                found.push(effect(true, text));
+                // A graph has no outputs. Its `emit` statements only mark where an object moves.
+                if let Some(output) = scope.outputs.get(output.index()) {
+                    found.push(Effect::output(depth, scope, output, values));
+                }
             }
             StatementKind::If { condition, then, otherwise } => {
-                if let Some(&Value::Bool(holds)) = condition.constant() {
-                    found.extend(effects(scope, if holds { then } else { otherwise }, depth));
-                    continue;
-                }
-                let condition = scope.expression(condition);
-                let [then, otherwise] = [then, otherwise].map(|it| effects(scope, it, depth + 1));
-                let other = if then.is_empty() {
-                    format!("unless {condition}:")
-                } else {
-                    "else:".to_owned()
-                };
-                for (head, branch) in [(format!("if {condition}:"), then), (other, otherwise)] {
-                    found.extend((!branch.is_empty()).then(|| effect(false, head)));
-                    found.extend(branch);
-                }
+                found.extend(branches(scope, condition, then, otherwise, depth));
             }
             StatementKind::Schedule(_) => {}
         }
@@ -52,11 +59,43 @@ pub(super) fn effects(scope: Scope<'_>, body: &[Statement], depth: usize) -> Vec
     found
 }
 
+/// The effects of an `if`. A branch with no effect gets no head.
+fn branches(
+    scope: Scope<'_>,
+    condition: &Expr,
+    then: &[Statement],
+    otherwise: &[Statement],
+    depth: usize,
+) -> Vec<Effect> {
+    if let Some(&Value::Bool(holds)) = condition.constant() {
+        return effects(scope, if holds { then } else { otherwise }, depth);
+    }
+
+    let condition = scope.expression(condition);
+    let then = effects(scope, then, depth + 1);
+    let otherwise = effects(scope, otherwise, depth + 1);
+
+    let mut found = Vec::new();
+    if !then.is_empty() {
+        found.push(Effect::plain(depth, format!("if {condition}:")));
+        found.extend(then);
+    }
+    if !otherwise.is_empty() {
+        let head =
+            if found.is_empty() { format!("unless {condition}:") } else { "else:".to_owned() };
+        found.push(Effect::plain(depth, head));
+        found.extend(otherwise);
+    }
+    found
+}
+
 pub(super) fn rows(effects: &[Effect]) -> Vec<Row> {
-    let rows = effects.iter().flat_map(|effect| {
-        let rows =
-            text::plain(&effect.text, if effect.is_output { Ink::Output } else { Ink::Muted });
-        rows.into_iter().map(|row| Row { indent: 12 * effect.depth.min(8) as i32, ..row })
-    });
-    rows.collect()
+    let mut rows = Vec::new();
+    for effect in effects {
+        let indent = INDENT * effect.depth.min(MAX_DEPTH) as i32;
+        for row in text::plain(&effect.text, effect.ink) {
+            rows.push(Row { indent, ..row });
+        }
+    }
+    rows
 }

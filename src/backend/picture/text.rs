@@ -2,14 +2,18 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::canvas::{Ink, Point};
+use super::geometry::Point;
+use super::ink::Ink;
 use crate::base::text::printable;
 
+/// The height of a row of plain text.
 pub(crate) const ROW_HEIGHT: i32 = 15;
+/// The extra room above a row that starts a new entry of a label.
+const ENTRY_GAP: i32 = 5;
 /// The width at which a label is broken.
-const WRAP: i32 = 230;
-/// Rows of one text. The rest is cut.
-const MOST_ROWS: usize = 12;
+const LABEL_WIDTH: i32 = 230;
+/// One text has at most this many rows. The rest is cut.
+const MAX_ROWS: usize = 12;
 
 /// The widths of ASCII from the space on, in hundredths of the size, in Arial and its twins.
 const REGULAR: [u8; 95] = [
@@ -25,6 +29,7 @@ const BOLD: [u8; 95] = [
     61, 28, 28, 56, 28, 89, 61, 61, 61, 61, 39, 56, 33, 61, 56, 78, 56, 56, 50, 39, 28, 39, 58,
 ];
 
+/// The font of a row. All but plain text is bold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
     Plain,
@@ -33,12 +38,17 @@ pub(crate) enum Style {
 }
 
 impl Style {
+    /// The size of the font, in pixels.
     pub(crate) fn size(self) -> i32 {
-        [12, 13, 15][self as usize]
+        match self {
+            Self::Plain => 12,
+            Self::Name => 13,
+            Self::Title => 15,
+        }
     }
 }
 
-/// One line of text, free of characters that a reader would act on.
+/// One line of text, free of characters that a viewer would act on.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Row {
     pub text: String,
@@ -46,7 +56,7 @@ pub(crate) struct Row {
     pub ink: Ink,
     /// Whether it starts a new entry of a label, and so has some room above it.
     pub is_apart: bool,
-    /// In pixels.
+    /// The room to its left, in pixels.
     pub indent: i32,
 }
 
@@ -59,13 +69,16 @@ impl Row {
         self.indent + width(&self.text, self.style)
     }
 
-    /// For a format that has no places.
-    pub(crate) fn indented(&self) -> String {
-        "\u{a0}".repeat(self.indent as usize / 4) + &self.text
+    pub(crate) fn height(&self) -> i32 {
+        let larger_by = self.style.size() - Style::Plain.size();
+        let gap = if self.is_apart { ENTRY_GAP } else { 0 };
+        ROW_HEIGHT + larger_by + gap
     }
 
-    pub(crate) fn height(&self) -> i32 {
-        ROW_HEIGHT + self.style.size() - 12 + if self.is_apart { 5 } else { 0 }
+    /// The text with its indent as no-break spaces, for a format that has no coordinates.
+    pub(crate) fn indented(&self) -> String {
+        const SPACE_WIDTH: usize = 4;
+        "\u{a0}".repeat(self.indent as usize / SPACE_WIDTH) + &self.text
     }
 }
 
@@ -74,32 +87,58 @@ pub(crate) fn legible(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
-/// The SVG holds each text to this width, so a reader's fonts cannot make labels collide.
+/// The width in pixels. The SVG holds each text to it, so a reader's fonts cannot make labels collide.
 pub(crate) fn width(text: &str, style: Style) -> i32 {
-    let table = if style == Style::Plain { &REGULAR } else { &BOLD };
-    let of = |c: char| match table.get((c as usize).wrapping_sub(32)) {
-        Some(&known) => usize::from(known),
-        None if matches!(c, '…' | '→') => 100,
-        None if c == '·' => 30,
-        None if ('\u{2190}'..='\u{27ff}').contains(&c) => 80,
-        None => [0, 60, 100][c.width().unwrap_or(1).min(2)],
-    };
-    (text.chars().map(of).sum::<usize>() * style.size() as usize).div_ceil(100) as i32
+    let ascii_widths = if style == Style::Plain { &REGULAR } else { &BOLD };
+    let hundredths: usize = text.chars().map(|c| char_width(c, ascii_widths)).sum();
+    (hundredths * style.size() as usize).div_ceil(100) as i32
 }
 
+/// The width of a character, in hundredths of the font's size.
+fn char_width(c: char, ascii_widths: &[u8]) -> usize {
+    if let Some(&known) = ascii_widths.get((c as usize).wrapping_sub(' ' as usize)) {
+        return usize::from(known);
+    }
+
+    match c {
+        '…' | '→' => 100,
+        '·' => 30,
+        // Arrows, mathematical signs and shapes, among them the signs of the marks.
+        '\u{2190}'..='\u{27ff}' => 80,
+        // The rest is estimated from the columns that it takes in a terminal.
+        _ => match c.width().unwrap_or(1) {
+            0 => 0,
+            1 => 60,
+            _ => 100,
+        },
+    }
+}
+
+/// The size of rows that stand below each other.
 pub(crate) fn size(rows: &[Row]) -> Point {
-    Point::new(rows.iter().map(Row::width).max().unwrap_or(0), rows.iter().map(Row::height).sum())
+    let width = rows.iter().map(Row::width).max().unwrap_or(0);
+    let height = rows.iter().map(Row::height).sum();
+    Point::new(width, height)
 }
 
+/// Plain text, broken at the usual width of a label.
 pub(crate) fn plain(text: &str, ink: Ink) -> Vec<Row> {
-    wrapped(text, Style::Plain, ink, WRAP)
+    wrapped(text, Style::Plain, ink, LABEL_WIDTH)
 }
 
+/// The name of a node, broken at the usual width of a label.
 pub(crate) fn name(text: &str) -> Vec<Row> {
-    wrapped(text, Style::Name, Ink::Text, WRAP)
+    wrapped(text, Style::Name, Ink::Text, LABEL_WIDTH)
 }
 
-/// As much as one row holds.
+/// A name, with a muted caption below it.
+pub(super) fn captioned(title: &str, caption: &str) -> Vec<Row> {
+    let mut rows = name(title);
+    rows.extend(plain(caption, Ink::Muted));
+    rows
+}
+
+/// As much of a text as one row holds.
 pub(crate) fn on_one_row(text: &str) -> String {
     match &plain(text, Ink::Text)[..] {
         [] => String::new(),
@@ -108,31 +147,57 @@ pub(crate) fn on_one_row(text: &str) -> String {
     }
 }
 
-/// Rows of at most `most` pixels, broken at spaces where there are any.
-pub(crate) fn wrapped(text: &str, style: Style, ink: Ink, most: i32) -> Vec<Row> {
+/// Breaks a text into rows of at most `max_width` pixels.
+pub(crate) fn wrapped(text: &str, style: Style, ink: Ink, max_width: i32) -> Vec<Row> {
     let text = legible(text);
-    let (mut rows, mut rest) = (Vec::new(), text.trim());
+    let mut rest = text.trim();
+
+    let mut rows = Vec::new();
     while !rest.is_empty() {
-        let mut ends = rest.char_indices().map(|(at, c)| (at, at + c.len_utf8())).take(400).skip(1);
-        let overflow = ends.find(|&(_, end)| width(&rest[..end], style) > most).map(|(at, _)| at);
-        let end = overflow.map_or(rest.len(), |at| {
-            let after = |mark: &str| Some(rest[..at].rfind(mark)? + mark.len());
-            let late = |mark: &&str| after(mark).filter(|&end| end > at / 2);
-            let clause = [", ", "; ", " & ", " && ", " || "].iter().filter_map(late).max();
-            let word = after(" ").filter(|&end| end > 3);
-            clause
-                .or(word)
-                .or_else(|| ["_", "+", "|", ",", "."].iter().find_map(late))
-                .unwrap_or(at)
-        });
+        let end = match overflow(rest, style, max_width) {
+            Some(overflow) => best_break(&rest[..overflow]),
+            None => rest.len(),
+        };
         rows.push(Row::new(rest[..end].trim_end(), style, ink));
         rest = rest[end..].trim_start();
-        if rows.len() == MOST_ROWS && !rest.is_empty() {
-            rows[MOST_ROWS - 1].text.push('…');
+
+        if rows.len() == MAX_ROWS && !rest.is_empty() {
+            rows[MAX_ROWS - 1].text.push('…');
             break;
         }
     }
     rows
+}
+
+/// The offset of the first character that does not fit into a row.
+fn overflow(text: &str, style: Style, max_width: i32) -> Option<usize> {
+    /// Measuring each prefix takes quadratic time, and characters can have no width at all.
+    const MAX_MEASURED: usize = 400;
+
+    // The first character always stays, so that every row takes some of the text.
+    for (offset, c) in text.char_indices().take(MAX_MEASURED).skip(1) {
+        if width(&text[..offset + c.len_utf8()], style) > max_width {
+            return Some(offset);
+        }
+    }
+    None
+}
+
+/// Where to end a row, given all that fits into it: best after a clause, else after a word, else
+/// after a sign within a word.
+fn best_break(fitting: &str) -> usize {
+    const CLAUSE_ENDS: [&str; 5] = [", ", "; ", " & ", " && ", " || "];
+    const JOINTS: [&str; 5] = ["_", "+", "|", ",", "."];
+    /// A row with no more than a sign, such as `/ `, would look lost.
+    const LONE_SIGN: usize = 3;
+
+    let after_last = |mark: &str| Some(fitting.rfind(mark)? + mark.len());
+    let in_second_half = |mark: &str| after_last(mark).filter(|&end| end > fitting.len() / 2);
+
+    let clause = CLAUSE_ENDS.into_iter().filter_map(in_second_half).max();
+    let word = after_last(" ").filter(|&end| end > LONE_SIGN);
+    let joint = || JOINTS.into_iter().find_map(in_second_half);
+    clause.or(word).or_else(joint).unwrap_or(fitting.len())
 }
 
 /// Adds an entry to a label, a little apart from those before it.
@@ -141,4 +206,12 @@ pub(crate) fn append(label: &mut Vec<Row>, mut entry: Vec<Row>) {
         first.is_apart = !label.is_empty();
     }
     label.append(&mut entry);
+}
+
+/// A probability to three significant digits, or to six decimals where three would make it look
+/// certain.
+pub(super) fn probability(share: f64) -> String {
+    let rounded: f64 = format!("{share:.2e}").parse().unwrap_or(share);
+    let looks_certain = rounded == 1.0 && share < 1.0 - 1e-9;
+    if looks_certain { format!("{share:.6}") } else { rounded.to_string() }
 }

@@ -1,26 +1,19 @@
 //! The layer of each node.
+//!
+//! The edges that close a cycle are turned round, and the simplex method then makes the edges as
+//! short as it can, in sum.
 
-use super::simplex::{Constraint, solve};
+use petgraph::unionfind::UnionFind;
+
+use super::simplex::{self, Constraint, Ties};
 use crate::backend::picture::diagram::{Diagram, Pin};
 
 /// The ends of an edge are in different layers, with one between them if it has a label.
 pub(super) fn assign(diagram: &Diagram) -> Vec<usize> {
-    let (count, finished) = (diagram.nodes.len(), finishing_order(diagram));
-    let edges = diagram.edges.iter().filter(|edge| edge.from != edge.to);
-    let constraints: Vec<Constraint> = edges
-        .map(|edge| {
-            let goes_back = finished[edge.from] < finished[edge.to];
-            let (from, to) = if goes_back { (edge.to, edge.from) } else { (edge.from, edge.to) };
-            Constraint { from, to, distance: 1 + i32::from(!edge.label.is_empty()), weight: 1 }
-        })
-        .collect();
-    let mut layers = solve(count, &constraints, false);
-    // What is not connected starts in the same layer.
-    let mut groups = petgraph::unionfind::UnionFind::new(count);
-    constraints.iter().for_each(|it| _ = groups.union(it.from, it.to));
-    let (groups, mut least) = (groups.into_labeling(), vec![i32::MAX; count]);
-    groups.iter().zip(&layers).for_each(|(&group, &layer)| least[group] = least[group].min(layer));
-    groups.iter().zip(&mut layers).for_each(|(&group, layer)| *layer -= least[group]);
+    let constraints = constraints(diagram);
+    let mut layers = simplex::solve(diagram.nodes.len(), &constraints, Ties::Leave);
+    start_components_at_zero(&mut layers, &constraints);
+
     let last = layers.iter().copied().max().unwrap_or(0);
     let pinned = diagram.nodes.iter().zip(layers).map(|(node, layer)| match node.pin {
         Pin::First => 0,
@@ -30,22 +23,71 @@ pub(super) fn assign(diagram: &Diagram) -> Vec<usize> {
     pinned.collect()
 }
 
-/// When a depth-first search is done with each node. Only an edge that closes a cycle leads to a
-/// later one.
-fn finishing_order(diagram: &Diagram) -> Vec<usize> {
-    let count = diagram.nodes.len();
-    let (mut next, mut is_entered) = (vec![Vec::new(); count], vec![false; count]);
-    for edge in diagram.edges.iter().rev().filter(|edge| edge.from != edge.to) {
-        next[edge.from].push(edge.to);
-        is_entered[edge.to] = true;
+/// A constraint for each edge but the loops. They have no cycle, since each leads to a node that
+/// the search finished earlier.
+fn constraints(diagram: &Diagram) -> Vec<Constraint> {
+    let finished = finishing_times(diagram);
+
+    let mut constraints = Vec::new();
+    for edge in diagram.edges.iter().filter(|edge| edge.from != edge.to) {
+        let distance = if edge.label.is_empty() { 1 } else { 2 };
+        let mut constraint = Constraint { from: edge.from, to: edge.to, distance, weight: 1 };
+
+        let closes_cycle = finished[edge.from] < finished[edge.to];
+        if closes_cycle {
+            std::mem::swap(&mut constraint.from, &mut constraint.to);
+        }
+        constraints.push(constraint);
     }
-    let (mut finished, mut is_seen, mut clock) = (vec![0; count], vec![false; count], 0);
-    for root in (0..count).filter(|&node| !is_entered[node]).chain(0..count) {
-        let mut path = Vec::from_iter((!is_seen[root]).then_some(root));
+    constraints
+}
+
+/// The solver places each connected component by itself, so let them all start in the same layer.
+fn start_components_at_zero(layers: &mut [i32], constraints: &[Constraint]) {
+    let mut components = UnionFind::new(layers.len());
+    for constraint in constraints {
+        components.union(constraint.from, constraint.to);
+    }
+    let component_of = components.into_labeling();
+
+    let mut first_layers = vec![i32::MAX; layers.len()];
+    for (&component, &layer) in component_of.iter().zip(&*layers) {
+        first_layers[component] = first_layers[component].min(layer);
+    }
+    for (&component, layer) in component_of.iter().zip(layers) {
+        *layer -= first_layers[component];
+    }
+}
+
+/// When a depth-first search is done with each node. Only an edge that closes a cycle leads to a
+/// later time.
+fn finishing_times(diagram: &Diagram) -> Vec<usize> {
+    let count = diagram.nodes.len();
+
+    // Successors are listed backwards, so that popping takes them in the order of the edges.
+    let mut successors = vec![Vec::new(); count];
+    let mut has_edge_in = vec![false; count];
+    for edge in diagram.edges.iter().rev().filter(|edge| edge.from != edge.to) {
+        successors[edge.from].push(edge.to);
+        has_edge_in[edge.to] = true;
+    }
+
+    // Starting at the sources, such as a machine's start, lets the picture flow from there.
+    let sources = (0..count).filter(|&node| !has_edge_in[node]);
+    let mut finished = vec![0; count];
+    let mut is_seen = vec![false; count];
+    let mut clock = 0;
+    for root in sources.chain(0..count) {
+        if is_seen[root] {
+            continue;
+        }
+
+        let mut path = vec![root];
         while let Some(&node) = path.last() {
             is_seen[node] = true;
-            match next[node].pop() {
-                Some(target) => path.extend((!is_seen[target]).then_some(target)),
+            match successors[node].pop() {
+                Some(target) if is_seen[target] => {}
+                Some(target) => path.push(target),
                 None => {
                     clock += 1;
                     finished[node] = clock;

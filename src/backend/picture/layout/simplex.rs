@@ -2,12 +2,23 @@
 //!
 //! This is the network simplex method of Gansner, Koutsofios, North and Vo. It gives both the
 //! layers of a picture and the places within them.
+//!
+//! A constraint is *tight* if its ends are exactly its distance apart. The solver keeps a spanning
+//! forest of tight constraints. Lengthening one of those moves a whole subtree, and its *cut value*
+//! is what each unit of that adds to the cost. While some cut value is negative, the subtree is
+//! moved until another constraint becomes tight, and that one takes its place in the forest.
+//!
+//! Each such pivot takes linear time. Every solution on the way keeps every distance, so stopping
+//! at [`MAX_WORK`] can make a picture less tidy, but never wrong.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Steps spent on improving one solution. Any solution on the way keeps every distance.
-const WORK: usize = 40_000_000;
+/// The steps that may be spent on improving one solution, and again on centring it.
+const MAX_WORK: usize = 40_000_000;
+
+/// No constraint, or no place yet.
+const NONE: usize = usize::MAX;
 
 /// `to` lies at least `distance` after `from`, and each unit between them costs `weight`.
 #[derive(Clone, Copy)]
@@ -18,156 +29,286 @@ pub(super) struct Constraint {
     pub weight: i32,
 }
 
-/// The constraints must have no cycle. With `centres`, what can slide at no cost stops half way.
-pub(super) fn solve(count: usize, constraints: &[Constraint], centres: bool) -> Vec<i32> {
-    let mut solver = Solver::new(count, constraints);
-    for _ in 0..WORK / (count + constraints.len() + 1) {
-        let forest = solver.forest();
-        let worst = (0..count).min_by_key(|&vertex| forest.cut[vertex]);
-        let Some(vertex) = worst.filter(|&vertex| forest.cut[vertex] < 0) else { break };
-        let Some(entering) = solver.slide(&forest, vertex, 1) else { break };
-        let leaving = forest.up[vertex];
-        let (old, new) = (constraints[leaving], constraints[entering]);
-        [old.from, old.to].iter().for_each(|&end| solver.tree[end].retain(|&it| it != leaving));
-        [new.from, new.to].iter().for_each(|&end| solver.tree[end].push(entering));
+impl Constraint {
+    fn other_end(&self, end: usize) -> usize {
+        self.from + self.to - end
     }
-    if centres {
-        let forest = solver.forest();
-        let free = (0..count).filter(|&it| forest.up[it] != NONE && forest.cut[it] == 0);
-        free.take(WORK / (count + constraints.len() + 1))
-            .for_each(|vertex| _ = solver.slide(&forest, vertex, 2));
-    }
-    solver.at
 }
 
-const NONE: usize = usize::MAX;
+/// What becomes of a subtree that can move at no cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ties {
+    Leave,
+    /// It moves half way through its room.
+    Centre,
+}
+
+/// The positions of `count` vertices. The constraints must have no cycle.
+pub(super) fn solve(count: usize, constraints: &[Constraint], ties: Ties) -> Vec<i32> {
+    let max_moves = MAX_WORK / (count + constraints.len() + 1);
+
+    let mut solver = Solver::new(count, constraints);
+    solver.improve(max_moves);
+    if ties == Ties::Centre {
+        solver.centre(max_moves);
+    }
+    solver.positions
+}
 
 struct Solver<'c> {
     constraints: &'c [Constraint],
-    at: Vec<i32>,
-    /// For each vertex, its constraints in a spanning forest of tight ones.
+    positions: Vec<i32>,
+    /// For each vertex, its constraints in the spanning forest.
     tree: Vec<Vec<usize>>,
-    /// The weight that leaves each vertex, less that which enters.
+    /// The weight that leaves each vertex, less that which enters it.
     surplus: Vec<i64>,
 }
 
-/// The spanning forest with roots. A subtree is a run of `order`.
+/// The spanning forest, with a root chosen in each tree.
 struct Forest {
-    order: Vec<usize>,
+    /// The vertices in preorder, so that each subtree is a run of them.
+    preorder: Vec<usize>,
+    /// The place of each vertex in `preorder`.
     place: Vec<usize>,
-    size: Vec<usize>,
-    /// The constraint towards the root, and what lengthening it by one would cost.
-    up: Vec<usize>,
-    cut: Vec<i64>,
+    subtree_size: Vec<usize>,
+    /// For each vertex, the constraint towards its root. A root has [`NONE`].
+    to_parent: Vec<usize>,
+    /// For each vertex, what lengthening that constraint by one would cost.
+    cut_value: Vec<i64>,
+}
+
+/// How much of its room a subtree moves through.
+#[derive(Clone, Copy)]
+enum Slide {
+    AllTheWay,
+    HalfWay,
+}
+
+/// The constraints that touch a growing tree, each under its slack, with the least on top.
+type Frontier = BinaryHeap<Reverse<(i32, usize)>>;
+
+/// A constraint between a growing tree and a vertex outside it. The least slack sorts first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    slack: i32,
+    constraint: usize,
+    /// The sign of the tree's move that makes it tight.
+    sign: i32,
 }
 
 impl<'c> Solver<'c> {
+    /// Finds a first solution, with a spanning forest of tight constraints.
     fn new(count: usize, constraints: &'c [Constraint]) -> Self {
-        let (mut touching, mut surplus) = (vec![Vec::new(); count], vec![0; count]);
-        let mut waiting = vec![0; count];
-        for (id, it) in constraints.iter().enumerate() {
-            touching[it.from].push(id);
-            touching[it.to].push(id);
-            surplus[it.from] += i64::from(it.weight);
-            surplus[it.to] -= i64::from(it.weight);
-            waiting[it.to] += 1;
+        let mut touching = vec![Vec::new(); count];
+        let mut surplus = vec![0; count];
+        for (id, constraint) in constraints.iter().enumerate() {
+            touching[constraint.from].push(id);
+            touching[constraint.to].push(id);
+            surplus[constraint.from] += i64::from(constraint.weight);
+            surplus[constraint.to] -= i64::from(constraint.weight);
         }
-        let mut at = vec![0; count];
-        let mut ready: Vec<usize> = (0..count).filter(|&vertex| waiting[vertex] == 0).collect();
-        while let Some(vertex) = ready.pop() {
-            for it in touching[vertex].iter().map(|&id| constraints[id]) {
-                if it.from == vertex {
-                    at[it.to] = at[it.to].max(at[vertex] + it.distance);
-                    waiting[it.to] -= 1;
-                    ready.extend((waiting[it.to] == 0).then_some(it.to));
-                }
-            }
-        }
-        let mut solver = Self { constraints, at, tree: vec![Vec::new(); count], surplus };
-        let mut is_taken = vec![false; count];
+
+        let positions = earliest_positions(constraints, &touching);
+        let mut solver = Self { constraints, positions, tree: vec![Vec::new(); count], surplus };
+
+        let mut is_in_tree = vec![false; count];
         for root in 0..count {
-            if !is_taken[root] {
-                solver.grow_tight_tree(root, &touching, &mut is_taken);
+            if !is_in_tree[root] {
+                solver.grow_tight_tree(root, &touching, &mut is_in_tree);
             }
         }
         solver
     }
 
+    /// How much further apart the ends of a constraint are than they must be.
     fn slack(&self, id: usize) -> i32 {
-        let it = self.constraints[id];
-        self.at[it.to] - self.at[it.from] - it.distance
+        let constraint = self.constraints[id];
+        self.positions[constraint.to] - self.positions[constraint.from] - constraint.distance
     }
 
-    /// Moves the tree to its nearest neighbour, again and again. Its vertices are kept relative
-    /// to `shift`, so that a move costs nothing.
-    fn grow_tight_tree(&mut self, root: usize, touching: &[Vec<usize>], is_taken: &mut [bool]) {
-        let mut heaps = [BinaryHeap::new(), BinaryHeap::new()];
-        let (mut shift, mut next) = (0, Some(root));
-        while let Some(vertex) = next {
-            is_taken[vertex] = true;
-            self.at[vertex] -= shift;
+    /// Grows a tree over the component of `root`, by moving the tree to its nearest neighbour again
+    /// and again. No distance is broken, since no other constraint has less slack than that move.
+    ///
+    /// The tree's vertices are stored less `shift`, the sum of its moves, so that a move takes
+    /// constant time. In the end the whole component is in the tree, and the shift does not matter.
+    fn grow_tight_tree(&mut self, root: usize, touching: &[Vec<usize>], is_in_tree: &mut [bool]) {
+        let mut outgoing = Frontier::new();
+        let mut incoming = Frontier::new();
+        let mut shift = 0;
+
+        let mut vertex = root;
+        loop {
+            is_in_tree[vertex] = true;
+            self.positions[vertex] -= shift;
             for &id in &touching[vertex] {
                 let enters = self.constraints[id].to == vertex;
-                heaps[usize::from(enters)].push(Reverse((self.slack(id), id)));
+                let frontier = if enters { &mut incoming } else { &mut outgoing };
+                frontier.push(Reverse((self.slack(id), id)));
             }
-            let is_inner = |id: usize| {
-                is_taken[self.constraints[id].from] && is_taken[self.constraints[id].to]
-            };
-            let nearest = heaps.iter_mut().zip([1, -1]).filter_map(|(heap, way)| {
-                while heap.peek().is_some_and(|top| is_inner(top.0.1)) {
-                    heap.pop();
-                }
-                heap.peek().map(|&Reverse((slack, id))| (slack - way * shift, id, way))
-            });
-            next = nearest.min().map(|(slack, id, way)| {
-                let Constraint { from, to, .. } = self.constraints[id];
-                shift += way * slack;
-                self.tree[from].push(id);
-                self.tree[to].push(id);
-                if is_taken[from] { to } else { from }
-            });
+
+            let ahead = self.nearest(&mut outgoing, 1, shift, is_in_tree);
+            let behind = self.nearest(&mut incoming, -1, shift, is_in_tree);
+            let Some(nearest) = [ahead, behind].into_iter().flatten().min() else { return };
+
+            shift += nearest.sign * nearest.slack;
+            self.add_to_tree(nearest.constraint);
+
+            let Constraint { from, to, .. } = self.constraints[nearest.constraint];
+            vertex = if is_in_tree[from] { to } else { from };
         }
     }
 
+    /// The constraint of least slack that still leads out of the tree. All in one frontier get
+    /// tighter at the same rate as the tree moves towards `sign`, so their order stays right.
+    fn nearest(
+        &self,
+        frontier: &mut Frontier,
+        sign: i32,
+        shift: i32,
+        is_in_tree: &[bool],
+    ) -> Option<Candidate> {
+        while let Some(&Reverse((slack, constraint))) = frontier.peek() {
+            let Constraint { from, to, .. } = self.constraints[constraint];
+            if !is_in_tree[from] || !is_in_tree[to] {
+                return Some(Candidate { slack: slack - sign * shift, constraint, sign });
+            }
+            frontier.pop();
+        }
+        None
+    }
+
+    fn add_to_tree(&mut self, id: usize) {
+        let Constraint { from, to, .. } = self.constraints[id];
+        self.tree[from].push(id);
+        self.tree[to].push(id);
+    }
+
+    fn remove_from_tree(&mut self, id: usize) {
+        let Constraint { from, to, .. } = self.constraints[id];
+        self.tree[from].retain(|&other| other != id);
+        self.tree[to].retain(|&other| other != id);
+    }
+
+    /// Pivots on the most negative cut value, until there is none and the cost is least.
+    fn improve(&mut self, max_pivots: usize) {
+        for _ in 0..max_pivots {
+            let forest = self.forest();
+            let worst = (0..self.positions.len()).min_by_key(|&vertex| forest.cut_value[vertex]);
+            let Some(vertex) = worst.filter(|&vertex| forest.cut_value[vertex] < 0) else { break };
+
+            let Some(entering) = self.slide(&forest, vertex, Slide::AllTheWay) else { break };
+            self.remove_from_tree(forest.to_parent[vertex]);
+            self.add_to_tree(entering);
+        }
+    }
+
+    /// Moves each subtree whose cut value is zero half way through its room.
+    fn centre(&mut self, max_moves: usize) {
+        let forest = self.forest();
+        let is_free =
+            |&vertex: &usize| forest.to_parent[vertex] != NONE && forest.cut_value[vertex] == 0;
+
+        for vertex in (0..self.positions.len()).filter(is_free).take(max_moves) {
+            self.slide(&forest, vertex, Slide::HalfWay);
+        }
+    }
+
+    /// Roots the spanning forest, and computes its cut values.
     fn forest(&self) -> Forest {
-        let count = self.at.len();
-        let (mut order, mut place) = (Vec::with_capacity(count), vec![NONE; count]);
-        let (mut up, mut pending) = (vec![NONE; count], Vec::new());
-        let across = |id: usize, end| self.constraints[id].from + self.constraints[id].to - end;
+        let count = self.positions.len();
+
+        let mut preorder = Vec::with_capacity(count);
+        let mut place = vec![NONE; count];
+        let mut to_parent = vec![NONE; count];
+        let mut pending = Vec::new();
         for root in 0..count {
-            pending.extend((place[root] == NONE).then_some(root));
+            if place[root] == NONE {
+                pending.push(root);
+            }
             while let Some(vertex) = pending.pop() {
-                place[vertex] = order.len();
-                order.push(vertex);
+                place[vertex] = preorder.len();
+                preorder.push(vertex);
                 for &id in &self.tree[vertex] {
-                    if id != up[vertex] {
-                        up[across(id, vertex)] = id;
-                        pending.push(across(id, vertex));
+                    if id != to_parent[vertex] {
+                        let child = self.constraints[id].other_end(vertex);
+                        to_parent[child] = id;
+                        pending.push(child);
                     }
                 }
             }
         }
-        let (mut size, mut sum, mut cut) = (vec![1; count], self.surplus.clone(), vec![0; count]);
-        for &vertex in order.iter().rev().filter(|&&vertex| up[vertex] != NONE) {
-            let parent = across(up[vertex], vertex);
-            size[parent] += size[vertex];
-            sum[parent] += sum[vertex];
-            let leaves = self.constraints[up[vertex]].from == vertex;
-            cut[vertex] = if leaves { sum[vertex] } else { -sum[vertex] };
+
+        // Constraints within a subtree cancel in the sum of its surpluses. What remains is the
+        // weight that leaves it less the weight that enters, which is the cost of moving it back
+        // by one. Going through the preorder backwards meets every child before its parent.
+        let mut subtree_size = vec![1; count];
+        let mut subtree_surplus = self.surplus.clone();
+        let mut cut_value = vec![0; count];
+        for &vertex in preorder.iter().rev().filter(|&&vertex| to_parent[vertex] != NONE) {
+            let constraint = &self.constraints[to_parent[vertex]];
+            let parent = constraint.other_end(vertex);
+            let surplus = subtree_surplus[vertex];
+
+            subtree_size[parent] += subtree_size[vertex];
+            subtree_surplus[parent] += surplus;
+            cut_value[vertex] = if constraint.from == vertex { surplus } else { -surplus };
         }
-        Forest { order, place, size, up, cut }
+
+        Forest { preorder, place, subtree_size, to_parent, cut_value }
     }
 
-    /// Moves a subtree away from its parent, by its room over `divisor`. Gives what bounds the room.
-    fn slide(&mut self, forest: &Forest, vertex: usize, divisor: i32) -> Option<usize> {
-        let run = forest.place[vertex]..forest.place[vertex] + forest.size[vertex];
-        let inside = |vertex: usize| run.contains(&forest.place[vertex]);
-        let goes_back = self.constraints[forest.up[vertex]].from == vertex;
-        let opposes = |it: &Constraint| inside(it.to) == goes_back && inside(it.from) != goes_back;
-        let opposing = (0..self.constraints.len()).filter(|&id| opposes(&self.constraints[id]));
-        let nearest = opposing.min_by_key(|&id| self.slack(id))?;
-        let step = self.slack(nearest) / divisor * if goes_back { -1 } else { 1 };
-        forest.order[run].iter().for_each(|&vertex| self.at[vertex] += step);
-        Some(nearest)
+    /// Moves the subtree of `vertex` away from its parent, and returns the constraint that bounds
+    /// its room. If nothing bounds it, it stays.
+    fn slide(&mut self, forest: &Forest, vertex: usize, how_far: Slide) -> Option<usize> {
+        let subtree = forest.place[vertex]..forest.place[vertex] + forest.subtree_size[vertex];
+        let is_inside = |vertex: usize| subtree.contains(&forest.place[vertex]);
+
+        // Moving back shortens the constraints that enter the subtree, and moving on shortens
+        // those that leave it.
+        let moves_back = self.constraints[forest.to_parent[vertex]].from == vertex;
+        let gets_shorter = |&id: &usize| {
+            let constraint = &self.constraints[id];
+            is_inside(constraint.to) == moves_back && is_inside(constraint.from) != moves_back
+        };
+        let shortened = (0..self.constraints.len()).filter(gets_shorter);
+        let tightest = shortened.min_by_key(|&id| self.slack(id))?;
+
+        let distance = match how_far {
+            Slide::AllTheWay => self.slack(tightest),
+            Slide::HalfWay => self.slack(tightest) / 2,
+        };
+        let step = if moves_back { -distance } else { distance };
+        for &member in &forest.preorder[subtree] {
+            self.positions[member] += step;
+        }
+        Some(tightest)
     }
+}
+
+/// The least positions from zero on that keep every distance, found in topological order.
+/// `touching` has the constraints at each vertex.
+fn earliest_positions(constraints: &[Constraint], touching: &[Vec<usize>]) -> Vec<i32> {
+    let count = touching.len();
+    let mut unmet = vec![0; count];
+    for constraint in constraints {
+        unmet[constraint.to] += 1;
+    }
+
+    let mut positions = vec![0; count];
+    let mut ready: Vec<usize> = (0..count).filter(|&vertex| unmet[vertex] == 0).collect();
+    while let Some(vertex) = ready.pop() {
+        for &id in &touching[vertex] {
+            let Constraint { from, to, distance, .. } = constraints[id];
+            if from != vertex {
+                continue;
+            }
+
+            positions[to] = positions[to].max(positions[vertex] + distance);
+            unmet[to] -= 1;
+            if unmet[to] == 0 {
+                ready.push(to);
+            }
+        }
+    }
+    positions
 }
