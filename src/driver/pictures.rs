@@ -132,7 +132,9 @@ impl Compilation {
     pub(crate) fn picture(&self, form: &Form, view: View, marks: &Marks) -> Result<Picture, Error> {
         let diagram = match (form, view) {
             (Form::Model(Model::Machine(model)), View::Usual) => machine::states(model, marks),
-            (Form::Model(Model::Machine(model)), View::Tree) => machine::transition_tree(model, marks),
+            (Form::Model(Model::Machine(model)), View::Tree) => {
+                machine::transition_tree(model, marks)
+            }
             (Form::Model(Model::Machine(model)), View::Rules) => {
                 machine::dependencies(model, &rule_dependencies(model)?, &self.sources)
             }

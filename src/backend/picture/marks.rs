@@ -88,12 +88,12 @@ pub(crate) enum Target {
 pub(crate) struct Marks {
     all: IndexMap<Target, Mark>,
     /// The names that a picture has asked for, so that a misspelt one can be reported.
- found: RefCell<IndexSet<String>>,
+    found: RefCell<IndexSet<String>>,
 }
 
 impl Marks {
     /// Marks a target, unless it has a mark of a stronger tone already.
-pub(crate) fn add(&mut self, target: Target, tone: Tone, note: impl Into<String>) {
+    pub(crate) fn add(&mut self, target: Target, tone: Tone, note: impl Into<String>) {
         if self.all.get(&target).is_none_or(|known| known.tone <= tone) {
             self.all.insert(target, Mark { tone, note: note.into() });
         }

@@ -72,7 +72,12 @@ impl<'m> Table<'m> {
                 };
 
                 let input = input.event;
-                transitions.push(Transition { from: from as usize, to: to as usize, input, output });
+                transitions.push(Transition {
+                    from: from as usize,
+                    to: to as usize,
+                    input,
+                    output,
+                });
             }
         }
 

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::Picture;
-use super::ink::Dash;
 use super::diagram::{Diagram, Edge, Shape};
 use super::dot::rank_direction;
+use super::ink::Dash;
 use super::sequence::{Sequence, StepKind};
 use super::text::{Row, legible};
 use crate::base::IndexMap;
@@ -29,8 +29,8 @@ fn escaped(text: &str) -> String {
     let mut shown = String::new();
     for (offset, c) in text.char_indices() {
         let before = &text[..offset];
-let after = &text[offset + c.len_utf8()..];
-if is_plain(before, c, after) {
+        let after = &text[offset + c.len_utf8()..];
+        if is_plain(before, c, after) {
             shown.push(c);
         } else {
             _ = write!(shown, "#{};", c as u32);
@@ -135,7 +135,6 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
     let way = rank_direction(diagram.direction);
     let mut text = format!("flowchart {way}\n    accTitle: {}\n", escaped(&diagram.title));
 
-
     for (id, node) in diagram.nodes.iter().enumerate() {
         let (open, close) = match node.shape {
             Shape::Round => ("(", ")"),
@@ -151,8 +150,8 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
     for edges in arrows(diagram) {
         let rows: Vec<String> = edges.iter().flat_map(|edge| rows_of(edge, diagram)).collect();
         let words = if rows.is_empty() { String::new() } else { format!("|{}|", quoted(&rows)) };
-        
-let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
+
+        let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
         let arrow = if is_solid { "-->" } else { "-.->" };
         _ = writeln!(text, "    n{} {arrow}{words} n{}", edges[0].from, edges[0].to);
     }

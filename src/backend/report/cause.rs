@@ -1,7 +1,7 @@
-//! The cause of a violation.
+//! The cause of a violation: the steps that led to it, and the parts to suspect.
 
-use super::{BOLD, Page};
-use crate::base::Sources;
+use super::page::{Page, bold};
+use crate::base::{Sources, Span};
 use crate::runtime::cause::{Explanation, Hop};
 
 impl<'a> Page<'a> {
@@ -9,44 +9,50 @@ impl<'a> Page<'a> {
     pub(crate) fn chain(title: &str, hops: &[Hop], sources: &'a Sources) -> String {
         let mut page = Self::new(sources);
         page.line(0, title);
-        page.hops(2, hops);
+        page.table(2, 1, &hop_rows(hops, sources));
         page.text
     }
 
+    /// The time of a step, its part, and what happened there.
     pub(crate) fn cells(hop: &Hop, sources: &Sources) -> Vec<String> {
-        let place = hop.span.map(|span| format!(" ({})", sources.place(span))).unwrap_or_default();
-        vec![
-            hop.time.map_or("…".into(), |time| time.to_string()),
-            hop.part.clone(),
-            format!("{}{place}", hop.text),
-        ]
-    }
-
-    fn hops(&mut self, indent: usize, hops: &[Hop]) {
-        let rows = hops.iter().map(|hop| Self::cells(hop, self.sources)).collect();
-        self.table(indent, 1, rows, usize::MAX);
+        let time = hop.time.map_or("…".into(), |time| time.to_string());
+        vec![time, hop.part.clone(), with_place(&hop.text, hop.span, sources)]
     }
 
     pub(super) fn cause(&mut self, indent: usize, cause: &Explanation) {
-        self.text.push('\n');
-        self.styled(
-            indent,
-            &format!("{BOLD}Cause ({}){BOLD:#}", cause.kind),
-            &format!(": {}", cause.summary),
-        );
-        self.hops(indent + 2, &cause.chain);
+        let title = bold(&format!("Cause ({})", cause.kind));
+        self.blank_line();
+        self.styled(indent, &title, &format!(": {}", cause.summary));
+        self.table(indent + 2, 1, &hop_rows(&cause.chain, self.sources));
+
         if !cause.suspects.is_empty() {
-            self.styled(indent, &format!("{BOLD}Suspects{BOLD:#}"), "");
+            self.styled(indent, &bold("Suspects"), "");
+            self.table(indent + 2, 1, &suspect_rows(cause, ".", self.sources));
         }
-        let rows = cause.suspects.iter().zip(1..).map(|(suspect, rank)| {
-            let hop = Hop {
-                time: None,
-                part: suspect.part.clone(),
-                text: suspect.reason.clone(),
-                span: suspect.span,
-            };
-            [vec![format!("{rank}.")], Self::cells(&hop, self.sources).split_off(1)].concat()
-        });
-        self.table(indent + 2, 1, rows.collect(), usize::MAX);
+    }
+}
+
+pub(super) fn hop_rows(hops: &[Hop], sources: &Sources) -> Vec<Vec<String>> {
+    hops.iter().map(|hop| Page::cells(hop, sources)).collect()
+}
+
+/// For each suspect its rank, which ends with `rank_suffix`, its part and the reason.
+pub(super) fn suspect_rows(
+    cause: &Explanation,
+    rank_suffix: &str,
+    sources: &Sources,
+) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    for (rank, suspect) in (1..).zip(&cause.suspects) {
+        let reason = with_place(&suspect.reason, suspect.span, sources);
+        rows.push(vec![format!("{rank}{rank_suffix}"), suspect.part.clone(), reason]);
+    }
+    rows
+}
+
+fn with_place(text: &str, span: Option<Span>, sources: &Sources) -> String {
+    match span {
+        Some(span) => format!("{text} ({})", sources.place(span)),
+        None => text.to_owned(),
     }
 }

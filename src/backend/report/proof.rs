@@ -1,68 +1,75 @@
 //! What `assay verify` found.
 
+use super::page::{Page, bold};
 use super::table::coloured;
-use super::{BOLD, Page};
-use crate::base::text::{counted, grouped, printable};
+use super::violation::Facts;
+use crate::base::text::{counted, grouped};
 use crate::base::{Sources, Verdict};
+use crate::runtime::monitor::Violation;
 use crate::runtime::verify::Answer;
 
 impl<'a> Page<'a> {
-    /// `replay` says how to run its trace again.
+    /// The answer to one claim. `replay` is the command that runs its witness again.
     pub(crate) fn answer(answer: &Answer, replay: Option<String>, sources: &'a Sources) -> String {
         let mut page = Self::new(sources);
-        let (verdict, claim) = (
-            coloured(answer.verdict, answer.verdict_name()),
-            printable(&answer.claim()).into_owned(),
-        );
-        let searched = answer
-            .situations
-            .map(|count| format!(", {}", counted(count, "situation")))
-            .unwrap_or_default();
-        page.styled(
-            0,
-            &format!("{verdict}: {BOLD}{claim}{BOLD:#}"),
-            &format!(" ({}{searched})", sources.place(answer.span)),
-        );
-        let inputs = answer.witness.as_ref().map(|(network, script)| {
-            match script.outline(network.interface()).join(", ") {
-                none if none.is_empty() => "at the start, before any input".to_owned(),
-                steps => steps,
-            }
-        });
-        let broken = answer.violation.as_ref().and_then(|violation| violation.broken.as_ref());
-        let rules =
-            answer.violation.iter().flat_map(|it| &it.rules).map(|rule| (rule.as_str(), rule.span));
-        let line = broken.map(|it| (it.text.as_str(), it.span)).into_iter().chain(rules).next();
-        match inputs {
-            None => page.line(2, &answer.reason),
-            Some(inputs) => {
-                let rows = [
-                    ("run", Some(inputs)),
-                    ("then", Some(answer.reason.clone())),
-                    (
-                        if broken.is_some() { "by line" } else { "by rule" },
-                        line.map(|(text, span)| format!("{text} ({})", sources.place(span))),
-                    ),
-                    ("replay", replay),
-                ];
-                let rows =
-                    rows.into_iter().filter_map(|(name, text)| Some(vec![name.to_owned(), text?]));
-                page.table(2, 0, rows.collect(), usize::MAX);
-            }
+
+        let verdict = coloured(answer.verdict, answer.verdict_name());
+        let mut details = sources.place(answer.span);
+        if let Some(count) = answer.situations {
+            details += &format!(", {}", counted(count, "situation"));
         }
-        answer.notes.iter().for_each(|note| page.line(2, &format!("note: {note}")));
-        answer.cause.iter().for_each(|cause| page.cause(2, cause));
+        page.styled(0, &format!("{verdict}: {}", bold(&answer.claim())), &format!(" ({details})"));
+
+        match witness_facts(answer, replay, sources) {
+            Some(facts) => page.table(2, 0, &facts.rows),
+            None => page.line(2, &answer.reason),
+        }
+
+        page.notes(&answer.notes);
+        if let Some(cause) = &answer.cause {
+            page.cause(2, cause);
+        }
         page.text + "\n"
     }
 
+    /// One line that counts the answers by verdict.
     pub(crate) fn tally(answers: &[Answer]) -> String {
-        let [proved, refuted, undecided] =
-            [Verdict::Pass, Verdict::Fail, Verdict::Unresolved].map(|verdict| {
-                grouped(answers.iter().filter(|answer| answer.verdict == verdict).count())
-            });
+        let count = |verdict| answers.iter().filter(|answer| answer.verdict == verdict).count();
         format!(
-            "{}: {proved} proved, {refuted} refuted, {undecided} undecided\n",
-            counted(answers.len(), "claim")
+            "{}: {} proved, {} refuted, {} undecided\n",
+            counted(answers.len(), "claim"),
+            grouped(count(Verdict::Pass)),
+            grouped(count(Verdict::Fail)),
+            grouped(count(Verdict::Unresolved))
         )
+    }
+}
+
+/// The run that comes with an answer and what it leads to, if there is such a run.
+fn witness_facts(answer: &Answer, replay: Option<String>, sources: &Sources) -> Option<Facts> {
+    let (network, script) = answer.witness.as_ref()?;
+    let mut inputs = script.outline(network.interface()).join(", ");
+    if inputs.is_empty() {
+        inputs = "at the start, before any input".to_owned();
+    }
+
+    let mut facts = Facts::default();
+    facts.add("run", inputs);
+    facts.add("then", answer.reason.clone());
+    if let Some(violation) = &answer.violation {
+        add_what_is_broken(&mut facts, violation, sources);
+    }
+    if let Some(command) = replay {
+        facts.add("replay", command);
+    }
+    Some(facts)
+}
+
+/// Adds the line of a property, or else the first rule of a flow, that a violation breaks.
+fn add_what_is_broken(facts: &mut Facts, violation: &Violation, sources: &Sources) {
+    if let Some(line) = &violation.broken {
+        facts.add("by line", format!("{} ({})", line.text, sources.place(line.span)));
+    } else if let Some(rule) = violation.rules.first() {
+        facts.add("by rule", format!("{rule} ({})", sources.place(rule.span)));
     }
 }

@@ -1,51 +1,169 @@
 //! What `assay run` found, for a person.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 
-use super::table::{aligned, coloured};
+use super::numbers::VerdictCounts;
+use super::table::{aligned, coloured, row};
 use crate::analysis::case::{Case, Happening, Outcome};
-use crate::base::text::{counted, grouped, on_one_line, printable};
-use crate::base::{Sources, Verdict};
-use crate::runtime::runner::{Requirement, Results, Suspect, TestRun};
+use crate::base::text::{grouped, on_one_line, printable};
+use crate::base::{Sources, Span, Verdict};
+use crate::runtime::replay::ranked;
+use crate::runtime::runner::{Requirement, Results, Suspect};
 
-/// Failures and unresolved tests that are listed; the first few failures get a timeline.
+/// This many failed tests are listed, and as many unresolved ones.
 const LISTED: usize = 10;
+/// This many of the failed tests get a timeline.
 pub(crate) const DETAILED: usize = 3;
+/// A timeline has this many entries, from its end.
+const MAX_ENTRIES: usize = 30;
+/// Of more pairs than this, only the worst are listed.
+const MAX_PAIRS: usize = 100;
 
-pub(super) fn timeline(outcome: &Outcome) -> Vec<String> {
-    const SHOWN: usize = 30;
-    let hidden = outcome.timeline.len().saturating_sub(SHOWN);
-    let rows = outcome.timeline[hidden..].iter().map(|entry| {
-        let [sent, expected, seen] = match &entry.what {
-            Happening::Sent(input) => [input.to_string(), String::new(), String::new()],
-            Happening::Came(output) => [String::new(), output.to_string(), output.to_string()],
-            Happening::Wrong { expected, seen } => [
-                String::new(),
-                expected.clone(),
-                format!(
-                    "{}  <- wrong",
-                    seen.as_ref().map_or("nothing".to_owned(), ToString::to_string)
-                ),
-            ],
-        };
-        vec![entry.time.to_string(), sent, expected, seen]
-    });
-    let earlier = (hidden > 0).then(|| {
-        vec![String::new(), format!("({} earlier)", grouped(hidden)), String::new(), String::new()]
-    });
-    aligned(
-        1,
-        &[["time", "sent", "expected", "seen"].map(str::to_owned).to_vec()]
-            .into_iter()
-            .chain(earlier)
-            .chain(rows)
-            .collect::<Vec<_>>(),
-    )
+/// The report for a terminal: the tests that did not pass, the suspects, the pairs and the verdict.
+pub(crate) fn human(results: &Results, sources: &Sources) -> String {
+    let mut text = String::new();
+    write_tests(&mut text, results, Verdict::Fail);
+    write_tests(&mut text, results, Verdict::Unresolved);
+    write_suspects(&mut text, &results.suspects, sources);
+
+    let mut pairs = String::new();
+    write_pairs(&mut pairs, results.requirements());
+    if let Some(lines) = &results.unexercised {
+        write_unexercised(&mut pairs, lines, sources);
+    }
+    if !pairs.is_empty() {
+        end_paragraph(&mut text);
+        text += &pairs;
+    }
+
+    let (verdict, counts) = summary(results);
+    let verdict = coloured(verdict, verdict.name());
+    end_paragraph(&mut text);
+    _ = writeln!(text, "{}: {verdict} ({counts})", printable(&results.item));
+    text
 }
 
-pub(super) fn in_pair(case: &Case, outcome: &Outcome) -> String {
-    let section = case.section_at(outcome.reached).filter(|section| section.name != case.name);
-    section.map_or(String::new(), |section| format!(", in {}", section.name))
+/// Ends the text with a blank line, unless it is empty or has one.
+fn end_paragraph(text: &mut String) {
+    if !text.is_empty() && !text.ends_with("\n\n") {
+        text.push('\n');
+    }
+}
+
+fn write_tests(text: &mut String, results: &Results, verdict: Verdict) {
+    let tests = ranked(results, verdict);
+    for (rank, test) in tests.iter().take(LISTED).enumerate() {
+        let description = describe(test.case, test.outcome);
+        _ = writeln!(text, "{} {}", coloured(verdict, verdict.name()), printable(&description));
+        if verdict != Verdict::Fail || rank >= DETAILED {
+            continue;
+        }
+
+        let mut outcome = test.outcome;
+        if let Some((_, shorter)) = test.shrunk {
+            *text += "  shrunk to a shorter test that fails too:\n";
+            outcome = shorter;
+        }
+        for row in timeline(outcome) {
+            _ = writeln!(text, "    {row}");
+        }
+        text.push('\n');
+    }
+
+    if tests.len() > LISTED {
+        let unlisted = grouped(tests.len() - LISTED);
+        _ = writeln!(text, "and {unlisted} more; `--format json` lists all");
+    }
+}
+
+fn write_suspects(text: &mut String, suspects: &[Suspect], sources: &Sources) {
+    if suspects.is_empty() {
+        return;
+    }
+    if !text.ends_with("\n\n") {
+        text.push('\n');
+    }
+
+    *text += "The lines that best explain the failures:\n";
+    for (rank, suspect) in (1..).zip(suspects) {
+        let place = sources.place(suspect.span);
+        _ = writeln!(text, "  {rank}. {place}: {}", suspected(suspect, sources));
+
+        let failed = grouped(suspect.failed);
+        let passed = grouped(suspect.passed);
+        _ = write!(text, "     reached by {failed} failed and {passed} passed");
+        if let Some(fault) = &suspect.fault {
+            _ = write!(text, "; as if: {}", printable(fault));
+        }
+        text.push('\n');
+    }
+}
+
+/// Lists each pair with its verdict and its doc comment.
+fn write_pairs(text: &mut String, mut pairs: Vec<Requirement<'_>>) {
+    let count = pairs.len();
+    if count == 0 {
+        return;
+    }
+    if count > MAX_PAIRS {
+        pairs.sort_by_key(|pair| Reverse(pair.verdict));
+        pairs.retain(|pair| pair.verdict > Some(Verdict::Pass));
+        pairs.truncate(LISTED);
+    }
+
+    *text += "Pairs:\n";
+    let name_widths = pairs.iter().map(|pair| printable(&pair.section.name).chars().count());
+    let width = name_widths.max().unwrap_or(0);
+    for Requirement { section, verdict } in &pairs {
+        // The padding goes inside the colour, since escape codes would count towards a width.
+        let verdict = match verdict {
+            Some(verdict) => coloured(*verdict, &format!("{:10}", verdict.name())),
+            None => format!("{:10}", "not run"),
+        };
+        let doc = on_one_line(section.doc.as_deref().unwrap_or(""));
+        let row = format!("  {verdict}  {:width$}  {}", printable(&section.name), printable(&doc));
+        _ = writeln!(text, "{}", row.trim_end());
+    }
+
+    if count > pairs.len() {
+        _ = writeln!(text, "  `--format json` lists all {}", grouped(count));
+    }
+}
+
+fn write_unexercised(text: &mut String, lines: &[Span], sources: &Sources) {
+    if lines.is_empty() {
+        *text += "\nThe pairs exercise every line.\n";
+        return;
+    }
+
+    *text += "\nLines that no pair exercises:\n";
+    for &line in lines {
+        _ = writeln!(text, "  {}: {}", sources.place(line), sources.excerpt(line));
+    }
+}
+
+/// The end of a test, as the lines of a table.
+pub(super) fn timeline(outcome: &Outcome) -> Vec<String> {
+    let mut rows = vec![row(&["time", "sent", "expected", "seen"])];
+
+    let hidden = outcome.timeline.len().saturating_sub(MAX_ENTRIES);
+    if hidden > 0 {
+        rows.push(row(&["", &format!("({} earlier)", grouped(hidden)), "", ""]));
+    }
+
+    for entry in &outcome.timeline[hidden..] {
+        let time = entry.time.to_string();
+        rows.push(match &entry.what {
+            Happening::Sent(input) => row(&[&time, &input.to_string(), "", ""]),
+            Happening::Came(output) => row(&[&time, "", &output.to_string(), &output.to_string()]),
+            Happening::Wrong { expected, seen } => {
+                let seen = seen.as_ref().map_or("nothing".to_owned(), ToString::to_string);
+                row(&[&time, "", expected, &format!("{seen}  <- wrong")])
+            }
+        });
+    }
+    aligned(1, &rows)
 }
 
 /// The test's name and what went wrong in it.
@@ -53,125 +171,36 @@ pub(super) fn describe(case: &Case, outcome: &Outcome) -> String {
     format!("{}{}: {}", case.name, in_pair(case, outcome), outcome.message)
 }
 
-/// Each pair with its verdict and its doc comment, and the lines that no pair exercises.
-fn matrix(results: &Results, sources: &Sources) -> String {
-    const MOST_ROWS: usize = 100;
-    let (mut requirements, mut text) = (results.requirements(), String::new());
-    let count = requirements.len();
-    if count > MOST_ROWS {
-        requirements.sort_by_key(|row| std::cmp::Reverse(row.verdict));
-        requirements.retain(|row| row.verdict > Some(Verdict::Pass));
-        requirements.truncate(LISTED);
+/// A clause that names the pair in which a test stopped, unless the test is named after it.
+pub(super) fn in_pair(case: &Case, outcome: &Outcome) -> String {
+    match case.section_at(outcome.reached) {
+        Some(section) if section.name != case.name => format!(", in {}", section.name),
+        _ => String::new(),
     }
-    let width = requirements
-        .iter()
-        .map(|row| printable(&row.section.name).chars().count())
-        .max()
-        .unwrap_or(0);
-    for Requirement { section, verdict } in &requirements {
-        let verdict = verdict
-            .map_or("not run   ".to_owned(), |it| coloured(it, &format!("{:10}", it.name())));
-        let doc = on_one_line(section.doc.as_deref().unwrap_or(""));
-        let row = format!("  {verdict}  {:width$}  {}", printable(&section.name), printable(&doc));
-        _ = writeln!(text, "{}", row.trim_end());
-    }
-    if count > requirements.len() {
-        _ = writeln!(text, "  `--format json` lists all {}", grouped(count));
-    }
-    text.insert_str(0, if count > 0 { "Pairs:\n" } else { "" });
-    match results.unexercised.as_deref() {
-        Some([]) => text += "\nThe pairs exercise every line.\n",
-        Some(lines) => {
-            text += "\nLines that no pair exercises:\n";
-            lines.iter().for_each(|&line| {
-                _ = writeln!(text, "  {}: {}", sources.place(line), sources.excerpt(line))
-            });
-        }
-        None => {}
-    }
-    text
 }
 
-pub(crate) fn human(results: &Results, sources: &Sources) -> String {
-    let mut text = String::new();
-    for verdict in [Verdict::Fail, Verdict::Unresolved] {
-        let tests = results.shortest_first(verdict);
-        for (rank, position) in tests.iter().take(LISTED).enumerate() {
-            let TestRun { case, outcome } = &results.tests[*position];
-            _ = writeln!(
-                text,
-                "{} {}",
-                coloured(verdict, verdict.name()),
-                printable(&format!("{}{}: {}", case.name, in_pair(case, outcome), outcome.message))
-            );
-            if verdict == Verdict::Fail && rank < DETAILED {
-                let shrunk = results.reproductions.get(position);
-                shrunk.inspect(|_| text += "  shrunk to a shorter test that fails too:\n");
-                timeline(shrunk.map_or(outcome, |shorter| &shorter.outcome))
-                    .iter()
-                    .for_each(|row| _ = writeln!(text, "    {row}"));
-                text.push('\n');
-            }
-        }
-        if tests.len() > LISTED {
-            _ = writeln!(
-                text,
-                "and {} more; `--format json` lists all",
-                grouped(tests.len() - LISTED)
-            );
-        }
-    }
-    if !results.suspects.is_empty() {
-        text += if text.ends_with("\n\n") { "" } else { "\n" };
-        text += "The lines that best explain the failures:\n";
-        for (rank, suspect) in (1..).zip(&results.suspects) {
-            let line = suspected(suspect, sources);
-            let fault = suspect
-                .fault
-                .as_ref()
-                .map_or(String::new(), |fault| format!("; as if: {}", printable(fault)));
-            _ = writeln!(text, "  {rank}. {}: {line}", sources.place(suspect.span));
-            _ = writeln!(
-                text,
-                "     reached by {} failed and {} passed{fault}",
-                grouped(suspect.failed),
-                grouped(suspect.passed)
-            );
-        }
-    }
-    let matrix = matrix(results, sources);
-    text += if text.is_empty() || matrix.is_empty() || text.ends_with("\n\n") { "" } else { "\n" };
-    text += &matrix;
-    let (verdict, counts) = summary(results);
-    let gap = if text.is_empty() || text.ends_with("\n\n") { "" } else { "\n" };
-    format!(
-        "{text}{gap}{}: {} ({counts})\n",
-        printable(&results.item),
-        coloured(verdict, verdict.name())
-    )
-}
-
+/// What is suspected: a line of the spec, or the inputs that a state has no line for.
 pub(super) fn suspected(suspect: &Suspect, sources: &Sources) -> String {
     let line = sources.excerpt(suspect.span);
     if suspect.is_state { format!("what `{line}` should ignore") } else { line }
 }
 
+/// The verdict of the whole run, and its counts in words.
 pub(super) fn summary(results: &Results) -> (Verdict, String) {
-    let [pass, fail, unresolved] =
-        [Verdict::Pass, Verdict::Fail, Verdict::Unresolved].map(|verdict| results.count(verdict));
-    let verdict = if fail > 0 {
+    let counts = VerdictCounts {
+        total: results.tests.len(),
+        passed: results.count(Verdict::Pass),
+        failed: results.count(Verdict::Fail),
+        unresolved: results.count(Verdict::Unresolved),
+    };
+
+    // A run with no test at all has shown nothing, and must not pass.
+    let verdict = if counts.failed > 0 {
         Verdict::Fail
-    } else if unresolved > 0 || pass == 0 {
+    } else if counts.unresolved > 0 || counts.passed == 0 {
         Verdict::Unresolved
     } else {
         Verdict::Pass
     };
-    let counts = format!(
-        "{}: {} passed, {} failed, {} unresolved",
-        counted(results.tests.len(), "test"),
-        grouped(pass),
-        grouped(fail),
-        grouped(unresolved)
-    );
-    (verdict, counts)
+    (verdict, counts.in_words("test"))
 }

@@ -119,7 +119,8 @@ impl Search<'_> {
 
         // A vertex with no neighbour on that side keeps its place, and the others share the rest.
         let has_neighbours = |vertex: usize| !self.neighbours[vertex][side].is_empty();
-        let slots: Vec<&mut usize> = layer.iter_mut().filter(|slot| has_neighbours(**slot)).collect();
+        let slots: Vec<&mut usize> =
+            layer.iter_mut().filter(|slot| has_neighbours(**slot)).collect();
         let mut sorted: Vec<usize> = slots.iter().map(|slot| **slot).collect();
         sorted.sort_by_cached_key(|&vertex| barycentre(vertex));
         for (slot, vertex) in slots.into_iter().zip(sorted) {

@@ -1,17 +1,22 @@
 //! One violation: its timeline, the lines of the spec that it breaks, and its cause.
 
-use super::painting::{Blame, Subject};
-use super::{Html, Markup, badge, prose, shortened, text};
+use super::markup::{Markup, badge, prose, shortened, text};
+use super::model_painting::Blame;
+use super::page::Html;
+use super::painting::Subject;
 use crate::backend::picture::sequence::{Sequence, Step, StepKind};
 use crate::backend::picture::{Picture, Tone};
-use crate::backend::report::{Page, shown_time};
+use crate::backend::report::Page;
+use crate::backend::report::cause::{hop_rows, suspect_rows};
+use crate::backend::report::numbers::shown_time;
 use crate::base::{Time, Verdict};
-use crate::runtime::cause::{Explanation, Hop};
+use crate::runtime::cause::Explanation;
 use crate::runtime::monitor::{Cause, Violation};
 use crate::semantics::model::Direction;
 use crate::semantics::sim::Network;
 
-const MOST_RULES: usize = 5;
+/// This many of the rules that a violation breaks are quoted.
+const MAX_RULES: usize = 5;
 
 /// A violation with all that is known of it.
 pub(super) struct Failure<'f> {
@@ -23,29 +28,49 @@ pub(super) struct Failure<'f> {
     pub network: Option<&'f Network>,
 }
 
+/// How the times of one timeline are written. They share a unit, so that they can be compared.
+#[derive(Clone, Copy)]
+enum TimeFormat {
+    Dates,
+    Seconds,
+}
+
+impl TimeFormat {
+    fn show(self, time: Option<Time>) -> String {
+        match (time, self) {
+            (Some(time), Self::Dates) => shown_time(time, true),
+            (Some(time), Self::Seconds) => time.seconds() + "s",
+            (None, _) => String::new(),
+        }
+    }
+}
+
 impl Html<'_> {
     pub(super) fn failure(&mut self, page: &Page<'_>, failure: &Failure<'_>, is_open: bool) {
         let &Failure { item, violation, subject, cause, network } = failure;
-        let (message, place) = (prose(&violation.message), text(&page.place(violation.at)));
+        let (trace, _) = violation.at;
+        let times = if page.has_dates(trace) { TimeFormat::Dates } else { TimeFormat::Seconds };
+
         let summary = format!(
-            "{} {message} <span class=\"muted\">at {place}</span>",
-            badge(Verdict::Fail, "fail")
+            "{} {} <span class=\"muted\">at {}</span>",
+            badge(Verdict::Fail, "fail"),
+            prose(&violation.message),
+            text(&page.place(violation.at))
         );
         self.details(is_open, Markup(summary), |html| {
-            // One unit throughout, so that the times can be compared.
-            let when = |time: Option<Time>| match time {
-                Some(date) if page.has_dates(violation.at.0) => shown_time(date, true),
-                Some(time) => time.seconds() + "s",
-                None => String::new(),
-            };
             match subject {
-                Some(Subject::Model(..)) => html.figure(exchange(item, violation, when).svg()),
-                _ => html.timeline(violation, when),
+                Some(Subject::Model(..)) => html.figure(exchange(item, violation, times).svg()),
+                _ => html.timeline(violation, times),
             }
+
+            // The steps are drawn above, and the line is quoted below.
             let mut facts = page.facts(item, violation);
-            facts.retain(|row| !["steps", "by line"].contains(&row[0].as_str()));
-            html.plain_table(&[], 0..0, &facts);
-            if !matches!(subject, Some(Subject::Model(_, false))) {
+            facts.remove("steps");
+            facts.remove("by line");
+            html.plain_table(&[], 0..0, &facts.rows);
+
+            let is_stored_model = matches!(subject, Some(Subject::Model(_, false)));
+            if !is_stored_model {
                 html.broken_lines(violation);
             }
             if let Some(cause) = cause {
@@ -54,75 +79,89 @@ impl Html<'_> {
         });
     }
 
+    /// Quotes the lines of the spec that a violation is about.
     pub(super) fn broken_lines(&mut self, violation: &Violation) {
-        let rules = violation.rules.iter().take(MOST_RULES).map(|rule| rule.span);
-        let spans = violation.broken.iter().map(|it| it.span).chain(rules).chain(violation.place);
-        spans.for_each(|span| self.spec_line(span));
+        if let Some(line) = &violation.broken {
+            self.spec_line(line.span);
+        }
+        for rule in violation.rules.iter().take(MAX_RULES) {
+            self.spec_line(rule.span);
+        }
+        if let Some(span) = violation.place {
+            self.spec_line(span);
+        }
     }
 
-    fn timeline(&mut self, violation: &Violation, when: impl Fn(Option<Time>) -> String) {
+    /// The steps that led to a violation, as a list that the style sheet draws as a line.
+    fn timeline(&mut self, violation: &Violation, times: TimeFormat) {
         let stop = |class: &str, what: &str, time: Option<Time>| {
-            let time =
-                time.map(|_| format!("<time>{}</time>", text(&when(time)))).unwrap_or_default();
+            let time = match time {
+                Some(_) => format!("<time>{}</time>", text(&times.show(time))),
+                None => String::new(),
+            };
             format!("<li><span{class}>{}{time}</span></li>", text(what))
         };
-        let earlier = violation.has_earlier_steps.then_some("…");
-        let steps = earlier.into_iter().chain(violation.steps.iter().map(String::as_str));
-        let mut stops: String = steps.map(|step| stop("", step, None)).collect();
-        let opened = violation.broken.as_ref().and_then(|broken| broken.opened.as_ref());
-        stops.extend(opened.map(|(event, at)| stop("", event, at.time)));
+
+        let mut stops = String::new();
+        if violation.has_earlier_steps {
+            stops += &stop("", "…", None);
+        }
+        for step in &violation.steps {
+            stops += &stop("", step, None);
+        }
+        if let Some(line) = &violation.broken
+            && let Some((event, opened)) = &line.opened
+        {
+            stops += &stop("", event, opened.time);
+        }
+
+        let (_, position) = violation.at;
         let (last, time) = match violation.cause {
             Cause::Unfinished | Cause::Finally => ("end of trace", None),
-            Cause::Deadline => ("deadline", violation.at.1.time),
-            Cause::State => ("false", violation.at.1.time),
-            Cause::Unexpected | Cause::Undeclared => (&*violation.event, violation.at.1.time),
+            Cause::Deadline => ("deadline", position.time),
+            Cause::State => ("false", position.time),
+            Cause::Unexpected | Cause::Undeclared => (&*violation.event, position.time),
         };
         stops += &stop(" class=\"fail\"", &format!("✗ {last}"), time);
         self.add(&format!("<ol class=\"timeline\">{stops}</ol>"));
     }
 
+    /// A cause and its suspects, which are also painted on `network` if there is one.
     pub(super) fn cause(&mut self, cause: &Explanation, network: Option<&Network>) {
         self.heading(text(&format!("Cause: {}", cause.kind)));
         self.paragraph(&cause.summary);
-        let chain: Vec<_> = cause.chain.iter().map(|hop| Page::cells(hop, self.sources)).collect();
-        self.plain_table(&["time", "part", "step"], 0..1, &chain);
-        let suspects = cause.suspects.iter().zip(1..).map(|(it, rank)| {
-            let hop =
-                Hop { time: None, part: it.part.clone(), text: it.reason.clone(), span: it.span };
-            [vec![rank.to_string()], Page::cells(&hop, self.sources).split_off(1)].concat()
-        });
-        let suspects: Vec<_> = suspects.collect();
-        self.plain_table(&["suspect", "part", "why"], 0..1, &suspects);
-        if let Some(network) = network.filter(|_| !suspects.is_empty()) {
-            self.painted_model(
-                network,
-                None,
-                &Blame::ranked(cause.suspects.iter().map(|it| (it.part.as_str(), it.span))),
-            );
+        self.plain_table(&["time", "part", "step"], 0..1, &hop_rows(&cause.chain, self.sources));
+        self.plain_table(&["suspect", "part", "why"], 0..1, &suspect_rows(cause, "", self.sources));
+
+        if let Some(network) = network
+            && !cause.suspects.is_empty()
+        {
+            let places = cause.suspects.iter().map(|suspect| (suspect.part.as_str(), suspect.span));
+            self.painted_model(network, None, &Blame::ranked(places));
         }
     }
 }
 
-/// The last inputs and outputs before a machine or a system and its trace part ways.
-fn exchange(item: &str, violation: &Violation, when: impl Fn(Option<Time>) -> String) -> Picture {
+/// The last inputs and outputs before a trace departs from its machine or system.
+fn exchange(item: &str, violation: &Violation, times: TimeFormat) -> Picture {
     let title = if violation.key.is_empty() {
         "the last steps".to_owned()
     } else {
         format!("the last steps of {}", shortened(&violation.key))
     };
     let mut sequence = Sequence::between(title, "outside", item);
-    sequence.steps.extend(
-        violation.has_earlier_steps.then(|| Step::new("", StepKind::Section, "earlier steps")),
-    );
+
+    if violation.has_earlier_steps {
+        sequence.steps.push(Step::new("", StepKind::Section, "earlier steps"));
+    }
     for (step, &(time, direction)) in violation.steps.iter().zip(&violation.passages) {
         let kind = if direction == Direction::Input { Sequence::SEND } else { Sequence::ANSWER };
-        sequence.steps.push(Step::new(when(time), kind, shortened(step)));
+        sequence.steps.push(Step::new(times.show(time), kind, shortened(step)));
     }
-    let last = Step::new(
-        when(violation.at.1.time),
-        StepKind::Note { lane: 1 },
-        shortened(&violation.message.replace('`', "")),
-    );
+
+    let (_, position) = violation.at;
+    let message = shortened(&violation.message.replace('`', ""));
+    let last = Step::new(times.show(position.time), Sequence::SUBJECT_NOTE, message);
     sequence.steps.push(last.toned(Tone::Bad));
     Picture::Sequence(sequence)
 }

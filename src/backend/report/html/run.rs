@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::painting::Blame;
-use super::{ALL_IN_JSON, Headline, Html, Markup, badge, code, prose, shortened, text};
+use super::markup::{Markup, badge, code, prose, shortened, text};
+use super::model_painting::Blame;
+use super::page::{ALL_IN_JSON, Headline, Html};
 use crate::analysis::case::{Happening, Outcome};
 use crate::backend::picture::sequence::{Sequence, Step, StepKind};
 use crate::backend::picture::{Picture, Tone};
@@ -134,7 +135,6 @@ impl Html<'_> {
 
 /// The last steps of a test, between the tester and `subject`.
 fn timeline(title: &str, subject: &str, outcome: &Outcome) -> Picture {
-    const TESTER_NOTE: StepKind = StepKind::Note { lane: 0 };
     let mut sequence = Sequence::between(shortened(title), "test", subject);
     let steps = &mut sequence.steps;
 
@@ -150,17 +150,21 @@ fn timeline(title: &str, subject: &str, outcome: &Outcome) -> Picture {
             Happening::Came(output) => steps.push(step(Sequence::ANSWER, output.to_string())),
             Happening::Wrong { expected, seen: Some(seen) } => {
                 steps.push(step(Sequence::ANSWER, seen.to_string()).toned(Tone::Bad));
-                steps.push(step(TESTER_NOTE, format!("expected {expected}")).toned(Tone::Bad));
+                steps.push(
+                    step(Sequence::OUTSIDE_NOTE, format!("expected {expected}")).toned(Tone::Bad),
+                );
             }
             Happening::Wrong { expected, seen: None } => {
                 let words = format!("expected {expected}, but nothing came");
-                steps.push(step(TESTER_NOTE, words).toned(Tone::Bad));
+                steps.push(step(Sequence::OUTSIDE_NOTE, words).toned(Tone::Bad));
             }
         }
     }
 
     if outcome.verdict == Verdict::Unresolved {
-        steps.push(Step::new("", TESTER_NOTE, shortened(&outcome.message)).toned(Tone::Missed));
+        steps.push(
+            Step::new("", Sequence::OUTSIDE_NOTE, shortened(&outcome.message)).toned(Tone::Missed),
+        );
     }
     Picture::Sequence(sequence)
 }
