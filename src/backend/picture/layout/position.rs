@@ -136,7 +136,8 @@ impl Plan<'_> {
         let near = self.vertices.len() + self.links.len();
         let far = near + 1;
         for layer in layers {
-            let (Some(&first), Some(&last)) = (layer.first(), layer.last()) else { continue };
+            let Some(&first) = layer.first() else { continue };
+            let last = layer[layer.len() - 1];
             let before = self.vertices[first].reach.before;
             let after = self.vertices[last].reach.after;
             constraints.push(Constraint { from: near, to: first, distance: before, weight: 0 });
@@ -198,7 +199,10 @@ impl Plan<'_> {
         let ranks = 0..anchors.len();
         for rank in ranks.clone().chain(ranks.rev()) {
             // A port stays in its row.
-            let (None, &[link]) = (anchors[rank].port, &anchors[rank].links[..]) else { continue };
+            if anchors[rank].port.is_some() {
+                continue;
+            }
+            let [link] = anchors[rank].links[..] else { continue };
 
             let wanted = self.end_position(&self.links[link], side) - centre;
             let low = if rank == 0 { -room } else { anchors[rank - 1].offset + LEAST_GAP };

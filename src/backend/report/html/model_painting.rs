@@ -65,7 +65,7 @@ impl Html<'_> {
         taken: Option<&Taken>,
         blames: &[Blame<'_>],
     ) {
-        let ids = (0..network.atoms.len()).map(AtomId::new);
+        let ids = network.each_atom().map(|(id, _)| id);
         let atoms: Vec<_> = ids.map(|id| PaintedAtom::new(network, id, taken, blames)).collect();
 
         if taken.is_some() {
