@@ -6,9 +6,8 @@ use super::{Compilation, Selection};
 use crate::analysis::case::Case;
 use crate::analysis::explore::Finite;
 use crate::analysis::explore::dependencies::{Dependency, dependencies};
-use crate::analysis::suite::pairs::{self, Planner, merged_interface};
+use crate::analysis::suite::pairs::{Planner, merged_interface};
 use crate::backend::picture::mealy::Table;
-
 use crate::backend::picture::{Marks, Picture, case, flow, machine, process, property, system};
 use crate::base::text::grouped;
 use crate::base::{Diagnostic, Error, limits, meter};
@@ -176,7 +175,7 @@ impl Compilation {
         let model = plan.legs.iter().find_map(|leg| leg.pair.subject.as_ref());
         let subject = model.map_or("system", |model| model.name().as_str());
         let title = format!("{kind} {}", test.name());
-        Ok(Picture::Sequence(case::checks(title, &pairs::case(&plan), subject)))
+        Ok(Picture::Sequence(case::steps(title, &Case::of_plan(&plan), subject)))
     }
 }
 

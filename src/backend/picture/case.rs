@@ -1,14 +1,15 @@
 //! A test as a sequence diagram.
 
 use super::sequence::{Sequence, Step, StepKind};
-use crate::analysis::case::{Case, Check};
+use crate::analysis::case::Case;
 use crate::base::Time;
+use crate::semantics::model::{Signal, TestStep};
 
-/// The checks of a test, between the tester and `subject`.
+/// The steps of a test, between the tester and `subject`.
 ///
 /// Times count from the start of the test. Once a window has left the time open, they count from
 /// the step before.
-pub(crate) fn checks(title: String, case: &Case, subject: &str) -> Sequence {
+pub(crate) fn steps(title: String, case: &Case, subject: &str) -> Sequence {
     let mut sequence = Sequence::between(title, "test", subject);
     let is_timed = case.is_timed();
 
@@ -18,12 +19,12 @@ pub(crate) fn checks(title: String, case: &Case, subject: &str) -> Sequence {
     let mut left_in_section = 0;
 
     let mut now = Some(Time::ZERO);
-    for check in &case.checks {
+    for test_step in &case.steps {
         if left_in_section == 0
             && let Some(section) = sections.next()
         {
             sequence.steps.push(Step::new("", StepKind::Section, &section.name));
-            left_in_section = section.checks;
+            left_in_section = section.step_count;
         }
         left_in_section = left_in_section.saturating_sub(1);
 
@@ -31,23 +32,23 @@ pub(crate) fn checks(title: String, case: &Case, subject: &str) -> Sequence {
             sequence.key.push("A time with + counts from the step before.".to_owned());
         }
 
-        let [earliest, latest] = delay(check);
+        let [earliest, latest] = delay(test_step);
         let when = time_label(now, earliest, latest);
-        sequence.steps.push(step(check, if is_timed { when } else { String::new() }));
+        sequence.steps.push(step(test_step, if is_timed { when } else { String::new() }));
         now = if earliest == latest { now.map(|now| now + earliest) } else { None };
     }
     sequence
 }
 
-/// The least and the greatest time that a check takes.
-fn delay(check: &Check) -> [Time; 2] {
-    match check {
-        Check::Send { after: time, .. } | Check::Quiet(time) => [*time; 2],
-        Check::Expect { within, .. } => *within,
+/// The least and the greatest time that a step takes.
+fn delay(test_step: &TestStep<Signal, Signal>) -> [Time; 2] {
+    match test_step {
+        TestStep::Send { after: time, .. } | TestStep::Quiet(time) => [*time; 2],
+        TestStep::Expect { within, .. } => *within,
     }
 }
 
-/// When a check ends. `now` is the time at which it starts, if that is known.
+/// When a step ends. `now` is the time at which it starts, if that is known.
 fn time_label(now: Option<Time>, earliest: Time, latest: Time) -> String {
     let sign = if now.is_some() { "" } else { "+" };
     let start = now.unwrap_or(Time::ZERO);
@@ -61,11 +62,11 @@ fn time_label(now: Option<Time>, earliest: Time, latest: Time) -> String {
     }
 }
 
-fn step(check: &Check, when: String) -> Step {
-    match check {
-        Check::Send { input, .. } => Step::new(when, Sequence::SEND, input.to_string()),
-        Check::Expect { output, .. } => Step::new(when, Sequence::ANSWER, output.to_string()),
-        Check::Quiet(time) => {
+fn step(test_step: &TestStep<Signal, Signal>, when: String) -> Step {
+    match test_step {
+        TestStep::Send { input, .. } => Step::new(when, Sequence::SEND, input.to_string()),
+        TestStep::Expect { output, .. } => Step::new(when, Sequence::ANSWER, output.to_string()),
+        TestStep::Quiet(time) => {
             Step::new(when, Sequence::SUBJECT_NOTE, format!("nothing for {time}"))
         }
     }

@@ -12,14 +12,14 @@ use crate::base::text::printable;
 use crate::base::{Error, Sources, Verdict};
 use crate::runtime::experiment::{self, Causes};
 use crate::runtime::monitor::{ItemReport, Report};
-use crate::runtime::runner::Results;
+use crate::runtime::runner::{Results, TestRun};
 use crate::runtime::verify::Answer;
 
 /// The tests of a program. An unresolved one is an error if it could not be carried out, and else
 /// it is skipped.
 pub(crate) fn report(results: &Results, caveats: &[String]) -> String {
     let mut tests = Vec::new();
-    for (case, outcome) in &results.tests {
+    for TestRun { case, outcome } in &results.tests {
         let if_unresolved = if outcome.is_trouble { Tag::Error } else { Tag::Skipped };
         let problem = Tag::of(outcome.verdict, if_unresolved).map(|tag| {
             let rows: Vec<String> =

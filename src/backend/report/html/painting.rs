@@ -2,7 +2,7 @@
 
 use super::model_painting::Blame;
 use super::page::Html;
-use crate::analysis::suite::pairs;
+use crate::analysis::case::Case;
 use crate::backend::picture::{Marks, Picture, Target, Tone, case, flow, property};
 use crate::base::IndexMap;
 use crate::base::text::{counted, grouped};
@@ -49,7 +49,7 @@ impl Html<'_> {
                 self.painted_model(network, Some(&item.taken), &places_of_failure(item));
             }
             Subject::Test(plan) => {
-                let sequence = case::checks(item.name.clone(), &pairs::case(plan), "system");
+                let sequence = case::steps(item.name.clone(), &Case::of_plan(plan), "system");
                 self.figure(Picture::Sequence(sequence).svg());
             }
         }
