@@ -1,17 +1,18 @@
 //! Experiments: models run side by side on the same stimuli, again and again, while watched.
 
-mod bench;
+
 mod drive;
+mod event_bench;
 mod figures;
-mod objects;
+mod network_bench;
 mod stimuli;
 
-use bench::Bench;
-pub(crate) use bench::replay;
+use network_bench::Bench;
+pub(crate) use network_bench::replay;
 use drive::Inputs;
 pub(crate) use figures::Figure;
 use figures::{Sample, Tally};
-use objects::ObjectBench;
+use event_bench::ObjectBench;
 use stimuli::Stimuli;
 
 use crate::base::{Sources, Time, Verdict, parallel};
@@ -303,7 +304,7 @@ impl<'f> Frame<'f> {
                 let inputs = self.inputs((model, network), violation.at.0 as u64)?;
                 let inputs = inputs
                     .take_while(move |input| input.as_ref().is_ok_and(|(time, _)| *time <= until));
-                let cause = bench::explain(network, Box::new(inputs), watcher, violation);
+                let cause = network_bench::explain(network, Box::new(inputs), watcher, violation);
                 causes.extend(cause.map(|cause| ((position, number), cause)));
             }
         }

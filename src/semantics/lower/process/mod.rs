@@ -3,7 +3,6 @@
 //! A process becomes a [`Network`], which is reduced to a normal form and then lowered to an event
 //! graph. That one graph is what is shown, run and compared.
 
-mod build;
 pub(crate) mod events;
 pub(crate) mod network;
 mod reduce;

@@ -4,10 +4,12 @@
 //! Every new offer and every place that comes free schedules one pull. A pull tests its condition
 //! again when it happens, so simultaneous events cannot overfill a node or take an object twice.
 
+mod builder;
+
 use std::sync::Arc;
 
+use self::builder::{Builder, Guard};
 use super::EventGraph;
-use super::build::{Builder, Guard};
 use super::network::{Kind, Network};
 use crate::semantics::model::Operation::{Equal, GreaterOrEqual, Less, Min};
 use crate::semantics::model::{EventId, Graph, Statement, StatementKind, Type, VarId};
