@@ -7,7 +7,8 @@ use crate::runtime::monitor::watch::Watch;
 use crate::semantics::model::Form;
 use crate::semantics::sim::Network;
 
-/// An error, with a finding that whoever has the sources can show.
+/// An error from running a model. It may hold a diagnostic, which only a caller that has the
+/// sources can render.
 pub(crate) struct RunError {
     pub message: String,
     pub help: Option<String>,
@@ -19,7 +20,7 @@ impl RunError {
         Self { message, help: None, finding: None }
     }
 
-    /// A watcher could not judge what it heard.
+    /// The error for a watcher that could not judge a record that it received at `time`.
     pub(crate) fn unjudged(watcher: &Form, time: Time, problem: Problem) -> Self {
         let (name, _) = Watch::parts(watcher);
         Self::new(format!("`{name}` cannot judge what happens at {time}: {}", problem.message))
@@ -30,30 +31,38 @@ impl RunError {
         Self { help: Some(help.into()), ..self }
     }
 
+    /// Adds the diagnostic that shows the cause in the spec.
     pub(crate) fn with(self, finding: Diagnostic) -> Self {
         Self { finding: Some(finding.into()), ..self }
     }
 
-    /// Says which job it stopped.
+    /// Puts the job that failed before the message, as in "in replication 2 of `Shop`: ...".
     pub(crate) fn during(self, job: &str) -> Self {
         Self { message: format!("{job}: {}", self.message), ..self }
     }
 
-    /// `render` makes an error that findings explain.
+    /// Converts it to the error that a user sees. `render` makes an error of a message and the
+    /// diagnostics that explain it.
     pub(crate) fn into_error(self, render: &dyn Fn(String, &[Diagnostic]) -> Error) -> Error {
         let error = match self.finding {
             Some(finding) => render(self.message, &[*finding]),
             None => Error::new(self.message),
         };
-        self.help.into_iter().fold(error, Error::help)
+        match self.help {
+            Some(help) => error.help(help),
+            None => error,
+        }
     }
 
-    /// Adds the inputs that lead to it.
+    /// Adds the inputs that lead to the error: to its diagnostic if it has one, or else to its
+    /// message.
     pub(crate) fn after(mut self, script: &Script, network: &Network) -> Self {
+        let interface = network.interface();
         match self.finding.take() {
-            Some(finding) => self.with(script.explain(*finding, network.interface())),
+            Some(finding) => self.with(script.explain(*finding, interface)),
             None => {
-                self.during(&format!("after {}", script.outline(network.interface()).join(", ")))
+                let inputs = script.outline(interface).join(", ");
+                self.during(&format!("after {inputs}"))
             }
         }
     }

@@ -1,59 +1,90 @@
-//! One run of a machine or a system: inputs in, and time up to the end.
+//! One run of a machine or a system: its inputs and its timeouts, in time order, up to the end.
 
 use crate::base::text::grouped;
 use crate::base::{Time, limits};
 use crate::runtime::RunError;
 use crate::semantics::model::Message;
-use crate::semantics::sim::{Network, Simulator, Tracer};
+use crate::semantics::sim::{Halt, Network, Simulator, Tracer};
 
+/// The inputs of a run, in time order, each with the time at which it is sent.
 pub(super) type Inputs<'i> = Box<dyn Iterator<Item = Result<(Time, Message), RunError>> + 'i>;
 
-/// Where a run stopped, and whether that was its end.
-pub(super) type Ending = (Time, bool);
+/// How a run ended.
+pub(super) struct Ending {
+    pub time: Time,
+    /// Whether it reached its end, and was not stopped early.
+    pub is_whole: bool,
+}
 
-/// With no `until`, it ends when nothing more happens. Before each instant and input, and at the
-/// end, `goes_on` hears of the time that comes next.
-pub(super) fn drive<O: Tracer>(
+/// Runs a model up to `until`, or without one until nothing more happens.
+///
+/// Before each instant and each input, and at the end, `goes_on` is called with the present time
+/// and then with the time that comes next. It can stop the run at either.
+pub(super) fn drive<T: Tracer>(
     network: &Network,
     mut inputs: Inputs<'_>,
     until: Option<Time>,
-    tracer: &mut O,
-    mut goes_on: impl FnMut(&mut O, Time) -> bool,
+    tracer: &mut T,
+    mut goes_on: impl FnMut(&mut T, Time) -> bool,
 ) -> Result<Ending, RunError> {
-    let (mut simulator, mut unprompted) = (Simulator::new(network), 0);
-    let halted = |halt: crate::semantics::sim::Halt, now| {
-        RunError::new(format!("the run stopped at {now}")).with(halt.into_diagnostic(network))
-    };
-    simulator.reset(tracer).map_err(|halt| halted(halt, Time::ZERO))?;
+    let mut simulator = Simulator::new(network);
+    simulator.reset(tracer).map_err(|halt| halted(halt, network, Time::ZERO))?;
+
     let mut input = inputs.next().transpose()?;
+    let mut instants_after_last_input = 0;
     loop {
-        let (timeout, sent) = (simulator.next_timeout(), input.as_ref().map(|(time, _)| *time));
-        let next = timeout
-            .into_iter()
-            .chain(sent)
-            .min()
-            .filter(|&next| until.is_none_or(|until| next <= until));
+        let timeout = simulator.next_timeout();
+        let input_time = input.as_ref().map(|(time, _)| *time);
+        let next =
+            earlier(timeout, input_time).filter(|&next| until.is_none_or(|until| next <= until));
         let time = next.or(until).unwrap_or(simulator.now());
-        // Once for what has happened, and once for the deadlines that pass before what is next.
+
+        // The first call is for what has happened. The second is for the deadlines that pass before
+        // whatever is next.
         if !goes_on(tracer, simulator.now()) {
-            return Ok((simulator.now(), false));
+            return Ok(Ending { time: simulator.now(), is_whole: false });
         }
-        let is_wanted = goes_on(tracer, time);
-        if !is_wanted || next.is_none() {
-            return Ok((time, is_wanted));
+        if !goes_on(tracer, time) {
+            return Ok(Ending { time, is_whole: false });
         }
-        unprompted += usize::from(sent.is_none() && until.is_none());
-        if unprompted > limits::INSTANTS_WITHOUT_END {
-            let message = format!(
-                "the model is still busy at {time}, {} instants after its last input",
-                grouped(unprompted - 1)
-            );
-            return Err(RunError::new(message).help("say when to stop with `until`"));
+        if next.is_none() {
+            return Ok(Ending { time, is_whole: true });
         }
-        simulator.step(time, tracer).map_err(|halt| halted(halt, time))?;
-        if let Some((_, message)) = input.take_if(|_| timeout != Some(time)) {
-            simulator.send(&message, tracer).map_err(|halt| halted(halt, time))?;
+
+        // Without `until`, a model whose timeouts repeat would run for ever.
+        if input_time.is_none() && until.is_none() {
+            instants_after_last_input += 1;
+            if instants_after_last_input > limits::INSTANTS_WITHOUT_END {
+                return Err(still_busy(time));
+            }
+        }
+
+        // Timeouts go before an input of the same instant, which then waits for the next round.
+        simulator.step(time, tracer).map_err(|halt| halted(halt, network, time))?;
+        if timeout != Some(time)
+            && let Some((_, message)) = &input
+        {
+            simulator.send(message, tracer).map_err(|halt| halted(halt, network, time))?;
             input = inputs.next().transpose()?;
         }
     }
+}
+
+/// The earlier of two times, where `None` is never.
+fn earlier(first: Option<Time>, second: Option<Time>) -> Option<Time> {
+    match (first, second) {
+        (Some(first), Some(second)) => Some(first.min(second)),
+        _ => first.or(second),
+    }
+}
+
+fn halted(halt: Halt, network: &Network, now: Time) -> RunError {
+    RunError::new(format!("the run stopped at {now}")).with(halt.into_diagnostic(network))
+}
+
+fn still_busy(time: Time) -> RunError {
+    let instants = grouped(limits::INSTANTS_WITHOUT_END);
+    let message =
+        format!("the model is still busy at {time}, {instants} instants after its last input");
+    RunError::new(message).help("say when to stop with `until`")
 }

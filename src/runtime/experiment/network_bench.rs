@@ -1,4 +1,4 @@
-//! A machine or a system with its watchers attached.
+//! A machine or a system with its watchers attached, and running it again to explain a violation.
 
 use std::cell::Cell;
 
@@ -16,15 +16,26 @@ use crate::runtime::monitor::{Cause, Columns, Monitor, Pass, Settings, Violation
 use crate::semantics::model::Form;
 use crate::semantics::sim::{Network, Site, Tracer};
 
-pub(super) struct Bench<'b> {
-    network: &'b Network,
+pub(super) struct NetworkBench<'b> {
+    pub network: &'b Network,
     watchers: &'b [Form],
     columns: Columns,
+    /// For each watcher, the places in the model whose events it receives.
     sites: Vec<FxHashSet<Site>>,
+    /// For each watcher, its monitor.
     pub watches: Vec<Watch<'b>>,
 }
 
-impl<'b> Bench<'b> {
+/// What one run on a bench is given.
+pub(super) struct Scenario<'s> {
+    /// The watches take the run as the trace with this number.
+    pub trace: usize,
+    pub inputs: Inputs<'s>,
+    pub until: Option<Time>,
+    pub stops_on_failure: bool,
+}
+
+impl<'b> NetworkBench<'b> {
     pub(super) fn new(
         network: &'b Network,
         watchers: &'b [Form],
@@ -36,63 +47,75 @@ impl<'b> Bench<'b> {
         Ok(Self { network, watchers, columns, sites, watches })
     }
 
-    /// One run, which the watches take as the trace with this number. `tick` hears how far it is.
-    pub(super) fn run<O: Tracer>(
+    /// Makes one run, whose findings stay in the watches. `tracer` goes along and is handed back,
+    /// and `on_time` is told how far the run has come.
+    pub(super) fn run<T: Tracer>(
         &mut self,
-        (trace, inputs, until): (usize, Inputs<'_>, Option<Time>),
-        stops_on_failure: bool,
-        other: O,
-        mut tick: impl FnMut(Time),
-    ) -> Result<(Ending, O), RunError> {
+        scenario: Scenario<'_>,
+        tracer: T,
+        mut on_time: impl FnMut(Time),
+    ) -> Result<(Ending, T), RunError> {
+        let Scenario { trace, inputs, until, stops_on_failure } = scenario;
         let has_failed = Cell::new(false);
-        let listener = |_: &str, _: &Violation| has_failed.set(true);
+        let on_violation = |_: &str, _: &Violation| has_failed.set(true);
         let pass =
-            Pass { trace, listener: stops_on_failure.then_some(&listener), ..Pass::default() };
-        let listeners = self.watches.iter_mut().zip(&self.sites).map(|(watch, sites)| Listener {
-            is_property: matches!(watch, Watch::Property(_)),
-            watcher: watch.watch(pass),
-            sites,
-        });
-        let feed = Feed::new(
-            listeners.collect(),
-            Recorder::new(self.network, &self.columns, self.watchers),
-        );
-        let mut tracer = (feed, other);
-        let (end, is_whole) =
-            drive(self.network, inputs, until, &mut tracer, |(feed, _), time| {
-                tick(time);
-                if feed.problem.is_none() {
-                    feed.reach(time);
-                }
-                feed.problem.is_none() && !has_failed.get()
-            })?;
-        let (feed, other) = tracer;
-        feed.finish(is_whole).map_err(|(watcher, problem)| {
-            RunError::unjudged(&self.watchers[watcher], end, *problem)
+            Pass { trace, listener: stops_on_failure.then_some(&on_violation), ..Pass::default() };
+
+        let mut listeners = Vec::new();
+        for (watch, sites) in self.watches.iter_mut().zip(&self.sites) {
+            let is_property = matches!(watch, Watch::Property(_));
+            listeners.push(Listener { watcher: watch.watch(pass), sites, is_property });
+        }
+        let recorder = Recorder::new(self.network, &self.columns, self.watchers);
+        let mut tracers = (Feed::new(listeners, recorder), tracer);
+
+        let ending = drive(self.network, inputs, until, &mut tracers, |(feed, _), time| {
+            on_time(time);
+            // A deadline can pass without any event, so the watchers are told of the time.
+            if feed.problem.is_none() {
+                feed.reach(time);
+            }
+            feed.problem.is_none() && !has_failed.get()
         })?;
-        Ok(((end, is_whole), other))
+
+        let (feed, tracer) = tracers;
+        if let Err((watcher, problem)) = feed.finish(ending.is_whole) {
+            return Err(RunError::unjudged(&self.watchers[watcher], ending.time, *problem));
+        }
+        Ok((ending, tracer))
     }
 }
 
-/// Runs the model again with the same inputs, this time keeping its history.
+/// Explains a violation by running the model again on the same inputs, this time with a history.
 pub(super) fn explain(
     network: &Network,
     inputs: Inputs<'_>,
     watcher: &Form,
     violation: &Violation,
 ) -> Option<Explanation> {
+    // A `finally` line judges the run as a whole, so no chain of steps leads to its violation.
     if violation.cause == Cause::Finally {
         return None;
     }
-    let (at, mut history, mut reached) = (violation.at.1, History::new(network), None);
-    let further = if violation.cause == Cause::State { 0 } else { limits::STEPS_PAST_A_VIOLATION };
-    // What goes wrong with the model after the violation is no matter here.
-    _ = drive(network, inputs, Some(Time::NEVER), &mut history, |history, _| {
-        if Some(history.now) >= at.time && history.passing_count >= at.number {
-            reached.get_or_insert(history.step_count);
+
+    // Going on past the violation tells a late event from a missing one. A forbidden state needs
+    // nothing that comes after it.
+    let steps_past =
+        if violation.cause == Cause::State { 0 } else { limits::STEPS_PAST_A_VIOLATION };
+    let (_, position) = violation.at;
+    let mut step_of_violation = None;
+    let goes_on = |history: &mut History<'_>, _| {
+        let has_reached =
+            Some(history.now) >= position.time && history.passing_count >= position.number;
+        if has_reached && step_of_violation.is_none() {
+            step_of_violation = Some(history.step_count);
         }
-        reached.is_none_or(|reached| history.step_count < reached + further)
-    });
+        step_of_violation.is_none_or(|step| history.step_count < step + steps_past)
+    };
+
+    // Whatever goes wrong with the model after the violation does not matter here.
+    let mut history = History::new(network);
+    _ = drive(network, inputs, Some(Time::NEVER), &mut history, goes_on);
     history.explain(watcher, violation)
 }
 
@@ -100,7 +123,8 @@ fn inputs_of(script: &Script) -> Inputs<'_> {
     Box::new(script.timed().map(|(time, input)| Ok((time, input.clone()))))
 }
 
-/// The first violation in one run, leaving out what is judged only at the end, and its cause.
+/// Runs a script under one watcher, and returns the first violation with its explanation.
+/// Violations of `finally` lines do not count.
 pub(crate) fn replay(
     network: &Network,
     watcher: &Form,
@@ -108,12 +132,19 @@ pub(crate) fn replay(
     sources: &Sources,
 ) -> Result<Option<(Violation, Option<Explanation>)>, RunError> {
     let settings = Settings { is_simulated: true, ..Settings::default() };
-    let mut bench = Bench::new(network, std::slice::from_ref(watcher), sources, &settings)?;
-    bench.run((0, inputs_of(script), Some(script.length())), true, (), |_| {})?;
-    let first =
-        bench.watches[0].report().violations.into_iter().find(|it| it.cause != Cause::Finally);
-    Ok(first.map(|violation| {
-        let cause = explain(network, inputs_of(script), watcher, &violation);
-        (violation, cause)
-    }))
+    let mut bench = NetworkBench::new(network, std::slice::from_ref(watcher), sources, &settings)?;
+    let scenario = Scenario {
+        trace: 0,
+        inputs: inputs_of(script),
+        until: Some(script.length()),
+        stops_on_failure: true,
+    };
+    bench.run(scenario, (), |_| {})?;
+
+    let violations = bench.watches[0].report().violations;
+    let first = violations.into_iter().find(|violation| violation.cause != Cause::Finally);
+    let Some(violation) = first else { return Ok(None) };
+
+    let explanation = explain(network, inputs_of(script), watcher, &violation);
+    Ok(Some((violation, explanation)))
 }
