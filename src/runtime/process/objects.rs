@@ -1,317 +1,356 @@
-//! Following each object through the user's own blocks, while the graph only counts them.
+//! Following each object through the user's own blocks.
+//!
+//! The event graph of a process only counts objects, and only in the nodes of the reduced network.
+//! Its `emit` statements say when one moves. This tracer keeps the objects themselves, and takes
+//! each through the places that reduction has removed or joined, so that the trace and the figures
+//! are those of the process as it was written. Nothing here affects the run.
 
 use std::collections::VecDeque;
 
-use super::figures::{Entry, Figure, Level, Listener, Outflow, Unit, Verb};
+use rustc_hash::FxHashMap;
+
+use super::figures::{Entry, Figure, Listener, Verb};
+use super::statistics::Outflow;
+use super::tally::{BlockSummary, Tally};
 use crate::base::Time;
-use crate::semantics::lower::process::events::{Movement, Plant};
-use crate::semantics::lower::process::network::{Kind, Way, WayId};
+use crate::semantics::lower::process::events::{Movement, ProcessInfo};
+use crate::semantics::lower::process::network::{Inlet, NodeId, Path, PathId, PlaceId};
+use crate::semantics::lower::process::{Kind, QueueingNetwork};
 use crate::semantics::sim::RandomSource;
 use crate::semantics::sim::graph::GraphTracer;
 
 #[derive(Clone, Copy, Default)]
 struct Object {
     number: u64,
-    born: Time,
+    /// When it was made. For a product, this is when its oldest part was made.
+    created: Time,
     /// When it entered the place where it is.
     since: Time,
 }
 
-#[derive(Default)]
-struct Tally {
-    entered: u64,
-    left: u64,
-    dropped: u64,
-    held: Level,
-    /// The objects whose work has ended, and which cannot leave.
-    blocked: Level,
-    /// The sum of the stays that have ended, in seconds.
-    stays: f64,
-}
-
-pub(super) struct Objects<'o> {
-    plant: &'o Plant,
+pub(super) struct ObjectTracer<'o> {
+    network: &'o QueueingNetwork,
+    movements: &'o [Movement],
     listener: Listener<'o>,
-    /// For ways that differ only in the blocks that a trace names.
+    /// Chooses between paths to the same node, which differ only in the blocks that a trace names.
     random: RandomSource,
     now: Time,
+    /// How many objects have been made.
     made: u64,
-    /// Those at work. The event that ends the work has the position as its token.
+    /// The objects that are being worked on. The event that ends the work on an object has its slot
+    /// here as its token.
     working: Vec<Object>,
-    vacant: Vec<usize>,
+    /// The slots of `working` that can be used again.
+    free_slots: Vec<usize>,
+    /// The slot of the object that the present event is for, or on which work has just begun.
     token: usize,
+    /// The object that was made or finished last, and is about to be offered or dropped.
     current: Object,
-    /// For each node, the objects in each place of a queue, or else those that wait for each route.
+    /// For each node, the objects that wait in it. A queue has one line for each of its stages, and
+    /// any other node has one for each of its routes.
     lines: Vec<Vec<VecDeque<Object>>>,
-    inlets: Vec<Vec<(usize, u64)>>,
+    /// For each node, its inlets.
+    inlets: Vec<Vec<Inlet>>,
+    /// One for each place.
     tallies: Vec<Tally>,
+    /// One for each node. Only those of sinks are used.
     pub outflows: Vec<Outflow>,
-    pub inside: usize,
+    /// How many objects are in the process now.
+    pub in_system: usize,
 }
 
-impl<'o> Objects<'o> {
-    pub(super) fn new(plant: &'o Plant, random: RandomSource, listener: Listener<'o>) -> Self {
-        let nodes = &plant.network.nodes;
-        let mut inlets = vec![Vec::new(); nodes.len()];
-        for (at, node) in nodes.iter().enumerate() {
-            if let Kind::Inlet { need, .. } = node.kind {
-                inlets[node.routes[0].targets[0].node].push((at, need));
-            }
-        }
+impl<'o> ObjectTracer<'o> {
+    pub(super) fn new(
+        process: &'o ProcessInfo,
+        random: RandomSource,
+        listener: Listener<'o>,
+    ) -> Self {
+        let network = &process.network;
+
+        let lines = (network.nodes.iter())
+            .map(|node| vec![VecDeque::new(); node.stages.len().max(node.routes.len())])
+            .collect();
+
         Self {
-            plant,
+            network,
+            movements: &process.movements,
             listener,
             random,
             now: Time::ZERO,
             made: 0,
             working: Vec::new(),
-            vacant: Vec::new(),
+            free_slots: Vec::new(),
             token: 0,
             current: Object::default(),
-            lines: nodes
-                .iter()
-                .map(|it| vec![VecDeque::new(); it.places.len().max(it.routes.len())])
-                .collect(),
-            inlets,
-            tallies: plant.network.places.iter().map(|_| Tally::default()).collect(),
-            outflows: nodes.iter().map(|_| Outflow::default()).collect(),
-            inside: 0,
+            lines,
+            inlets: network.inlets(),
+            tallies: network.places.iter().map(|_| Tally::default()).collect(),
+            outflows: network.nodes.iter().map(|_| Outflow::default()).collect(),
+            in_system: 0,
         }
     }
 
-    fn place_of(&self, node: usize) -> usize {
-        self.plant.network.nodes[node].places[0].0
+    /// The figures of the run up to `end`, block by block.
+    pub(super) fn figures(&self, end: Time) -> Vec<Figure> {
+        let places = &self.network.places;
+        let mut times_in_system = FxHashMap::<PlaceId, Option<f64>>::default();
+        for (node, outflow) in self.network.nodes.iter().zip(&self.outflows) {
+            times_in_system.insert(node.first_place(), outflow.times_in_system.mean());
+        }
+
+        let mut figures = Vec::new();
+        let ids: Vec<PlaceId> = (0..places.len()).map(PlaceId::new).collect();
+        for of_block in ids.chunk_by(|&a, &b| places[a].block == places[b].block) {
+            let last = of_block[of_block.len() - 1];
+            let queues = of_block.iter().filter(|&&place| places[place].kind.is_queue());
+            let summary = BlockSummary {
+                place: &places[last],
+                tally: &self.tallies[last.index()],
+                queues: queues.map(|place| &self.tallies[place.index()]).collect(),
+                time_in_system: times_in_system.get(&last).copied().flatten(),
+                end,
+            };
+            figures.extend(summary.figures());
+        }
+        figures
     }
 
-    fn tell(&mut self, object: Object, place: usize, verb: Verb) {
-        let name = self.plant.network.places[place].name.as_str();
-        (self.listener)(&Entry {
-            time: self.now,
-            object: Some(object.number),
-            name,
-            verb,
-            values: &[],
-        });
+    /// Writes one record of the trace.
+    fn record(&mut self, object: Object, place: PlaceId, verb: Verb) {
+        let name = self.network.places[place].name.as_str();
+        let entry = Entry { time: self.now, object: Some(object.number), name, verb, values: &[] };
+        (self.listener)(&entry);
     }
 
-    fn make(&mut self, born: Time) -> Object {
-        (self.made, self.inside) = (self.made + 1, self.inside + 1);
-        Object { number: self.made, born, since: self.now }
+    fn new_object(&mut self, created: Time) -> Object {
+        self.made += 1;
+        self.in_system += 1;
+        Object { number: self.made, created, since: self.now }
     }
 
-    fn enter(&mut self, object: &mut Object, place: usize) {
-        let entered = &self.plant.network.places[place];
+    /// Records that an object enters a place, and that work on it begins if the place works.
+    fn enter(&mut self, object: &mut Object, place: PlaceId) {
+        let entered = &self.network.places[place];
         match entered.kind {
-            Kind::Assembler { .. } => self.tell(*object, place, Verb::Made),
+            Kind::Assembler { .. } => self.record(*object, place, Verb::Made),
+            // The object has entered the service already, at its queue.
             Kind::Server { .. } if entered.is_of_service => {}
-            _ => self.tell(*object, place, Verb::Enter),
+            _ => self.record(*object, place, Verb::Enter),
         }
         if entered.kind.time().is_some() {
-            self.tell(*object, place, Verb::Begin);
+            self.record(*object, place, Verb::Begin);
         }
+
         object.since = self.now;
-        self.tallies[place].entered += 1;
-        self.tallies[place].held.change(self.now, 1.0);
+        let tally = &mut self.tallies[place.index()];
+        tally.entered += 1;
+        tally.held.change(self.now, 1.0);
     }
 
-    fn leave(&mut self, object: Object, place: usize) {
-        let tally = &mut self.tallies[place];
+    /// Enters a place that takes no time. If it is a delay, no event ends its work, so this does.
+    fn enter_instant(&mut self, object: &mut Object, place: PlaceId) {
+        self.enter(object, place);
+        if self.network.places[place].kind.time().is_some() {
+            self.record(*object, place, Verb::End);
+        }
+    }
+
+    fn leave(&mut self, object: Object, place: PlaceId) {
+        let tally = &mut self.tallies[place.index()];
         tally.left += 1;
         tally.stays += (self.now - object.since).duration().as_secs_f64();
         tally.held.change(self.now, -1.0);
     }
 
-    /// Enters a place that takes no time, though it may be a delay.
-    fn enter_instant(&mut self, object: &mut Object, place: usize) {
-        self.enter(object, place);
-        if self.plant.network.places[place].kind.time().is_some() {
-            self.tell(*object, place, Verb::End);
-        }
-    }
-
-    fn pass(&mut self, object: &mut Object, mut way: WayId) {
+    /// Takes an object into and out of each place along a path.
+    fn follow(&mut self, object: &mut Object, mut path: PathId) {
         loop {
-            way = match self.plant.network.ways[way] {
-                Way::Direct => return,
-                Way::Either { odds, first, second } => {
-                    if self.random.unit() < odds {
-                        first
-                    } else {
-                        second
-                    }
+            match self.network.paths[path] {
+                Path::Direct => return,
+                Path::Either { odds, first, second } => {
+                    let draw = self.random.unit();
+                    path = if draw < odds { first } else { second };
                 }
-                Way::Through { place, then } => {
+                Path::Through { place, then } => {
                     self.enter_instant(object, place);
                     self.leave(*object, place);
-                    then
+                    path = then;
                 }
             }
         }
     }
 
-    /// Moves the first object in one place of a joined queue to the next, if there is room.
-    fn advance(&mut self, node: usize, from: usize) -> bool {
-        let network = &self.plant.network;
-        let Some(&(place, way)) = network.nodes[node].places.get(from + 1) else { return false };
-        let held = self.lines[node][from + 1].len() as u64;
-        if network.places[place].kind.capacity().is_some_and(|capacity| held >= capacity) {
+    /// Moves the first object in one stage of a joined queue to the next stage, if there is one and
+    /// it has room. Returns whether an object moved.
+    fn advance(&mut self, node: NodeId, stage: usize) -> bool {
+        let network = self.network;
+        let stages = &network.nodes[node].stages;
+        let Some(next) = stages.get(stage + 1) else { return false };
+
+        let lines = &mut self.lines[node.index()];
+        let held = lines[stage + 1].len() as u64;
+        if network.places[next.place].kind.capacity().is_some_and(|capacity| held >= capacity) {
             return false;
         }
-        let Some(mut object) = self.lines[node][from].pop_front() else { return false };
-        self.leave(object, network.nodes[node].places[from].0);
-        self.pass(&mut object, way);
-        self.enter_instant(&mut object, place);
-        self.lines[node][from + 1].push_back(object);
+        let Some(mut object) = lines[stage].pop_front() else { return false };
+
+        self.leave(object, stages[stage].place);
+        self.follow(&mut object, next.path);
+        self.enter_instant(&mut object, next.place);
+        self.lines[node.index()][stage + 1].push_back(object);
         true
     }
 
-    fn take(&mut self, node: usize, route: usize) -> Object {
-        let holder = &self.plant.network.nodes[node];
-        let last = holder.places.len() - 1;
-        let line = if holder.kind.is_queue() { last } else { route };
-        let object = self.lines[node][line].pop_front().expect("the graph counts the same objects");
-        self.leave(object, holder.places[last].0);
-        if holder.kind.time().is_some() {
-            self.tallies[holder.places[last].0].blocked.change(self.now, -1.0);
+    /// Takes the next object that leaves a node by a route.
+    fn take(&mut self, node: NodeId, route: usize) -> Object {
+        let sender = &self.network.nodes[node];
+        let line = if sender.kind.is_queue() { sender.stages.len() - 1 } else { route };
+        let object =
+            self.lines[node.index()][line].pop_front().expect("the graph counts the same objects");
+
+        let place = sender.last_place();
+        self.leave(object, place);
+        if sender.kind.time().is_some() {
+            self.tallies[place.index()].blocked.change(self.now, -1.0);
         }
         object
     }
 
-    /// Fills the gap that [`take`](Self::take) left in a joined queue.
-    fn close_up(&mut self, node: usize) {
-        for from in (0..self.plant.network.nodes[node].places.len() - 1).rev() {
-            self.advance(node, from);
+    /// Fills the gap that [`take`](Self::take) left in a joined queue, from its head backwards.
+    fn close_up(&mut self, node: NodeId) {
+        let stage_count = self.network.nodes[node].stages.len();
+        for stage in (0..stage_count - 1).rev() {
+            self.advance(node, stage);
         }
     }
 
-    fn put(&mut self, mut object: Object, node: usize) {
-        let (kind, place) = (&self.plant.network.nodes[node].kind, self.place_of(node));
-        if kind.is_queue() {
+    /// Puts an object into a node: at the back of a queue, into a sink, or onto a server.
+    fn put(&mut self, mut object: Object, node: NodeId) {
+        let receiver = &self.network.nodes[node];
+        let place = receiver.first_place();
+
+        if receiver.kind.is_queue() {
             self.enter_instant(&mut object, place);
-            self.lines[node][0].push_back(object);
-            (0..).find(|&from| !self.advance(node, from));
+            self.lines[node.index()][0].push_back(object);
+            self.advance_while_room(node);
             return;
         }
+
         self.enter(&mut object, place);
-        if *kind == Kind::Sink {
-            self.outflows[node].note(self.now);
-            self.outflows[node].times_in_system.add(self.now - object.born);
-            self.inside -= 1;
-            return;
+        if receiver.kind == Kind::Sink {
+            let outflow = &mut self.outflows[node.index()];
+            outflow.record(self.now);
+            outflow.times_in_system.add(self.now - object.created);
+            self.in_system -= 1;
+        } else {
+            self.begin_work(object);
         }
-        self.token = self.vacant.pop().unwrap_or(self.working.len());
-        self.working.resize(self.working.len().max(self.token + 1), object);
-        self.working[self.token] = object;
     }
 
-    /// For the run up to `end`, block by block.
-    pub(super) fn figures(&self, end: Time) -> Vec<Figure> {
-        let (network, mut figures) = (&self.plant.network, Vec::new());
-        let places: Vec<_> = network.places.iter().zip(&self.tallies).enumerate().collect();
-        let outflows: rustc_hash::FxHashMap<usize, &Outflow> =
-            (0..network.nodes.len()).map(|node| self.place_of(node)).zip(&self.outflows).collect();
-        for block in places.chunk_by(|a, b| a.1.0.block == b.1.0.block) {
-            let (at, (place, last)) = block[block.len() - 1];
-            let mut add = |what, unit, value: Option<f64>| {
-                figures.push(Figure { of: place.name.text.clone(), what, unit, value })
-            };
-            let lines: Vec<&Tally> =
-                block.iter().filter(|it| it.1.0.kind.is_queue()).map(|it| it.1.1).collect();
-            let sum = |of: &dyn Fn(&Tally) -> f64| lines.iter().map(|tally| of(tally)).sum::<f64>();
-            let entered =
-                if lines.is_empty() { last.entered as f64 } else { sum(&|it| it.entered as f64) };
-            add("count", Unit::Number, Some(entered));
-            if !lines.is_empty() {
-                let left = sum(&|it| it.left as f64);
-                add("wait", Unit::Seconds, (left > 0.0).then(|| sum(&|it| it.stays) / left));
-                add("length", Unit::Number, lines.iter().map(|it| it.held.mean(end)).sum());
-            }
-            match (&place.kind, place.kind.capacity()) {
-                (Kind::Source { .. }, _) => add("dropped", Unit::Number, Some(last.dropped as f64)),
-                (Kind::Sink, _) => {
-                    add("time_in_system", Unit::Seconds, outflows[&at].times_in_system.mean())
-                }
-                (kind, capacity) if kind.time().is_some() => {
-                    add("served", Unit::Number, Some(last.left as f64));
-                    let blocked = match kind
-                        .time()
-                        .is_some_and(crate::semantics::lower::process::times::is_zero)
-                    {
-                        true => last.held.mean(end),
-                        false => last.blocked.mean(end),
-                    };
-                    let busy = last
-                        .held
-                        .mean(end)
-                        .zip(blocked)
-                        .map(|(held, blocked)| (held - blocked).max(0.0));
-                    match capacity.map(|capacity| capacity as f64) {
-                        Some(servers) => {
-                            add("utilisation", Unit::Share, busy.map(|busy| busy / servers));
-                            add("blocked", Unit::Share, blocked.map(|blocked| blocked / servers));
-                        }
-                        None => add("busy", Unit::Number, busy),
-                    }
-                }
-                _ => {}
+    /// Moves a new object in a joined queue as far forwards as there is room.
+    fn advance_while_room(&mut self, node: NodeId) {
+        for stage in 0.. {
+            let has_moved = self.advance(node, stage);
+            if !has_moved {
+                return;
             }
         }
-        figures
+    }
+
+    /// Keeps an object in a slot. The graph schedules the end of its work later in the same event,
+    /// and so that event gets the slot as its token.
+    fn begin_work(&mut self, object: Object) {
+        match self.free_slots.pop() {
+            Some(slot) => {
+                self.token = slot;
+                self.working[slot] = object;
+            }
+            None => {
+                self.token = self.working.len();
+                self.working.push(object);
+            }
+        }
+    }
+
+    /// Ends the work on the object of the present event. It is blocked until it is taken.
+    fn finish_work(&mut self, node: NodeId) {
+        self.current = self.working[self.token];
+        self.free_slots.push(self.token);
+
+        let place = self.network.nodes[node].first_place();
+        self.record(self.current, place, Verb::End);
+        self.tallies[place.index()].blocked.change(self.now, 1.0);
+    }
+
+    fn create(&mut self, source: NodeId) {
+        let mut object = self.new_object(self.now);
+        self.enter(&mut object, self.network.nodes[source].first_place());
+        self.current = object;
+    }
+
+    fn drop_current(&mut self, source: NodeId) {
+        let place = self.network.nodes[source].first_place();
+        self.record(self.current, place, Verb::Dropped);
+        self.tallies[place.index()].dropped += 1;
+        self.in_system -= 1;
+    }
+
+    fn transfer(&mut self, from: NodeId, route: usize, to: NodeId) {
+        let path = self.choose_path(from, route, to);
+        let mut object = self.take(from, route);
+        self.follow(&mut object, path);
+        self.put(object, to);
+        self.close_up(from);
+    }
+
+    /// One of the paths by which a route reaches a node, each with the same probability.
+    fn choose_path(&mut self, from: NodeId, route: usize, to: NodeId) -> PathId {
+        // The targets are sorted by node.
+        let targets = &self.network.nodes[from].routes[route].targets;
+        let first = targets.partition_point(|target| target.node < to);
+        let count = targets[first..].partition_point(|target| target.node == to);
+
+        let chosen = if count > 1 { (self.random.unit() * count as f64) as usize } else { 0 };
+        targets[first + chosen].path
+    }
+
+    /// Replaces a set of parts by their product.
+    fn assemble(&mut self, assembler: NodeId) {
+        let mut oldest = self.now;
+        for inlet in self.inlets[assembler.index()].clone() {
+            for _ in 0..inlet.need {
+                let part = self.take(inlet.node, 0);
+                oldest = oldest.min(part.created);
+                self.close_up(inlet.node);
+                self.in_system -= 1;
+            }
+        }
+
+        let product = self.new_object(oldest);
+        self.put(product, assembler);
     }
 }
 
-impl GraphTracer for Objects<'_> {
+impl GraphTracer for ObjectTracer<'_> {
     fn begin(&mut self, time: Time, _: usize, token: usize) {
-        (self.now, self.token) = (time, token);
+        self.now = time;
+        self.token = token;
     }
 
     fn token(&self) -> usize {
         self.token
     }
 
-    fn emitted(&mut self, number: usize) {
-        match self.plant.movements[number] {
-            Movement::Create { node } => {
-                let mut object = self.make(self.now);
-                self.enter(&mut object, self.place_of(node));
-                self.current = object;
+    fn emitted(&mut self, output: usize) {
+        match self.movements[output] {
+            Movement::Create { node } => self.create(node),
+            Movement::Drop { node } => self.drop_current(node),
+            Movement::Offer { node, route } => {
+                self.lines[node.index()][route].push_back(self.current);
             }
-            Movement::Drop { node } => {
-                let place = self.place_of(node);
-                self.tell(self.current, place, Verb::Dropped);
-                self.tallies[place].dropped += 1;
-                self.inside -= 1;
-            }
-            Movement::Offer { node, route } => self.lines[node][route].push_back(self.current),
-            Movement::Finish { node } => {
-                let place = self.place_of(node);
-                self.current = self.working[self.token];
-                self.vacant.push(self.token);
-                self.tell(self.current, place, Verb::End);
-                self.tallies[place].blocked.change(self.now, 1.0);
-            }
-            Movement::Move { node, route, to } => {
-                let targets = &self.plant.network.nodes[node].routes[route].targets;
-                let first = targets.partition_point(|target| target.node < to);
-                let ways = targets[first..].partition_point(|target| target.node == to);
-                let chosen = if ways > 1 { (self.random.unit() * ways as f64) as usize } else { 0 };
-                let mut object = self.take(node, route);
-                self.pass(&mut object, targets[first + chosen].way);
-                self.put(object, to);
-                self.close_up(node);
-            }
-            Movement::Assemble { node } => {
-                let mut born = self.now;
-                for (inlet, need) in self.inlets[node].clone() {
-                    for _ in 0..need {
-                        born = born.min(self.take(inlet, 0).born);
-                        self.close_up(inlet);
-                        self.inside -= 1;
-                    }
-                }
-                let product = self.make(born);
-                self.put(product, node);
-            }
+            Movement::Finish { node } => self.finish_work(node),
+            Movement::Move { node, route, to } => self.transfer(node, route, to),
+            Movement::Assemble { node } => self.assemble(node),
         }
     }
 }

@@ -1,21 +1,54 @@
-//! Isomorphism of directed graphs with labels on vertices and edges, by colour refinement.
+//! Isomorphism of directed graphs with labels on vertices and edges.
 //!
-//! Hashes only guide the search. A mapping counts once every label and edge is confirmed.
+//! The method is individualisation and refinement, as in McKay's nauty. *Colour refinement* splits
+//! the vertices into cells of those that no label and no count of neighbours tells apart. An
+//! isomorphism must map each cell onto the same cell of the other graph. While a cell has several
+//! vertices, the search *individualises* one of them, tries each vertex of the other graph's cell
+//! as its image, and refines again. That can take exponential time, so the search has a budget.
+//!
+//! Hashes only guide the search. They depend on nothing that an isomorphism changes, so a collision
+//! can cost time but cannot hide a mapping. A mapping counts only once every label and every edge
+//! is confirmed.
 
 use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 
-use crate::base::meter;
+use rustc_hash::{FxHashSet, FxHasher};
 
+use crate::base::{Budget, meter};
+
+/// What trying one image costs, for each vertex of the graph.
+const TICKS_PER_VERTEX: usize = 300;
+
+// Hashed with an edge's label, so that its two ends see it differently.
+const OUTGOING: u8 = 1;
+const INCOMING: u8 = 2;
+
+/// A directed multigraph. Its vertices are numbered from 0 in the order in which they are added.
 #[derive(Default)]
-pub(crate) struct Labelled {
+pub(crate) struct LabelledGraph {
     labels: Vec<String>,
-    edges: Vec<(u32, u32, u64)>,
-    /// For each vertex its neighbours either way, each with a hash of the label and the direction.
-    neighbours: Vec<Vec<(u32, u64)>>,
+    edges: Vec<Edge>,
+    /// For each vertex, the other end of each edge into it or out of it.
+    neighbours: Vec<Vec<Neighbour>>,
 }
 
-pub(crate) enum Search {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    from: u32,
+    to: u32,
+    label: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Neighbour {
+    vertex: u32,
+    /// A hash of the edge's label and direction.
+    weight: u64,
+}
+
+/// The result of a search for an isomorphism.
+pub(crate) enum Isomorphism {
     /// The image of each vertex of the first graph.
     Found(Vec<usize>),
     Impossible,
@@ -24,209 +57,316 @@ pub(crate) enum Search {
 
 /// A hash whose bits are mixed well enough for sums of hashes to tell multisets apart.
 pub(crate) fn fingerprint(of: impl Hash) -> u64 {
-    let mut hasher = rustc_hash::FxHasher::with_seed(0x9e37_79b9);
+    let mut hasher = FxHasher::with_seed(0x9e37_79b9);
     of.hash(&mut hasher);
+
     let bits = hasher.finish();
     let bits = (bits ^ (bits >> 32)).wrapping_mul(0xd6e8_feb8_6659_fd93);
     bits ^ (bits >> 29)
 }
 
-impl Labelled {
-    pub(crate) fn vertex(&mut self, label: impl Into<String>) -> usize {
+impl LabelledGraph {
+    pub(crate) fn add_vertex(&mut self, label: impl Into<String>) -> usize {
         self.labels.push(label.into());
         self.neighbours.push(Vec::new());
         self.labels.len() - 1
     }
 
-    pub(crate) fn edge(&mut self, from: usize, to: usize, label: u64) {
-        self.edges.push((from as u32, to as u32, label));
-        self.neighbours[from].push((to as u32, fingerprint((label, 1u8))));
-        self.neighbours[to].push((from as u32, fingerprint((label, 2u8))));
+    pub(crate) fn add_edge(&mut self, from: usize, to: usize, label: u64) {
+        self.edges.push(Edge { from: from as u32, to: to as u32, label });
+
+        let outgoing = Neighbour { vertex: to as u32, weight: fingerprint((label, OUTGOING)) };
+        let incoming = Neighbour { vertex: from as u32, weight: fingerprint((label, INCOMING)) };
+        self.neighbours[from].push(outgoing);
+        self.neighbours[to].push(incoming);
     }
 
-    /// The vertices in an order that their numbering decides only between those that look alike
-    /// from every side. It is canonical unless two that look alike are not in fact symmetric.
-    pub(crate) fn order(&self) -> Vec<usize> {
-        Partition::new(self).completed(self)
+    fn label(&self, vertex: u32) -> &String {
+        &self.labels[vertex as usize]
     }
 
-    pub(crate) fn isomorphism(&self, other: &Self, mut steps: usize) -> Search {
-        if (self.labels.len(), self.edges.len()) != (other.labels.len(), other.edges.len()) {
-            return Search::Impossible;
+    /// The vertices in an order that depends on their numbers only where refinement cannot tell
+    /// them apart. It is canonical unless two such vertices are not in fact symmetric.
+    pub(crate) fn canonical_order(&self) -> Vec<usize> {
+        Partition::new(self).into_total_order(self)
+    }
+
+    /// Searches for an isomorphism onto `other`. Each image that is tried costs one of the `steps`
+    /// for each vertex of the graph.
+    pub(crate) fn isomorphism(&self, other: &Self, steps: usize) -> Isomorphism {
+        if self.labels.len() != other.labels.len() || self.edges.len() != other.edges.len() {
+            return Isomorphism::Impossible;
         }
-        let (own, others) = (Partition::new(self), Partition::new(other));
-        if own.history != others.history {
-            return Search::Impossible;
+
+        let own_cells = Partition::new(self);
+        let other_cells = Partition::new(other);
+        if own_cells.history != other_cells.history {
+            return Isomorphism::Impossible;
         }
-        let orders = [own.clone().completed(self), others.clone().completed(other)];
-        match self.confirmed(other, &orders) {
-            Some(mapping) => Search::Found(mapping),
-            None => self.search(other, own, &others, &mut steps),
+
+        // Vertices that look alike are usually symmetric, and then any choice among them works. So
+        // one attempt is made without backtracking, and without a charge.
+        match self.mapping_in_order(other, own_cells.clone(), other_cells.clone()) {
+            Some(images) => Isomorphism::Found(images),
+            None => self.search(other, own_cells, &other_cells, &mut Budget::new(steps as u64)),
         }
     }
 
+    /// Searches for an isomorphism that maps each of `own_cells` onto its like in `other_cells`.
     fn search(
         &self,
         other: &Self,
-        mut own: Partition,
-        others: &Partition,
-        steps: &mut usize,
-    ) -> Search {
-        let Some(cell) = own.smallest_open_cell() else {
-            let orders = [own.completed(self), others.clone().completed(other)];
-            return self.confirmed(other, &orders).map_or(Search::Impossible, Search::Found);
-        };
-        let candidates = &others.order[cell..own.end[cell] as usize];
-        own.single_out(self, own.order[cell]);
-        for &candidate in candidates {
-            let Some(left) = steps.checked_sub(self.labels.len()) else {
-                return Search::OutOfSteps;
+        mut own_cells: Partition,
+        other_cells: &Partition,
+        budget: &mut Budget,
+    ) -> Isomorphism {
+        // With one vertex in each cell, only one mapping is left.
+        let Some(cell) = own_cells.smallest_open_cell() else {
+            return match self.mapping_in_order(other, own_cells, other_cells.clone()) {
+                Some(images) => Isomorphism::Found(images),
+                None => Isomorphism::Impossible,
             };
-            *steps = left;
-            meter::spend(300 * self.labels.len());
-            let mut tried = others.clone();
-            tried.single_out(other, candidate);
-            if tried.history == own.history {
-                match self.search(other, own.clone(), &tried, steps) {
-                    Search::Impossible => {}
-                    settled => return settled,
-                }
+        };
+
+        // The image of the cell's first vertex must be one of these, so trying all misses nothing.
+        let candidates = &other_cells.order[cell..own_cells.end_of(cell)];
+        own_cells.individualise(self, own_cells.order[cell]);
+
+        for &candidate in candidates {
+            if budget.spend(self.labels.len()).is_err() {
+                return Isomorphism::OutOfSteps;
+            }
+            meter::spend(TICKS_PER_VERTEX * self.labels.len());
+
+            let mut tried = other_cells.clone();
+            tried.individualise(other, candidate);
+            if tried.history != own_cells.history {
+                continue;
+            }
+            match self.search(other, own_cells.clone(), &tried, budget) {
+                Isomorphism::Impossible => {}
+                settled => return settled,
             }
         }
-        Search::Impossible
+        Isomorphism::Impossible
     }
 
-    fn confirmed(&self, other: &Self, [own, others]: &[Vec<usize>; 2]) -> Option<Vec<usize>> {
-        let mut mapping = vec![0; own.len()];
-        for (&vertex, &image) in own.iter().zip(others) {
-            mapping[vertex] = Some(image).filter(|_| self.labels[vertex] == other.labels[image])?;
+    /// Completes both partitions to orders, and pairs the vertices by position. The result is the
+    /// image of each vertex, if that mapping keeps every label and every edge.
+    fn mapping_in_order(
+        &self,
+        other: &Self,
+        own_cells: Partition,
+        other_cells: Partition,
+    ) -> Option<Vec<usize>> {
+        let own_order = own_cells.into_total_order(self);
+        let other_order = other_cells.into_total_order(other);
+
+        let mut images = vec![0; own_order.len()];
+        for (vertex, image) in own_order.into_iter().zip(other_order) {
+            if self.labels[vertex] != other.labels[image] {
+                return None;
+            }
+            images[vertex] = image;
         }
-        let image = |vertex: u32| mapping[vertex as usize] as u32;
-        let mut edges = [
-            self.edges.iter().map(|&(from, to, label)| (image(from), image(to), label)).collect(),
-            other.edges.clone(),
-        ];
-        edges.iter_mut().for_each(|edges| edges.sort_unstable());
-        (edges[0] == edges[1]).then_some(mapping)
+
+        // Edges may repeat, so they are compared as sorted lists.
+        let image_of = |vertex: u32| images[vertex as usize] as u32;
+        let mut mapped_edges: Vec<Edge> = (self.edges.iter())
+            .map(|&edge| Edge { from: image_of(edge.from), to: image_of(edge.to), ..edge })
+            .collect();
+        let mut other_edges = other.edges.clone();
+        mapped_edges.sort_unstable();
+        other_edges.sort_unstable();
+        (mapped_edges == other_edges).then_some(images)
     }
 }
 
-/// The vertices in cells. A cell is a range of `order`, and is named by where it starts.
+/// An ordered partition of the vertices. A cell is a range of `order`, and is named by its start.
 #[derive(Clone)]
 struct Partition {
     order: Vec<u32>,
+    /// For each vertex, where it is in `order`.
     position: Vec<u32>,
+    /// For each vertex, its cell.
     cell: Vec<u32>,
+    /// For each cell, where it ends. The entries at which no cell starts mean nothing.
     end: Vec<u32>,
-    /// A hash of every split so far, which isomorphic graphs share.
+    /// A hash of every split so far. Partitions that an isomorphism maps onto each other share it.
     history: u64,
 }
 
+/// A vertex that has edges to or from a splitter. Sorting groups these by cell, and then by weight.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Touched {
+    cell: u32,
+    /// The sum of the weights of those edges.
+    weight: u64,
+    vertex: u32,
+}
+
 impl Partition {
-    fn new(graph: &Labelled) -> Self {
+    /// Starts with one cell for each label, and refines that.
+    fn new(graph: &LabelledGraph) -> Self {
         let size = graph.labels.len();
-        let mut order: Vec<u32> = (0..size as u32).collect();
-        order.sort_by_key(|&vertex| &graph.labels[vertex as usize]);
-        let zeros = || vec![0; size];
+        let mut by_label: Vec<u32> = (0..size as u32).collect();
+        by_label.sort_by_key(|&vertex| graph.label(vertex));
+
         let mut partition = Self {
-            order: order.clone(),
-            position: zeros(),
-            cell: zeros(),
-            end: zeros(),
+            order: by_label.clone(),
+            position: vec![0; size],
+            cell: vec![0; size],
+            end: vec![0; size],
             history: 0,
         };
-        let (mut cells, mut start) = (VecDeque::new(), 0);
-        for alike in order.chunk_by(|&a, &b| graph.labels[a as usize] == graph.labels[b as usize]) {
-            for (at, &vertex) in (start..).zip(alike) {
-                partition.position[vertex as usize] = at as u32;
-            }
-            partition.make_cell(
-                start,
-                start + alike.len(),
-                fingerprint(&graph.labels[alike[0] as usize]),
-            );
-            cells.push_back(start);
-            start += alike.len();
+        for (position, &vertex) in by_label.iter().enumerate() {
+            partition.position[vertex as usize] = position as u32;
         }
+
+        let mut cells = VecDeque::new();
+        let mut start = 0;
+        for alike in by_label.chunk_by(|&a, &b| graph.label(a) == graph.label(b)) {
+            let end = start + alike.len();
+            partition.make_cell(start, end, fingerprint(graph.label(alike[0])));
+            cells.push_back(start);
+            start = end;
+        }
+
         partition.refine(graph, cells);
         partition
     }
 
+    fn end_of(&self, cell: usize) -> usize {
+        self.end[cell] as usize
+    }
+
+    fn size_of(&self, cell: usize) -> usize {
+        self.end_of(cell) - cell
+    }
+
+    fn members(&self, cell: usize) -> &[u32] {
+        &self.order[cell..self.end_of(cell)]
+    }
+
+    /// Makes a range of `order` a cell. `reason` is a hash of what its vertices have in common.
     fn make_cell(&mut self, start: usize, end: usize, reason: u64) {
-        self.order[start..end].iter().for_each(|&vertex| self.cell[vertex as usize] = start as u32);
+        for &vertex in &self.order[start..end] {
+            self.cell[vertex as usize] = start as u32;
+        }
         self.end[start] = end as u32;
         self.history = fingerprint((self.history, start as u64, end as u64, reason));
     }
 
-    fn place(&mut self, vertex: u32, at: usize) {
+    /// Swaps a vertex with the one at position `to` of the order.
+    fn move_vertex(&mut self, vertex: u32, to: usize) {
         let from = self.position[vertex as usize];
-        self.position[self.order[at] as usize] = from;
-        self.position[vertex as usize] = at as u32;
-        self.order.swap(from as usize, at);
+        let displaced = self.order[to];
+
+        self.position[displaced as usize] = from;
+        self.position[vertex as usize] = to as u32;
+        self.order.swap(from as usize, to);
     }
 
     /// Splits cells by their edges to each splitter, until the vertices of a cell look alike.
-    fn refine(&mut self, graph: &Labelled, mut splitters: VecDeque<usize>) {
-        let mut waiting: rustc_hash::FxHashSet<usize> = splitters.iter().copied().collect();
+    fn refine(&mut self, graph: &LabelledGraph, mut splitters: VecDeque<usize>) {
+        let mut waiting: FxHashSet<usize> = splitters.iter().copied().collect();
+
         while let Some(splitter) = splitters.pop_front() {
             waiting.remove(&splitter);
-            let members = &self.order[splitter..self.end[splitter] as usize];
-            let mut edges: Vec<(u32, u64)> =
-                members.iter().flat_map(|&it| &graph.neighbours[it as usize]).copied().collect();
-            edges.sort_unstable_by_key(|&(vertex, _)| vertex);
-            let weighed = |edges: &[(u32, u64)]| {
-                let weight = edges.iter().fold(0u64, |sum, edge| sum.wrapping_add(edge.1));
-                (self.cell[edges[0].0 as usize], weight, edges[0].0)
-            };
-            let mut touched: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).map(weighed).collect();
-            touched.sort_unstable();
-            for touched in touched.chunk_by(|a, b| a.0 == b.0) {
-                let pieces = self.split(touched);
-                // As in Hopcroft's method, the largest piece tells nothing that the others do not.
-                let needless = match waiting.contains(&pieces[0]) {
-                    true => Some(&pieces[0]),
-                    false => pieces.iter().max_by_key(|&&piece| self.end[piece] as usize - piece),
+
+            let touched = self.touched_by(graph, splitter);
+            for of_one_cell in touched.chunk_by(|a, b| a.cell == b.cell) {
+                let pieces = self.split(of_one_cell);
+
+                // The first piece keeps the name of the cell, so it may be waiting already. If not,
+                // the largest piece is skipped, as in Hopcroft's method: the edges to it follow
+                // from those to the whole cell and to the other pieces.
+                let skipped = if waiting.contains(&pieces[0]) {
+                    Some(pieces[0])
+                } else {
+                    pieces.iter().copied().max_by_key(|&piece| self.size_of(piece))
                 };
-                for &piece in pieces.iter().filter(|&piece| Some(piece) != needless) {
-                    waiting.insert(piece);
-                    splitters.push_back(piece);
+                for piece in pieces {
+                    if Some(piece) != skipped {
+                        waiting.insert(piece);
+                        splitters.push_back(piece);
+                    }
                 }
             }
         }
     }
 
-    /// Moves the touched vertices of one cell to its end, in a piece for each weight.
-    fn split(&mut self, touched: &[(u32, u64, u32)]) -> Vec<usize> {
-        let start = touched[0].0 as usize;
-        let mut at = self.end[start] as usize - touched.len();
-        let mut pieces = Vec::from_iter((at > start).then_some(start));
-        self.end[start] = at as u32;
-        for alike in touched.chunk_by(|a, b| a.1 == b.1) {
-            (at..).zip(alike).for_each(|(at, &(_, _, vertex))| self.place(vertex, at));
-            self.make_cell(at, at + alike.len(), alike[0].1);
-            pieces.push(at);
-            at += alike.len();
+    /// The neighbours of a cell's vertices, each once, sorted.
+    fn touched_by(&self, graph: &LabelledGraph, splitter: usize) -> Vec<Touched> {
+        let mut neighbours: Vec<Neighbour> = Vec::new();
+        for &member in self.members(splitter) {
+            neighbours.extend(&graph.neighbours[member as usize]);
+        }
+        neighbours.sort_unstable_by_key(|neighbour| neighbour.vertex);
+
+        // A sum does not depend on the order of the edges, so it is a hash of their multiset.
+        let mut touched = Vec::new();
+        for edges in neighbours.chunk_by(|a, b| a.vertex == b.vertex) {
+            let vertex = edges[0].vertex;
+            let weight = edges.iter().map(|edge| edge.weight).fold(0, u64::wrapping_add);
+            touched.push(Touched { cell: self.cell[vertex as usize], weight, vertex });
+        }
+        touched.sort_unstable();
+        touched
+    }
+
+    /// Moves the touched vertices of one cell to its end, in a new cell for each weight. Returns
+    /// all the pieces of the cell, in order. The work does not depend on the untouched vertices.
+    fn split(&mut self, touched: &[Touched]) -> Vec<usize> {
+        let cell = touched[0].cell as usize;
+        let mut start = self.end_of(cell) - touched.len();
+
+        // The untouched vertices stay behind as the first piece.
+        let mut pieces = Vec::new();
+        if start > cell {
+            pieces.push(cell);
+        }
+        self.end[cell] = start as u32;
+
+        for alike in touched.chunk_by(|a, b| a.weight == b.weight) {
+            for (offset, member) in alike.iter().enumerate() {
+                self.move_vertex(member.vertex, start + offset);
+            }
+            self.make_cell(start, start + alike.len(), alike[0].weight);
+            pieces.push(start);
+            start += alike.len();
         }
         pieces
     }
 
-    fn single_out(&mut self, graph: &Labelled, vertex: u32) {
-        let pieces = self.split(&[(self.cell[vertex as usize], 0, vertex)]);
-        self.refine(graph, pieces.last().copied().into_iter().collect());
+    /// Gives a vertex a cell of its own, at the end of its present one, and refines.
+    fn individualise(&mut self, graph: &LabelledGraph, vertex: u32) {
+        let cell = self.cell[vertex as usize];
+        let pieces = self.split(&[Touched { cell, weight: 0, vertex }]);
+
+        let singleton = pieces[pieces.len() - 1];
+        self.refine(graph, VecDeque::from([singleton]));
     }
 
+    /// The first of the smallest cells that have more than one vertex.
     fn smallest_open_cell(&self) -> Option<usize> {
-        let size = |cell: usize| self.end[cell] as usize - cell;
-        let starts =
-            (0..self.order.len()).filter(|&at| self.cell[self.order[at] as usize] as usize == at);
-        starts.filter(|&cell| size(cell) > 1).min_by_key(|&cell| size(cell))
+        let starts_a_cell = |position: usize| {
+            let vertex = self.order[position];
+            self.cell[vertex as usize] as usize == position
+        };
+        (0..self.order.len())
+            .filter(|&position| starts_a_cell(position) && self.size_of(position) > 1)
+            .min_by_key(|&cell| self.size_of(cell))
     }
 
-    /// Singles out the last vertex of each cell in turn, without ever going back.
-    fn completed(mut self, graph: &Labelled) -> Vec<usize> {
+    /// Splits every cell down to single vertices, without backtracking. It always individualises
+    /// the vertex with the highest number, which goes to the end of its cell.
+    fn into_total_order(mut self, graph: &LabelledGraph) -> Vec<usize> {
+        // The cells before `cell` have one vertex each, so a cell starts there.
         for cell in 0..self.order.len() {
-            while let members @ [_, _, ..] = &self.order[cell..self.end[cell] as usize] {
-                self.single_out(graph, members.iter().copied().fold(0, u32::max));
+            while self.size_of(cell) > 1 {
+                let highest = self.members(cell).iter().copied().fold(0, u32::max);
+                self.individualise(graph, highest);
             }
         }
         self.order.into_iter().map(|vertex| vertex as usize).collect()

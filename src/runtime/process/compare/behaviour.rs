@@ -1,37 +1,51 @@
 //! Running two models on common random numbers, and comparing what leaves their sinks.
+//!
+//! Parts that the nearest match has paired draw from the same streams. The two runs of one
+//! replication then share most of their noise, and it cancels in their difference.
 
 use std::cell::LazyCell;
 
-use super::{Failure, both};
+use super::contrasts::{self, Contrast, Metric, OutletPair, Replication, contrasts};
+use super::side::{Failure, Side, both, try_both};
 use crate::base::{IndexMap, Time, limits, parallel};
-use crate::runtime::monitor::statistics::{Estimate, Summary, student};
-use crate::runtime::process::figures::{Frame, Outflow, Unit};
+use crate::runtime::process::figures::Frame;
 use crate::semantics::lower::process::{EventGraph, Fault};
 use crate::semantics::sim::graph::Run;
 
-/// The chance of calling two models different that behave alike, over all figures together.
-const ALPHA: f64 = 0.001;
-/// The chance of catching a difference of the size that an undecided answer states.
-const POWER: f64 = 0.9;
-/// With fewer objects a run, runs that agree say nothing of what is still on its way.
+/// With fewer objects in a run, runs that agree say nothing about those still on their way.
 const ENOUGH_OBJECTS: f64 = 10.0;
+/// The trial run of a large graph has at least this many events for each event of the graph.
+const TRIAL_EVENTS_PER_EVENT: u64 = 100;
+/// The replication of the trial run, which none of the compared runs has.
+const TRIAL_REPLICATION: u64 = u64::MAX;
 
-pub(super) struct Rivals {
-    /// Named so that partners draw from the same streams.
+/// Two models, ready for runs on common random numbers.
+pub(super) struct PairedModels {
+    /// Their parts are named so that partners draw from the same streams.
     pub models: [EventGraph; 2],
-    /// For each side its sinks: a number that partners share, the position and the name.
-    pub outlets: [Vec<(usize, usize, String)>; 2],
+    pub outlets: [Vec<Outlet>; 2],
 }
 
+/// A sink of a process, or an event that stands in for one in a graph.
+pub(super) struct Outlet {
+    /// A number that only its partner on the other side shares.
+    pub key: usize,
+    /// Its position among the outflows of a run.
+    pub position: usize,
+    pub name: String,
+}
+
+/// Which runs to make.
 #[derive(Clone, Copy)]
 pub(crate) struct Sampling {
     pub seed: u64,
-    /// At least 2.
+    /// There are at least 2.
     pub replications: u64,
-    /// With none, it is chosen to suit the models.
+    /// With none, the length of a run is chosen to suit the models.
     pub until: Option<Time>,
 }
 
+/// The runs that were made, and what they show.
 pub(crate) struct Sample {
     pub seed: u64,
     pub replications: u64,
@@ -39,165 +53,134 @@ pub(crate) struct Sample {
     pub contrasts: Vec<Contrast>,
 }
 
-/// One figure of one sink, in both models.
-pub(crate) struct Contrast {
-    pub sinks: [Option<String>; 2],
-    pub figure: &'static str,
-    pub unit: Unit,
-    pub means: [f64; 2],
-    /// Half of the confidence interval of the first mean less the second.
-    pub margin: f64,
-    /// The least difference of the means that would have been caught. `None` if too little left
-    /// the sink to tell.
-    pub detectable: Option<f64>,
-    pub differs: bool,
-}
-
 impl Sample {
-    pub(crate) const ALPHA: f64 = ALPHA;
-    pub(crate) const POWER: f64 = POWER;
+    pub(crate) const ALPHA: f64 = contrasts::ALPHA;
+    pub(crate) const POWER: f64 = contrasts::POWER;
 
     pub(crate) fn differs(&self) -> bool {
         self.contrasts.iter().any(|contrast| contrast.differs)
     }
 }
 
-type Measure = fn(&Outflow) -> Option<f64>;
-
-const FIGURES: [(&str, Unit, Measure); 5] = [
-    ("count", Unit::Number, |it| Some(it.count as f64)),
-    ("mean time in system", Unit::Seconds, |it| it.times_in_system.mean()),
-    ("sd of time in system", Unit::Seconds, |it| it.times_in_system.deviation()),
-    ("mean time of leaving", Unit::Seconds, |it| it.instants.mean()),
-    ("sd of gaps", Unit::Seconds, |it| it.gaps.deviation()),
-];
-
-/// By replication, side and position.
-type Runs = [[Vec<Outflow>; 2]];
-type Outlet<'o> = Option<&'o (usize, usize, String)>;
-
 impl Sampling {
-    pub(super) fn run(self, rivals: &Rivals) -> Result<Sample, Failure> {
-        let Self { seed, replications, until } = self;
-        let until = match until {
+    /// Runs both models, and compares the figures of their outlets.
+    pub(super) fn run(self, paired: &PairedModels) -> Result<Sample, Failure> {
+        let Self { seed, replications, .. } = self;
+        let until = match self.until {
             Some(until) => until,
-            None => {
-                let [own, other] = both(|side| horizon(&rivals.models[side], seed))?;
-                // One that comes to an end is run to its end, and a good way past it.
-                let ends = [own, other].into_iter().filter(|it| it.1).map(|it| it.0 + it.0).max();
-                [own, other]
-                    .into_iter()
-                    .filter(|it| !it.1)
-                    .map(|it| it.0)
-                    .min()
-                    .or(ends)
-                    .unwrap_or_default()
-            }
+            None => suitable_length(paired, seed)?,
         };
-        let runs = parallel::map(&Vec::from_iter(0..replications), |&replication| {
-            let frame = Frame { seed, replication, until: Some(until) };
-            both(|side| Ok(rivals.models[side].simulate(frame, &mut |_| {}, &|| true)?.outflows))
-        });
-        let runs = runs.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let mut matched = IndexMap::<usize, [Outlet<'_>; 2]>::default();
-        for (side, outlets) in rivals.outlets.iter().enumerate() {
-            outlets
-                .iter()
-                .for_each(|outlet| matched.entry(outlet.0).or_default()[side] = Some(outlet));
-        }
-        let are_over = LazyCell::new(|| rivals.models.iter().all(|it| is_over(it, seed, until)));
-        let is_enough = |objects: f64| objects >= ENOUGH_OBJECTS || objects > 0.0 && *are_over;
-        let sample = |pairs: Vec<_>| Sample {
-            seed,
-            replications,
-            until,
-            contrasts: contrasts(&pairs, &runs, &is_enough),
+        let runs = self.replicate(paired, until)?;
+
+        // A few objects are enough if no more are to come. It takes further runs to find that out.
+        let both_have_ended =
+            LazyCell::new(|| paired.models.iter().all(|model| has_ended_by(model, seed, until)));
+        let is_enough =
+            |objects: f64| objects >= ENOUGH_OBJECTS || (objects > 0.0 && *both_have_ended);
+        let sample_of = |pairs: &[OutletPair<'_>]| {
+            let contrasts = contrasts(pairs, &runs, &is_enough);
+            Sample { seed, replications, until, contrasts }
         };
-        let by_structure = sample(matched.into_values().collect());
-        if !by_structure.differs() || rivals.models[0].plant.is_none() {
+
+        let by_structure = sample_of(&paired.outlets_by_key());
+        if !by_structure.differs() || !paired.models[Side::Model].has_objects() {
             return Ok(by_structure);
         }
-        // The nearest match may have crossed two sinks, which is no difference of the models.
-        let mut others = FIGURES[..2].iter().map(|figure| sample(by_rank(rivals, &runs, figure.2)));
-        Ok(others.find(|sample| !sample.differs()).unwrap_or(by_structure))
+
+        // The nearest match may have crossed two sinks, which is no difference of the models. So
+        // they count as different only if pairing the sinks by their figures does not help.
+        for metric in [Metric::COUNT, Metric::MEAN_TIME_IN_SYSTEM] {
+            let by_rank = sample_of(&paired.outlets_by_rank(&runs, metric));
+            if !by_rank.differs() {
+                return Ok(by_rank);
+            }
+        }
+        Ok(by_structure)
+    }
+
+    fn replicate(self, paired: &PairedModels, until: Time) -> Result<Vec<Replication>, Failure> {
+        let numbers: Vec<u64> = (0..self.replications).collect();
+        let runs = parallel::map(&numbers, |&replication| {
+            let frame = Frame { seed: self.seed, replication, until: Some(until) };
+            try_both(|side| {
+                let outcome = paired.models[side].simulate(frame, &mut |_| {}, &|| true)?;
+                Ok(outcome.outflows)
+            })
+        });
+        runs.into_iter().collect()
     }
 }
 
-/// When a trial run has had its share of events, or has ended before that, and whether it has.
-fn horizon(model: &EventGraph, seed: u64) -> Result<(Time, bool), Fault> {
-    let events = limits::SAMPLED_EVENTS.max(model.graph.events.len() as u64 * 100);
-    let mut run = Run::new(model, seed, u64::MAX);
-    while (run.happened() < events || run.now() == Time::ZERO) && run.step(Time::NEVER, &mut ())? {}
-    Ok((run.now(), run.next_time().is_none()))
+impl PairedModels {
+    /// Each outlet with its partner in the nearest match, if it has one.
+    fn outlets_by_key(&self) -> Vec<OutletPair<'_>> {
+        let mut pairs = IndexMap::<usize, OutletPair<'_>>::default();
+        for side in Side::BOTH {
+            for outlet in &self.outlets[side] {
+                pairs.entry(outlet.key).or_default()[side] = Some(outlet);
+            }
+        }
+        pairs.into_values().collect()
+    }
+
+    /// Pairs the outlets with the highest value of a metric, then those with the next, and so on.
+    fn outlets_by_rank(&self, runs: &[Replication], metric: Metric) -> Vec<OutletPair<'_>> {
+        let ranked = both(|side| {
+            let mut totals: Vec<(f64, &Outlet)> = Vec::new();
+            for outlet in &self.outlets[side] {
+                let values = runs.iter().filter_map(|run| (metric.of)(&run[side][outlet.position]));
+                totals.push((values.sum(), outlet));
+            }
+            totals.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+            totals
+        });
+
+        let count = ranked[Side::Model].len().max(ranked[Side::Reference].len());
+        let outlet_at = |side: Side, rank: usize| ranked[side].get(rank).map(|&(_, outlet)| outlet);
+        (0..count).map(|rank| both(|side| outlet_at(side, rank))).collect()
+    }
 }
 
-/// Whether a trial run has come to its end by `until`.
-fn is_over(model: &EventGraph, seed: u64, until: Time) -> bool {
+/// How far a trial run has come.
+struct Trial {
+    time: Time,
+    has_ended: bool,
+}
+
+/// A length of run in which neither model has many more events than in its trial run.
+fn suitable_length(paired: &PairedModels, seed: u64) -> Result<Time, Failure> {
+    let trials = try_both(|side| trial_run(&paired.models[side], seed))?;
+
+    let unfinished = trials.iter().filter(|trial| !trial.has_ended);
+    if let Some(shortest) = unfinished.map(|trial| trial.time).min() {
+        return Ok(shortest);
+    }
+
+    // Both come to an end. Other runs may take longer, so they get twice the time.
+    let [own, other] = trials;
+    let longest = own.time.max(other.time);
+    Ok(longest + longest)
+}
+
+/// Runs a model until it has had its share of events and time has passed, or until it ends.
+fn trial_run(model: &EventGraph, seed: u64) -> Result<Trial, Fault> {
+    let for_its_size = model.graph.events.len() as u64 * TRIAL_EVENTS_PER_EVENT;
+    let events = limits::SAMPLED_EVENTS.max(for_its_size);
+
+    let mut run = Run::new(model, seed, TRIAL_REPLICATION);
+    while run.happened() < events || run.now() == Time::ZERO {
+        let has_stepped = run.step(Time::NEVER, &mut ())?;
+        if !has_stepped {
+            break;
+        }
+    }
+    Ok(Trial { time: run.now(), has_ended: run.next_time().is_none() })
+}
+
+/// Whether nothing is pending at `until` in the first replication.
+fn has_ended_by(model: &EventGraph, seed: u64, until: Time) -> bool {
+    // This run has been made before, without an error.
     let mut run = Run::new(model, seed, 0);
     while let Ok(true) = run.step(until, &mut ()) {}
     run.next_time().is_none()
-}
-
-fn by_rank<'r>(rivals: &'r Rivals, runs: &Runs, measure: Measure) -> Vec<[Outlet<'r>; 2]> {
-    let ranked = [0, 1].map(|side| {
-        let total = |at: usize| runs.iter().filter_map(|run| measure(&run[side][at])).sum::<f64>();
-        let mut ranked: Vec<_> = rivals.outlets[side].iter().map(|it| (total(it.1), it)).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked
-    });
-    (0..ranked[0].len().max(ranked[1].len()))
-        .map(|rank| [0, 1].map(|side| Some(ranked[side].get(rank)?.1)))
-        .collect()
-}
-
-/// A paired t test of each figure, with Bonferroni's correction. `is_enough` judges the mean number
-/// of objects that leave a sink.
-fn contrasts(
-    pairs: &[[Outlet<'_>; 2]],
-    runs: &Runs,
-    is_enough: &impl Fn(f64) -> bool,
-) -> Vec<Contrast> {
-    let (nothing, mut found) = (Outflow::default(), Vec::new());
-    let confidence = 1.0 - ALPHA / (pairs.len() * FIGURES.len()) as f64;
-    for (pair, (figure, unit, measure)) in
-        pairs.iter().flat_map(|pair| FIGURES.map(|it| (pair, it)))
-    {
-        let mut summaries: [Summary; 3] = Default::default();
-        for run in runs {
-            if let [Some(own), Some(other)] =
-                [0, 1].map(|side| measure(pair[side].map_or(&nothing, |it| &run[side][it.1])))
-            {
-                summaries
-                    .iter_mut()
-                    .zip([own, other, own - other])
-                    .for_each(|(summary, value)| summary.add(value));
-            }
-        }
-        let Some(Estimate { count, mean, margin: Some(margin) }) =
-            Estimate::of(&summaries[2], confidence)
-        else {
-            continue;
-        };
-        let means = [0, 1].map(|side| summaries[side].mean().unwrap_or_default());
-        // Times are rounded to nanoseconds, and those errors add up along a run.
-        let rounding =
-            if unit == Unit::Seconds { 1e-8 + 1e-7 * means[0].max(means[1]) } else { 0.0 };
-        let error = (summaries[2].variance().unwrap_or_default() / count as f64).sqrt();
-        let margin = margin + rounding;
-        let total = |side: usize| -> u64 {
-            pair[side].map_or(0, |it| runs.iter().map(|run| run[side][it.1].count).sum())
-        };
-        let objects = total(0).max(total(1)) as f64 / runs.len() as f64;
-        found.push(Contrast {
-            sinks: pair.map(|outlet| Some(outlet?.2.clone())),
-            figure,
-            unit,
-            means,
-            margin,
-            detectable: is_enough(objects)
-                .then(|| margin + student(2.0 * POWER - 1.0, count - 1) * error),
-            differs: mean.abs() > margin,
-        });
-    }
-    found
 }

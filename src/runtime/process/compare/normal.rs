@@ -1,279 +1,330 @@
-//! An event graph in normal form: each event as the new values of its variables and its edges,
-//! all in terms of the state before it. So the order of statements counts only where it matters.
+//! An event graph in normal form, and that form as a labelled graph.
+//!
+//! 1. A variable that never changes is replaced by its value. A constant that the initial event
+//!    assigns counts as the variable's initial value.
+//! 2. Each event is executed symbolically, into updates and edges.
+//! 3. An event that only schedules another at once, a *relay*, is skipped where no third event can
+//!    come between the two.
+//! 4. The edges of an event are ranked, which keeps their order just where it can break a tie.
 
 use std::collections::BTreeSet;
 
-use super::terms::{Head, State, TermId, Terms};
-use crate::semantics::automata::isomorphism::Labelled;
-use crate::semantics::lower::process::times;
-use crate::semantics::model::{Expr, Graph, Operation, Statement, StatementKind, Type, Value};
+use super::symbolic::{Event, assigned_variables};
+use super::terms::{Head, State, TermId, Terms, value_label};
+use crate::base::IndexMap;
+use crate::semantics::automata::isomorphism::LabelledGraph;
+use crate::semantics::model::{Graph, Operation, Type, Value};
 
-pub(super) struct Normal<'n> {
+pub(super) struct NormalGraph<'n> {
+    /// The graph as it was written. Events and variables keep their positions in it.
     pub graph: &'n Graph,
     pub terms: Terms,
-    /// `None` for a link that only passes on at once.
+    /// What each event does, or `None` for a relay that is left out.
     pub events: Vec<Option<Event<'n>>>,
-    /// The value once the run has started. `None` for a variable that never changes.
+    /// The value of each variable once the run has started, or `None` if it never changes.
     pub starts: Vec<Option<Value>>,
 }
 
-#[derive(Default)]
-pub(super) struct Event<'e> {
-    pub updates: State,
-    pub edges: Vec<Edge<'e>>,
+/// The one edge of a relay.
+#[derive(Clone, Copy)]
+struct Relay {
+    to: usize,
+    priority: i64,
 }
 
-pub(super) struct Edge<'e> {
-    pub to: usize,
-    pub guard: TermId,
-    pub delay: TermId,
-    pub priority: i64,
-    /// Above that of every earlier edge of its event that can fall due together with it.
-    pub rank: usize,
-    is_spread: bool,
-    pub written: &'e Statement,
-}
-
-fn assigned(body: &[Statement]) -> impl Iterator<Item = usize> {
-    body.iter()
-        .flat_map(Statement::flattened)
-        .filter_map(Statement::assigned)
-        .map(|variable| variable.index())
-}
-
-impl<'n> Normal<'n> {
+impl<'n> NormalGraph<'n> {
     pub(super) fn new(graph: &'n Graph) -> Self {
-        let starts = graph.variables.iter().map(|it| Some(it.initial.clone())).collect();
+        let starts =
+            graph.variables.iter().map(|variable| Some(variable.initial.clone())).collect();
         let mut normal = Self { graph, terms: Terms::default(), events: Vec::new(), starts };
+
+        // If nothing schedules the initial event, it runs just once, and from a known state.
         let runs_once = graph.edges().all(|(_, schedule)| schedule.event != graph.initial);
-        let opening = runs_once.then(|| normal.opening());
-        let mut changes = vec![false; graph.variables.len()];
-        opening.iter().flat_map(|event| event.updates.keys()).for_each(|&it| changes[it] = true);
-        for (_, (_, body)) in
-            graph.events.iter().enumerate().filter(|it| !runs_once || it.0 != graph.initial)
-        {
-            assigned(body).for_each(|variable| changes[variable] = true);
+        let opening = if runs_once { Some(normal.execute_opening()) } else { None };
+        let constants = normal.take_constants(opening.as_ref());
+
+        for (_, body) in &graph.events {
+            let event = Event::of(body, State::new(), &constants, &mut normal.terms);
+            normal.events.push(Some(event));
         }
-        let constants: Vec<_> = normal
-            .starts
-            .iter_mut()
-            .zip(changes)
-            .map(|(start, changes)| start.take_if(|_| !changes))
-            .collect();
-        normal.events = (0..graph.events.len())
-            .map(|at| Some(normal.event(at, State::new(), &constants)))
-            .collect();
         if opening.is_some() {
             normal.events[graph.initial] = opening;
         }
-        normal.bypass_links();
-        normal.rank_edges();
+
+        let skipped = normal.skip_relays();
+        normal.remove_unless_scheduled(skipped);
+        for event in normal.events.iter_mut().flatten() {
+            rank_edges(event, &mut normal.terms);
+        }
         normal
     }
 
-    /// The initial event, whose constant updates are as good as initial values.
-    fn opening(&mut self) -> Event<'n> {
-        let variables = &self.graph.variables;
-        let state = variables.iter().map(|it| self.terms.value(&it.initial)).enumerate().collect();
-        let mut event = self.event(self.graph.initial, state, &[]);
-        event.updates.retain(|&variable, term| {
-            let ty = &variables[variable].ty;
-            let value = self.terms.constant(*term, ty).filter(|value| ty.holds(value));
-            value.map(|value| self.starts[variable] = Some(value)).is_none()
-        });
-        event
-    }
+    /// Executes the initial event from the initial values, and moves its constant updates to
+    /// `starts`.
+    fn execute_opening(&mut self) -> Event<'n> {
+        let graph = self.graph;
+        let mut state = State::new();
+        for (position, variable) in graph.variables.iter().enumerate() {
+            state.insert(position, self.terms.value(&variable.initial));
+        }
 
-    fn event(&mut self, at: usize, updates: State, constants: &[Option<Value>]) -> Event<'n> {
-        let (mut event, always) = (Event { updates, edges: Vec::new() }, self.terms.truth(true));
-        self.execute(&self.graph.events[at].1, always, constants, &mut event);
-        event
-            .updates
-            .retain(|&variable, term| self.terms.all[*term].head != Head::Variable(variable));
-        event
-    }
+        let (_, body) = &graph.events[graph.initial];
+        let mut opening = Event::of(body, state, &[], &mut self.terms);
 
-    fn execute(
-        &mut self,
-        body: &'n [Statement],
-        path: TermId,
-        constants: &[Option<Value>],
-        event: &mut Event<'n>,
-    ) {
-        let known = |variable: usize| constants.get(variable).cloned().flatten();
-        let plain = |expr: &Expr| times::normalised(expr, &known);
-        for statement in body {
-            let mut term = |expr: &Expr| self.terms.of(&plain(expr), &event.updates);
-            match &statement.kind {
-                StatementKind::Assign(variable, value) => {
-                    let value = term(value);
-                    event.updates.insert(variable.index(), value);
+        // A value outside the variable's type is an error of the run, so it stays an update.
+        for (variable, term) in std::mem::take(&mut opening.updates) {
+            let ty = &graph.variables[variable].ty;
+            match self.terms.constant(term, ty) {
+                Some(value) if ty.holds(&value) => self.starts[variable] = Some(value),
+                _ => {
+                    opening.updates.insert(variable, term);
                 }
-                StatementKind::If { condition, then, otherwise } => {
-                    let condition = term(condition);
-                    let before: State = assigned(std::slice::from_ref(statement))
-                        .map(|variable| (variable, self.terms.variable(variable, &event.updates)))
-                        .collect();
-                    let arms = [(condition, then), (self.terms.not(condition), otherwise)];
-                    let [then, otherwise] = arms.map(|(condition, arm)| {
-                        let path = self.terms.junction(Operation::And, &[path, condition]);
-                        self.execute(arm, path, constants, event);
-                        let restored = |(&it, &old)| event.updates.insert(it, old).unwrap_or(old);
-                        before.iter().map(restored).collect::<Vec<_>>()
-                    });
-                    for ((&variable, a), b) in before.keys().zip(then).zip(otherwise) {
-                        event.updates.insert(variable, self.terms.choice(condition, a, b));
-                    }
-                }
-                StatementKind::Schedule(schedule) => {
-                    let guard = schedule.guard.as_ref().map(&mut term);
-                    let time = schedule.delay.as_ref().map(|it| times::of_delay(it, &known));
-                    let delay = time.as_ref().map(|it| self.terms.of(it, &event.updates));
-                    let edge = Edge {
-                        to: schedule.event,
-                        guard: self.terms.junction(Operation::And, &[path, guard.unwrap_or(path)]),
-                        delay: delay.unwrap_or_else(|| self.terms.value(&Value::Int(0))),
-                        priority: schedule.priority,
-                        rank: 0,
-                        is_spread: time.as_ref().is_some_and(times::is_spread),
-                        written: statement,
-                    };
-                    event.edges.extend((edge.guard != self.terms.truth(false)).then_some(edge));
-                }
-                StatementKind::Emit(..) => {}
             }
         }
+        opening
     }
 
-    /// An event that only schedules another at once is left out, where nothing can come between.
-    fn bypass_links(&mut self) {
+    /// Takes the values of the variables that never change out of `starts`. `opening` is the
+    /// initial event, if it runs only once.
+    fn take_constants(&mut self, opening: Option<&Event<'_>>) -> Vec<Option<Value>> {
+        let mut changed = BTreeSet::new();
+        for (event, (_, body)) in self.graph.events.iter().enumerate() {
+            match opening {
+                Some(opening) if event == self.graph.initial => {
+                    changed.extend(opening.updates.keys().copied());
+                }
+                _ => changed.extend(assigned_variables(body)),
+            }
+        }
+
+        let mut constants = vec![None; self.starts.len()];
+        for (variable, start) in self.starts.iter_mut().enumerate() {
+            if !changed.contains(&variable) {
+                constants[variable] = start.take();
+            }
+        }
+        constants
+    }
+
+    /// The events that are not left out, each with its position.
+    pub(super) fn kept_events(&self) -> impl Iterator<Item = (usize, &Event<'n>)> {
+        let events = self.events.iter().enumerate();
+        events.filter_map(|(position, event)| Some((position, event.as_ref()?)))
+    }
+
+    /// For each event its one edge, if it is a relay.
+    fn relays(&mut self) -> Vec<Option<Relay>> {
         let always = self.terms.truth(true);
-        let next = |(at, event): (usize, &Option<Event<'_>>)| match &event.as_ref()?.edges[..] {
-            [edge] if event.as_ref()?.updates.is_empty() && at != self.graph.initial => {
-                (edge.guard == always && self.terms.number(edge.delay) == Some(0))
-                    .then_some((edge.to, edge.priority))
-            }
-            _ => None,
-        };
-        let links: Vec<_> = self.events.iter().enumerate().map(next).collect();
-        let mut passed = BTreeSet::new();
-        for edge in self.events.iter_mut().flatten().flat_map(|event| &mut event.edges) {
-            let mut seen = BTreeSet::new();
-            while let Some((to, priority)) = links[edge.to]
-                && (edge.is_spread || priority > edge.priority)
-                && seen.insert(edge.to)
+        let mut relays = vec![None; self.events.len()];
+
+        for (position, event) in self.kept_events() {
+            if let [edge] = &event.edges[..]
+                && event.updates.is_empty()
+                && position != self.graph.initial
+                && edge.guard == always
+                && self.terms.number(edge.delay) == Some(0)
             {
-                edge.to = to;
-            }
-            passed.append(&mut seen);
-        }
-        // A link that is still scheduled stays, and with it those that it leads to.
-        let others = self.events.iter().enumerate().filter(|(at, _)| !passed.contains(at));
-        let mut needed: Vec<_> =
-            others.flat_map(|(_, it)| it).flat_map(|it| &it.edges).map(|edge| edge.to).collect();
-        while let Some(event) = needed.pop() {
-            if passed.remove(&event) {
-                needed
-                    .extend(self.events[event].iter().flat_map(|it| &it.edges).map(|edge| edge.to));
+                relays[position] = Some(Relay { to: edge.to, priority: edge.priority });
             }
         }
-        passed.into_iter().for_each(|event| self.events[event] = None);
+        relays
     }
 
-    fn rank_edges(&mut self) {
-        let terms = &mut self.terms;
-        for event in self.events.iter_mut().flatten() {
-            let mut earlier: Vec<(&Edge<'_>, Option<i64>, Vec<TermId>)> = Vec::new();
-            for edge in event.edges.iter_mut().filter(|edge| !edge.is_spread) {
-                let (delay, needs) =
-                    (terms.number(edge.delay), terms.members(Operation::And, edge.guard));
-                let excluded: Vec<_> =
-                    needs.iter().map(|&condition| terms.not(condition)).collect();
-                let rivals = earlier.iter().filter(|(other, its_delay, its_needs)| {
-                    other.priority == edge.priority
-                        && delay.zip(*its_delay).is_none_or(|(own, other)| own == other)
-                        && !excluded.iter().any(|condition| its_needs.contains(condition))
-                });
-                edge.rank = rivals.map(|(other, ..)| other.rank + 1).max().unwrap_or(0);
-                earlier.push((edge, delay, needs));
+    /// Leads each edge past the relays that it can skip, and returns all that were skipped.
+    fn skip_relays(&mut self) -> BTreeSet<usize> {
+        let relays = self.relays();
+        let mut skipped = BTreeSet::new();
+
+        for edge in self.events.iter_mut().flatten().flat_map(|event| &mut event.edges) {
+            // No event can come between a relay and its target if nothing else is due at that
+            // instant, or if the target has a higher priority than everything that still is.
+            let mut seen = BTreeSet::new();
+            while let Some(relay) = relays[edge.to]
+                && (edge.is_tie_free || relay.priority > edge.priority)
+            {
+                // Relays can form a loop.
+                if seen.contains(&edge.to) {
+                    break;
+                }
+                seen.insert(edge.to);
+                edge.to = relay.to;
             }
+            skipped.append(&mut seen);
+        }
+        skipped
+    }
+
+    /// Leaves out these relays, apart from those that an event which stays still schedules.
+    fn remove_unless_scheduled(&mut self, mut relays: BTreeSet<usize>) {
+        let mut scheduled = Vec::new();
+        for (position, event) in self.kept_events() {
+            if !relays.contains(&position) {
+                scheduled.extend(event.targets());
+            }
+        }
+
+        // A relay that stays needs its own target too.
+        while let Some(position) = scheduled.pop() {
+            let was_to_go = relays.remove(&position);
+            if was_to_go && let Some(relay) = &self.events[position] {
+                scheduled.extend(relay.targets());
+            }
+        }
+
+        for position in relays {
+            self.events[position] = None;
         }
     }
 
-    /// Of a variable that changes. An enum counts by its number of variants.
+    /// The type and the start of a variable as one label, or `None` if it never changes.
     pub(super) fn declaration(&self, variable: usize) -> Option<String> {
-        fn shape(ty: &Type) -> String {
-            match ty {
-                Type::Enum(of) => format!("enum {}", of.variants.len()),
-                Type::List { element, capacity } => format!("list {capacity} {}", shape(element)),
-                Type::Bool
-                | Type::Int { .. }
-                | Type::Real
-                | Type::Text
-                | Type::Time
-                | Type::Unknown => ty.to_string(),
-            }
-        }
-        Some(format!(
-            "var {} {}",
-            shape(&self.graph.variables[variable].ty),
-            super::terms::value_label(self.starts[variable].as_ref()?)
-        ))
+        let start = self.starts[variable].as_ref()?;
+        let ty = &self.graph.variables[variable].ty;
+        Some(format!("var {} {}", type_label(ty), value_label(start)))
     }
 
-    /// The events are the first vertices, and the variables the next. `None` is a vertex left out.
-    pub(super) fn labelled(&self) -> (Labelled, Vec<Option<usize>>) {
-        let mut graph = Labelled::default();
-        let event_label =
-            |at: usize| if at == self.graph.initial { "initial event" } else { "event" };
-        let mut vertices: Vec<_> = (self.events.iter().enumerate())
-            .map(|(at, event)| event.as_ref().map(|_| graph.vertex(event_label(at))))
-            .collect();
-        vertices.extend((0..self.starts.len()).map(|at| Some(graph.vertex(self.declaration(at)?))));
-        let event = |at: usize| vertices[at].expect("an event that is scheduled is kept");
-        let variable = |at: usize| vertices[self.events.len() + at].expect("constants are folded");
-        let events =
-            || self.events.iter().enumerate().filter_map(|(at, it)| Some((at, it.as_ref()?)));
-        // Only the order of priorities matters.
-        let priorities: BTreeSet<i64> =
-            events().flat_map(|(_, it)| &it.edges).map(|edge| edge.priority).collect();
-        let used = self.terms.inside(events().flat_map(|(_, event)| event.roots()));
-        let vertex_of = |&term: &TermId| match self.terms.all[term].head {
-            Head::Variable(at) => variable(at),
-            _ => graph.vertex(self.terms.all[term].label()),
-        };
-        let term_vertices: Vec<usize> = used.iter().map(vertex_of).collect();
-        let term = |term: TermId| term_vertices[used.get_index_of(&term).expect("it is used")];
-        for &id in &used {
-            self.terms.all[id]
-                .operands
-                .iter()
-                .for_each(|&(to, label)| graph.edge(term(id), term(to), label as u64));
-        }
-        for (at, own) in events() {
-            let updates = own.updates.iter().map(|(&target, &value)| {
-                ("update".to_owned(), vec![variable(target), term(value)])
-            });
-            let edges = own.edges.iter().map(|edge| {
-                let label =
-                    format!("edge {} {}", priorities.range(..edge.priority).count(), edge.rank);
-                (label, vec![event(edge.to), term(edge.guard), term(edge.delay)])
-            });
-            for (label, parts) in updates.chain(edges) {
-                let vertex = graph.vertex(label);
-                graph.edge(event(at), vertex, 0);
-                parts.into_iter().zip(0..).for_each(|(part, role)| graph.edge(vertex, part, role));
+    /// The normal form without its names, for the search for an isomorphism.
+    ///
+    /// Its first vertices are the events and then the variables that are kept. After them comes a
+    /// vertex for each term, and one for each update and each edge, which joins its parts.
+    pub(super) fn labelled(&self) -> (LabelledGraph, Vertices) {
+        let mut graph = LabelledGraph::default();
+        let vertices = self.add_events_and_variables(&mut graph);
+        let term_vertices = self.add_terms(&mut graph, &vertices);
+
+        // Only the order of priorities matters, so each is replaced by the number of lower ones.
+        let edges = self.kept_events().flat_map(|(_, event)| &event.edges);
+        let priorities: BTreeSet<i64> = edges.map(|edge| edge.priority).collect();
+
+        for (position, event) in self.kept_events() {
+            let owner = vertices.event(position);
+            for (&variable, value) in &event.updates {
+                let parts = [vertices.variable(variable), term_vertices[value]];
+                add_action(&mut graph, owner, "update".to_owned(), &parts);
+            }
+
+            for edge in &event.edges {
+                let level = priorities.range(..edge.priority).count();
+                let parts = [
+                    vertices.event(edge.to),
+                    term_vertices[&edge.guard],
+                    term_vertices[&edge.delay],
+                ];
+                add_action(&mut graph, owner, format!("edge {level} {}", edge.rank), &parts);
             }
         }
         (graph, vertices)
     }
+
+    fn add_events_and_variables(&self, graph: &mut LabelledGraph) -> Vertices {
+        let mut events = vec![None; self.events.len()];
+        for (position, _) in self.kept_events() {
+            let label = if position == self.graph.initial { "initial event" } else { "event" };
+            events[position] = Some(graph.add_vertex(label));
+        }
+
+        let mut variables = vec![None; self.starts.len()];
+        for (position, vertex) in variables.iter_mut().enumerate() {
+            if let Some(declaration) = self.declaration(position) {
+                *vertex = Some(graph.add_vertex(declaration));
+            }
+        }
+        Vertices { events, variables }
+    }
+
+    /// Adds the terms that the events use, and returns the vertex of each. The term that reads a
+    /// variable has the variable's own vertex.
+    fn add_terms(&self, graph: &mut LabelledGraph, vertices: &Vertices) -> IndexMap<TermId, usize> {
+        let roots = self.kept_events().flat_map(|(_, event)| event.roots());
+
+        let mut term_vertices = IndexMap::default();
+        for id in self.terms.subterms(roots) {
+            let vertex = match self.terms[id].head {
+                Head::Variable(variable) => vertices.variable(variable),
+                _ => graph.add_vertex(self.terms[id].label()),
+            };
+            term_vertices.insert(id, vertex);
+        }
+
+        for (&id, &vertex) in &term_vertices {
+            for operand in &self.terms[id].operands {
+                graph.add_edge(vertex, term_vertices[&operand.term], operand.label as u64);
+            }
+        }
+        term_vertices
+    }
 }
 
-impl Event<'_> {
-    pub(super) fn roots(&self) -> impl Iterator<Item = TermId> {
-        self.updates
-            .values()
-            .copied()
-            .chain(self.edges.iter().flat_map(|edge| [edge.guard, edge.delay]))
+/// The vertex of each event and each variable in a labelled graph, or `None` if it is left out.
+pub(super) struct Vertices {
+    pub events: Vec<Option<usize>>,
+    pub variables: Vec<Option<usize>>,
+}
+
+impl Vertices {
+    fn event(&self, event: usize) -> usize {
+        self.events[event].expect("an event that is scheduled is kept")
+    }
+
+    fn variable(&self, variable: usize) -> usize {
+        self.variables[variable].expect("constants are folded")
+    }
+}
+
+/// Adds the vertex of an update or an edge of the event `owner`, with a numbered edge to each part.
+fn add_action(graph: &mut LabelledGraph, owner: usize, label: String, parts: &[usize]) {
+    let vertex = graph.add_vertex(label);
+    graph.add_edge(owner, vertex, 0);
+    for (role, &part) in parts.iter().enumerate() {
+        graph.add_edge(vertex, part, role as u64);
+    }
+}
+
+/// A type as a comparison sees it. An enum counts only by its number of variants.
+fn type_label(ty: &Type) -> String {
+    match ty {
+        Type::Enum(of) => format!("enum {}", of.variants.len()),
+        Type::List { element, capacity } => format!("list {capacity} {}", type_label(element)),
+        Type::Bool | Type::Int { .. } | Type::Real | Type::Text | Type::Time | Type::Unknown => {
+            ty.to_string()
+        }
+    }
+}
+
+/// An edge that has its rank, with what decides whether a later one can tie with it.
+struct Ranked {
+    rank: usize,
+    priority: i64,
+    /// Its delay in nanoseconds, if that is constant.
+    delay: Option<i64>,
+    /// The conditions that its guard joins with `&&`.
+    conditions: Vec<TermId>,
+}
+
+/// Gives each edge the least rank above those of the earlier edges that it can tie with.
+///
+/// Events that are due together at one priority happen in the order in which they were scheduled.
+/// So the order of two edges matters unless their priorities differ, their delays are different
+/// constants, one delay is free of ties, or their guards contradict each other.
+fn rank_edges(event: &mut Event<'_>, terms: &mut Terms) {
+    let mut earlier: Vec<Ranked> = Vec::new();
+
+    for edge in event.edges.iter_mut().filter(|edge| !edge.is_tie_free) {
+        let delay = terms.number(edge.delay);
+        let conditions = terms.members(Operation::And, edge.guard);
+        let mut negations = Vec::new();
+        for &condition in &conditions {
+            negations.push(terms.not(condition));
+        }
+
+        let can_tie = |other: &&Ranked| {
+            other.priority == edge.priority
+                && delay.zip(other.delay).is_none_or(|(own, other)| own == other)
+                && !negations.iter().any(|negation| other.conditions.contains(negation))
+        };
+        let rank = earlier.iter().filter(can_tie).map(|other| other.rank + 1).max().unwrap_or(0);
+
+        edge.rank = rank;
+        earlier.push(Ranked { rank, priority: edge.priority, delay, conditions });
     }
 }

@@ -1,18 +1,49 @@
-//! A process as nodes that each do one thing: a service is a queue and a server, and an assembler
-//! has a node for each inlet.
+//! A process as a network of nodes that each do one thing. A service is a queue and a server, and
+//! an assembler has a further node for each inlet.
+//!
+//! Reduction removes and joins nodes, but traces and figures must still name the user's blocks. So
+//! the network keeps each node as it was written, as a [`Place`]. A node lists the places that it
+//! stands for, and each link has the [`Path`] of places that were removed along it.
 
-use super::times;
-use crate::base::Name;
-use crate::semantics::automata::isomorphism::Labelled;
-use crate::semantics::model::{BlockKind, Expr, Process};
+use std::ops::IndexMut;
 
+use super::Kind;
+use crate::base::{Name, define_id};
+use crate::semantics::automata::isomorphism::LabelledGraph;
+use crate::semantics::model::{Block, BlockKind, Process};
+
+define_id!(
+    /// A node of a queueing network. Reordering the network gives its nodes new ids.
+    NodeId => Node
+);
+define_id!(
+    /// A place of a queueing network. It keeps its id through every reduction.
+    PlaceId => Place
+);
+define_id!(
+    /// A path of a queueing network.
+    PathId => Path
+);
+
+impl IndexMut<NodeId> for Vec<Node> {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self[id.index()]
+    }
+}
+
+impl PathId {
+    /// The id of [`Path::Direct`], which is the first path of every network.
+    pub(crate) const DIRECT: Self = Self(0);
+}
+
+/// The nodes of a process, and the routes between them.
 #[derive(Clone)]
-pub(crate) struct Network {
-    pub(crate) name: Name,
-    pub(crate) nodes: Vec<Node>,
-    /// What each node was before any reduction.
-    pub(crate) places: Vec<Place>,
-    pub(crate) ways: Vec<Way>,
+pub(crate) struct QueueingNetwork {
+    pub name: Name,
+    pub nodes: Vec<Node>,
+    /// The places of one block are next to each other, and the blocks are in the user's order.
+    pub places: Vec<Place>,
+    pub paths: Vec<Path>,
 }
 
 #[derive(Clone)]
@@ -20,55 +51,37 @@ pub(crate) struct Node {
     /// What its events, variables and random streams are named after.
     pub name: Name,
     pub kind: Kind,
-    /// The places that it stands for, from first to last, each with the way there from the one
-    /// before. Only queues in a row make several.
-    pub places: Vec<(usize, WayId)>,
-    /// One is drawn for each object. A sink has none.
+    /// The places that it stands for, from first to last. Only queues in a row make several.
+    pub stages: Vec<Stage>,
+    /// One route is drawn for each object that leaves. A sink has none.
     pub routes: Vec<Route>,
 }
 
-/// A count of `None` has no bound.
-#[derive(Clone, PartialEq)]
-pub(crate) enum Kind {
-    Source {
-        every: Expr,
-        first: Expr,
-        batch: u64,
-        limit: Option<u64>,
-    },
-    Queue {
-        capacity: Option<u64>,
-    },
-    /// A queue that its one target, an assembler, takes `need` objects from at a time.
-    Inlet {
-        capacity: Option<u64>,
-        need: u64,
-    },
-    Server {
-        time: Expr,
-        capacity: Option<u64>,
-    },
-    Assembler {
-        time: Expr,
-        capacity: Option<u64>,
-    },
-    Branch,
-    Sink,
+/// One of the places that a node stands for.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    pub place: PlaceId,
+    /// How an object gets here from the stage before.
+    pub path: PathId,
 }
 
+/// One way out of a node.
 #[derive(Clone)]
 pub(crate) struct Route {
+    /// The probability that an object takes this route.
     pub odds: f64,
     /// The object goes to any of these that has room. With none, it stays for ever.
     pub targets: Vec<Target>,
 }
 
+/// A node that a route leads to.
 #[derive(Clone, Copy)]
 pub(crate) struct Target {
-    pub node: usize,
-    pub way: WayId,
+    pub node: NodeId,
+    pub path: PathId,
 }
 
+/// A node as it was before any reduction.
 #[derive(Clone)]
 pub(crate) struct Place {
     pub name: Name,
@@ -78,163 +91,201 @@ pub(crate) struct Place {
     pub is_of_service: bool,
 }
 
-/// A position in `Network::ways`.
-pub(crate) type WayId = usize;
-pub(crate) const DIRECT: WayId = 0;
-
-/// The places that an object passes in no time between two nodes. Only traces tell.
+/// The places that an object passes in no time between two nodes. They show in traces and figures,
+/// but make no difference to the event graph.
 #[derive(Clone, Copy)]
-pub(crate) enum Way {
+pub(crate) enum Path {
     Direct,
-    Through { place: usize, then: WayId },
-    Either { odds: f64, first: WayId, second: WayId },
+    Through {
+        place: PlaceId,
+        then: PathId,
+    },
+    /// The object takes `first` with the probability `odds`, and `second` otherwise.
+    Either {
+        odds: f64,
+        first: PathId,
+        second: PathId,
+    },
 }
 
-impl Kind {
-    /// How many objects it holds at most.
-    pub(crate) fn capacity(&self) -> Option<u64> {
-        match self {
-            Self::Queue { capacity }
-            | Self::Inlet { capacity, .. }
-            | Self::Server { capacity, .. }
-            | Self::Assembler { capacity, .. } => *capacity,
-            Self::Branch => Some(0),
-            Self::Source { .. } | Self::Sink => None,
-        }
+/// An inlet of an assembler, with the number of parts that one product takes from it.
+#[derive(Clone, Copy)]
+pub(crate) struct Inlet {
+    pub node: NodeId,
+    pub need: u64,
+}
+
+impl Node {
+    /// The place where objects enter the node.
+    pub(crate) fn first_place(&self) -> PlaceId {
+        self.stages[0].place
     }
 
-    pub(crate) fn is_queue(&self) -> bool {
-        matches!(self, Self::Queue { .. } | Self::Inlet { .. })
+    /// The place from which objects leave the node.
+    pub(crate) fn last_place(&self) -> PlaceId {
+        self.stages[self.stages.len() - 1].place
     }
 
-    pub(crate) fn time(&self) -> Option<&Expr> {
-        match self {
-            Self::Server { time, .. } | Self::Assembler { time, .. } => Some(time),
-            _ => None,
-        }
+    /// The targets of all its routes.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = &Target> {
+        self.routes.iter().flat_map(|route| &route.targets)
     }
 
-    pub(crate) fn noun(&self) -> &'static str {
-        match self {
-            Self::Source { .. } => "source",
-            Self::Queue { .. } => "queue",
-            Self::Inlet { .. } => "inlet",
-            Self::Server { .. } => "delay",
-            Self::Assembler { .. } => "assembler",
-            Self::Branch => "branch",
-            Self::Sink => "sink",
-        }
-    }
-
-    /// Every setting by name, as source. Two kinds with the same noun and settings are the same.
-    pub(crate) fn settings(&self) -> Vec<(&'static str, String)> {
-        let time = times::show;
-        let count = |count: &Option<u64>| count.map_or("unlimited".into(), |it| it.to_string());
-        match self {
-            Self::Source { every, first, batch, limit } => vec![
-                ("every", time(every)),
-                ("first", time(first)),
-                ("batch", batch.to_string()),
-                ("limit", count(limit)),
-            ],
-            Self::Queue { capacity } => vec![("capacity", count(capacity))],
-            Self::Inlet { capacity, need } => {
-                vec![
-                    ("needs", need.to_string()),
-                    ("capacity", count(&capacity.map(|it| it - need))),
-                ]
-            }
-            Self::Server { time: takes, capacity } | Self::Assembler { time: takes, capacity } => {
-                vec![("time", time(takes)), ("servers", count(capacity))]
-            }
-            Self::Branch | Self::Sink => Vec::new(),
-        }
+    /// The assembler that this node, which must be an inlet, belongs to.
+    pub(crate) fn assembler(&self) -> NodeId {
+        self.routes[0].targets[0].node
     }
 }
 
 impl Route {
-    pub(crate) fn nodes(&self) -> Vec<usize> {
+    pub(crate) fn nodes(&self) -> Vec<NodeId> {
         self.targets.iter().map(|target| target.node).collect()
     }
 
-    /// The odds without the noise of multiplying them in another order.
-    pub(crate) fn rounded_odds(&self) -> String {
+    /// The odds to nine digits, which hides the rounding errors that depend on the order in which
+    /// they were multiplied. Routes are compared by this text.
+    pub(crate) fn odds_label(&self) -> String {
         format!("{:.8e}", self.odds)
+    }
+
+    /// The number that [`odds_label`](Self::odds_label) spells.
+    pub(crate) fn rounded_odds(&self) -> f64 {
+        self.odds_label().parse().unwrap_or(self.odds)
     }
 }
 
-impl Network {
-    /// Block for block, as the user drew it.
-    pub(crate) fn written(process: &Process) -> Self {
+/// The nodes of one block. Its inlets are the nodes from `first` on, and its outlets are the routes
+/// of `last`.
+struct BlockNodes {
+    first: NodeId,
+    last: NodeId,
+}
+
+impl QueueingNetwork {
+    /// The network of a process before any reduction, with one node for each place.
+    pub(crate) fn as_written(process: &Process) -> Self {
         let mut network = Self {
             name: process.name.clone(),
             nodes: Vec::new(),
             places: Vec::new(),
-            ways: vec![Way::Direct],
+            paths: vec![Path::Direct],
         };
-        // A block's inlets are its first nodes, and its outlets the routes of its last.
-        let mut ends = Vec::new();
+
+        let mut blocks = Vec::new();
         for (position, block) in process.blocks.iter().enumerate() {
-            let kinds = kinds(&block.kind);
-            let (first, last) = (network.nodes.len(), network.nodes.len() + kinds.len() - 1);
-            for (node, kind) in (first..).zip(kinds) {
-                let route = |&odds: &f64| Route {
-                    odds,
-                    targets: Vec::from_iter(
-                        (node < last).then_some(Target { node: last, way: DIRECT }),
-                    ),
-                };
-                let routes = match &block.kind {
-                    BlockKind::Branch { odds } => odds.iter().map(route).collect(),
-                    BlockKind::Sink => Vec::new(),
-                    _ => vec![route(&1.0)],
-                };
-                let (name, is_of_service) =
-                    (block.name.clone(), matches!(block.kind, BlockKind::Service { .. }));
-                network.places.push(Place {
-                    name: name.clone(),
-                    block: position,
-                    kind: kind.clone(),
-                    is_of_service,
-                });
-                network.nodes.push(Node { name, kind, places: vec![(node, DIRECT)], routes });
-            }
-            ends.push((first, last));
+            blocks.push(network.add_block(position, block));
         }
+
         for link in &process.links {
-            let target = Target { node: ends[link.to.0].0 + link.to.1, way: DIRECT };
-            let targets = &mut network.nodes[ends[link.from.0].1].routes[link.from.1].targets;
-            if targets.iter().all(|known| known.node != target.node) {
-                targets.push(target);
+            let (from_block, outlet) = link.from;
+            let (to_block, inlet) = link.to;
+            let to = NodeId::new(blocks[to_block].first.index() + inlet);
+
+            // A link that is written twice must not make its target twice as likely.
+            let targets = &mut network.nodes[blocks[from_block].last].routes[outlet].targets;
+            if targets.iter().all(|known| known.node != to) {
+                targets.push(Target { node: to, path: PathId::DIRECT });
             }
         }
         network
     }
 
-    /// The nodes are the first vertices.
-    pub(crate) fn labelled(&self) -> Labelled {
-        let mut graph = Labelled::default();
-        for node in &self.nodes {
-            graph.vertex(format!("{} {:?}", node.kind.noun(), node.kind.settings()));
+    /// Adds the nodes and places of a block, with only the links inside it.
+    fn add_block(&mut self, position: usize, block: &Block) -> BlockNodes {
+        let kinds = Kind::of_block(&block.kind);
+        let first = NodeId::new(self.nodes.len());
+        let last = NodeId::new(self.nodes.len() + kinds.len() - 1);
+        let odds: &[f64] = match &block.kind {
+            BlockKind::Branch { odds } => odds,
+            BlockKind::Sink => &[],
+            _ => &[1.0],
+        };
+
+        for kind in kinds {
+            let stage = Stage { place: PlaceId::new(self.places.len()), path: PathId::DIRECT };
+            self.places.push(Place {
+                name: block.name.clone(),
+                block: position,
+                kind: kind.clone(),
+                is_of_service: matches!(block.kind, BlockKind::Service { .. }),
+            });
+
+            // The queue of a service and the inlets of an assembler lead to the block's servers.
+            let mut targets = Vec::new();
+            if self.nodes.len() < last.index() {
+                targets.push(Target { node: last, path: PathId::DIRECT });
+            }
+            let routes =
+                odds.iter().map(|&odds| Route { odds, targets: targets.clone() }).collect();
+            self.nodes.push(Node { name: block.name.clone(), kind, stages: vec![stage], routes });
         }
+        BlockNodes { first, last }
+    }
+
+    pub(crate) fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+
+    /// For each node its inlets, which only an assembler has.
+    pub(crate) fn inlets(&self) -> Vec<Vec<Inlet>> {
+        let mut inlets = vec![Vec::new(); self.nodes.len()];
+        for node in self.node_ids() {
+            if let Kind::Inlet { need, .. } = self.nodes[node].kind {
+                let assembler = self.nodes[node].assembler();
+                inlets[assembler.index()].push(Inlet { node, need });
+            }
+        }
+        inlets
+    }
+
+    /// Whether the node has room for any number of objects.
+    pub(crate) fn is_unbounded(&self, node: NodeId) -> bool {
+        self.nodes[node].kind.capacity().is_none()
+    }
+
+    /// Whether an object moves on at once whichever of these routes it takes, because each has one
+    /// target, which is never full.
+    pub(crate) fn never_wait(&self, routes: &[Route]) -> bool {
+        routes.iter().all(|route| match route.targets[..] {
+            [only] => self.is_unbounded(only.node),
+            _ => false,
+        })
+    }
+
+    /// The network without its names, for the search for an isomorphism. The nodes are the first
+    /// vertices, and each route is a further vertex between its node and its targets.
+    pub(crate) fn labelled(&self) -> LabelledGraph {
+        let mut graph = LabelledGraph::default();
+        for node in &self.nodes {
+            graph.add_vertex(node.kind.label());
+        }
+
         for (from, node) in self.nodes.iter().enumerate() {
             for route in &node.routes {
-                let vertex = graph.vertex(route.rounded_odds());
-                graph.edge(from, vertex, 0);
-                route.targets.iter().for_each(|target| graph.edge(vertex, target.node, 0));
+                let vertex = graph.add_vertex(route.odds_label());
+                graph.add_edge(from, vertex, 0);
+                for target in &route.targets {
+                    graph.add_edge(vertex, target.node.index(), 0);
+                }
             }
         }
         graph
     }
 
-    /// With these nodes only, in this order.
-    pub(crate) fn reordered(mut self, order: &[usize]) -> Self {
-        let mut position = vec![0; self.nodes.len()];
-        order.iter().enumerate().for_each(|(at, &node)| position[node] = at);
+    /// The network with only these nodes, in this order. No route of theirs may lead to another.
+    pub(crate) fn reordered(mut self, order: &[NodeId]) -> Self {
+        let mut new_ids = vec![NodeId::new(0); self.nodes.len()];
+        for (position, node) in order.iter().enumerate() {
+            new_ids[node.index()] = NodeId::new(position);
+        }
         self.nodes = order.iter().map(|&node| self.nodes[node].clone()).collect();
+
+        // Targets and routes are sorted, so that the order of the nodes decides theirs too.
         for node in &mut self.nodes {
             for route in &mut node.routes {
-                route.targets.iter_mut().for_each(|target| target.node = position[target.node]);
+                for target in &mut route.targets {
+                    target.node = new_ids[target.node.index()];
+                }
                 route.targets.sort_by_key(|target| target.node);
             }
             node.routes.sort_by_cached_key(Route::nodes);
@@ -243,33 +294,8 @@ impl Network {
     }
 
     /// The names of the blocks that a node stands for.
-    pub(crate) fn blocks_of(&self, node: usize) -> Vec<String> {
-        let places = self.nodes[node].places.iter();
-        places.map(|&(place, _)| self.places[place].name.to_string()).collect()
-    }
-}
-
-fn kinds(block: &BlockKind) -> Vec<Kind> {
-    match *block {
-        BlockKind::Source { ref every, batch, ref first, limit } => {
-            let [every, first] = [every, first.as_ref().unwrap_or(every)].map(times::of_block);
-            vec![Kind::Source { every, first, batch, limit }]
-        }
-        BlockKind::Queue { capacity } => vec![Kind::Queue { capacity }],
-        BlockKind::Delay { ref time, capacity } => {
-            vec![Kind::Server { time: times::of_block(time), capacity }]
-        }
-        BlockKind::Service { ref time, servers, queue } => vec![
-            Kind::Queue { capacity: queue },
-            Kind::Server { time: times::of_block(time), capacity: servers },
-        ],
-        BlockKind::Assembler { ref time, ref needs, servers } => {
-            let inlets = needs.iter().map(|&need| Kind::Inlet { capacity: Some(need), need });
-            inlets
-                .chain([Kind::Assembler { time: times::of_block(time), capacity: servers }])
-                .collect()
-        }
-        BlockKind::Branch { .. } => vec![Kind::Branch],
-        BlockKind::Sink => vec![Kind::Sink],
+    pub(crate) fn blocks_of(&self, node: NodeId) -> Vec<String> {
+        let stages = &self.nodes[node].stages;
+        stages.iter().map(|stage| self.places[stage.place].name.to_string()).collect()
     }
 }

@@ -1,12 +1,20 @@
-//! One spelling for each time and distribution.
+//! One spelling for each time and distribution, so that equal delays compare as equal.
+//!
+//! An expression is rewritten from its leaves up. Constants are folded, and a constant factor, sign
+//! or offset moves into the arguments of a draw where the result is again such a distribution. An
+//! offset that cannot move in is collected into one last addend. The rules keep the distribution of
+//! the value, up to rounding, but they do not find every pair of equal distributions.
 
 use std::cmp::Ordering;
 
 use crate::base::Time;
-use crate::semantics::model::{Distribution, Expr, ExprKind, Operation, Value};
+use crate::semantics::model::{Distribution, Expr, ExprKind, Operation, Slot, Value};
 use crate::semantics::notation::Scope;
 
-/// A block's time as source.
+/// A distribution that is at least this wide, in nanoseconds, is assumed never to tie.
+const TIE_FREE_WIDTH: i64 = 1_000_000;
+
+/// A block's time as it would be written in a spec.
 pub(crate) fn show(time: &Expr) -> String {
     Scope::default().expression(time)
 }
@@ -15,181 +23,268 @@ pub(crate) fn is_zero(time: &Expr) -> bool {
     time.constant() == Some(&Value::Time(Time::ZERO))
 }
 
-/// Folds constants, with `known` for variables, and moves factors and offsets into a draw.
+/// The normal form of any expression. `known` gives the value of each variable that is constant.
 pub(crate) fn normalised(expr: &Expr, known: &impl Fn(usize) -> Option<Value>) -> Expr {
     let operands = expr.operands().iter().map(|operand| normalised(operand, known)).collect();
+
     match expr.kind {
-        ExprKind::Read(crate::semantics::model::Slot::Variable(variable)) => {
-            match known(variable.index()) {
-                Some(value) => Expr::value_in(value, &expr.ty, expr.span),
-                None => expr.clone(),
-            }
-        }
-        ExprKind::Draw(distribution, _) => drawn(distribution, operands, expr),
-        ExprKind::Apply(operation, _) => applied(operation, operands, expr),
+        ExprKind::Read(Slot::Variable(variable)) => match known(variable.index()) {
+            Some(value) => Expr::value_in(value, &expr.ty, expr.span),
+            None => expr.clone(),
+        },
+        ExprKind::Draw(distribution, _) => normal_draw(distribution, operands, expr),
+        ExprKind::Apply(operation, _) => normal_operation(operation, operands, expr),
         ExprKind::Value(_) | ExprKind::Read(_) => expr.clone(),
     }
 }
 
-/// The normal form of an operation on operands that are in theirs.
-fn applied(operation: Operation, operands: Vec<Expr>, whole: &Expr) -> Expr {
-    absorbed(operation, &operands, whole)
-        .or_else(|| with_one_offset(operation, &operands, whole))
-        .unwrap_or_else(|| Expr::folded(operation, operands, whole.span))
-}
-
-/// The normal form of a whole delay, which is 0 where a draw takes it below 0.
+/// The normal form of a whole delay. A delay that draws counts as 0 when it comes out below 0.
 pub(crate) fn of_delay(delay: &Expr, known: &impl Fn(usize) -> Option<Value>) -> Expr {
+    // That makes `max(0s, draw)` the same as the draw.
     let mut time = normalised(delay, known);
-    let zero = Expr::value(Value::Time(Time::ZERO), delay.span);
-    while let ExprKind::Apply(Operation::Max, operands) = &time.kind
-        && let Some(floor) = operands.iter().position(|it| sign(it).is_some_and(Ordering::is_le))
-        && operands[1 - floor].draws()
-    {
-        time = operands[1 - floor].clone();
+    while let Some(draw) = without_floor(&time) {
+        time = draw.clone();
     }
+
+    let zero = Expr::value(Value::Time(Time::ZERO), delay.span);
     match &time.kind {
         ExprKind::Value(_) if delay.draws() && sign(&time) == Some(Ordering::Less) => zero,
-        // The checker refuses such a draw by itself, and a process's graph must read back.
+
+        // The checker refuses a bare draw whose first argument is negative, and the graph of a
+        // process must pass the checker when it is read back.
         ExprKind::Draw(_, arguments) if sign(&arguments[0]) == Some(Ordering::Less) => {
             Expr::folded(Operation::Max, vec![zero, time], delay.span)
         }
+
         ExprKind::Value(_) | ExprKind::Read(_) | ExprKind::Apply(..) | ExprKind::Draw(..) => time,
     }
 }
 
-/// The same for a block's time, which reads nothing, so that its operands can be sorted as text.
+/// The `x` of `max(floor, x)`, if `x` draws and the floor is a constant of at most 0.
+fn without_floor(time: &Expr) -> Option<&Expr> {
+    let operands = time.operands_of(Operation::Max)?;
+    let floor = operands.iter().position(|operand| sign(operand).is_some_and(Ordering::is_le))?;
+    let other = &operands[1 - floor];
+    other.draws().then_some(other)
+}
+
+/// The normal form of a block's time. It reads no variable, so operands that commute can be sorted
+/// by their text without any name affecting the order.
 pub(crate) fn of_block(time: &Expr) -> Expr {
-    fn sort(expr: &mut Expr) {
-        if let ExprKind::Apply(operation, operands) = &mut expr.kind {
-            operands.iter_mut().for_each(sort);
-            if operation.commutes() {
-                operands.sort_by_cached_key(show);
-            }
-        }
-    }
     let mut time = of_delay(time, &|_| None);
-    sort(&mut time);
+    sort_operands(&mut time);
     time
 }
 
+fn sort_operands(expr: &mut Expr) {
+    let ExprKind::Apply(operation, operands) = &mut expr.kind else { return };
+    for operand in operands.iter_mut() {
+        sort_operands(operand);
+    }
+    if operation.commutes() {
+        operands.sort_by_cached_key(show);
+    }
+}
+
+/// How a constant number or time compares with 0.
 fn sign(expr: &Expr) -> Option<Ordering> {
     let value = expr.constant()?;
-    Some(value.cmp(&expr.ty.of_arithmetic()?.plainest()))
+    let zero = expr.ty.of_arithmetic()?.plainest();
+    Some(value.cmp(&zero))
 }
 
-/// A draw that can give only one value is that value.
-fn drawn(distribution: Distribution, operands: Vec<Expr>, whole: &Expr) -> Expr {
-    let is_fixed = match distribution {
-        Distribution::Normal => sign(&operands[1]).is_some_and(|sign| sign.is_eq()),
+fn is_constant(expr: &Expr) -> bool {
+    expr.constant().is_some()
+}
+
+fn is_constant_time(expr: &Expr) -> bool {
+    matches!(expr.constant(), Some(Value::Time(_)))
+}
+
+/// The normal form of a draw whose arguments are in theirs. If it can give only one value, it is
+/// that value.
+fn normal_draw(distribution: Distribution, arguments: Vec<Expr>, whole: &Expr) -> Expr {
+    let has_one_value = match distribution {
+        Distribution::Normal => sign(&arguments[1]).is_some_and(Ordering::is_eq),
         Distribution::Uniform | Distribution::Triangular => {
-            operands.iter().all(|it| *it == operands[0])
+            arguments.iter().all(|argument| *argument == arguments[0])
         }
-        _ => false,
+        Distribution::ExponentialMean | Distribution::ExponentialRate => false,
     };
-    match is_fixed && operands[0].constant().is_some() {
-        true => operands[0].clone(),
-        false => Expr::draw(distribution, operands, whole.span),
+
+    if has_one_value && is_constant(&arguments[0]) {
+        arguments[0].clone()
+    } else {
+        Expr::draw(distribution, arguments, whole.span)
     }
 }
 
-/// `10 - 2 * uniform(min = 1, max = 2)` as `uniform(min = 6, max = 8)`, and the like.
-fn absorbed(operation: Operation, operands: &[Expr], whole: &Expr) -> Option<Expr> {
-    use Operation::*;
-    let at = operands.iter().position(Expr::draws)?;
-    let constant = match operands {
-        [_] if operation == Negate => None,
-        [_, _] => Some(operands[1 - at].constant()?),
-        _ => return None,
-    };
-    // Whether it turns the draw round, and whether it changes its width.
-    let (is_mirrored, is_scaled) = match operation {
-        Add => (false, false),
-        Subtract => (at == 1, false),
-        Negate => (true, false),
-        Divide if at == 1 || matches!(constant, Some(Value::Time(_))) => return None,
-        Multiply | Divide => (sign(&operands[1 - at]).filter(|sign| sign.is_ne())?.is_lt(), true),
-        Not | Remainder | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
-        | And | Or | If | Min | Max | Abs | ToInt | ToReal | List | Index | Len | First | Rest
-        | Push => return None,
-    };
-    let changed = |part: &Expr| {
+/// The normal form of an operation whose operands are in theirs.
+fn normal_operation(operation: Operation, operands: Vec<Expr>, whole: &Expr) -> Expr {
+    moved_into_draw(operation, &operands, whole)
+        .or_else(|| with_one_offset(operation, &operands, whole))
+        .unwrap_or_else(|| Expr::folded(operation, operands, whole.span))
+}
+
+/// What an operation with a constant does to a distribution, apart from shifting it.
+struct AffineMap {
+    /// The least value becomes the greatest.
+    mirrors: bool,
+    /// The values are multiplied or divided.
+    scales: bool,
+}
+
+impl AffineMap {
+    /// The map that an operation applies to the operand at `draw_at`. It is `None` if the other
+    /// operand is not constant, or if the map is not an invertible affine one.
+    fn of(operation: Operation, operands: &[Expr], draw_at: usize) -> Option<Self> {
+        use Operation::*;
+        let constant = match operands {
+            [_] if operation == Negate => None,
+            [_, _] => Some(operands[1 - draw_at].constant()?),
+            _ => return None,
+        };
+
+        match operation {
+            Add => Some(Self { mirrors: false, scales: false }),
+            Subtract => Some(Self { mirrors: draw_at == 1, scales: false }),
+            Negate => Some(Self { mirrors: true, scales: false }),
+            // Dividing by a draw is not affine, and dividing by a time changes the draw's type.
+            Divide if draw_at == 1 || matches!(constant, Some(Value::Time(_))) => None,
+            Multiply | Divide => match sign(&operands[1 - draw_at])? {
+                Ordering::Less => Some(Self { mirrors: true, scales: true }),
+                Ordering::Equal => None,
+                Ordering::Greater => Some(Self { mirrors: false, scales: true }),
+            },
+            Not | Remainder | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+            | And | Or | If | Min | Max | Abs | ToInt | ToReal | List | Index | Len | First
+            | Rest | Push => None,
+        }
+    }
+}
+
+/// Moves an operation with a constant into the arguments of a draw, where that is possible. For
+/// example, `10 - 2 * uniform(min = 1.0, max = 2.0)` becomes `uniform(min = 6.0, max = 8.0)`.
+fn moved_into_draw(operation: Operation, operands: &[Expr], whole: &Expr) -> Option<Expr> {
+    let draw_at = operands.iter().position(Expr::draws)?;
+    let map = AffineMap::of(operation, operands, draw_at)?;
+    let ExprKind::Draw(distribution, arguments) = &operands[draw_at].kind else { return None };
+
+    // A multiple of a draw of whole numbers leaves gaps between its values.
+    if map.scales && matches!(arguments[0].constant()?, Value::Int(_)) {
+        return None;
+    }
+    if !arguments.iter().all(is_constant) {
+        return None;
+    }
+
+    let mut mapped = Vec::new();
+    for argument in arguments.iter() {
         let mut operands = operands.to_vec();
-        operands[at] = part.clone();
-        Expr::folded(operation, operands, part.span)
-    };
-    let ExprKind::Draw(distribution, arguments) = &operands[at].kind else {
-        return None;
-    };
-    if is_scaled && matches!(arguments[0].constant()?, Value::Int(_))
-        || arguments.iter().any(|it| it.constant().is_none())
-    {
-        return None;
+        operands[draw_at] = argument.clone();
+        mapped.push(Expr::folded(operation, operands, argument.span));
     }
-    let mut moved: Vec<Expr> = arguments.iter().map(changed).collect();
+
     match distribution {
+        // A negative deviation is an error when it is drawn from, which `abs` would hide.
         Distribution::Normal if sign(&arguments[1])?.is_lt() => return None,
-        Distribution::Normal if is_scaled => {
-            moved[1] = Expr::folded(Abs, vec![moved[1].clone()], whole.span);
+        Distribution::Normal if map.scales => {
+            mapped[1] = Expr::folded(Operation::Abs, vec![mapped[1].clone()], whole.span);
         }
-        Distribution::Normal => moved[1] = arguments[1].clone(),
-        Distribution::Uniform | Distribution::Triangular if is_mirrored => moved.reverse(),
-        Distribution::Uniform | Distribution::Triangular => {}
-        _ if is_scaled && !is_mirrored => {}
-        _ => return None,
+        // Shifting and mirroring leave the deviation as it is.
+        Distribution::Normal => mapped[1] = arguments[1].clone(),
+
+        Distribution::Uniform | Distribution::Triangular => {
+            if map.mirrors {
+                mapped.reverse();
+            }
+        }
+
+        // An exponential distribution starts at 0, so only a positive factor keeps it one.
+        Distribution::ExponentialMean | Distribution::ExponentialRate => {
+            if !map.scales || map.mirrors {
+                return None;
+            }
+        }
     }
-    let is_folded = moved.iter().all(|it| it.constant().is_some());
-    is_folded.then(|| drawn(*distribution, moved, whole))
+
+    // An argument does not fold if its arithmetic fails.
+    if !mapped.iter().all(is_constant) {
+        return None;
+    }
+    Some(normal_draw(*distribution, mapped, whole))
 }
 
-/// A time that draws, with its offsets as one and last: `1s + (draw - 3s)` as `draw + -2s`. A
-/// factor goes into both parts.
+/// Collects the constant offsets of a time that draws into one last addend. For example,
+/// `1s + (draw - 3s)` becomes `draw + -2s`. It is `None` if there is nothing to rewrite.
 fn with_one_offset(operation: Operation, operands: &[Expr], whole: &Expr) -> Option<Expr> {
     use Operation::*;
-    let at = operands.iter().position(Expr::draws)?;
-    let is_time = |it: &Expr| matches!(it.constant(), Some(Value::Time(_)));
-    let apply = |operation, operands| applied(operation, operands, whole);
-    let other = operands.get(1 - at.min(1)).filter(|it| it.constant().is_some())?;
-    let own = operands[at].clone();
-    let with_offset = operands[at].operands_of(Add).filter(|parts| is_time(&parts[1]));
+    let draw_at = operands.iter().position(Expr::draws)?;
+    let constant_at = if draw_at == 0 { 1 } else { 0 };
+    let constant = operands.get(constant_at).filter(|operand| is_constant(operand))?;
+
+    let drawing = operands[draw_at].clone();
+    // The operand that draws is in normal form, so any offset that it has is its second addend.
+    let addends = operands[draw_at].operands_of(Add).filter(|parts| is_constant_time(&parts[1]));
+    let apply = |operation, operands| normal_operation(operation, operands, whole);
 
     match operation {
-        Add if at == 1 => is_time(other).then(|| apply(Add, vec![own, other.clone()])),
-        Add if is_zero(other) => Some(own),
+        // `c + x` is `x + c`.
+        Add if draw_at == 1 => {
+            is_constant_time(constant).then(|| apply(Add, vec![drawing, constant.clone()]))
+        }
+        Add if is_zero(constant) => Some(drawing),
+
+        // `(x + c) + d` is `x + (c + d)`, if the new offset folds.
         Add => {
-            let parts = with_offset?;
-            let offset = apply(Add, vec![parts[1].clone(), other.clone()]);
-            is_time(&offset).then(|| apply(Add, vec![parts[0].clone(), offset]))
+            let addends = addends?;
+            let offset = apply(Add, vec![addends[1].clone(), constant.clone()]);
+            is_constant_time(&offset).then(|| apply(Add, vec![addends[0].clone(), offset]))
         }
-        Subtract if at == 0 && is_time(other) => {
-            Some(apply(Add, vec![own, apply(Negate, vec![other.clone()])]))
+
+        // `x - c` is `x + -c`.
+        Subtract if draw_at == 0 && is_constant_time(constant) => {
+            let offset = apply(Negate, vec![constant.clone()]);
+            Some(apply(Add, vec![drawing, offset]))
         }
-        Divide if at != 0 => None,
-        Multiply | Divide if !is_time(other) => {
-            let scaled = |part: &Expr| apply(operation, vec![part.clone(), other.clone()]);
-            Some(apply(Add, with_offset?.iter().map(scaled).collect()))
+
+        // `(x + c) * k` is `x * k + c * k`, and likewise for a divisor.
+        Divide if draw_at != 0 => None,
+        Multiply | Divide if !is_constant_time(constant) => {
+            let scale = |addend: &Expr| apply(operation, vec![addend.clone(), constant.clone()]);
+            let scaled = addends?.iter().map(scale).collect();
+            Some(apply(Add, scaled))
         }
+
         Negate | Not | Subtract | Multiply | Divide | Remainder | Equal | NotEqual | Less
         | LessOrEqual | Greater | GreaterOrEqual | And | Or | If | Min | Max | Abs | ToInt
         | ToReal | List | Index | Len | First | Rest | Push => None,
     }
 }
 
-/// Whether the time is drawn from so many instants that it meets no other, but by rare chance.
-pub(crate) fn is_spread(time: &Expr) -> bool {
-    const WIDE: i64 = 1_000_000;
-    let nanos = |expr: &Expr| {
-        let Value::Time(time) = expr.constant()? else { return None };
-        (*time >= Time::ZERO).then(|| time.nanos())
-    };
-    let ExprKind::Draw(distribution, arguments) = &time.kind else { return false };
+/// Whether a delay in normal form is drawn from so many instants that its event can be assumed
+/// never to fall due together with another.
+pub(crate) fn is_tie_free(time: &Expr) -> bool {
+    width_of_draw(time).is_some_and(|width| width >= TIE_FREE_WIDTH)
+}
 
-    let width = || match distribution {
-        Distribution::ExponentialMean => nanos(&arguments[0]),
+/// The range or the mean of a draw, in nanoseconds. It is `None` if the draw can be negative, since
+/// all those values become the one delay 0.
+fn width_of_draw(time: &Expr) -> Option<i64> {
+    let ExprKind::Draw(distribution, arguments) = &time.kind else { return None };
+
+    match distribution {
+        Distribution::ExponentialMean => non_negative_nanos(&arguments[0]),
         Distribution::Uniform | Distribution::Triangular => {
-            Some(nanos(arguments.last()?)? - nanos(&arguments[0])?)
+            let max = non_negative_nanos(arguments.last()?)?;
+            let min = non_negative_nanos(&arguments[0])?;
+            Some(max - min)
         }
         Distribution::ExponentialRate | Distribution::Normal => None,
-    };
-    width().is_some_and(|width| width >= WIDE)
+    }
+}
+
+fn non_negative_nanos(expr: &Expr) -> Option<i64> {
+    let Value::Time(time) = expr.constant()? else { return None };
+    (*time >= Time::ZERO).then(|| time.nanos())
 }

@@ -1,17 +1,22 @@
-//! Short ways to write the statements of a graph.
+//! Short ways to write the events, variables and statements of a graph.
 
 use crate::base::{IndexSet, Name, Span};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Distribution, Expr, Graph, Operation, Real, Schedule, Statement, StatementKind, Type, Value,
+    VarId, Variable,
+};
 
-/// A graph in the making. What it makes stands at `span`.
+/// A graph under construction.
 pub(super) struct Builder {
+    /// The span that every new name, expression and statement gets.
     pub span: Span,
-    pub variables: Vec<Variable>,
-    pub events: Vec<(Name, Vec<Statement>)>,
+    variables: Vec<Variable>,
+    events: Vec<(Name, Vec<Statement>)>,
+    /// The names of both events and variables.
     taken: IndexSet<String>,
 }
 
-/// A condition. `None` always holds.
+/// A condition. `None` always holds, and is left out of the graph.
 pub(super) type Guard = Option<Expr>;
 
 impl Builder {
@@ -19,23 +24,40 @@ impl Builder {
         Self { span, variables: Vec::new(), events: Vec::new(), taken: IndexSet::default() }
     }
 
-    fn name(&mut self, wanted: &str) -> Name {
-        let numbered = (2..).map(|number| format!("{wanted}_{number}"));
-        let mut candidates = std::iter::once(wanted.to_owned()).chain(numbered);
-        let name = candidates.find(|name| self.taken.insert(name.clone()));
-        Name::new(&name.expect("numbers do not run out"), self.span)
+    pub(super) fn finish(self, name: Name, initial: usize) -> Graph {
+        Graph { name, doc: None, variables: self.variables, events: self.events, initial }
     }
 
-    /// An event that does nothing yet.
+    /// Takes `wanted`, or else the first free one of `wanted_2`, `wanted_3` and so on.
+    fn fresh_name(&mut self, wanted: &str) -> Name {
+        let mut name = wanted.to_owned();
+        let mut number = 2;
+        while self.taken.contains(&name) {
+            name = format!("{wanted}_{number}");
+            number += 1;
+        }
+
+        let fresh = Name::new(&name, self.span);
+        self.taken.insert(name);
+        fresh
+    }
+
+    /// Declares an event with an empty body, and returns its position.
     pub(super) fn event(&mut self, wanted: &str) -> usize {
-        let name = self.name(wanted);
+        let name = self.fresh_name(wanted);
         self.events.push((name, Vec::new()));
         self.events.len() - 1
     }
 
-    /// A variable that starts at 0.
+    /// Adds statements to the end of an event's body.
+    pub(super) fn append(&mut self, event: usize, statements: Vec<Statement>) {
+        let (_, body) = &mut self.events[event];
+        body.extend(statements);
+    }
+
+    /// Declares a variable that starts at 0.
     pub(super) fn variable(&mut self, wanted: &str, ty: Type) -> VarId {
-        let name = self.name(wanted);
+        let name = self.fresh_name(wanted);
         self.variables.push(Variable { name, initial: ty.plainest(), ty });
         VarId::new(self.variables.len() - 1)
     }
@@ -44,10 +66,11 @@ impl Builder {
         Expr::variable(&self.variables, variable, self.span)
     }
 
-    pub(super) fn value(&self, value: Value) -> Expr {
+    fn value(&self, value: Value) -> Expr {
         Expr::value(value, self.span)
     }
 
+    /// A number that is too large for an `int` becomes the largest one.
     pub(super) fn int(&self, number: u64) -> Expr {
         self.value(Value::Int(number.try_into().unwrap_or(i64::MAX)))
     }
@@ -56,43 +79,47 @@ impl Builder {
         self.value(Value::Real(Real::new(number).unwrap_or_default()))
     }
 
-    pub(super) fn uniform(&self, ends: Vec<Expr>) -> Expr {
-        Expr::draw(Distribution::Uniform, ends, self.span)
+    pub(super) fn uniform(&self, min: Expr, max: Expr) -> Expr {
+        Expr::draw(Distribution::Uniform, vec![min, max], self.span)
     }
 
-    pub(super) fn apply(&self, a: Expr, operation: Operation, b: Expr) -> Expr {
-        Expr::apply(operation, vec![a, b], self.span)
+    pub(super) fn binary(&self, left: Expr, operation: Operation, right: Expr) -> Expr {
+        Expr::apply(operation, vec![left, right], self.span)
     }
 
-    pub(super) fn with(&self, variable: VarId, operation: Operation, number: u64) -> Expr {
-        self.apply(self.read(variable), operation, self.int(number))
+    /// The condition `variable relation number`.
+    pub(super) fn compare(&self, variable: VarId, relation: Operation, number: u64) -> Guard {
+        Some(self.binary(self.read(variable), relation, self.int(number)))
     }
 
     pub(super) fn is_positive(&self, variable: VarId) -> Guard {
-        Some(self.with(variable, Operation::Greater, 0))
+        self.compare(variable, Operation::Greater, 0)
     }
 
     pub(super) fn all(&self, guards: impl IntoIterator<Item = Guard>) -> Guard {
-        self.joined(Operation::And, guards.into_iter().flatten().collect())
+        self.join(Operation::And, guards.into_iter().flatten().collect())
     }
 
     pub(super) fn any(&self, guards: impl IntoIterator<Item = Guard>) -> Guard {
-        let never = || self.value(Value::Bool(false));
-        let conditions = guards.into_iter().collect::<Option<_>>()?;
-        Some(self.joined(Operation::Or, conditions).unwrap_or_else(never))
+        // If one of them always holds, so does the whole.
+        let conditions: Vec<Expr> = guards.into_iter().collect::<Option<_>>()?;
+        if conditions.is_empty() {
+            return Some(self.value(Value::Bool(false)));
+        }
+        self.join(Operation::Or, conditions)
     }
 
-    /// As a balanced tree, which stays within the limit on depth.
-    fn joined(&self, operation: Operation, mut operands: Vec<Expr>) -> Option<Expr> {
+    /// Joins the operands as a balanced tree, which stays within the limit on an expression's
+    /// depth. It is `None` if there are none.
+    fn join(&self, operation: Operation, mut operands: Vec<Expr>) -> Option<Expr> {
         if operands.len() < 2 {
             return operands.pop();
         }
-        let rest = operands.split_off(operands.len().div_ceil(2));
-        Some(self.apply(
-            self.joined(operation, operands)?,
-            operation,
-            self.joined(operation, rest)?,
-        ))
+
+        let second_half = operands.split_off(operands.len().div_ceil(2));
+        let left = self.join(operation, operands)?;
+        let right = self.join(operation, second_half)?;
+        Some(self.binary(left, operation, right))
     }
 
     pub(super) fn statement(&self, kind: StatementKind) -> Statement {
@@ -104,33 +131,32 @@ impl Builder {
     }
 
     pub(super) fn add(&self, variable: VarId, number: u64) -> Statement {
-        self.set(variable, self.with(variable, Operation::Add, number))
+        let sum = self.binary(self.read(variable), Operation::Add, self.int(number));
+        self.set(variable, sum)
     }
 
     pub(super) fn subtract(&self, variable: VarId, number: u64) -> Statement {
-        self.set(variable, self.with(variable, Operation::Subtract, number))
+        let difference = self.binary(self.read(variable), Operation::Subtract, self.int(number));
+        self.set(variable, difference)
     }
 
-    pub(super) fn choose(
+    /// An `if` statement, or just `then` if the guard always holds.
+    pub(super) fn if_else(
         &self,
         guard: Guard,
         then: Vec<Statement>,
         otherwise: Vec<Statement>,
     ) -> Vec<Statement> {
-        match guard {
-            Some(condition) => {
-                vec![self.statement(StatementKind::If {
-                    condition: condition.into(),
-                    then: then.into(),
-                    otherwise: otherwise.into(),
-                })]
-            }
-            None => then,
-        }
+        let Some(condition) = guard else { return then };
+        vec![self.statement(StatementKind::If {
+            condition: condition.into(),
+            then: then.into(),
+            otherwise: otherwise.into(),
+        })]
     }
 
     pub(super) fn when(&self, guard: Guard, then: Vec<Statement>) -> Vec<Statement> {
-        self.choose(guard, then, Vec::new())
+        self.if_else(guard, then, Vec::new())
     }
 
     pub(super) fn schedule(
