@@ -30,7 +30,7 @@ impl Config {
         variables: &[Value],
     ) -> Option<Self> {
         let pending =
-            super::part::choose_timeout(machine, &machine.states[state], variables).ok()?;
+            super::atom::choose_timeout(machine, &machine.states[state], variables).ok()?;
         let (timeout, delay) =
             pending.map_or((0, Time::NEVER), |(position, delay)| (position as u32, delay));
         (delay > Time::ZERO).then(|| Self {

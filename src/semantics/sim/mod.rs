@@ -1,20 +1,20 @@
 //! The one implementation of what machines and systems do.
 
+mod atom;
 mod config;
 #[cfg(feature = "cli")]
 pub(crate) mod graph;
 mod network;
-mod part;
-mod progress;
 #[cfg(feature = "cli")]
 mod random;
 mod simulator;
 mod site;
 mod tracer;
+mod zero_time;
 
+pub(crate) use atom::{overlap, reader};
 pub(crate) use config::{Config, PartConfig};
 pub(crate) use network::{Atom, AtomId, Network, Target};
-pub(crate) use part::{overlap, reader};
 #[cfg(feature = "cli")]
 pub(crate) use random::RandomSource;
 pub(crate) use simulator::Simulator;

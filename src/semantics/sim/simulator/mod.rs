@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use super::atom::{Firing, check_invariants, choose_reaction, choose_timeout};
 use super::network::Target;
-use super::part::{Firing, check_invariants, choose_reaction, choose_timeout};
-use super::progress::{Repetition, zero_time_loop};
+use super::zero_time::{Repetition, zero_time_loop};
 use super::{AtomId, Config, Halt, Network, Owner, PartConfig, Site, Tracer};
 use crate::base::{Time, limits, meter};
 use crate::semantics::model::{
