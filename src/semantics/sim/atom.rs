@@ -2,9 +2,12 @@
 
 use super::Halt;
 use crate::base::{Code, Diagnostic, Span, Time, meter};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    EvalError, EventId, Expr, Field, Host, Machine, OutOfRange, Purpose, Schedule, Slot, State,
+    Statement, Value, VarId, Variable,
+};
 
-/// The value of a slot in a machine's line.
+/// How the expressions of a machine's line get the values of its variables and fields.
 pub(crate) fn reader<'v>(
     variables: &'v [Value],
     fields: &'v [Value],
@@ -20,7 +23,7 @@ fn allows(guard: Option<&Expr>, variables: &[Value], fields: &[Value]) -> Result
     guard.map_or(Ok(true), |guard| guard.holds(&reader(variables, fields)))
 }
 
-/// The position of the line that takes `input`.
+/// The index of the reaction that takes `input`, if there is one.
 #[inline]
 pub(super) fn choose_reaction(
     machine: &Machine,
@@ -30,52 +33,76 @@ pub(super) fn choose_reaction(
     variables: &[Value],
     fields: &[Value],
 ) -> Result<Option<usize>, Halt> {
+    // The search goes on past the first line that holds, because a second one is an error.
     let mut chosen: Option<usize> = None;
-    for position in state.reactions_to(input) {
+    for index in state.reactions_to(input) {
         meter::spend(3);
-        let reaction = &state.reactions[position];
-        if reaction.window.contains(elapsed)
-            && allows(reaction.guard.as_deref(), variables, fields)?
-            && let Some(earlier) = chosen.replace(position)
+        let reaction = &state.reactions[index];
+        if !reaction.window.contains(elapsed)
+            || !allows(reaction.guard.as_deref(), variables, fields)?
         {
-            return if machine.takes_first {
-                Ok(Some(earlier))
-            } else {
-                Err(overlap(state, state.reactions[earlier].span, reaction.span).into())
-            };
+            continue;
+        }
+
+        match chosen {
+            None => chosen = Some(index),
+            Some(_) if machine.takes_first => break,
+            Some(earlier) => {
+                return Err(overlap(state, state.reactions[earlier].span, reaction.span).into());
+            }
         }
     }
+
     Ok(chosen)
 }
 
-/// The timeout that holds on entering `state`, and its delay.
+/// The timeout that a state waits for.
+#[derive(Clone, Copy)]
+pub(super) struct PendingTimeout {
+    /// Its index among the state's timeouts.
+    pub index: u32,
+    pub delay: Time,
+}
+
+impl PendingTimeout {
+    /// Having no timeout is like having one that never fires.
+    const NONE: Self = Self { index: 0, delay: Time::NEVER };
+}
+
+/// The timeout whose guard holds on entering `state`. Guard and delay are evaluated only then.
 #[inline]
 pub(super) fn choose_timeout(
     machine: &Machine,
     state: &State,
     variables: &[Value],
-) -> Result<Option<(usize, Time)>, Halt> {
+) -> Result<PendingTimeout, Halt> {
     let mut chosen: Option<usize> = None;
-    for (position, timeout) in state.timeouts.iter().enumerate() {
-        if !(machine.takes_first && chosen.is_some())
-            && allows(timeout.guard.as_ref(), variables, &[])?
-            && let Some(earlier) = chosen.replace(position)
-        {
+    for (index, timeout) in state.timeouts.iter().enumerate() {
+        if !allows(timeout.guard.as_ref(), variables, &[])? {
+            continue;
+        }
+        if let Some(earlier) = chosen {
             return Err(overlap(state, state.timeouts[earlier].span, timeout.span).into());
         }
+
+        chosen = Some(index);
+        if machine.takes_first {
+            break;
+        }
     }
-    let Some(position) = chosen else { return Ok(None) };
-    let timeout = &state.timeouts[position];
+    let Some(index) = chosen else { return Ok(PendingTimeout::NONE) };
+
+    let timeout = &state.timeouts[index];
     let delay = match timeout.fixed_delay() {
         Some(delay) => Value::Time(delay),
         None => timeout.delay.eval(&reader(variables, &[]))?,
     };
-
-    if let Value::Time(time) = delay
-        && time >= Time::ZERO
+    if let Value::Time(delay) = delay
+        && delay >= Time::ZERO
     {
-        return Ok(Some((position, time)));
+        return Ok(PendingTimeout { index: index as u32, delay });
     }
+
     let message = format!("this delay is negative: {}", delay.show());
     Err(Diagnostic::new(Code::OutOfRange, timeout.delay.span, message)
         .help("keep it from going below 0, as with `max(delay, 0)`")
@@ -101,8 +128,8 @@ pub(super) struct Firing<'f, T> {
     pub fields: &'f [Value],
     /// Each output's values are appended here.
     pub sent: &'f mut Vec<Value>,
-    /// Hears of each assigned value, and of each output's values.
-    pub tell: T,
+    /// Is called with each assigned value, and with the values of each output.
+    pub notify: T,
 }
 
 impl<T: FnMut(&Statement, &[Value])> Host for Firing<'_, T> {
@@ -131,7 +158,7 @@ impl<T: FnMut(&Statement, &[Value])> Host for Firing<'_, T> {
     fn assign(&mut self, statement: &Statement, variable: VarId, value: Value) {
         let stored = &mut self.variables[variable.index()];
         *stored = value;
-        (self.tell)(statement, std::slice::from_ref(stored));
+        (self.notify)(statement, std::slice::from_ref(stored));
     }
 
     fn fields(&self, output: EventId) -> &[Field] {
@@ -145,7 +172,7 @@ impl<T: FnMut(&Statement, &[Value])> Host for Firing<'_, T> {
     #[inline]
     fn emit(&mut self, statement: &Statement, output: EventId) {
         let first = self.sent.len() - self.fields(output).len();
-        (self.tell)(statement, &self.sent[first..]);
+        (self.notify)(statement, &self.sent[first..]);
     }
 
     fn schedule(&mut self, _: &Statement, _: &Schedule, _: Option<Value>) -> Result<(), Halt> {
@@ -153,7 +180,7 @@ impl<T: FnMut(&Statement, &[Value])> Host for Firing<'_, T> {
     }
 }
 
-/// `cause` is the line that has just fired, if the machine has got past its start.
+/// `cause` is the line that has just fired, or `None` at the start of a run.
 #[inline]
 pub(super) fn check_invariants(
     machine: &Machine,
@@ -162,30 +189,40 @@ pub(super) fn check_invariants(
 ) -> Result<(), Halt> {
     for invariant in &machine.invariants {
         if !invariant.holds(&reader(variables, &[]))? {
-            let values = machine.variables.iter().zip(variables);
-            let values: Vec<String> = values
-                .map(|(variable, value)| format!("{} = {}", variable.name, value.show()))
-                .collect();
-            let error = Diagnostic::new(
-                Code::BrokenInvariant,
-                invariant.span,
-                "this invariant can be broken",
-            )
-            .label(if values.is_empty() {
-                "it is false".into()
-            } else {
-                format!("false when {}", values.join(", "))
-            });
-            return Err(match cause {
-                Some(line) => error
-                    .related(line, "after this line")
-                    .help("change that line, or weaken the invariant"),
-                None => error.help(
-                    "it fails at the start: change the initial values, or weaken the invariant",
-                ),
-            }
-            .into());
+            return Err(broken_invariant(machine, variables, invariant, cause).into());
         }
     }
     Ok(())
+}
+
+#[cold]
+fn broken_invariant(
+    machine: &Machine,
+    variables: &[Value],
+    invariant: &Expr,
+    cause: Option<Span>,
+) -> Diagnostic {
+    let values = show_variables(machine, variables);
+    let label =
+        if values.is_empty() { "it is false".into() } else { format!("false when {values}") };
+    let error =
+        Diagnostic::new(Code::BrokenInvariant, invariant.span, "this invariant can be broken")
+            .label(label);
+
+    match cause {
+        Some(line) => {
+            error.related(line, "after this line").help("change that line, or weaken the invariant")
+        }
+        None => {
+            error.help("it fails at the start: change the initial values, or weaken the invariant")
+        }
+    }
+}
+
+/// `count = 2, is_open = true`, or nothing for a machine without variables.
+pub(super) fn show_variables(machine: &Machine, values: &[Value]) -> String {
+    let show =
+        |(variable, value): (&Variable, &Value)| format!("{} = {}", variable.name, value.show());
+    let shown: Vec<String> = machine.variables.iter().zip(values).map(show).collect();
+    shown.join(", ")
 }

@@ -1,12 +1,16 @@
-//! All that decides what a settled model does next.
+//! A configuration: everything that decides what a settled model does next.
 
-use super::Network;
+use super::atom::{choose_timeout, show_variables};
+use super::{Atom, Network};
 use crate::base::{Time, meter};
 use crate::semantics::model::{Machine, StateId, Value};
 
+/// Two runs with equal configurations have the same futures.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Config {
+    /// One for each atom.
     pub parts: Box<[PartConfig]>,
+    /// The variables of all atoms, one after the other.
     pub variables: Box<[Value]>,
 }
 
@@ -23,30 +27,32 @@ pub(crate) struct PartConfig {
 }
 
 impl Config {
-    /// A lone machine that has just entered `state` with these values, if it rests there.
+    /// A lone machine that has just entered `state` with these values. `None` if it does not rest
+    /// there, because a timeout is due at once or cannot be chosen.
     pub(crate) fn on_entering(
         machine: &Machine,
         state: StateId,
         variables: &[Value],
     ) -> Option<Self> {
-        let pending =
-            super::atom::choose_timeout(machine, &machine.states[state], variables).ok()?;
-        let (timeout, delay) =
-            pending.map_or((0, Time::NEVER), |(position, delay)| (position as u32, delay));
-        (delay > Time::ZERO).then(|| Self {
-            parts: [PartConfig { state, timeout, delay, elapsed: Time::ZERO }].into(),
-            variables: variables.into(),
-        })
+        let pending = choose_timeout(machine, &machine.states[state], variables).ok()?;
+        if pending.delay <= Time::ZERO {
+            return None;
+        }
+
+        let part =
+            PartConfig { state, timeout: pending.index, delay: pending.delay, elapsed: Time::ZERO };
+        Some(Self { parts: [part].into(), variables: variables.into() })
     }
 
-    /// The memory that an entry for it in a table takes, given that `earlier` is kept too.
+    /// The memory of an entry for this configuration in a table. Lists that it shares with
+    /// `earlier`, which is stored too, are not counted again.
     pub(crate) fn bytes_beyond(&self, earlier: &Self) -> usize {
         let pairs = self.variables.iter().zip(&earlier.variables);
         let lists: usize = pairs.map(|(value, earlier)| value.bytes_beyond(earlier)).sum();
         100 + size_of_val(&*self.parts) + size_of_val(&*self.variables) + lists
     }
 
-    /// As if every part had just entered its state.
+    /// This configuration as if every part had just entered its state.
     pub(crate) fn without_clocks(&self) -> Self {
         meter::spend(60 + 15 * (self.parts.len() + self.variables.len()));
         let parts =
@@ -57,22 +63,11 @@ impl Config {
     /// `Busy (count = 2)`, or for a system `first is Idle, last is Busy`.
     pub(crate) fn describe(&self, network: &Network) -> String {
         const SHOWN: usize = 6;
-        let describe = |(atom, part): (&super::Atom, &PartConfig)| {
-            let state = &atom.machine.states[part.state].name;
-            let values = atom.machine.variables.iter().zip(&self.variables[atom.variables.clone()]);
-            let values: Vec<String> = values
-                .map(|(variable, value)| format!("{} = {}", variable.name, value.show()))
-                .collect();
-            let owner =
-                if atom.path.is_empty() { String::new() } else { format!("{} is ", atom.path) };
-            if values.is_empty() {
-                format!("{owner}{state}")
-            } else {
-                format!("{owner}{state} ({})", values.join(", "))
-            }
-        };
-        let mut parts: Vec<String> =
-            network.atoms.iter().zip(&self.parts).take(SHOWN).map(describe).collect();
+
+        let mut parts = Vec::new();
+        for (atom, part) in network.atoms.iter().zip(&self.parts).take(SHOWN) {
+            parts.push(self.describe_part(atom, part));
+        }
         if self.parts.len() > SHOWN {
             parts.push("...".into());
         }
@@ -82,5 +77,17 @@ impl Config {
         meter::spend(200 + 15 * text.len());
         meter::keep(40 + text.len());
         text
+    }
+
+    fn describe_part(&self, atom: &Atom, part: &PartConfig) -> String {
+        let owner = if atom.path.is_empty() { String::new() } else { format!("{} is ", atom.path) };
+        let state = &atom.machine.states[part.state].name;
+        let values = show_variables(&atom.machine, &self.variables[atom.variables.clone()]);
+
+        if values.is_empty() {
+            format!("{owner}{state}")
+        } else {
+            format!("{owner}{state} ({values})")
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::{AtomId, Network, Simulator, Site};
 use crate::base::{Span, Time, meter};
 use crate::semantics::model::{EventId, LineId, Message, StateId, Statement, Value, heap_bytes};
 
-/// Is told what happens, in order. Whatever is not overridden costs nothing.
+/// Is told what happens in a run, in order. A method that is not overridden costs nothing.
 pub(crate) trait Tracer {
     /// An output of the whole model.
     fn output(&mut self, _time: Time, _event: EventId, _values: &[Value]) {}
@@ -18,12 +18,13 @@ pub(crate) trait Tracer {
     /// The oldest message that a part has emitted is about to be delivered.
     fn delivering(&mut self) {}
 
-    /// An assignment has given this value, or an `emit` these.
+    /// A statement has run. `_values` is the value that it assigned, or the fields that it emitted.
     fn ran(&mut self, _atom: AtomId, _statement: &Statement, _values: &[Value]) {}
 
-    /// The start, an instant or an input is over.
+    /// The model has settled after its start, after the timeouts of an instant, or after an input.
     fn settled(&mut self, _simulator: &Simulator<'_>) {}
 
+    /// A line is about to run its body.
     fn fired(&mut self, _atom: AtomId, _line: LineId) {}
 
     /// No line took an input.
@@ -46,7 +47,7 @@ pub(crate) trait Tracer {
 
 impl Tracer for () {}
 
-/// The methods of an observer that tells two others.
+/// The methods of a tracer that forwards to two others.
 macro_rules! pass_on {
     () => {
         pass_on!(output(time: Time, event: EventId, values: &[Value]));
@@ -88,18 +89,19 @@ impl Recording {
         self.ignored.clear();
     }
 
-    /// The line that answers an input, or else the state that ignores it. With no input, the last
-    /// timeout.
+    /// The line that answers an input, or else the state that ignores it. If there was no input, it is
+    /// the last timeout.
     pub(crate) fn cause(&self, network: &Network, had_input: bool) -> Option<Span> {
         let line = if had_input { self.fired.first() } else { self.fired.last() };
-        let state = || {
-            self.ignored
-                .first()
-                .map(|&(atom, state, _)| network.atoms[atom].machine.states[state].name.span)
-        };
-        line.map(|&(atom, line)| network.atoms[atom].machine.line(line).span).or_else(state)
+        if let Some(&(atom, line)) = line {
+            return Some(network.atoms[atom].machine.line(line).span);
+        }
+
+        let &(atom, state, _) = self.ignored.first()?;
+        Some(network.atoms[atom].machine.states[state].name.span)
     }
 
+    /// The outputs without their times.
     pub(crate) fn messages(&self) -> Vec<Message> {
         meter::spend(40 * self.outputs.len());
         self.outputs.iter().map(|(_, message)| message.clone()).collect()

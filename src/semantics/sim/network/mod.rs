@@ -1,15 +1,17 @@
-//! A model with its nesting undone: a list of machines, and routes straight between them.
+//! A flattened model: a list of machines, and routes straight between them.
+//!
+//! A *route* is the list of all places that a message from one port reaches. Following the
+//! connections through nested systems is done once, here, so that a run only reads that list.
+
+mod flatten;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use crate::base::text::grouped;
-use crate::base::{Code, Diagnostic, Span, Time, define_id, limits};
-use crate::semantics::model::{
-    Connection, Direction, Event, EventId, Interface, Machine, Model, Port, System,
-};
+use crate::base::{Diagnostic, Span, Time, define_id};
+use crate::semantics::model::{Direction, Event, EventId, Interface, Machine, Model};
 
 define_id! {
     /// A machine in its place in a network. DEVS calls that an atomic model.
@@ -25,7 +27,8 @@ pub(crate) struct Network {
     /// In declaration order, depth first.
     pub atoms: Vec<Atom>,
     pub boundaries: Vec<Boundary>,
-    /// The routes of the model's inputs, and then of each atom's outputs.
+    /// Each route as a range of `targets`: first those of the model's inputs, and then those of
+    /// each atom's outputs.
     routes: Vec<Range<u32>>,
     targets: Vec<Target>,
     /// The `connect` line of each target. A lone machine has none.
@@ -40,6 +43,7 @@ pub(crate) struct Atom {
     pub path: Box<str>,
     /// Where its variables are among all of the network's.
     pub variables: Range<usize>,
+    /// The route of its first output. Those of the others follow it.
     first_route: usize,
 }
 
@@ -50,6 +54,7 @@ pub(crate) struct Boundary {
     pub interface: Arc<Interface>,
 }
 
+/// One place on a route.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Target {
     Atom {
@@ -67,6 +72,10 @@ pub(crate) enum Target {
 }
 
 impl Network {
+    pub(crate) fn new(model: &Model) -> Result<Self, Box<Diagnostic>> {
+        flatten::flatten(model)
+    }
+
     pub(crate) fn atom_ids(&self) -> impl Iterator<Item = AtomId> + Clone + use<> {
         (0..self.atoms.len()).map(AtomId::new)
     }
@@ -76,55 +85,10 @@ impl Network {
         self.atom_ids().zip(&self.atoms)
     }
 
-    pub(crate) fn new(model: &Model) -> Result<Self, Box<Diagnostic>> {
-        let network = Self {
-            model: model.clone(),
-            interface: model.interface().clone(),
-            input_routes: (0..model.interface().inputs.len()).collect(),
-            atoms: Vec::new(),
-            boundaries: Vec::new(),
-            routes: Vec::new(),
-            targets: Vec::new(),
-            connections: Vec::new(),
-        };
-        let mut builder = Builder {
-            network,
-            nodes: Vec::new(),
-            places: Vec::new(),
-            wiring: FxHashMap::default(),
-            trail: Vec::new(),
-            size: 0,
-        };
-        builder.place(model, String::new(), None)?;
-        let inputs = (0..model.interface().inputs.len()).map(EventId::new);
-        match model {
-            Model::Machine(machine) => {
-                let outputs = (0..machine.interface.outputs.len())
-                    .map(|output| Target::Outside(EventId::new(output)));
-                builder.network.targets = inputs
-                    .map(|input| Target::Atom { atom: AtomId::new(0), input })
-                    .chain(outputs)
-                    .collect();
-                builder.network.routes =
-                    (0..builder.network.targets.len() as u32).map(|at| at..at + 1).collect();
-                builder.network.atoms[0].first_route = machine.interface.inputs.len();
-            }
-            Model::System(_) => {
-                for event in inputs {
-                    builder.route(0, Port { part: None, event })?;
-                }
-                for (atom, (node, part)) in
-                    std::mem::take(&mut builder.places).into_iter().enumerate()
-                {
-                    builder.network.atoms[atom].first_route = builder.network.routes.len();
-                    for output in 0..builder.network.atoms[atom].machine.interface.outputs.len() {
-                        builder
-                            .route(node, Port { part: Some(part), event: EventId::new(output) })?;
-                    }
-                }
-            }
-        }
-        Ok(builder.network)
+    /// The path of a part, or the name of a lone machine.
+    pub(crate) fn part_name(&self, atom: AtomId) -> &str {
+        let atom = &self.atoms[atom];
+        if atom.path.is_empty() { atom.machine.name.as_str() } else { &atom.path }
     }
 
     pub(crate) fn interface(&self) -> &Arc<Interface> {
@@ -133,14 +97,15 @@ impl Network {
 
     /// The network with these inputs in place of its own, matched by name. It ignores a new one.
     pub(crate) fn with_inputs(mut self, inputs: &[Event]) -> Self {
-        let own = |input: &Event| {
-            self.interface.inputs.iter().position(|own| own.name.text == input.name.text)
-        };
-        self.input_routes = inputs
-            .iter()
-            .map(|input| own(input).map_or(self.routes.len(), |own| self.input_routes[own]))
-            .collect();
+        let nowhere = self.routes.len();
         self.routes.push(0..0);
+
+        let route_of = |input: &Event| {
+            let own = self.interface.inputs.iter().position(|own| own.name.text == input.name.text);
+            own.map_or(nowhere, |own| self.input_routes[own])
+        };
+        self.input_routes = inputs.iter().map(route_of).collect();
+
         self.interface = Arc::new(Interface {
             inputs: inputs.to_vec(),
             outputs: self.interface.outputs.clone(),
@@ -150,30 +115,37 @@ impl Network {
 
     /// The network with `new` wherever it has `old`. The two have the same events and variables.
     pub(crate) fn with_machine(&self, old: &Machine, new: Machine) -> Self {
-        let (mut changed, new) = (self.clone(), Arc::new(new));
-        changed
-            .atoms
-            .iter_mut()
-            .filter(|atom| std::ptr::eq(&*atom.machine, old))
-            .for_each(|atom| atom.machine = new.clone());
+        let new = Arc::new(new);
+        let mut changed = self.clone();
+        for atom in &mut changed.atoms {
+            if std::ptr::eq(&*atom.machine, old) {
+                atom.machine = new.clone();
+            }
+        }
         changed
     }
 
     /// Whether the two differ only in layout, comments and the names of states, variables and parts.
     pub(crate) fn is_written_like(&self, other: &Self) -> bool {
-        let (ours, theirs) = (&self.interface.outputs, &other.interface.outputs);
-        (&self.input_routes, &self.routes, &self.targets)
-            == (&other.input_routes, &other.routes, &other.targets)
-            && (self.atoms.len(), ours.len()) == (other.atoms.len(), theirs.len())
-            && ours.iter().zip(theirs).all(|(a, b)| a.is_like(b))
-            && self.atoms.iter().zip(&other.atoms).all(|(a, b)| {
-                a.first_route == b.first_route && a.machine.is_written_like(&b.machine)
-            })
+        let has_same_routes = self.input_routes == other.input_routes
+            && self.routes == other.routes
+            && self.targets == other.targets;
+        let ours = &self.interface.outputs;
+        let theirs = &other.interface.outputs;
+        if !has_same_routes || self.atoms.len() != other.atoms.len() || ours.len() != theirs.len() {
+            return false;
+        }
+
+        let is_alike = |(ours, theirs): (&Atom, &Atom)| {
+            ours.first_route == theirs.first_route && ours.machine.is_written_like(&theirs.machine)
+        };
+        ours.iter().zip(theirs).all(|(ours, theirs)| ours.is_like(theirs))
+            && self.atoms.iter().zip(&other.atoms).all(is_alike)
     }
 
-    /// Each machine once, however many parts it is.
+    /// Each machine once, however many parts use it.
     pub(crate) fn machines(&self) -> Vec<&Arc<Machine>> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         self.atoms
             .iter()
             .map(|atom| &atom.machine)
@@ -187,14 +159,13 @@ impl Network {
 
     /// A wait that is long by the model's own measure: twice its largest time constant.
     pub(crate) fn patience(&self) -> Time {
-        let longest = self
-            .machines()
-            .iter()
-            .filter_map(|machine| machine.time_constants().max())
-            .max()
-            .unwrap_or_default();
-        // Room is left for tests that wait many times.
-        (longest + longest).min(Time::from_nanos(i64::MAX / 64).max(longest))
+        let machines = self.machines();
+        let constants = machines.iter().flat_map(|machine| machine.time_constants());
+        let longest = constants.max().unwrap_or_default();
+
+        // The cap leaves room for tests that wait many times, before time overflows.
+        let cap = Time::from_nanos(i64::MAX / 64).max(longest);
+        (longest + longest).min(cap)
     }
 
     pub(crate) fn input_route(&self, input: EventId) -> usize {
@@ -205,6 +176,7 @@ impl Network {
         self.atoms[atom].first_route + output.index()
     }
 
+    /// The `connect` line that leads to one of the targets of a route.
     pub(crate) fn connection(&self, route: usize, target: usize) -> Option<Span> {
         self.connections.get(self.routes[route].start as usize + target).copied()
     }
@@ -214,144 +186,4 @@ impl Network {
         let Range { start, end } = self.routes[route];
         &self.targets[start as usize..end as usize]
     }
-}
-
-/// One use of a system.
-struct Node<'m> {
-    system: &'m System,
-    /// The node that holds it, and its position among that one's parts.
-    parent: Option<(usize, usize)>,
-    children: Vec<Child>,
-}
-
-#[derive(Clone, Copy)]
-enum Child {
-    Atom(AtomId),
-    Node(usize),
-}
-
-struct Builder<'m> {
-    network: Network,
-    nodes: Vec<Node<'m>>,
-    /// Each atom's node and position in it.
-    places: Vec<(usize, usize)>,
-    /// Each system's connections by where they start.
-    wiring: FxHashMap<(*const System, Port), Vec<&'m Connection>>,
-    /// The ports that the route being followed has passed.
-    trail: Vec<(usize, Port)>,
-    /// The parts placed so far.
-    size: usize,
-}
-
-impl<'m> Builder<'m> {
-    fn place(
-        &mut self,
-        model: &'m Model,
-        path: String,
-        parent: Option<(usize, usize)>,
-    ) -> Result<Child, Box<Diagnostic>> {
-        let atoms = &mut self.network.atoms;
-        // A long path takes the memory of several parts.
-        self.size += 1 + path.len() / 256;
-        if self.size > limits::NETWORK_PARTS {
-            return Err(too_large(self.network.model.name().span, limits::NETWORK_PARTS, "parts"));
-        }
-        let system = match model {
-            Model::Machine(machine) => {
-                let first = atoms.last().map_or(0, |atom| atom.variables.end);
-                let variables = first..first + machine.variables.len();
-                atoms.push(Atom {
-                    machine: machine.clone(),
-                    path: path.into(),
-                    variables,
-                    first_route: 0,
-                });
-                self.places.extend(parent);
-                return Ok(Child::Atom(AtomId::new(atoms.len() - 1)));
-            }
-            Model::System(system) => &**system,
-        };
-        let node = self.nodes.len();
-        self.nodes.push(Node { system, parent, children: Vec::new() });
-        self.network
-            .boundaries
-            .push(Boundary { path: path.as_str().into(), interface: system.interface.clone() });
-        let is_new = system
-            .connections
-            .first()
-            .is_some_and(|first| !self.wiring.contains_key(&(system, first.from)));
-        for connection in system.connections.iter().filter(|_| is_new) {
-            self.wiring.entry((system, connection.from)).or_default().push(connection);
-        }
-        for (position, part) in system.parts.iter().enumerate() {
-            let path =
-                if path.is_empty() { part.label() } else { format!("{path}.{}", part.label()) };
-            let child = self.place(&part.model, path, Some((node, position)))?;
-            self.nodes[node].children.push(child);
-        }
-        Ok(Child::Node(node))
-    }
-
-    fn route(&mut self, node: usize, from: Port) -> Result<(), Box<Diagnostic>> {
-        let start = self.network.targets.len() as u32;
-        self.follow(node, from)?;
-        self.network.routes.push(start..self.network.targets.len() as u32);
-        Ok(())
-    }
-
-    fn follow(&mut self, node: usize, from: Port) -> Result<(), Box<Diagnostic>> {
-        let connections =
-            self.wiring.get(&(self.nodes[node].system, from)).cloned().unwrap_or_default();
-        self.trail.push((node, from));
-        for &Connection { to: Port { part, event }, span, .. } in connections {
-            if self.network.targets.len() >= limits::NETWORK_ROUTES
-                || self.trail.len() > 4 * limits::DEFINITION_DEPTH
-            {
-                return Err(too_large(span, limits::NETWORK_ROUTES, "connections"));
-            }
-            let crossing = |boundary: usize, direction| Target::Boundary {
-                boundary: boundary as u32,
-                direction,
-                event,
-            };
-            let (target, onward) =
-                match (part.map(|part| self.nodes[node].children[part]), self.nodes[node].parent) {
-                    (Some(Child::Atom(atom)), _) => (Target::Atom { atom, input: event }, None),
-                    (Some(Child::Node(inner)), _) => (
-                        crossing(inner, Direction::Input),
-                        Some((inner, Port { part: None, event })),
-                    ),
-                    (None, Some((outer, part))) => (
-                        crossing(node, Direction::Output),
-                        Some((outer, Port { part: Some(part), event })),
-                    ),
-                    (None, None) => (Target::Outside(event), None),
-                };
-            self.network.targets.push(target);
-            self.network.connections.push(span);
-            match onward {
-                Some(next) if self.trail.contains(&next) => {
-                    let error = Diagnostic::new(
-                        Code::ZeroTimeLoop,
-                        span,
-                        "these connections form a loop with no machine in it",
-                    );
-                    return Err(error
-                        .label("a message would go round for ever")
-                        .help("remove a connection, or put a machine in the loop")
-                        .into());
-                }
-                Some((node, port)) => self.follow(node, port)?,
-                None => {}
-            }
-        }
-        self.trail.pop();
-        Ok(())
-    }
-}
-
-fn too_large(span: Span, limit: usize, what: &str) -> Box<Diagnostic> {
-    let message =
-        format!("with its nesting undone, this system has more than {} {what}", grouped(limit));
-    Diagnostic::new(Code::Limit, span, message).help("use smaller arrays, or less nesting").into()
 }
