@@ -1,11 +1,12 @@
-//! Events as they travel outside: by name, with values that carry no type.
+//! Values as they travel outside, in JSON, where they carry no type.
 
 use std::fmt;
 use std::sync::Arc;
 
 use super::decimal::{Decimal, is_abbreviated, is_same_number};
-use super::{Event, EventId, Message, Real, Type, Value};
+use super::{Real, Type, Value};
 use crate::base::Time;
+use crate::base::text::normalized;
 
 /// A JSON value other than an object.
 #[derive(Clone, Debug)]
@@ -52,12 +53,12 @@ impl Datum {
     }
 
     /// Whether one value can meet both.
-    fn overlaps(&self, other: &Self) -> bool {
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
         let are_open = matches!((self, other), (Self::Any(_), Self::Any(_)));
         are_open || self.meets(other) || other.meets(self)
     }
 
-    /// A value of a type like `ty`. It may still be outside its range.
+    /// This as a value of a type like `ty`. The value may still be outside the range of `ty`.
     pub(crate) fn value(&self, ty: &Type) -> Option<Value> {
         let digits = || if let Self::Number(digits) = self { Some(digits) } else { None };
         let text = || if let Self::Text(text) = self { Some(text) } else { None };
@@ -67,6 +68,7 @@ impl Datum {
                 let Self::Bool(holds) = self else { return None };
                 Some(Value::Bool(*holds))
             }
+            // An id that a spreadsheet has shortened would be read as another number.
             Type::Int { .. } if is_abbreviated(digits()?) => None,
             Type::Int { .. } => Decimal::parse(digits()?)?.whole().map(Value::Int),
             Type::Real => Real::new(digits()?.parse().ok()?).map(Value::Real),
@@ -88,9 +90,7 @@ impl Datum {
             serde_json::Value::Null => Self::Null,
             serde_json::Value::Bool(holds) => Self::Bool(holds),
             serde_json::Value::Number(_) => Self::Number(json.trim().to_owned()),
-            serde_json::Value::String(text) => {
-                Self::Text(crate::base::text::normalized(&text).into())
-            }
+            serde_json::Value::String(text) => Self::Text(normalized(&text).into()),
             serde_json::Value::Array(_) => {
                 let items: Vec<&serde_json::value::RawValue> = serde_json::from_str(json).ok()?;
                 Self::List(items.iter().map(|item| Self::parse(item.get())).collect::<Option<_>>()?)
@@ -110,81 +110,9 @@ impl fmt::Display for Datum {
             Self::Number(digits) => f.write_str(digits),
             Self::Text(text) => serde_json::Value::from(&**text).fmt(f),
             Self::List(items) => {
-                write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(","))
+                let items: Vec<String> = items.iter().map(Self::to_string).collect();
+                write!(f, "[{}]", items.join(","))
             }
-        }
-    }
-}
-
-/// An event with named values.
-#[derive(Clone, Debug)]
-pub(crate) struct Signal {
-    pub event: Arc<str>,
-    pub fields: Vec<(Arc<str>, Datum)>,
-}
-
-impl Signal {
-    pub(crate) fn new(event: &Event, values: &[Value]) -> Self {
-        let fields = event
-            .fields
-            .iter()
-            .zip(values)
-            .map(|(field, value)| (field.name.text.clone(), Datum::new(value)));
-        Self { event: event.name.text.clone(), fields: fields.collect() }
-    }
-
-    pub(crate) fn of(message: &Message, events: &[Event]) -> Self {
-        Self::new(&events[message.event.index()], &message.values)
-    }
-
-    /// Whether it is the expected event, with each expected field.
-    pub(crate) fn meets(&self, expected: &Self) -> bool {
-        let has = |(name, wanted): &(Arc<str>, Datum)| {
-            self.fields.iter().any(|(own, seen)| own == name && seen.meets(wanted))
-        };
-        self.event == expected.event && expected.fields.iter().all(has)
-    }
-
-    /// Whether one event can meet both.
-    pub(crate) fn overlaps(&self, other: &Self) -> bool {
-        let clashes = |(name, ours): &(Arc<str>, Datum)| {
-            other.fields.iter().any(|(own, theirs)| own == name && !ours.overlaps(theirs))
-        };
-        self.event == other.event && !self.fields.iter().any(clashes)
-    }
-
-    /// The message among `events`. The error says why there is none.
-    pub(crate) fn message(&self, events: &[Event]) -> Result<Message, String> {
-        let position = events
-            .iter()
-            .position(|event| event.name.text == self.event)
-            .ok_or_else(|| format!("there is no such event as `{}`", self.event))?;
-        let value = |field: &super::Field| {
-            let (_, given) = self
-                .fields
-                .iter()
-                .find(|(name, _)| *name == field.name.text)
-                .ok_or_else(|| format!("`{}` has no value for `{}`", self.event, field.name))?;
-            given.value(&field.ty).filter(|value| field.ty.holds(value)).ok_or_else(|| {
-                format!("`{}` is {given}, which is not of the type `{}`", field.name, field.ty)
-            })
-        };
-        Ok(Message {
-            event: EventId::new(position),
-            values: events[position].fields.iter().map(value).collect::<Result<_, _>>()?,
-        })
-    }
-}
-
-/// `reply(id = 3)`
-impl fmt::Display for Signal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fields: Vec<String> =
-            self.fields.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-        if fields.is_empty() {
-            f.write_str(&self.event)
-        } else {
-            write!(f, "{}({})", self.event, fields.join(", "))
         }
     }
 }

@@ -4,7 +4,7 @@
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Decimal {
     is_negative: bool,
-    /// With no zero at either end, so none for zero.
+    /// It has no zero at either end, and so is empty for the number zero.
     digits: String,
     exponent: i64,
 }
@@ -52,7 +52,8 @@ pub(super) fn is_abbreviated(text: &str) -> bool {
     let Some((mantissa, _)) = text.split_once(['e', 'E']) else { return false };
     let written = mantissa.bytes().filter(u8::is_ascii_digit).count() as i64;
 
-    let length = Decimal::parse(text).map_or(0, |it| it.digits.len() as i64 + it.exponent);
+    let length =
+        Decimal::parse(text).map_or(0, |number| number.digits.len() as i64 + number.exponent);
     length >= DIGITS && written < length
 }
 
@@ -65,11 +66,8 @@ pub(super) fn is_same_number(seen: &str, expected: &str) -> bool {
     /// A time has no digit below this power of ten.
     const NANOSECOND: i64 = -9;
 
-    let Some([given, wanted]) =
-        Decimal::parse(seen).zip(Decimal::parse(expected)).map(<[_; 2]>::from)
-    else {
-        return false;
-    };
+    let Some(given) = Decimal::parse(seen) else { return false };
+    let Some(wanted) = Decimal::parse(expected) else { return false };
     if given == wanted {
         return true;
     }
@@ -81,7 +79,8 @@ pub(super) fn is_same_number(seen: &str, expected: &str) -> bool {
         return false;
     }
 
-    // A long time may read like a float, and then the times next to it round to that float too.
+    // A long time may read like a float, and then the times next to it round to that float too. So
+    // `seen` must be too fine to be a time, or be that very float, printed to its own precision.
     let precision = given.digits.len().saturating_sub(1);
     given.exponent < NANOSECOND
         || precision < 400 && Decimal::parse(&format!("{float:.precision$e}")) == Some(given)

@@ -90,7 +90,9 @@ impl Message {
         if std::ptr::eq(events, other_events) {
             return self == other;
         }
-        let (ours, theirs) = (&events[self.event.index()], &other_events[other.event.index()]);
+
+        let ours = &events[self.event.index()];
+        let theirs = &other_events[other.event.index()];
         let has = |(field, value): (&Field, &Value)| {
             let mut others = theirs.fields.iter().zip(&other.values);
             others.any(|(other, given)| other.name.text == field.name.text && given.is_like(value))

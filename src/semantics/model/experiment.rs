@@ -1,4 +1,4 @@
-//! What to run or prove.
+//! Experiments and `verify` lines: what a spec asks to have run or proved.
 
 use super::{EventId, Expr, Form};
 use crate::base::{Name, Span, Time};
@@ -47,6 +47,10 @@ pub(crate) enum Relation {
 
 impl Relation {
     pub(crate) fn keyword(self) -> &'static str {
-        ["satisfies", "violates", "equals"][self as usize]
+        match self {
+            Self::Satisfies => "satisfies",
+            Self::Violates => "violates",
+            Self::Equals => "equals",
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Operation, Type, Value};
+use super::{Field, Operation, Type, Value};
 use crate::base::{Name, Span, define_id, meter};
 
 define_id! {
@@ -75,13 +75,17 @@ impl Slot {
     pub(crate) fn declared<'d>(
         self,
         variables: &'d [Variable],
-        fields: &'d [super::Field],
+        fields: &'d [Field],
     ) -> (&'d Name, &'d Type) {
         match self {
             Self::Variable(variable) => {
-                (&variables[variable.index()].name, &variables[variable.index()].ty)
+                let variable = &variables[variable.index()];
+                (&variable.name, &variable.ty)
             }
-            Self::Field { field, .. } => (&fields[field as usize].name, &fields[field as usize].ty),
+            Self::Field { field, .. } => {
+                let field = &fields[field as usize];
+                (&field.name, &field.ty)
+            }
             Self::Column(_) | Self::Probe(_) | Self::Choice(_) | Self::Unbound => {
                 unreachable!("a machine reads only its variables and the fields of its input")
             }
@@ -138,7 +142,7 @@ impl Expr {
     }
 
     /// A field of a line's first event.
-    pub(crate) fn field(fields: &[super::Field], position: usize, span: Span) -> Self {
+    pub(crate) fn field(fields: &[Field], position: usize, span: Span) -> Self {
         let slot = Slot::Field { event: 0, field: position as u32 };
         Self::read(slot, fields[position].ty.clone(), span)
     }
@@ -159,7 +163,7 @@ impl Expr {
         let ty = operation.result_type(&types)?;
         drop(types);
 
-        // What one operand leaves open about its type, another may tell.
+        // The item type of a `[]` follows from the other side of a comparison, or from the result.
         if operands.iter().any(|operand| operand.ty.is_open()) {
             let compared =
                 operation.is_comparison().then(|| operands[0].ty.joined(&operands[1].ty));
@@ -190,7 +194,7 @@ impl Expr {
         expr
     }
 
-    /// Takes from the like type `place` what the expression leaves open: the items of a `[]`.
+    /// Fills in the item type of each `[]` in the expression, from the type that its place expects.
     pub(crate) fn complete_type(&mut self, place: &Type) {
         if !self.ty.is_open() {
             return;
@@ -263,7 +267,9 @@ impl Expr {
     pub(crate) fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Self)) {
         meter::spend(4);
         visit(self);
-        self.operands().iter().for_each(|operand| operand.walk(visit));
+        for operand in self.operands() {
+            operand.walk(visit);
+        }
     }
 
     pub(crate) fn operands(&self) -> &[Self] {

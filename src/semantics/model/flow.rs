@@ -31,8 +31,9 @@ pub(crate) struct Flow {
 impl Flow {
     pub(crate) fn states_probabilities(&self) -> bool {
         fn among(alternatives: &[Alternative]) -> bool {
-            alternatives.iter().any(|it| it.probability.is_some() || within(&it.term))
+            alternatives.iter().any(|choice| choice.probability.is_some() || within(&choice.term))
         }
+
         fn within(term: &Term) -> bool {
             match &term.kind {
                 TermKind::Empty | TermKind::Symbol(_) | TermKind::Rule(_) => false,
@@ -43,6 +44,7 @@ impl Flow {
                 | TermKind::Optional(term) => within(term),
             }
         }
+
         self.rules.iter().any(|rule| among(&rule.alternatives))
     }
 }
@@ -66,7 +68,7 @@ impl TraceView {
         column.strip_prefix("fields.").unwrap_or(column)
     }
 
-    /// Those after `by`, `reads` and `where`.
+    /// The columns named after `by`, `reads` and `where`.
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Name> {
         let filtered = self.filter.iter().flat_map(|filter| &filter.columns).map(|(name, _)| name);
         self.keys.iter().chain(&self.reads).chain(filtered)

@@ -1,6 +1,7 @@
 //! Machines: states, timeouts and reactions.
 
 use std::cmp::Ordering;
+use std::ops::Bound;
 use std::sync::Arc;
 
 use super::{EventId, Expr, Interface, Statement, StatementKind, Type, Value, Variable};
@@ -50,17 +51,21 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn new(name: Name, mut reactions: Vec<Reaction>, timeouts: Vec<Timeout>) -> Self {
         reactions.sort_by_key(|reaction| reaction.input);
+
         let mut edges: Vec<Time> =
             reactions.iter().flat_map(|reaction| reaction.window.edges()).collect();
         edges.sort_unstable();
         edges.dedup();
+
         Self { name, reactions, timeouts, edges }
     }
 
     /// The positions in `reactions` of the lines for one input.
     pub(crate) fn reactions_to(&self, input: EventId) -> std::ops::Range<usize> {
         let start = self.reactions.partition_point(|reaction| reaction.input < input);
-        start..start + self.reactions[start..].iter().take_while(|r| r.input == input).count()
+        let for_input =
+            self.reactions[start..].iter().take_while(|reaction| reaction.input == input);
+        start..start + for_input.count()
     }
 }
 
@@ -112,6 +117,17 @@ pub(crate) struct Line<'m> {
     pub target: Option<StateId>,
     pub body: &'m [Statement],
     pub span: Span,
+}
+
+/// Two lines are equal if they say the same, wherever they stand in the source.
+impl PartialEq for Line<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+            && self.input == other.input
+            && self.guard == other.guard
+            && self.target == other.target
+            && self.body == other.body
+    }
 }
 
 impl Machine {
@@ -192,56 +208,51 @@ impl Machine {
 
     /// The ends of its windows and its constant delays, above 0. A delay that varies counts as a second.
     pub(crate) fn time_constants(&self) -> impl Iterator<Item = Time> {
-        let ends = self.states.iter().flat_map(|state| &state.reactions).flat_map(
-            |Reaction { window, .. }| match window.end {
-                std::ops::Bound::Included(end) | std::ops::Bound::Excluded(end) => {
-                    [window.start, end]
-                }
-                std::ops::Bound::Unbounded => [window.start, Time::ZERO],
-            },
-        );
-        let delays = self
-            .states
-            .iter()
-            .flat_map(|state| &state.timeouts)
-            .map(|timeout| timeout.fixed_delay().unwrap_or(Time::SECOND));
+        let reactions = self.states.iter().flat_map(|state| &state.reactions);
+        let ends = reactions.flat_map(|Reaction { window, .. }| match window.end {
+            Bound::Included(end) | Bound::Excluded(end) => [window.start, end],
+            Bound::Unbounded => [window.start, Time::ZERO],
+        });
+
+        let timeouts = self.states.iter().flat_map(|state| &state.timeouts);
+        let delays = timeouts.map(|timeout| timeout.fixed_delay().unwrap_or(Time::SECOND));
+
         ends.chain(delays).filter(|&time| time > Time::ZERO)
     }
 
     /// Whether the two have the same lines and types, in the same order, whatever their names.
     pub(crate) fn is_written_like(&self, other: &Self) -> bool {
-        fn parts(machine: &Machine) -> impl PartialEq {
-            let lines: Vec<_> = machine
-                .lines()
-                .map(|line| (line.id, line.input, line.guard, line.target, line.body))
-                .collect();
-            let windows: Vec<_> = machine
-                .states
-                .iter()
-                .flat_map(|state| &state.reactions)
-                .map(|line| line.window)
-                .collect();
-            let delays: Vec<_> = machine
-                .states
-                .iter()
-                .flat_map(|state| &state.timeouts)
-                .map(|line| &line.delay)
-                .collect();
-            let values: Vec<_> =
-                machine.variables.iter().map(|variable| &variable.initial).collect();
-            let rules = (machine.forbids_others, machine.takes_first, &machine.invariants);
-            (machine.initial, rules, lines, windows, delays, values)
+        if self.structure() != other.structure() {
+            return false;
         }
-        // A narrower type makes an error of what the other allows.
-        fn types(machine: &Machine) -> Vec<&Type> {
-            let events = machine.interface.inputs.iter().chain(&machine.interface.outputs);
-            let fields = events.flat_map(|event| &event.fields).map(|field| &field.ty);
-            machine.variables.iter().map(|variable| &variable.ty).chain(fields).collect()
+
+        // Types count too, since a narrower one makes an error of what the other allows.
+        let ours = self.declared_types();
+        let theirs = other.declared_types();
+        ours.len() == theirs.len()
+            && ours.iter().zip(theirs).all(|(ours, theirs)| ours.has_the_values_of(theirs))
+    }
+
+    fn structure(&self) -> Structure<'_> {
+        let reactions = self.states.iter().flat_map(|state| &state.reactions);
+        let timeouts = self.states.iter().flat_map(|state| &state.timeouts);
+        Structure {
+            initial: self.initial,
+            forbids_others: self.forbids_others,
+            takes_first: self.takes_first,
+            invariants: &self.invariants,
+            lines: self.lines().collect(),
+            windows: reactions.map(|reaction| reaction.window).collect(),
+            delays: timeouts.map(|timeout| &timeout.delay).collect(),
+            initial_values: self.variables.iter().map(|variable| &variable.initial).collect(),
         }
-        let (ours, theirs) = (types(self), types(other));
-        parts(self) == parts(other)
-            && ours.len() == theirs.len()
-            && ours.iter().zip(theirs).all(|(a, b)| a.has_the_values_of(b))
+    }
+
+    /// The types of its variables, and then those of the fields of its events.
+    fn declared_types(&self) -> Vec<&Type> {
+        let events = self.interface.inputs.iter().chain(&self.interface.outputs);
+        let fields = events.flat_map(|event| &event.fields).map(|field| &field.ty);
+        self.variables.iter().map(|variable| &variable.ty).chain(fields).collect()
     }
 
     /// Whether time can matter: it has a window, or a timeout other than `after 0`.
@@ -249,6 +260,19 @@ impl Machine {
         let waits = |timeout: &Timeout| timeout.fixed_delay() != Some(Time::ZERO);
         self.states.iter().any(|state| !state.edges.is_empty() || state.timeouts.iter().any(waits))
     }
+}
+
+/// Everything but the types that decides what a machine does. It has no names and no places.
+#[derive(PartialEq)]
+struct Structure<'m> {
+    initial: StateId,
+    forbids_others: bool,
+    takes_first: bool,
+    invariants: &'m [Expr],
+    lines: Vec<Line<'m>>,
+    windows: Vec<Window>,
+    delays: Vec<&'m Expr>,
+    initial_values: Vec<&'m Value>,
 }
 
 /// An `on` line.

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Experiment, Flow, Graph, Model, Pair, Process, Property, Scenario, Verification};
+use super::{
+    Experiment, Flow, Graph, Model, Pair, Process, Property, Scenario, TraceView, Verification,
+};
 use crate::base::Name;
 
 /// An item with errors, or one that depends on such an item, is left out.
@@ -58,10 +60,10 @@ pub(crate) enum Form {
 
 impl Form {
     /// The name of a flow or a property, and what it reads of a trace.
-    pub(crate) fn watcher(&self) -> Option<(&Name, &super::TraceView)> {
+    pub(crate) fn watcher(&self) -> Option<(&Name, &TraceView)> {
         match self {
-            Self::Flow(it) => Some((&it.name, &it.view)),
-            Self::Property(it) => Some((&it.name, &it.view)),
+            Self::Flow(flow) => Some((&flow.name, &flow.view)),
+            Self::Property(property) => Some((&property.name, &property.view)),
             _ => None,
         }
     }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{
-    Direction, Event, Expr, ExprKind, Numeric, Slot, Statement, TraceView, Type, Variable,
+    Direction, Event, Expr, ExprKind, Numeric, PartProbe, Probe, Slot, Statement, TraceView, Type,
+    Variable,
 };
 use crate::base::{Name, Span, Window};
 
@@ -35,13 +36,14 @@ impl Property {
 
     /// Whether a verdict or a measure depends on the times of events, beyond their order.
     pub(crate) fn is_timed(&self) -> bool {
-        let has_window =
-            |line: &PropertyLine| line.claim.window().is_some_and(|it| it != Window::ALWAYS);
+        let has_window = |line: &PropertyLine| {
+            line.claim.window().is_some_and(|window| window != Window::ALWAYS)
+        };
         self.lines.iter().any(has_window)
             || self.measures.iter().any(|measure| matches!(measure.sample, Sample::Between(..)))
     }
 
-    /// In the order written.
+    /// The patterns of a line, in the order written.
     pub(crate) fn patterns<'p>(&'p self, claim: &'p Claim) -> Vec<&'p Pattern> {
         match claim {
             Claim::Expect { trigger, response: other, .. }
@@ -73,23 +75,32 @@ impl Property {
         let claim = &self.lines[line].claim;
         let patterns = self.patterns(claim);
         let events: Vec<usize> = patterns.iter().map(|pattern| pattern.event).collect();
-        let guards = patterns.iter().enumerate().filter_map(|(position, pattern)| {
-            let events = match (claim, position) {
-                (Claim::Forbid { .. }, 2) => vec![events[0], events[2]],
-                _ => events[..=position].to_vec(),
-            };
-            Some((pattern.guard.as_ref()?, events))
-        });
+
+        // A guard sees its own event and those written before it. The exception is `until`, which
+        // sees the trigger but not the forbidden event.
+        let mut expressions = Vec::new();
+        for (position, pattern) in patterns.iter().enumerate() {
+            let Some(guard) = &pattern.guard else { continue };
+            let is_until = matches!(claim, Claim::Forbid { .. }) && position == 2;
+            let visible =
+                if is_until { vec![events[0], events[2]] } else { events[..=position].to_vec() };
+            expressions.push((guard, visible));
+        }
+
+        // Everything else sees all the events of the line.
         let others: Vec<&Expr> = match claim {
             Claim::Always(condition) | Claim::Finally(condition) => vec![condition],
-            Claim::On(_, body) => body
-                .iter()
-                .flat_map(Statement::flattened)
-                .flat_map(Statement::expressions)
-                .collect(),
-            _ => self.sampled(line).into_iter().collect(),
+            Claim::On(_, body) => {
+                let statements = body.iter().flat_map(Statement::flattened);
+                statements.flat_map(Statement::expressions).collect()
+            }
+            _ => Vec::from_iter(self.sampled(line)),
         };
-        guards.chain(others.into_iter().map(|expr| (expr, events.clone()))).collect()
+        for expr in others {
+            expressions.push((expr, events.clone()));
+        }
+
+        expressions
     }
 
     /// For each event, whether a line has it.
@@ -101,7 +112,7 @@ impl Property {
         is_named
     }
 
-    /// Each an event and one of its fields.
+    /// The fields that any line reads, each as the index of its event and its index in that event.
     pub(crate) fn read_fields(&self) -> BTreeSet<(usize, usize)> {
         let mut read = BTreeSet::new();
         for (expr, events) in (0..self.lines.len()).flat_map(|line| self.expressions(line)) {
@@ -122,12 +133,13 @@ impl Property {
         })
     }
 
-    /// `events` are those of the slot's line.
+    /// The type of a slot in a line that has these events.
     pub(crate) fn type_of(&self, slot: Slot, events: &[usize]) -> Type {
         match slot {
             Slot::Variable(variable) => self.variables[variable].ty.clone(),
             Slot::Field { event, field } => {
-                self.events[events[event as usize]].event.fields[field as usize].ty.clone()
+                let observed = &self.events[events[event as usize]];
+                observed.event.fields[field as usize].ty.clone()
             }
             Slot::Probe(probe) => match &self.probes[probe as usize] {
                 Probe::Part(part) => part.ty.clone(),
@@ -237,67 +249,4 @@ impl Measure {
 pub(crate) enum Sample {
     Between(Pattern, Pattern),
     Value(Expr, Pattern),
-}
-
-/// What `always` and `finally` read beside variables.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Probe {
-    Part(PartProbe),
-    Statistic { measure: usize, statistic: Statistic },
-}
-
-/// A variable or the state of a part. It goes by name, so that it can watch other models too.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct PartProbe {
-    /// `chain.middle`, or nothing for a lone machine.
-    pub part: String,
-    /// `None` for the state, whose type is an enum of the machine's states.
-    pub variable: Option<String>,
-    pub ty: Type,
-}
-
-impl PartProbe {
-    pub(crate) fn column(&self) -> String {
-        part_column(&self.part, self.variable.as_deref())
-    }
-}
-
-/// Where a trace has the state of a part, or one of its variables.
-pub(crate) fn part_column(part: &str, variable: Option<&str>) -> String {
-    let part = if part.is_empty() { "state" } else { part };
-    variable.map_or_else(|| part.to_owned(), |variable| format!("{part}.{variable}"))
-}
-
-/// The event of a record that gives the parts of a model that has settled.
-pub(crate) const SETTLED: &str = "(settled)";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Statistic {
-    Count,
-    Mean,
-    Variance,
-    Min,
-    Max,
-}
-
-impl Statistic {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Count, Self::Mean, Self::Variance, Self::Min, Self::Max];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["count", "mean", "variance", "min", "max"][self as usize]
-    }
-
-    /// Its type, over samples of the type `sample`.
-    pub(crate) fn ty(self, sample: &Type) -> Type {
-        match self {
-            Self::Count => Type::INT,
-            Self::Variance => Type::Real,
-            Self::Mean => match sample.numeric() {
-                Some(Numeric::Int | Numeric::Real) => Type::Real,
-                Some(Numeric::Time) | None => sample.clone(),
-            },
-            Self::Min | Self::Max => sample.clone(),
-        }
-    }
 }

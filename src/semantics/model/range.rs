@@ -1,6 +1,7 @@
 //! Interval arithmetic: the least and the greatest value of a whole number or a time.
 
 use super::{Expr, ExprKind, Operation, Type, Value};
+use crate::base::Time;
 
 /// Both ends included, a time in nanoseconds. An end may lie beyond 64 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,7 @@ impl Range {
         self.low.abs().max(self.high.abs())
     }
 
-    /// What is left where evaluation succeeds.
+    /// The part of the range that fits 64 bits. Any other result is an error, and so no value.
     fn clamped(self) -> Self {
         let clamp = |end: i128| end.clamp(Self::WORD.low, Self::WORD.high);
         Self { low: clamp(self.low), high: clamp(self.high) }
@@ -91,10 +92,14 @@ fn range_of_result(operation: Operation, operands: &[Expr], ty: &Type) -> Option
             Range::hull([a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high])
         }),
         // A whole divisor cannot move the dividend away from zero.
-        Divide => both().map(|(a, b)| match b.low >= 0 {
-            true => Range::hull([a.low, a.high, 0]),
-            false => Range::hull([-a.magnitude(), a.magnitude()]),
+        Divide => both().map(|(a, b)| {
+            if b.low >= 0 {
+                Range::hull([a.low, a.high, 0])
+            } else {
+                Range::hull([-a.magnitude(), a.magnitude()])
+            }
         }),
+        // A remainder is smaller than its divisor, and has the sign of its dividend.
         Remainder => {
             let most = (of(1)?.magnitude() - 1).max(0);
             let may_be_negative = of(0).is_none_or(|dividend| dividend.low < 0);
@@ -108,7 +113,7 @@ fn range_of_result(operation: Operation, operands: &[Expr], ty: &Type) -> Option
             Type::Enum(of) => Some(Range::of(0, of.variants.len() as i64 - 1)),
             Type::Int { .. } => of(0),
             Type::Time => {
-                let second = i128::from(crate::base::Time::SECOND.nanos());
+                let second = i128::from(Time::SECOND.nanos());
                 of(0).map(|a| Range::hull([a.low / second, a.high / second]))
             }
             Type::Real | Type::Text | Type::List { .. } | Type::Unknown => None,

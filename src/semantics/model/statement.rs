@@ -47,12 +47,13 @@ impl Statement {
     pub(crate) fn flattened(&self) -> Vec<&Self> {
         let inner = match &self.kind {
             StatementKind::If { then, otherwise, .. } => {
-                [then, otherwise].into_iter().flatten().flat_map(Self::flattened).collect()
+                then.iter().chain(otherwise).flat_map(Self::flattened).collect()
             }
             StatementKind::Assign(..) | StatementKind::Emit(..) | StatementKind::Schedule(_) => {
                 Vec::new()
             }
         };
+
         [vec![self], inner].concat()
     }
 }

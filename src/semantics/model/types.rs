@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Value;
-use crate::base::{Name, meter};
+use super::{Real, Value};
+use crate::base::{Name, Time, meter};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Type {
@@ -209,9 +209,9 @@ impl Type {
         match self {
             Self::Bool => Value::Bool(false),
             Self::Int { min, max } => Value::Int(0.clamp(*min, *max)),
-            Self::Real => Value::Real(super::Real::default()),
+            Self::Real => Value::Real(Real::default()),
             Self::Text => Value::Text("".into()),
-            Self::Time => Value::Time(crate::base::Time::ZERO),
+            Self::Time => Value::Time(Time::ZERO),
             Self::Enum(of) => Value::variant(of, 0),
             Self::List { .. } => Value::List([].into()),
             Self::Unknown => Value::Int(0),
@@ -282,6 +282,14 @@ impl Type {
 /// Every way to take one value from each column, or `None` if there are more than `limit`.
 pub(crate) fn combinations(columns: &[Vec<Value>], limit: usize) -> Option<Vec<Vec<Value>>> {
     let count = columns.iter().try_fold(1usize, |count, column| count.checked_mul(column.len()))?;
+    if count > limit {
+        return None;
+    }
+
+    meter::spend(count * (30 + 10 * columns.len()));
+    meter::require_room(count * (columns.len() + 2) * size_of::<Value>());
+
+    // Row `number` is that number in a mixed radix, in which the last column changes fastest.
     let row = |mut number: usize| {
         let mut row = Vec::with_capacity(columns.len());
         for column in columns.iter().rev() {
@@ -291,12 +299,6 @@ pub(crate) fn combinations(columns: &[Vec<Value>], limit: usize) -> Option<Vec<V
         row.reverse();
         row
     };
-    if count > limit {
-        return None;
-    }
-
-    meter::spend(count * (30 + 10 * columns.len()));
-    meter::require_room(count * (columns.len() + 2) * size_of::<Value>());
     Some((0..count).map(row).collect())
 }
 

@@ -65,15 +65,16 @@ impl Value {
         }
     }
 
-    /// A number some small steps away: of 1, of a thousandth for a real, of a second for a time.
+    /// The number that is `steps` small steps away. A step is 1 for an integer, a thousandth for a
+    /// real and a second for a time.
     pub(crate) fn nudged(&self, steps: i64) -> Option<Self> {
         match self {
             Self::Int(number) => number.checked_add(steps).map(Self::Int),
             Self::Real(real) => Real::new(real.get() + steps as f64 / 1_000.0).map(Self::Real),
-            Self::Time(time) => time
-                .nanos()
-                .checked_add(steps * Time::SECOND.nanos())
-                .map(|nanos| Self::Time(Time::from_nanos(nanos))),
+            Self::Time(time) => {
+                let nanos = time.nanos().checked_add(steps * Time::SECOND.nanos())?;
+                Some(Self::Time(Time::from_nanos(nanos)))
+            }
             Self::Bool(_) | Self::Text(_) | Self::Enum(_) | Self::List(_) => None,
         }
     }

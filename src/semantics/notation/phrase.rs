@@ -5,7 +5,11 @@ use crate::base::Time;
 
 /// The binary operators, from the loosest to the tightest.
 const LEVELS: [&str; 5] = ["||", "&&", "== != < <= > >=", "+ -", "* / %"];
+
+// How tightly a phrase binds. The binary operators have the levels 1 to 5, in the order above.
+const LOOSEST: u8 = 0;
 const COMPARISON: u8 = 3;
+const CAST: u8 = 6;
 const PREFIX: u8 = 7;
 const ATOM: u8 = u8::MAX;
 
@@ -14,6 +18,11 @@ pub(crate) struct Phrase {
     pub text: String,
     /// How tightly it binds.
     level: u8,
+}
+
+fn binary_level(operator: &str) -> Option<u8> {
+    let index = LEVELS.iter().position(|level| level.split(' ').any(|known| known == operator))?;
+    Some(index as u8 + 1)
 }
 
 fn joined(phrases: &[Phrase]) -> String {
@@ -25,6 +34,7 @@ impl Phrase {
         Self { text: holds.to_string(), level: ATOM }
     }
 
+    /// A number may start with a minus sign, so it binds like a prefix operator.
     pub(crate) fn int(number: i64) -> Self {
         Self { text: number.to_string(), level: PREFIX }
     }
@@ -53,7 +63,7 @@ impl Phrase {
     ) -> Self {
         let named = |(name, value): (&str, Self)| Self {
             text: format!("{} = {}", spell_name_in_expression(name), value.text),
-            level: 0,
+            level: LOOSEST,
         };
         Self::call(distribution, &Vec::from_iter(arguments.map(named)))
     }
@@ -65,19 +75,18 @@ impl Phrase {
 
     /// `operator` is the name of an `Operation`. What fits none is written as a call.
     pub(crate) fn apply(operator: &str, operands: &[Self]) -> Self {
-        let level = LEVELS.iter().position(|level| level.split(' ').any(|it| it == operator));
-        let (text, level) = match (operator, operands, level.map(|level| level as u8 + 1)) {
+        let (text, level) = match (operator, operands, binary_level(operator)) {
             (_, [a, b], Some(level)) => {
-                let left = a.at_least(level + u8::from(level == COMPARISON));
-                (format!("{left} {operator} {}", b.at_least(level + 1)), level)
+                // Operators associate to the left, except comparisons, which cannot be chained.
+                let left = a.at_least(if level == COMPARISON { level + 1 } else { level });
+                let right = b.at_least(level + 1);
+                (format!("{left} {operator} {right}"), level)
             }
             ("negate", [a], _) => (format!("-{}", a.at_least(PREFIX)), PREFIX),
             ("!", [a], _) => (format!("!{}", a.at_least(PREFIX)), PREFIX),
-            ("int" | "real", [a], _) => {
-                (format!("{} as {operator}", a.at_least(PREFIX)), PREFIX - 1)
-            }
+            ("int" | "real", [a], _) => (format!("{} as {operator}", a.at_least(PREFIX)), CAST),
             ("if", [condition, a, b], _) => {
-                (format!("if {} {{ {} }} else {{ {} }}", condition.text, a.text, b.text), 0)
+                (format!("if {} {{ {} }} else {{ {} }}", condition.text, a.text, b.text), LOOSEST)
             }
             ("index", [list, at], _) => (format!("{}[{}]", list.at_least(ATOM), at.text), ATOM),
             ("list", _, _) => (format!("[{}]", joined(operands)), ATOM),
@@ -106,7 +115,9 @@ impl Sentence {
 
     pub(crate) fn emit(output: &str, values: &[Phrase]) -> Self {
         let mut text = format!("emit {}", spell_name(output));
-        text.extend((!values.is_empty()).then(|| format!("({})", joined(values))));
+        if !values.is_empty() {
+            text += &format!("({})", joined(values));
+        }
         Self { text, is_if: false }
     }
 
@@ -117,9 +128,16 @@ impl Sentence {
         priority: i64,
     ) -> Self {
         let mut text = format!("schedule {}", spell_name(event));
-        text.extend(delay.map(|delay| format!(" after {}", delay.at_least(1))));
-        text.extend(guard.map(|guard| format!(" if {}", guard.text)));
-        text.extend((priority != 0).then(|| format!(" priority {priority}")));
+        if let Some(delay) = delay {
+            text += &format!(" after {}", delay.at_least(LOOSEST + 1));
+        }
+        if let Some(guard) = guard {
+            text += &format!(" if {}", guard.text);
+        }
+        if priority != 0 {
+            text += &format!(" priority {priority}");
+        }
+
         Self { text, is_if: false }
     }
 
