@@ -1,155 +1,205 @@
-//! `conflicting-pairs`, and `pair-mismatch` for the pairs and scenarios of `verify` lines.
+//! The lints on pairs and scenarios: `conflicting-pairs` for two tests that no implementation can
+//! both pass, and `pair-mismatch` for a `verify` line that does not hold.
 
 use std::sync::Arc;
 
 use super::incomplete;
-use crate::analysis::case::{Happening, Outcome};
-use crate::analysis::suite::pairs;
+use crate::analysis::case::{Entry, Happening, Outcome};
 use crate::analysis::suite::pairs::claim::{Standing, standing};
-use crate::analysis::suite::pairs::{Course, Planner, merged_interface};
+use crate::analysis::suite::pairs::{Conflict, Demands, Planner, tests_among};
 use crate::base::text::counted;
 use crate::base::{Code, Diagnostic, Name, Span, Verdict, cancel, limits};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Event, Form, Interface, Module, Plan, Relation, ScenarioStep, Verification,
+};
 use crate::semantics::sim::Network;
+
+/// A mismatch shows this many of the last events.
+const SHOWN_EVENTS: usize = 12;
 
 pub(super) fn lint(module: &Module, findings: &mut Vec<Diagnostic>) {
     let mut plans = Vec::new();
-    for test in pairs::tests_among(&module.items) {
-        match Planner::new(&test)
-            .and_then(|it| it.plan(&merged_interface(it.pairs.iter().copied())?, &[]))
-        {
+    for test in tests_among(&module.items) {
+        match plan(&test) {
             Ok(plan) => plans.push(plan),
             Err(error) => findings.push(*error),
         }
     }
-    conflicts(&plans, findings);
-    for claim in module.verifications.iter().filter(|it| it.relation != Relation::Equals) {
-        let Form::Model(model) = &claim.subject.0 else { continue };
-        let mut tests = claim
-            .objects
-            .iter()
-            .filter_map(|(form, span)| Some((ScenarioStep::of(form)?, *span)))
-            .peekable();
-        match tests.peek().is_some().then(|| Network::new(model)) {
-            Some(Ok(network)) => findings.extend(tests.filter_map(|(test, span)| {
-                verify(&network, claim.relation, &test, span).unwrap_or_else(|error| Some(*error))
-            })),
-            Some(Err(error)) => findings.push(*error),
-            None => {}
-        }
+    report_conflicts(&plans, findings);
+
+    for verification in &module.verifications {
+        report_mismatches(verification, findings);
     }
 }
 
-fn conflicts(plans: &[Plan], findings: &mut Vec<Diagnostic>) {
-    let (courses, mut steps): (Vec<Course>, _) = (plans.iter().map(Course::new).collect(), 0);
-    let subjects: Vec<Option<Span>> = plans
-        .iter()
-        .map(|plan| plan.legs.iter().find_map(|leg| Some(leg.pair.subject.as_ref()?.name().span)))
-        .collect();
-    for (later, plan) in plans.iter().enumerate() {
+fn plan(test: &ScenarioStep) -> Result<Plan, Box<Diagnostic>> {
+    let planner = Planner::new(test)?;
+    planner.plan(&planner.interface()?, &[])
+}
+
+/// A test, ready to be compared with others.
+struct Candidate<'p> {
+    plan: &'p Plan,
+    demands: Demands,
+    /// The name of the first machine that one of its pairs is written for.
+    subject: Option<Span>,
+}
+
+impl<'p> Candidate<'p> {
+    fn new(plan: &'p Plan) -> Self {
+        let subject = plan.legs.iter().find_map(|leg| leg.pair.subject.as_ref());
+        Self { plan, demands: Demands::new(plan), subject: subject.map(|model| model.name().span) }
+    }
+
+    /// Tests of different machines, or with other events, are for different implementations.
+    fn has_same_target_as(&self, other: &Self) -> bool {
+        let subjects_agree = self.subject.zip(other.subject).is_none_or(|(a, b)| a == b);
+        subjects_agree && one_includes_other(&self.plan.interface, &other.plan.interface)
+    }
+}
+
+fn one_includes_other(a: &Arc<Interface>, b: &Arc<Interface>) -> bool {
+    Arc::ptr_eq(a, b) || includes(a, b) || includes(b, a)
+}
+
+/// Whether `larger` has all the events of `smaller`.
+fn includes(larger: &Interface, smaller: &Interface) -> bool {
+    let is_among = |event: &Event, events: &[Event]| events.iter().any(|own| own.is_like(event));
+    smaller.inputs.iter().all(|input| is_among(input, &larger.inputs))
+        && smaller.outputs.iter().all(|output| is_among(output, &larger.outputs))
+}
+
+/// Reports for each test the first earlier one that it conflicts with.
+fn report_conflicts(plans: &[Plan], findings: &mut Vec<Diagnostic>) {
+    let tests: Vec<Candidate<'_>> = plans.iter().map(Candidate::new).collect();
+    let mut work = 0;
+
+    for (position, test) in tests.iter().enumerate() {
         cancel::checkpoint();
-        if steps > limits::CONFLICT_STEPS {
-            let how_far = format!("the first {} were compared", counted(later, "test"));
-            return findings.push(
-                incomplete(&plan.name, "whether all tests can be passed together", how_far)
-                    .help("spread the tests over several files"),
-            );
+        if work > limits::CONFLICT_STEPS {
+            let question = "whether all tests can be passed together";
+            let how_far = format!("the first {} were compared", counted(position, "test"));
+            let finding = incomplete(&test.plan.name, question, how_far);
+            findings.push(finding.help("spread the tests over several files"));
+            return;
         }
-        // Tests of different machines, or with other events, are for different implementations.
-        let is_related = |&earlier: &usize| {
-            subjects[earlier].zip(subjects[later]).is_none_or(|(a, b)| a == b)
-                && share_events(&plans[earlier].interface, &plan.interface)
-        };
-        let found = (0..later).filter(is_related).find_map(|earlier| {
-            Some((earlier, courses[later].conflict(&courses[earlier], &mut steps)?))
-        });
-        let Some((earlier, conflict)) = found else { continue };
-        let (other, [(ours, our_span), (theirs, their_span)]) =
-            (&plans[earlier].name, conflict.needs);
-        let message = format!("no implementation can pass both `{other}` and `{}`", plan.name);
-        let note = match conflict.shared.len() {
-            0 => "this is at the start, before any input".to_owned(),
-            _ => format!("this is after: {}", conflict.shared.join(", ")),
-        };
-        let error = Diagnostic::new(Code::ConflictingPairs, our_span, message)
-            .label(format!("`{}` needs {ours}", plan.name))
-            .related(their_span, format!("`{other}` needs {theirs}"));
-        findings.push(
-            error
-                .note(note)
-                .witness(conflict.shared)
-                .help("give the tests different inputs, or make their expectations agree"),
-        );
+
+        for earlier in tests[..position].iter().filter(|earlier| earlier.has_same_target_as(test)) {
+            if let Some(conflict) = test.demands.conflict(&earlier.demands, &mut work) {
+                findings.push(conflicting(&test.plan.name, &earlier.plan.name, conflict));
+                break;
+            }
+        }
     }
 }
 
-fn share_events(a: &Arc<Interface>, b: &Arc<Interface>) -> bool {
-    let holds = |all: &[Event], some: &[Event]| {
-        some.iter().all(|event| all.iter().any(|other| other.is_like(event)))
+fn conflicting(test: &Name, earlier: &Name, conflict: Conflict) -> Diagnostic {
+    let Conflict { shared, ours, theirs } = conflict;
+    let note = if shared.is_empty() {
+        "this is at the start, before any input".to_owned()
+    } else {
+        format!("this is after: {}", shared.join(", "))
     };
-    let covers = |all: &Interface, some: &Interface| {
-        holds(&all.inputs, &some.inputs) && holds(&all.outputs, &some.outputs)
-    };
-    Arc::ptr_eq(a, b) || covers(a, b) || covers(b, a)
+
+    let message = format!("no implementation can pass both `{earlier}` and `{test}`");
+    Diagnostic::new(Code::ConflictingPairs, ours.span, message)
+        .label(format!("`{test}` needs {}", ours.words))
+        .related(theirs.span, format!("`{earlier}` needs {}", theirs.words))
+        .note(note)
+        .witness(shared)
+        .help("give the tests different inputs, or make their expectations agree")
 }
 
+/// Checks what a `verify` line says about a model and pairs or scenarios.
+fn report_mismatches(verification: &Verification, findings: &mut Vec<Diagnostic>) {
+    let relation = verification.relation;
+    let (Form::Model(model), _) = &verification.subject else {
+        return;
+    };
+    if relation == Relation::Equals {
+        return;
+    }
+
+    let tests: Vec<(ScenarioStep, Span)> = (verification.objects.iter())
+        .filter_map(|(form, span)| Some((ScenarioStep::of(form)?, *span)))
+        .collect();
+    if tests.is_empty() {
+        return;
+    }
+
+    let network = match Network::new(model) {
+        Ok(network) => network,
+        Err(error) => {
+            findings.push(*error);
+            return;
+        }
+    };
+    for (test, span) in tests {
+        if let Some(finding) = verify(&network, relation, &test, span) {
+            findings.push(finding);
+        }
+    }
+}
+
+/// The finding for one test of a `verify` line, which names it at `span`, unless the claim holds.
 fn verify(
     network: &Network,
     relation: Relation,
     test: &ScenarioStep,
     span: Span,
-) -> Result<Option<Diagnostic>, Box<Diagnostic>> {
-    let (name, subject) = (test.name(), network.model.name());
-    Ok(match standing(network, relation, test)? {
-        Standing::Stops(_, outcome)
-            if outcome.verdict == Verdict::Fail && relation == Relation::Violates =>
-        {
-            None
+) -> Option<Diagnostic> {
+    let name = test.name();
+    let subject = network.model.name();
+    let should_fail = relation == Relation::Violates;
+
+    match standing(network, relation, test) {
+        Err(error) => Some(*error),
+        Ok(Standing::Stops(_, outcome)) if should_fail && outcome.verdict == Verdict::Fail => None,
+        Ok(Standing::Stops(plan, outcome)) => Some(mismatch(&plan, &outcome, subject, span)),
+        Ok(Standing::Doubtful(why)) => {
+            let question = format!("whether `{subject}` passes `{name}`");
+            let finding = incomplete(&Name::new(name.as_str(), span), &question, why);
+            Some(finding.help("give each `send` its values, and each `expect` a near deadline"))
         }
-        Standing::Stops(plan, outcome) => Some(mismatch(&plan, &outcome, subject, span)),
-        Standing::Doubtful(why) => Some(
-            incomplete(
-                &Name::new(name.as_str(), span),
-                &format!("whether `{subject}` passes `{name}`"),
-                why,
-            )
-            .help("give each `send` its values, and each `expect` a near deadline"),
-        ),
-        Standing::Passes => (relation == Relation::Violates).then(|| {
-            let error = Diagnostic::new(
-                Code::PairMismatch,
-                span,
-                format!("`{subject}` does not violate `{name}`"),
-            );
-            error
+        Ok(Standing::Passes) if should_fail => {
+            let message = format!("`{subject}` does not violate `{name}`");
+            let finding = Diagnostic::new(Code::PairMismatch, span, message)
                 .label("it passes every step")
-                .help("write `satisfies`, or mend the machine or the pairs")
-        }),
-    })
+                .help("write `satisfies`, or mend the machine or the pairs");
+            Some(finding)
+        }
+        Ok(Standing::Passes) => None,
+    }
 }
 
+/// The finding for a test that stopped on the model `subject`.
 fn mismatch(plan: &Plan, outcome: &Outcome, subject: &Name, span: Span) -> Diagnostic {
-    const SHOWN: usize = 12;
     let verb = if outcome.is_trouble { "cannot be run on" } else { "does not satisfy" };
-    let mut error =
-        Diagnostic::new(Code::PairMismatch, span, format!("`{subject}` {verb} `{}`", plan.name))
-            .label(&outcome.message);
-    if let Some(LocatedStep { leg, span: line, .. }) =
-        plan.steps().nth(outcome.reached.saturating_sub(1))
-    {
-        error = error.related(line, format!("it stops here, in `{}`", plan.legs[leg].pair.name));
+    let message = format!("`{subject}` {verb} `{}`", plan.name);
+    let mut finding = Diagnostic::new(Code::PairMismatch, span, message).label(&outcome.message);
+
+    if let Some(last_begun) = plan.steps().nth(outcome.reached.saturating_sub(1)) {
+        let pair = &plan.legs[last_begun.leg].pair.name;
+        finding = finding.related(last_begun.span, format!("it stops here, in `{pair}`"));
     }
-    let said = outcome.timeline.iter().filter_map(|entry| match &entry.what {
-        Happening::Sent(input) => Some(format!("gets {input} at {}", entry.time)),
+
+    let mut events: Vec<String> = outcome.timeline.iter().filter_map(describe).collect();
+    if events.len() > SHOWN_EVENTS {
+        events.splice(..events.len() - SHOWN_EVENTS, ["...".to_owned()]);
+    }
+    if !events.is_empty() {
+        finding = finding.note(format!("`{subject}` {}", events.join(", ")));
+    }
+    finding.help("mend whichever of the two is wrong")
+}
+
+/// What the model did in an entry of a timeline, if anything.
+fn describe(Entry { time, what }: &Entry) -> Option<String> {
+    match what {
+        Happening::Sent(input) => Some(format!("gets {input} at {time}")),
         Happening::Came(output) | Happening::Wrong { seen: Some(output), .. } => {
-            Some(format!("emits {output} at {}", entry.time))
+            Some(format!("emits {output} at {time}"))
         }
         Happening::Wrong { seen: None, .. } => None,
-    });
-    let mut said: Vec<String> = said.collect();
-    if said.len() > SHOWN {
-        said.splice(..said.len() - SHOWN, ["...".to_owned()]);
     }
-    error.notes.extend((!said.is_empty()).then(|| format!("`{subject}` {}", said.join(", "))));
-    error.help("mend whichever of the two is wrong")
 }

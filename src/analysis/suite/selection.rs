@@ -1,78 +1,59 @@
 //! Which tests a change to the spec can affect.
 //!
-//! A test is run on both versions, noting all that it depends on: the guards and windows that are
-//! looked at, the lines that fire, the timeouts that it waits under, and the outputs. It is kept if
-//! the two notes differ. Everything is noted by name, so moving or reformatting changes nothing.
+//! A test is run on both versions, and all that it depends on is hashed into a *footprint*: the
+//! guards and windows that are looked at, the lines that fire, the timeouts that it waits under,
+//! and the outputs. The test is kept if the two footprints differ. Everything is hashed by name,
+//! so moving or reformatting lines changes nothing.
+//!
+//! The tests that are kept may still all pass on the old version, so [`add_difference`] searches
+//! for one that does not.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::Request;
+use super::steps::drop_starts;
 use crate::analysis::case::{Case, Reference};
-use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script, Side};
+use crate::analysis::explore::{
+    Comparer, Comparison, Contract, Difference, Move, Playback, Script, Side,
+};
 use crate::base::text::counted;
 use crate::base::{Diagnostic, Time, Verdict, limits};
-use crate::semantics::model::*;
-use crate::semantics::sim::{AtomId, Network, Simulator, Tracer};
+use crate::semantics::model::{
+    Event, EventId, Expr, ExprKind, LineId, Machine, Message, Slot, StateId, Statement,
+    StatementKind, Value,
+};
+use crate::semantics::sim::{AtomId, Config, Network, Simulator, Tracer};
 
+/// Whether the change from `old` to `new` can affect a test of `new`.
 pub(super) fn is_affected(script: &Script, new: &Network, old: &Network) -> bool {
-    translated(script, new, old)
-        .is_none_or(|for_old| footprint(new, script) != footprint(old, &for_old))
+    match translated(script, new, old) {
+        Some(script_for_old) => footprint(new, script) != footprint(old, &script_for_old),
+        None => true,
+    }
 }
 
-/// The script with the inputs of `old`, if it has them.
+/// The script with the inputs of `old` in place of those of `new`, unless `old` lacks one.
 fn translated(script: &Script, new: &Network, old: &Network) -> Option<Script> {
-    let translate = |(delay, input): &(Time, Message)| {
-        let events = &old.interface().inputs;
-        let event =
-            events.iter().position(|event| event.is_like(&new.interface().inputs[input.event]))?;
-        Some((*delay, Message { event: EventId::new(event), values: input.values.clone() }))
-    };
-    let inputs = script.inputs.iter().map(translate).collect::<Option<_>>()?;
+    let mut inputs = Vec::new();
+    for (delay, input) in &script.inputs {
+        let new_event = &new.interface().inputs[input.event];
+        let position = old.interface().inputs.iter().position(|event| event.is_like(new_event))?;
+
+        let input = Message { event: EventId::new(position), values: input.values.clone() };
+        inputs.push((*delay, input));
+    }
     Some(Script { inputs, linger: script.linger })
 }
 
-/// Sees to it that some test fails the old version, unless the two are proved alike. If that is
-/// undecided it gives a warning, or with no test at all an error.
+/// Makes sure that some test fails the old version, unless the two are proved alike. If that is
+/// undecided, it returns a warning, or an error if there is no test at all.
 pub(super) fn add_difference(
     request: &Request<'_>,
     old: Network,
     scripts: &mut Vec<(String, Script)>,
 ) -> Result<Option<String>, Box<Diagnostic>> {
-    let new = request.network;
-    let inputs = &new.interface().inputs;
-    let clashes = |own: &Event| {
-        inputs.iter().any(|other| other.name.text == own.name.text && !other.is_like(own))
-    };
-
-    let why = if old.interface().inputs.iter().any(clashes) {
-        "the two give an input different fields".to_owned()
-    } else {
-        let old = old.with_inputs(inputs);
-        if scripts.iter().any(|(_, script)| tells_apart(script, new, &old)) {
-            return Ok(None);
-        }
-
-        let is_written_alike = || new.clone().with_inputs(inputs).is_written_like(&old);
-        let resolution = request.options.resolution;
-        let mut comparer = Comparer::new([new, &old], resolution, limits::ROUNDS_IN_AN_INSTANT);
-        match comparer.starting_afresh(Contract::First, limits::GOAL_STEPS) {
-            Comparison::Alike => return Ok(None),
-            Comparison::Different(script, Difference::Fault(Side::First, fault)) => {
-                return Err(script.explain(*fault, new.interface()).into());
-            }
-            Comparison::Different(script, _) => {
-                scripts.push(("a shortest difference from the old spec".to_owned(), script));
-                super::steps::drop_starts(scripts);
-                return Ok(None);
-            }
-            Comparison::Undecided { .. } if is_written_alike() => return Ok(None),
-            Comparison::Undecided { explored, .. } => {
-                format!(
-                    "a search of {} found no difference, and no proof",
-                    counted(explored, "situation")
-                )
-            }
-        }
+    let Some(why) = try_to_add_difference(request, old, scripts)? else {
+        return Ok(None);
     };
 
     if !scripts.is_empty() {
@@ -80,7 +61,8 @@ pub(super) fn add_difference(
             "the old spec may behave differently and still pass these tests: {why}"
         )));
     }
-    let name = new.model.name();
+
+    let name = request.network.model.name();
     Err(request
         .refusal(format!("could not decide whether the change to `{name}` matters"))
         .label(why)
@@ -89,32 +71,74 @@ pub(super) fn add_difference(
         .into())
 }
 
+/// Returns why it is undecided whether the versions differ, if it is.
+fn try_to_add_difference(
+    request: &Request<'_>,
+    old: Network,
+    scripts: &mut Vec<(String, Script)>,
+) -> Result<Option<String>, Box<Diagnostic>> {
+    let new = request.network;
+    let inputs = &new.interface().inputs;
+    if old.interface().inputs.iter().any(|event| has_other_fields(event, inputs)) {
+        return Ok(Some("the two give an input different fields".to_owned()));
+    }
+
+    let old = old.with_inputs(inputs);
+    if scripts.iter().any(|(_, script)| separates(script, new, &old)) {
+        return Ok(None);
+    }
+
+    let resolution = request.options.resolution;
+    let mut comparer = Comparer::new([new, &old], resolution, limits::ROUNDS_IN_AN_INSTANT);
+    match comparer.starting_afresh(Contract::First, limits::GOAL_STEPS) {
+        Comparison::Alike => Ok(None),
+        // A fault of the new version is an error in the spec, and no test can be made of it.
+        Comparison::Different(script, Difference::Fault(Side::First, fault)) => {
+            Err(script.explain(*fault, new.interface()).into())
+        }
+        Comparison::Different(script, _) => {
+            scripts.push(("a shortest difference from the old spec".to_owned(), script));
+            drop_starts(scripts);
+            Ok(None)
+        }
+        Comparison::Undecided { explored, .. } => {
+            // Two models that are written alike behave alike, however many states they have.
+            if new.clone().with_inputs(inputs).is_written_like(&old) {
+                return Ok(None);
+            }
+            let explored = counted(explored, "situation");
+            Ok(Some(format!("a search of {explored} found no difference, and no proof")))
+        }
+    }
+}
+
+/// Whether one of `others` has the name of `event`, and not its fields.
+fn has_other_fields(event: &Event, others: &[Event]) -> bool {
+    others.iter().any(|other| other.name.text == event.name.text && !other.is_like(event))
+}
+
 /// Whether a program that behaves as `old` fails the test. The two have the same inputs.
-fn tells_apart(script: &Script, new: &Network, old: &Network) -> bool {
+fn separates(script: &Script, new: &Network, old: &Network) -> bool {
     let case = Case::of_script(String::new(), script, new);
     case.is_ok_and(|case| Reference::of(old).judge(&case).verdict == Verdict::Fail)
 }
 
+/// The hash of all that a run of the script depends on, or `None` if the model halts in it.
 fn footprint(network: &Network, script: &Script) -> Option<u64> {
-    let (mut simulator, mut notes) =
-        (Simulator::new(network), Footprint { network, hasher: DefaultHasher::new() });
-    simulator.reset(&mut notes).ok()?;
-    for (delay, input) in script.steps() {
-        let until = simulator.now() + delay;
-        while simulator.now() < until {
-            for (atom, part) in network
-                .atoms
-                .iter()
-                .zip(&simulator.config().parts)
-                .filter(|(atom, part)| !atom.machine.states[part.state].timeouts.is_empty())
-            {
-                (&atom.path, part.delay).hash(&mut notes.hasher);
-            }
-            simulator.step(until, &mut notes).ok()?;
+    let mut simulator = Simulator::new(network);
+    let mut footprint = Footprint { network, hasher: DefaultHasher::new() };
+    simulator.reset(&mut footprint).ok()?;
+
+    let mut playback = Playback::new(script, &simulator);
+    while let Some(upcoming) = playback.upcoming() {
+        if let Move::Wait { until } = upcoming
+            && simulator.now() < until
+        {
+            footprint.waiting_in(&simulator.config());
         }
-        input.map_or(Ok(()), |input| simulator.send(input, &mut notes)).ok()?;
+        playback.step(&mut simulator, &mut footprint).ok()?;
     }
-    Some(notes.hasher.finish())
+    Some(footprint.hasher.finish())
 }
 
 struct Footprint<'n> {
@@ -122,23 +146,21 @@ struct Footprint<'n> {
     hasher: DefaultHasher,
 }
 
-fn note(expr: &Expr, machine: &Machine, hasher: &mut DefaultHasher) {
-    expr.walk(&mut |part| match &part.kind {
-        ExprKind::Read(Slot::Variable(variable)) => {
-            machine.variables[*variable].name.text.hash(hasher)
+impl Footprint<'_> {
+    /// Time is about to pass, so the run depends on each pending timeout, even one that never fires.
+    fn waiting_in(&mut self, config: &Config) {
+        for (atom, part) in self.network.atoms.iter().zip(&config.parts) {
+            if !atom.machine.states[part.state].timeouts.is_empty() {
+                (&atom.path, part.delay).hash(&mut self.hasher);
+            }
         }
-        ExprKind::Apply(operation, operands) => (operation, operands.len()).hash(hasher),
-        // A variant's hash is its position alone.
-        ExprKind::Value(value) => (value, value.show()).hash(hasher),
-        ExprKind::Read(slot) => slot.hash(hasher),
-        ExprKind::Draw(..) => unreachable!("machines are deterministic"),
-    });
+    }
 }
 
 impl Tracer for Footprint<'_> {
     fn output(&mut self, time: Time, event: EventId, values: &[Value]) {
-        (time, Message { event, values: values.to_vec() }.show(&self.network.interface().outputs))
-            .hash(&mut self.hasher);
+        let output = Message { event, values: values.to_vec() };
+        (time, output.show(&self.network.interface().outputs)).hash(&mut self.hasher);
     }
 
     fn choosing(
@@ -149,36 +171,60 @@ impl Tracer for Footprint<'_> {
         _: &[Value],
         _: &[Value],
     ) {
-        let (machine, mut all) = (&self.network.atoms[atom].machine, 0u64);
-        for reaction in &machine.states[state].reactions[machine.states[state].reactions_to(input)]
-        {
-            let mut one = DefaultHasher::new();
-            reaction.window.hash(&mut one);
-            reaction.guard.iter().for_each(|guard| note(guard, machine, &mut one));
-            all = all.wrapping_add(one.finish());
+        let atom = &self.network.atoms[atom];
+        let state = &atom.machine.states[state];
+
+        // The hashes of the lines are added, so that their order does not matter.
+        let mut sum = 0u64;
+        for reaction in &state.reactions[state.reactions_to(input)] {
+            let mut hasher = DefaultHasher::new();
+            reaction.window.hash(&mut hasher);
+            if let Some(guard) = &reaction.guard {
+                hash_expression(guard, &atom.machine, &mut hasher);
+            }
+            sum = sum.wrapping_add(hasher.finish());
         }
-        (&self.network.atoms[atom].path, all).hash(&mut self.hasher);
+        (&atom.path, sum).hash(&mut self.hasher);
     }
 
     fn fired(&mut self, atom: AtomId, line: LineId) {
-        let (machine, hasher) = (&self.network.atoms[atom].machine, &mut self.hasher);
+        let machine = &self.network.atoms[atom].machine;
         let line = machine.line(line);
-        line.target.map(|target| &machine.states[target].name.text).hash(hasher);
-        line.guard.iter().for_each(|guard| note(guard, machine, hasher));
+
+        let target = line.target.map(|target| &machine.states[target].name.text);
+        target.hash(&mut self.hasher);
+        if let Some(guard) = line.guard {
+            hash_expression(guard, machine, &mut self.hasher);
+        }
         for statement in line.body.iter().flat_map(Statement::flattened) {
-            match &statement.kind {
-                StatementKind::Assign(variable, _) => {
-                    machine.variables[*variable].name.text.hash(hasher)
-                }
-                StatementKind::Emit(output, _) => {
-                    machine.interface.outputs[*output].name.text.hash(hasher)
-                }
-                StatementKind::If { then, otherwise, .. } => {
-                    (then.len(), otherwise.len()).hash(hasher)
-                }
-                StatementKind::Schedule(_) => {}
-            }
-            statement.expressions().iter().for_each(|expr| note(expr, machine, hasher));
+            hash_statement(statement, machine, &mut self.hasher);
         }
     }
+}
+
+/// Hashes a statement without those that are nested in it.
+fn hash_statement(statement: &Statement, machine: &Machine, hasher: &mut DefaultHasher) {
+    match &statement.kind {
+        StatementKind::Assign(variable, _) => machine.variables[*variable].name.text.hash(hasher),
+        StatementKind::Emit(output, _) => machine.interface.outputs[*output].name.text.hash(hasher),
+        StatementKind::If { then, otherwise, .. } => (then.len(), otherwise.len()).hash(hasher),
+        StatementKind::Schedule(_) => {}
+    }
+
+    for expr in statement.expressions().iter() {
+        hash_expression(expr, machine, hasher);
+    }
+}
+
+fn hash_expression(expr: &Expr, machine: &Machine, hasher: &mut DefaultHasher) {
+    expr.walk(&mut |part| match &part.kind {
+        ExprKind::Read(Slot::Variable(variable)) => {
+            machine.variables[*variable].name.text.hash(hasher);
+        }
+        ExprKind::Read(slot) => slot.hash(hasher),
+        ExprKind::Apply(operation, operands) => (operation, operands.len()).hash(hasher),
+        // The hash of an enum's variant is its position alone, so its name is added.
+        ExprKind::Value(value) => (value, value.show()).hash(hasher),
+        ExprKind::Draw(..) => unreachable!("machines are deterministic"),
+    });
 }

@@ -1,111 +1,175 @@
 //! Whether one implementation can pass two tests.
 //!
-//! Until their inputs part, both tests see the same run. Every step's time counts from the last
-//! input or output, which they share, so it is enough to compare them event by event.
+//! Until their inputs differ, both tests see the same run. Every step's time counts from the last
+//! input or output, which they share, so it is enough to compare them event by event. They conflict
+//! if, at the first event on which they disagree, no behaviour suits both.
 
 use crate::base::{Span, Time};
 use crate::semantics::model::{LocatedStep, Plan, Signal, TestStep, window_in_words};
 
-/// A test as the events that it must see, each timed from the one before.
-pub(crate) struct Course(Vec<(Turn, Span)>);
-
-enum Turn {
-    /// Silence up to and including a time, and then an input or the end.
-    Silence(Time, Option<Signal>),
-    Output(Signal, [Time; 2]),
+/// A test as the events that it demands, each timed from the one before. It is derived from the
+/// test's steps by merging each run of `Quiet` steps into the step after it.
+pub(crate) struct Demands {
+    in_order: Vec<LocatedDemand>,
 }
 
+struct LocatedDemand {
+    demand: Demand,
+    /// The line to show for it.
+    span: Span,
+}
+
+enum Demand {
+    /// No output up to and including `duration`. Then comes an input, or the end of the test.
+    Silence {
+        duration: Time,
+        input: Option<Signal>,
+    },
+    Output {
+        output: Signal,
+        within: [Time; 2],
+    },
+}
+
+/// The point at which two tests cannot both be passed.
 pub(crate) struct Conflict {
-    /// What happens before, in both tests.
+    /// What happens before it in both tests, in words.
     pub shared: Vec<String>,
-    /// What each test needs then, and its line.
-    pub needs: [(String, Span); 2],
+    pub ours: Need,
+    pub theirs: Need,
 }
 
-impl Course {
+/// What one test needs at a conflict.
+pub(crate) struct Need {
+    pub words: String,
+    pub span: Span,
+}
+
+/// A run of `Quiet` steps.
+#[derive(Clone, Copy)]
+struct Pause {
+    duration: Time,
+    /// The line of its first step.
+    span: Span,
+}
+
+impl Demands {
     pub(crate) fn new(plan: &Plan) -> Self {
-        let (mut turns, mut quiet) = (Vec::new(), None::<(Time, Span)>);
-        let mut last = plan.name.span;
+        let mut in_order = Vec::new();
+        let mut pause: Option<Pause> = None;
+        let mut last_span = plan.name.span;
+
         for LocatedStep { step, span, .. } in plan.steps() {
-            let (waited, first) = quiet.unwrap_or((Time::ZERO, span));
-            last = span;
-            match step {
-                TestStep::Quiet(time) => quiet = Some((waited + *time, first)),
-                TestStep::Send { input, after } => {
-                    turns.push((
-                        Turn::Silence(
-                            waited + *after,
-                            Some(Signal::of(input, &plan.interface.inputs)),
-                        ),
-                        first,
-                    ));
-                    quiet = None;
+            let follows_pause = pause.is_some();
+            let before = pause.take().unwrap_or(Pause { duration: Time::ZERO, span });
+            last_span = span;
+
+            match step.named(&plan.interface) {
+                TestStep::Quiet(duration) => {
+                    pause = Some(Pause { duration: before.duration + duration, span: before.span });
                 }
-                TestStep::Expect { output, within: [low, high] } => {
-                    let low = quiet.take().map_or(*low, |_| Time::NANOSECOND.max(*low));
-                    turns.push((
-                        Turn::Output(
-                            output.signal(&plan.interface),
-                            [waited + low, waited + *high],
-                        ),
-                        span,
-                    ));
+                TestStep::Send { input, after } => {
+                    let duration = before.duration + after;
+                    let demand = Demand::Silence { duration, input: Some(input) };
+                    in_order.push(LocatedDemand { demand, span: before.span });
+                }
+                TestStep::Expect { output, within: [earliest, latest] } => {
+                    // A pause includes its last instant, so the output can come only after that.
+                    let earliest =
+                        if follows_pause { earliest.max(Time::NANOSECOND) } else { earliest };
+                    let within = [before.duration + earliest, before.duration + latest];
+                    in_order
+                        .push(LocatedDemand { demand: Demand::Output { output, within }, span });
                 }
             }
         }
-        let (waited, span) = quiet.unwrap_or((Time::ZERO, last));
-        turns.push((Turn::Silence(waited, None), span));
-        Self(turns)
+
+        // Even without a pause, a test ends by demanding that no output is left over.
+        let Pause { duration, span } =
+            pause.unwrap_or(Pause { duration: Time::ZERO, span: last_span });
+        in_order.push(LocatedDemand { demand: Demand::Silence { duration, input: None }, span });
+        Self { in_order }
     }
 
-    /// `steps` grows by the events that are compared.
-    pub(crate) fn conflict(&self, other: &Self, steps: &mut usize) -> Option<Conflict> {
-        let at = self.0.iter().zip(&other.0).position(|((a, _), (b, _))| !a.agrees_with(b))?;
-        *steps += at + 1;
-        let ((ours, our_span), (theirs, their_span)) = (&self.0[at], &other.0[at]);
-        let can_part = match (ours, theirs) {
-            (Turn::Silence(..), Turn::Silence(..)) => true,
-            (Turn::Silence(time, _), Turn::Output(_, [_, high]))
-            | (Turn::Output(_, [_, high]), Turn::Silence(time, _)) => high > time,
-            (Turn::Output(..), Turn::Output(..)) => false,
-        };
-        (!can_part).then(|| Conflict {
-            shared: self.0[..at].iter().flat_map(|(turn, _)| turn.words()).collect(),
-            needs: [(ours.need(), *our_span), (theirs.need(), *their_span)],
-        })
+    /// The conflict with another test, if there is one. `work` grows by the events that are compared.
+    pub(crate) fn conflict(&self, other: &Self, work: &mut usize) -> Option<Conflict> {
+        let mut side_by_side = self.in_order.iter().zip(&other.in_order);
+        let shared = side_by_side.position(|(a, b)| !a.demand.agrees_with(&b.demand))?;
+        *work += shared + 1;
+
+        let ours = &self.in_order[shared];
+        let theirs = &other.in_order[shared];
+        if ours.demand.can_diverge_from(&theirs.demand) {
+            return None;
+        }
+
+        let mut words = Vec::new();
+        for earlier in &self.in_order[..shared] {
+            earlier.demand.describe_as_met(&mut words);
+        }
+        Some(Conflict { shared: words, ours: ours.need(), theirs: theirs.need() })
     }
 }
 
-impl Turn {
-    /// Whether both tests go on from one and the same event.
+impl LocatedDemand {
+    fn need(&self) -> Need {
+        let words = match &self.demand {
+            Demand::Silence { duration: Time::ZERO, .. } => {
+                "no more output in that instant".to_owned()
+            }
+            Demand::Silence { duration, .. } => format!("no output for {duration}"),
+            Demand::Output { output, within } => format!("{output} {}", window_in_words(*within)),
+        };
+        Need { words, span: self.span }
+    }
+}
+
+impl Demand {
+    /// Whether one and the same event meets both, so that the two tests go on together.
     fn agrees_with(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Silence(a, Some(first)), Self::Silence(b, Some(second))) => {
-                a == b && first.overlaps(second)
-            }
-            (Self::Output(first, a), Self::Output(second, b)) => {
-                first.overlaps(second) && a[0].max(b[0]) <= a[1].min(b[1])
+            (
+                Self::Silence { duration, input: Some(input) },
+                Self::Silence { duration: other_duration, input: Some(other_input) },
+            ) => duration == other_duration && input.overlaps(other_input),
+            (
+                Self::Output { output, within: [earliest, latest] },
+                Self::Output { output: other_output, within: [other_earliest, other_latest] },
+            ) => {
+                output.overlaps(other_output)
+                    && earliest.max(other_earliest) <= latest.min(other_latest)
             }
             _ => false,
         }
     }
 
-    fn words(&self) -> Vec<String> {
-        match self {
-            Self::Silence(time, input) => (*time > Time::ZERO)
-                .then(|| format!("wait {time}"))
-                .into_iter()
-                .chain(input.iter().map(Signal::to_string))
-                .collect(),
-            Self::Output(output, _) => vec![format!("the output {output}")],
+    /// For two demands that do not agree, whether an implementation can still meet both.
+    fn can_diverge_from(&self, other: &Self) -> bool {
+        match (self, other) {
+            // It stays silent until one test sends or ends, and from then on the runs differ.
+            (Self::Silence { .. }, Self::Silence { .. }) => true,
+            // It gives the output once the other test has sent or ended, if that is soon enough.
+            (Self::Silence { duration, .. }, Self::Output { within: [_, latest], .. })
+            | (Self::Output { within: [_, latest], .. }, Self::Silence { duration, .. }) => {
+                latest > duration
+            }
+            // Both wait for the same next output, and none suits both.
+            (Self::Output { .. }, Self::Output { .. }) => false,
         }
     }
 
-    fn need(&self) -> String {
+    /// Adds what happens when the demand is met, in words.
+    fn describe_as_met(&self, words: &mut Vec<String>) {
         match self {
-            Self::Silence(Time::ZERO, _) => "no more output in that instant".to_owned(),
-            Self::Silence(time, _) => format!("no output for {time}"),
-            Self::Output(output, within) => format!("{output} {}", window_in_words(*within)),
+            Self::Silence { duration, input } => {
+                if *duration > Time::ZERO {
+                    words.push(format!("wait {duration}"));
+                }
+                if let Some(input) = input {
+                    words.push(input.to_string());
+                }
+            }
+            Self::Output { output, .. } => words.push(format!("the output {output}")),
         }
     }
 }

@@ -1,319 +1,182 @@
-//! From a pair or a scenario to its steps: nesting undone, `_` filled in, and `given` reached.
+//! From a pair or a scenario to its plan: nested scenarios are flattened, each `_` that is sent
+//! gets a value, and each `given` becomes the steps that lead to its state.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::analysis::case::{WaitFor, wait_on_model};
-use crate::analysis::explore::{Sampler, Script, Search};
+use super::given::Navigator;
+use super::interface::{merged_interface, translate};
 use crate::base::text::grouped;
-use crate::base::{Budget, Code, Diagnostic, Span, Time, limits};
-use crate::semantics::model::*;
-use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
+use crate::base::{Code, Diagnostic, Span, limits};
+use crate::semantics::model::{
+    Expectation, Interface, Leg, Message, Model, Pair, Plan, ScenarioStep, TestStep, Type, Value,
+};
+use crate::semantics::sim::Network;
 
 type Planned<T> = Result<T, Box<Diagnostic>>;
 
+/// A test that has been flattened, from which plans are made.
 pub(crate) struct Planner<'t> {
     test: &'t ScenarioStep,
+    /// The pairs in the order in which they run. One may stand here several times.
     pub pairs: Vec<&'t Arc<Pair>>,
 }
 
 impl<'t> Planner<'t> {
     pub(crate) fn new(test: &'t ScenarioStep) -> Planned<Self> {
-        let (mut pairs, mut pending) = (Vec::new(), vec![test]);
+        let mut pairs = Vec::new();
+        let mut pending = vec![test];
         while let Some(step) = pending.pop() {
             match step {
                 ScenarioStep::Pair(pair) => pairs.push(pair),
                 ScenarioStep::Scenario(scenario) => pending.extend(scenario.steps.iter().rev()),
             }
+
+            // Each level of nesting can multiply the number of pairs.
             if pairs.len() > limits::PAIRS_IN_A_SCENARIO {
-                let message = format!(
-                    "`{}` comes to more than {} pairs",
-                    test.name(),
-                    grouped(limits::PAIRS_IN_A_SCENARIO)
-                );
-                return Err(Diagnostic::new(Code::Limit, test.name().span, message)
-                    .help("split it into several scenarios")
-                    .into());
+                return Err(too_many_pairs(test).into());
             }
         }
         Ok(Self { test, pairs })
     }
 
+    /// An interface with the events of all its pairs.
+    pub(crate) fn interface(&self) -> Planned<Arc<Interface>> {
+        merged_interface(self.pairs.iter().copied())
+    }
+
     /// The type of each `_` that is sent, in order.
     pub(crate) fn open_fields(&self) -> Vec<&'t Type> {
-        let of_pair = |pair: &'t Arc<Pair>| {
-            pair.sends.iter().flat_map(|send| {
-                let fields = pair.interface.inputs[send.message.event]
-                    .fields
-                    .iter()
-                    .zip(&send.message.values);
-                fields.filter(|(_, value)| value.is_none()).map(|(field, _)| &field.ty)
-            })
-        };
-        self.pairs.iter().copied().flat_map(of_pair).collect()
-    }
-
-    /// `interface` has the events of all the pairs. `fillings` are for the open fields, and the
-    /// plainest values stand in for those that it lacks.
-    pub(crate) fn plan(&self, interface: &Arc<Interface>, fillings: &[Value]) -> Planned<Plan> {
-        let (mut legs, mut fillings) = (Vec::<Leg>::new(), fillings.iter().cloned());
-        let subjects = self
-            .pairs
-            .iter()
-            .filter(|pair| pair.given.is_some())
-            .filter_map(|pair| pair.subject.as_ref());
-        let mut networks: Vec<Network> = Vec::new();
-        for subject in subjects {
-            if !networks.iter().any(|known| is_same(&known.model, subject)) {
-                networks.push(Network::new(subject)?);
-            }
-        }
-        let mut followers: Vec<Follower<'_>> = networks.iter().map(Follower::new).collect();
+        let mut types = Vec::new();
         for &pair in &self.pairs {
-            let mut steps = Vec::new();
-            let is_subject = |it: &&mut Follower<'_>| {
-                pair.subject.as_ref().is_some_and(|own| is_same(own, &it.simulator.network().model))
-            };
-            if let Some(((state, span), follower)) =
-                pair.given.zip(followers.iter_mut().find(is_subject))
-            {
-                let way = follower
-                    .way_to(state, &legs, interface)
-                    .map_err(|why| no_way(pair, span, self.test, why))?;
-                steps.extend(way.into_iter().map(|step| (step, span)));
-            }
             for send in &pair.sends {
-                let fields = pair.interface.inputs[send.message.event]
-                    .fields
-                    .iter()
-                    .zip(&send.message.values);
-                let values = fields.map(|(field, value)| {
-                    value.clone().or_else(|| fillings.next()).unwrap_or_else(|| field.ty.plainest())
-                });
-                let input = Message { event: send.message.event, values: values.collect() };
-                steps.push((TestStep::Send { input, after: send.after }, send.span));
-            }
-            steps.push(match &pair.expectation {
-                Expectation::Nothing { duration, span } => (TestStep::Quiet(*duration), *span),
-                Expectation::Output { message, within, span } => {
-                    let end = within.last();
-                    (
-                        TestStep::Expect { output: message.clone(), within: [within.start, end] },
-                        *span,
-                    )
-                }
-            });
-            for (step, _) in &mut steps {
-                translate(step, &pair.interface, interface)
-                    .expect("the interface has the pair's events");
-            }
-            legs.push(Leg { pair: pair.clone(), label: pair.name.to_string(), steps });
-        }
-        Ok(Plan { name: self.test.name().clone(), interface: interface.clone(), legs })
-    }
-}
-
-fn is_same(a: &Model, b: &Model) -> bool {
-    matches!((a, b), (Model::Machine(a), Model::Machine(b)) if Arc::ptr_eq(a, b))
-}
-
-fn no_way(pair: &Pair, span: Span, test: &ScenarioStep, why: String) -> Box<Diagnostic> {
-    let place = if test.name().span == pair.name.span {
-        String::new()
-    } else {
-        format!(" in `{}`", test.name())
-    };
-    let message = format!("no test can get to where `{}` begins{place}", pair.name);
-    Diagnostic::new(Code::PairMismatch, span, message).label(why).help("name a state in which the machine can wait, or mend the lines and pairs that lead there").into()
-}
-
-/// Gives a step the event of the same name in another interface, if that has one like it.
-fn translate(step: &mut TestStep, from: &Interface, to: &Interface) -> Option<()> {
-    let (direction, event) = match step {
-        TestStep::Send { input, .. } => (Direction::Input, &mut input.event),
-        TestStep::Expect { output, .. } => (Direction::Output, &mut output.event),
-        TestStep::Quiet(_) => return Some(()),
-    };
-    if !std::ptr::eq(from, to) {
-        let own = &from.events(direction)[*event];
-        *event = EventId::new(to.events(direction).iter().position(|other| other.is_like(own))?);
-    }
-    Some(())
-}
-
-/// All events of the pairs, which are matched by name.
-pub(crate) fn merged_interface<'p>(
-    pairs: impl IntoIterator<Item = &'p Arc<Pair>>,
-) -> Planned<Arc<Interface>> {
-    let (mut merged, mut seen) = (None::<Arc<Interface>>, BTreeSet::new());
-    for pair in pairs.into_iter().filter(|pair| seen.insert(Arc::as_ptr(&pair.interface))) {
-        let Some(merged) = &mut merged else {
-            merged = Some(pair.interface.clone());
-            continue;
-        };
-        let Interface { inputs, outputs } = Arc::make_mut(merged);
-        for (known, more) in [(inputs, &pair.interface.inputs), (outputs, &pair.interface.outputs)]
-        {
-            for event in more {
-                match known.iter().find(|other| other.name.text == event.name.text) {
-                    None => known.push(event.clone()),
-                    Some(other) if other.is_like(event) => {}
-                    Some(other) => {
-                        let message = format!(
-                            "pairs that are run together give `{}` different fields",
-                            event.name
-                        );
-                        let error = Diagnostic::new(Code::TypeMismatch, pair.name.span, message);
-                        let error = error
-                            .related(event.name.span, "its event")
-                            .related(other.name.span, "the other");
-                        return Err(error
-                            .help("give the pairs one interface, or run them apart")
-                            .into());
+                let fields = &pair.interface.inputs[send.message.event].fields;
+                for (field, value) in fields.iter().zip(&send.message.values) {
+                    if value.is_none() {
+                        types.push(&field.ty);
                     }
                 }
             }
         }
-    }
-    Ok(merged.unwrap_or_default())
-}
-
-/// Runs a machine along a scenario, to know from where the next `given` must be reached.
-struct Follower<'n> {
-    simulator: Simulator<'n>,
-    recording: Recording,
-    /// The legs that it has run, unless it has not started.
-    followed: Option<usize>,
-}
-
-impl<'n> Follower<'n> {
-    fn new(network: &'n Network) -> Self {
-        Self { simulator: Simulator::new(network), recording: Recording::default(), followed: None }
+        types
     }
 
-    fn halted(&self, halt: Halt) -> String {
-        format!("on the way, {}", halt.into_diagnostic(self.simulator.network()).message)
+    /// The plan in the events of `interface`, which must have those of all the pairs.
+    ///
+    /// `open_values` are for the [open fields](Self::open_fields), in order. If there are too few,
+    /// the other fields get the plainest value of their type.
+    pub(crate) fn plan(&self, interface: &Arc<Interface>, open_values: &[Value]) -> Planned<Plan> {
+        let networks = self.machines_with_given()?;
+        let mut navigators: Vec<Navigator<'_>> = networks.iter().map(Navigator::new).collect();
+        let mut open_values = open_values.iter().cloned();
+
+        let mut legs = Vec::new();
+        for &pair in &self.pairs {
+            let mut steps = self.way_to_given(pair, &mut navigators, &legs, interface)?;
+            add_sends(&mut steps, pair, &mut open_values);
+            steps.push(expectation(pair));
+
+            let steps = steps.into_iter().map(|(step, span)| {
+                let step = translate(step, &pair.interface, interface);
+                (step.expect("the interface has the pair's events"), span)
+            });
+            legs.push(Leg {
+                pair: pair.clone(),
+                label: pair.name.to_string(),
+                steps: steps.collect(),
+            });
+        }
+        Ok(Plan { name: self.test.name().clone(), interface: interface.clone(), legs })
     }
 
-    /// In the machine's own events. The error says why there is none.
-    fn way_to(
-        &mut self,
-        state: StateId,
+    /// Each machine of which some pair names a state, once.
+    fn machines_with_given(&self) -> Planned<Vec<Network>> {
+        let mut networks: Vec<Network> = Vec::new();
+        for pair in &self.pairs {
+            if pair.given.is_some()
+                && let Some(subject) = &pair.subject
+                && !networks.iter().any(|known| is_same_machine(&known.model, subject))
+            {
+                networks.push(Network::new(subject)?);
+            }
+        }
+        Ok(networks)
+    }
+
+    /// The steps from the end of `legs` to the pair's `given` state, each with the span of that line.
+    fn way_to_given(
+        &self,
+        pair: &Pair,
+        navigators: &mut [Navigator<'_>],
         legs: &[Leg],
         interface: &Interface,
-    ) -> Result<Vec<TestStep>, String> {
-        let network = self.simulator.network();
-        if self.followed.is_none() {
-            self.simulator.reset(&mut self.recording).map_err(|halt| self.halted(halt))?;
-        }
-        for leg in &legs[self.followed.replace(legs.len()).unwrap_or(0)..] {
-            for (step, _) in &leg.steps {
-                let mut step = step.clone();
-                let is_known = translate(&mut step, interface, network.interface()).is_some();
-                if !is_known || !self.follow(&step).map_err(|halt| self.halted(halt))? {
-                    return Err(format!(
-                        "`{}` cannot get through the earlier pair `{}`",
-                        network.model.name(),
-                        leg.pair.name
-                    ));
-                }
-            }
-        }
-        if first_state(&self.simulator) == state {
+    ) -> Planned<Vec<(TestStep, Span)>> {
+        let (Some((state, span)), Some(subject)) = (pair.given, &pair.subject) else {
             return Ok(Vec::new());
-        }
-        let (mut scout, mut recording) = (self.simulator.clone(), self.recording.clone());
-        let steps = observed(&mut scout, &mut recording, &self.search(state)?);
-        Ok(steps.map_err(|halt| self.halted(halt))?.into_iter().map(|(step, _)| step).collect())
-    }
+        };
+        let Some(navigator) =
+            navigators.iter_mut().find(|navigator| is_same_machine(subject, navigator.model()))
+        else {
+            return Ok(Vec::new());
+        };
 
-    /// Says whether the step ends. Whether the machine passes it is for a `verify` line to say.
-    fn follow(&mut self, step: &TestStep) -> Result<bool, Halt> {
-        let Self { simulator, recording, .. } = self;
-        let mut instants = Budget::new(limits::TIMEOUTS_IN_A_STEP as u64);
-        let end = (simulator.now() + step.max_duration()).min(Time::NEVER - Time::NANOSECOND);
-        let awaits = matches!(step, TestStep::Expect { .. });
-        let wait_for = if awaits { WaitFor::FirstOutput } else { WaitFor::Deadline };
-        wait_on_model(simulator, recording, end, wait_for, &mut instants, |recording| {
-            recording.fired.clear()
-        })?;
-        let taken = if awaits { recording.outputs.len().min(1) } else { recording.outputs.len() };
-        recording.outputs.drain(..taken);
-        if let TestStep::Send { input, .. } = step {
-            simulator.send(input, recording)?;
+        match navigator.way_to(state, legs, interface) {
+            Ok(way) => Ok(way.into_iter().map(|step| (step, span)).collect()),
+            Err(why) => Err(no_way(pair, span, self.test, why).into()),
         }
-        Ok(!instants.is_spent() && simulator.now() + Time::NANOSECOND < Time::NEVER)
     }
+}
 
-    fn search(&self, state: StateId) -> Result<Script, String> {
-        let name = &self.simulator.network().atoms[0].machine.states[state].name;
-        for sampler in [Sampler::for_proofs(), Sampler::coarse()] {
-            let Some(mut search) = Search::new(vec![self.simulator.clone()], sampler) else {
-                break;
-            };
-            search.start(vec![self.simulator.config()]);
-            let mut found = None;
-            let is_finished = search.run_until(limits::GOAL_STEPS / 2, |edge, runs| {
-                if runs[0].halt.is_none()
-                    && runs[0].entered.last() == Some(&(AtomId::new(0), state))
-                {
-                    found.get_or_insert_with(|| edge.clone());
-                }
-                found.is_some()
+/// Adds a step for each `send` line of the pair, and takes a value for each `_` in it.
+fn add_sends(
+    steps: &mut Vec<(TestStep, Span)>,
+    pair: &Pair,
+    open_values: &mut impl Iterator<Item = Value>,
+) {
+    for send in &pair.sends {
+        let event = send.message.event;
+        let fields = &pair.interface.inputs[event].fields;
+
+        let mut values = Vec::with_capacity(fields.len());
+        for (field, written) in fields.iter().zip(&send.message.values) {
+            values.push(match written {
+                Some(value) => value.clone(),
+                None => open_values.next().unwrap_or_else(|| field.ty.plainest()),
             });
-            match found.and_then(|edge| search.script(&edge, Time::NANOSECOND)) {
-                Some(script) => return Ok(script),
-                None if is_finished && search.is_exact => {
-                    return Err(format!("no run comes to rest in `{name}`"));
-                }
-                None => {}
-            }
         }
-        Err(format!("a search for `{name}` ran out of steps"))
+
+        let input = Message { event, values };
+        steps.push((TestStep::Send { input, after: send.after }, send.span));
     }
 }
 
-/// The state of a machine, or of a system's first part.
-pub(super) fn first_state(simulator: &Simulator<'_>) -> StateId {
-    simulator.config().parts.first().map_or(StateId::new(0), |part| part.state)
-}
-
-/// The script as steps that expect what the model does, each with the first part's state after it.
-/// `recording` starts with the outputs that no step has taken.
-pub(super) fn observed(
-    simulator: &mut Simulator<'_>,
-    recording: &mut Recording,
-    script: &Script,
-) -> Result<Vec<(TestStep, StateId)>, Halt> {
-    let (mut steps, mut began) = (Vec::new(), simulator.now());
-    for (delay, input) in script.steps() {
-        let end = simulator.now() + delay;
-        loop {
-            for (time, output) in recording.outputs.drain(..) {
-                let within = [time - std::mem::replace(&mut began, time); 2];
-                steps.push((
-                    TestStep::Expect { output: MessagePattern::exactly(&output), within },
-                    first_state(simulator),
-                ));
-            }
-            recording.clear();
-            if !simulator.step(end, recording)? {
-                break;
-            }
-        }
-        let waited = end - std::mem::replace(&mut began, end);
-        match input {
-            Some(input) => {
-                simulator.send(input, recording)?;
-                steps.push((
-                    TestStep::Send { input: input.clone(), after: waited },
-                    first_state(simulator),
-                ));
-            }
-            None => steps.extend(
-                (waited > Time::ZERO).then(|| (TestStep::Quiet(waited), first_state(simulator))),
-            ),
+/// The step of the pair's `expect` line.
+fn expectation(pair: &Pair) -> (TestStep, Span) {
+    match &pair.expectation {
+        Expectation::Nothing { duration, span } => (TestStep::Quiet(*duration), *span),
+        Expectation::Output { message, within, span } => {
+            let within = [within.start, within.last()];
+            (TestStep::Expect { output: message.clone(), within }, *span)
         }
     }
-    Ok(steps)
+}
+
+fn is_same_machine(a: &Model, b: &Model) -> bool {
+    matches!((a, b), (Model::Machine(a), Model::Machine(b)) if Arc::ptr_eq(a, b))
+}
+
+fn too_many_pairs(test: &ScenarioStep) -> Diagnostic {
+    let name = test.name();
+    let message =
+        format!("`{name}` comes to more than {} pairs", grouped(limits::PAIRS_IN_A_SCENARIO));
+    Diagnostic::new(Code::Limit, name.span, message).help("split it into several scenarios")
+}
+
+fn no_way(pair: &Pair, given: Span, test: &ScenarioStep, why: String) -> Diagnostic {
+    let is_alone = test.name().span == pair.name.span;
+    let in_scenario = if is_alone { String::new() } else { format!(" in `{}`", test.name()) };
+
+    let message = format!("no test can get to where `{}` begins{in_scenario}", pair.name);
+    Diagnostic::new(Code::PairMismatch, given, message).label(why).help(
+        "name a state in which the machine can wait, or mend the lines and pairs that lead there",
+    )
 }
