@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::{Destination, Reading, VerdictFormat as Format, length_of_time};
 use super::gen_tests::{self, Choice};
-use super::program::{Address, Program};
+use super::program::{self, Address};
 use super::{Status, terminal};
 use crate::analysis::case::Case;
 use crate::backend::documents::suite::Stored;
@@ -91,9 +91,9 @@ impl Arguments {
             caveats.push(warning);
         }
 
-        let mut program = Program::start(self.address(), self.timeout, clock)?;
+        let mut program = program::start(self.address(), self.timeout, clock)?;
         let settings = Settings { clock, tolerance, max_wait: self.timeout, is_timed };
-        let mut runner = Runner::new(&mut program, generated_from.as_ref(), settings);
+        let mut runner = Runner::new(&mut *program, generated_from.as_ref(), settings);
         let tests = run_with_progress(&mut runner, suite.cases);
 
         let mut results = Results::new(suite.item, tests, unexercised);

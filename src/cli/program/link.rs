@@ -1,204 +1,188 @@
 //! Lines to and from a child process or a socket. Dropping the link leaves nothing running.
+//!
+//! One thread reads and another writes, so that no wait outlasts its deadline, even if the program
+//! stops reading or writing.
 
 use std::ffi::OsString;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
-use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::child;
 use crate::backend::documents::protocol::Request;
 use crate::base::Error;
 
-const LONGEST_LINE: u64 = 16 << 20;
-/// How long a program gets to end by itself once its input is closed.
-const FAREWELL: Duration = Duration::from_millis(200);
+const MAX_LINE_BYTES: u64 = 16 << 20;
+/// How many lines may wait in each direction.
+const QUEUED_LINES: usize = 1_024;
 
-/// The child, where Ctrl-C can find it.
-static CHILD: Mutex<Option<Child>> = Mutex::new(None);
+/// How long a refused connection is tried again at most, and how often.
+const MAX_CONNECT_WAIT: Duration = Duration::from_secs(3);
+const CONNECT_INTERVAL: Duration = Duration::from_millis(100);
 
+/// Where the program is.
 pub(in crate::cli) enum Address {
+    /// The program to start, and its arguments.
     Command(Vec<OsString>),
+    /// The `HOST:PORT` at which it listens.
     Socket(String),
 }
 
-pub(super) struct Heard {
-    pub line: String,
-    pub at: Instant,
+/// A line that the program wrote.
+pub(super) struct Line {
+    pub text: String,
+    pub arrived: Instant,
 }
 
+/// The connection to one run of the program. Its errors say in words what became of the program.
 pub(super) struct Link {
-    /// Another thread writes, so that a program that stops reading cannot hold us up.
-    requests: Option<SyncSender<Vec<u8>>>,
-    lines: Receiver<Result<Heard, String>>,
+    /// The lines for the writing thread. It is `None` only while the link is dropped.
+    outgoing: Option<SyncSender<Vec<u8>>>,
+    incoming: Receiver<Result<Line, String>>,
+    /// `None` for a child process.
     socket: Option<TcpStream>,
-    pub has_started: bool,
+    pub has_been_reset: bool,
 }
 
 impl Link {
     pub(super) fn open(address: &Address, timeout: Duration) -> Result<Self, Error> {
         match address {
-            Address::Command(words) => spawn(words),
-            Address::Socket(address) => {
-                let failed = |cause| {
-                    Error::new(format!("cannot connect to `{address}`: {cause}"))
-                        .help("start the program first, and give `--connect` its HOST:PORT")
-                };
-                let socket = connect(address, timeout).map_err(failed)?;
-                let [reader, writer] =
-                    [socket.try_clone().map_err(failed)?, socket.try_clone().map_err(failed)?];
-                Ok(Self::new(reader, writer, Some(socket)))
+            Address::Command(words) => {
+                let (stdout, stdin) = child::spawn(words)?;
+                Ok(Self::new(stdout, stdin, None))
             }
+            Address::Socket(address) => Self::over_socket(address, timeout).map_err(|cause| {
+                Error::new(format!("cannot connect to `{address}`: {cause}"))
+                    .help("start the program first, and give `--connect` its HOST:PORT")
+            }),
         }
+    }
+
+    fn over_socket(address: &str, timeout: Duration) -> io::Result<Self> {
+        let socket = connect(address, timeout)?;
+        let reader = socket.try_clone()?;
+        let writer = socket.try_clone()?;
+        Ok(Self::new(reader, writer, Some(socket)))
     }
 
     fn new(
         reader: impl Read + Send + 'static,
-        mut writer: impl Write + Send + 'static,
+        writer: impl Write + Send + 'static,
         socket: Option<TcpStream>,
     ) -> Self {
-        let ((requests, to_write), (heard, lines)) =
-            (sync_channel::<Vec<u8>>(1_024), sync_channel(1_024));
-        std::thread::spawn(move || to_write.iter().try_for_each(|line| writer.write_all(&line)));
-        std::thread::spawn(move || {
-            let mut reader = BufReader::new(reader);
-            loop {
-                let mut line = Vec::new();
-                let outcome = match reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)
-                {
-                    Ok(0) | Err(_) => return,
-                    Ok(length) if length as u64 == LONGEST_LINE => {
-                        Err(format!("the program wrote a line of over {} MiB", LONGEST_LINE >> 20))
-                    }
-                    Ok(_) if line.trim_ascii().is_empty() => continue,
-                    Ok(_) => Ok(Heard {
-                        line: String::from_utf8_lossy(&line)
-                            .trim_start_matches('\u{feff}')
-                            .to_owned(),
-                        at: Instant::now(),
-                    }),
-                };
-                if heard.send(outcome).is_err() {
-                    return;
-                }
-            }
-        });
-        Self { requests: Some(requests), lines, socket, has_started: false }
+        let (outgoing, to_write) = sync_channel(QUEUED_LINES);
+        std::thread::spawn(move || write_lines(writer, to_write));
+
+        let (lines_read, incoming) = sync_channel(QUEUED_LINES);
+        std::thread::spawn(move || read_lines(reader, lines_read));
+
+        Self { outgoing: Some(outgoing), incoming, socket, has_been_reset: false }
     }
 
-    pub(super) fn say(&mut self, request: &Request) -> Result<(), String> {
+    /// Never waits. A full queue means that the program has stopped reading, which is an error.
+    pub(super) fn send(&mut self, request: &Request) -> Result<(), String> {
         let mut line = serde_json::to_vec(request).map_err(|why| why.to_string())?;
         line.push(b'\n');
-        self.requests
-            .iter()
-            .try_for_each(|requests| requests.try_send(line.clone()))
-            .map_err(|_| self.farewell())
-    }
 
-    /// `None` if no line has come by the deadline.
-    pub(super) fn hear(&mut self, deadline: Instant) -> Result<Option<Heard>, String> {
-        match self.lines.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-            Ok(heard) => heard.map(Some),
-            Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => Err(self.farewell()),
+        match &self.outgoing {
+            Some(outgoing) => outgoing.try_send(line).map_err(|_| self.why_broken()),
+            None => Ok(()),
         }
     }
 
-    /// What became of a program that is no longer listening or speaking.
-    fn farewell(&self) -> String {
-        match self.socket.is_none().then(await_exit) {
-            None => "the program closed the connection".to_owned(),
-            Some(Some(status)) => format!("the program ended ({status})"),
-            Some(None) => "the program stopped reading or writing".to_owned(),
+    /// The next line, or `None` if none has come by the deadline.
+    pub(super) fn receive(&mut self, deadline: Instant) -> Result<Option<Line>, String> {
+        let wait = deadline.saturating_duration_since(Instant::now());
+        match self.incoming.recv_timeout(wait) {
+            Ok(line) => line.map(Some),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => Err(self.why_broken()),
+        }
+    }
+
+    /// What became of a program that no longer reads or writes.
+    fn why_broken(&self) -> String {
+        if self.socket.is_some() {
+            return "the program closed the connection".to_owned();
+        }
+        match child::await_exit() {
+            Some(status) => format!("the program ended ({status})"),
+            None => "the program stopped reading or writing".to_owned(),
         }
     }
 }
 
 impl Drop for Link {
     fn drop(&mut self) {
-        self.requests = None;
+        // This ends the writing thread, which closes a child's input.
+        self.outgoing = None;
+
         match &self.socket {
             Some(socket) => _ = socket.shutdown(Shutdown::Both),
             None => {
-                await_exit();
-                kill_child();
+                // Even a child that ends by itself may leave others in its process group.
+                child::await_exit();
+                drop(child::stop_child());
             }
         }
     }
 }
 
-/// A program that has just been started or has crashed needs a moment before it listens.
-fn connect(address: &str, timeout: Duration) -> std::io::Result<TcpStream> {
-    let (candidates, deadline): (Vec<_>, _) = (
-        address.to_socket_addrs()?.collect(),
-        Instant::now() + timeout.min(Duration::from_secs(3)),
-    );
+/// Writes lines until the link is dropped, or the program closes its end.
+fn write_lines(mut writer: impl Write, lines: Receiver<Vec<u8>>) -> io::Result<()> {
+    for line in lines.iter() {
+        writer.write_all(&line)?;
+    }
+    Ok(())
+}
+
+/// Passes on each line that is not blank, until the program closes its end or the link is dropped.
+fn read_lines(reader: impl Read, lines: SyncSender<Result<Line, String>>) {
+    let mut reader = BufReader::new(reader);
     loop {
-        let mut refusal = std::io::Error::other("the name has no address");
+        let mut bytes = Vec::new();
+        let line = match reader.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes) {
+            Ok(0) | Err(_) => return,
+            Ok(length) if length as u64 == MAX_LINE_BYTES => {
+                Err(format!("the program wrote a line of over {} MiB", MAX_LINE_BYTES >> 20))
+            }
+            Ok(_) if bytes.trim_ascii().is_empty() => continue,
+            Ok(_) => {
+                // Some runtimes begin their output with a byte order mark.
+                let text =
+                    String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned();
+                Ok(Line { text, arrived: Instant::now() })
+            }
+        };
+
+        if lines.send(line).is_err() {
+            return;
+        }
+    }
+}
+
+/// Keeps trying for a while, since a program that has just been started or has crashed needs a
+/// moment before it listens.
+fn connect(address: &str, timeout: Duration) -> io::Result<TcpStream> {
+    let candidates: Vec<_> = address.to_socket_addrs()?.collect();
+    let deadline = Instant::now() + timeout.min(MAX_CONNECT_WAIT);
+    loop {
+        let mut last_error = io::Error::other("the name has no address");
         for candidate in &candidates {
             match TcpStream::connect_timeout(candidate, timeout) {
-                Ok(socket) => return socket.set_nodelay(true).map(|()| socket),
-                Err(cause) => refusal = cause,
+                Ok(socket) => {
+                    // Requests are small, and must not be held back to fill a packet.
+                    socket.set_nodelay(true)?;
+                    return Ok(socket);
+                }
+                Err(cause) => last_error = cause,
             }
         }
+
         if Instant::now() >= deadline {
-            return Err(refusal);
+            return Err(last_error);
         }
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(CONNECT_INTERVAL);
     }
-}
-
-fn spawn(words: &[OsString]) -> Result<Link, Error> {
-    crate::cli::interrupt::insist();
-    let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    let mut slot = CHILD.lock().unwrap_or_else(PoisonError::into_inner);
-    let failed = |cause| {
-        Error::new(format!("cannot start `{}`: {cause}", words[0].display()))
-            .help("after `--` stand the program and its arguments")
-    };
-    let child = slot.insert(command.spawn().map_err(failed)?);
-    let (stdout, stdin) = child.stdout.take().zip(child.stdin.take()).expect("both are piped");
-    Ok(Link::new(stdout, stdin, None))
-}
-
-fn await_exit() -> Option<std::process::ExitStatus> {
-    let deadline = Instant::now() + FAREWELL;
-    loop {
-        let status =
-            CHILD.lock().unwrap_or_else(PoisonError::into_inner).as_mut()?.try_wait().ok()?;
-        if status.is_some() || Instant::now() >= deadline {
-            return status;
-        }
-        std::thread::sleep(Duration::from_millis(1));
-    }
-}
-
-fn kill_child() {
-    drop(stop(CHILD.lock().unwrap_or_else(PoisonError::into_inner)));
-}
-
-/// Kills the child and all that it started. While the lock is held, no other can be started.
-fn stop(
-    mut slot: std::sync::MutexGuard<'_, Option<Child>>,
-) -> std::sync::MutexGuard<'_, Option<Child>> {
-    if let Some(mut child) = slot.take() {
-        #[cfg(unix)]
-        {
-            _ = rustix::process::kill_process_group(
-                rustix::process::Pid::from_child(&child),
-                rustix::process::Signal::KILL,
-            );
-        }
-        _ = child.kill();
-        _ = child.wait();
-    }
-    slot
-}
-
-pub(in crate::cli) fn stop_child() -> impl Sized {
-    stop(CHILD.lock().unwrap_or_else(PoisonError::into_inner))
 }

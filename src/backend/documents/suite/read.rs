@@ -125,12 +125,12 @@ impl Step {
     fn into_test_step(self) -> Result<NamedStep, &'static str> {
         match (self.op.as_str(), self.event, self.after, self.within, self.duration) {
             ("send", Some(event), after, None, None) => {
-                let input = self.fields.of(&event);
+                let input = self.fields.into_signal(&event);
                 Ok(TestStep::Send { input, after: non_negative(after.unwrap_or_default())? })
             }
             ("expect", Some(event), None, within, None) => {
                 let within = window(within)?;
-                let mut output = self.fields.of(&event);
+                let mut output = self.fields.into_signal(&event);
                 let open = self.any.iter().map(|name| (name.as_str().into(), Datum::Any(None)));
                 output.fields.extend(open);
                 Ok(TestStep::Expect { output, within })
