@@ -1,10 +1,10 @@
 //! Settling `verify` lines: proved, refuted with a run that shows it, or undecided.
 
+mod counterexample;
 mod definedness;
-mod hunt;
+mod flow;
 mod lines;
 mod relevance;
-mod sentences;
 
 use crate::analysis::case::{Happening, Outcome};
 use crate::analysis::explore::{Branch, Run, Script};
@@ -181,7 +181,7 @@ fn against_watcher(
     sources: &Sources,
     options: &Options<'_>,
 ) -> Result<(), RunError> {
-    let hunt = hunt::hunt(&network, watcher, options)?;
+    let hunt = counterexample::hunt(&network, watcher, options)?;
     answer.situations = Some(hunt.explored);
     if let Some(script) = hunt.script {
         // The monitor and the simulator have the last word, so a refutation is never a guess.

@@ -1,8 +1,8 @@
 //! Searching every run of a model for one that a flow or a property fails.
 
 use super::definedness::{self, Fallible};
+use super::flow::Sentences;
 use super::lines::Lines;
-use super::sentences::Sentences;
 use super::{Claimant, Found, Options, relevance};
 use crate::analysis::explore::{
     Branch, Covering, Edge, MOST_CLOCKS, Observer, Run, Sampler, Script, Search, Watched,
