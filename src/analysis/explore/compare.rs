@@ -3,7 +3,8 @@
 //!
 //! A [`Search`] runs the two side by side on the same inputs. Models are deterministic, so they are
 //! equivalent exactly if they do the same on every edge of that product. An instant at which either
-//! side has a timeout is an edge of its own, so equal outputs on each edge also come at equal times.
+//! side has a timeout is an edge of its own, so equal outputs on each edge also come at equal
+//! times.
 //!
 //! They are called alike only if the search ran out of nodes, the field values that it tried stand
 //! for all values, and no edge showed a difference.
@@ -202,7 +203,8 @@ fn difference(networks: [&Network; 2], runs: &[Run], contract: Contract) -> Opti
     Some(Difference::Outputs(Side::BOTH.map(|side| runs[side.index()].recording.messages())))
 }
 
-/// Whether both sides emitted like messages in the same order. Each numbers its outputs in its own way.
+/// Whether both sides emitted like messages in the same order. Each numbers its outputs in its own
+/// way.
 fn outputs_agree(networks: [&Network; 2], runs: &[Run]) -> bool {
     let ours = &runs[Side::First.index()].recording.outputs;
     let theirs = &runs[Side::Second.index()].recording.outputs;

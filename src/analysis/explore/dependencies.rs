@@ -1,9 +1,12 @@
-//! Which lines of a machine write what other lines read.
+//! Finds which lines of a machine write what other lines read.
+//!
+//! These are the def-use pairs of data-flow analysis. Guards are ignored, so a pair that is listed
+//! may never occur in a run. Each variable that a line writes takes one search of the state graph.
 
 use std::collections::BTreeSet;
 
 use super::logic::slots;
-use crate::semantics::model::*;
+use crate::semantics::model::{Line, Machine, Slot, StateId, Statement, VarId};
 
 /// What one line leaves for another.
 #[derive(Clone, Copy)]
@@ -14,68 +17,107 @@ pub(crate) enum Through {
 }
 
 pub(crate) struct Dependency {
-    /// Positions among the machine's lines.
+    /// A position among the machine's lines, as is `reader`.
     pub writer: usize,
     pub reader: usize,
     pub through: Through,
 }
 
+/// The variables that a line reads in its guard, its delay or its body.
 pub(crate) fn reads(line: &Line<'_>, machine: &Machine) -> BTreeSet<VarId> {
     let delay = machine.timeout(line.id).map(|timeout| &timeout.delay);
-    let statements = line.body.iter().flat_map(Statement::flattened);
-    let in_body = statements
-        .flat_map(|statement| statement.expressions().iter().flat_map(slots).collect::<Vec<_>>());
-    let read = line.guard.into_iter().chain(delay).flat_map(slots).chain(in_body);
-    read.filter_map(|slot| if let Slot::Variable(variable) = slot { Some(variable) } else { None })
-        .collect()
+    let in_body = line.body.iter().flat_map(Statement::flattened).flat_map(Statement::expressions);
+    let expressions = line.guard.into_iter().chain(delay).chain(in_body);
+
+    let mut variables = BTreeSet::new();
+    for slot in expressions.flat_map(slots) {
+        if let Slot::Variable(variable) = slot {
+            variables.insert(variable);
+        }
+    }
+    variables
 }
 
-fn written(statement: &Statement) -> Option<VarId> {
-    if let StatementKind::Assign(variable, _) = statement.kind { Some(variable) } else { None }
-}
-
+/// The variables that a line may assign.
 pub(crate) fn writes(line: &Line<'_>) -> BTreeSet<VarId> {
-    line.body.iter().flat_map(Statement::flattened).filter_map(written).collect()
+    line.body.iter().flat_map(Statement::flattened).filter_map(Statement::assigned).collect()
 }
 
-/// A variable's value is followed along the lines, whatever their guards, until one always
-/// overwrites it. `None` if there are more than `limit`.
+/// The dependencies between the lines of a machine. `None` if there are more than `limit`.
 pub(crate) fn dependencies(machine: &Machine, limit: usize) -> Option<Vec<Dependency>> {
-    let lines: Vec<Line<'_>> = machine.lines().collect();
-    let read: Vec<_> = lines.iter().map(|line| reads(line, machine)).collect();
-    let mut by_state = vec![Vec::new(); machine.states.len()];
-    lines.iter().enumerate().for_each(|(at, line)| by_state[line.id.state().index()].push(at));
-    let (mut found, after) = (Vec::new(), |line: &Line<'_>| line.target.unwrap_or(line.id.state()));
-    for (writer, line) in lines.iter().enumerate() {
+    let graph = LineGraph::new(machine);
+
+    let mut found = Vec::new();
+    for (writer, line) in graph.lines.iter().enumerate() {
         if let Some(state) = line.target {
-            found.extend(by_state[state.index()].iter().map(|&reader| Dependency {
-                writer,
-                reader,
-                through: Through::State(state),
-            }));
-        }
-        for variable in writes(line) {
-            let (mut seen, mut pending, mut readers) =
-                (BTreeSet::from([after(line)]), vec![after(line)], BTreeSet::new());
-            while let Some(state) = pending.pop() {
-                for &at in &by_state[state.index()] {
-                    readers.extend(read[at].contains(&variable).then_some(at));
-                    let keeps =
-                        lines[at].body.iter().all(|statement| written(statement) != Some(variable));
-                    pending.extend(
-                        (keeps && seen.insert(after(&lines[at]))).then(|| after(&lines[at])),
-                    );
-                }
+            for &reader in &graph.by_state[state.index()] {
+                found.push(Dependency { writer, reader, through: Through::State(state) });
             }
-            found.extend(readers.into_iter().map(|reader| Dependency {
-                writer,
-                reader,
-                through: Through::Variable(variable),
-            }));
         }
+
+        for variable in writes(line) {
+            for reader in graph.readers(variable, state_after(line)) {
+                found.push(Dependency { writer, reader, through: Through::Variable(variable) });
+            }
+        }
+
         if found.len() > limit {
             return None;
         }
     }
     Some(found)
+}
+
+/// A machine as a graph whose arcs are its lines.
+struct LineGraph<'m> {
+    lines: Vec<Line<'m>>,
+    /// For each line, the variables that it reads.
+    reads: Vec<BTreeSet<VarId>>,
+    /// For each state, the positions of its lines.
+    by_state: Vec<Vec<usize>>,
+}
+
+impl<'m> LineGraph<'m> {
+    fn new(machine: &'m Machine) -> Self {
+        let lines: Vec<Line<'m>> = machine.lines().collect();
+        let reads = lines.iter().map(|line| reads(line, machine)).collect();
+
+        let mut by_state = vec![Vec::new(); machine.states.len()];
+        for (position, line) in lines.iter().enumerate() {
+            by_state[line.id.state().index()].push(position);
+        }
+        Self { lines, reads, by_state }
+    }
+
+    /// The lines that read a variable, and that the value which it has in `start` may reach.
+    fn readers(&self, variable: VarId, start: StateId) -> BTreeSet<usize> {
+        let mut readers = BTreeSet::new();
+        let mut seen = BTreeSet::from([start]);
+        let mut pending = vec![start];
+
+        while let Some(state) = pending.pop() {
+            for &position in &self.by_state[state.index()] {
+                if self.reads[position].contains(&variable) {
+                    readers.insert(position);
+                }
+
+                // An assignment inside an `if` may be skipped, so the value may survive it.
+                let line = &self.lines[position];
+                let overwrites = |statement: &Statement| statement.assigned() == Some(variable);
+                if line.body.iter().any(overwrites) {
+                    continue;
+                }
+
+                let next = state_after(line);
+                if seen.insert(next) {
+                    pending.push(next);
+                }
+            }
+        }
+        readers
+    }
+}
+
+fn state_after(line: &Line<'_>) -> StateId {
+    line.target.unwrap_or(line.id.state())
 }

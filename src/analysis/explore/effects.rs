@@ -1,12 +1,48 @@
-//! What a line does, as expressions over the variables before it and the fields of its input.
+//! Symbolic execution of one line of a machine.
+//!
+//! The result says what the line does, as expressions over the variables before the line and the
+//! fields of its input. The sampler and the lints put questions about these to the solver.
+//!
+//! # Method
+//!
+//! We go through the statements in order, with an expression for the present value of each variable
+//! and a *path condition* that holds where the statement is reached. An expression is evaluated by
+//! putting in those values. Both arms of an `if` are followed, and then joined into one conditional
+//! expression for each variable, so each statement is visited once, however many paths there are.
+//!
+//! # Why it is right
+//!
+//! Take values for the variables and the fields with which the line is taken, and with which no
+//! error has occurred before some statement. Then the statement's path condition holds exactly if
+//! the simulator reaches it. If it does, each variable's expression has the value that the variable
+//! has there. This is so at the start, and an assignment and an `if` each keep it so.
+//!
+//! Errors are not part of these expressions. Putting in values folds constants, and a folded
+//! expression may have a value where the original has none. Instead, each way for the line to fail
+//! is in [`Effects::failures`] under its path condition, in the order in which the simulator gets
+//! to it. So the other lists tell the truth wherever no failure holds.
+//!
+//! # What is not exact
+//!
+//! - The line is taken alone: its window, the other lines of its state, and whether the values can
+//!   be reached at all are left out. So is the guard of an `after` line. That admits too many cases
+//!   and never too few, so what is impossible here is impossible in a run.
+//! - Each timeout of the target is taken alone too. One that `takes_first` would skip still gets
+//!   its obligations, and it is not listed as a failure that two of them apply at once.
+//! - Arithmetic with no declared bounds is assumed not to overflow. See [`Effects::may_overflow`].
+//! - Putting in values can double an expression's size with each statement, so a body may be given
+//!   up. [`Effects::is_partial`] then says that nothing follows from the absence of an entry.
 
 use super::logic::{and, apply, binary, not, reads_field, replaced, size, truth, value};
-use super::obligations::{Misfits, assumes_no_overflow, undefined, under};
-use crate::base::Time;
-use crate::semantics::model::*;
+use super::obligations::{Misfits, assumes_no_overflow, is_possible, undefined, under};
+use crate::base::{Span, Time};
+use crate::semantics::model::{
+    EventId, Expr, Line, Machine, Operation, Slot, StateId, Statement, StatementKind, Type, Value,
+    VarId,
+};
 
-/// Past this many nodes, writing a body out as one expression is given up.
-const LARGEST: usize = 2_000;
+/// A body is given up once its expressions have this many nodes, beyond one for each variable.
+const MOST_NODES: usize = 2_000;
 
 /// An expression that the line evaluates where `path` holds.
 #[derive(Clone)]
@@ -22,11 +58,14 @@ pub(crate) struct Emission {
     pub values: Vec<Expr>,
 }
 
+/// All that a line does. Every expression is over the values from before the line.
 #[derive(Default)]
 pub(crate) struct Effects {
     /// The conditions of its `if` statements.
     pub branches: Vec<Guarded>,
+    /// The values that it assigns to variables.
     pub assigned: Vec<Guarded>,
+    /// Its outputs, in order.
     pub emitted: Vec<Emission>,
     /// Each variable's value after the line.
     pub after: Vec<Expr>,
@@ -34,43 +73,33 @@ pub(crate) struct Effects {
     pub failures: Vec<Expr>,
     /// It computes with a field in a way that may overflow and is not among `failures`.
     pub may_overflow: bool,
-    /// The body or a list in it was too large to follow, so these lists are not whole.
+    /// The body or a list in it was too large to follow, so these lists are incomplete.
     pub is_partial: bool,
 }
 
 impl Effects {
     pub(crate) fn of(machine: &Machine, line: Line<'_>) -> Self {
+        // Before the line, each variable stands for itself.
         let read = |position| Expr::variable(&machine.variables, VarId::new(position), line.span);
-        let now = (0..machine.variables.len()).map(read).collect();
-        let mut walk = Walk { machine, effects: Self::default(), now };
+        let values = (0..machine.variables.len()).map(read).collect();
+        let mut executor = Executor { machine, effects: Self::default(), values };
 
-        // A timeout's guard and delay are evaluated on entering, so they count for the line that enters.
+        // The guard and the delay of an `after` line were evaluated when its state was entered, so
+        // they count for the line that entered it. The guard need not hold any more.
         let always = truth(true, line.span);
-        let taken = match line.guard.filter(|_| line.input.is_some()) {
-            Some(guard) => walk.evaluated(guard, &always),
-            None => always,
+        let taken = match line.guard {
+            Some(guard) if line.input.is_some() => executor.evaluate(guard, &always),
+            _ => always,
         };
-        walk.body(line.body, &taken);
 
-        // The invariants held before, so only an assignment can break one.
-        if !walk.effects.assigned.is_empty() {
-            for invariant in &machine.invariants {
-                let holds = walk.evaluated(invariant, &taken);
-                walk.fails(&taken, not(holds));
-            }
+        // These are the simulator's steps when it fires a line, in its order.
+        executor.run(line.body, &taken);
+        executor.check_invariants(&taken);
+        if let Some(target) = line.target {
+            executor.enter(target, &taken, line.span);
         }
 
-        for timeout in line.target.iter().flat_map(|&target| &machine.states[target].timeouts) {
-            let pending = match &timeout.guard {
-                Some(guard) => and(taken.clone(), walk.evaluated(guard, &taken)),
-                None => taken.clone(),
-            };
-            let delay = walk.evaluated(&timeout.delay, &pending);
-            let zero = value(Value::Time(Time::ZERO), line.span);
-            walk.fails(&pending, binary(Operation::Less, delay, zero));
-        }
-
-        Self { after: walk.now, ..walk.effects }
+        Self { after: executor.values, ..executor.effects }
     }
 
     /// The value of each field of each output, in order.
@@ -81,47 +110,29 @@ impl Effects {
     }
 }
 
-struct Walk<'m> {
+/// A line in the middle of its symbolic execution. Each `path` holds where a step is reached.
+struct Executor<'m> {
     machine: &'m Machine,
     effects: Effects,
-    /// Each variable's present value.
-    now: Vec<Expr>,
+    /// Each variable's present value, in terms of the values before the line.
+    values: Vec<Expr>,
 }
 
-impl Walk<'_> {
-    /// `path` holds where the statements are reached.
-    fn body(&mut self, body: &[Statement], path: &Expr) {
+impl Executor<'_> {
+    fn run(&mut self, body: &[Statement], path: &Expr) {
         for statement in body {
-            let nodes = size(path) + self.now.iter().map(size).sum::<usize>();
-            if nodes > LARGEST + self.now.len() {
+            let nodes = size(path) + self.values.iter().map(size).sum::<usize>();
+            if nodes > MOST_NODES + self.values.len() {
                 self.effects.is_partial = true;
                 return;
             }
 
             match &statement.kind {
-                StatementKind::Assign(variable, expr) => {
-                    let stored = self.stored(expr, &self.machine.variables[*variable].ty, path);
-                    self.effects
-                        .assigned
-                        .push(Guarded { path: path.clone(), expr: stored.clone() });
-                    self.now[variable.index()] = stored;
-                }
-                StatementKind::Emit(output, exprs) => {
-                    let fields = &self.machine.interface.outputs[*output].fields;
-                    let values = exprs
-                        .iter()
-                        .zip(fields)
-                        .map(|(expr, field)| self.stored(expr, &field.ty, path))
-                        .collect();
-                    self.effects.emitted.push(Emission {
-                        path: path.clone(),
-                        output: *output,
-                        values,
-                    });
-                }
+                StatementKind::Assign(variable, expr) => self.assign(*variable, expr, path),
+                StatementKind::Emit(output, exprs) => self.emit(*output, exprs, path),
                 StatementKind::If { condition, then, otherwise } => {
-                    let condition = self.evaluated(condition, path);
-                    self.branch(&condition, [then, otherwise], path);
+                    let condition = self.evaluate(condition, path);
+                    self.branch(&condition, then, otherwise, path);
                     self.effects.branches.push(Guarded { path: path.clone(), expr: condition });
                 }
                 StatementKind::Schedule(_) => unreachable!("only a graph schedules"),
@@ -129,55 +140,113 @@ impl Walk<'_> {
         }
     }
 
-    /// Follows both arms, and joins what they leave in each variable.
-    fn branch(&mut self, condition: &Expr, [then, otherwise]: [&[Statement]; 2], path: &Expr) {
-        let before = self.now.clone();
-        self.body(then, &and(path.clone(), condition.clone()));
-        let after_then = std::mem::replace(&mut self.now, before);
-        self.body(otherwise, &and(path.clone(), not(condition.clone())));
+    fn assign(&mut self, variable: VarId, expr: &Expr, path: &Expr) {
+        let stored = self.evaluate_for(&self.machine.variables[variable].ty, expr, path);
+        self.effects.assigned.push(Guarded { path: path.clone(), expr: stored.clone() });
 
-        for (now, then) in self.now.iter_mut().zip(after_then) {
-            if *now != then {
-                let operands = vec![condition.clone(), then, now.clone()];
-                *now = apply(Operation::If, operands, condition.span);
+        // The path is not needed here, since the `if` around the statement joins its arms.
+        self.values[variable.index()] = stored;
+    }
+
+    fn emit(&mut self, output: EventId, exprs: &[Expr], path: &Expr) {
+        let fields = &self.machine.interface.outputs[output].fields;
+
+        let mut values = Vec::with_capacity(fields.len());
+        for (expr, field) in exprs.iter().zip(fields) {
+            values.push(self.evaluate_for(&field.ty, expr, path));
+        }
+        self.effects.emitted.push(Emission { path: path.clone(), output, values });
+    }
+
+    /// Runs both arms from the same values, and joins what they leave in each variable.
+    fn branch(
+        &mut self,
+        condition: &Expr,
+        then: &[Statement],
+        otherwise: &[Statement],
+        path: &Expr,
+    ) {
+        let before = self.values.clone();
+        self.run(then, &and(path.clone(), condition.clone()));
+
+        let after_then = std::mem::replace(&mut self.values, before);
+        self.run(otherwise, &and(path.clone(), not(condition.clone())));
+
+        // The condition is in terms of the values before the line, so the arms have not changed it.
+        for (present, if_true) in self.values.iter_mut().zip(after_then) {
+            if *present != if_true {
+                let operands = vec![condition.clone(), if_true, present.clone()];
+                *present = apply(Operation::If, operands, condition.span);
             }
         }
     }
 
-    /// The expression in terms of the variables before the line.
-    fn present(&self, expr: &Expr) -> Expr {
+    fn check_invariants(&mut self, path: &Expr) {
+        // The invariants held before, so only an assignment can break one.
+        if self.effects.assigned.is_empty() {
+            return;
+        }
+
+        for invariant in &self.machine.invariants {
+            let holds = self.evaluate(invariant, path);
+            self.add_failure(path, not(holds));
+        }
+    }
+
+    /// Evaluates the guards and the delays of a state's timeouts. A negative delay is an error.
+    fn enter(&mut self, state: StateId, path: &Expr, span: Span) {
+        for timeout in &self.machine.states[state].timeouts {
+            let pending = match &timeout.guard {
+                Some(guard) => and(path.clone(), self.evaluate(guard, path)),
+                None => path.clone(),
+            };
+
+            let delay = self.evaluate(&timeout.delay, &pending);
+            let zero = value(Value::Time(Time::ZERO), span);
+            self.add_failure(&pending, binary(Operation::Less, delay, zero));
+        }
+    }
+
+    /// The expression in terms of the values before the line.
+    fn substituted(&self, expr: &Expr) -> Expr {
         replaced(expr, &|part| {
             let Slot::Variable(variable) = part.slot()? else { return None };
-            Some(Expr { span: part.span, ..self.now[variable.index()].clone() })
+            Some(Expr { span: part.span, ..self.values[variable.index()].clone() })
         })
     }
 
-    fn evaluated(&mut self, expr: &Expr, path: &Expr) -> Expr {
-        // The declared ranges bound each variable here, since every assignment is checked.
+    /// Returns the value of an expression, and records the ways in which it can have none.
+    fn evaluate(&mut self, expr: &Expr, path: &Expr) -> Expr {
+        // The obligations come from the expression as written, before folding can hide one. They
+        // may rely on the declared range of each variable, since every assignment is checked.
         for failure in undefined(expr) {
-            let present = Expr { span: failure.span, ..self.present(&failure) };
-            self.fails(path, present);
+            let condition = Expr { span: failure.span, ..self.substituted(&failure) };
+            self.add_failure(path, condition);
         }
 
-        let present = self.present(expr);
-        self.effects.may_overflow |= reads_field(&present) && assumes_no_overflow(expr);
-        present
+        // A field may have come in through a variable, so we look for one after substituting.
+        let result = self.substituted(expr);
+        self.effects.may_overflow |= reads_field(&result) && assumes_no_overflow(expr);
+        result
     }
 
-    fn stored(&mut self, expr: &Expr, place: &Type, path: &Expr) -> Expr {
-        let stored = self.evaluated(expr, path);
+    /// The same for a value that goes into a variable or a field, whose type it must fit.
+    fn evaluate_for(&mut self, place: &Type, expr: &Expr, path: &Expr) -> Expr {
+        let stored = self.evaluate(expr, path);
 
         let misfits = Misfits::of(&stored, place);
         self.effects.is_partial |= misfits.is_partial;
         for misfit in misfits.conditions {
-            self.fails(path, misfit);
+            self.add_failure(path, misfit);
         }
         stored
     }
 
-    fn fails(&mut self, path: &Expr, condition: Expr) {
+    /// Records that the line fails where `path` and `condition` hold, unless that is plainly
+    /// nowhere.
+    fn add_failure(&mut self, path: &Expr, condition: Expr) {
         let failure = under(path, condition);
-        if failure.constant() != Some(&Value::Bool(false)) {
+        if is_possible(&failure) {
             self.effects.failures.push(failure);
         }
     }

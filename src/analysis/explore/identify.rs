@@ -1,127 +1,112 @@
-//! Timed sequences that tell configurations apart.
+//! Finds timed scripts that separate the configurations of a model.
 //!
-//! A block of configurations that have answered alike so far is split by a probe: a plain one if
-//! that works, else a shortest difference between two of them. Every member of a block gets the
-//! same probe, so any two configurations share the start of a sequence that separates them.
+//! This is partition refinement. A *block* holds configurations that have answered alike so far,
+//! and a [`Probe`] splits it by their answers. The probe is a plain one (a wait, or one input and a
+//! wait) if that works, and otherwise a shortest difference between two members. Every member of a
+//! block gets the same probe, so any two configurations that are separated share the start of a
+//! script that separates them. Such identifiers are called harmonised.
+//!
+//! Two configurations for which no probe is found are put in one class. Unless they are proved to
+//! behave alike, the result says that this is in doubt. A budget bounds the whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::probe::{Observation, Position, Probe};
 use super::{Comparer, Comparison, Contract, Difference, Script, response_bytes};
 use crate::base::{IndexSet, Time, limits, meter, progress};
 use crate::semantics::model::{EventId, Message};
-use crate::semantics::sim::{Config, Network, Recording, Simulator};
+use crate::semantics::sim::{Config, Network, Simulator};
 
-/// Steps for one comparison.
-const COMPARISON: usize = 40_000;
-/// Members on which probes are tried before one is chosen.
-const TRIAL: usize = 24;
+/// The budget of one comparison of two configurations.
+const COMPARISON_STEPS: usize = 40_000;
+/// Probes are tried on at most this many members of a block before one is chosen.
+const TRIAL_MEMBERS: usize = 24;
+/// A plain probe is cut short after this many steps.
+const PLAIN_PROBE_STEPS: usize = 64;
+/// A probe that was made for two members allows the others this many steps more.
+const SPARE_PROBE_STEPS: usize = 1_000;
+/// In a block that has been moved on, the first member is compared with at most this many others.
+const COMPARISONS_AFTER_MOVING: usize = 2;
 
-/// A script that stops early where the model would talk or tick for too long.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Probe {
-    script: Script,
-    most_moments: usize,
-    most_steps: usize,
-}
-
-/// Inputs sent so far, and the time.
-type Position = (usize, Time);
-const END: Position = (usize::MAX, Time::NEVER);
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Observation {
-    /// The outputs at each position that has any, and last `END` with none.
-    moments: Vec<(Position, Vec<Message>)>,
-    /// The last position that could be run, or `END` if the probe ran its course.
-    cut: Position,
-}
-
-impl Observation {
-    /// The first position at which the two differ.
-    fn departure(&self, other: &Self) -> Position {
-        self.moments
-            .iter()
-            .zip(&other.moments)
-            .find(|(a, b)| a != b)
-            .map_or(END, |(a, b)| a.0.min(b.0))
-    }
-
-    fn is_start_of(&self, other: &Self) -> bool {
-        self.cut <= other.cut && (self.departure(other) > self.cut || self == other)
-    }
-}
-
-impl Probe {
-    /// As much of the probe as can be run from `config`.
-    pub(crate) fn fitted(&self, simulator: &mut Simulator<'_>, config: &Config) -> Script {
-        let (seen, _) = self.observe(simulator, config);
-        let last =
-            seen.moments.get(self.most_moments.saturating_sub(1)).map_or(END, |moment| moment.0);
-        self.script.up_to(seen.cut.min(last))
-    }
-
-    /// Also gives the number of instants that it ran.
-    fn observe(&self, simulator: &mut Simulator<'_>, config: &Config) -> (Observation, usize) {
-        let (mut moments, mut recording, mut steps) = (Vec::new(), Recording::default(), 0);
-        simulator.restore(config);
-        let cut = 'run: {
-            for (sent, (delay, input)) in self.script.steps().enumerate() {
-                let (until, mut input) = (simulator.now() + delay, input);
-                loop {
-                    recording.clear();
-                    let position = match simulator.step(until, &mut recording) {
-                        Ok(true) => (sent, simulator.now()),
-                        Ok(false) => {
-                            match input.take().map(|input| simulator.send(input, &mut recording)) {
-                                Some(Ok(())) => (sent + 1, until),
-                                Some(Err(_)) => break 'run (sent, until),
-                                None => break,
-                            }
-                        }
-                        Err(_) => break 'run (sent, simulator.now() - Time::NANOSECOND),
-                    };
-                    moments.extend(
-                        (!recording.outputs.is_empty()).then(|| (position, recording.messages())),
-                    );
-                    steps += 1;
-                    if moments.len() >= self.most_moments || steps > self.most_steps {
-                        break 'run if steps > self.most_steps { position } else { END };
-                    }
-                }
-            }
-            END
-        };
-        moments.push((END, Vec::new()));
-        (Observation { moments, cut }, steps)
-    }
-}
-
+/// How configurations can be told apart. Each is known by its position in the list that was given.
 pub(crate) struct Identification {
     /// For each configuration, the first that behaves the same.
     pub classes: Vec<usize>,
+    /// For each configuration, the scripts that together separate it from the others.
     pub identifiers: Vec<Vec<Script>>,
     /// Every probe used.
     pub probes: IndexSet<Probe>,
     /// Two configurations that were neither told apart nor shown to be the same.
     pub doubt: Option<(usize, usize)>,
-    /// For each configuration, whether it is in its class only for want of a difference.
+    /// For each configuration, whether it is in its class only because no difference was found.
     pub is_doubtful: Vec<bool>,
     /// Whether the budget ended before some were compared at all.
     pub has_run_out: bool,
 }
 
+impl Identification {
+    /// Each configuration is in a class of its own, and has no identifier yet.
+    fn new(count: usize) -> Self {
+        Self {
+            classes: (0..count).collect(),
+            identifiers: vec![Vec::new(); count],
+            probes: IndexSet::default(),
+            doubt: None,
+            is_doubtful: vec![false; count],
+            has_run_out: false,
+        }
+    }
+
+    /// Whether it has not been merged into the class of another.
+    fn is_representative(&self, member: &Member) -> bool {
+        self.classes[member.index] == member.index
+    }
+
+    /// Records that the budget ended before these two were compared.
+    fn run_out(&mut self, first: &Member, second: &Member) {
+        self.doubt.get_or_insert((first.index, second.index));
+        self.has_run_out = true;
+    }
+}
+
+/// A configuration in a block.
 struct Member {
     index: usize,
+    /// Where the block's script has taken it.
     now: Config,
+}
+
+/// Configurations that have answered alike so far.
+struct Block {
+    members: Vec<Member>,
+    /// What has been run on each member since it was last in its own configuration.
+    script: Script,
+}
+
+impl Block {
+    /// A block whose members are in their own configurations.
+    fn fresh(indices: impl Iterator<Item = usize>, configs: &[Config]) -> Self {
+        let members = indices.map(|index| Member { index, now: configs[index].clone() }).collect();
+        Self { members, script: Script::default() }
+    }
+}
+
+/// Members of a block that answer a probe alike.
+struct Group<'b> {
+    /// Each with the position at which the probe was cut for it.
+    members: Vec<(&'b Member, Position)>,
+    /// How far the probe must be run to separate this group from all others.
+    needed: Position,
 }
 
 pub(crate) struct Identifier<'n> {
     network: &'n Network,
     simulator: Simulator<'n>,
     comparer: Comparer<'n>,
-    plain: Vec<Probe>,
+    plain_probes: Vec<Probe>,
     /// Whether a probe goes on from where the last left off, which saves resets.
     is_adaptive: bool,
+    /// About the steps of the model that probes have cost.
     work: usize,
     /// The reading of the meter past which no more configurations are compared.
     last_tick: u64,
@@ -129,50 +114,38 @@ pub(crate) struct Identifier<'n> {
 
 impl<'n> Identifier<'n> {
     pub(crate) fn new(network: &'n Network, resolution: Time, is_adaptive: bool) -> Self {
-        let linger = network.patience().rounded_up(resolution);
-        let send = |(event, of): (usize, &crate::semantics::model::Event)| {
-            vec![(
-                Time::ZERO,
-                Message {
-                    event: EventId::new(event),
-                    values: of.fields.iter().map(|field| field.ty.plainest()).collect(),
-                },
-            )]
-        };
-        let scripts = std::iter::once(Vec::new())
-            .chain(network.interface().inputs.iter().enumerate().map(send));
-        let plain = scripts
-            .map(|inputs| Probe {
-                script: Script { inputs, linger },
-                most_moments: 1,
-                most_steps: 64,
-            })
-            .collect();
+        let plain_probes = plain_probes(network, resolution);
         let comparer = Comparer::new([network, network], resolution, limits::ROUNDS_IN_AN_INSTANT);
         Self {
             network,
             simulator: Simulator::new(network),
             comparer,
-            plain,
+            plain_probes,
             is_adaptive,
             work: 0,
             last_tick: u64::MAX,
         }
     }
 
+    /// About how many steps of the model it has cost so far.
     pub(crate) fn work(&self) -> usize {
         self.work + self.comparer.work()
     }
 
     /// A shortest script that both allow and answer differently.
     pub(crate) fn separate(&mut self, a: &Config, b: &Config) -> Option<Script> {
-        match self.comparer.starting_at([a.clone(), b.clone()], Contract::Shared, COMPARISON) {
+        match self.compare(a, b, Contract::Shared) {
             Comparison::Different(script, Difference::Outputs(_)) => Some(script),
             _ => None,
         }
     }
 
-    /// Those for which `matters` holds are told apart from each other. The others only from them.
+    fn compare(&mut self, a: &Config, b: &Config, contract: Contract) -> Comparison {
+        self.comparer.starting_at([a.clone(), b.clone()], contract, COMPARISON_STEPS)
+    }
+
+    /// Separates the configurations for which `matters` holds from each other. The others are given
+    /// the same probes, but no probe is looked for on their account.
     pub(crate) fn identify(
         &mut self,
         configs: &[Config],
@@ -181,186 +154,267 @@ impl<'n> Identifier<'n> {
     ) -> Identification {
         let _stage = progress::stage("telling configurations apart");
         self.last_tick = meter::spent().saturating_add(budget as u64 * limits::TICKS_PER_STEP);
+        let mut found = Identification::new(configs.len());
 
-        let mut found = Identification {
-            classes: (0..configs.len()).collect(),
-            identifiers: vec![Vec::new(); configs.len()],
-            probes: IndexSet::default(),
-            doubt: None,
-            has_run_out: false,
-            is_doubtful: vec![false; configs.len()],
-        };
         // Each is copied into its block, and again when a probe moves it on.
         let mut memory = meter::Held::default();
         memory.add(configs.iter().map(|config| 2 * config.bytes_beyond(config)).sum());
 
-        let afresh = |index: usize| Member { index, now: configs[index].clone() };
-        let mut pending =
-            vec![((0..configs.len()).map(afresh).collect::<Vec<_>>(), Script::default())];
-        while let Some((mut block, so_far)) = pending.pop() {
-            meter::spend(30 * (block.len() + so_far.inputs.len()));
-            let is_fresh = so_far == Script::default();
-            block.retain(|member| found.classes[member.index] == member.index);
-            let chief: Vec<&Member> = block.iter().filter(|member| matters(member.index)).collect();
-            let probe = match self.work() < budget && meter::spent() < self.last_tick {
-                true if chief.len() > 1 && (is_fresh || self.is_adaptive) => {
-                    self.choose(&chief, is_fresh, &mut found)
+        let mut pending = vec![Block::fresh(0..configs.len(), configs)];
+        while let Some(mut block) = pending.pop() {
+            meter::spend(30 * (block.members.len() + block.script.inputs.len()));
+            let is_fresh = block.script == Script::default();
+
+            block.members.retain(|member| found.is_representative(member));
+            let mattering: Vec<&Member> =
+                block.members.iter().filter(|member| matters(member.index)).collect();
+            let needs_splitting = mattering.len() > 1;
+
+            if let Some(probe) = self.next_probe(&mattering, is_fresh, budget, &mut found) {
+                // Looking for the probe may have merged some members.
+                block.members.retain(|member| found.is_representative(member));
+                for group in self.split(&probe, &block.members) {
+                    pending.push(self.block_of(&group, &probe, &block.script, configs, &mut found));
                 }
-                false if chief.len() > 1 && is_fresh => {
-                    found.doubt.get_or_insert((chief[0].index, chief[1].index));
-                    found.has_run_out = true;
-                    None
+                found.probes.insert(probe);
+            } else if !is_fresh {
+                // This script can do no more. What it has left together starts over with another.
+                for member in &block.members {
+                    found.identifiers[member.index].push(block.script.clone().kept());
                 }
-                _ => None,
-            };
-            let is_open = chief.len() > 1;
-            let Some(probe) = probe else {
-                block
-                    .iter()
-                    .filter(|_| !is_fresh)
-                    .for_each(|member| found.identifiers[member.index].push(so_far.clone().kept()));
-                pending.extend((is_open && !is_fresh).then(|| {
-                    (block.iter().map(|member| afresh(member.index)).collect(), Script::default())
-                }));
-                continue;
-            };
-            block.retain(|member| found.classes[member.index] == member.index);
-            for (group, needed) in self.split(&probe, &block) {
-                let script = |cut: Position| probe.script.up_to(needed.min(cut));
-                if group.iter().all(|&(_, cut)| cut >= needed) && needed != END {
-                    let moved = group.iter().map(|&(member, _)| Member {
-                        index: member.index,
-                        now: self.after(&member.now, &script(END)),
-                    });
-                    pending.push((moved.collect(), so_far.clone().then(&script(END))));
-                    continue;
+                if needs_splitting {
+                    let indices = block.members.iter().map(|member| member.index);
+                    pending.push(Block::fresh(indices, configs));
                 }
-                // Some could not run all of it, so there is no common point to go on from.
-                group.iter().for_each(|&(member, cut)| {
-                    found.identifiers[member.index].push(so_far.clone().then(&script(cut)).kept())
-                });
-                pending.push((
-                    group.iter().map(|(member, _)| afresh(member.index)).collect(),
-                    Script::default(),
-                ));
             }
-            found.probes.insert(probe);
         }
+
+        // A configuration is only ever merged into an earlier one, so one pass resolves all chains.
         for index in 0..configs.len() {
             found.classes[index] = found.classes[found.classes[index]];
         }
         found
     }
 
-    fn after(&mut self, config: &Config, script: &Script) -> Config {
-        self.simulator.restore(config);
-        script
-            .run(&mut self.simulator, &mut ())
-            .map_or_else(|_| config.clone(), |()| self.simulator.config())
-    }
-
-    /// A probe that splits `members`. On the way, those that prove the same as the first are merged.
-    fn choose(
+    /// The probe with which to split a block, given its members that matter.
+    fn next_probe(
         &mut self,
         members: &[&Member],
         is_fresh: bool,
+        budget: usize,
         found: &mut Identification,
     ) -> Option<Probe> {
-        let trial: Vec<&Member> =
-            members.iter().copied().step_by(members.len().div_ceil(TRIAL)).collect();
-        let known = found.probes.iter().filter(|_| !self.is_adaptive).cloned().collect::<Vec<_>>();
-        for candidates in [known, self.plain.clone()] {
-            let mut kinds = |probe: &Probe| {
-                let seen =
-                    trial.iter().map(|member| probe.observe(&mut self.simulator, &member.now).0);
-                seen.filter(|seen| seen.cut == END).collect::<std::collections::BTreeSet<_>>().len()
-            };
-            let best = candidates
-                .iter()
-                .rev()
-                .map(|probe| (kinds(probe), probe))
-                .max_by_key(|(kinds, _)| *kinds);
-            self.work += candidates.len() * trial.len();
-            if let Some((2.., probe)) = best {
-                return Some(probe.clone());
+        let [first, second, ..] = members else { return None };
+
+        if self.work() >= budget || meter::spent() >= self.last_tick {
+            // A block that has been moved on comes back fresh, and is reported then.
+            if is_fresh {
+                found.run_out(first, second);
             }
+            return None;
         }
-        let first = members[0];
-        let others = members[1..].iter().filter(|other| is_fresh || other.now != first.now);
-        for other in others.take(if is_fresh { usize::MAX } else { 2 }) {
-            if meter::spent() >= self.last_tick {
-                found.doubt.get_or_insert((first.index, other.index));
-                found.has_run_out = true;
-                return None;
+        if !is_fresh && !self.is_adaptive {
+            return None;
+        }
+
+        self.ready_probe(members, found).or_else(|| self.search_for_probe(members, is_fresh, found))
+    }
+
+    /// A probe that is at hand and splits a sample of the members.
+    fn ready_probe(&mut self, members: &[&Member], found: &Identification) -> Option<Probe> {
+        let stride = members.len().div_ceil(TRIAL_MEMBERS);
+        let sample: Vec<&Member> = members.iter().copied().step_by(stride).collect();
+
+        // Where each probe needs a reset, those that are in use already are tried first.
+        let used =
+            if self.is_adaptive { Vec::new() } else { found.probes.iter().cloned().collect() };
+
+        for candidates in [used, self.plain_probes.clone()] {
+            // Of those that give the most answers, the first in the list wins.
+            let mut best = None;
+            let mut most_answers = 2;
+            for probe in candidates.iter().rev() {
+                let answers = self.count_answers(probe, &sample);
+                if answers >= most_answers {
+                    most_answers = answers;
+                    best = Some(probe);
+                }
             }
 
-            if let Some(script) = self.separate(&first.now, &other.now) {
-                let whole = Probe { script, most_moments: usize::MAX, most_steps: usize::MAX };
-                let [(a, a_steps), (b, b_steps)] =
-                    [first, other].map(|member| whole.observe(&mut self.simulator, &member.now));
-                return Some(Probe {
-                    most_moments: a.moments.len().max(b.moments.len()),
-                    most_steps: a_steps.max(b_steps) + 1_000,
-                    ..whole
-                });
-            }
-            if is_fresh {
-                if !matches!(
-                    self.comparer.starting_at(
-                        [first.now.clone(), other.now.clone()],
-                        Contract::Same,
-                        COMPARISON
-                    ),
-                    Comparison::Alike
-                ) {
-                    found.doubt.get_or_insert((first.index, other.index));
-                    found.is_doubtful[other.index] = true;
-                }
-                found.classes[other.index] = found.classes[other.index].min(first.index);
+            self.work += candidates.len() * sample.len();
+            if best.is_some() {
+                return best.cloned();
             }
         }
         None
     }
 
-    /// The groups that answer alike, each with the position up to which it must be run to be told
-    /// from all others. A member that is cut short is in each group that it might belong to.
-    fn split<'b>(
-        &mut self,
-        probe: &Probe,
-        block: &'b [Member],
-    ) -> Vec<(Vec<(&'b Member, Position)>, Position)> {
-        let mut alike: BTreeMap<Observation, Vec<&Member>> = BTreeMap::new();
-        let mut memory = meter::Held::default();
-        for member in block {
-            let (seen, steps) = probe.observe(&mut self.simulator, &member.now);
-            self.work += (1 + steps) * self.network.atoms.len().div_ceil(4);
-            if !alike.contains_key(&seen) {
-                memory.add(seen.moments.iter().map(|(_, outputs)| response_bytes(outputs)).sum());
+    /// How many different answers come from the members that can run all of the probe.
+    fn count_answers(&mut self, probe: &Probe, members: &[&Member]) -> usize {
+        let mut answers = BTreeSet::new();
+        for member in members {
+            let (observation, _) = probe.observe(&mut self.simulator, &member.now);
+            if observation.is_complete() {
+                answers.insert(observation);
             }
-            alike.entry(seen).or_default().push(member);
         }
-        let short: Vec<&Observation> = alike.keys().filter(|seen| seen.cut != END).collect();
-        meter::spend(20 * short.len() * alike.len());
-        let longest: Vec<&Observation> = alike
-            .keys()
-            .filter(|seen| {
-                seen.cut == END
-                    || !alike.keys().any(|other| other != *seen && seen.is_start_of(other))
-            })
-            .collect();
-        let group = |(rank, &seen): (usize, &&Observation)| {
-            let neighbours =
-                [rank.wrapping_sub(1), rank + 1].into_iter().filter_map(|rank| longest.get(rank));
-            let needed = neighbours.map(|other| seen.departure(other)).max().unwrap_or(END);
-            let starts =
-                short.iter().copied().filter(|start| *start != seen && start.is_start_of(seen));
-            let mut members: Vec<_> = starts
-                .chain([seen])
-                .flat_map(|seen| alike[seen].iter().map(|&member| (member, seen.cut)))
-                .collect();
-            members.sort_by_key(|(member, _)| member.index);
-            (members, needed)
-        };
-        longest.iter().enumerate().map(group).collect()
+        answers.len()
     }
+
+    /// Searches for a probe that separates the first member from another. In a fresh block, those
+    /// that cannot be separated from the first are merged with it on the way.
+    fn search_for_probe(
+        &mut self,
+        members: &[&Member],
+        is_fresh: bool,
+        found: &mut Identification,
+    ) -> Option<Probe> {
+        let first = members[0];
+        let others = members[1..].iter().filter(|other| is_fresh || other.now != first.now);
+        let max_comparisons = if is_fresh { usize::MAX } else { COMPARISONS_AFTER_MOVING };
+
+        for other in others.take(max_comparisons) {
+            if meter::spent() >= self.last_tick {
+                found.run_out(first, other);
+                return None;
+            }
+
+            if let Some(script) = self.separate(&first.now, &other.now) {
+                return Some(self.probe_for(script, first, other));
+            }
+
+            // Once a script has moved two members on, being alike says nothing of where they began.
+            if is_fresh {
+                self.merge(first, other, found);
+            }
+        }
+        None
+    }
+
+    /// A probe with limits that let it run all of `script` on the two members that it separates.
+    fn probe_for(&mut self, script: Script, first: &Member, second: &Member) -> Probe {
+        let unlimited = Probe { script, max_responses: usize::MAX, max_steps: usize::MAX };
+        let (a, a_steps) = unlimited.observe(&mut self.simulator, &first.now);
+        let (b, b_steps) = unlimited.observe(&mut self.simulator, &second.now);
+
+        Probe {
+            max_responses: a.responses.len().max(b.responses.len()),
+            max_steps: a_steps.max(b_steps) + SPARE_PROBE_STEPS,
+            ..unlimited
+        }
+    }
+
+    /// Puts `other`, which no script was found to separate from `first`, into the class of `first`.
+    fn merge(&mut self, first: &Member, other: &Member, found: &mut Identification) {
+        // They may still differ in what they allow, or the search may have been cut short.
+        let comparison = self.compare(&first.now, &other.now, Contract::Same);
+        if !matches!(comparison, Comparison::Alike) {
+            found.doubt.get_or_insert((first.index, other.index));
+            found.is_doubtful[other.index] = true;
+        }
+
+        found.classes[other.index] = found.classes[other.index].min(first.index);
+    }
+
+    /// Groups the members by their answers. One for which the probe is cut short is in each group
+    /// that it might belong to.
+    fn split<'b>(&mut self, probe: &Probe, members: &'b [Member]) -> Vec<Group<'b>> {
+        let mut by_answer: BTreeMap<Observation, Vec<&Member>> = BTreeMap::new();
+        let mut memory = meter::Held::default();
+        for member in members {
+            let (answer, steps) = probe.observe(&mut self.simulator, &member.now);
+            self.work += (1 + steps) * self.network.atoms.len().div_ceil(4);
+
+            if !by_answer.contains_key(&answer) {
+                let responses = answer.responses.iter();
+                memory.add(responses.map(|response| response_bytes(&response.outputs)).sum());
+            }
+            by_answer.entry(answer).or_default().push(member);
+        }
+
+        let cut_short: Vec<&Observation> =
+            by_answer.keys().filter(|answer| !answer.is_complete()).collect();
+        meter::spend(20 * cut_short.len() * by_answer.len());
+
+        // Each answer that no other continues makes a group.
+        let is_continued = |answer: &Observation| {
+            !answer.is_complete()
+                && by_answer.keys().any(|other| other != answer && answer.is_prefix_of(other))
+        };
+        let maximal: Vec<&Observation> =
+            by_answer.keys().filter(|answer| !is_continued(answer)).collect();
+
+        let mut groups = Vec::with_capacity(maximal.len());
+        for (rank, &answer) in maximal.iter().enumerate() {
+            // The answers are sorted, so the one that agrees longest with this is next to it.
+            let neighbours = [rank.wrapping_sub(1), rank + 1].map(|rank| maximal.get(rank));
+            let differences =
+                neighbours.into_iter().flatten().map(|other| answer.first_difference(other));
+            let needed = differences.max().unwrap_or(Position::END);
+
+            let is_prefix = |other: &&Observation| *other != answer && other.is_prefix_of(answer);
+            let mut members = Vec::new();
+            for fitting in cut_short.iter().copied().filter(is_prefix).chain([answer]) {
+                members.extend(by_answer[fitting].iter().map(|&member| (member, fitting.cut)));
+            }
+            members.sort_by_key(|(member, _)| member.index);
+
+            groups.push(Group { members, needed });
+        }
+        groups
+    }
+
+    /// The block in which a group goes on, after `so_far` and the probe that made it.
+    fn block_of(
+        &mut self,
+        group: &Group<'_>,
+        probe: &Probe,
+        so_far: &Script,
+        configs: &[Config],
+        found: &mut Identification,
+    ) -> Block {
+        let all_get_there = group.members.iter().all(|&(_, cut)| cut >= group.needed);
+        if all_get_there && group.needed != Position::END {
+            let script = probe.script_up_to(group.needed);
+            let mut members = Vec::with_capacity(group.members.len());
+            for (member, _) in &group.members {
+                members.push(Member { index: member.index, now: self.after(&member.now, &script) });
+            }
+            return Block { members, script: so_far.clone().then(&script) };
+        }
+
+        // There is no common point to go on from, so each member's script ends here.
+        for &(member, cut) in &group.members {
+            let script = probe.script_up_to(group.needed.min(cut));
+            found.identifiers[member.index].push(so_far.clone().then(&script).kept());
+        }
+        Block::fresh(group.members.iter().map(|(member, _)| member.index), configs)
+    }
+
+    /// Where a script takes a configuration. If the model halts, it stays where it was.
+    fn after(&mut self, config: &Config, script: &Script) -> Config {
+        self.simulator.restore(config);
+        match script.run(&mut self.simulator, &mut ()) {
+            Ok(()) => self.simulator.config(),
+            Err(_) => config.clone(),
+        }
+    }
+}
+
+/// The probe that only waits for an output, and for each input the one that sends it first.
+fn plain_probes(network: &Network, resolution: Time) -> Vec<Probe> {
+    let linger = network.patience().rounded_up(resolution);
+    let probe = |inputs| Probe {
+        script: Script { inputs, linger },
+        max_responses: 1,
+        max_steps: PLAIN_PROBE_STEPS,
+    };
+
+    let mut probes = vec![probe(Vec::new())];
+    for (position, event) in network.interface().inputs.iter().enumerate() {
+        let values = event.fields.iter().map(|field| field.ty.plainest()).collect();
+        let input = Message { event: EventId::new(position), values };
+        probes.push(probe(vec![(Time::ZERO, input)]));
+    }
+    probes
 }

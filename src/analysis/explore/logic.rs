@@ -1,4 +1,7 @@
-//! Building and taking apart conditions.
+//! Builds conditions and takes them apart.
+//!
+//! Every builder folds constants as it goes, so a condition that is plainly true or false never
+//! reaches the solver. Folding keeps the value of an expression wherever it has one.
 
 use crate::base::{Span, meter};
 use crate::semantics::model::{Expr, Operation, Slot, Type, Value};
@@ -20,6 +23,7 @@ pub(crate) fn apply(operation: Operation, mut operands: Vec<Expr>, span: Span) -
     if operation == Operation::If
         && let Some(holds) = known(0)
     {
+        // The arm may be `[]`, whose type only the other arm tells.
         let ty = operands[1].ty.joined(&operands[2].ty);
         let mut taken = operands.swap_remove(if holds { 1 } else { 2 });
         taken.complete_type(&ty);
@@ -30,8 +34,10 @@ pub(crate) fn apply(operation: Operation, mut operands: Vec<Expr>, span: Span) -
         // `false` settles `&&` and `true` settles `||`. The other value changes nothing.
         let settling = operation == Operation::Or;
         match (known(0), known(1)) {
-            (Some(first), _) => return operands.swap_remove(usize::from(first != settling)),
-            (_, Some(second)) => return operands.swap_remove(usize::from(second == settling)),
+            (Some(first), _) => return operands.swap_remove(if first == settling { 0 } else { 1 }),
+            (_, Some(second)) => {
+                return operands.swap_remove(if second == settling { 1 } else { 0 });
+            }
             (None, None) => {}
         }
     }
@@ -52,7 +58,7 @@ pub(crate) fn or(a: Expr, b: Expr) -> Expr {
     binary(Operation::Or, a, b)
 }
 
-/// The conditions in order, joined by `||` as a balanced tree.
+/// The conditions in order, joined by `||`. The tree is balanced, so that it stays shallow.
 pub(crate) fn any(mut conditions: Vec<Expr>, span: Span) -> Expr {
     if conditions.len() < 2 {
         return conditions.pop().unwrap_or_else(|| truth(false, span));
@@ -66,6 +72,7 @@ pub(crate) fn not(condition: Expr) -> Expr {
     apply(Operation::Not, vec![condition], span)
 }
 
+/// Holds where `condition` has the value `holds`.
 pub(crate) fn is(condition: &Expr, holds: bool) -> Expr {
     if holds { condition.clone() } else { not(condition.clone()) }
 }
@@ -80,6 +87,8 @@ pub(crate) fn alike(a: &Expr, b: &Expr) -> Option<Expr> {
     match &a.ty {
         Type::Enum(ours) => {
             let Type::Enum(theirs) = &b.ty else { return Some(truth(false, a.span)) };
+
+            // Values of two different enums are alike if their variants have the same name.
             let is_named = |side: &Expr, of, name| {
                 let variant = value(Value::variant_named(of, name)?, side.span);
                 Some(binary(Operation::Equal, side.clone(), variant))
@@ -95,7 +104,7 @@ pub(crate) fn alike(a: &Expr, b: &Expr) -> Option<Expr> {
     }
 }
 
-/// A copy in which each part that `replacement` knows is replaced.
+/// A copy in which each outermost part for which `replacement` gives an expression is replaced.
 pub(crate) fn replaced(expr: &Expr, replacement: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
     meter::spend(60);
     if let Some(instead) = replacement(expr) {
@@ -120,7 +129,7 @@ pub(crate) fn size(expr: &Expr) -> usize {
     1 + expr.operands().iter().map(size).sum::<usize>()
 }
 
-/// What it reads, each once.
+/// The slots that an expression reads, each once, in the order in which they occur.
 pub(crate) fn slots(expr: &Expr) -> Vec<Slot> {
     let mut slots = Vec::new();
     expr.walk(&mut |part| {
@@ -146,7 +155,9 @@ fn is_connective(expr: &Expr) -> bool {
 pub(crate) fn conditions(decision: &Expr) -> Vec<&Expr> {
     fn gather<'e>(expr: &'e Expr, found: &mut Vec<&'e Expr>) {
         if is_connective(expr) {
-            expr.operands().iter().for_each(|operand| gather(operand, found));
+            for operand in expr.operands() {
+                gather(operand, found);
+            }
         } else if expr.constant().is_none() && !found.contains(&expr) {
             found.push(expr);
         }
@@ -157,8 +168,9 @@ pub(crate) fn conditions(decision: &Expr) -> Vec<&Expr> {
     found
 }
 
-/// Conditions that all hold exactly where `decision` has this value, as small as they come.
+/// Splits "`decision` has the value `holds`" into as many conjuncts as its form allows.
 pub(super) fn requirements(decision: &Expr, holds: bool) -> Vec<Expr> {
+    // A true `&&` needs both operands true, and a false `||` needs both false.
     let splits = if holds { Operation::And } else { Operation::Or };
 
     if decision.operation() == Some(Operation::Not) {
@@ -172,7 +184,7 @@ pub(super) fn requirements(decision: &Expr, holds: bool) -> Vec<Expr> {
     }
 }
 
-/// Holds where `condition` alone settles `decision`.
+/// Holds where changing `condition` alone would change `decision`: their Boolean difference.
 pub(crate) fn decides(condition: &Expr, decision: &Expr) -> Expr {
     let given = |holds: bool| {
         replaced(decision, &|part| (part == condition).then(|| truth(holds, part.span)))

@@ -7,19 +7,20 @@
 //! `int`, a `time` or a `real` of any size is taken not to overflow, or no counter could be proved.
 
 use super::logic::{and, any, apply, binary, is, not, or, truth, value};
-use crate::base::Span;
+use crate::base::{Span, Time};
 use crate::semantics::model::{Evaluated, Expr, Operation, Precondition, Type, Value};
 
-/// The items of one stored value that get an obligation each.
+/// At most this many items of one stored value get an obligation each.
 const MOST_ITEMS: usize = 64;
 
-/// Each holds where the expression has no value.
+/// The conditions under which an expression has no value. It has one exactly if none holds.
 pub(crate) fn undefined(expr: &Expr) -> Vec<Expr> {
     let operands = expr.operands();
     let Some(operation) = expr.operation() else {
         return operands.iter().flat_map(undefined).collect();
     };
 
+    // The operands are evaluated first, but `&&`, `||` and `if` may skip some.
     let mut found = Vec::new();
     for (position, operand) in operands.iter().enumerate() {
         let inner = undefined(operand).into_iter();
@@ -32,8 +33,11 @@ pub(crate) fn undefined(expr: &Expr) -> Vec<Expr> {
     }
 
     for precondition in operation.preconditions() {
-        found.extend(broken(*precondition, operation, expr));
+        if let Some(failure) = broken(*precondition, operation, expr) {
+            found.push(failure);
+        }
     }
+
     found.retain(is_possible);
     found
 }
@@ -60,7 +64,8 @@ pub(super) fn under(path: &Expr, failure: Expr) -> Expr {
     Expr { span: failure.span, ..and(path.clone(), failure) }
 }
 
-fn is_possible(failure: &Expr) -> bool {
+/// False only for a condition that has been folded to `false`.
+pub(super) fn is_possible(failure: &Expr) -> bool {
     failure.constant() != Some(&Value::Bool(false))
 }
 
@@ -72,7 +77,8 @@ fn length(list: &Expr) -> Expr {
     apply(Operation::Len, vec![list.clone()], list.span)
 }
 
-/// Holds where the outermost operation of `expr` lacks the precondition.
+/// Holds where the outermost operation of `expr` breaks the precondition. `None` if it cannot, or
+/// is assumed not to.
 fn broken(precondition: Precondition, operation: Operation, expr: &Expr) -> Option<Expr> {
     use Operation::*;
     let operands = expr.operands();
@@ -93,32 +99,34 @@ fn broken(precondition: Precondition, operation: Operation, expr: &Expr) -> Opti
     }
 }
 
-/// Holds where the outermost operation overflows, and is written so that it does not itself.
+/// An operand as a whole number. A time counts as its nanoseconds.
+fn as_whole(operand: &Expr, span: Span) -> Expr {
+    if operand.ty != Type::Time {
+        return operand.clone();
+    }
+    let nanosecond = value(Value::Time(Time::NANOSECOND), span);
+    binary(Operation::Divide, operand.clone(), nanosecond)
+}
+
+/// Holds where the outermost operation overflows. The condition itself never overflows.
 fn overflow(operation: Operation, expr: &Expr) -> Option<Expr> {
     use Operation::*;
     let operands = expr.operands();
+
+    // With no range we assume that there is no overflow, and with a small one we know it.
     let ranges: Vec<_> = operands.iter().map(Expr::range).collect::<Option<_>>()?;
     if expr.range_before_overflow()?.fits_64_bits() {
         return None;
     }
 
-    // A time counts as its nanoseconds.
-    let whole = |operand: &Expr| {
-        if operand.ty != Type::Time {
-            return operand.clone();
-        }
-        binary(
-            Divide,
-            operand.clone(),
-            value(Value::Time(crate::base::Time::NANOSECOND), expr.span),
-        )
-    };
-    let a = whole(&operands[0]);
-    let b = whole(operands.last()?);
+    let a = as_whole(&operands[0], expr.span);
+    let b = as_whole(operands.last()?, expr.span);
     let number = |number: i64| int(number, expr.span);
     let test =
         |side: &Expr, comparison, limit: i64| binary(comparison, side.clone(), number(limit));
-    // `a` is beyond what is left of `end` once `b` has been undone.
+
+    // `a + b > MAX` is written as `a > MAX - b`, and likewise for the others. Each use stands
+    // behind a test of the sign of `b`, which keeps the right side within 64 bits.
     let beyond = |comparison, end: i64, undo| {
         binary(comparison, a.clone(), binary(undo, number(end), b.clone()))
     };
@@ -139,6 +147,8 @@ fn overflow(operation: Operation, expr: &Expr) -> Option<Expr> {
             return overflow(operation, &Expr::apply(operation, swapped, expr.span));
         }
         Multiply => {
+            // Dividing by a negative factor turns the comparisons round. The factor -1 is a case of
+            // its own, because `MIN / -1` overflows.
             let by_positive = or(beyond(Greater, i64::MAX, Divide), beyond(Less, i64::MIN, Divide));
             let by_negative = or(beyond(Less, i64::MAX, Divide), beyond(Greater, i64::MIN, Divide));
             let cases = vec![
@@ -162,9 +172,11 @@ fn overflow(operation: Operation, expr: &Expr) -> Option<Expr> {
 /// The ways in which a value can be outside the type of its place.
 #[derive(Default)]
 pub(crate) struct Misfits {
+    /// Each holds where the value does not fit.
     pub conditions: Vec<Expr>,
     /// A list has more items than were looked at.
     pub is_partial: bool,
+    /// How many items have been looked at by position.
     items: usize,
 }
 
@@ -176,6 +188,7 @@ impl Misfits {
         misfits
     }
 
+    /// Adds the ways in which `stored` does not fit `place` where `path` holds.
     fn add(&mut self, stored: &Expr, place: &Type, path: &Expr) {
         use Operation::*;
         if place.includes(&stored.ty) {
@@ -225,6 +238,8 @@ impl Misfits {
             self.add_items(&operands[0], dropped + 1, place, path);
         } else if list.operation() == Some(Push) {
             self.add_items(&operands[0], dropped, place, path);
+
+            // The pushed item is itself dropped unless the list before it had `dropped` items.
             let stays = match dropped {
                 0 => path.clone(),
                 _ => within(has_more_than(&operands[0], dropped as i64 - 1)),
@@ -234,6 +249,7 @@ impl Misfits {
             self.add_items(&operands[1], dropped, place, &within(is(&operands[0], true)));
             self.add_items(&operands[2], dropped, place, &within(is(&operands[0], false)));
         } else {
+            // Nothing is known of how it was built, so each position that it may have is tested.
             for position in dropped..capacity {
                 if self.items == MOST_ITEMS {
                     self.is_partial = true;

@@ -1,72 +1,99 @@
-//! What goes along with a search: it has a state and two clocks, and chooses the edges to follow.
+//! An observer goes along with a search and chooses the edges to follow.
+//!
+//! It is a nondeterministic timed automaton that reads what the models do on each edge. It has a
+//! state and at most two clocks, and the search explores its product with the models. It cannot
+//! change what the models do. It *accepts* where it has found what it looks for.
 
+use super::clock::Interval;
 use super::{Edge, Run};
-use crate::base::Time;
+use crate::base::{Time, define_id};
 use crate::semantics::sim::Simulator;
 
-/// One way to go on after an edge.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Branch<S = Option<u32>> {
-    /// For a search, the follower's next state, or `None` where it has found what it looks for.
-    pub next: S,
-    /// The closed range that each of the follower's clocks must be in, before the edge.
-    pub bounds: [(Time, Time); 2],
-    pub resets: [bool; 2],
+/// The most clocks that an observer has.
+pub(crate) const OBSERVER_CLOCKS: usize = 2;
+
+/// For each of an observer's clocks, the largest time that it may be compared with before its next
+/// reset. `None` means that it will not be read until then.
+pub(crate) type Horizons = [Option<Time>; OBSERVER_CLOCKS];
+
+define_id! {
+    /// A state of an observer. What the number means is up to the observer.
+    ObserverState
 }
 
-impl<S> Branch<S> {
-    pub(crate) fn to(next: S) -> Self {
-        Self { next, bounds: [(Time::ZERO, Time::NEVER); 2], resets: [false; 2] }
-    }
+/// Where a branch leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Next<S = ObserverState> {
+    State(S),
+    /// The observer has found what it looks for.
+    Accept,
+}
 
-    pub(crate) fn with<T>(&self, next: T) -> Branch<T> {
-        Branch { next, bounds: self.bounds, resets: self.resets }
-    }
+/// One way for an observer to go on after an edge.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch<N = Next> {
+    pub next: N,
+    /// The interval that each of the observer's clocks must be in, before any reset on this edge.
+    pub bounds: [Interval; OBSERVER_CLOCKS],
+    /// Which of those clocks start again from 0.
+    pub resets: [bool; OBSERVER_CLOCKS],
+}
 
-    /// The part of it in which the clock now stands in `low..=high`.
-    pub(crate) fn within(mut self, clock: usize, low: Time, high: Time) -> Option<Self> {
-        if self.resets[clock] {
-            return (low <= Time::ZERO && Time::ZERO <= high).then_some(self);
-        }
-        let (from, to) = &mut self.bounds[clock];
-        (*from, *to) = (low.max(*from), high.min(*to));
-        (from <= to).then_some(self)
+impl<N> Branch<N> {
+    /// A branch that can be taken at any time, and resets no clock.
+    pub(crate) fn to(next: N) -> Self {
+        Self { next, bounds: [Interval::ALL; OBSERVER_CLOCKS], resets: [false; OBSERVER_CLOCKS] }
     }
 }
 
 pub(crate) trait Observer {
+    /// Adds to `branches` every way to go on from `state`. With none, the edge is not followed.
+    ///
+    /// For each side, `runs` has what it did on the edge and `simulators` where it ended up. They
+    /// ran one point of a zone on behalf of many, so the answer must not depend on their times.
     fn branches(
         &mut self,
-        state: u32,
+        state: ObserverState,
         edge: &Edge,
-        sides: (&[Run], &[Simulator<'_>]),
-        found: &mut Vec<Branch>,
+        runs: &[Run],
+        simulators: &[Simulator<'_>],
+        branches: &mut Vec<Branch>,
     );
 
-    /// For each clock, the largest time that it may still be compared with.
-    fn horizons(&self, _state: u32) -> [Option<Time>; 2] {
-        [None; 2]
+    /// The search does not tell apart the values of a clock that are past its horizon.
+    fn horizons(&self, _state: ObserverState) -> Horizons {
+        [None; OBSERVER_CLOCKS]
     }
 
-    /// It has found what it looks for if its first clock can get to this.
-    fn deadline(&self, _state: u32) -> Option<Time> {
+    /// The observer accepts, with no edge, if its first clock can reach this time in this state.
+    fn deadline(&self, _state: ObserverState) -> Option<Time> {
         None
     }
 }
 
-/// Follows the edges for which a function says so, but none on which a side halts.
-pub(super) struct Chooser<F>(pub F);
+/// The observer with one state and no clocks. It follows the edges that a function approves of,
+/// except those on which a side halts.
+pub(super) struct EdgeFilter<'f> {
+    pub approves: &'f mut dyn FnMut(&Edge, &[Run]) -> bool,
+}
 
-impl<F: FnMut(&Edge, &[Run]) -> bool> Observer for Chooser<F> {
+impl EdgeFilter<'_> {
+    pub(super) const STATE: ObserverState = ObserverState(0);
+}
+
+impl Observer for EdgeFilter<'_> {
     fn branches(
         &mut self,
-        _: u32,
+        _: ObserverState,
         edge: &Edge,
-        (runs, _): (&[Run], &[Simulator<'_>]),
-        found: &mut Vec<Branch>,
+        runs: &[Run],
+        _: &[Simulator<'_>],
+        branches: &mut Vec<Branch>,
     ) {
-        if (self.0)(edge, runs) && runs.iter().all(|run| run.halt.is_none()) {
-            found.push(Branch::to(Some(0)));
+        // The function is shown every edge, including those that halt.
+        let is_approved = (self.approves)(edge, runs);
+        if is_approved && runs.iter().all(|run| run.halt.is_none()) {
+            branches.push(Branch::to(Next::State(Self::STATE)));
         }
     }
 }

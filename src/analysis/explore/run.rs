@@ -1,33 +1,48 @@
-//! What a model did on one edge of a search.
+//! Records what a model did on one edge of a search, as the simulator's tracer.
 
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, LineId, StateId, Value, heap_bytes};
 use crate::semantics::sim::{AtomId, Halt, Recording, Site, Tracer};
 
-/// A machine choosing among its `on` lines for `input`, or with none among its `after` lines.
+/// How many entries of a run are searched to see whether an atom's clock has been reset.
+const ENTRIES_SEARCHED: usize = 1_000;
+
+/// A moment at which a machine chose a line, with all that the choice could depend on.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     pub atom: AtomId,
     pub state: StateId,
+    /// The input for which it chose an `on` line. `None` if it chose an `after` line, on entering
+    /// the state.
     pub input: Option<(EventId, Vec<Value>)>,
     pub variables: Vec<Value>,
+    /// How long it had been in the state.
     pub elapsed: Time,
+}
+
+/// A message at a port. Its values are the next `value_count` of `Run::values`.
+struct MessageHeader {
+    site: Site,
+    value_count: usize,
 }
 
 /// What one side did on an edge.
 #[derive(Default)]
 pub(crate) struct Run {
+    /// The lines that fired. It has the outputs too, unless the run keeps all messages.
     pub recording: Recording,
+    /// Why the run stopped before the model had settled, if it did.
     pub halt: Option<Halt>,
-    /// Kept only if the search is asked to.
+    /// Empty unless the run was made [`with_choices`](Self::with_choices).
     pub choices: Vec<Choice>,
     keeps_choices: bool,
+    /// Each state that was entered, in order. Entering one resets the atom's clock.
     pub entered: Vec<(AtomId, StateId)>,
-    /// The atoms whose clock from before the edge had a say.
+    /// The atoms whose clocks, with their values from before the edge, may have decided a choice.
     pub(super) consulted: Vec<AtomId>,
-    /// Every message at a port, if the search is asked to keep them: where, and how many of
-    /// `values` are its.
-    messages: Option<Vec<(Site, usize)>>,
+    /// Every message at a port, if the run was made [`with_messages`](Self::with_messages).
+    messages: Option<Vec<MessageHeader>>,
+    /// The values of those messages, one after the other.
     values: Vec<Value>,
 }
 
@@ -40,10 +55,19 @@ impl Run {
         Self { messages: Some(Vec::new()), ..Self::default() }
     }
 
+    /// Every message at a port, in the order in which they passed.
     pub(crate) fn messages(&self) -> impl Iterator<Item = (Site, &[Value])> {
-        let mut values = self.values.as_slice();
-        let messages = self.messages.iter().flatten();
-        messages.map(move |&(site, count)| (site, values.split_off(..count).unwrap_or_default()))
+        let mut remaining = self.values.as_slice();
+        let headers = self.messages.as_deref().unwrap_or_default();
+        headers.iter().map(move |header| {
+            let (values, later) = remaining.split_at(header.value_count);
+            remaining = later;
+            (header.site, values)
+        })
+    }
+
+    pub(super) fn has_entered(&self, atom: AtomId) -> bool {
+        self.entered.iter().any(|&(entering, _)| entering == atom)
     }
 
     fn add_choice(&mut self, choice: Choice) {
@@ -52,8 +76,11 @@ impl Run {
         self.choices.push(choice);
     }
 
+    /// Makes it ready for the next edge, and keeps its buffers.
     pub(super) fn clear(&mut self) {
-        self.messages.iter_mut().for_each(Vec::clear);
+        if let Some(messages) = &mut self.messages {
+            messages.clear();
+        }
         self.values.clear();
         self.recording.clear();
         self.halt = None;
@@ -74,7 +101,7 @@ impl Tracer for Run {
         if let Some(messages) = &mut self.messages {
             meter::spend(10 + 8 * values.len());
             meter::require_room_to_push(messages, heap_bytes(values));
-            messages.push((site, values.len()));
+            messages.push(MessageHeader { site, value_count: values.len() });
             self.values.extend_from_slice(values);
         }
     }
@@ -95,12 +122,16 @@ impl Tracer for Run {
         variables: &[Value],
         fields: &[Value],
     ) {
-        meter::spend(self.entered.len().min(1_000) + self.consulted.len() / 4);
-        if !self.entered.iter().take(1_000).any(|entry| entry.0 == atom)
-            && !self.consulted.contains(&atom)
-        {
+        let searched = &self.entered[..self.entered.len().min(ENTRIES_SEARCHED)];
+        meter::spend(searched.len() + self.consulted.len() / 4);
+
+        // Once an atom has entered a state on this edge, its clock is 0 whatever it was before. To
+        // overlook such an entry is safe: the zone is then only split more finely than it need be.
+        let is_reset = searched.iter().any(|&(entering, _)| entering == atom);
+        if !is_reset && !self.consulted.contains(&atom) {
             self.consulted.push(atom);
         }
+
         if self.keeps_choices {
             self.add_choice(Choice {
                 atom,

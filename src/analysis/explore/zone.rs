@@ -1,35 +1,69 @@
 //! Sets of clock values, as difference-bound matrices.
 //!
-//! Time is a whole number of nanoseconds, so `x < c` is `x <= c - 1`, and no bound is strict.
+//! A zone is a conjunction of constraints `x - y <= c`, where `x` and `y` are clocks or the
+//! constant 0. Time is a whole number of nanoseconds, so `x < c` is `x <= c - 1`, and no bound is
+//! strict.
+//!
+//! Read as a graph with an arc of length `c` from `x` to `y`, the matrix is kept *canonical*: each
+//! entry is the length of a shortest path, so each finite bound is attained by a point of the zone.
+//! That is why inclusion and the range of one clock can be read straight from the entries.
+//!
+//! With `n` clocks, [`Zone::elapse`] takes O(n³) steps and every other operation at most O(n²).
 
+use super::clock::{ClockId, Interval};
 use crate::base::{Time, meter};
 
+/// No bound. This is also `Time::NEVER` in nanoseconds.
 const UNBOUNDED: i64 = i64::MAX;
 
-/// Never empty, and always in its tightest form. Clock `c` is row `c + 1`; row 0 is the constant 0.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Zone {
-    size: usize,
-    /// At `(i, j)`, the most that clock `i` can be ahead of clock `j`. Empty with no clocks.
-    bounds: Vec<i64>,
+/// The row and the column of the constant 0.
+const ZERO: usize = 0;
+
+/// The row and the column of a clock.
+fn row(clock: ClockId) -> usize {
+    clock.index() + 1
 }
 
+/// The bound that follows from two in a row.
 fn add(a: i64, b: i64) -> i64 {
     if a == UNBOUNDED || b == UNBOUNDED { UNBOUNDED } else { a.saturating_add(b) }
 }
 
+/// What the present state says about the future of a clock, up to its next reset.
+#[derive(Clone, Copy)]
+pub(super) struct ClockLimit {
+    /// The largest time that it may be compared with, or `None` if nothing reads it.
+    pub horizon: Option<Time>,
+    /// The value that it cannot pass because a timeout fires there, or `Time::NEVER`. A clock with
+    /// a timeout has that as its horizon too.
+    pub timeout: Time,
+}
+
+impl ClockLimit {
+    pub(super) const UNUSED: Self = Self { horizon: None, timeout: Time::NEVER };
+}
+
+/// A set of clock values that is never empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Zone {
+    /// The number of rows: one more than there are clocks, but 0 with no clocks.
+    size: usize,
+    /// Row by row. The entry `(i, j)` is the most that `i` can be ahead of `j`.
+    bounds: Vec<i64>,
+}
+
 impl Zone {
+    /// The zone in which the clocks have just these values.
     pub(super) fn point(clocks: &[Time]) -> Self {
-        let values: Vec<i64> = clocks
-            .first()
-            .map(|_| 0)
-            .into_iter()
-            .chain(clocks.iter().map(|clock| clock.nanos()))
-            .collect();
-        Self {
-            size: values.len(),
-            bounds: values.iter().flat_map(|i| values.iter().map(move |j| i - j)).collect(),
+        // An untimed model gets an empty matrix, which costs nothing to copy.
+        if clocks.is_empty() {
+            return Self { size: 0, bounds: Vec::new() };
         }
+
+        let nanos = clocks.iter().map(|clock| clock.nanos());
+        let values: Vec<i64> = std::iter::once(0).chain(nanos).collect();
+        let differences = values.iter().flat_map(|x| values.iter().map(move |y| x - y));
+        Self { size: values.len(), bounds: differences.collect() }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -44,82 +78,124 @@ impl Zone {
         self.bounds[i * self.size + j] = bound;
     }
 
-    /// The clock's least value. Those of all clocks together lie in the zone.
-    pub(super) fn earliest(&self, clock: usize) -> Time {
-        Time::from_nanos(-self.get(0, clock + 1))
+    /// The least value of a clock.
+    ///
+    /// The least values of all clocks together are a point of the zone: for them, the constraint on
+    /// `x - y` is the triangle inequality for the path from 0 through `x` to `y`.
+    pub(super) fn earliest(&self, clock: ClockId) -> Time {
+        Time::from_nanos(-self.get(ZERO, row(clock)))
     }
 
-    pub(super) fn are_equal(&self, a: usize, b: usize) -> bool {
-        self.get(a + 1, b + 1) == 0 && self.get(b + 1, a + 1) == 0
+    /// Whether two clocks have the same value at every point.
+    pub(super) fn are_equal(&self, a: ClockId, b: ClockId) -> bool {
+        self.get(row(a), row(b)) == 0 && self.get(row(b), row(a)) == 0
     }
 
+    /// Whether every point of `other` is in this zone.
     pub(super) fn includes(&self, other: &Self) -> bool {
-        let first_excess =
-            self.bounds.iter().zip(&other.bounds).position(|(own, theirs)| own < theirs);
-        meter::spend(5 + first_excess.unwrap_or(self.bounds.len()));
-        first_excess.is_none()
+        let mut entries = self.bounds.iter().zip(&other.bounds);
+        let first_tighter = entries.position(|(own, theirs)| own < theirs);
+
+        meter::spend(5 + first_tighter.unwrap_or(self.bounds.len()));
+        first_tighter.is_none()
     }
 
-    pub(super) fn allows(&self, clock: usize, low: Time, high: Time) -> bool {
-        low <= high && self.earliest(clock) <= high && self.get(clock + 1, 0) >= low.nanos()
+    /// Whether the clock is in the interval at some point.
+    pub(super) fn allows(&self, clock: ClockId, interval: Interval) -> bool {
+        !interval.is_empty()
+            && self.earliest(clock) <= interval.high
+            && self.get(row(clock), ZERO) >= interval.low.nanos()
     }
 
-    /// Keeps the part in which the clock is in `low..=high`, which the zone must [allow](Self::allows).
-    pub(super) fn restrict(&mut self, clock: usize, low: Time, high: Time) {
-        // A zone is as a rule copied to be restricted.
+    /// Keeps the points at which the clock is in the interval. The zone must
+    /// [allow](Self::allows) that, so that some remain.
+    pub(super) fn restrict(&mut self, clock: ClockId, interval: Interval) {
+        // This also pays for the copy that is usually made before a zone is restricted.
         meter::spend(20 + self.bounds.len() / 4);
-        for (i, j, bound) in [(0, clock + 1, -low.nanos()), (clock + 1, 0, high.nanos())] {
-            if bound < self.get(i, j) {
-                for from in 0..self.size {
-                    let head = add(self.get(from, i), bound);
-                    if head < self.get(from, j) {
-                        self.tighten(from, head, j);
-                    }
-                }
+
+        self.constrain(ZERO, row(clock), -interval.low.nanos());
+        self.constrain(row(clock), ZERO, interval.high.nanos());
+    }
+
+    /// Adds the constraint `i - j <= bound`.
+    #[inline]
+    fn constrain(&mut self, i: usize, j: usize, bound: i64) {
+        if bound >= self.get(i, j) {
+            return;
+        }
+
+        // The matrix was canonical, so a path that is now shorter uses the new arc exactly once.
+        // A row that gets no closer to `j` by it gets no closer to anything.
+        for from in 0..self.size {
+            let distance = add(self.get(from, i), bound);
+            if distance < self.get(from, j) {
+                self.relax(from, j, distance);
             }
         }
     }
 
-    /// Takes in that row `from` is at most `head` ahead of row `through`.
-    fn tighten(&mut self, from: usize, head: i64, through: usize) {
+    /// Tightens the row `from`, given that it is at most `distance` ahead of `through`.
+    fn relax(&mut self, from: usize, through: usize, distance: i64) {
         meter::spend(2 * self.size);
         for to in 0..self.size {
-            self.set(from, to, add(head, self.get(through, to)).min(self.get(from, to)));
+            let detour = add(distance, self.get(through, to));
+            self.set(from, to, detour.min(self.get(from, to)));
         }
     }
 
-    pub(super) fn reset(&mut self, clock: usize) {
+    /// Sets a clock to 0, so that it has the same bounds as the constant.
+    pub(super) fn reset(&mut self, clock: ClockId) {
+        let own = row(clock);
         for other in 0..self.size {
-            self.set(clock + 1, other, self.get(0, other));
-            self.set(other, clock + 1, self.get(other, 0));
+            self.set(own, other, self.get(ZERO, other));
+            self.set(other, own, self.get(other, ZERO));
         }
-        self.set(clock + 1, clock + 1, 0);
+        self.set(own, own, 0);
     }
 
-    /// Lets time pass, and forgets what no test can notice. `limits` has for each clock the largest
-    /// time that it is compared with, if any, and the time that it cannot go past.
-    pub(super) fn elapse(&mut self, limits: &[(Option<Time>, Time)]) {
+    /// Lets time pass up to the next timeout, and then forgets what no comparison can notice.
+    /// `limits` has an entry for each clock.
+    ///
+    /// The second step is the usual extrapolation by maximal constants, and it is why a search
+    /// meets only finitely many zones. Call two points *equivalent* if each clock is either equal
+    /// in both, or past its horizon in both, or has no horizon. Equivalent points take the same
+    /// edges to equivalent points, because a clock is only ever compared with a constant, and never
+    /// with another clock.
+    ///
+    /// Extrapolation only loosens bounds, so no reachable point is lost. Each point that it adds is
+    /// equivalent to one that was there, so no edge becomes possible that was not.
+    pub(super) fn elapse(&mut self, limits: &[ClockLimit]) {
         meter::spend(5 * self.bounds.len());
-        let horizon =
-            |row: usize| if row == 0 { Some(0) } else { limits[row - 1].0.map(Time::nanos) };
+        let horizon = |row: usize| match row {
+            ZERO => Some(0),
+            _ => limits[row - 1].horizon.map(Time::nanos),
+        };
+
         for i in 0..self.size {
             for j in (0..self.size).filter(|&j| j != i) {
+                let bound = self.get(i, j);
                 let widened = match (horizon(i), horizon(j)) {
-                    (_, None) if i == 0 => 0,
-                    _ if j == 0 => limits[i - 1].1.nanos(),
-                    (Some(own), Some(other)) if self.get(i, j) <= own => {
-                        self.get(i, j).max(-other - 1)
-                    }
+                    // Of a clock that nothing reads, we keep only that it is not negative.
+                    (_, None) if i == ZERO => 0,
+                    // Waiting changes no difference and no lower bound, but lifts the upper bound.
+                    _ if j == ZERO => limits[i - 1].timeout.nanos(),
+                    // If `j` is ahead by more than its horizon, it does not matter by how much.
+                    (Some(own), Some(other)) if bound <= own => bound.max(-other - 1),
+                    // Only a point with `i` past its horizon could break this bound, or else one
+                    // of the two clocks is not read.
                     _ => UNBOUNDED,
                 };
                 self.set(i, j, widened);
             }
         }
-        // No bound leads on from a clock that is compared with nothing.
+
+        // Floyd and Warshall's algorithm makes the matrix canonical again. No arc leaves a clock
+        // that has no horizon, so no path goes through one.
         for through in (0..self.size).filter(|&row| horizon(row).is_some()) {
             for from in (0..self.size).filter(|&from| from != through) {
-                if self.get(from, through) != UNBOUNDED {
-                    self.tighten(from, self.get(from, through), through);
+                let distance = self.get(from, through);
+                if distance != UNBOUNDED {
+                    self.relax(from, through, distance);
                 }
             }
         }

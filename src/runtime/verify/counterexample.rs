@@ -1,208 +1,275 @@
-//! Searching every run of a model for one that a flow or a property fails.
+//! Searches every run of a model for one that fails a flow or a property.
+//!
+//! A [`Search`] explores the product of the model and a [`FailureAutomaton`]. If the automaton
+//! never accepts, that is a proof, provided that all of these hold. Otherwise the outcome has a
+//! gap.
+//!
+//! - The search ran out of nodes, after each start of the automaton had been added.
+//! - The field values that it tried stand for all values, to the model and to the automaton.
+//! - The automaton reports no gap of its own.
+//!
+//! If it does accept, a second search looks for the failing run with the fewest inputs.
 
+use super::Options;
+use super::automaton::{Caveats, FailureAutomaton, FailureObserver};
 use super::definedness::{self, Fallible};
-use super::flow::Sentences;
-use super::lines::Lines;
-use super::{Claimant, Found, Options, relevance};
-use crate::analysis::explore::{
-    Branch, Covering, Edge, MOST_CLOCKS, Observer, Run, Sampler, Script, Search, Watched,
-};
+use super::flow::FlowAutomaton;
+use super::lines::PropertyAutomaton;
+use super::relevance;
+use crate::analysis::explore::clock::MOST_CLOCKS;
+use crate::analysis::explore::store::Covering;
+use crate::analysis::explore::{Edge, Sampler, Script, Search, Watched};
 use crate::base::text::{counted, grouped};
 use crate::base::{Time, limits, meter};
 use crate::runtime::RunError;
 use crate::runtime::monitor::hearing::Hearing;
 use crate::semantics::automata::grammar::Counts;
 use crate::semantics::lower::flow::{Program, with_engine};
-use crate::semantics::model::Form;
-use crate::semantics::sim::{Halt, Network, Simulator};
+use crate::semantics::model::{Form, Property};
+use crate::semantics::sim::{Network, Simulator};
 
-const TRIAL_SITUATIONS: usize = 2_000;
+/// The size of the search for an overflow that a proof leaves out.
+const OVERFLOW_SITUATIONS: usize = 2_000;
+/// The budgets of steps, ticks and bytes are never less than those for this many situations.
+const FEWEST_BUDGETED_SITUATIONS: usize = 10_000;
+/// Progress is reported once in this many situations.
+const SITUATIONS_BETWEEN_REPORTS: usize = 1 << 12;
+/// The share of the job's remaining work that may go to shortening a counterexample. The rest is
+/// kept for replaying and explaining it.
+const SHORTENING_PERCENT: u64 = 60;
+/// The resolutions at which to time a counterexample, in nanoseconds. Round times read better.
+const RESOLUTIONS: [i64; 4] = [1_000_000_000, 1_000_000, 1_000, 1];
 
+/// The result of a counterexample search.
 #[derive(Default)]
-pub(super) struct Hunt {
-    /// A run that fails, or that the model or the watcher cannot finish.
+pub(super) struct Outcome {
+    /// A run that fails, or on which the model or the monitor stops with an error.
     pub script: Option<Script>,
     /// The search for one with fewer inputs was cut short.
     pub may_be_long: bool,
+    /// The number of nodes that the first search explored.
     pub explored: usize,
-    /// `gap` says why the search was not whole.
-    pub found: Found,
-    pub skipped_inputs: bool,
+    /// These matter only if there is no script.
+    pub caveats: Caveats,
+    /// Whether the model forbade an input, which was then not sent.
+    pub has_skipped_inputs: bool,
 }
 
-/// Adds to a claimant what a halt of the model means.
-struct Companion<'c> {
-    claimant: &'c mut dyn Claimant,
-    skipped_inputs: bool,
-}
-
-impl Observer for Companion<'_> {
-    fn branches(
-        &mut self,
-        state: u32,
-        _: &Edge,
-        (runs, sides): (&[Run], &[Simulator<'_>]),
-        found: &mut Vec<Branch>,
-    ) {
-        match runs[0].halt {
-            None => self.claimant.step(state, &runs[0], &sides[0], found),
-            Some(Halt::Forbidden { .. }) => self.skipped_inputs = true,
-            Some(Halt::Fault(_)) => found.push(Branch::to(None)),
-        }
-    }
-
-    fn horizons(&self, state: u32) -> [Option<Time>; 2] {
-        self.claimant.horizons(state)
-    }
-
-    fn deadline(&self, state: u32) -> Option<Time> {
-        self.claimant.deadline(state)
+impl Outcome {
+    /// The outcome when no search can be made.
+    fn impossible(reason: String) -> Self {
+        Self { caveats: Caveats { gap: Some(reason), ..Caveats::default() }, ..Self::default() }
     }
 }
 
-pub(super) fn hunt(
+/// Searches for a run of the model that fails `watcher`, which is a flow or a property.
+pub(super) fn search(
     network: &Network,
     watcher: &Form,
     options: &Options<'_>,
-) -> Result<Hunt, RunError> {
+) -> Result<Outcome, RunError> {
     let hearing = Hearing::new(watcher, network)?;
-    let has_field =
-        |site| network.event_at(site).fields.iter().any(|field| field.name.as_str() == "time");
-    if relevance::columns(watcher).contains(&"time")
-        && !hearing.sites.iter().copied().all(has_field)
-    {
-        let gap =
-            Some("`by`, `reads` or `where` reads the time, which a search does not follow".into());
-        return Ok(Hunt { found: Found { gap, ..Found::default() }, ..Hunt::default() });
+
+    // The column `time` is the time of the record, unless the event has a field of that name.
+    let has_time_field =
+        |&site| network.event_at(site).fields.iter().any(|field| field.name.as_str() == "time");
+    if relevance::columns(watcher).contains(&"time") && !hearing.sites.iter().all(has_time_field) {
+        let reason = "`by`, `reads` or `where` reads the time, which a search does not follow";
+        return Ok(Outcome::impossible(reason.into()));
     }
 
-    let search = |claimant: &mut dyn Claimant, watched: Watched, options: &Options<'_>| {
-        let new = |covering, clocks| {
-            let sampler = Sampler::for_proofs().watched_by(watched.clone());
-            Search::new(vec![Simulator::new(network)], sampler)?.followed(clocks, covering)
-        };
-        twice(new, Companion { claimant, skipped_inputs: false }, options)
-    };
-
-    Ok(match watcher {
-        Form::Property(property) => {
-            let attempt = |fallible: Fallible, hearing: Hearing<'_>, options: &Options<'_>| {
-                let watched = relevance::watched(watcher, Some(&fallible), network, &hearing.sites);
-                search(&mut Lines::new(property, &fallible, hearing, network), watched, options)
-            };
-            let proof = attempt(Fallible::of(property), hearing, options);
-            if proof.script.is_some() || !definedness::assumes_no_overflow(property) {
-                return Ok(proof);
-            }
-
-            // The proof leaves out overflow where no range is declared. A short search in which
-            // everything is evaluated finds the overflow that comes soon.
-            let short = Options { situations: TRIAL_SITUATIONS, ..*options };
-            let trial =
-                attempt(Fallible::everything(property), Hearing::new(watcher, network)?, &short);
-            if trial.script.is_some() { trial } else { proof }
-        }
+    match watcher {
+        Form::Property(property) => search_property(network, watcher, property, hearing, options),
         Form::Flow(flow) => {
             let program = Program::new(flow)?;
             let watched = relevance::watched(watcher, None, network, &hearing.sites);
             let counts = Counts::new(program.lowered.marks);
-            with_engine!(program, engine => search(&mut Sentences::new(hearing, engine, counts), watched, options))
+
+            Ok(with_engine!(program, engine => {
+                let mut automaton = FlowAutomaton::new(hearing, engine, counts);
+                search_product(network, &mut automaton, &watched, options)
+            }))
         }
         _ => unreachable!("only flows and properties watch"),
-    })
+    }
 }
 
-/// First for any run, and then for the one with the fewest inputs.
-fn twice<'n>(
-    new: impl Fn(Covering, usize) -> Option<Search<'n>>,
-    mut companion: Companion<'_>,
+/// The same for a `watcher` that is `property`.
+fn search_property(
+    network: &Network,
+    watcher: &Form,
+    property: &Property,
+    hearing: Hearing<'_>,
     options: &Options<'_>,
-) -> Hunt {
-    let (clocks, mut hunt) = (companion.claimant.clocks(), Hunt::default());
-    let Some(mut search) = new(Covering::Any, clocks) else {
-        hunt.found.gap = Some(format!(
+) -> Result<Outcome, RunError> {
+    let attempt = |fallible: Fallible, hearing: Hearing<'_>, options: &Options<'_>| {
+        let watched = relevance::watched(watcher, Some(&fallible), network, &hearing.sites);
+        let mut automaton = PropertyAutomaton::new(property, &fallible, hearing, network);
+        search_product(network, &mut automaton, &watched, options)
+    };
+
+    let proof = attempt(Fallible::of(property), hearing, options);
+    if proof.script.is_some() || !definedness::assumes_no_overflow(property) {
+        return Ok(proof);
+    }
+
+    // The proof leaves out overflow where no range is declared. A short search in which
+    // everything is evaluated finds an overflow that comes soon.
+    let short = Options { situations: OVERFLOW_SITUATIONS, ..*options };
+    let trial = attempt(Fallible::everything(property), Hearing::new(watcher, network)?, &short);
+    Ok(if trial.script.is_some() { trial } else { proof })
+}
+
+/// Searches first for any run that the automaton accepts, and then for one with the fewest inputs.
+fn search_product(
+    network: &Network,
+    automaton: &mut dyn FailureAutomaton,
+    watched: &Watched,
+    options: &Options<'_>,
+) -> Outcome {
+    let clocks = automaton.clocks();
+    let new_search = |covering| {
+        let sampler = Sampler::for_proofs().watched_by(watched.clone());
+        Search::new(vec![Simulator::new(network)], sampler)?.observed(clocks, covering)
+    };
+    let mut observer = FailureObserver { automaton, has_skipped_inputs: false };
+
+    // A proof must explore everything, so the first search drops as many nodes as it can.
+    let Some(mut search) = new_search(Covering::Any) else {
+        return Outcome::impossible(format!(
             "a search follows at most {MOST_CLOCKS} clocks, and the model has more timed parts"
         ));
-        return hunt;
     };
-    let is_finished = run(&mut search, &mut companion, options, &mut hunt.script, true);
-    (hunt.explored, hunt.found, hunt.skipped_inputs) =
-        (search.explored(), companion.claimant.found(), companion.skipped_inputs);
-    let situations = counted(hunt.explored, "situation");
-    hunt.found.gap = match hunt.found.gap.take() {
-        _ if !is_finished => Some(format!(
-            "no failure in the first {situations}; `--max-situations` above {} searches further",
-            grouped(options.situations)
-        )),
-        _ if !search.is_exact => Some(format!(
-            "no failure in {situations}, but a field whose value matters has over 4,096 values, or its event that many combinations; narrow its range"
-        )),
-        gap => gap.map(|gap| format!("no failure in {situations}, but {gap}")),
-    };
-    drop(search);
-    if let Some((script, mut search)) = hunt.script.as_ref().zip(new(Covering::FewerInputs, clocks))
-    {
-        search.most_inputs = script.inputs.len() as u32;
+    let mut script = None;
+    let is_finished = explore(&mut search, &mut observer, Aim::AnyRun, options, &mut script);
 
-        // The run in hand must still be replayed, so this gets only a part of what is left.
-        let shorten = || run(&mut search, &mut companion, options, &mut hunt.script, false);
-        hunt.may_be_long =
-            !meter::within(meter::Allowance::of_the_rest(60), shorten).unwrap_or(false);
+    let mut caveats = observer.automaton.caveats();
+    caveats.gap = gap(&search, is_finished, caveats.gap, options);
+    let mut outcome = Outcome {
+        script,
+        may_be_long: false,
+        explored: search.explored(),
+        caveats,
+        has_skipped_inputs: observer.has_skipped_inputs,
+    };
+
+    // The second search may need the memory of the first.
+    drop(search);
+
+    if let Some(script) = &outcome.script
+        && let Some(mut search) = new_search(Covering::FewerInputs)
+    {
+        search.max_inputs = script.inputs.len() as u32;
+
+        let allowance = meter::Allowance::of_the_rest(SHORTENING_PERCENT);
+        let is_shortest = meter::within(allowance, || {
+            explore(&mut search, &mut observer, Aim::FewestInputs, options, &mut outcome.script)
+        });
+        outcome.may_be_long = !is_shortest.unwrap_or(false);
     }
-    hunt
+    outcome
 }
 
-/// Says whether it got to the end within its budget, with a time for each run that it found.
-fn run(
+/// Why a search that found no failure is no proof, if it is not.
+fn gap(
+    search: &Search<'_>,
+    is_finished: bool,
+    automaton_gap: Option<String>,
+    options: &Options<'_>,
+) -> Option<String> {
+    let situations = counted(search.explored(), "situation");
+
+    if !is_finished {
+        let limit = grouped(options.situations);
+        return Some(format!(
+            "no failure in the first {situations}; `--max-situations` above {limit} searches further"
+        ));
+    }
+    if !search.is_exact {
+        return Some(format!(
+            "no failure in {situations}, but a field whose value matters has over 4,096 values, or its event that many combinations; narrow its range"
+        ));
+    }
+    automaton_gap.map(|gap| format!("no failure in {situations}, but {gap}"))
+}
+
+/// Which accepted run a search is after.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    AnyRun,
+    FewestInputs,
+}
+
+/// Runs a search, and keeps the best accepted run in `best`. That outlasts the search, which the
+/// meter may stop at any point.
+///
+/// Returns whether the search is finished: it has the run that it is after, or it has shown that
+/// there is none, or none better.
+fn explore(
     search: &mut Search<'_>,
-    companion: &mut Companion<'_>,
+    observer: &mut FailureObserver<'_>,
+    aim: Aim,
     options: &Options<'_>,
     best: &mut Option<Script>,
-    stops: bool,
 ) -> bool {
-    let (mut started, mut is_timely) = (0, true);
-    let [steps, ticks, bytes] =
-        [limits::PROOF_STEPS_EACH, limits::PROOF_TICKS_EACH, limits::PROOF_BYTES_EACH]
-            .map(|each| options.situations.max(10_000).saturating_mul(each));
+    let mut starts_added = 0;
+    // An accepting edge for which no times were found cannot be shown, but it rules out a proof.
+    let mut has_untimed_edge = false;
+
     loop {
-        while let Some(state) = companion.claimant.start(started) {
-            started += 1;
-            if search.add_start(companion, state) {
+        // Any node may reveal new starts. They are added before we ask for the next node, so the
+        // search cannot run out of nodes while one is missing.
+        while let Some(state) = observer.automaton.start(starts_added) {
+            starts_added += 1;
+            let fails_at_once = search.add_start(observer, state);
+            if fails_at_once {
                 *best = Some(Script::default());
                 return true;
             }
         }
-        if !search.follow(companion) {
-            return is_timely;
+
+        let had_node = search.expand_with(observer);
+        if !had_node {
+            return !has_untimed_edge;
         }
-        for edge in std::mem::take(&mut search.finds) {
+
+        for edge in std::mem::take(&mut search.accepted) {
             let inputs = search.inputs_to(&edge);
-            if inputs > search.most_inputs {
+            if inputs > search.max_inputs {
                 continue;
             }
-            // Round times read better, where they will do.
-            let mut resolutions =
-                [1_000_000_000, 1_000_000, 1_000, 1].map(Time::from_nanos).into_iter();
-            let Some(script) = resolutions.find_map(|resolution| search.script(&edge, resolution))
-            else {
-                is_timely = false;
+            let Some(script) = roundest_script(search, &edge) else {
+                has_untimed_edge = true;
                 continue;
             };
+
             *best = Some(script);
-            match inputs.checked_sub(1).filter(|_| !stops) {
-                Some(fewer) => search.most_inputs = fewer,
-                None => return true,
+            if aim == Aim::AnyRun || inputs == 0 {
+                return true;
             }
+            search.max_inputs = inputs - 1;
         }
-        if search.explored().is_multiple_of(1 << 12) {
+
+        if search.explored().is_multiple_of(SITUATIONS_BETWEEN_REPORTS) {
             (options.progress)(search.explored());
         }
-        if search.explored() >= options.situations
-            || search.work() >= steps
-            || search.ticks() >= ticks as u64
-            || search.bytes() >= bytes
-        {
+        if is_over_budget(search, options) {
             return false;
         }
     }
+}
+
+/// The way to take an edge at the coarsest resolution that has one.
+fn roundest_script(search: &Search<'_>, edge: &Edge) -> Option<Script> {
+    RESOLUTIONS.into_iter().find_map(|nanos| search.script(edge, Time::from_nanos(nanos)))
+}
+
+/// One node can cost any amount of time and memory, so those have budgets beside the count.
+fn is_over_budget(search: &Search<'_>, options: &Options<'_>) -> bool {
+    let situations = options.situations.max(FEWEST_BUDGETED_SITUATIONS);
+
+    search.explored() >= options.situations
+        || search.work() >= situations.saturating_mul(limits::PROOF_STEPS_EACH)
+        || search.ticks() >= situations.saturating_mul(limits::PROOF_TICKS_EACH) as u64
+        || search.bytes() >= situations.saturating_mul(limits::PROOF_BYTES_EACH)
 }

@@ -1,26 +1,31 @@
-//! Which parts of a property may have no value, so that its monitor would stop with an error.
+//! Finds the parts of a property that may have no value, so that its monitor would stop with an
+//! error.
 //!
-//! A proof must not stand where the monitor could not give a verdict. Most expressions are shown
-//! here to have a value whatever they read. The search evaluates the others as the monitor does,
-//! and where it cannot, the claim is undecided.
+//! A proof must not stand where the monitor could not give a verdict. For each expression we take
+//! its [proof obligations](obligations), and ask the solver whether one can hold, given what is
+//! known at that point. The solver errs only toward "it can", so an expression that passes always
+//! has a value, and the search may skip it. The search evaluates the others as the monitor does.
+//! Where it cannot, the claim is undecided.
 
 use rustc_hash::FxHashSet;
 
 use crate::analysis::explore::logic::{binary, is};
-use crate::analysis::explore::obligations;
-use crate::analysis::explore::obligations::{Misfits, undefined};
+use crate::analysis::explore::obligations::{self, Misfits, undefined};
 use crate::analysis::explore::solver::is_contradiction;
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Claim, Expr, Operation, Pattern, Property, Slot, Statement, StatementKind, VarId,
+};
 
 /// What the search must do about one line, beyond looking for a failure.
 #[derive(Clone, Default)]
 pub(super) struct Duties {
-    /// The patterns whose guards may fail, and read only the event at hand. The monitor evaluates
-    /// those on every such event.
+    /// The positions of the patterns whose guards may be errors, and read only the event at hand.
+    /// The monitor evaluates those on every such event, and so must the search.
     pub patterns: Vec<usize>,
-    /// The value that it measures may fail.
+    /// The value that the line measures may be an error.
     pub has_sample: bool,
-    /// A guard may fail that is evaluated only with some earlier events.
+    /// A guard may be an error that is evaluated only with certain earlier events. The search does
+    /// not keep all of those, so it cannot rule the error out.
     pub is_undecided: bool,
 }
 
@@ -34,100 +39,133 @@ impl Duties {
 pub(super) struct Fallible {
     /// By line.
     pub duties: Vec<Duties>,
-    /// Each may fail itself, leaving aside those inside it.
+    /// The statements that may be errors themselves, leaving aside those inside them. The addresses
+    /// are only compared.
     statements: FxHashSet<*const Statement>,
 }
 
 impl Fallible {
     /// What the solver cannot show to have a value.
     pub(super) fn of(property: &Property) -> Self {
-        let facts = lower_bounds(property);
-        let may_hold = |given: &[Expr], failure: Expr| {
-            let facts =
-                facts.iter().filter(|fact| failure.reads(|slot| fact.reads(|it| it == slot)));
-            !is_contradiction(&Vec::from_iter(facts.chain(given).chain([&failure]).cloned()))
-        };
+        let prover = Prover::new(property);
+        let reached = statements(property);
 
-        let may_fail =
-            |given: &[Expr], expr: &Expr| undefined(expr).into_iter().any(|it| may_hold(given, it));
-        let statements = statements(property).into_iter().filter(|(statement, given)| {
-            let may_not_fit = |variable: VarId| {
-                let misfits =
-                    Misfits::of(&statement.expressions()[0], &property.variables[variable].ty);
-                misfits.is_partial || misfits.conditions.into_iter().any(|it| may_hold(given, it))
-            };
-            statement.expressions().iter().any(|expr| may_fail(given, expr))
-                || statement.assigned().is_some_and(may_not_fit)
-        });
-
-        Self {
-            duties: (0..property.lines.len())
-                .map(|line| duties(property, line, &may_hold))
-                .collect(),
-            statements: statements.map(|(statement, _)| std::ptr::from_ref(statement)).collect(),
-        }
+        let duties = (0..property.lines.len()).map(|line| prover.duties(line)).collect();
+        let fallible = reached.iter().filter(|reached| prover.may_statement_fail(reached));
+        Self { duties, statements: fallible.map(Reached::address).collect() }
     }
 
-    /// All that a search can evaluate as the monitor does.
+    /// All that a search can evaluate as the monitor does, whether or not it can be an error.
     pub(super) fn everything(property: &Property) -> Self {
         let duties = |line: usize| {
             let claim = &property.lines[line].claim;
-            let patterns = property.patterns(claim).into_iter().enumerate();
-            let patterns = patterns.filter(|(at, pattern)| is_tried_on_each(claim, *at, pattern));
+            let patterns = property.patterns(claim);
+            let is_tried =
+                |&position: &usize| is_tried_on_each(claim, position, patterns[position]);
             Duties {
-                patterns: patterns.map(|(position, _)| position).collect(),
+                patterns: (0..patterns.len()).filter(is_tried).collect(),
                 has_sample: property.sampled(line).is_some(),
                 is_undecided: false,
             }
         };
+
         Self {
             duties: (0..property.lines.len()).map(duties).collect(),
-            statements: statements(property)
-                .into_iter()
-                .map(|(it, _)| std::ptr::from_ref(it))
-                .collect(),
+            statements: statements(property).iter().map(Reached::address).collect(),
         }
     }
 
-    /// For a statement of the property that this was made from.
+    /// Whether a statement may be an error. It must be from the very property that this was made
+    /// from, and not from a copy.
     pub(super) fn has(&self, statement: &Statement) -> bool {
         self.statements.contains(&std::ptr::from_ref(statement))
     }
 }
 
-/// `may_hold` says whether a failure is possible where some conditions hold.
-fn duties(property: &Property, line: usize, may_hold: &impl Fn(&[Expr], Expr) -> bool) -> Duties {
-    let claim = &property.lines[line].claim;
-    let patterns = property.patterns(claim);
-    let mut duties = Duties::default();
-
-    // What the first event's guard says of its fields still holds when a later guard is tried.
-    let first_guard = Vec::from_iter(patterns.first().and_then(|first| first.guard.clone()));
-    let mut of_first: Vec<Expr> = first_guard.iter().flat_map(Expr::conjuncts).cloned().collect();
-    of_first.retain(|condition| !condition.reads(|slot| !is_of_first_event(slot)));
-
-    for (position, pattern) in patterns.iter().enumerate() {
-        // What fails for the later event alone is evaluated whether or not the first has come.
-        let may_happen = |failure: Expr| {
-            let follows_first = position > 0 && failure.reads(is_of_first_event);
-            may_hold(if follows_first { &of_first } else { &[] }, failure)
-        };
-        if !pattern.guard.iter().flat_map(undefined).any(may_happen) {
-            continue;
-        }
-
-        if is_tried_on_each(claim, position, pattern) {
-            duties.patterns.push(position);
-        } else {
-            duties.is_undecided = true;
-        }
-    }
-
-    let mut of_sample = property.sampled(line).into_iter().flat_map(undefined);
-    duties.has_sample = of_sample.any(|failure| may_hold(&first_guard, failure));
-    duties
+/// Asks the solver whether the expressions of one property can be errors.
+struct Prover<'p> {
+    property: &'p Property,
+    /// Conditions on the variables that hold at all times.
+    invariants: Vec<Expr>,
 }
 
+impl<'p> Prover<'p> {
+    fn new(property: &'p Property) -> Self {
+        let statements = statements(property);
+        let variables = (0..property.variables.len()).map(VarId::new);
+        let invariants =
+            variables.filter_map(|variable| lower_bound(property, variable, &statements)).collect();
+        Self { property, invariants }
+    }
+
+    /// Whether `failure` may hold where all of `given` do. False is a proof.
+    fn may_hold(&self, given: &[Expr], failure: Expr) -> bool {
+        let shares_a_slot =
+            |invariant: &&Expr| failure.reads(|slot| invariant.reads(|other| other == slot));
+
+        let mut conditions: Vec<Expr> =
+            self.invariants.iter().filter(shares_a_slot).cloned().collect();
+        conditions.extend_from_slice(given);
+        conditions.push(failure);
+        !is_contradiction(&conditions)
+    }
+
+    fn may_be_undefined(&self, given: &[Expr], expr: &Expr) -> bool {
+        undefined(expr).into_iter().any(|failure| self.may_hold(given, failure))
+    }
+
+    /// Whether an expression of the statement may have no value, or one that does not fit.
+    fn may_statement_fail(&self, Reached { statement, given }: &Reached<'_>) -> bool {
+        let expressions = statement.expressions();
+        if expressions.iter().any(|expr| self.may_be_undefined(given, expr)) {
+            return true;
+        }
+
+        let Some(variable) = statement.assigned() else { return false };
+        let misfits = Misfits::of(&expressions[0], &self.property.variables[variable].ty);
+        misfits.is_partial
+            || misfits.conditions.into_iter().any(|misfit| self.may_hold(given, misfit))
+    }
+
+    fn duties(&self, line: usize) -> Duties {
+        let claim = &self.property.lines[line].claim;
+        let patterns = self.property.patterns(claim);
+        let mut duties = Duties::default();
+
+        // What the first event's guard says of its fields still holds when a later guard is tried.
+        // What it says of variables may not.
+        let first_guard = patterns.first().map_or(&[][..], |first| first.guard.as_slice());
+        let mut of_first: Vec<Expr> =
+            first_guard.iter().flat_map(Expr::conjuncts).cloned().collect();
+        of_first.retain(|condition| !condition.reads(|slot| !is_of_first_event(slot)));
+
+        for (position, pattern) in patterns.iter().enumerate() {
+            let Some(guard) = &pattern.guard else { continue };
+
+            // What reads the later event alone is evaluated whether or not the first has come.
+            let may_happen = |failure: Expr| {
+                let follows_first = position > 0 && failure.reads(is_of_first_event);
+                self.may_hold(if follows_first { &of_first } else { &[] }, failure)
+            };
+            if !undefined(guard).into_iter().any(may_happen) {
+                continue;
+            }
+
+            if is_tried_on_each(claim, position, pattern) {
+                duties.patterns.push(position);
+            } else {
+                duties.is_undecided = true;
+            }
+        }
+
+        // A value is measured at the first event itself, so the whole of that guard holds.
+        let sample = self.property.sampled(line);
+        duties.has_sample = sample.is_some_and(|sample| self.may_be_undefined(first_guard, sample));
+        duties
+    }
+}
+
+/// Whether the monitor evaluates the pattern's guard on every event of its kind, and on that alone.
 fn is_tried_on_each(claim: &Claim, position: usize, pattern: &Pattern) -> bool {
     let reads_first = pattern.guard.as_ref().is_some_and(|guard| guard.reads(is_of_first_event));
     !matches!(claim, Claim::Sequence(_)) && (position == 0 || !reads_first)
@@ -137,93 +175,122 @@ fn is_of_first_event(slot: Slot) -> bool {
     matches!(slot, Slot::Field { event: 0, .. })
 }
 
-/// Every statement, with conditions that hold when it runs.
-fn statements(property: &Property) -> Vec<(&Statement, Vec<Expr>)> {
-    fn forget(given: &mut Vec<Expr>, body: &[Statement]) {
-        for variable in body.iter().flat_map(Statement::flattened).filter_map(Statement::assigned) {
-            given.retain(|condition| !condition.reads(|slot| slot == Slot::Variable(variable)));
-        }
-    }
+/// A statement, with conditions that hold whenever it is about to run.
+struct Reached<'p> {
+    statement: &'p Statement,
+    given: Vec<Expr>,
+}
 
-    fn add<'p>(
-        body: &'p [Statement],
-        mut given: Vec<Expr>,
-        found: &mut Vec<(&'p Statement, Vec<Expr>)>,
-    ) {
-        for statement in body {
-            found.push((statement, given.clone()));
-            if let StatementKind::If { condition, then, otherwise } = &statement.kind {
-                for (arm, holds) in [(then, true), (otherwise, false)] {
-                    let condition = is(condition, holds);
-                    let known = given.iter().chain(condition.conjuncts()).cloned();
-                    add(arm, known.collect(), found);
-                }
-            }
-            forget(&mut given, std::slice::from_ref(statement));
-        }
+impl Reached<'_> {
+    fn address(&self) -> *const Statement {
+        self.statement
     }
+}
 
+/// Every statement of the `on` lines, including those inside others.
+fn statements(property: &Property) -> Vec<Reached<'_>> {
     let mut found = Vec::new();
-    let mut earlier: Vec<(usize, &[Statement])> = Vec::new();
+    let mut earlier_lines: Vec<(&Pattern, &[Statement])> = Vec::new();
+
     for line in &property.lines {
         let Claim::On(pattern, body) = &line.claim else { continue };
-
-        // All guards of an event are tried before any of its bodies runs.
         let mut given = pattern.guard.iter().flat_map(Expr::conjuncts).cloned().collect();
-        for (_, body) in earlier.iter().filter(|(event, _)| *event == pattern.event) {
-            forget(&mut given, body);
+
+        // All guards of an event are tried before any of its bodies runs, so an earlier body may
+        // have made this guard false since.
+        for (earlier, earlier_body) in &earlier_lines {
+            if earlier.event == pattern.event {
+                forget_assigned(&mut given, earlier_body);
+            }
         }
-        add(body, given, &mut found);
-        earlier.push((pattern.event, body));
+
+        add_statements(body, given, &mut found);
+        earlier_lines.push((pattern, body));
     }
     found
 }
 
-/// That a number is at least its first value, for each that no assignment takes below it.
-fn lower_bounds(property: &Property) -> Vec<Expr> {
-    let statements = statements(property);
-    let bound = |(position, variable): (usize, &Variable)| {
-        variable.ty.of_arithmetic()?;
-        let id = VarId::new(position);
-        let first = Expr::value(variable.initial.clone(), variable.name.span);
-        let read = Expr::variable(&property.variables, id, first.span);
-        let fact = binary(Operation::GreaterOrEqual, read, first.clone());
+/// Adds the statements of a body at whose start `given` holds.
+fn add_statements<'p>(body: &'p [Statement], mut given: Vec<Expr>, found: &mut Vec<Reached<'p>>) {
+    for statement in body {
+        found.push(Reached { statement, given: given.clone() });
 
-        let mut assignments =
-            statements.iter().filter(|(statement, _)| statement.assigned() == Some(id));
-        let is_kept = assignments.all(|(statement, given)| {
-            let falls = binary(Operation::Less, statement.expressions()[0].clone(), first.clone());
-            is_contradiction(&[&given[..], &[fact.clone(), falls]].concat())
-        });
-        is_kept.then_some(fact)
-    };
-    property.variables.iter().enumerate().filter_map(bound).collect()
+        if let StatementKind::If { condition, then, otherwise } = &statement.kind {
+            for (arm, holds) in [(then, true), (otherwise, false)] {
+                let condition = is(condition, holds);
+                let known = given.iter().chain(condition.conjuncts()).cloned().collect();
+                add_statements(arm, known, found);
+            }
+        }
+
+        forget_assigned(&mut given, std::slice::from_ref(statement));
+    }
 }
 
-/// Whether it has arithmetic that may overflow and that no obligation covers.
+/// Drops the conditions that read a variable which the body may assign.
+fn forget_assigned(given: &mut Vec<Expr>, body: &[Statement]) {
+    for variable in body.iter().flat_map(Statement::flattened).filter_map(Statement::assigned) {
+        given.retain(|condition| !condition.reads(|slot| slot == Slot::Variable(variable)));
+    }
+}
+
+/// The condition that a number is at least its initial value, if that is an invariant. With it, a
+/// counter that starts at 1 is known to be a safe divisor.
+///
+/// The proof is by induction: it holds at first, and no assignment that starts from it breaks it.
+fn lower_bound(property: &Property, id: VarId, statements: &[Reached<'_>]) -> Option<Expr> {
+    let variable = &property.variables[id];
+    variable.ty.of_arithmetic()?;
+
+    let initial = Expr::value(variable.initial.clone(), variable.name.span);
+    let read = Expr::variable(&property.variables, id, initial.span);
+    let bound = binary(Operation::GreaterOrEqual, read, initial.clone());
+
+    for Reached { statement, given } in statements {
+        if statement.assigned() != Some(id) {
+            continue;
+        }
+
+        let assigned = statement.expressions()[0].clone();
+        let falls_below = binary(Operation::Less, assigned, initial.clone());
+        let breaks_bound = [&given[..], &[bound.clone(), falls_below]].concat();
+        if !is_contradiction(&breaks_bound) {
+            return None;
+        }
+    }
+    Some(bound)
+}
+
+/// Whether the property has arithmetic that may overflow and that no obligation covers.
 pub(super) fn assumes_no_overflow(property: &Property) -> bool {
     expressions(property).any(obligations::assumes_no_overflow)
 }
 
-/// The same, but for counting: a variable that moves by small steps needs billions of events to overflow.
+/// The same, but leaving out counting, which takes billions of events to overflow.
 pub(super) fn may_overflow_soon(property: &Property) -> bool {
-    let starts_small = |read: &Expr| {
-        let Some(Slot::Variable(variable)) = read.slot() else { return false };
-        let first = Expr::value(property.variables[variable].initial.clone(), read.span);
-        first.range().is_some_and(|range| range.is_within(-1 << 62, 1 << 62))
-    };
-    let counts = |expr: &Expr| {
-        let steps = matches!(expr.operation(), Some(Operation::Add | Operation::Subtract));
-        let is_small =
-            |it: &Expr| it.range().is_some_and(|range| range.is_within(-1 << 31, 1 << 31));
-        steps && starts_small(&expr.operands()[0]) && is_small(&expr.operands()[1])
-    };
-    expressions(property).any(|expr| !counts(expr) && obligations::assumes_no_overflow(expr))
+    expressions(property)
+        .any(|expr| !is_counting(property, expr) && obligations::assumes_no_overflow(expr))
 }
 
-/// Those that are evaluated during a run.
+/// Whether it moves a variable that starts within ±2^62 by a step within ±2^31.
+fn is_counting(property: &Property, expr: &Expr) -> bool {
+    let is_within = |expr: &Expr, bits: u32| {
+        expr.range().is_some_and(|range| range.is_within(-1 << bits, 1 << bits))
+    };
+
+    if !matches!(expr.operation(), Some(Operation::Add | Operation::Subtract)) {
+        return false;
+    }
+    let [counter, step] = expr.operands() else { return false };
+    let Some(Slot::Variable(variable)) = counter.slot() else { return false };
+
+    let initial = Expr::value(property.variables[variable].initial.clone(), counter.span);
+    is_within(&initial, 62) && is_within(step, 31)
+}
+
+/// The expressions that are evaluated during a run, and not only at its end.
 fn expressions(property: &Property) -> impl Iterator<Item = &Expr> {
-    let lines = 0..property.lines.len();
-    let lines = lines.filter(|&line| !matches!(property.lines[line].claim, Claim::Finally(_)));
+    let is_during_run = |&line: &usize| !matches!(property.lines[line].claim, Claim::Finally(_));
+    let lines = (0..property.lines.len()).filter(is_during_run);
     lines.flat_map(|line| property.expressions(line)).map(|(expr, _)| expr)
 }

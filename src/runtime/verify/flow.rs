@@ -1,106 +1,189 @@
-//! A flow as a follower of a search. It guesses the object that fails.
+//! A flow as an automaton that accepts the runs which fail it.
+//!
+//! The objects of a flow are checked separately, so a run fails only if one object does. The
+//! automaton guesses the key of that object at the start, and feeds that object's events to the
+//! monitor's own engine. It accepts when the engine rejects an event. An object that has merely not
+//! finished is no failure, since the run could go on.
+//!
+//! The keys are not known beforehand. There is a start for key 0, the first that is met, and each
+//! state adds a start for every other key that it sees. The states of key 0 follow every run until
+//! they accept or give up, so every key is found.
+//!
+//! A flow that is not regular may have infinitely many engine states. Past a limit the automaton
+//! gives up on new ones, and reports a gap.
 
 use rustc_hash::FxHashMap;
 
-use super::{Claimant, Found};
-use crate::analysis::explore::{Branch, Run};
+use super::automaton::{Caveats, FailureAutomaton};
+use crate::analysis::explore::Run;
+use crate::analysis::explore::observer::{Branch, Next, ObserverState};
 use crate::base::text::grouped;
 use crate::base::{IndexSet, limits};
 use crate::runtime::monitor::hearing::Hearing;
 use crate::semantics::automata::grammar::{Counts, Engine};
 use crate::semantics::sim::Simulator;
 
+/// The position in `FlowAutomaton::engine_states` of an object that has had no event.
+const INITIAL: u32 = 0;
+
+/// The object that is followed, and how far it has come.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct State {
+    key: u32,
+    /// A position in `FlowAutomaton::engine_states`.
+    engine_state: u32,
+}
+
+/// What one event does to an object.
 #[derive(Clone, Copy)]
-enum Next {
-    State(u32),
+enum Transition {
+    To(u32),
     Fails,
+    /// The engine ran out of budget, or there is no room for another of its states.
     Unknown,
 }
 
-pub(super) struct Sentences<'s, E: Engine> {
-    hearing: Hearing<'s>,
+pub(super) struct FlowAutomaton<'h, E: Engine> {
+    hearing: Hearing<'h>,
     engine: E,
+    /// The engine counts the rules that it uses. A proof has no use for that.
     counts: Counts,
-    objects: Vec<E::State>,
-    /// The position in `objects` of each state that the engine can name.
-    known: FxHashMap<Vec<u32>, u32>,
-    steps: FxHashMap<(u32, usize), Next>,
-    /// Each a key and a position in `objects`. The first key's follower looks for the others.
-    states: IndexSet<(u32, u32)>,
-    starts: IndexSet<u32>,
+    engine_states: Vec<E::State>,
+    /// The position in `engine_states` for each name. States with one name allow the same from
+    /// there on, so one stands for all of them.
+    by_name: FxHashMap<Vec<u32>, u32>,
+    /// The transitions worked out so far, by engine state and terminal.
+    transitions: FxHashMap<(u32, usize), Transition>,
+    /// An [`ObserverState`] is a position in this.
+    states: IndexSet<State>,
+    starts: IndexSet<ObserverState>,
     has_given_up: bool,
 }
 
-impl<'s, E: Engine> Sentences<'s, E> {
-    pub(super) fn new(hearing: Hearing<'s>, engine: E, counts: Counts) -> Self {
-        let (objects, (known, steps)) = (vec![engine.start()], Default::default());
-        let (states, starts) = (IndexSet::from_iter([(0, 0)]), IndexSet::from_iter([0]));
-        Self { hearing, engine, counts, objects, known, steps, states, starts, has_given_up: false }
+impl<'h, E: Engine> FlowAutomaton<'h, E> {
+    pub(super) fn new(hearing: Hearing<'h>, engine: E, counts: Counts) -> Self {
+        let engine_states = vec![engine.start()];
+        let mut automaton = Self {
+            hearing,
+            engine,
+            counts,
+            engine_states,
+            by_name: FxHashMap::default(),
+            transitions: FxHashMap::default(),
+            states: IndexSet::default(),
+            starts: IndexSet::default(),
+            has_given_up: false,
+        };
+        automaton.add_start(0);
+        automaton
     }
 
-    fn next(&mut self, object: u32, terminal: usize) -> Next {
-        *self.steps.entry((object, terminal)).or_insert_with(|| {
-            let mut state = self.objects[object as usize].clone();
-            match self.engine.step(&mut state, terminal as u32, &mut self.counts) {
-                Ok(true) => {}
-                Ok(false) => return Next::Fails,
-                Err(_) => return Next::Unknown,
-            }
-            let (name, position) = (self.engine.name(&state), self.objects.len() as u32);
-            if let Some(&known) = name.as_ref().and_then(|name| self.known.get(name)) {
-                return Next::State(known);
-            }
-            if self.objects.len() >= limits::PROOF_FLOW_STATES
-                && name.as_ref().is_none_or(|name| name.len() > 1)
-            {
-                return Next::Unknown;
-            }
-            self.known.extend(name.map(|name| (name, position)));
-            self.objects.push(state);
-            Next::State(position)
-        })
+    fn intern(&mut self, state: State) -> ObserverState {
+        let (position, _) = self.states.insert_full(state);
+        ObserverState::new(position)
+    }
+
+    fn add_start(&mut self, key: u32) {
+        let start = self.intern(State { key, engine_state: INITIAL });
+        self.starts.insert(start);
+    }
+
+    fn transition(&mut self, from: u32, terminal: usize) -> Transition {
+        if let Some(&known) = self.transitions.get(&(from, terminal)) {
+            return known;
+        }
+
+        let transition = self.run_engine(from, terminal);
+        self.transitions.insert((from, terminal), transition);
+        transition
+    }
+
+    fn run_engine(&mut self, from: u32, terminal: usize) -> Transition {
+        let mut state = self.engine_states[from as usize].clone();
+        match self.engine.step(&mut state, terminal as u32, &mut self.counts) {
+            Ok(true) => {}
+            Ok(false) => return Transition::Fails,
+            Err(_) => return Transition::Unknown,
+        }
+
+        let name = self.engine.name(&state);
+        if let Some(&known) = name.as_ref().and_then(|name| self.by_name.get(name)) {
+            return Transition::To(known);
+        }
+
+        // A name of one number is a state of a finite table, and those need no limit.
+        let may_be_endless = name.as_ref().is_none_or(|name| name.len() > 1);
+        if may_be_endless && self.engine_states.len() >= limits::PROOF_FLOW_STATES {
+            return Transition::Unknown;
+        }
+
+        let position = self.engine_states.len() as u32;
+        self.engine_states.push(state);
+        if let Some(name) = name {
+            self.by_name.insert(name, position);
+        }
+        Transition::To(position)
     }
 }
 
-impl<E: Engine> Claimant for Sentences<'_, E> {
-    fn start(&self, position: usize) -> Option<u32> {
+impl<E: Engine> FailureAutomaton for FlowAutomaton<'_, E> {
+    fn start(&self, position: usize) -> Option<ObserverState> {
         self.starts.get_index(position).copied()
     }
 
-    fn step(&mut self, state: u32, run: &Run, _: &Simulator<'_>, found: &mut Vec<Branch>) {
-        let (key, mut object) = self.states[state as usize];
+    fn step(
+        &mut self,
+        state: ObserverState,
+        run: &Run,
+        _: &Simulator<'_>,
+        branches: &mut Vec<Branch>,
+    ) {
+        let State { key, mut engine_state } = self.states[state.index()];
+
         for (site, values) in run.messages() {
-            let next = match self.hearing.hear(site, values) {
+            let transition = match self.hearing.hear(site, values) {
                 Ok(None) => continue,
                 Ok(Some(heard)) if heard.key != key => {
-                    self.starts.insert(self.states.insert_full((heard.key, 0)).0 as u32);
+                    self.add_start(heard.key);
                     continue;
                 }
-                Ok(Some(heard)) => {
-                    heard.event.map_or(Next::Fails, |terminal| self.next(object, terminal))
-                }
-                Err(_) => Next::Fails,
+                Ok(Some(heard)) => match heard.event {
+                    Some(terminal) => self.transition(engine_state, terminal),
+                    // The flow does not declare this event, and does not ignore such events.
+                    None => Transition::Fails,
+                },
+                // The monitor would stop with an error, which replaying the run reports.
+                Err(_) => Transition::Fails,
             };
-            match next {
-                Next::State(next) => object = next,
-                Next::Fails => return found.push(Branch::to(None)),
-                Next::Unknown => return self.has_given_up = true,
+
+            match transition {
+                Transition::To(next) => engine_state = next,
+                Transition::Fails => {
+                    branches.push(Branch::to(Next::Accept));
+                    return;
+                }
+                Transition::Unknown => {
+                    self.has_given_up = true;
+                    return;
+                }
             }
         }
-        found.push(Branch::to(Some(self.states.insert_full((key, object)).0 as u32)));
+
+        let next = self.intern(State { key, engine_state });
+        branches.push(Branch::to(Next::State(next)));
     }
 
-    fn found(&self) -> Found {
-        let gap = format!(
-            "the flow is not regular, and only {} of its states were followed",
-            grouped(self.objects.len())
-        );
-        let idle = (!self.hearing.has_heard_any())
-            .then(|| "the flow is vacuous: no run has an event for it".to_owned());
-        Found {
-            gap: self.has_given_up.then_some(gap),
-            idle: Vec::from_iter(idle),
-            open: Vec::new(),
+    fn caveats(&self) -> Caveats {
+        let mut caveats = Caveats::default();
+        if self.has_given_up {
+            let followed = grouped(self.engine_states.len());
+            caveats.gap = Some(format!(
+                "the flow is not regular, and only {followed} of its states were followed"
+            ));
         }
+        if !self.hearing.has_heard_any() {
+            caveats.vacuous.push("the flow is vacuous: no run has an event for it".to_owned());
+        }
+        caveats
     }
 }

@@ -1,485 +1,574 @@
-//! A property as a follower of a search.
+//! A property as an automaton that accepts the runs which fail one of its lines.
 //!
-//! A run fails a property if it fails one line for one key, through one event. So the follower
-//! guesses those, and needs at most two clocks however many windows are open.
+//! # Method
+//!
+//! A monitor may have any number of keys and of open windows, which no fixed number of clocks could
+//! follow. But if a run fails a property, it fails one line, for one key, because of one event. So
+//! the automaton guesses those three and follows only them, with at most two clocks. The search
+//! tries every guess. A [`State`] has the key, its variables, and a [`Focus`] for the rest.
+//!
+//! # Why no failure is missed
+//!
+//! Keys are checked separately, and each has its own variables. So a state that reads just the
+//! events of its key sees all that the monitor sees for that key, in the same order. It takes an
+//! event in the monitor's three steps: patterns are matched against the variables from before the
+//! event, then the `on` bodies run, and then the `always` lines are tested.
+//!
+//! Take a run, and its first failure. Which state accepts it depends on the line:
+//!
+//! | Line | Accepted by |
+//! |---|---|
+//! | `never`, `always` | The [`Focus::Key`] state of the key, which goes on past every event. |
+//! | `always` that reads the model and no variable | The [`Focus::Scout`] too, so that it is tested before any key exists. |
+//! | `expect`, `forbid` | The [`Focus::Window`] state that the key's state branches into at the trigger whose window is violated. |
+//! | `require earlier` | The [`Focus::Earlier`] state with the values of the trigger that fails. |
+//!
+//! [`windows`](super::windows) has the argument for the last two. The other lines cannot fail
+//! during a run, and the answer names those that it leaves out.
+//!
+//! A key, and the values for `require earlier`, must be guessed at the start of the run. They are
+//! not known then, so starts are added as they are found. The scout follows every run and adds a
+//! start for each key in it. Each key's state follows every run too, and adds a start for each
+//! trigger of a `require earlier`. So the start that a failing run needs is found on that very run.
+//!
+//! An error of the monitor counts as a failure. [`definedness`](super::definedness) says which
+//! expressions may be errors, and the key's state evaluates those.
+//!
+//! # What is forgotten
+//!
+//! A state keeps only what can still change its verdict, or the search would seldom end:
+//!
+//! - Variables that nothing depends on are never assigned ([`relevance::sliced`]).
+//! - A state that follows a line which reads no variable keeps none.
+//! - Of a trigger, only the fields that a later guard of its line reads are kept.
 
 use std::rc::Rc;
 
+use super::always::AlwaysLines;
+use super::automaton::{Caveats, FailureAutomaton};
 use super::definedness::{Duties, Fallible};
-use super::{Claimant, Found};
-use crate::analysis::explore::{Branch, Run};
+use super::relevance;
+use super::windows::{LookBack, Move, OpenWindow, Trigger};
+use crate::analysis::explore::Run;
+use crate::analysis::explore::observer::{Branch, Horizons, Next, OBSERVER_CLOCKS, ObserverState};
 use crate::base::{IndexSet, Time, Window};
 use crate::runtime::monitor::hearing::{Heard, Hearing};
 use crate::runtime::monitor::property::rules;
-use crate::runtime::monitor::recorder::locate;
-use crate::semantics::model::*;
-use crate::semantics::sim::{AtomId, Network, Simulator};
+use crate::semantics::model::{Claim, EvalError, Pattern, Property, PropertyLine, Slot, Value};
+use crate::semantics::sim::{Network, Simulator, reader};
 
+/// What a state is looking out for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Focus {
-    /// It looks for keys, and tests what is about the whole model.
+pub(super) enum Focus {
+    /// It belongs to no key. It finds the keys, and tests the lines that are about the model alone.
     Scout,
-    /// It tests the lines that need no clock, and looks for events to follow.
+    /// It tests the lines that need no clock, and finds the triggers of those that do.
     Key,
-    /// An event has opened a window of `expect` or `forbid`. The first clock counts from it.
-    Window { line: usize, values: Vec<Value> },
-    /// An event with these values will come with no earlier one in its window. Those that would
-    /// do are too old, up to the one that the first clock counts from, or else too recent, from
-    /// the one that the second counts from.
-    Earlier { line: usize, values: Vec<Value>, has_old: bool, has_recent: bool },
+    /// It has guessed that one window of an `expect` or a `forbid` will be violated.
+    Window(OpenWindow),
+    /// It has guessed that a trigger of a `require earlier` will come and fail.
+    Earlier(LookBack),
+}
+
+impl Focus {
+    /// The one line that it follows, if it has guessed one.
+    fn line(&self) -> Option<usize> {
+        match self {
+            Self::Scout | Self::Key => None,
+            Self::Window(window) => Some(window.trigger.line),
+            Self::Earlier(look_back) => Some(look_back.trigger.line),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct State {
     key: u32,
-    /// `None` until the key has had an event.
+    /// `None` in the state of a key that has had no event, and so does not exist yet.
     variables: Option<Vec<Value>>,
     focus: Focus,
 }
 
-/// The property cannot be judged here. Replaying the run will tell why.
-struct RunError;
+/// The monitor would stop with an error here. Replaying the run will tell which.
+pub(super) struct MonitorError;
 
-impl<E: std::fmt::Debug> From<E> for RunError {
+impl<E: std::fmt::Debug> From<E> for MonitorError {
     fn from(_: E) -> Self {
         Self
     }
 }
 
-/// An atom, its variable, and for its state the value that stands for each.
-type Part = (AtomId, Option<usize>, Vec<Option<Value>>);
-
-pub(super) struct Lines<'l> {
-    /// With no assignment to a variable that nothing depends on.
-    property: Property,
-    hearing: Hearing<'l>,
-    /// By probe.
-    parts: Vec<Option<Part>>,
-    states: IndexSet<State>,
-    starts: IndexSet<u32>,
-    is_triggered: Vec<bool>,
-    reads_model: Vec<bool>,
-    /// For each line, whether it reads a variable, and which fields of its first event are read later.
-    reads: Vec<(bool, Vec<usize>)>,
-    /// By line.
-    duties: Vec<Duties>,
+/// An event of the key that is followed, with the key's variables from just before it.
+pub(super) struct Occurrence<'o> {
+    pub heard: &'o Heard,
+    variables: &'o [Value],
 }
 
-impl<'l> Lines<'l> {
+impl Occurrence<'_> {
+    /// Whether it matches a pattern whose guard reads no other event.
+    pub(super) fn matches(&self, pattern: &Pattern) -> Result<bool, EvalError> {
+        self.matches_with(pattern, &self.heard.values)
+    }
+
+    /// Whether it matches a pattern of a line whose first event has `first_values`.
+    pub(super) fn matches_with(
+        &self,
+        pattern: &Pattern,
+        first_values: &[Value],
+    ) -> Result<bool, EvalError> {
+        if self.heard.event != Some(pattern.event) {
+            return Ok(false);
+        }
+        let Some(guard) = &pattern.guard else { return Ok(true) };
+
+        guard.holds(&|slot| match slot {
+            Slot::Variable(variable) => self.variables[variable.index()].clone(),
+            Slot::Field { event: 0, field } => first_values[field as usize].clone(),
+            Slot::Field { field, .. } => self.heard.values[field as usize].clone(),
+            _ => unreachable!("a guard reads only variables and fields"),
+        })
+    }
+}
+
+/// What one line reads, and so what a state that follows it must keep.
+pub(super) struct Reads {
+    pub variables: bool,
+    /// The fields of its first event that the guard of another of its events reads.
+    trigger_fields: Vec<usize>,
+}
+
+impl Reads {
+    fn of(property: &Property, line: usize) -> Self {
+        let expressions = property.expressions(line);
+
+        let mut trigger_fields = Vec::new();
+        for (expr, _) in expressions.iter().filter(|(_, events)| events.len() > 1) {
+            expr.walk(&mut |part| {
+                if let Some(Slot::Field { event: 0, field }) = part.slot() {
+                    trigger_fields.push(field as usize);
+                }
+            });
+        }
+
+        let is_variable = |slot| matches!(slot, Slot::Variable(_));
+        let variables = expressions.iter().any(|(expr, _)| expr.reads(is_variable));
+        Self { variables, trigger_fields }
+    }
+
+    /// The values of a trigger, with one placeholder for all those that make no difference.
+    pub(super) fn kept_values(&self, trigger: &Heard) -> Vec<Value> {
+        let keep = |(field, value): (usize, &Value)| {
+            if self.trigger_fields.contains(&field) { value.clone() } else { Value::Bool(false) }
+        };
+        trigger.values.iter().enumerate().map(keep).collect()
+    }
+}
+
+pub(super) struct PropertyAutomaton<'h> {
+    /// The property without the assignments that nothing depends on.
+    property: Property,
+    hearing: Hearing<'h>,
+    always: AlwaysLines,
+    /// An [`ObserverState`] is a position in this.
+    states: IndexSet<State>,
+    starts: IndexSet<ObserverState>,
+    /// By line, as are `duties` and `is_triggered`.
+    reads: Vec<Reads>,
+    duties: Vec<Duties>,
+    /// Whether a trigger of the line has occurred in any run so far.
+    is_triggered: Vec<bool>,
+}
+
+impl<'h> PropertyAutomaton<'h> {
     pub(super) fn new(
         property: &Property,
         fallible: &Fallible,
-        hearing: Hearing<'l>,
+        hearing: Hearing<'h>,
         network: &Network,
     ) -> Self {
-        let part = |probe: &Probe| {
-            let Probe::Part(probe) = probe else { return None };
-            let (atom, variable) = locate(network, probe)?;
-            let states = network.atoms[atom].machine.states.iter();
-            Some((
-                atom,
-                variable,
-                states.map(|it| Datum::Text(it.name.text.clone()).value(&probe.ty)).collect(),
-            ))
-        };
-        let reads = |line| {
-            let (mut fields, expressions) = (Vec::new(), property.expressions(line));
-            for (expr, _) in expressions.iter().filter(|(_, events)| events.len() > 1) {
-                expr.walk(&mut |part| {
-                    if let ExprKind::Read(Slot::Field { event: 0, field }) = part.kind {
-                        fields.push(field as usize);
-                    }
-                });
-            }
-            (
-                expressions
-                    .iter()
-                    .any(|(expr, _)| expr.reads(|slot| matches!(slot, Slot::Variable(_)))),
-                fields,
-            )
-        };
-        let probes = |line: &PropertyLine| matches!(&line.claim, Claim::Always(it) if it.reads(|slot| matches!(slot, Slot::Probe(_))));
-        let mut lines = Self {
-            property: super::relevance::sliced(property, fallible),
+        let mut automaton = Self {
+            property: relevance::sliced(property, fallible),
             hearing,
-            parts: property.probes.iter().map(part).collect(),
+            always: AlwaysLines::new(property, network),
             states: IndexSet::default(),
             starts: IndexSet::default(),
-            is_triggered: vec![false; property.lines.len()],
-            reads_model: property.lines.iter().map(probes).collect(),
-            reads: (0..property.lines.len()).map(reads).collect(),
+            reads: (0..property.lines.len()).map(|line| Reads::of(property, line)).collect(),
             duties: fallible.duties.clone(),
+            is_triggered: vec![false; property.lines.len()],
         };
-        lines.add_start(0, if property.is_keyed() { Focus::Scout } else { Focus::Key });
-        lines
+
+        // Without `by`, every event has key 0, so there are no keys to find.
+        let focus = if property.is_keyed() { Focus::Scout } else { Focus::Key };
+        automaton.add_start(0, focus);
+        automaton
     }
 
-    fn initial(&self) -> Vec<Value> {
+    fn initial_variables(&self) -> Vec<Value> {
         self.property.variables.iter().map(|variable| variable.initial.clone()).collect()
     }
 
+    fn claim(&self, line: usize) -> &Claim {
+        &self.property.lines[line].claim
+    }
+
+    fn intern(&mut self, state: State) -> ObserverState {
+        let (position, _) = self.states.insert_full(state);
+        ObserverState::new(position)
+    }
+
     fn add_start(&mut self, key: u32, focus: Focus) {
-        let variables = (focus != Focus::Key || !self.property.is_keyed()).then(|| self.initial());
-        self.starts.insert(self.states.insert_full(State { key, variables, focus }).0 as u32);
+        // A key exists from its first event, but the one key of a property without `by` always
+        // does.
+        let is_unborn = focus == Focus::Key && self.property.is_keyed();
+        let variables = if is_unborn { None } else { Some(self.initial_variables()) };
+
+        let start = self.intern(State { key, variables, focus });
+        self.starts.insert(start);
     }
 
-    /// The values of a line's first event, but for those that make no difference.
-    fn kept(&self, line: usize, heard: &Heard) -> Vec<Value> {
-        let is_read = |position| self.reads[line].1.contains(&position);
-        heard
-            .values
-            .iter()
-            .enumerate()
-            .map(|(at, value)| if is_read(at) { value.clone() } else { Value::Bool(false) })
-            .collect()
+    /// Adds every way to go on from `state` after one edge of the model.
+    fn read_edge(
+        &mut self,
+        state: ObserverState,
+        run: &Run,
+        simulator: &Simulator<'_>,
+        branches: &mut Vec<Branch>,
+    ) -> Result<(), MonitorError> {
+        let events = self.own_events(state, run)?;
+
+        // Most edges have no event for the key. The model may still have moved, and time passed.
+        if events.is_empty() {
+            let current = &self.states[state.index()];
+            let holds = self.holds_when_settled(current, simulator)?;
+            let next = if holds { Next::State(state) } else { Next::Accept };
+            if let Some(branch) = self.while_guess_is_open(&current.focus, Branch::to(next)) {
+                branches.push(branch);
+            }
+            return Ok(());
+        }
+
+        // The events of an edge all come at one instant. Each may split every branch so far.
+        let mut live = vec![Branch::to(self.states[state.index()].clone())];
+        for heard in events {
+            let mut successors = Vec::new();
+            for branch in live.drain(..) {
+                self.read_event(branch, &heard, &mut successors)?;
+            }
+
+            for Branch { next, bounds, resets } in successors {
+                match next {
+                    Next::State(state) => live.push(Branch { next: state, bounds, resets }),
+                    Next::Accept => branches.push(Branch { next: Next::Accept, bounds, resets }),
+                }
+            }
+        }
+
+        // Only now has the model settled, so only now may it be looked at.
+        for branch in live {
+            let holds = self.holds_when_settled(&branch.next, simulator)?;
+            let next =
+                if holds { Next::State(self.intern(branch.next.clone())) } else { Next::Accept };
+            branches.push(branch.with(next));
+        }
+        Ok(())
     }
 
-    /// Takes one event of the branch's key. `None` among the results is a failure.
-    fn hear(
+    /// The events of a run that have the state's key. A scout has none, and adds a start for the
+    /// key of each event instead.
+    fn own_events(
+        &mut self,
+        state: ObserverState,
+        run: &Run,
+    ) -> Result<Vec<Rc<Heard>>, MonitorError> {
+        let current = &self.states[state.index()];
+        let key = current.key;
+        let is_scout = current.focus == Focus::Scout;
+
+        let mut events = Vec::new();
+        for (site, values) in run.messages() {
+            let Some(heard) = self.hearing.hear(site, values)? else { continue };
+            if is_scout {
+                self.add_start(heard.key, Focus::Key);
+            } else if heard.key == key {
+                events.push(heard);
+            }
+        }
+        Ok(events)
+    }
+
+    /// Adds every way to go on from a branch after one event of its key.
+    fn read_event(
         &mut self,
         branch: Branch<State>,
         heard: &Heard,
-        next: &mut Vec<Branch<Option<State>>>,
-    ) -> Result<(), RunError> {
-        let (before, first) =
-            (branch.next.variables.clone().unwrap_or_else(|| self.initial()), next.len());
-        // `opener` has the values of the line's first event, if that is not this one.
-        let meets = |pattern: &Pattern, opener: Option<&[Value]>| {
-            let read = |slot| match (slot, opener) {
-                (Slot::Variable(variable), _) => before[variable.index()].clone(),
-                (Slot::Field { event: 0, field }, Some(values)) => values[field as usize].clone(),
-                (Slot::Field { field, .. }, _) => heard.values[field as usize].clone(),
-                _ => unreachable!("a guard reads only variables and fields"),
-            };
-            let guard = pattern.guard.as_ref();
-            if heard.event == Some(pattern.event) {
-                guard.map_or(Ok(true), |it| it.holds(&read))
-            } else {
-                Ok(false)
-            }
-        };
-        let focused = |focus| branch.with(Some(State { focus, ..branch.next.clone() }));
-        let (same, failure) = (focused(branch.next.focus.clone()), branch.with(None));
-        let (mut starts, instant) = (Vec::new(), Time::NANOSECOND);
-        match &branch.next.focus {
+        successors: &mut Vec<Branch<Next<State>>>,
+    ) -> Result<(), MonitorError> {
+        let clocks = branch.with(());
+        let State { key, variables, focus } = branch.next;
+        let before = variables.unwrap_or_else(|| self.initial_variables());
+        let event = Occurrence { heard, variables: &before };
+
+        // First the patterns are matched.
+        let mut moves = Vec::new();
+        let mut new_starts = Vec::new();
+        match &focus {
             Focus::Scout => unreachable!("a scout has no key"),
             Focus::Key => {
-                self.evaluate_fallible(heard, &before)?;
-                next.push(same);
-                for (line, PropertyLine { claim, .. }) in self.property.lines.iter().enumerate() {
-                    match claim {
-                        Claim::Never(pattern) if meets(pattern, None)? => {
-                            next.push(failure.clone())
-                        }
-                        Claim::Expect { trigger, within, .. }
-                        | Claim::Forbid { trigger, within, .. }
-                            if meets(trigger, None)? =>
-                        {
-                            self.is_triggered[line] = true;
-                            let opened =
-                                focused(Focus::Window { line, values: self.kept(line, heard) });
-                            let can_fail = within.last() < Time::NEVER
-                                || matches!(claim, Claim::Forbid { .. });
-                            next.extend(
-                                can_fail.then_some(Branch { resets: [true, false], ..opened }),
-                            );
-                        }
-                        Claim::RequireEarlier { trigger, .. } if meets(trigger, None)? => {
-                            self.is_triggered[line] = true;
-                            starts.push(Focus::Earlier {
-                                line,
-                                values: self.kept(line, heard),
-                                has_old: false,
-                                has_recent: false,
-                            });
-                        }
-                        _ => {}
-                    }
-                }
+                self.evaluate_fallible(&event)?;
+                self.match_triggers(&event, clocks, &mut moves, &mut new_starts)?;
             }
-            Focus::Window { line, values } => {
-                let (other, within, until) = match &self.property.lines[*line].claim {
-                    Claim::Expect { response, within, .. } => (response, within, None),
-                    Claim::Forbid { forbidden, within, until, .. } => {
-                        (forbidden, within, Some(until))
-                    }
-                    _ => unreachable!("only these lines open windows"),
-                };
-                let mut last = within.last();
-                if meets(other, Some(values))? {
-                    next.extend(until.and_then(|_| failure.within(0, within.start, last)));
-                    last = within.start - instant;
-                }
-                let is_lifted = until
-                    .and_then(Option::as_ref)
-                    .map_or(Ok(false), |until| meets(until, Some(values)))?;
-                next.extend(same.within(0, Time::ZERO, last).filter(|_| !is_lifted));
+            Focus::Window(window) => {
+                window.read(self.claim(window.trigger.line), &event, clocks, &mut moves)?;
             }
-            &Focus::Earlier { line, ref values, has_old, has_recent } => {
-                let Claim::RequireEarlier { trigger, earlier, within } =
-                    &self.property.lines[line].claim
-                else {
-                    unreachable!("only this line looks back")
-                };
-                let while_recent = |it: Branch<_>| {
-                    if has_recent {
-                        it.within(1, Time::ZERO, within.start - instant)
-                    } else {
-                        Some(it)
-                    }
-                };
-                if meets(trigger, None)? && self.kept(line, heard) == *values {
-                    let failure = if has_old {
-                        failure.within(0, within.last() + instant, Time::NEVER)
-                    } else {
-                        Some(failure)
-                    };
-                    next.extend(failure.and_then(while_recent));
-                }
-                if has_recent || !meets(earlier, Some(values))? {
-                    next.extend(while_recent(same));
-                } else {
-                    let guess = |has_old, has_recent, clock: usize| {
-                        let mut guess = focused(Focus::Earlier {
-                            line,
-                            values: values.clone(),
-                            has_old,
-                            has_recent,
-                        });
-                        guess.resets[clock] = true;
-                        guess
-                    };
-                    next.extend((within.last() < Time::NEVER).then(|| guess(true, false, 0)));
-                    next.extend((within.start > Time::ZERO).then(|| guess(has_old, true, 1)));
-                }
+            Focus::Earlier(look_back) => {
+                let line = look_back.trigger.line;
+                look_back.read(self.claim(line), &self.reads[line], &event, clocks, &mut moves)?;
             }
         }
 
-        // A line that reads no variable is followed without them, or each of their values would
-        // be searched again. The key's own follower has them all.
-        let has_variables = |focus: &Focus| match *focus {
-            Focus::Window { line, .. } | Focus::Earlier { line, .. } => self.reads[line].0,
-            Focus::Scout | Focus::Key => true,
-        };
+        // Then the bodies run.
         let mut after = before.clone();
-        for PropertyLine { claim, .. } in &self.property.lines {
-            if let Claim::On(pattern, body) = claim
-                && has_variables(&branch.next.focus)
-                && meets(pattern, None)?
-            {
-                rules::run(&self.property, body, &heard.values, &mut after)?;
-            }
+        if self.keeps_variables(&focus) {
+            self.run_bodies(&event, &mut after)?;
         }
-        for state in next[first..].iter_mut().filter_map(|branch| branch.next.as_mut()) {
-            state.variables =
-                Some(if has_variables(&state.focus) { after.clone() } else { self.initial() });
+        for Branch { next, bounds, resets } in moves {
+            let next = match next {
+                Next::State(focus) => Next::State(self.state_with(key, focus, &after)),
+                Next::Accept => Next::Accept,
+            };
+            successors.push(Branch { next, bounds, resets });
         }
 
-        if branch.next.focus == Focus::Key && !self.holds(&after, None, |_| true)? {
-            next.push(branch.with(None));
+        // Last, the `always` lines are tested. One state for each key is enough to do that.
+        if focus == Focus::Key && !self.always.hold_after_event(&self.property, &after)? {
+            successors.push(clocks.with(Next::Accept));
         }
-        starts.into_iter().for_each(|focus| self.add_start(heard.key, focus));
-        Ok(())
-    }
 
-    /// Evaluates what the monitor would for this event, where that may be an error.
-    fn evaluate_fallible(&self, heard: &Heard, variables: &[Value]) -> Result<(), RunError> {
-        let read = crate::semantics::sim::reader(variables, &heard.values);
-        let meets = |pattern: &Pattern| match &pattern.guard {
-            _ if heard.event != Some(pattern.event) => Ok(false),
-            Some(guard) => guard.holds(&read),
-            None => Ok(true),
-        };
-
-        for (line, duties) in self.duties.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
-            let patterns = self.property.patterns(&self.property.lines[line].claim);
-            for &position in &duties.patterns {
-                meets(patterns[position])?;
-            }
-            if let Some(value) = self.property.sampled(line)
-                && meets(patterns[0])?
-            {
-                value.eval(&read)?;
-            }
+        for look_back in new_starts {
+            self.add_start(key, Focus::Earlier(look_back));
         }
         Ok(())
     }
 
-    /// Tests the `always` lines that read the model, or with no simulator those that do not.
-    fn holds(
-        &self,
-        variables: &[Value],
-        simulator: Option<&Simulator<'_>>,
-        applies: impl Fn(usize) -> bool,
-    ) -> Result<bool, RunError> {
-        let is_unknown = std::cell::Cell::new(false);
-        let read = |slot| {
-            let part = |probe: u32| {
-                let ((atom, variable, states), simulator) =
-                    self.parts[probe as usize].as_ref().zip(simulator)?;
-                let value = variable.map(|at| simulator.variables_of(*atom)[at].clone());
-                value.or_else(|| states[simulator.state_of(*atom).index()].clone())
-            };
-            let value = match slot {
-                Slot::Variable(variable) => Some(variables[variable.index()].clone()),
-                Slot::Probe(probe) => part(probe),
-                _ => None,
-            };
-            is_unknown.set(is_unknown.get() || value.is_none());
-            value.unwrap_or(Value::Bool(false))
-        };
-        for (line, PropertyLine { claim, .. }) in self.property.lines.iter().enumerate() {
-            let Claim::Always(condition) = claim else { continue };
-            if self.reads_model[line] == simulator.is_some()
-                && applies(line)
-                && (!condition.holds(&read)? || is_unknown.get())
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn is_sound(&self, state: &State, simulator: &Simulator<'_>) -> Result<bool, RunError> {
-        match (&state.focus, &state.variables) {
-            _ if self.parts.is_empty() => Ok(true),
-            (Focus::Scout, _) => self.holds(&[], Some(simulator), |line| !self.reads[line].0),
-            (Focus::Key, Some(variables)) => self.holds(variables, Some(simulator), |_| true),
-            _ => Ok(true),
-        }
-    }
-
-    fn follow(
+    /// The moves of a key's own state: it goes on, fails, or picks a trigger to follow.
+    fn match_triggers(
         &mut self,
-        state: u32,
-        run: &Run,
-        simulator: &Simulator<'_>,
-        found: &mut Vec<Branch>,
-    ) -> Result<(), RunError> {
-        let (mut own, &State { key, ref focus, .. }) =
-            (Vec::<Rc<Heard>>::new(), &self.states[state as usize]);
-        let is_scout = *focus == Focus::Scout;
-        for (site, values) in run.messages() {
-            match self.hearing.hear(site, values)? {
-                Some(heard) if is_scout => self.add_start(heard.key, Focus::Key),
-                heard => own.extend(heard.filter(|heard| heard.key == key)),
-            }
-        }
-        if own.is_empty() {
-            let is_sound = self.is_sound(&self.states[state as usize], simulator)?;
-            found.extend(self.while_open(state, Branch::to(is_sound.then_some(state))));
-            return Ok(());
-        }
-        let mut branches = vec![Branch::to(self.states[state as usize].clone())];
-        for heard in own {
-            let mut next = Vec::new();
-            branches.drain(..).try_for_each(|branch| self.hear(branch, &heard, &mut next))?;
-            for mut branch in next {
-                match branch.next.take() {
-                    Some(state) => branches.push(branch.with(state)),
-                    None => found.push(branch.with(None)),
+        event: &Occurrence<'_>,
+        clocks: Branch<()>,
+        moves: &mut Vec<Move>,
+        new_starts: &mut Vec<LookBack>,
+    ) -> Result<(), EvalError> {
+        // This is the guess that the failure is still to come.
+        moves.push(clocks.with(Next::State(Focus::Key)));
+
+        for (line, PropertyLine { claim, .. }) in self.property.lines.iter().enumerate() {
+            let kept = || Trigger { line, values: self.reads[line].kept_values(event.heard) };
+
+            match claim {
+                Claim::Never(pattern) if event.matches(pattern)? => {
+                    moves.push(clocks.with(Next::Accept));
                 }
+                Claim::Expect { trigger, within, .. } | Claim::Forbid { trigger, within, .. }
+                    if event.matches(trigger)? =>
+                {
+                    self.is_triggered[line] = true;
+
+                    // An `expect` with no deadline can be left waiting, but never fails.
+                    let is_forbid = matches!(claim, Claim::Forbid { .. });
+                    if is_forbid || within.last() < Time::NEVER {
+                        moves.push(OpenWindow::open(kept(), clocks));
+                    }
+                }
+                Claim::RequireEarlier { trigger, .. } if event.matches(trigger)? => {
+                    // Whether it fails depends on the past, which this state has not kept. A new
+                    // start goes through the run again, on the lookout for these values.
+                    self.is_triggered[line] = true;
+                    new_starts.push(LookBack::new(kept()));
+                }
+                _ => {}
             }
-        }
-        for branch in branches {
-            let next = self
-                .is_sound(&branch.next, simulator)?
-                .then(|| self.states.insert_full(branch.next.clone()).0 as u32);
-            found.push(branch.with(next));
         }
         Ok(())
     }
 
-    /// A guess that can no longer come true is given up.
-    fn while_open(&self, state: u32, branch: Branch) -> Option<Branch> {
-        match (&self.states[state as usize].focus, self.window(state)) {
-            (Focus::Window { .. }, Some(window)) => branch.within(0, Time::ZERO, window.last()),
-            (Focus::Earlier { has_recent: true, .. }, Some(window)) => {
-                branch.within(1, Time::ZERO, window.start - Time::NANOSECOND)
+    /// Evaluates what the monitor would for this event, where that may be an error. The values do
+    /// not matter.
+    fn evaluate_fallible(&self, event: &Occurrence<'_>) -> Result<(), EvalError> {
+        for (line, duties) in self.duties.iter().enumerate() {
+            if duties.is_empty() {
+                continue;
             }
-            _ => Some(branch),
+
+            let patterns = self.property.patterns(self.claim(line));
+            for &position in &duties.patterns {
+                event.matches(patterns[position])?;
+            }
+
+            if let Some(sample) = self.property.sampled(line)
+                && event.matches(patterns[0])?
+            {
+                sample.eval(&reader(event.variables, &event.heard.values))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the body of each `on` line that the event matches. The guards do not see what the
+    /// bodies assign.
+    fn run_bodies(
+        &self,
+        event: &Occurrence<'_>,
+        variables: &mut [Value],
+    ) -> Result<(), MonitorError> {
+        for line in &self.property.lines {
+            if let Claim::On(pattern, body) = &line.claim
+                && event.matches(pattern)?
+            {
+                rules::run(&self.property, body, &event.heard.values, variables)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A line that reads no variable is followed without them, or it would be searched again for
+    /// each of their values. No error in a body is missed, since the key's own state runs them all.
+    fn keeps_variables(&self, focus: &Focus) -> bool {
+        focus.line().is_none_or(|line| self.reads[line].variables)
+    }
+
+    fn state_with(&self, key: u32, focus: Focus, variables: &[Value]) -> State {
+        let kept = if self.keeps_variables(&focus) {
+            variables.to_vec()
+        } else {
+            self.initial_variables()
+        };
+        State { key, variables: Some(kept), focus }
+    }
+
+    /// Whether the `always` lines that read the model hold, of those that this state must test.
+    fn holds_when_settled(
+        &self,
+        state: &State,
+        simulator: &Simulator<'_>,
+    ) -> Result<bool, EvalError> {
+        if self.property.probes.is_empty() {
+            return Ok(true);
+        }
+
+        match (&state.focus, &state.variables) {
+            (Focus::Scout, _) => {
+                let needs_no_key = |line: usize| !self.reads[line].variables;
+                self.always.hold_when_settled(&self.property, &[], simulator, needs_no_key)
+            }
+            (Focus::Key, Some(variables)) => {
+                self.always.hold_when_settled(&self.property, variables, simulator, |_| true)
+            }
+            (Focus::Key, None) | (Focus::Window(_) | Focus::Earlier(_), _) => Ok(true),
         }
     }
 
-    fn window(&self, state: u32) -> Option<Window> {
-        let (Focus::Window { line, .. } | Focus::Earlier { line, .. }) =
-            self.states[state as usize].focus
-        else {
-            return None;
-        };
-        self.property.lines[line].claim.window()
+    /// The window of a line that a state follows.
+    fn window(&self, trigger: &Trigger) -> Window {
+        self.claim(trigger.line).window().expect("only a line with a window is followed")
+    }
+
+    /// The part of a branch in which the state's guess can still come true. Dropping the rest only
+    /// saves work.
+    fn while_guess_is_open(&self, focus: &Focus, branch: Branch) -> Option<Branch> {
+        match focus {
+            Focus::Scout | Focus::Key => Some(branch),
+            Focus::Window(open) => OpenWindow::while_open(self.window(&open.trigger), branch),
+            Focus::Earlier(look_back) => {
+                look_back.while_recent(self.window(&look_back.trigger), branch)
+            }
+        }
     }
 }
 
-impl Claimant for Lines<'_> {
+/// How many clocks it takes to follow a line. A bound on any other clock is ignored, which is right
+/// only because no such bound excludes any time.
+fn clocks_for(claim: &Claim) -> usize {
+    match claim.window() {
+        // Only the order of the events matters.
+        None | Some(Window::ALWAYS) => 0,
+        // An earlier event can be too recent only if the window opens later than 0.
+        Some(window)
+            if matches!(claim, Claim::RequireEarlier { .. }) && window.start > Time::ZERO =>
+        {
+            2
+        }
+        Some(_) => 1,
+    }
+}
+
+impl FailureAutomaton for PropertyAutomaton<'_> {
+    /// A state follows one line, so the lines share their clocks.
     fn clocks(&self) -> usize {
-        let needs = |line: &PropertyLine| match line.claim.window() {
-            Some(window)
-                if matches!(line.claim, Claim::RequireEarlier { .. })
-                    && window.start > Time::ZERO =>
-            {
-                2
-            }
-            window => usize::from(window.is_some_and(|window| window != Window::ALWAYS)),
-        };
-        self.property.lines.iter().map(needs).max().unwrap_or(0)
+        self.property.lines.iter().map(|line| clocks_for(&line.claim)).max().unwrap_or(0)
     }
 
-    fn start(&self, position: usize) -> Option<u32> {
+    fn start(&self, position: usize) -> Option<ObserverState> {
         self.starts.get_index(position).copied()
     }
 
-    fn step(&mut self, state: u32, run: &Run, simulator: &Simulator<'_>, found: &mut Vec<Branch>) {
-        if self.follow(state, run, simulator, found).is_err() {
-            found.push(Branch::to(None));
+    fn step(
+        &mut self,
+        state: ObserverState,
+        run: &Run,
+        simulator: &Simulator<'_>,
+        branches: &mut Vec<Branch>,
+    ) {
+        if let Err(MonitorError) = self.read_edge(state, run, simulator, branches) {
+            branches.push(Branch::to(Next::Accept));
         }
     }
 
-    fn horizons(&self, state: u32) -> [Option<Time>; 2] {
-        let Some(window) = self.window(state) else { return [None; 2] };
-        let last = window.edges().last();
-        match self.states[state as usize].focus {
-            Focus::Earlier { has_old, has_recent, .. } => {
-                [last.filter(|_| has_old), Some(window.start).filter(|_| has_recent)]
-            }
-            _ => [last, None],
+    fn horizons(&self, state: ObserverState) -> Horizons {
+        match &self.states[state.index()].focus {
+            Focus::Scout | Focus::Key => [None; OBSERVER_CLOCKS],
+            Focus::Window(open) => OpenWindow::horizons(self.window(&open.trigger)),
+            Focus::Earlier(look_back) => look_back.horizons(self.window(&look_back.trigger)),
         }
     }
 
-    fn deadline(&self, state: u32) -> Option<Time> {
-        let Focus::Window { line, .. } = self.states[state as usize].focus else { return None };
-        match self.property.lines[line].claim {
-            Claim::Expect { within, .. } => Some(within.last() + Time::NANOSECOND),
-            _ => None,
-        }
+    fn deadline(&self, state: ObserverState) -> Option<Time> {
+        let Focus::Window(open) = &self.states[state.index()].focus else { return None };
+        OpenWindow::deadline(self.claim(open.trigger.line))
     }
 
-    fn found(&self) -> Found {
-        let mut found = Found::default();
-        let undecided = self.duties.iter().position(|duties| duties.is_undecided);
-        found.gap = undecided.map(|line| {
+    fn caveats(&self) -> Caveats {
+        let mut caveats = Caveats::default();
+
+        if let Some(line) = self.duties.iter().position(|duties| duties.is_undecided) {
             let text = &self.property.lines[line].text;
-            format!("a guard in `{text}` may have no value, which the search cannot rule out")
-        });
-
-        if !self.hearing.has_heard_any() && self.property.parts().next().is_none() {
-            found.idle.push("the property is vacuous: no run has an event for it".into());
+            caveats.gap = Some(format!(
+                "a guard in `{text}` may have no value, which the search cannot rule out"
+            ));
         }
+
+        // A property that looks into the model is tested even if it has no event.
+        if !self.hearing.has_heard_any() && self.property.parts().next().is_none() {
+            caveats.vacuous.push("the property is vacuous: no run has an event for it".into());
+        }
+
         for (line, &is_triggered) in self.property.lines.iter().zip(&self.is_triggered) {
             let text = &line.text;
             match &line.claim {
                 claim if claim.window().is_some() && !is_triggered => {
-                    found.idle.push(format!("`{text}` is vacuous: no run triggers it"))
+                    caveats.vacuous.push(format!("`{text}` is vacuous: no run triggers it"));
                 }
-                Claim::Expect { within, .. } if within.last() == Time::NEVER => found
-                    .open
-                    .push(format!("`{text}` has no deadline, so no run can fail it or prove it")),
-                Claim::Sequence(_) => found
-                    .open
-                    .push(format!("`{text}` can only stay unresolved, so no run can fail it")),
+                Claim::Expect { within, .. } if within.last() == Time::NEVER => {
+                    let note =
+                        format!("`{text}` has no deadline, so no run can fail it or prove it");
+                    caveats.unresolvable.push(note);
+                }
+                Claim::Sequence(_) => {
+                    let note = format!("`{text}` can only stay unresolved, so no run can fail it");
+                    caveats.unresolvable.push(note);
+                }
                 _ => {}
             }
         }
-        found
+        caveats
     }
 }
