@@ -7,7 +7,6 @@ pub(crate) mod equivalence;
 pub(crate) mod flow;
 mod goals;
 mod guarantee;
-mod joining;
 mod mcdc;
 pub(crate) mod mutation;
 mod options;

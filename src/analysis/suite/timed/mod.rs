@@ -1,8 +1,10 @@
 //! Suites for a model with time or with values that cannot be listed.
 
+mod joining;
+
 use std::collections::{BTreeSet, VecDeque};
 
-use super::joining::{Station, joined};
+use self::joining::{Station, joined};
 use super::steps::subject;
 use super::{Draft, DraftTests, Method, Request, TestOptions, goals, guarantee, mutation};
 use crate::analysis::case::Action;
