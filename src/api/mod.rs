@@ -13,6 +13,7 @@ use crate::analysis::suite::TestOptions;
 use crate::backend::{diagnostics, documents};
 use crate::base::{Error, limits};
 use crate::driver::rust::{RustFile, Unit};
+use crate::driver::wording::LIBRARY;
 use crate::driver::{Compilation, DiskLoader, Selection, suites, with_deep_stack};
 
 /// Checks a spec: an Assay or DOT file, with `#Item` after it to choose among its items.
@@ -67,7 +68,7 @@ impl Spec {
     pub fn tests(&self, options: &TestOptions) -> Result<Suite<'_>, Error> {
         let model = self.selection.model(&self.compilation)?;
         let inner = with_deep_stack(|| {
-            suites::generate(&self.compilation, &model, options, limits::SUITE_COST, None)
+            suites::generate(&self.compilation, &model, options, limits::SUITE_COST, None, LIBRARY)
         })?;
         Ok(Suite { spec: self, model, inner })
     }

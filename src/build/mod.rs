@@ -11,6 +11,7 @@ use crate::base::text::printable;
 use crate::base::{Error, limits};
 use crate::driver::pairs::WholeFile;
 use crate::driver::rust::{RustFile, Unit, flow_modules, module_name};
+use crate::driver::wording::LIBRARY;
 use crate::driver::{Compilation, DiskLoader, Selection, files, flows, suites, with_deep_stack};
 
 /// Turns a spec into Rust from `build.rs`.
@@ -150,7 +151,7 @@ impl Build {
         let (models, mut tested) =
             tested.map(|it| it.tested(&compilation)).transpose()?.unwrap_or_default();
         tested.retain(|_| self.wants_tests);
-        let modules = flow_modules(&monitored.flows, &tested, self.options.max_cost)?;
+        let modules = flow_modules(&monitored.flows, &tested, self.options.max_cost, LIBRARY)?;
         let mut made = Vec::new();
         for model in models.iter().filter(|_| self.wants_tests) {
             let suite = suites::generate(
@@ -159,6 +160,7 @@ impl Build {
                 &self.options,
                 limits::RUST_SUITE_COST,
                 None,
+                LIBRARY,
             )?;
             suite
                 .remarks(&compilation.sources)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::common::{Destination, Reading, ReportFormat};
 use super::{Status, progress};
 use crate::analysis::case::Case;
-use crate::analysis::suite::audit::{Audit, Refusal, audit};
+use crate::analysis::suite::audit::{Audit, Refusal, StepLimit, audit};
 use crate::backend::documents;
 use crate::backend::documents::suite::Stored;
 use crate::backend::report::table::coloured;
@@ -65,19 +65,14 @@ impl Arguments {
         }
         let extra_states = self.extra_states.unwrap_or(stored.extra_states);
         let ticks = allowance.ticks.saturating_sub(meter::spent() - start);
+        let limit = StepLimit { steps: self.max_steps, flag: "--max-steps" };
         let job = || {
             meter::keep(stored.cases.iter().map(Case::bytes).sum());
-            audit(
-                &network,
-                &stored.cases,
-                extra_states.into(),
-                self.max_steps,
-                &compilation.sources,
-            )
+            audit(&network, &stored.cases, extra_states.into(), limit, &compilation.sources)
         };
         let found =
             progress::shown(&file, || meter::within(meter::Allowance { ticks, ..allowance }, job))
-                .unwrap_or_else(|exhausted| Ok(Audit::cut_short(exhausted)))
+                .unwrap_or_else(|exhausted| Ok(Audit::cut_short(exhausted, limit)))
                 .map_err(|refusal| match refusal {
                     Refusal::Fault(fault) => {
                         compilation.error(format!("cannot audit `{file}`"), &[*fault])

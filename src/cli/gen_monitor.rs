@@ -10,6 +10,7 @@ use crate::backend::documents::monitor::Document;
 use crate::base::Error;
 use crate::driver::flows;
 use crate::driver::rust::{RustFile, Unit, flow_modules};
+use crate::driver::wording::COMMAND_LINE;
 use crate::semantics::lower::flow::Program;
 
 /// Generate a monitor
@@ -47,7 +48,7 @@ impl Arguments {
                     .iter()
                     .map(|model| Unit { model, suite: None, has_monitor: true })
                     .collect();
-                let flows = &flow_modules(&monitored, &[], None)?;
+                let flows = &flow_modules(&monitored, &[], None, COMMAND_LINE)?;
                 RustFile { units: &units, flows, properties: &properties, pairs: None }.write(
                     &compilation,
                     None,

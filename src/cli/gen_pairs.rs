@@ -11,6 +11,7 @@ use crate::backend::codegen;
 use crate::base::text::counted;
 use crate::base::{Error, Time, limits, meter};
 use crate::driver::is_dot;
+use crate::driver::wording::COMMAND_LINE;
 use crate::frontend::syntax::tidied;
 use crate::semantics::notation::spell_name;
 
@@ -48,7 +49,7 @@ impl Arguments {
         let derived =
             meter::within(allowance, || derive(&network, &suite)).map_err(|exhausted| {
                 let job = format!("cannot derive pairs from `{}`", model.name());
-                compilation.error(job, &[*crate::analysis::suite::too_large(&model, exhausted)])
+                compilation.error(job, &[*COMMAND_LINE.too_large(&model, exhausted)])
             })?;
         let derived = derived.map_err(|halt| {
             compilation

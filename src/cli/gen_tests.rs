@@ -12,6 +12,7 @@ use crate::backend::documents::lines;
 use crate::base::{Error, IndexSet, Sources, Time, limits};
 use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
+use crate::driver::wording::COMMAND_LINE;
 use crate::driver::{Compilation, Selection, suites};
 use crate::semantics::lower::flow::Program;
 use crate::semantics::model::{Flow, Model};
@@ -131,7 +132,7 @@ impl Choice {
         };
         let old = self.changed_from.as_ref().map(old).transpose()?;
         progress::shown(model.name().as_str(), || {
-            suites::generate(compilation, model, options, limit, old.as_ref())
+            suites::generate(compilation, model, options, limit, old.as_ref(), COMMAND_LINE)
         })
     }
 }
@@ -218,7 +219,7 @@ impl Arguments {
         }
         let limit =
             if self.format == Format::Rust { limits::RUST_SUITE_COST } else { limits::SUITE_COST };
-        let modules = flow_modules(&[], &flows, options.max_cost)?;
+        let modules = flow_modules(&[], &flows, options.max_cost, COMMAND_LINE)?;
         let made: Vec<_> = models
             .iter()
             .map(|model| {
@@ -295,7 +296,7 @@ impl Arguments {
 
     fn write_flow(&self, compilation: &Compilation, flow: &Flow) -> Result<Status, Error> {
         let limit = self.choice.tuning.max_cost.unwrap_or(limits::FLOW_SUITE_COST);
-        let tests = suite::flow::tests(&Program::new(flow)?, limit)?;
+        let tests = suite::flow::tests(&Program::new(flow)?, limit, COMMAND_LINE)?;
         self.destination.write(compilation, |out| match self.format {
             Format::Lines => Err(Error::new(format!(
                 "`{}` cannot be written as `lines`: its tests have verdicts",

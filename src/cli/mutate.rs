@@ -10,6 +10,7 @@ use crate::analysis::suite::Method;
 use crate::backend::documents;
 use crate::backend::report::mutation;
 use crate::base::{Error, Time};
+use crate::driver::wording::COMMAND_LINE;
 use crate::semantics::sim::Network;
 
 /// Seed faults in a model, and score each test method by how many its suite finds
@@ -67,7 +68,7 @@ impl Arguments {
 
         let options = self.tuning.options(&methods, Time::ZERO);
         let scores = progress::shown(model.name().as_str(), || {
-            suite::mutation::score(&network, sources, &options)
+            suite::mutation::score(&network, sources, &options, COMMAND_LINE)
         })
         .map_err(|fault| failed(&fault))?;
         if let Some(Err(fault)) =

@@ -4,26 +4,36 @@ use super::{Compilation, Selection};
 use crate::analysis::suite::equivalence::{Equivalence, compare};
 use crate::base::{Error, Name};
 
+/// The two things to compare: what each selects, and the spec that it selects from.
 pub(crate) type Sides<'s> = [(&'s Selection, &'s Compilation); 2];
 
-/// What to call the two items, in backticks. Namesakes are called by their files.
+/// What to call the two items, in backticks. Items of the same name are called by their files.
 pub(crate) fn names(sides: Sides<'_>, items: [&Name; 2]) -> [String; 2] {
-    match items[0].text == items[1].text {
-        true => sides.map(|(selection, _)| format!("`{selection}`")),
-        false => items.map(|name| format!("`{name}`")),
+    if items[0].text == items[1].text {
+        sides.map(|(selection, _)| format!("`{selection}`"))
+    } else {
+        items.map(|name| format!("`{name}`"))
     }
 }
 
-/// The verdict, and the [`names`] that it uses. `budget` is the steps and the flag that sets them.
+/// Compares the selected models. Gives the verdict, and the [`names`] that it calls them by.
+/// `budget` is the number of steps, and the flag that sets it.
 pub(crate) fn models(
     sides: Sides<'_>,
     budget: (usize, &str),
 ) -> Result<(Equivalence, [String; 2]), Error> {
-    let models = [sides[0].0.model(sides[0].1)?, sides[1].0.model(sides[1].1)?];
-    let names = names(sides, models.each_ref().map(|model| model.name()));
-    let found =
-        compare(models.each_ref(), [&names[0], &names[1]], budget).map_err(|(side, fault)| {
-            sides[side].1.error(format!("cannot compare {} with {}", names[0], names[1]), &[*fault])
-        })?;
-    Ok((found, names))
+    let [(first_selection, first_spec), (second_selection, second_spec)] = sides;
+    let first = first_selection.model(first_spec)?;
+    let second = second_selection.model(second_spec)?;
+    let names = names(sides, [first.name(), second.name()]);
+    let [first_name, second_name] = &names;
+
+    match compare([&first, &second], [first_name, second_name], budget) {
+        Ok(equivalence) => Ok((equivalence, names)),
+        Err((side, fault)) => {
+            // The error's spans are in the sources of the side that has it.
+            let (_, spec) = sides[side];
+            Err(spec.error(format!("cannot compare {first_name} with {second_name}"), &[*fault]))
+        }
+    }
 }

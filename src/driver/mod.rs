@@ -23,6 +23,7 @@ pub(crate) mod suites;
 pub(crate) mod traces;
 #[cfg(feature = "cli")]
 pub(crate) mod watching;
+pub(crate) mod wording;
 
 use std::path::PathBuf;
 

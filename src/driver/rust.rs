@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::pairs::Written;
 use super::{Compilation, files};
 use crate::analysis::suite;
-use crate::analysis::suite::Suite;
+use crate::analysis::suite::{Suite, Wording};
 use crate::backend::codegen::rust;
 use crate::backend::codegen::rust::flow::Contents;
 use crate::backend::codegen::rust::lookalikes::without_lookalikes;
@@ -132,14 +132,16 @@ pub(crate) fn flow_modules<'m>(
     monitored: &'m [Arc<Flow>],
     tested: &'m [Arc<Flow>],
     max_cost: Option<u64>,
+    wording: Wording,
 ) -> Result<Vec<Contents<'m>>, Error> {
     let is_among = |flows: &[Arc<Flow>], flow| flows.iter().any(|other| Arc::ptr_eq(other, flow));
     let flows = monitored.iter().chain(tested.iter().filter(|flow| !is_among(monitored, flow)));
     let modules = flows.map(|flow| {
         let program = Program::new(flow)?;
         let limit = max_cost.unwrap_or(limits::RUST_SUITE_COST);
-        let tests =
-            is_among(tested, flow).then(|| suite::flow::tests(&program, limit)).transpose()?;
+        let tests = is_among(tested, flow)
+            .then(|| suite::flow::tests(&program, limit, wording))
+            .transpose()?;
         Ok(Contents { program, has_monitor: is_among(monitored, flow), tests })
     });
     modules.collect()

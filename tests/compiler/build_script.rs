@@ -126,3 +126,46 @@ fn a_missing_folder_is_named_with_the_remedy() {
     assert!(error.starts_with("there is no folder `"), "{error}");
     assert!(error.contains("generated`") && error.contains("create_dir_all"), "{error}");
 }
+
+#[test]
+fn remedies_name_rust_methods_and_no_flags() {
+    use assay::{Build, Method, TestOptions};
+
+    let spec = "machine A { input go  output went  initial state S { on go stay { emit went } } }";
+    let project = Project::with("door.assay", spec);
+    let refusal = |options: TestOptions| {
+        let build = Build::new(project.path("door.assay")).out_dir(project.path(""));
+        build.tests().test_options(options).run().unwrap_err().to_string()
+    };
+
+    let error = refusal(TestOptions::default().method(Method::W).extra_states(1).max_cost(1));
+    let help = "lower `extra_states`, use `.method(Method::Auto)`, \
+                narrow the ranges of fields and variables, settle for `.method(Method::Tour)` \
+                or raise `TestOptions::max_cost`";
+    assert!(error.contains(help), "{error}");
+
+    let error = refusal(TestOptions::default().method(Method::Mcdc));
+    let example = "`TestOptions::default().method(Method::Auto).and_method(Method::Mcdc)`";
+    assert!(error.contains("`.method(Method::Mcdc)` finds nothing to test in `A`"), "{error}");
+    assert!(error.contains(example), "{error}");
+
+    let compiled = assay::compile(project.path("door.assay")).unwrap();
+    let error = compiled.tests(&TestOptions::default().max_cost(1)).unwrap_err().to_string();
+    assert!(error.contains("raise `TestOptions::max_cost`") && !error.contains("`--"), "{error}");
+
+    let unused_option = TestOptions::default().method(Method::Tour).extra_states(1);
+    let mut json = Vec::new();
+    compiled.tests(&unused_option).unwrap().write_json(&mut json).unwrap();
+    assert!(!String::from_utf8(json).unwrap().contains("`--"));
+}
+
+#[test]
+fn warnings_offer_a_build_script_no_format_that_it_lacks() {
+    let dead_lines: String =
+        (0..25).map(|state| format!("state Dead{state} {{ on go stay }}\n")).collect();
+    let spec = format!("machine A {{ input go\n initial state S {{ on go stay }}\n{dead_lines}}}");
+    let project = Project::with("door.assay", spec);
+
+    let output = script(&project, "door.assay");
+    assert!(output.contains("A: and 5 more without a test\n"), "{output}");
+}

@@ -1,4 +1,7 @@
 //! Whether two machines or systems behave alike, with a test if they do not.
+//!
+//! [`Comparer`] does the search. This file gives the two models the same inputs, and puts the
+//! result into words.
 
 use crate::analysis::case::Case;
 use crate::analysis::explore::{Comparer, Comparison, Contract, Difference, Script, Side};
@@ -7,36 +10,46 @@ use crate::base::{Code, Diagnostic, Time, limits, meter, progress};
 use crate::semantics::model::{Event, Message, Model, Signal};
 use crate::semantics::sim::Network;
 
+/// Models that are written alike are equivalent anyway. They get one of this many parts of the
+/// budget, in which the search may still prove it by behaviour or find an error.
+const WRITTEN_ALIKE_PARTS: usize = 100;
+
 pub(crate) enum Equivalence {
-    /// By behaviour, or else because they are the same line for line.
     Equivalent {
+        /// Whether a search proved it. Otherwise the two are the same line for line.
         by_behaviour: bool,
     },
-    /// What happens at the end of the shortest way, and a test that the first passes and the
-    /// second fails. There is none if the second only allows more.
     Different {
+        /// The steps of a shortest run that shows the difference.
         inputs: Vec<String>,
+        /// What happens at the end of that run.
         reason: String,
+        /// A test that the first model passes and the second fails. There is none if the second
+        /// only allows more inputs.
         test: Option<Case>,
-        /// The first model with the inputs of both, and the way.
+        /// The first model with the inputs of both, and the script of the run.
         run: Box<(Network, Script)>,
     },
+    /// With the reason why.
     Undecided(String),
 }
 
-/// An input that only one declares is ignored by the other. `budget` is in steps of the models,
-/// and `flag` is what raises it.
+/// An error in one of the two models, with the position of that model.
+type SideError = (usize, Box<Diagnostic>);
+
+/// Compares two models, which the result calls by `names`. An input that only one declares is
+/// ignored by the other. `budget` is in steps of the models, and `flag` is what raises it.
 pub(crate) fn compare(
     models: [&Model; 2],
     names: [&str; 2],
     (budget, flag): (usize, &str),
-) -> Result<Equivalence, (usize, Box<Diagnostic>)> {
+) -> Result<Equivalence, SideError> {
     let allowance = meter::Allowance::JOB.raised(budget as u64, limits::EQUIVALENCE_STEPS as u64);
-    let found = meter::within(allowance, || {
+    let outcome = meter::within(allowance, || {
         let _stage = progress::stage("comparing behaviour");
-        search(models, names, (budget, flag))
+        search(models, names, budget, flag)
     });
-    found.unwrap_or_else(|exhausted| {
+    outcome.unwrap_or_else(|exhausted| {
         Ok(Equivalence::Undecided(format!("{exhausted}; `{flag}` raises it")))
     })
 }
@@ -44,102 +57,126 @@ pub(crate) fn compare(
 fn search(
     models: [&Model; 2],
     names: [&str; 2],
-    (budget, flag): (usize, &str),
-) -> Result<Equivalence, (usize, Box<Diagnostic>)> {
-    let mut inputs: Vec<Event> = models[0].interface().inputs.clone();
-    for input in &models[1].interface().inputs {
-        match inputs.iter().find(|own| own.name.text == input.name.text) {
+    budget: usize,
+    flag: &str,
+) -> Result<Equivalence, SideError> {
+    let inputs = inputs_of_both(models, names)?;
+    let network_of = |side: Side| match Network::new(models[side.index()]) {
+        Ok(network) => Ok(network.with_inputs(&inputs)),
+        Err(error) => Err((side.index(), error)),
+    };
+    let first = network_of(Side::First)?;
+    let second = network_of(Side::Second)?;
+    let networks = [&first, &second];
+
+    let mut comparer = Comparer::new(networks, Time::NANOSECOND, limits::ROUNDS_IN_AN_INSTANT);
+    let is_written_alike = first.is_written_like(&second);
+    let steps = if is_written_alike { budget / WRITTEN_ALIKE_PARTS } else { budget };
+    let mut comparison = comparer.starting_afresh(Contract::Same, steps);
+
+    // No test can send what the first model forbids. A difference on inputs that both allow does
+    // make a test, so it is preferred if there is one.
+    if matches!(comparison, Comparison::Different(_, Difference::Forbidden(Side::First))) {
+        let on_shared_inputs = comparer.starting_afresh(Contract::Shared, budget);
+        if matches!(on_shared_inputs, Comparison::Different(..)) {
+            comparison = on_shared_inputs;
+        }
+    }
+
+    match comparison {
+        Comparison::Alike => Ok(Equivalence::Equivalent { by_behaviour: true }),
+        Comparison::Undecided { .. } if is_written_alike => {
+            Ok(Equivalence::Equivalent { by_behaviour: false })
+        }
+        Comparison::Undecided { explored, is_finished } => {
+            Ok(Equivalence::Undecided(why_undecided(explored, is_finished, flag)))
+        }
+        Comparison::Different(script, difference) => different(networks, names, script, difference),
+    }
+}
+
+/// The inputs of the first model, and then those that only the second has. It is an error if the two
+/// give one name different fields.
+fn inputs_of_both(models: [&Model; 2], names: [&str; 2]) -> Result<Vec<Event>, SideError> {
+    let [first, second] = models;
+    let mut inputs = first.interface().inputs.clone();
+    for input in &second.interface().inputs {
+        match inputs.iter().find(|known| known.name.text == input.name.text) {
             None => inputs.push(input.clone()),
-            Some(own) if own.is_like(input) => {}
-            Some(own) => {
-                let fields: Vec<String> = own
-                    .fields
-                    .iter()
-                    .map(|field| format!("{}: {}", field.name, field.ty))
-                    .collect();
-                let error = Diagnostic::new(
-                    Code::TypeMismatch,
-                    input.name.span,
-                    format!("the two models give the input `{}` different fields", input.name),
-                );
-                return Err((
-                    1,
-                    error
-                        .label(format!("{} has `{}({})`", names[0], own.name, fields.join(", ")))
-                        .help("only models that take the same values can be compared")
-                        .into(),
-                ));
+            Some(known) if known.is_like(input) => {}
+            Some(known) => {
+                return Err((Side::Second.index(), different_fields(known, names[0], input)));
             }
         }
     }
-    let network = |side: usize| {
-        Network::new(models[side])
-            .map(|network| network.with_inputs(&inputs))
-            .map_err(|error| (side, error))
-    };
-    let networks = [&network(0)?, &network(1)?];
-    let mut comparer = Comparer::new(networks, Time::NANOSECOND, limits::ROUNDS_IN_AN_INSTANT);
-    let is_same = networks[0].is_written_like(networks[1]);
-    let mut comparison =
-        comparer.starting_afresh(Contract::Same, if is_same { budget / 100 } else { budget });
-    if matches!(comparison, Comparison::Different(_, Difference::Forbidden(Side::First)))
-        && let shared @ Comparison::Different(..) =
-            comparer.starting_afresh(Contract::Shared, budget)
-    {
-        comparison = shared;
-    }
-    let (script, difference) = match comparison {
-        Comparison::Alike => return Ok(Equivalence::Equivalent { by_behaviour: true }),
-        Comparison::Undecided { .. } if is_same => {
-            return Ok(Equivalence::Equivalent { by_behaviour: false });
-        }
-        Comparison::Undecided { explored, is_finished } => {
-            return Ok(Equivalence::Undecided(why_undecided(explored, is_finished, flag)));
-        }
-        Comparison::Different(script, difference) => (script, difference),
-    };
-    let says = |side: usize, outputs: &[Message]| {
-        let outputs: Vec<String> = outputs
-            .iter()
-            .map(|output| Signal::of(output, &networks[side].interface().outputs).to_string())
-            .collect();
-        format!(
-            "{} emits {}",
-            names[side],
-            if outputs.is_empty() { "nothing".to_owned() } else { outputs.join(", ") }
-        )
-    };
+    Ok(inputs)
+}
+
+/// The error at the second model's input, which shows how the first model declares it.
+fn different_fields(in_first: &Event, first_name: &str, in_second: &Event) -> Box<Diagnostic> {
+    let fields: Vec<String> =
+        in_first.fields.iter().map(|field| format!("{}: {}", field.name, field.ty)).collect();
+    let message = format!("the two models give the input `{}` different fields", in_second.name);
+    Diagnostic::new(Code::TypeMismatch, in_second.name.span, message)
+        .label(format!("{first_name} has `{}({})`", in_first.name, fields.join(", ")))
+        .help("only models that take the same values can be compared")
+        .into()
+}
+
+/// The result for a script that separates the models. If one of them runs into an error of its own
+/// there, that error is the result instead.
+fn different(
+    networks: [&Network; 2],
+    names: [&str; 2],
+    script: Script,
+    difference: Difference,
+) -> Result<Equivalence, SideError> {
     let reason = match difference {
         Difference::Fault(side, fault) => {
-            let side = side.index();
-            return Err((side, script.explain(*fault, networks[side].interface()).into()));
+            let error = script.explain(*fault, networks[side.index()].interface());
+            return Err((side.index(), error.into()));
         }
         Difference::Forbidden(side) => {
             let forbidding = names[side.index()];
             let allowing = names[side.other().index()];
             format!("{forbidding} forbids the last step, and {allowing} allows it")
         }
-        Difference::Outputs([ours, theirs]) => {
-            format!("{}, but {}", says(0, &ours), says(1, &theirs))
+        Difference::Outputs(outputs) => {
+            let emits = |side: usize| {
+                format!("{} emits {}", names[side], show_outputs(&outputs[side], networks[side]))
+            };
+            format!("{}, but {}", emits(0), emits(1))
         }
     };
-    let test = Case::of_script("a shortest difference".into(), &script, networks[0]).ok();
-    let inputs = script.outline(networks[0].interface());
-    Ok(Equivalence::Different {
-        inputs,
-        reason,
-        test,
-        run: Box::new((networks[0].clone(), script)),
-    })
+
+    let [first, _] = networks;
+    let test = Case::of_script("a shortest difference".into(), &script, first).ok();
+    let inputs = script.outline(first.interface());
+    Ok(Equivalence::Different { inputs, reason, test, run: Box::new((first.clone(), script)) })
 }
 
+fn show_outputs(outputs: &[Message], network: &Network) -> String {
+    if outputs.is_empty() {
+        return "nothing".to_owned();
+    }
+
+    let events = &network.interface().outputs;
+    let shown: Vec<String> =
+        outputs.iter().map(|output| Signal::of(output, events).to_string()).collect();
+    shown.join(", ")
+}
+
+/// `is_finished` says that a larger budget would not help.
 fn why_undecided(explored: usize, is_finished: bool, flag: &str) -> String {
     let searched = counted(explored, "situation");
-    match (explored, is_finished) {
-        (0, true) => "the models have too many timed parts to search".to_owned(),
-        (_, true) => format!(
-            "no difference in {searched}, but a field whose value is kept has too many values to try them all"
-        ),
-        _ => format!("no difference in the first {searched}; `{flag}` searches further"),
+    if !is_finished {
+        format!("no difference in the first {searched}; `{flag}` searches further")
+    } else if explored == 0 {
+        "the models have too many timed parts to search".to_owned()
+    } else {
+        format!(
+            "no difference in {searched}, \
+             but a field whose value is kept has too many values to try them all"
+        )
     }
 }

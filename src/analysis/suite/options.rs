@@ -1,7 +1,12 @@
 //! What a user can ask of a suite.
 
+use std::time::Duration;
+
 use crate::base::meter::Allowance;
 use crate::base::{Time, limits};
+
+/// The most inputs that a reset may count as.
+const MAX_RESET_COST: u32 = 1_000_000;
 
 /// A way to choose tests. `docs/methods.md` says what each guarantees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,6 +35,10 @@ pub enum Method {
 }
 
 impl Method {
+    /// The methods whose suites can rule out every fault of a stated model.
+    pub(super) const COMPLETE: [Self; 4] = [Self::Auto, Self::W, Self::Wp, Self::Hsi];
+
+    /// What reports and stored suites call it.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -44,22 +53,34 @@ impl Method {
         }
     }
 
+    /// The names of several methods, with commas between them.
+    pub(crate) fn names(methods: &[Self]) -> String {
+        let names: Vec<&str> = methods.iter().map(|method| method.name()).collect();
+        names.join(",")
+    }
+
     pub(crate) fn is_complete(self) -> bool {
-        matches!(self, Self::Auto | Self::W | Self::Wp | Self::Hsi)
+        Self::COMPLETE.contains(&self)
+    }
+
+    /// Whether it works from a graph of states and transitions. The others search for conditions.
+    pub(super) fn follows_transitions(self) -> bool {
+        !matches!(self, Self::Mcdc | Self::Partition)
     }
 }
 
 /// How to make a suite. The default is [`Method::Auto`] with no extra states.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TestOptions {
-    /// Never empty.
+    /// There is at least one, and none comes twice.
     pub(crate) methods: Vec<Method>,
     pub(crate) extra_states: u16,
     pub(crate) reset_cost: u32,
     pub(crate) max_cost: Option<u64>,
     pub(crate) resolution: Time,
     pub(crate) is_pairwise: bool,
-    /// No input is tried on a boundary itself, where a program with inexact timing could go either way.
+    /// Whether inputs keep clear of the very time at which a window or a timeout changes the
+    /// behaviour. A program with inexact timing could go either way there.
     pub(crate) keeps_clear: bool,
 }
 
@@ -93,13 +114,15 @@ impl TestOptions {
     /// Adds the tests of another method.
     #[must_use]
     pub fn and_method(mut self, method: Method) -> Self {
-        self.methods.extend((!self.methods.contains(&method)).then_some(method));
+        if !self.methods.contains(&method) {
+            self.methods.push(method);
+        }
         self
     }
 
     /// Sets the smallest step of time that tests use. The default is a nanosecond.
     #[must_use]
-    pub fn resolution(mut self, step: std::time::Duration) -> Self {
+    pub fn resolution(mut self, step: Duration) -> Self {
         self.resolution = Time::of(step).max(Time::NANOSECOND);
         self
     }
@@ -123,7 +146,7 @@ impl TestOptions {
     /// 1,000,000.
     #[must_use]
     pub fn reset_cost(mut self, inputs: u32) -> Self {
-        self.reset_cost = inputs.clamp(1, 1_000_000);
+        self.reset_cost = inputs.clamp(1, MAX_RESET_COST);
         self
     }
 
@@ -135,6 +158,6 @@ impl TestOptions {
     }
 
     pub(crate) fn method_names(&self) -> String {
-        self.methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(",")
+        Method::names(&self.methods)
     }
 }

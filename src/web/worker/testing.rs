@@ -13,6 +13,7 @@ use crate::base::Error;
 use crate::base::text::listed_names;
 use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
+use crate::driver::wording::COMMAND_LINE;
 use crate::driver::{Compilation, suites};
 use crate::semantics::lower::flow::Program;
 use crate::semantics::model::{Flow, Model};
@@ -91,13 +92,14 @@ fn flow_tests(
     compilation: &Compilation,
     format: Format,
 ) -> Result<Answer, Error> {
-    let tests = suite::flow::tests(&Program::new(flow)?, MAX_SUITE_COST)?;
+    let tests = suite::flow::tests(&Program::new(flow)?, MAX_SUITE_COST, COMMAND_LINE)?;
 
     let mut text = Vec::new();
     match format {
         Format::Json => documents::suite::write_flow(flow, &tests, &mut text)?,
         Format::Rust => {
-            let modules = flow_modules(&[], slice::from_ref(flow), Some(MAX_SUITE_COST))?;
+            let modules =
+                flow_modules(&[], slice::from_ref(flow), Some(MAX_SUITE_COST), COMMAND_LINE)?;
             let file = RustFile { flows: &modules, ..RustFile::default() };
             file.write(compilation, None, &mut text)?;
         }
@@ -111,7 +113,7 @@ fn model_tests(
     compilation: &Compilation,
     format: Format,
 ) -> Result<Answer, Error> {
-    let suite = suites::generate(compilation, model, options, MAX_SUITE_COST, None)?;
+    let suite = suites::generate(compilation, model, options, MAX_SUITE_COST, None, COMMAND_LINE)?;
 
     let mut text = Vec::new();
     match format {

@@ -1,42 +1,52 @@
 //! Whether a suite that someone hands in is complete for a model.
+//!
+//! If the model is exactly a Mealy machine, [`exact`] seeks a proof or a wrong implementation that
+//! passes. For any other model there can be no proof, and only its mutants are tried.
 
-use rustc_hash::FxHashMap;
+mod exact;
 
-use super::{guarantee, mutation};
+use self::exact::MinimalMachine;
+use super::mutation::{self, Survivor};
 use crate::analysis::case::{Case, Reference};
 use crate::analysis::explore::{Finite, NotFinite};
-use crate::base::text::{counted, listed};
+use crate::base::text::counted;
 use crate::base::{Diagnostic, Sources, Verdict, limits, meter, progress};
-use crate::semantics::automata::mealy::audit::{Audited, Impostor};
-use crate::semantics::automata::mealy::{Mealy, Word};
-use crate::semantics::model::NamedStep;
-use crate::semantics::model::{Datum, Message};
+use crate::semantics::model::{Datum, Interface, NamedStep};
 use crate::semantics::sim::Network;
 
-/// Differences that are spelled out.
-const SHOWN: usize = 8;
-
+/// What an audit has found.
 pub(crate) struct Audit {
-    /// Complete is a pass.
+    /// A pass means that the suite is complete, and a failure that it is not.
     pub verdict: Verdict,
     pub summary: String,
-    /// How the implementation that slips through differs, or what is left open.
+    /// How a wrong implementation that passes differs from the spec, or what is left unproved.
     pub details: Vec<String>,
-    /// Inputs that show it to be wrong.
+    /// Inputs that show that implementation to be wrong.
     pub inputs: Option<Vec<String>>,
     /// Its transitions: a state, an input, the outputs and the target. The first is from the start.
     pub implementation: Vec<[String; 4]>,
 }
 
+/// Why a suite cannot be audited.
 pub(crate) enum Refusal {
+    /// The model runs into an error of its own.
     Fault(Box<Diagnostic>),
     /// The spec itself does not pass a test: its position, and why.
     WrongTest(usize, String),
 }
 
+/// How far an audit may search.
+#[derive(Clone, Copy)]
+pub(crate) struct StepLimit<'l> {
+    pub steps: u64,
+    /// What the user writes to raise it.
+    pub flag: &'l str,
+}
+
 impl Audit {
-    pub(crate) fn cut_short(exhausted: meter::Exhausted) -> Self {
-        let summary = format!("There is no proof, since {exhausted}; `--max-steps` raises it.");
+    /// The result of an audit that used up the job's allowance.
+    pub(crate) fn cut_short(exhausted: meter::Exhausted, limit: StepLimit<'_>) -> Self {
+        let summary = format!("There is no proof, since {exhausted}; `{}` raises it.", limit.flag);
         Self::new(Verdict::Unresolved, summary)
     }
 
@@ -45,13 +55,16 @@ impl Audit {
     }
 }
 
+/// Decides whether `cases` fail every wrong implementation that has at most `extra_states` more
+/// states than the minimal machine.
 pub(crate) fn audit(
     network: &Network,
     cases: &[Case],
     extra_states: usize,
-    steps: u64,
+    limit: StepLimit<'_>,
     sources: &Sources,
 ) -> Result<Audit, Refusal> {
+    // The proofs take the expected outputs from the spec, so the tests must agree with it.
     let mut spec = Reference::of(network);
     let stage = progress::stage("running the tests on the model");
     for (position, case) in cases.iter().enumerate() {
@@ -62,27 +75,42 @@ pub(crate) fn audit(
             return Err(Refusal::WrongTest(position, outcome.message));
         }
     }
-    let is_exact = |step: &NamedStep| match step {
-        NamedStep::Expect { output, .. } => {
-            let event =
-                network.interface().outputs.iter().find(|event| event.name.text == output.event);
-            let given =
-                output.fields.iter().filter(|(_, value)| !matches!(value, Datum::Any(_))).count();
-            event.is_some_and(|event| event.fields.len() == given)
-        }
-        _ => true,
+
+    // They also assume that any other output fails a test, which an open field would not see to.
+    let pins_every_output = || {
+        let mut steps = cases.iter().flat_map(|case| &case.steps);
+        steps.all(|step| leaves_no_field_open(step, network.interface()))
     };
     let obstacle = match Finite::new(network, limits::MACHINE_TRANSITIONS) {
-        Err(NotFinite::Fault(fault)) => return Err(Refusal::Fault(fault)),
-        Ok(finite) if cases.iter().flat_map(|case| &case.steps).all(is_exact) => {
-            return Ok(Table::new(network, &finite).audit(cases, extra_states, steps));
+        Ok(finite) if pins_every_output() => {
+            return Ok(MinimalMachine::new(network, &finite).audit(cases, extra_states, limit));
         }
         Ok(_) => "some `expect` leaves a field open",
+        Err(NotFinite::Fault(fault)) => return Err(Refusal::Fault(fault)),
         Err(NotFinite::Unlisted) => "the model has time, or values that cannot be listed",
         Err(NotFinite::TooLarge(_)) => "the model has too many states",
     };
-    Ok(match mutation::survivor(network, cases, steps) {
-        Ok((mutant, script)) => Audit {
+    Ok(audit_by_mutants(network, cases, limit.steps, obstacle, sources))
+}
+
+fn leaves_no_field_open(step: &NamedStep, interface: &Interface) -> bool {
+    let NamedStep::Expect { output, .. } = step else { return true };
+    let event = interface.outputs.iter().find(|event| event.name.text == output.event);
+    let given = output.fields.iter().filter(|(_, value)| !matches!(value, Datum::Any(_))).count();
+    event.is_some_and(|event| event.fields.len() == given)
+}
+
+/// Looks for a mutant that passes every test. Finding none proves nothing, so the verdict is never
+/// a pass. `obstacle` is why no proof was tried.
+fn audit_by_mutants(
+    network: &Network,
+    cases: &[Case],
+    steps: u64,
+    obstacle: &str,
+    sources: &Sources,
+) -> Audit {
+    match mutation::find_survivor(network, cases, steps) {
+        Survivor::Found { mutant, script } => Audit {
             details: vec![
                 format!("`{}` ({})", sources.excerpt(mutant.span), sources.place(mutant.span)),
                 format!("the fault: {}", mutant.description),
@@ -90,137 +118,12 @@ pub(crate) fn audit(
             inputs: Some(script.words(network.interface())),
             ..Audit::new(Verdict::Fail, "The spec with one fault passes every test.".into())
         },
-        Err(tried) => {
+        Survivor::NotFound { ruled_out } => {
             let summary = format!(
                 "There is no proof, since {obstacle}. None of {} with one fault slips through.",
-                counted(tried, "mutant")
+                counted(ruled_out, "mutant")
             );
             Audit::new(Verdict::Unresolved, summary)
-        }
-    })
-}
-
-/// A model as a minimal machine, with the words for its numbers.
-struct Table<'t> {
-    network: &'t Network,
-    finite: &'t Finite,
-    machine: Mealy,
-    originals: Vec<u32>,
-}
-
-impl<'t> Table<'t> {
-    fn new(network: &'t Network, finite: &'t Finite) -> Self {
-        let (machine, originals) = finite.machine.minimised();
-        Self { network, finite, machine, originals }
-    }
-
-    fn state(&self, state: u32) -> String {
-        self.finite.configs[self.originals[state as usize] as usize].describe(self.network)
-    }
-
-    fn input(&self, input: u32) -> String {
-        self.finite.inputs[input as usize].show(&self.network.interface().inputs)
-    }
-
-    fn outputs(&self, output: Option<u32>) -> String {
-        let Some(output) = output else { return "(another answer)".into() };
-        let outputs = self.finite.responses[output as usize].iter();
-        outputs.map(|it| it.show(&self.network.interface().outputs)).collect::<Vec<_>>().join(", ")
-    }
-
-    fn audit(&self, cases: &[Case], extra_states: usize, steps: u64) -> Audit {
-        let numbers: FxHashMap<&Message, u32> = self.finite.inputs.iter().zip(0..).collect();
-        let word = |case: &Case| {
-            let script =
-                case.script(usize::MAX, self.network.interface()).expect("the spec has passed it");
-            script.inputs.iter().map(|(_, input)| numbers[input]).collect()
-        };
-        let (tests, machine): (Vec<Word>, _) = (cases.iter().map(word).collect(), &self.machine);
-        match crate::semantics::automata::mealy::audit::audit(machine, &tests, extra_states, steps)
-        {
-            Audited::Complete { by_search } => {
-                let how = if by_search {
-                    "It is shown by a search through all such implementations."
-                } else {
-                    "It is proved from the tree of the tests."
-                };
-                let guarantee = guarantee::that_fails(
-                    machine.states().len(),
-                    extra_states,
-                    !machine.is_complete(),
-                );
-                Audit {
-                    details: vec![how.into()],
-                    ..Audit::new(Verdict::Pass, format!("Every {guarantee}"))
-                }
-            }
-            Audited::Incomplete(impostor) => self.described(&impostor),
-            Audited::Undecided(open) => {
-                let transition = |&(state, input): &(u32, u32)| {
-                    format!("`{}` in `{}`", self.input(input), self.state(state))
-                };
-                let gap = open.map_or(
-                    "no nodes of the tests were found that tell all states apart".into(),
-                    |open| format!("not proved: {}", listed(open.iter().map(transition), "and")),
-                );
-                let summary = "There is no proof, and the search found no implementation that slips through; `--max-steps` searches further.";
-                Audit { details: vec![gap], ..Audit::new(Verdict::Unresolved, summary.into()) }
-            }
-        }
-    }
-
-    fn described(&self, Impostor { likeness, table, word }: &Impostor) -> Audit {
-        let name = |own: u32| {
-            let like = likeness[own as usize];
-            self.state(like)
-                + &"'".repeat(likeness[..own as usize].iter().filter(|&&it| it == like).count())
-        };
-        let (mut details, mut implementation) = (Vec::new(), Vec::new());
-        for ((own, row), &like) in (0..).zip(table).zip(likeness) {
-            for (input, (target, output)) in
-                (0..).zip(row).filter_map(|(input, entry)| Some((input, (*entry)?)))
-            {
-                implementation.push([
-                    name(own),
-                    self.input(input),
-                    self.outputs(output),
-                    name(target),
-                ]);
-                let Some(right) = self.machine.target(like, input) else { continue };
-                let answer = match self.outputs(output).as_str() {
-                    _ if output.is_none() => "gets another answer".to_owned(),
-                    "" => "gets no answer".to_owned(),
-                    outputs => format!("is answered with `{outputs}`"),
-                };
-                let changes = [
-                    (output != Some(self.machine.output(like, input))).then_some(answer),
-                    (name(target) != self.state(right)).then(|| {
-                        format!("leads to `{}`, not `{}`", name(target), self.state(right))
-                    }),
-                ];
-                let changes = listed(changes.into_iter().flatten(), "and");
-                details.extend(
-                    (!changes.is_empty())
-                        .then(|| format!("in `{}`, `{}` {changes}", name(own), self.input(input))),
-                );
-            }
-        }
-        if details.len() > SHOWN {
-            details.splice(
-                SHOWN - 1..,
-                [format!("and {}", counted(details.len() + 1 - SHOWN, "more difference"))],
-            );
-        }
-        let summary = format!(
-            "An implementation with {} passes every test, and is wrong.",
-            counted(likeness.len(), "state")
-        );
-        Audit {
-            verdict: Verdict::Fail,
-            summary,
-            details,
-            inputs: Some(word.iter().map(|&it| self.input(it)).collect()),
-            implementation,
         }
     }
 }

@@ -1,12 +1,28 @@
-//! The single faults that are seeded.
+//! The single faults that are seeded into a model. `docs/methods.md` lists their kinds.
+//!
+//! Where one of many outputs, variables or lines must be picked, the position of the line or state
+//! picks it. That spreads the faults over the model, and gives the same mutants on every run.
 
 use std::ops::Bound;
 
-use super::change::{Change, Draft, as_implemented, time};
+use super::change::{Change, EditedLine, as_implemented, time_constant};
+use super::edits::{self, Edit};
 use crate::analysis::explore::logic::binary;
 use crate::base::{Span, Time, Window, limits, meter};
-use crate::semantics::model::*;
+use crate::semantics::model::{EventId, Line, Machine, Operation, StateId, Statement};
 use crate::semantics::sim::Network;
+
+/// The most wrong states that one line is sent to.
+const WRONG_TARGETS: usize = 7;
+
+/// Each mutant is a copy of its machine and of the network. Together the copies should have about
+/// this many lines, states and parts at most, but there may always be [`MIN_MUTANTS`].
+const MAX_COPIED_SIZE: usize = 20_000_000;
+const MIN_MUTANTS: usize = 100;
+
+/// About how many mutants a line has, and how many an input that a state ignores has.
+const MUTANTS_PER_LINE: usize = 16;
+const MUTANTS_PER_IGNORED_INPUT: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -21,84 +37,21 @@ pub(crate) enum Kind {
     ExtraState,
 }
 
-impl Kind {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Output => "output",
-            Self::Target => "target",
-            Self::Update => "update",
-            Self::Guard => "guard",
-            Self::Window => "window",
-            Self::Timeout => "timeout",
-            Self::Sneak => "sneak",
-            Self::LostLine => "lost-line",
-            Self::ExtraState => "extra-state",
-        }
-    }
-}
-
+/// One fault in one machine. Every part that is an instance of the machine has it.
 pub(crate) struct Mutant<'m> {
     pub kind: Kind,
     pub description: String,
     pub span: Span,
     pub machine: &'m Machine,
-    /// It behaves as the spec does until this state gets this input, or with none is entered.
+    /// The mutant behaves as the spec does until this state receives `input`. Without an input,
+    /// it does so until this state is entered.
     pub state: StateId,
     pub input: Option<EventId>,
     change: Change,
 }
 
-/// Other states that one line is sent to.
-const TARGETS: usize = 6;
-
-/// The mutants of every machine in the network, and whether they are all. A large model gets
-/// those of evenly spaced lines.
-pub(super) fn mutants(network: &Network, resolution: Time) -> (Vec<Mutant<'_>>, bool) {
-    let machines = network.machines();
-    let size: usize =
-        machines.iter().map(|machine| machine.lines().count() + machine.states.len()).sum();
-    // Each mutant is a copy of its machine and the network.
-    let most = (20_000_000 / (size + network.atoms.len()).max(1)).clamp(100, limits::MUTANTS);
-    let (stride, mut found) = ((size * 16).div_ceil(most).max(1), Vec::new());
-    let mut is_all = true;
-    for machine in machines {
-        let mut seeder =
-            Seeder { machine, resolution, patience: network.patience(), found: &mut found };
-        machine.lines().step_by(stride).for_each(|line| seeder.of_line(line));
-        let sites = machine.state_ids().flat_map(|state| {
-            (0..machine.interface.inputs.len())
-                .map(EventId::new)
-                .map(Some)
-                .chain([None])
-                .map(move |input| (state, input))
-        });
-        let spacing =
-            (machine.states.len() * machine.interface.inputs.len() * 8).div_ceil(most).max(stride);
-        is_all &= spacing == 1;
-        sites.step_by(spacing).for_each(|(state, input)| seeder.sneaks(state, input));
-    }
-    (found, is_all)
-}
-
-/// The mutants of the line at `span`, or of what the state named there ignores.
-pub(crate) fn mutants_at(network: &Network, span: Span, resolution: Time) -> Vec<Mutant<'_>> {
-    let mut found = Vec::new();
-    for machine in network.machines() {
-        let mut seeder =
-            Seeder { machine, resolution, patience: network.patience(), found: &mut found };
-        machine.lines().filter(|line| line.span == span).for_each(|line| seeder.of_line(line));
-        for state in machine.state_ids().filter(|&state| machine.states[state].name.span == span) {
-            (0..machine.interface.inputs.len())
-                .map(EventId::new)
-                .map(Some)
-                .chain([None])
-                .for_each(|input| seeder.sneaks(state, input));
-        }
-    }
-    found
-}
-
 impl Mutant<'_> {
+    /// The network with this fault.
     pub(crate) fn applied(&self, network: &Network) -> Network {
         let size = self.machine.states.len() + self.machine.lines().count();
         meter::spend(300 * size + 60 * network.atoms.len());
@@ -112,211 +65,286 @@ impl Mutant<'_> {
     }
 }
 
-pub(super) struct Seeder<'s, 'm> {
-    pub machine: &'m Machine,
-    pub resolution: Time,
-    patience: Time,
-    found: &'s mut Vec<Mutant<'m>>,
+/// The mutants of a network.
+pub(super) struct Seeded<'m> {
+    pub mutants: Vec<Mutant<'m>>,
+    /// Whether no line or state was skipped.
+    pub is_all: bool,
 }
 
-impl Seeder<'_, '_> {
-    fn add(
-        &mut self,
-        kind: Kind,
-        description: String,
-        (state, input, span): (StateId, Option<EventId>, Span),
-        change: Change,
-    ) {
-        self.found.push(Mutant {
-            kind,
-            description,
-            span,
-            machine: self.machine,
-            state,
-            input,
-            change,
-        });
+/// The mutants of every machine in the network. A large model gets those of evenly spaced lines and
+/// ignored inputs.
+pub(super) fn seed(network: &Network, resolution: Time) -> Seeded<'_> {
+    let machines = network.machines();
+    let size: usize =
+        machines.iter().map(|machine| machine.lines().count() + machine.states.len()).sum();
+    let copy_size = (size + network.atoms.len()).max(1);
+    let max_mutants = (MAX_COPIED_SIZE / copy_size).clamp(MIN_MUTANTS, limits::MUTANTS);
+    let line_stride = (size * MUTANTS_PER_LINE).div_ceil(max_mutants).max(1);
+
+    let mut mutants = Vec::new();
+    let mut is_all = true;
+    for machine in machines {
+        let mut seeder = Seeder::new(network, machine, resolution, &mut mutants);
+        for line in machine.lines().step_by(line_stride) {
+            seeder.seed_line(line);
+        }
+
+        // This stride is at least that of the lines, so it is 1 only if nothing is skipped.
+        let pairs = machine.states.len() * machine.interface.inputs.len();
+        let stride = (pairs * MUTANTS_PER_IGNORED_INPUT).div_ceil(max_mutants).max(line_stride);
+        is_all &= stride == 1;
+
+        let sites = machine
+            .state_ids()
+            .flat_map(|state| triggers(machine).map(move |input| (state, input)));
+        for (state, input) in sites.step_by(stride) {
+            seeder.seed_sneak_paths(state, input);
+        }
+    }
+    Seeded { mutants, is_all }
+}
+
+/// What a state can react to: each input, and then `None` for the passing of time.
+pub(super) fn triggers(machine: &Machine) -> impl Iterator<Item = Option<EventId>> + use<> {
+    let inputs = (0..machine.interface.inputs.len()).map(EventId::new);
+    inputs.map(Some).chain([None])
+}
+
+/// Where a fault is. The fields are those of a [`Mutant`].
+#[derive(Clone, Copy)]
+struct Site {
+    state: StateId,
+    input: Option<EventId>,
+    span: Span,
+}
+
+impl Site {
+    fn of(line: Line<'_>) -> Self {
+        Self { state: line.id.state(), input: line.input, span: line.span }
+    }
+}
+
+/// Adds the mutants of one machine to a list.
+pub(super) struct Seeder<'s, 'm> {
+    machine: &'m Machine,
+    /// The step by which a time is made wrong.
+    resolution: Time,
+    /// When a fault strikes that should never come. It is half of the wait that tests use where
+    /// nothing is due, so that they can see it.
+    stray_delay: Time,
+    mutants: &'s mut Vec<Mutant<'m>>,
+}
+
+impl<'s, 'm> Seeder<'s, 'm> {
+    pub(super) fn new(
+        network: &Network,
+        machine: &'m Machine,
+        resolution: Time,
+        mutants: &'s mut Vec<Mutant<'m>>,
+    ) -> Self {
+        let stray_delay = Time::from_nanos(network.patience().nanos() / 2);
+        Self { machine, resolution, stray_delay, mutants }
     }
 
+    fn add(&mut self, kind: Kind, description: String, site: Site, change: Change) {
+        let Site { state, input, span } = site;
+        let machine = self.machine;
+        self.mutants.push(Mutant { kind, description, span, machine, state, input, change });
+    }
+
+    /// Adds a mutant that has `wrong` in place of `line`.
+    fn replace(&mut self, line: Line<'_>, kind: Kind, description: String, wrong: EditedLine) {
+        self.add(kind, description, Site::of(line), Change::replacing(line.id, wrong));
+    }
+
+    /// A few evenly spaced states other than `own`.
     fn other_states(&self, own: StateId) -> impl Iterator<Item = StateId> + use<> {
         let count = self.machine.states.len();
-        let steps = (1..count).step_by(count.div_ceil(TARGETS + 1));
-        steps.map(move |step| StateId::new((own.index() + step) % count))
+        let offsets = (1..count).step_by(count.div_ceil(WRONG_TARGETS));
+        offsets.map(move |offset| StateId::new((own.index() + offset) % count))
     }
 
-    fn of_line(&mut self, line: Line<'_>) {
-        let (machine, own) = (self.machine, Draft::of(self.machine, line));
-        let mut drafts: Vec<(Kind, String, Draft)> = Vec::new();
-        drafts.extend(self.other_states(line.target.unwrap_or(line.id.state())).map(|other| {
-            (
-                Kind::Target,
-                format!("goes to `{}`", machine.states[other].name),
-                Draft { target: Some(other), ..own.clone() },
-            )
-        }));
-        match line.target {
-            None => drafts.push((
-                Kind::Target,
-                "enters the state afresh instead of staying".into(),
-                Draft { target: Some(line.id.state()), ..own.clone() },
-            )),
-            Some(_) if line.input.is_some() && machine.is_timed() => drafts.push((
-                Kind::Target,
-                "stays, and leaves the clock running".into(),
-                Draft { target: None, ..own.clone() },
-            )),
-            Some(_) => {}
+    /// Adds every mutant of one line.
+    pub(super) fn seed_line(&mut self, line: Line<'_>) {
+        let written = EditedLine::of(self.machine, line);
+        self.seed_targets(line, &written);
+        self.seed_bodies(line, &written);
+        self.seed_guards(line, &written);
+        self.seed_windows(line, &written);
+        self.seed_delays(line, &written);
+
+        let description = "the line is lost".to_owned();
+        self.add(Kind::LostLine, description, Site::of(line), Change::removing(line.id));
+        self.seed_extra_state(line, written);
+    }
+
+    fn seed_targets(&mut self, line: Line<'_>, written: &EditedLine) {
+        let machine = self.machine;
+        let source = line.id.state();
+        let leading_to = |target| EditedLine { target, ..written.clone() };
+
+        for other in self.other_states(line.target.unwrap_or(source)) {
+            let description = format!("goes to `{}`", machine.states[other].name);
+            self.replace(line, Kind::Target, description, leading_to(Some(other)));
         }
-        drafts.extend(
-            self.bodies(&own.body)
-                .into_iter()
-                .map(|(kind, what, body)| (kind, what, Draft { body, ..own.clone() })),
-        );
-        drafts.extend(
-            self.stray_writes(&line)
-                .into_iter()
-                .map(|(what, body)| (Kind::Update, what, Draft { body, ..own.clone() })),
-        );
-        if let Some(extra) = self.emission(machine.rank(line.id), line.span).filter(|_| {
-            own.body
-                .iter()
-                .flat_map(Statement::flattened)
-                .all(|statement| statement.output().is_none())
-        }) {
-            drafts.push((
-                Kind::Output,
-                format!("also emits `{}`", extra.0),
-                Draft { body: [own.body.clone(), vec![extra.1]].concat(), ..own.clone() },
-            ));
+
+        if line.target.is_none() {
+            let description = "enters the state afresh instead of staying".to_owned();
+            self.replace(line, Kind::Target, description, leading_to(Some(source)));
+        } else if line.input.is_some() && machine.is_timed() {
+            let description = "stays, and leaves the clock running".to_owned();
+            self.replace(line, Kind::Target, description, leading_to(None));
         }
-        drafts.extend(own.guard.iter().flat_map(|guard| self.guards(guard)).map(
-            |(what, guard)| {
-                (
-                    Kind::Guard,
-                    format!("the guard {what}"),
-                    Draft { guard: Some(guard), ..own.clone() },
-                )
-            },
-        ));
-        drafts.extend(
-            self.windows(own.window)
-                .into_iter()
-                .map(|(what, window)| (Kind::Window, what, Draft { window, ..own.clone() })),
-        );
-        // Elsewhere the last moment before the timeout is tried anyway.
-        let is_passive = machine.states[line.id.state()].timeouts.is_empty();
-        if is_passive && machine.is_timed() && own.window.end == Bound::Unbounded {
-            let end = own.window.start + Time::from_nanos(self.patience.nanos() / 2);
-            let window = Window { end: Bound::Included(end), ..own.window };
-            drafts.push((
-                Kind::Window,
-                format!("the window closes after {end}"),
-                Draft { window, ..own.clone() },
-            ));
+    }
+
+    fn seed_bodies(&mut self, line: Line<'_>, written: &EditedLine) {
+        let machine = self.machine;
+        let with_body = |body| EditedLine { body, ..written.clone() };
+
+        let mut bodies = edits::bodies(machine, &written.body, self.resolution);
+        bodies.extend(edits::stray_writes(machine, &line));
+        for Edit { kind, description, wrong } in bodies {
+            self.replace(line, kind, description, with_body(wrong));
         }
-        if line.input.is_none() && machine.is_timed() {
-            let (step, zero) = (time(self.resolution, line.span), time(Time::ZERO, line.span));
-            let early = binary(
-                Operation::Max,
-                binary(Operation::Subtract, own.delay.clone(), step.clone()),
-                zero,
-            );
-            let delays = [
-                (format!("comes {} early", self.resolution), early),
-                (
-                    format!("comes {} late", self.resolution),
-                    binary(Operation::Add, own.delay.clone(), step),
-                ),
-                (
-                    "takes twice as long".into(),
-                    binary(Operation::Add, own.delay.clone(), own.delay.clone()),
-                ),
-            ];
-            drafts.extend(delays.into_iter().filter(|(_, delay)| *delay != own.delay).map(
-                |(what, delay)| {
-                    (Kind::Timeout, format!("the timeout {what}"), Draft { delay, ..own.clone() })
-                },
-            ));
-        }
-        let (site, removed) = ((line.id.state(), line.input, line.span), Some(line.id));
-        drafts.into_iter().for_each(|(kind, what, draft)| {
-            self.add(kind, what, site, Change { removed, added: Some(draft), in_copy: None })
-        });
-        self.add(
-            Kind::LostLine,
-            "the line is lost".into(),
-            site,
-            Change { removed, added: None, in_copy: None },
-        );
-        let lines: Vec<Line<'_>> =
-            line.target.into_iter().flat_map(|target| machine.lines_of(target)).collect();
-        if let Some(lost) =
-            lines.get((line.id.state().index() + machine.rank(line.id)) % lines.len().max(1))
+
+        // A line that has outputs gets its faults in those instead.
+        let mut statements = written.body.iter().flat_map(Statement::flattened);
+        if let Some(emission) = edits::emission(machine, machine.rank(line.id), line.span)
+            && statements.all(|statement| statement.output().is_none())
         {
-            let what = lost.input.map_or("a timeout".to_owned(), |input| {
-                format!("a line for `{}`", machine.interface.inputs[input].name)
-            });
-            let in_copy =
-                Some(Box::new(Change { removed: Some(lost.id), added: None, in_copy: None }));
-            self.add(
-                Kind::ExtraState,
-                format!(
-                    "goes to a copy of `{}` that lacks {what}",
-                    machine.states[lost.id.state()].name
-                ),
-                site,
-                Change { removed, added: Some(own), in_copy },
-            );
+            let mut body = written.body.clone();
+            body.push(emission.statement);
+            let description = format!("also emits `{}`", emission.name);
+            self.replace(line, Kind::Output, description, with_body(body));
         }
     }
 
-    /// Reacting to what the state should ignore, or timing out where it should wait.
-    fn sneaks(&mut self, id: StateId, input: Option<EventId>) {
-        let (machine, state) = (self.machine, &self.machine.states[id]);
-        let span = state.name.span;
-        let (is_taken, when) = match input {
-            Some(input) => {
-                let is_total = state.reactions[state.reactions_to(input)]
-                    .iter()
-                    .any(|line| line.guard.is_none() && line.window == Window::ALWAYS);
-                (
-                    is_total || machine.forbids_others,
-                    format!("an ignored `{}`", machine.interface.inputs[input].name),
-                )
+    fn seed_guards(&mut self, line: Line<'_>, written: &EditedLine) {
+        let Some(guard) = &written.guard else { return };
+        for Edit { kind, description, wrong } in edits::guards(guard, self.resolution) {
+            let wrong = EditedLine { guard: Some(wrong), ..written.clone() };
+            self.replace(line, kind, format!("the guard {description}"), wrong);
+        }
+    }
+
+    fn seed_windows(&mut self, line: Line<'_>, written: &EditedLine) {
+        let with_window = |window| EditedLine { window, ..written.clone() };
+        for Edit { kind, description, wrong } in edits::windows(written.window, self.resolution) {
+            self.replace(line, kind, description, with_window(wrong));
+        }
+
+        // A window that closes and should not. In a state with a timeout, the last moment before
+        // that timeout is tried anyway.
+        let never_times_out = self.machine.states[line.id.state()].timeouts.is_empty();
+        if never_times_out && self.machine.is_timed() && written.window.end == Bound::Unbounded {
+            let end = written.window.start + self.stray_delay;
+            let window = Window { end: Bound::Included(end), ..written.window };
+            let description = format!("the window closes after {end}");
+            self.replace(line, Kind::Window, description, with_window(window));
+        }
+    }
+
+    fn seed_delays(&mut self, line: Line<'_>, written: &EditedLine) {
+        if line.input.is_some() || !self.machine.is_timed() {
+            return;
+        }
+
+        let resolution = self.resolution;
+        let delay = || written.delay.clone();
+        let step = time_constant(resolution, line.span);
+        let zero = time_constant(Time::ZERO, line.span);
+        let early =
+            binary(Operation::Max, binary(Operation::Subtract, delay(), step.clone()), zero);
+        let late = binary(Operation::Add, delay(), step);
+        let doubled = binary(Operation::Add, delay(), delay());
+
+        for (how, delay) in [
+            (format!("comes {resolution} early"), early),
+            (format!("comes {resolution} late"), late),
+            ("takes twice as long".to_owned(), doubled),
+        ] {
+            if delay != written.delay {
+                let wrong = EditedLine { delay, ..written.clone() };
+                self.replace(line, Kind::Timeout, format!("the timeout {how}"), wrong);
             }
-            None => (
-                !state.timeouts.is_empty() || !machine.is_timed(),
-                "a timeout that should not be there".to_owned(),
-            ),
+        }
+    }
+
+    /// Adds the mutant in which the line leads to a copy of its target that lacks one line.
+    fn seed_extra_state(&mut self, line: Line<'_>, written: EditedLine) {
+        let machine = self.machine;
+        let Some(target) = line.target else { return };
+        let target_lines: Vec<Line<'_>> = machine.lines_of(target).collect();
+        if target_lines.is_empty() {
+            return;
+        }
+
+        let turn = line.id.state().index() + machine.rank(line.id);
+        let lost = target_lines[turn % target_lines.len()];
+        let lacking = match lost.input {
+            Some(input) => format!("a line for `{}`", machine.interface.inputs[input].name),
+            None => "a timeout".to_owned(),
         };
-        let plain = Draft {
+        let description =
+            format!("goes to a copy of `{}` that lacks {lacking}", machine.states[target].name);
+
+        let in_copy = Some(Box::new(Change::removing(lost.id)));
+        let change = Change { in_copy, ..Change::replacing(line.id, written) };
+        self.add(Kind::ExtraState, description, Site::of(line), change);
+    }
+
+    /// Adds the mutants that react to an input which the state should ignore. Without an input,
+    /// they time out where the state should wait for ever.
+    pub(super) fn seed_sneak_paths(&mut self, state: StateId, input: Option<EventId>) {
+        let machine = self.machine;
+        if !has_room_for_sneak_path(machine, state, input) {
+            return;
+        }
+
+        let span = machine.states[state].name.span;
+        let idle = EditedLine {
             input,
             guard: None,
             window: Window::ALWAYS,
-            delay: time(Time::from_nanos(self.patience.nanos() / 2), span),
+            delay: time_constant(self.stray_delay, span),
             target: None,
             body: Vec::new(),
             span,
         };
-        let moves = self.other_states(id).map(|other| {
-            let what = format!("leads to `{}`", machine.states[other].name);
-            (what, Draft { target: Some(other), ..plain.clone() })
-        });
-        let others = [
-            (input.is_some() && machine.is_timed()).then(|| {
-                ("restarts the clock".to_owned(), Draft { target: Some(id), ..plain.clone() })
-            }),
-            self.emission(id.index(), span).map(|(name, statement)| {
-                (format!("emits `{name}`"), Draft { body: vec![statement], ..plain.clone() })
-            }),
-        ];
-        for (what, draft) in moves.chain(others.into_iter().flatten()).filter(|_| !is_taken) {
-            self.add(
-                Kind::Sneak,
-                format!("{when} {what}"),
-                (id, input, span),
-                Change { removed: None, added: Some(draft), in_copy: None },
-            );
+        let leading_to = |target| EditedLine { target: Some(target), ..idle.clone() };
+
+        let mut effects = Vec::new();
+        for other in self.other_states(state) {
+            effects.push((format!("leads to `{}`", machine.states[other].name), leading_to(other)));
+        }
+        if input.is_some() && machine.is_timed() {
+            effects.push(("restarts the clock".to_owned(), leading_to(state)));
+        }
+        if let Some(emission) = edits::emission(machine, state.index(), span) {
+            let line = EditedLine { body: vec![emission.statement], ..idle.clone() };
+            effects.push((format!("emits `{}`", emission.name), line));
+        }
+
+        let cause = match input {
+            Some(input) => format!("an ignored `{}`", machine.interface.inputs[input].name),
+            None => "a timeout that should not be there".to_owned(),
+        };
+        let site = Site { state, input, span };
+        for (effect, line) in effects {
+            self.add(Kind::Sneak, format!("{cause} {effect}"), site, Change::adding(line));
         }
     }
+}
+
+/// Whether the state may ever ignore the input. Without an input, whether it waits for ever in a
+/// machine that has time.
+fn has_room_for_sneak_path(machine: &Machine, state: StateId, input: Option<EventId>) -> bool {
+    let state = &machine.states[state];
+    let Some(input) = input else { return state.timeouts.is_empty() && machine.is_timed() };
+
+    let reactions = &state.reactions[state.reactions_to(input)];
+    let is_always_taken =
+        reactions.iter().any(|line| line.guard.is_none() && line.window == Window::ALWAYS);
+    !is_always_taken && !machine.forbids_others
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Mutant, PATIENCE};
+use super::{MAX_ROUNDS, Mutant};
 use crate::analysis::explore::{Move, Playback, Played, Script};
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, Machine, Message, StateId, Value, heap_bytes};
@@ -88,7 +88,7 @@ impl<'n> Judge<'n> {
 
     /// Whether some test fails on `mutated`, which is the model with the fault of `mutant`.
     pub(super) fn kills(&self, mutant: &Mutant<'_>, mutated: &Network) -> bool {
-        let mut simulator = Simulator::new(mutated).with_patience(PATIENCE);
+        let mut simulator = Simulator::new(mutated).with_patience(MAX_ROUNDS);
 
         let site = Site { machine: mutant.machine, state: mutant.state, input: mutant.input };
         let Some(visitors) = self.visitors.get(&site) else {

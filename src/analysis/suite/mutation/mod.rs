@@ -1,86 +1,80 @@
-//! Mutation: single faults, and which tests find them.
+//! Mutation: copies of a model with a single fault, and which tests find them.
+//!
+//! `faults` and `edits` list the mutants, `change` builds one, and `judge` runs tests on it. A
+//! mutant that no test finds is compared with the model by a search, which proves the two alike,
+//! gives a test that separates them, or runs out of budget.
 
 mod change;
 mod edits;
 mod faults;
 mod judge;
+#[cfg(feature = "cli")]
+mod located;
+#[cfg(feature = "cli")]
 mod score;
+#[cfg(feature = "cli")]
+mod survivor;
 
 pub(super) use self::change::with_guard;
-pub(crate) use self::faults::{Mutant, mutants_at};
+pub(crate) use self::faults::Mutant;
 use self::judge::Judge;
+#[cfg(feature = "cli")]
+pub(crate) use self::located::mutants_at;
+#[cfg(feature = "cli")]
 pub(crate) use self::score::{Fate, Scores, score};
+#[cfg(feature = "cli")]
+pub(super) use self::survivor::{Survivor, find_survivor};
 use super::Request;
-use crate::analysis::explore::{Comparer, Comparison, Contract, Script, Side};
+use super::draft::Scripts;
+use crate::analysis::explore::{Comparer, Comparison, Contract, Side};
+use crate::base::meter::{self, Allowance};
 use crate::base::text::{counted, grouped};
-use crate::base::{Budget, Time, limits, meter, progress};
+use crate::base::{Budget, Time, limits, progress};
 use crate::semantics::sim::Network;
 
 /// A mutant that has not settled after this many rounds of one instant has hung.
-const PATIENCE: usize = 10_000;
+const MAX_ROUNDS: usize = 10_000;
 
-/// Compares a mutant with the model, out of what is left of a budget for all.
+/// One comparison may take one of this many parts of the steps that are left for all of them.
+const COMPARISON_PARTS: usize = 20;
+
+/// The percentage of the job's remaining work that adding tests for mutants may take.
+const KILLING_SHARE: u64 = 60;
+
+/// The steps for all comparisons of one model with its mutants.
+fn comparison_budget() -> Budget {
+    Budget::new(limits::MUTANT_STEPS_IN_ALL as u64)
+}
+
+/// Compares a mutant with the model, on the inputs that both allow, and charges `budget` for it.
 fn compare(
     network: &Network,
     mutated: &Network,
     resolution: Time,
     budget: &mut Budget,
 ) -> Comparison {
-    let mut comparer = Comparer::new([network, mutated], resolution, PATIENCE);
-    let comparison = comparer
-        .starting_afresh(Contract::Shared, limits::MUTANT_STEPS.min(budget.left() as usize / 20));
+    let mut comparer = Comparer::new([network, mutated], resolution, MAX_ROUNDS);
+    let steps = limits::MUTANT_STEPS.min(budget.left() as usize / COMPARISON_PARTS);
+    let comparison = comparer.starting_afresh(Contract::Shared, steps);
     budget.charge(comparer.work());
     comparison
 }
 
-/// A mutant that passes every test and behaves differently, with a way to see it. If there is none,
-/// how many were tried.
-#[cfg(feature = "cli")]
-pub(super) fn survivor<'m>(
-    network: &'m Network,
-    cases: &[crate::analysis::case::Case],
-    steps: u64,
-) -> Result<(Mutant<'m>, Script), usize> {
-    let (mut budget, mut left, mut tried) =
-        (Budget::new(limits::MUTANT_STEPS_IN_ALL as u64), steps / 20, 0);
+/// Adds a shortest test for each mutant that passes the other tests. Gives a sentence on the result,
+/// to be appended to the guarantee.
+pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Scripts) -> String {
+    let network = request.network;
+    let resolution = request.options.resolution;
+    let faults::Seeded { mutants, is_all } = faults::seed(network, resolution);
     let stage = progress::stage("trying mutants");
-    let (mutants, _) = faults::mutants(network, Time::NANOSECOND);
-    let total = mutants.len();
-
-    for (position, mutant) in mutants.into_iter().enumerate() {
-        stage.reached(position, total);
-        let mutated = mutant.applied(network);
-        let (mut subject, mut checks) = (crate::analysis::case::Reference::of(&mutated), 0);
-        let passes = cases.iter().all(|case| {
-            checks += 1 + case.steps.len() as u64;
-            subject.judge(case).verdict == crate::base::Verdict::Pass
-        });
-        match passes.then(|| compare(network, &mutated, Time::NANOSECOND, &mut budget)) {
-            Some(Comparison::Different(script, difference))
-                if !difference.is_fault_of(Side::First) =>
-            {
-                return Ok((mutant, script));
-            }
-            None | Some(Comparison::Alike) => tried += 1,
-            Some(_) => {}
-        }
-        left = left.checked_sub(checks).ok_or(tried)?;
-    }
-    Err(tried)
-}
-
-/// Adds a shortest test for each mutant that passes the others. Gives a sentence for the guarantee.
-pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, Script)>) -> String {
-    let (network, resolution) = (request.network, request.options.resolution);
-    let (mutants, is_all) = faults::mutants(network, resolution);
-    let stage = progress::stage("trying mutants");
-    let mut budget = Budget::new(limits::MUTANT_STEPS_IN_ALL as u64);
+    let mut budget = comparison_budget();
     let mut killed = 0;
-    let mut alike = 0;
+    let mut equivalent = 0;
 
-    // The mutants that this does not get to are undecided.
-    _ = meter::within(meter::Allowance::of_the_rest(60), || {
-        let mut judge = Judge::new(network, scripts.iter().map(|(_, it)| it.clone()));
+    // This may be cut short anywhere. A mutant is counted only once its test is among the scripts,
+    // so those that it does not get to are undecided.
+    _ = meter::within(Allowance::of_the_rest(KILLING_SHARE), || {
+        let mut judge = Judge::new(network, scripts.iter().map(|(_, script)| script.clone()));
         for (position, mutant) in mutants.iter().enumerate() {
             stage.reached(position, mutants.len());
             let mutated = mutant.applied(network);
@@ -90,7 +84,8 @@ pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, S
             }
 
             match compare(network, &mutated, resolution, &mut budget) {
-                Comparison::Alike => alike += 1,
+                Comparison::Alike => equivalent += 1,
+                // A run in which the spec itself has an error cannot be a test.
                 Comparison::Different(script, difference)
                     if !difference.is_fault_of(Side::First) =>
                 {
@@ -105,7 +100,7 @@ pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Vec<(String, S
         }
     });
 
-    let undecided = mutants.len() - killed - alike;
+    let undecided = mutants.len() - killed - equivalent;
     let among = if is_all { "" } else { " of a sample" };
     let rest = match undecided {
         0 => "the others behave as the spec does".to_owned(),

@@ -1,33 +1,45 @@
 //! How many seeded faults each method's suite finds.
 
-use super::{Judge, Mutant, compare, faults};
+use super::faults::{self, Kind, Seeded};
+use super::{Judge, Mutant, compare, comparison_budget};
 use crate::analysis::explore::Comparison;
-use crate::analysis::suite::{Method, Size, TestOptions, generate, too_large};
+use crate::analysis::suite::{Method, Size, TestOptions, Wording, generate};
 use crate::base::meter::{self, Allowance, Exhausted};
 use crate::base::{Budget, Diagnostic, Sources, Time, limits, progress};
 use crate::semantics::sim::Network;
 
+/// The percentage of the job's remaining work that making one suite may take. A method that is too
+/// costly must leave enough for the other methods, and for the mutants.
+const ONLY_SUITE_SHARE: u64 = 70;
+const EACH_SUITE_SHARE: u64 = 30;
+
+/// The percentage for trying the mutants. The rest is left for the report.
+const TRIALS_SHARE: u64 = 99;
+
+/// The mutants of a model, and how each method did on them.
 pub(crate) struct Scores<'m> {
     pub mutants: Vec<(Mutant<'m>, Fate)>,
-    /// If not, the model is large and they are a sample.
+    /// Whether those are all the mutants. If not, the model is large and they are a sample.
     pub is_all: bool,
-    /// Why some mutants were left out of the sample.
+    /// What ran out, if some mutants were left out of the sample for that reason.
     pub cut_short: Option<Exhausted>,
+    /// Each method with its score, or with the reason why it has no suite.
     pub methods: Vec<(Method, Result<Score, Box<Diagnostic>>)>,
 }
 
+/// Whether a mutant behaves differently from the spec.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fate {
     Differs,
-    /// Proved to behave as the spec does, and so set aside.
+    /// It is proved to behave as the spec does, and so is left out of the scores.
     Equivalent,
-    /// It counts against every method that it passes.
+    /// It counts against every method whose tests it passes.
     Undecided,
 }
 
 pub(crate) struct Score {
     pub size: Size,
-    /// Positions among the mutants, none of them equivalent.
+    /// The positions of the mutants that pass every test, other than the equivalent ones.
     pub survivors: Vec<usize>,
 }
 
@@ -36,14 +48,31 @@ impl Scores<'_> {
         self.mutants.iter().filter(|(_, own)| *own == fate).count()
     }
 
-    /// The mutants that a suite should find.
+    /// How many mutants a suite should find.
     pub(crate) fn faulty(&self) -> usize {
         self.mutants.len() - self.count(Fate::Equivalent)
     }
 }
 
+impl Kind {
+    /// What reports call it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Output => "output",
+            Self::Target => "target",
+            Self::Update => "update",
+            Self::Guard => "guard",
+            Self::Window => "window",
+            Self::Timeout => "timeout",
+            Self::Sneak => "sneak",
+            Self::LostLine => "lost-line",
+            Self::ExtraState => "extra-state",
+        }
+    }
+}
+
 /// A method's suite, ready to be run on mutants.
-struct Contestant<'n> {
+struct MethodSuite<'n> {
     judge: Judge<'n>,
     size: Size,
 }
@@ -51,8 +80,8 @@ struct Contestant<'n> {
 /// What became of one mutant.
 struct Trial {
     fate: Fate,
-    /// For each method that has a suite.
-    kills: Vec<bool>,
+    /// For each method that has a suite, whether that suite finds the mutant.
+    is_killed_by: Vec<bool>,
 }
 
 /// Scores each method of `options` on its own.
@@ -60,89 +89,110 @@ pub(crate) fn score<'m>(
     network: &'m Network,
     sources: &Sources,
     options: &TestOptions,
+    wording: Wording,
 ) -> Result<Scores<'m>, Box<Diagnostic>> {
-    let scores = meter::within(options.allowance(), || score_methods(network, sources, options));
-    scores.and_then(|scores| scores).map_err(|exhausted| too_large(&network.model, exhausted))
+    match meter::within(options.allowance(), || score_methods(network, sources, options, wording)) {
+        Ok(Ok(scores)) => Ok(scores),
+        Ok(Err(exhausted)) | Err(exhausted) => Err(wording.too_large(&network.model, exhausted)),
+    }
 }
 
+/// It is an error if the allowance runs out before any mutant has been tried.
 fn score_methods<'m>(
     network: &'m Network,
     sources: &Sources,
     options: &TestOptions,
+    wording: Wording,
 ) -> Result<Scores<'m>, Exhausted> {
-    let (mutants, is_all) = faults::mutants(network, options.resolution);
-    let contestants: Vec<_> = options
-        .methods
-        .iter()
-        .map(|&method| contestant(network, sources, options, method))
-        .collect();
-    let judges: Vec<&Judge<'_>> = contestants.iter().flatten().map(|it| &it.judge).collect();
+    let Seeded { mutants, is_all } = faults::seed(network, options.resolution);
+    let mut suites = Vec::new();
+    for &method in &options.methods {
+        suites.push(method_suite(network, sources, options, method, wording));
+    }
 
-    // In this order, those that the budget is enough for are spread over the whole model.
-    let mut order: Vec<usize> = (0..mutants.len()).collect();
-    order.sort_by_key(|position| position.reverse_bits());
+    let judges: Vec<&Judge<'_>> = suites.iter().flatten().map(|suite| &suite.judge).collect();
+    let mut outcomes: Vec<Option<Trial>> = mutants.iter().map(|_| None).collect();
+    let finished = meter::within(Allowance::of_the_rest(TRIALS_SHARE), || {
+        try_mutants(network, &mutants, &judges, options.resolution, &mut outcomes);
+    });
+    let cut_short = finished.err();
 
-    let mut trials: Vec<Option<Trial>> = mutants.iter().map(|_| None).collect();
-    let cut_short = meter::within(Allowance::of_the_rest(99), || {
-        let stage = progress::stage("trying mutants");
-        let mut budget = Budget::new(limits::MUTANT_STEPS_IN_ALL as u64);
-        for (done, &position) in order.iter().enumerate().filter(|_| !judges.is_empty()) {
-            stage.reached(done, order.len());
-            let mutant = &mutants[position];
-            trials[position] =
-                Some(trial(network, mutant, &judges, options.resolution, &mut budget));
+    // Only the mutants that were tried count.
+    let mut tried = Vec::new();
+    let mut trials = Vec::new();
+    for (mutant, outcome) in mutants.into_iter().zip(outcomes) {
+        if let Some(trial) = outcome {
+            tried.push((mutant, trial.fate));
+            trials.push(trial);
         }
-    })
-    .err();
-
-    let (mutants, trials): (Vec<Mutant<'_>>, Vec<Trial>) = mutants
-        .into_iter()
-        .zip(trials)
-        .filter_map(|(mutant, trial)| Some((mutant, trial?)))
-        .unzip();
-    if let Some(exhausted) = cut_short.filter(|_| trials.is_empty()) {
+    }
+    if let Some(exhausted) = cut_short
+        && trials.is_empty()
+    {
         return Err(exhausted);
     }
 
     let mut methods = Vec::new();
-    let mut column = 0;
-    for (&method, contestant) in options.methods.iter().zip(contestants) {
-        let survives = |trial: &Trial| !trial.kills[column] && trial.fate != Fate::Equivalent;
-        let score = contestant.map(|Contestant { size, .. }| Score {
-            size,
-            survivors: (0..trials.len()).filter(|&at| survives(&trials[at])).collect(),
-        });
-        column += usize::from(score.is_ok());
+    let mut judge = 0;
+    for (&method, suite) in options.methods.iter().zip(suites) {
+        let score =
+            suite.map(|suite| Score { size: suite.size, survivors: survivors(&trials, judge) });
+        if score.is_ok() {
+            judge += 1;
+        }
         methods.push((method, score));
     }
 
-    Ok(Scores {
-        mutants: mutants.into_iter().zip(trials.iter().map(|trial| trial.fate)).collect(),
-        is_all: is_all && cut_short.is_none(),
-        cut_short,
-        methods,
-    })
+    Ok(Scores { mutants: tried, is_all: is_all && cut_short.is_none(), cut_short, methods })
 }
 
-/// One method that is too costly must leave enough for the others, and for the mutants.
-fn contestant<'n>(
+/// Makes the suite of one of the methods, and runs it on the model.
+fn method_suite<'n>(
     network: &'n Network,
     sources: &Sources,
     options: &TestOptions,
     method: Method,
-) -> Result<Contestant<'n>, Box<Diagnostic>> {
-    let share = if options.methods.len() == 1 { 70 } else { 30 };
+    wording: Wording,
+) -> Result<MethodSuite<'n>, Box<Diagnostic>> {
+    let model = &network.model;
+    let share = if options.methods.len() == 1 { ONLY_SUITE_SHARE } else { EACH_SUITE_SHARE };
     let options = options.clone().method(method);
 
-    let made = meter::within(Allowance::of_the_rest(share), || {
-        let suite = generate(&network.model, sources, &options, limits::HELD_SUITE_COST, None)?;
+    let outcome = meter::within(Allowance::of_the_rest(share), || {
+        let suite = generate(model, sources, &options, limits::HELD_SUITE_COST, None, wording)?;
         let _stage = progress::stage("running the tests on the model");
-        Ok(Contestant { judge: Judge::new(network, suite.scripts().into_iter()), size: suite.size })
+        let judge = Judge::new(network, suite.scripts().into_iter());
+        Ok(MethodSuite { judge, size: suite.size })
     });
-    made.unwrap_or_else(|exhausted| Err(too_large(&network.model, exhausted)))
+    outcome.unwrap_or_else(|exhausted| Err(wording.too_large(model, exhausted)))
 }
 
-fn trial(
+/// Fills in the outcome of each mutant as soon as it is known, since this may be cut short.
+fn try_mutants(
+    network: &Network,
+    mutants: &[Mutant<'_>],
+    judges: &[&Judge<'_>],
+    resolution: Time,
+    outcomes: &mut [Option<Trial>],
+) {
+    let stage = progress::stage("trying mutants");
+    if judges.is_empty() {
+        return;
+    }
+
+    // In this order, those that the allowance is enough for are spread over the whole model.
+    let mut order: Vec<usize> = (0..mutants.len()).collect();
+    order.sort_by_key(|position| position.reverse_bits());
+
+    let mut budget = comparison_budget();
+    for (done, position) in order.into_iter().enumerate() {
+        stage.reached(done, mutants.len());
+        let trial = try_mutant(network, &mutants[position], judges, resolution, &mut budget);
+        outcomes[position] = Some(trial);
+    }
+}
+
+fn try_mutant(
     network: &Network,
     mutant: &Mutant<'_>,
     judges: &[&Judge<'_>],
@@ -150,9 +200,12 @@ fn trial(
     budget: &mut Budget,
 ) -> Trial {
     let mutated = mutant.applied(network);
-    let kills: Vec<bool> = judges.iter().map(|judge| judge.kills(mutant, &mutated)).collect();
-    if kills.contains(&true) {
-        return Trial { fate: Fate::Differs, kills };
+    let is_killed_by: Vec<bool> =
+        judges.iter().map(|judge| judge.kills(mutant, &mutated)).collect();
+
+    // A test that fails shows a difference, so no search is needed.
+    if is_killed_by.contains(&true) {
+        return Trial { fate: Fate::Differs, is_killed_by };
     }
 
     let fate = match compare(network, &mutated, resolution, budget) {
@@ -160,5 +213,11 @@ fn trial(
         Comparison::Alike => Fate::Equivalent,
         Comparison::Undecided { .. } => Fate::Undecided,
     };
-    Trial { fate, kills }
+    Trial { fate, is_killed_by }
+}
+
+/// The positions of the mutants that count against the judge at this position.
+fn survivors(trials: &[Trial], judge: usize) -> Vec<usize> {
+    let survives = |trial: &Trial| !trial.is_killed_by[judge] && trial.fate != Fate::Equivalent;
+    (0..trials.len()).filter(|&position| survives(&trials[position])).collect()
 }

@@ -1,271 +1,177 @@
-//! Category-partition testing: a test for each frame, which is one choice from each category.
+//! Category-partition testing.
+//!
+//! A partition divides the values of an input into categories of choices. A *frame* is one choice
+//! from each category. [`frames`] chooses the frames, and a search of the model then finds for each
+//! a run whose last step delivers the input with values that meet it.
 
-use std::collections::BTreeSet;
+mod frames;
 
-use super::goals::{Hunt, Unreached, Witness};
-use super::{Draft, Request, guarantee};
+use self::frames::{FrameSpace, MAX_FRAMES};
+use super::draft::{Draft, Scripts};
+use super::goals::{GoalSearch, Unreached, Witness, config_after};
+use super::{Request, Setting, guarantee};
 use crate::analysis::explore::solver::Unknowns;
 use crate::analysis::explore::{Goal, Identifier, Script};
 use crate::base::text::grouped;
 use crate::base::{Diagnostic, Time};
-use crate::semantics::model::{Expr, Machine, Partition, Slot, Value};
-use crate::semantics::sim::{Simulator, reader};
+use crate::semantics::model::{Expr, Machine, Partition};
+use crate::semantics::sim::{Network, Simulator, reader};
 
-const MOST_FRAMES: usize = 20_000;
+/// The search stops once it has compared a frame with a delivered input this often.
+const MAX_FRAME_CHECKS: usize = 200_000_000;
 
-/// A choice for each category, by position.
-type Choices = Vec<usize>;
-
-struct Frame<'m> {
+/// A frame that needs a test.
+struct Target<'m> {
     machine: &'m Machine,
     partition: &'m Partition,
     name: String,
     conditions: Vec<Expr>,
-    /// With whether a line takes the input there, which is the better test.
-    found: Option<(Witness, bool)>,
+    /// The best step so far that meets the conditions.
+    witness: Option<Witness>,
 }
 
-struct Space<'m> {
-    partition: &'m Partition,
-    unknowns: Unknowns<'m>,
-}
-
-impl Space<'_> {
-    fn conditions(&self, chosen: impl Iterator<Item = (usize, usize)>) -> Vec<Expr> {
-        chosen
-            .map(|(category, choice)| self.partition.categories[category].choices[choice].1.clone())
-            .collect()
-    }
-
-    fn name(&self, chosen: impl Iterator<Item = (usize, usize)>) -> String {
-        chosen
-            .map(|(category, choice)| {
-                self.partition.categories[category].choices[choice].0.as_str()
-            })
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
-
-    fn is_possible(&self, chosen: impl Iterator<Item = (usize, usize)>) -> bool {
-        !self.unknowns.solve(&self.conditions(chosen)).is_impossible()
-    }
-
-    fn is_excluded(&self, choices: &[usize]) -> bool {
-        let is_chosen: Vec<bool> = self
-            .partition
-            .categories
-            .iter()
-            .zip(choices)
-            .flat_map(|(category, &chosen)| {
-                (0..category.choices.len()).map(move |choice| choice == chosen)
-            })
-            .collect();
-        let read =
-            |slot| Value::Bool(matches!(slot, Slot::Choice(choice) if is_chosen[choice as usize]));
-        self.partition.excluded.iter().any(|excluded| excluded.holds(&read) == Ok(true))
-    }
-
-    /// Every frame that is not excluded, or `None` if there are too many.
-    fn all(&self) -> Option<Vec<Choices>> {
-        let mut frames = vec![Choices::new()];
-        for category in &self.partition.categories {
-            frames = frames
-                .iter()
-                .flat_map(|frame| {
-                    (0..category.choices.len()).map(move |choice| [&frame[..], &[choice]].concat())
-                })
-                .take(MOST_FRAMES + 1)
-                .collect();
-        }
-        (frames.len() <= MOST_FRAMES)
-            .then(|| frames.into_iter().filter(|frame| !self.is_excluded(frame)).collect())
-    }
-
-    /// Frames that between them hold every two choices that any frame does, and the pairs that none can hold.
-    fn pairwise(&self) -> (Vec<Choices>, Vec<[(usize, usize); 2]>) {
-        let sizes: Vec<usize> =
-            self.partition.categories.iter().map(|category| category.choices.len()).collect();
-        let choices: Vec<(usize, usize)> = sizes
-            .iter()
-            .enumerate()
-            .flat_map(|(category, &size)| (0..size).map(move |choice| (category, choice)))
-            .collect();
-        let mut open: BTreeSet<_> = choices
-            .iter()
-            .flat_map(|&a| choices.iter().filter(move |b| a.0 < b.0).map(move |&b| [a, b]))
-            .collect();
-        let (mut frames, mut impossible) = (Vec::new(), Vec::new());
-        while let Some(pair) = open.pop_first() {
-            let Some(frame) = self.complete(&mut pair.to_vec(), &open, &mut 10_000) else {
-                impossible.push(pair);
-                continue;
-            };
-            open.retain(|pair| pair.iter().any(|&(category, choice)| frame[category] != choice));
-            frames.push(frame);
-        }
-        (frames, impossible)
-    }
-
-    /// Extends `chosen` to a frame, taking first the choices that cover most of what is `open`.
-    fn complete(
-        &self,
-        chosen: &mut Vec<(usize, usize)>,
-        open: &BTreeSet<[(usize, usize); 2]>,
-        tries: &mut usize,
-    ) -> Option<Choices> {
-        *tries = tries.checked_sub(1).filter(|_| self.is_possible(chosen.iter().copied()))?;
-        let Some(category) = (0..self.partition.categories.len())
-            .find(|&category| chosen.iter().all(|own| own.0 != category))
-        else {
-            let frame: Choices = BTreeSet::from_iter(chosen.iter().copied())
-                .into_iter()
-                .map(|(_, choice)| choice)
-                .collect();
-            return (!self.is_excluded(&frame)).then_some(frame);
-        };
-        let mut options: Vec<_> = (0..self.partition.categories[category].choices.len())
-            .map(|choice| (category, choice))
-            .collect();
-        options.sort_by_key(|&option| {
-            chosen
-                .iter()
-                .filter(|&&own| !open.contains(&[own.min(option), own.max(option)]))
-                .count()
-        });
-        options.into_iter().find_map(|option| {
-            chosen.push(option);
-            let frame = self.complete(chosen, open, tries);
-            chosen.pop();
-            frame
-        })
-    }
+/// The frames of all partitions.
+#[derive(Default)]
+struct Targets<'m> {
+    possible: Vec<Target<'m>>,
+    /// The frames and pairs that cannot be tested whatever the model does.
+    unreached: Vec<Unreached>,
 }
 
 pub(super) fn draft(request: &Request<'_>) -> Result<Draft, Box<Diagnostic>> {
-    let (mut frames, mut unreached) = (Vec::new(), Vec::new());
-    let machines = request.network.machines();
+    let network = request.network;
+    let machines = network.machines();
     if machines.iter().all(|machine| machine.partitions.is_empty()) {
-        let error =
-            request.refusal(format!("`{}` declares no partition", request.network.model.name()));
-        return Err(error.help("add `partition input { category name { choice: condition, ... } }`, or use another method").into());
+        return Err(no_partition(request));
     }
-    for (machine, partition) in machines.iter().flat_map(|&machine| {
-        machine.partitions.iter().map(move |partition| (&**machine, partition))
-    }) {
-        let event = &machine.interface.inputs[partition.input];
-        let space = Space {
-            partition,
-            unknowns: Unknowns { variables: &machine.variables, fields: &event.fields },
-        };
-        let mut miss = |choices: String, reason: &str| {
-            unreached.push(Unreached {
-                span: partition.span,
-                goal: format!("{}: {choices}", event.name),
-                reason: reason.into(),
-            })
-        };
-        let (all, impossible) = match request.options.is_pairwise && partition.categories.len() > 2
-        {
-            true => space.pairwise(),
-            false => (
-                space.all().ok_or_else(|| {
-                    request
-                        .refusal(format!(
-                            "the partition of `{}` has more than {} frames",
-                            event.name,
-                            grouped(MOST_FRAMES)
-                        ))
-                        .help("use `--pairwise`")
-                })?,
-                Vec::new(),
-            ),
-        };
-        impossible.into_iter().for_each(|pair| {
-            miss(
-                space.name(pair.into_iter()),
-                "no frame with both was found that is possible and not excluded",
-            )
-        });
-        for choices in all {
-            let chosen = || choices.iter().copied().enumerate();
-            if space.is_possible(chosen()) {
-                frames.push(Frame {
-                    machine,
-                    partition,
-                    name: format!("{}: {}", event.name, space.name(chosen())),
-                    conditions: space.conditions(chosen()),
-                    found: None,
-                });
-            } else {
-                miss(
-                    space.name(chosen()),
-                    "no values of the declared types meet these choices together",
-                );
-            }
+
+    let mut targets = Targets::default();
+    for machine in machines {
+        for partition in &machine.partitions {
+            targets.add_partition(request, machine, partition)?;
         }
     }
-    let goals = frames
-        .iter()
-        .map(|frame| Goal {
-            machine: frame.machine,
-            state: None,
-            input: frame.partition.input,
-            conditions: frame.conditions.clone(),
-        })
-        .collect();
-    let (mut open, mut looks): (Vec<usize>, usize) = ((0..frames.len()).collect(), 0);
-    let hunt = Hunt::run(request, goals, |edge, run| {
-        for (choice, (input, fields)) in
-            run.choices.iter().filter_map(|choice| Some((choice, choice.input.as_ref()?)))
-        {
-            let (machine, read) =
-                (&*request.network.atoms[choice.atom].machine, reader(&choice.variables, fields));
-            let is_taken = !run.recording.ignored.contains(&(choice.atom, choice.state, *input));
-            looks += open.len();
-            open.retain(|&position| {
-                let frame = &mut frames[position];
-                let fits = std::ptr::eq(frame.machine, machine)
-                    && frame.partition.input == *input
-                    && frame.conditions.iter().all(|condition| condition.holds(&read) == Ok(true));
-                if fits && (is_taken || frame.found.is_none()) {
-                    frame.found = Some((edge.cloned(), is_taken));
-                }
-                !(fits && is_taken)
-            });
-        }
-        open.is_empty() || looks > 200_000_000
-    });
-    let (mut scripts, mut identifier) =
-        (Vec::new(), Identifier::new(request.network, request.options.resolution, false));
-    for frame in frames {
-        match frame
-            .found
-            .ok_or_else(|| hunt.reason())
-            .and_then(|(witness, _)| hunt.script(&witness))
-        {
-            Ok(script) => scripts.push((frame.name, revealing(request, &mut identifier, script))),
-            Err(reason) => {
-                unreached.push(Unreached { span: frame.partition.span, goal: frame.name, reason })
-            }
+    let Targets { mut possible, mut unreached } = targets;
+    let search = search_for_frames(request, &mut possible);
+
+    let is_adaptive = false;
+    let mut identifier = Identifier::new(network, request.options.resolution, is_adaptive);
+    let mut scripts = Scripts::new();
+    for Target { partition, name, witness, .. } in possible {
+        match search.script_if_met(witness.as_ref()) {
+            Ok(script) => scripts.push((name, revealing(network, &mut identifier, script))),
+            Err(reason) => unreached.push(Unreached { span: partition.span, goal: name, reason }),
         }
     }
+
     let guarantee =
         guarantee::partition(scripts.len(), unreached.len(), request.options.is_pairwise);
-    Ok(Draft { unreached, ..Draft::of(scripts, guarantee) })
+    Ok(Draft { unreached, ..Draft::of_scripts(scripts, guarantee) })
 }
 
-/// The script, and then whatever shows that its last step had its effect.
-fn revealing(request: &Request<'_>, identifier: &mut Identifier<'_>, script: Script) -> Script {
-    let ((before, last), mut simulator) =
-        (script.split_last(Time::NANOSECOND), Simulator::new(request.network));
-    let earlier = simulator
-        .reset(&mut ())
-        .and_then(|()| before.run(&mut simulator, &mut ()))
-        .map(|()| simulator.config());
+fn no_partition(request: &Request<'_>) -> Box<Diagnostic> {
+    let help = "add `partition input { category name { choice: condition, ... } }`, \
+                or use another method";
+    let message = format!("`{}` declares no partition", request.network.model.name());
+    request.refusal(message).help(help).into()
+}
+
+impl<'m> Targets<'m> {
+    fn add_partition(
+        &mut self,
+        request: &Request<'_>,
+        machine: &'m Machine,
+        partition: &'m Partition,
+    ) -> Result<(), Box<Diagnostic>> {
+        let event = &machine.interface.inputs[partition.input];
+        let unknowns = Unknowns { variables: &machine.variables, fields: &event.fields };
+        let space = FrameSpace { partition, unknowns };
+
+        // With two categories or fewer, covering the pairs takes every frame anyway.
+        let chosen = if request.options.is_pairwise && partition.categories.len() > 2 {
+            space.pairwise_frames()
+        } else {
+            space.all_frames().ok_or_else(|| too_many_frames(request, event.name.as_str()))?
+        };
+
+        let name = |picks: &[_]| format!("{}: {}", event.name, space.name(picks));
+        let unreached = |goal: String, reason: &str| Unreached {
+            span: partition.span,
+            goal,
+            reason: reason.to_owned(),
+        };
+
+        for pair in chosen.missed_pairs {
+            let reason = "no frame with both was found that is possible and not excluded";
+            self.unreached.push(unreached(name(&pair), reason));
+        }
+
+        for frame in chosen.frames {
+            if space.is_possible(&frame) {
+                let name = name(&frame);
+                let conditions = space.conditions(&frame);
+                self.possible.push(Target { machine, partition, name, conditions, witness: None });
+            } else {
+                let reason = "no values of the declared types meet these choices together";
+                self.unreached.push(unreached(name(&frame), reason));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn too_many_frames(request: &Request<'_>, input: &str) -> Diagnostic {
+    let message =
+        format!("the partition of `{input}` has more than {} frames", grouped(MAX_FRAMES));
+    request.refusal(message).help(format!("use {}", request.wording.quoted(Setting::Pairwise)))
+}
+
+/// Searches the model, and gives each target the best witness that is found. A step in which a line
+/// takes the input is a better test than one that ignores it, so a target stays open until then.
+fn search_for_frames<'r>(request: &'r Request<'r>, targets: &mut [Target<'_>]) -> GoalSearch<'r> {
+    let goal = |target: &Target<'_>| Goal {
+        machine: target.machine,
+        state: None,
+        input: target.partition.input,
+        conditions: target.conditions.clone(),
+    };
+    let goals = targets.iter().map(goal).collect();
+
+    let mut open: Vec<usize> = (0..targets.len()).collect();
+    let mut frame_checks = 0;
+    GoalSearch::run(request, goals, |witness, run| {
+        for choice in &run.choices {
+            let Some((input, fields)) = &choice.input else { continue };
+            let machine = &*request.network.atoms[choice.atom].machine;
+            let read = reader(&choice.variables, fields);
+            let is_taken = !run.recording.ignored.contains(&(choice.atom, choice.state, *input));
+
+            frame_checks += open.len();
+            open.retain(|&position| {
+                let target = &mut targets[position];
+                let is_met = std::ptr::eq(target.machine, machine)
+                    && target.partition.input == *input
+                    && target.conditions.iter().all(|condition| condition.holds(&read) == Ok(true));
+                if is_met && (is_taken || target.witness.is_none()) {
+                    target.witness = Some(witness.clone());
+                }
+
+                let is_settled = is_met && is_taken;
+                !is_settled
+            });
+        }
+        open.is_empty() || frame_checks > MAX_FRAME_CHECKS
+    })
+}
+
+/// The script, and then whatever tells the configuration after its last step from the one before.
+/// Without that, an implementation could ignore an input that has no outputs and still pass.
+fn revealing(network: &Network, identifier: &mut Identifier<'_>, script: Script) -> Script {
+    let (before, last) = script.split_last(Time::NANOSECOND);
+    let mut simulator = Simulator::new(network);
+    let earlier = config_after(&mut simulator, &before);
     let later = last.run(&mut simulator, &mut ()).map(|()| simulator.config());
-    let check = earlier
-        .ok()
-        .zip(later.ok())
-        .and_then(|(earlier, later)| identifier.separate(&later, &earlier));
-    script.then(&check.unwrap_or_default())
+
+    let (Some(earlier), Ok(later)) = (earlier, later) else { return script };
+    script.then(&identifier.separate(&later, &earlier).unwrap_or_default())
 }
