@@ -3,7 +3,7 @@
 use super::Problem;
 use super::knowledge::{Knowledge, NONE};
 use super::proof::Prover;
-use super::style::Style;
+use super::strategy::Style;
 use super::words::{Plan, Seeker, Walker};
 use crate::base::meter;
 

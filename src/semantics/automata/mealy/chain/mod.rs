@@ -9,11 +9,11 @@ mod knowledge;
 mod proof;
 mod prune;
 mod route;
-mod style;
+mod strategy;
 mod words;
 
 pub(crate) use route::{Joint, route};
-use style::{Dice, Prices, Style};
+use strategy::{Dice, Prices, Style};
 use words::Seeker;
 
 use super::pairs::Pairs;

@@ -5,7 +5,7 @@
 
 use super::Problem;
 use super::knowledge::NONE;
-use super::style::Prices;
+use super::strategy::Prices;
 use crate::semantics::automata::mealy::Word;
 use crate::semantics::automata::mealy::flow::{ANY, Flow, SINK, SOURCE};
 

@@ -1,7 +1,7 @@
 //! Finding the cheapest words that tell a class from its rivals, given what is already known.
 
 use super::knowledge::{Knowledge, NONE};
-use super::style::{Prices, Style};
+use super::strategy::{Prices, Style};
 use crate::semantics::automata::mealy::Word;
 use crate::semantics::automata::mealy::pairs::Pairs;
 
