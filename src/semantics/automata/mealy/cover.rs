@@ -1,30 +1,38 @@
-//! A shortest way to every state.
+//! The state cover: a shortest word from the initial state to every state.
+//!
+//! The words are the paths of a breadth-first tree, so every prefix of one is also in the cover.
+//! The proofs of completeness need that of their basis.
 
-use super::{Mealy, Word};
+use super::{Mealy, Transition, Word};
 
 /// The breadth-first tree of a machine.
 #[derive(Clone)]
 pub(crate) struct Cover {
-    /// For each state but the start, the state and the input before it.
-    parents: Vec<Option<(u32, u32)>>,
+    /// For each state but the initial one, the transition by which the tree reaches it.
+    parents: Vec<Option<Transition>>,
     depths: Vec<u32>,
 }
 
 impl Cover {
     pub(crate) fn new(machine: &Mealy) -> Self {
         let count = machine.states().len();
-        let (mut parents, mut depths, mut order) = (vec![None; count], vec![0; count], vec![0]);
+        let mut parents = vec![None; count];
+        let mut depths = vec![0; count];
+
+        let mut queue = vec![0];
         let mut next = 0;
-        while let Some(&state) = order.get(next) {
+        while let Some(&state) = queue.get(next) {
             for (input, target) in machine.successors(state) {
-                if target != 0 && parents[target as usize].is_none() {
+                let is_new = target != 0 && parents[target as usize].is_none();
+                if is_new {
                     parents[target as usize] = Some((state, input));
                     depths[target as usize] = depths[state as usize] + 1;
-                    order.push(target);
+                    queue.push(target);
                 }
             }
             next += 1;
         }
+
         Self { parents, depths }
     }
 
@@ -33,23 +41,28 @@ impl Cover {
         self.parents[target as usize] == Some((state, input))
     }
 
+    /// The length of the word that leads to `state`.
     pub(crate) fn depth(&self, state: u32) -> u32 {
         self.depths[state as usize]
     }
 
-    pub(crate) fn word(&self, state: u32) -> Word {
-        let steps = std::iter::successors(self.parents[state as usize], |&(before, _)| {
-            self.parents[before as usize]
-        });
-        let mut word: Word = steps.map(|(_, input)| input).collect();
+    /// The word that leads from the initial state to `state`.
+    pub(crate) fn word(&self, mut state: u32) -> Word {
+        let mut word = Word::new();
+        while let Some((parent, input)) = self.parents[state as usize] {
+            word.push(input);
+            state = parent;
+        }
         word.reverse();
         word
     }
 
-    /// The states that the way to no other state goes through.
+    /// The states whose words are not a prefix of another state's word.
     pub(crate) fn leaves(&self) -> Vec<u32> {
         let mut is_leaf = vec![true; self.parents.len()];
-        self.parents.iter().flatten().for_each(|&(parent, _)| is_leaf[parent as usize] = false);
+        for &(parent, _) in self.parents.iter().flatten() {
+            is_leaf[parent as usize] = false;
+        }
         (0..is_leaf.len() as u32).filter(|&state| is_leaf[state as usize]).collect()
     }
 }

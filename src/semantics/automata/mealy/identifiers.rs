@@ -1,13 +1,24 @@
-//! The sequences that show which state a machine is in.
+//! State identifiers: the words whose outputs show which state a machine is in.
+//!
+//! The proof of "Separate checks" in `docs/completeness.md` needs nodes of different states to be
+//! apart, so the same separating word must be applied after both. There are two ways to get that.
+//!
+//! - *Harmonised* identifiers, for the method HSI, give each state words of its own. For any two
+//!   separable states, a word of one and a word of the other share a prefix that separates them.
+//! - A *characterising set*, for W and Wp, is one set that separates all separable states.
 
 use super::pairs::Pairs;
 use super::{Mealy, SplittingTree, Word, drop_prefixes};
 use crate::base::{Budget, OverBudget, meter};
 
-/// For each state, sequences of which none is the start of another.
+/// The steps charged for storing one input of a word, so that the budget bounds memory too.
+const STEPS_PER_STORED_INPUT: usize = 8;
+const TICKS_PER_STEP: usize = 5;
+
+/// For each state, a set of words of which none is a prefix of another.
 #[derive(Clone)]
 pub(crate) enum Identifiers {
-    /// The same for all. A state gets as much of each as it allows.
+    /// The same words for all states. A state gets as much of each word as it allows.
     Shared(Vec<Word>),
     PerState(Vec<Vec<Word>>),
 }
@@ -21,7 +32,9 @@ impl Identifiers {
     }
 
     fn per_state(mut words: Vec<Vec<Word>>) -> Self {
-        words.iter_mut().for_each(drop_prefixes);
+        for of_state in &mut words {
+            drop_prefixes(of_state);
+        }
         Self::PerState(words)
     }
 
@@ -31,206 +44,289 @@ impl Identifiers {
     }
 }
 
-/// How the states of a minimal machine differ.
+/// How the states of a minimal machine can be separated.
 pub(crate) struct Separation<'m> {
     machine: &'m Mealy,
-    source: Source,
-    budget: u64,
+    separators: Separators,
+    max_steps: u64,
 }
 
-enum Source {
+/// Where separating words come from.
+enum Separators {
+    /// For a complete machine.
     Tree(SplittingTree),
+    /// For a partial machine, where a word of the tree may be one that a state does not allow.
     Pairs(Pairs),
 }
 
 impl<'m> Separation<'m> {
-    /// Each call below may take `budget` steps.
-    pub(crate) fn new(machine: &'m Mealy, budget: u64) -> Self {
-        let source = if machine.is_complete() {
-            Source::Tree(SplittingTree::new(machine))
+    /// Each later request for identifiers may take up to `max_steps` steps.
+    pub(crate) fn new(machine: &'m Mealy, max_steps: u64) -> Self {
+        let separators = if machine.is_complete() {
+            Separators::Tree(SplittingTree::new(machine))
         } else {
-            Source::Pairs(Pairs::new(machine))
+            Separators::Pairs(Pairs::new(machine))
         };
-        Self { machine, source, budget }
+        Self { machine, separators, max_steps }
     }
 
-    /// Two states that no sequence allowed in both tells apart. Only a partial machine has any.
+    /// Two states that no word allowed in both separates. Only a partial machine can have any.
     pub(crate) fn lookalikes(&self) -> Option<(u32, u32)> {
-        match &self.source {
-            Source::Tree(_) => None,
-            Source::Pairs(pairs) => pairs.lookalikes(),
+        match &self.separators {
+            Separators::Tree(_) => None,
+            Separators::Pairs(pairs) => pairs.inseparable_pair(),
         }
     }
 
-    /// Sets of states that differ pairwise, which between them hold every state.
+    /// Sets of pairwise separable states, such that every state is in at least one.
     pub(crate) fn cliques(&self) -> Vec<Vec<u32>> {
-        match &self.source {
-            Source::Tree(_) => vec![self.machine.states().collect()],
-            Source::Pairs(pairs) => pairs.cliques(),
+        match &self.separators {
+            Separators::Tree(_) => vec![self.machine.states().collect()],
+            Separators::Pairs(pairs) => pairs.cliques(),
         }
     }
 
-    /// Identifiers in which any two states that differ share the start of a sequence that shows it.
+    /// Identifiers in which any two separable states share a prefix that separates them.
     pub(crate) fn harmonised(&self) -> Result<Identifiers, OverBudget> {
-        let mut budget = Budget::new(self.budget);
-        let words = match &self.source {
-            Source::Tree(tree) => adaptive(self.machine, tree, &mut budget)?,
-            Source::Pairs(pairs) => pairwise(self.machine, pairs, &mut budget)?,
+        let mut budget = Budget::new(self.max_steps);
+        let words = match &self.separators {
+            Separators::Tree(tree) => adaptive_identifiers(self.machine, tree, &mut budget)?,
+            Separators::Pairs(pairs) => pairwise_identifiers(self.machine, pairs, &mut budget)?,
         };
         Ok(Identifiers::per_state(words))
     }
 
-    /// A set W that separates every two states that differ, and for each state the starts of those
-    /// members that separate it from all others.
-    /// It gets one of so many `parts` of the budget.
+    /// Returns a characterising set, and for each state the prefixes of its words that are enough
+    /// to separate that state from the others.
+    ///
+    /// The steps that it may take are divided by `budget_divisor`.
     pub(crate) fn characterising(
         &self,
-        parts: u64,
+        budget_divisor: u64,
     ) -> Result<(Identifiers, Identifiers), OverBudget> {
-        let mut budget = Budget::new(self.budget / parts);
-        let (all, own) = match &self.source {
-            Source::Tree(tree) => refining(self.machine, tree, &mut budget)?,
-            Source::Pairs(pairs) => {
-                let own = pairwise(self.machine, pairs, &mut budget)?;
-                (own.concat(), own)
+        let mut budget = Budget::new(self.max_steps / budget_divisor);
+        let set = match &self.separators {
+            Separators::Tree(tree) => characterising_set(self.machine, tree, &mut budget)?,
+            Separators::Pairs(pairs) => {
+                let per_state = pairwise_identifiers(self.machine, pairs, &mut budget)?;
+                CharacterisingSet { words: per_state.concat(), per_state }
             }
         };
-        Ok((Identifiers::shared(all), Identifiers::per_state(own)))
+        Ok((Identifiers::shared(set.words), Identifiers::per_state(set.per_state)))
     }
 }
-
-/// What it costs to keep one input of a sequence, so that the budget bounds memory too.
-const KEEPING: usize = 8;
 
 /// Pays for steps, and charges the job's meter for them too.
 fn spend(budget: &mut Budget, steps: usize) -> Result<(), OverBudget> {
-    meter::spend(5 * steps);
+    meter::spend(TICKS_PER_STEP * steps);
     budget.spend(steps)
 }
 
-/// States that have answered alike so far, each as where it started and where it is now.
-type Block = Vec<(u32, u32)>;
+/// A state that is being identified, and where the inputs so far have led it.
+#[derive(Clone, Copy)]
+struct Member {
+    start: u32,
+    current: u32,
+}
 
-/// Applies `word` to a block input by input. Gives each part with the length at which it last
-/// lost a companion, which is all of the word that its states need.
+impl Member {
+    fn new(state: u32) -> Self {
+        Self { start: state, current: state }
+    }
+}
+
+/// States that have given the same outputs for a word.
+struct Block {
+    members: Vec<Member>,
+    /// The length of the prefix that separates them from all the states that the word does.
+    needed: usize,
+}
+
+/// Splits states by their outputs for `word`.
+///
+/// The members of a block with several are led through the whole word. One that is alone stops.
 fn split(
     machine: &Mealy,
-    block: Block,
+    members: Vec<Member>,
     word: &[u32],
     budget: &mut Budget,
-) -> Result<Vec<(Block, usize)>, OverBudget> {
-    let (mut open, mut parts) = (vec![(block, 0)], Vec::new());
+) -> Result<Vec<Block>, OverBudget> {
+    let mut open = vec![Block { members, needed: 0 }];
+    let mut blocks = Vec::new();
+
     for (position, &input) in word.iter().enumerate() {
-        for (mut block, needed) in std::mem::take(&mut open) {
-            spend(budget, block.len())?;
-            let output = |&(_, now): &(u32, u32)| machine.output(now, input);
-            block.sort_by_key(output);
-            for part in block.chunk_by(|a, b| output(a) == output(b)) {
-                let needed = if part.len() < block.len() { position + 1 } else { needed };
-                let moved = part
-                    .iter()
-                    .map(|&(start, now)| (start, machine.target(now, input).unwrap_or(now)));
-                if part.len() == 1 { &mut parts } else { &mut open }
-                    .push((moved.collect(), needed));
+        let output = |member: &Member| machine.output(member.current, input);
+        let advanced = |member: &Member| Member {
+            start: member.start,
+            current: machine.target(member.current, input).unwrap_or(member.current),
+        };
+
+        for Block { mut members, needed } in std::mem::take(&mut open) {
+            spend(budget, members.len())?;
+            members.sort_by_key(output);
+
+            for part in members.chunk_by(|a, b| output(a) == output(b)) {
+                let has_split = part.len() < members.len();
+                let block = Block {
+                    members: part.iter().map(advanced).collect(),
+                    needed: if has_split { position + 1 } else { needed },
+                };
+                if part.len() == 1 {
+                    blocks.push(block);
+                } else {
+                    open.push(block);
+                }
             }
         }
     }
-    parts.append(&mut open);
-    Ok(parts)
+
+    blocks.append(&mut open);
+    Ok(blocks)
 }
 
-/// Lengthens one sequence for as long as that tells states apart, and starts another only for
-/// states that it has led into one. A longer sequence is cheaper than one more test.
-fn adaptive(
+/// Harmonised identifiers for a complete machine.
+///
+/// The states of a block get the same inputs until their outputs differ, which is why the result is
+/// harmonised. A word is extended for as long as that can separate states, since a longer word is
+/// cheaper than one more test. Another is begun only for states that it has led into the same one.
+fn adaptive_identifiers(
     machine: &Mealy,
     tree: &SplittingTree,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<Word>>, OverBudget> {
-    let mut words = vec![Vec::new(); machine.states().len()];
-    // Each block with the inputs that it has had, and how many of them it needs.
-    let mut pending: Vec<(Block, Word, usize)> =
-        vec![(machine.states().map(|state| (state, state)).collect(), Word::new(), 0)];
-    while let Some((mut block, mut word, needed)) = pending.pop() {
-        if block.iter().all(|&(_, now)| now == block[0].1) {
-            spend(budget, KEEPING * block.len() * needed)?;
-            for (start, now) in &mut block {
-                words[*start as usize].push(word[..needed].to_vec());
-                *now = *start;
+    let mut identifiers = vec![Vec::new(); machine.states().len()];
+
+    // Each block, with the word that its states have had.
+    let all_states = Block { members: machine.states().map(Member::new).collect(), needed: 0 };
+    let mut pending = vec![(all_states, Word::new())];
+
+    while let Some((Block { mut members, needed }, mut word)) = pending.pop() {
+        let is_word_finished = members.iter().all(|member| member.current == members[0].current);
+        if is_word_finished {
+            spend(budget, STEPS_PER_STORED_INPUT * members.len() * needed)?;
+            for member in &members {
+                identifiers[member.start as usize].push(word[..needed].to_vec());
             }
-            if block.len() == 1 {
+            if members.len() == 1 {
                 continue;
+            }
+
+            // These states have merged without being separated, so they need another word.
+            for member in &mut members {
+                member.current = member.start;
             }
             word.clear();
         }
-        let (separator, before) = (tree.separator(block.iter().map(|&(_, now)| now)), word.len());
+
+        // The machine is minimal and the members are not all in one state, so this splits them.
+        let separator = tree.separator(members.iter().map(|member| member.current));
+        let length_before = word.len();
         word.extend(&separator);
-        for (part, needed) in split(machine, block, &separator, budget)? {
+
+        for mut block in split(machine, members, &separator, budget)? {
             spend(budget, word.len())?;
-            pending.push((part, word.clone(), before + needed));
+            block.needed += length_before;
+            pending.push((block, word.clone()));
         }
     }
-    Ok(words)
+    Ok(identifiers)
 }
 
-/// Takes a sequence that splits the largest block, applies it to every block, and repeats.
-fn refining(
+struct CharacterisingSet {
+    words: Vec<Word>,
+    /// For each state, the prefixes of `words` that separate it from the other states.
+    per_state: Vec<Vec<Word>>,
+}
+
+/// A characterising set for a complete machine.
+///
+/// It takes a word that splits the largest block, splits every block by it, and repeats that until
+/// each state is alone.
+fn characterising_set(
     machine: &Mealy,
     tree: &SplittingTree,
     budget: &mut Budget,
-) -> Result<(Vec<Word>, Vec<Vec<Word>>), OverBudget> {
-    let (mut all, mut own) = (Vec::new(), vec![Vec::new(); machine.states().len()]);
-    let mut blocks: Vec<Vec<u32>> = vec![machine.states().collect()];
-    while let Some(largest) =
-        blocks.iter().max_by_key(|block| block.len()).filter(|block| block.len() > 1)
+) -> Result<CharacterisingSet, OverBudget> {
+    let mut words = Vec::new();
+    let mut per_state: Vec<Vec<Word>> = vec![Vec::new(); machine.states().len()];
+    let mut unseparated: Vec<Vec<u32>> = vec![machine.states().collect()];
+
+    while let Some(largest) = unseparated.iter().max_by_key(|states| states.len())
+        && largest.len() > 1
     {
         let word = tree.separator(largest.iter().copied());
-        for block in std::mem::take(&mut blocks) {
-            for (part, needed) in
-                split(machine, block.iter().map(|&state| (state, state)).collect(), &word, budget)?
-            {
-                spend(budget, KEEPING * part.len() * needed)?;
-                let part: Vec<u32> = part.into_iter().map(|(start, _)| start).collect();
-                for &state in part.iter().filter(|_| needed > 0) {
-                    let words: &mut Vec<Word> = &mut own[state as usize];
-                    spend(budget, KEEPING * words.len())?;
-                    words.retain(|earlier| !word[..needed].starts_with(earlier));
-                    words.push(word[..needed].to_vec());
+
+        for states in std::mem::take(&mut unseparated) {
+            let members = states.iter().copied().map(Member::new).collect();
+            for Block { members, needed } in split(machine, members, &word, budget)? {
+                spend(budget, STEPS_PER_STORED_INPUT * members.len() * needed)?;
+
+                // States that the word has not split from any other of their block do without it.
+                if needed > 0 {
+                    for member in &members {
+                        let identifier = &mut per_state[member.start as usize];
+                        spend(budget, STEPS_PER_STORED_INPUT * identifier.len())?;
+                        add_replacing_prefixes(identifier, &word[..needed]);
+                    }
                 }
-                blocks.extend((part.len() > 1).then_some(part));
+
+                if members.len() > 1 {
+                    unseparated.push(members.iter().map(|member| member.start).collect());
+                }
             }
         }
-        all.push(word);
+        words.push(word);
     }
-    Ok((all, own))
+    Ok(CharacterisingSet { words, per_state })
 }
 
-/// Gives both states of a pair a separating sequence, unless they already share one.
-fn pairwise(
+/// Harmonised identifiers for a partial machine: both states of each separable pair get the same
+/// separating word.
+fn pairwise_identifiers(
     machine: &Mealy,
     pairs: &Pairs,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<Word>>, OverBudget> {
-    let mut words: Vec<Vec<Word>> = vec![Vec::new(); machine.states().len()];
+    let mut identifiers: Vec<Vec<Word>> = vec![Vec::new(); machine.states().len()];
+
     for a in machine.states() {
-        for b in (0..a).filter(|&b| pairs.differ(a, b)) {
-            let has = |state: u32, start: &[u32]| {
-                words[state as usize].iter().any(|word| word.starts_with(start))
+        for b in (0..a).filter(|&b| pairs.are_separable(a, b)) {
+            let of_a = &identifiers[a as usize];
+            let of_b = &identifiers[b as usize];
+            let existing = of_a.iter().chain(of_b);
+            spend(budget, existing.clone().map(Vec::len).sum())?;
+
+            // A word that both states have costs nothing, and one that either has costs only the
+            // other. A new word is the last resort.
+            let reusable =
+                existing.filter_map(|word| Some(&word[..machine.separating_length(a, b, word)?]));
+            let best = reusable.min_by_key(|word| {
+                let is_shared = has_prefix(of_a, word) && has_prefix(of_b, word);
+                (!is_shared, word.len())
+            });
+            let word = match best {
+                Some(word) => word.to_vec(),
+                None => pairs.separator(machine, a, b),
             };
-            let known = [a, b].into_iter().flat_map(|state| &words[state as usize]);
-            spend(budget, known.clone().map(Vec::len).sum())?;
-            let usable =
-                known.filter_map(|word| Some(&word[..machine.separating_length(a, b, word)?]));
-            // One that either state has already costs the other only.
-            let best = usable.min_by_key(|word| (!(has(a, word) && has(b, word)), word.len()));
-            let word = best.map_or_else(|| pairs.separator(machine, a, b), <[u32]>::to_vec);
+
             for state in [a, b] {
-                let own = &mut words[state as usize];
-                if !own.iter().any(|known| known.starts_with(&word)) {
-                    own.retain(|known| !word.starts_with(known));
-                    own.push(word.clone());
+                let identifier = &mut identifiers[state as usize];
+                if !has_prefix(identifier, &word) {
+                    add_replacing_prefixes(identifier, &word);
                 }
             }
         }
     }
-    Ok(words)
+    Ok(identifiers)
+}
+
+/// Whether one of the words starts with `prefix`.
+fn has_prefix(words: &[Word], prefix: &[u32]) -> bool {
+    words.iter().any(|word| word.starts_with(prefix))
+}
+
+/// Adds a word to a set, and drops the words that are a prefix of it.
+fn add_replacing_prefixes(words: &mut Vec<Word>, new: &[u32]) {
+    words.retain(|word| !new.starts_with(word));
+    words.push(new.to_vec());
 }

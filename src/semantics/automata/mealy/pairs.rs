@@ -1,115 +1,157 @@
-//! Telling the states of a partial machine apart, pair by pair.
+//! A shortest separating word for each pair of states.
 //!
-//! Only a sequence that both states allow can separate them, so "cannot be told apart" is not
-//! transitive, and no partition describes it.
+//! In a partial machine, only a word that both states allow can separate them. "Cannot be
+//! separated" is then not transitive, so no partition describes it, and pairs are needed.
+//!
+//! The method is a breadth-first search backwards over pairs of states, from those that one input
+//! separates. It takes O(inputs · n²) time and O(n²) memory.
 
 use std::collections::VecDeque;
 
-use super::splitting::Predecessors;
+use super::predecessors::Predecessors;
 use super::{Mealy, UNDEFINED, Word};
 use crate::base::meter;
 
 pub(super) struct Pairs {
-    count: usize,
-    /// For each ordered pair, the first input of a shortest separating sequence.
+    states: usize,
+    /// For each ordered pair, the first input of a shortest separating word, or `UNDEFINED`.
     first_inputs: Vec<u32>,
-    /// And its length.
-    lengths: Vec<u32>,
+    /// For each ordered pair, the length of that word, or 0.
+    distances: Vec<u32>,
 }
 
 impl Pairs {
     pub(super) fn new(machine: &Mealy) -> Self {
-        let count = machine.states().len();
+        let states = machine.states().len();
         let mut pairs = Self {
-            count,
-            first_inputs: vec![UNDEFINED; count * count],
-            lengths: vec![0; count * count],
+            states,
+            first_inputs: vec![UNDEFINED; states * states],
+            distances: vec![0; states * states],
         };
-        let mut pending = VecDeque::new();
+
+        let separated = pairs.separate_by_one_input(machine);
+        pairs.separate_predecessors(machine, separated);
+        pairs
+    }
+
+    /// Records and returns the pairs that a single input separates.
+    fn separate_by_one_input(&mut self, machine: &Mealy) -> VecDeque<(u32, u32)> {
+        let mut separated = VecDeque::new();
         for a in machine.states() {
             let allowed: Vec<u32> = machine.successors(a).map(|(input, _)| input).collect();
             meter::spend(a as usize * (5 + allowed.len()));
+
             for b in 0..a {
-                if let Some(&input) = allowed
-                    .iter()
-                    .find(|&&input| machine.separating_length(a, b, &[input]).is_some())
-                {
-                    pairs.set(a, b, input, 1);
-                    pending.push_back((a, b));
+                let separates = |&input: &u32| machine.separating_length(a, b, &[input]).is_some();
+                if let Some(input) = allowed.iter().copied().find(separates) {
+                    self.record(a, b, input, 1);
+                    separated.push_back((a, b));
                 }
             }
         }
+        separated
+    }
+
+    /// Records each pair that some word leads to a separated pair. The queue is in order of
+    /// distance, so the first word found for a pair is a shortest one.
+    fn separate_predecessors(&mut self, machine: &Mealy, mut queue: VecDeque<(u32, u32)>) {
         let predecessors = Predecessors::new(machine);
-        while let Some((a, b)) = pending.pop_front() {
+        while let Some((a, b)) = queue.pop_front() {
             meter::spend(5 * machine.inputs().len());
+            let distance = self.distance(a, b) + 1;
+
             for input in machine.inputs() {
                 for &before_a in predecessors.of(machine, a, input) {
-                    meter::spend(3 * predecessors.of(machine, b, input).len());
-                    for &before_b in predecessors.of(machine, b, input) {
-                        if !pairs.differ(before_a, before_b) {
-                            pairs.set(before_a, before_b, input, pairs.between(a, b) + 1);
-                            pending.push_back((before_a, before_b));
+                    let sources_of_b = predecessors.of(machine, b, input);
+                    meter::spend(3 * sources_of_b.len());
+
+                    for &before_b in sources_of_b {
+                        if !self.are_separable(before_a, before_b) {
+                            self.record(before_a, before_b, input, distance);
+                            queue.push_back((before_a, before_b));
                         }
                     }
                 }
             }
         }
-        pairs
     }
 
-    fn set(&mut self, a: u32, b: u32, input: u32, length: u32) {
-        for pair in [(a, b), (b, a)].map(|(a, b)| a as usize * self.count + b as usize) {
-            (self.first_inputs[pair], self.lengths[pair]) = (input, length);
+    #[inline]
+    fn position(&self, a: u32, b: u32) -> usize {
+        a as usize * self.states + b as usize
+    }
+
+    fn record(&mut self, a: u32, b: u32, first_input: u32, distance: u32) {
+        for position in [self.position(a, b), self.position(b, a)] {
+            self.first_inputs[position] = first_input;
+            self.distances[position] = distance;
         }
     }
 
-    /// The length of a shortest sequence that separates them, or 0 if none does.
+    /// The length of a shortest word that separates two states, or 0 if none does.
     #[inline]
-    pub(super) fn between(&self, a: u32, b: u32) -> u32 {
-        self.lengths[a as usize * self.count + b as usize]
+    pub(super) fn distance(&self, a: u32, b: u32) -> u32 {
+        self.distances[self.position(a, b)]
     }
 
-    pub(super) fn differ(&self, a: u32, b: u32) -> bool {
-        self.first_inputs[a as usize * self.count + b as usize] != UNDEFINED
+    pub(super) fn are_separable(&self, a: u32, b: u32) -> bool {
+        self.first_inputs[self.position(a, b)] != UNDEFINED
     }
 
-    /// A shortest sequence that separates two states that [`differ`](Self::differ).
+    /// A shortest word that separates two states, which must be separable.
     pub(super) fn separator(&self, machine: &Mealy, mut a: u32, mut b: u32) -> Word {
         let mut word = Word::new();
         loop {
-            let input = self.first_inputs[a as usize * self.count + b as usize];
+            let input = self.first_inputs[self.position(a, b)];
             word.push(input);
-            match machine.target(a, input).zip(machine.target(b, input)) {
-                Some(targets) if machine.output(a, input) == machine.output(b, input) => {
-                    (a, b) = targets
-                }
-                _ => return word,
+            if machine.output(a, input) != machine.output(b, input) {
+                return word;
             }
+
+            a = machine.target(a, input).expect("both states allow their separator");
+            b = machine.target(b, input).expect("both states allow their separator");
         }
     }
 
-    /// Two states that cannot be told apart, if there are any.
-    pub(super) fn lookalikes(&self) -> Option<(u32, u32)> {
-        (0..self.count as u32).find_map(|b| (0..b).find(|&a| !self.differ(a, b)).map(|a| (a, b)))
+    /// Two states that no word separates, if there are any. The lower one comes first.
+    pub(super) fn inseparable_pair(&self) -> Option<(u32, u32)> {
+        for b in 0..self.states as u32 {
+            if let Some(a) = (0..b).find(|&a| !self.are_separable(a, b)) {
+                return Some((a, b));
+            }
+        }
+        None
     }
 
-    /// Large sets of states that differ pairwise, which between them hold every state.
+    /// Sets of pairwise separable states, such that every state is in at least one.
+    ///
+    /// Larger cliques make for shorter tests. They are grown greedily, and the states that can be
+    /// separated from the most others are tried first.
     pub(super) fn cliques(&self) -> Vec<Vec<u32>> {
-        let states = 0..self.count as u32;
-        let mut by_degree: Vec<u32> = states.clone().collect();
-        by_degree.sort_by_cached_key(|&a| states.clone().filter(|&b| !self.differ(a, b)).count());
-        let (mut cliques, mut is_covered) = (Vec::new(), vec![false; self.count]);
-        for &seed in &by_degree {
+        let states = 0..self.states as u32;
+        let inseparable_count =
+            |&a: &u32| states.clone().filter(|&b| !self.are_separable(a, b)).count();
+        let mut candidates: Vec<u32> = states.clone().collect();
+        candidates.sort_by_cached_key(inseparable_count);
+
+        let mut cliques = Vec::new();
+        let mut is_covered = vec![false; self.states];
+        for &seed in &candidates {
             if is_covered[seed as usize] {
                 continue;
             }
+
+            // No state is separable from itself, so none joins twice.
             let mut clique = vec![seed];
-            for &state in &by_degree {
-                if clique.iter().all(|&member| self.differ(state, member)) {
+            for &state in &candidates {
+                if clique.iter().all(|&member| self.are_separable(state, member)) {
                     clique.push(state);
                 }
             }
-            clique.iter().for_each(|&state| is_covered[state as usize] = true);
+
+            for &state in &clique {
+                is_covered[state as usize] = true;
+            }
             cliques.push(clique);
         }
         cliques

@@ -1,168 +1,281 @@
 //! Proving one transition after another, and adding the pieces of tests that each proof needs.
+//!
+//! The [`Builder`] is a prover that never fails: whatever fact `proof` asks for, it applies words
+//! until the fact holds. That is always possible, because any two states are separable. It chooses
+//! each word only when it is needed, so the word can make use of all that has been folded by then.
 
 use super::Problem;
+use super::costs::Cursor;
 use super::knowledge::{Knowledge, NONE};
-use super::proof::Prover;
-use super::strategy::Style;
-use super::words::{Plan, Seeker, Walker};
+use super::proof::{Prover, prove};
+use super::words::{Plan, Subject, WordSearch};
 use crate::base::meter;
+use crate::semantics::automata::mealy::{Transition, Word};
 
-/// Plans that have been used less often than this are not made anew.
-const LEAST_USES: u32 = 4;
+const TICKS_PER_STEP: usize = 5;
 
-/// The plans for a class of one state about which nothing is known.
-#[derive(Clone, Default)]
-struct Stock {
-    /// Each with whether the basis has all that it needs.
-    plans: Vec<(Plan, bool)>,
-    uses: u32,
-    /// How many transitions had been proved when it was last filled.
-    filled: usize,
+/// A cache that has been used less often than this is not refreshed.
+const MIN_USES_BEFORE_REFRESH: u32 = 4;
+
+/// The share of its full cost that is added to the debt of a word for a rival. It makes the cheaper
+/// of two words win even where the strategy counts no debt.
+const TIE_BREAKING_SHARE: f32 = 1.0 / 64.0;
+
+/// An attempt was stopped because it took too much work.
+pub(super) struct GaveUp {
+    pub work: u64,
 }
 
-pub(super) struct Builder<'b, 'm> {
-    known: Knowledge<'m>,
-    seeker: Seeker<'b>,
-    style: &'b Style,
-    stocks: Vec<Stock>,
-}
-
-fn charge(steps: u64) {
-    meter::spend(5 * steps as usize);
-}
-
-/// Gives up, with the work done, once it is not on course to stay within `budget`.
+/// Proves every transition outside the cover, and returns the pieces and the order of the proofs.
+///
+/// It gives up as soon as it is not on course to stay within `max_work`.
 pub(super) fn build<'m>(
     problem: &Problem<'m>,
-    seeker: Seeker<'_>,
-    budget: u64,
-) -> Result<Knowledge<'m>, u64> {
-    let (known, style) = (Knowledge::new(problem.machine, problem.cover), seeker.style);
+    search: WordSearch<'_>,
+    max_work: u64,
+) -> Result<Knowledge<'m>, GaveUp> {
     let mut builder = Builder {
-        known,
-        seeker,
-        style,
-        stocks: vec![Stock::default(); problem.machine.states().len()],
+        known: Knowledge::new(problem.machine, problem.cover),
+        search,
+        caches: vec![PlanCache::default(); problem.machine.states().len()],
     };
-    for state in problem.machine.states() {
-        let before = builder.work();
-        builder.separate(state, state, None, &[]);
-        charge(builder.work() - before);
-        if builder.work() > budget {
-            return Err(builder.work());
-        }
-    }
-    let mut order = style.transitions(problem);
-    let total = order.len() as u64;
-    order.reverse();
-    while !order.is_empty() {
-        // The pieces that hang from a transition can go on only once it is proved.
-        let known = &builder.known;
-        let load = |&at: &usize| {
-            let class = known.classes.get(known.child(order[at].0, order[at].1) as usize);
-            class.map_or(0, |class| class.load / style.load_step)
-        };
-        let next = (0..order.len()).max_by_key(load).expect("one is left");
-        let before = builder.work();
-        builder.known.work += order.len() as u64 / 2;
-        builder.prove(order.remove(next), problem.extra_states);
-        charge(builder.work() - before);
-        if builder.work() > budget - budget / 2 / total * order.len() as u64 {
-            return Err(builder.work());
-        }
-    }
+    builder.separate_basis(max_work)?;
+    builder.prove_transitions(problem, max_work)?;
+
     builder.known.work = builder.work();
     Ok(builder.known)
 }
 
+struct Builder<'b, 'm> {
+    known: Knowledge<'m>,
+    search: WordSearch<'b>,
+    /// One for each state.
+    caches: Vec<PlanCache>,
+}
+
+/// Plans that identify a class of one state after which nothing is applied yet.
+///
+/// With extra states there are very many such classes, and a search for each would take too long.
+#[derive(Clone, Default)]
+struct PlanCache {
+    plans: Vec<CachedPlan>,
+    /// How often it has been used since it was last refreshed.
+    uses: u32,
+    /// How many transitions had been proved when it was last refreshed.
+    refreshed_at: usize,
+}
+
+#[derive(Clone)]
+struct CachedPlan {
+    plan: Plan,
+    /// Whether the basis classes of the other states have got their parts of its words.
+    is_debt_paid: bool,
+}
+
+/// A word to apply after a rival.
+struct RivalWord<'w> {
+    word: &'w [u32],
+    debt: f32,
+}
+
 impl Builder<'_, '_> {
     fn work(&self) -> u64 {
-        self.known.work + self.seeker.work
+        self.known.work + self.search.work
     }
 
-    fn walk(&self, from: Walker, word: &[u32]) -> Walker {
-        word.iter().fold(from, |walker, &input| {
-            let state =
-                self.known.machine.target(walker.state, input).expect("the word is allowed");
-            self.seeker.step(&self.known, walker, input, state)
-        })
+    /// Charges the job's meter for the work since `work_before`, and gives up if all the work so
+    /// far is above `limit`.
+    fn account(&self, work_before: u64, limit: u64) -> Result<(), GaveUp> {
+        let work = self.work();
+        meter::spend(TICKS_PER_STEP * (work - work_before) as usize);
+        if work > limit { Err(GaveUp { work }) } else { Ok(()) }
     }
 
-    /// The start of one of the words that tells a rival from `state` at the least cost, and that cost.
-    fn cheapest<'w>(
+    /// Makes the classes of the basis apart from each other, which every proof assumes.
+    fn separate_basis(&mut self, max_work: u64) -> Result<(), GaveUp> {
+        for state in self.known.machine.states() {
+            let work_before = self.work();
+            self.identify(state, state, &[]);
+            self.account(work_before, max_work)?;
+        }
+        Ok(())
+    }
+
+    fn prove_transitions(&mut self, problem: &Problem<'_>, max_work: u64) -> Result<(), GaveUp> {
+        // Of equal loads, `max_by_key` takes the last, which should be the strategy's first.
+        let mut unproved = self.search.costs.strategy.transitions(problem);
+        unproved.reverse();
+        let total = unproved.len() as u64;
+
+        // The pieces that hang from a transition can be joined to others only once it is proved, so
+        // the transition with the most goes first.
+        while let Some(next) =
+            (0..unproved.len()).max_by_key(|&position| self.load(unproved[position]))
+        {
+            let work_before = self.work();
+            self.known.work += unproved.len() as u64 / 2;
+            let transition = unproved.remove(next);
+            prove(self, transition, problem.extra_states);
+
+            // Half of the work is held back, and released evenly as the transitions are proved.
+            let held_back = max_work / 2 / total * unproved.len() as u64;
+            self.account(work_before, max_work - held_back)?;
+        }
+        Ok(())
+    }
+
+    /// How many pieces hang from a transition, in the strategy's units.
+    #[inline]
+    fn load(&self, (state, input): Transition) -> u32 {
+        match self.known.child(state, input) {
+            NONE => 0,
+            class => self.known.classes[class as usize].load / self.search.costs.strategy.load_unit,
+        }
+    }
+
+    fn cursor(&self, class: u32) -> Cursor {
+        self.search.costs.cursor(&self.known, class)
+    }
+
+    /// Of the prefixes of `words` that separate `rival` from `state`, the one with the least debt.
+    fn cheapest_for_rival<'w>(
         &self,
-        words: &'w [Vec<u32>],
+        words: &'w [Word],
         state: u32,
         rival: u32,
-    ) -> Option<(&'w [u32], f32)> {
-        let start = self.seeker.walker(&self.known, rival);
-        let useful = words.iter().filter_map(|word| {
-            let word = &word[..self.known.machine.separating_length(state, start.state, word)?];
-            let end = self.walk(start, word);
-            Some((
-                word,
-                self.seeker.debt(end) + if end.class == NONE { end.cost / 64.0 } else { 0.0 },
-            ))
+    ) -> Option<RivalWord<'w>> {
+        let costs = &self.search.costs;
+        let start = self.cursor(rival);
+
+        let separating = words.iter().filter_map(|word| {
+            let length = self.known.machine.separating_length(state, start.state, word)?;
+            let word = &word[..length];
+            let end = costs.walk(&self.known, start, word);
+            let tie_breaker = if end.class == NONE { end.cost * TIE_BREAKING_SHARE } else { 0.0 };
+            Some(RivalWord { word, debt: costs.debt(end) + tie_breaker })
         });
-        useful.min_by(|a, b| a.1.total_cmp(&b.1))
+        separating.min_by(|a, b| a.debt.total_cmp(&b.debt))
     }
 
-    /// Gives the words to the class, and to the rivals as much of them as they need.
-    fn apply(&mut self, class: u32, words: &[Vec<u32>], rivals: &mut Vec<u32>) {
-        words.iter().for_each(|word| _ = self.known.extend(class, word));
-        self.known.drop_apart(class, rivals);
-        let mut left = std::mem::take(rivals);
-        left.retain(|&rival| {
-            let cheapest = self.cheapest(words, self.known.state(class), rival);
-            cheapest.inspect(|(word, _)| _ = self.known.extend(rival, word)).is_none()
-        });
-        *rivals = left;
-    }
-
-    /// Identifies a class about which nothing is known, by a plan that has been made before.
-    fn identify_new(&mut self, class: u32, twin: u32, earlier: &[u32]) {
-        let (state, now) = (self.known.state(class), self.known.proved.len());
-        let mut stock = std::mem::take(&mut self.stocks[state as usize]);
-        let own = self.seeker.walker(&self.known, class);
-        let stale = self.known.machine.states().len() * self.known.machine.inputs().len()
-            / self.style.refills;
-        if stock.plans.is_empty() || now - stock.filled > stale && stock.uses >= LEAST_USES {
-            let fresh = Walker { cost: self.seeker.prices.usual + own.depth as f32, ..own };
-            stock.plans.retain(|(_, is_ready)| *is_ready);
-            for plan in self.seeker.plans(
-                &self.known,
-                (fresh, None),
-                &self.known.others(class),
-                self.style.stock,
-            ) {
-                let is_new = stock.plans.iter().all(|(other, _)| other.words != plan.words);
-                stock.plans.extend(is_new.then_some((plan, false)));
-            }
-            (stock.filled, stock.uses) = (now, 0);
+    /// Applies the words after `class`, and after each rival as much of one as makes the two apart.
+    /// Only the rivals that none of the words separates are left in the list.
+    fn apply_words(&mut self, class: u32, words: &[Word], rivals: &mut Vec<u32>) {
+        for word in words {
+            self.known.apply(class, word);
         }
-        stock.uses += 1;
-        let (twin, again) =
-            (self.seeker.walker(&self.known, twin), self.seeker.prices.usual + own.depth as f32);
-        let cost = |(plan, is_ready): &(Plan, bool)| {
-            let words = plan
-                .words
-                .iter()
-                .map(|word| again + word.len() as f32 - self.seeker.worth(self.walk(twin, word)));
-            let others = earlier.iter().map(|&rival| {
-                self.cheapest(&plan.words, state, rival).map_or(again, |(_, debt)| debt)
-            });
-            words.chain(others).sum::<f32>() + if *is_ready { 0.0 } else { plan.debt }
-        };
-        let costs: Vec<f32> = stock.plans.iter().map(cost).collect();
-        self.known.work += 24 * costs.len() as u64;
-        let best = (0..costs.len())
-            .min_by(|&a, &b| costs[a].total_cmp(&costs[b]))
-            .expect("there is a plan");
-        let (plan, is_ready) = &mut stock.plans[best];
+
+        // Some rivals have had one of the words before, and need nothing.
+        self.known.drop_apart(class, rivals);
+
+        let state = self.known.state(class);
+        rivals.retain(|&rival| {
+            let Some(cheapest) = self.cheapest_for_rival(words, state, rival) else { return true };
+            self.known.apply(rival, cheapest.word);
+            false
+        });
+    }
+
+    /// Whether to identify a class with a cached plan. Such a plan ignores what is applied after the
+    /// class already, so it is used only where nothing is.
+    fn should_use_cache(&self, class: u32) -> bool {
+        let has_rivals = self.known.machine.states().len() > 1;
+        let is_leaf = !self.known.is_basis(class) && self.known.classes[class as usize].degree == 0;
+        self.search.costs.strategy.cached_plans > 0 && has_rivals && is_leaf
+    }
+
+    /// Identifies a class with the cheapest plan in the cache of its state.
+    fn identify_from_cache(&mut self, class: u32, twin: u32, upcoming: &[u32]) {
+        let state = self.known.state(class);
+        let mut cache = std::mem::take(&mut self.caches[state as usize]);
+        if self.needs_refresh(&cache) {
+            self.refresh(&mut cache, class);
+        }
+        cache.uses += 1;
+
+        let own = self.cursor(class);
+        let twin = self.cursor(twin);
+        let costs = cache.plans.iter().map(|cached| self.cost_of_plan(cached, own, twin, upcoming));
+        let cheapest = costs.enumerate().min_by(|(_, a), (_, b)| a.total_cmp(b));
+        let (cheapest, _) = cheapest.expect("there is a plan");
+        self.known.work += 24 * cache.plans.len() as u64;
+
+        // Nothing that is applied is ever lost, so the basis needs the words of a plan only once.
+        let cached = &mut cache.plans[cheapest];
         let mut rivals =
-            if std::mem::replace(is_ready, true) { Vec::new() } else { self.known.others(class) };
-        self.apply(class, &plan.words, &mut rivals);
-        self.stocks[state as usize] = stock;
+            if cached.is_debt_paid { Vec::new() } else { self.known.basis_rivals(class) };
+        cached.is_debt_paid = true;
+        self.apply_words(class, &cached.plan.words, &mut rivals);
+
+        self.caches[state as usize] = cache;
+    }
+
+    /// Whether a cache is empty, or is in use and so much has been folded since it was filled that
+    /// better plans are likely.
+    fn needs_refresh(&self, cache: &PlanCache) -> bool {
+        let machine = self.known.machine;
+        let transitions = machine.states().len() * machine.inputs().len();
+        let max_age = transitions / self.search.costs.strategy.cache_refreshes;
+        let age = self.known.proved.len() - cache.refreshed_at;
+
+        cache.plans.is_empty() || (age > max_age && cache.uses >= MIN_USES_BEFORE_REFRESH)
+    }
+
+    /// Replaces the plans that were never used with new ones for `class`.
+    fn refresh(&mut self, cache: &mut PlanCache, class: u32) {
+        cache.plans.retain(|cached| cached.is_debt_paid);
+
+        // The plans must suit other classes too, so they count on no piece and on no twin.
+        let own = self.cursor(class);
+        let own = Cursor { cost: self.search.costs.new_piece_cost(own), ..own };
+        let subject = Subject { own, twin: None };
+
+        let rivals = self.known.basis_rivals(class);
+        let count = self.search.costs.strategy.cached_plans;
+        for plan in self.search.plans(&self.known, subject, &rivals, count) {
+            if cache.plans.iter().all(|cached| cached.plan.words != plan.words) {
+                cache.plans.push(CachedPlan { plan, is_debt_paid: false });
+            }
+        }
+
+        cache.refreshed_at = self.known.proved.len();
+        cache.uses = 0;
+    }
+
+    /// What it would cost to identify the class at `own` with a cached plan, and then to separate it
+    /// from the `upcoming` rivals.
+    fn cost_of_plan(
+        &self,
+        cached: &CachedPlan,
+        own: Cursor,
+        twin: Cursor,
+        upcoming: &[u32],
+    ) -> f32 {
+        let costs = &self.search.costs;
+        let words = &cached.plan.words;
+        let new_piece = costs.new_piece_cost(own);
+
+        let for_words = words.iter().map(|word| {
+            let end = costs.walk(&self.known, twin, word);
+            new_piece + word.len() as f32 - costs.end_value(end)
+        });
+        // A rival that the plan does not separate will need one more piece.
+        let for_upcoming = upcoming.iter().map(|&rival| {
+            let cheapest = self.cheapest_for_rival(words, own.state, rival);
+            cheapest.map_or(new_piece, |cheapest| cheapest.debt)
+        });
+        let for_basis = if cached.is_debt_paid { 0.0 } else { cached.plan.debt };
+
+        for_words.chain(for_upcoming).sum::<f32>() + for_basis
+    }
+
+    /// Searches for words that separate `class` from at least one of the rivals.
+    fn choose_words(&mut self, class: u32, twin: u32, rivals: &[u32]) -> Vec<Word> {
+        let subject = Subject { own: self.cursor(class), twin: Some(self.cursor(twin)) };
+        let plan = match self.search.costs.strategy.first_words {
+            1 => self.search.best_word(&self.known, subject, rivals).plan,
+            count => self.search.plans(&self.known, subject, rivals, count).swap_remove(0),
+        };
+        plan.words
     }
 }
 
@@ -172,46 +285,25 @@ impl<'m> Prover<'m> for Builder<'_, 'm> {
     }
 
     fn reach(&mut self, class: u32, input: u32) -> Option<u32> {
-        Some(self.known.extend(class, &[input]))
+        Some(self.known.apply(class, &[input]))
     }
 
-    fn separate(
-        &mut self,
-        class: u32,
-        twin: u32,
-        rivals: Option<Vec<u32>>,
-        earlier: &[u32],
-    ) -> bool {
-        let is_new = !self.known.is_basis(class) && self.known.classes[class as usize].degree == 0;
-        if rivals.is_none()
-            && is_new
-            && self.style.stock > 0
-            && self.known.machine.states().len() > 1
-        {
-            self.identify_new(class, twin, earlier);
+    fn identify(&mut self, class: u32, twin: u32, upcoming: &[u32]) -> bool {
+        if self.should_use_cache(class) {
+            self.identify_from_cache(class, twin, upcoming);
             return true;
         }
-        let mut rivals =
-            rivals.unwrap_or_else(|| [self.known.others(class), earlier.to_vec()].concat());
+
+        let mut rivals = self.known.basis_rivals(class);
+        rivals.extend(upcoming);
+        self.separate(class, twin, rivals)
+    }
+
+    fn separate(&mut self, class: u32, twin: u32, mut rivals: Vec<u32>) -> bool {
         self.known.drop_apart(class, &mut rivals);
         while !rivals.is_empty() {
-            let [own, twin] = [class, twin].map(|class| self.seeker.walker(&self.known, class));
-            let word = match self.style.choices {
-                1 => {
-                    self.seeker
-                        .words(&self.known, (own, Some(twin)), &rivals, 1)
-                        .swap_remove(0)
-                        .0
-                        .words
-                }
-                count => {
-                    self.seeker
-                        .plans(&self.known, (own, Some(twin)), &rivals, count)
-                        .swap_remove(0)
-                        .words
-                }
-            };
-            self.apply(class, &word, &mut rivals);
+            let words = self.choose_words(class, twin, &rivals);
+            self.apply_words(class, &words, &mut rivals);
         }
         true
     }

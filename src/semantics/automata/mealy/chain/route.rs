@@ -1,206 +1,255 @@
-//! Joining pieces into tests at the least cost.
+//! Joining pieces into tests at the least cost: "Joining" in `docs/completeness.md`.
 //!
-//! A piece can follow another whose end was proved before it was begun, by way of transitions that
-//! were proved by then. Each piece follows one other or a reset, so this is a flow of least cost.
+//! A *time* here is a number of transitions proved. A piece that was begun at time t serves only
+//! the proofs made from then on. It may follow another piece whose end was proved by time t, by way
+//! of transitions that were proved by time t. The implementation is then known to behave at its
+//! start as it does at the basis node, and that is known without any proof that the piece serves.
+//!
+//! Each piece follows either a reset or one other piece, and is followed by at most one. That is a
+//! minimum-cost flow, in which a unit is a test that is ready to go on:
+//!
+//! - The source gives one unit to the end of each piece, if that end is proved.
+//! - The ends in one state form a *timeline*, along which a unit can wait for a later time for free.
+//! - The start of each piece passes one unit to the sink. It takes that from the timeline of a
+//!   nearby state at the cost of the path, or from the source at the cost of a reset.
+
+use std::iter::repeat_n;
+use std::ops::ControlFlow;
 
 use super::Problem;
-use super::knowledge::NONE;
-use super::strategy::Prices;
-use crate::semantics::automata::mealy::Word;
-use crate::semantics::automata::mealy::flow::{ANY, Flow, SINK, SOURCE};
+use super::paths::ProvedPaths;
+use super::prices::Prices;
+use crate::semantics::automata::mealy::flow::{Flow, SINK, SOURCE, UNLIMITED};
+use crate::semantics::automata::mealy::{Transition, Word};
 
-/// The nearest states from which a piece is offered the end of another.
-const OFFERS: usize = 12;
+/// A piece can take its unit from the timelines of this many of the nearest states.
+const MAX_OFFERS: usize = 12;
 
-/// Where a piece can be joined to others. A time is a number of transitions proved.
+/// Where and when a piece can be joined to others.
 #[derive(Clone, Copy)]
 pub(crate) struct Joint {
+    /// The state in which it starts.
     pub start: u32,
-    /// All that leads to it must be proved by this time.
+    /// The time at which it was begun. All that leads to it must be proved by then.
     pub began: u32,
-    /// The state that it is proved to end in, and from which time.
+    /// The state that it is proved to end in, and the time from which that is proved. This time must
+    /// be later than `began`. A piece without a proved end is the last of its test.
     pub end: Option<(u32, u32)>,
 }
 
 pub(crate) struct Routes {
-    /// Each test's pieces, with the inputs before each.
+    /// For each test its pieces, each as the inputs that lead to it and its number.
     pub tests: Vec<Vec<(Word, usize)>>,
-    /// At the margin.
+    /// The marginal costs of the flow.
     pub(super) prices: Prices,
     pub(super) work: u64,
 }
 
-/// The pieces that end in one state, in the order in which their ends were proved.
+/// The pieces that end in one state.
 #[derive(Clone, Default)]
 struct Timeline {
-    waiting: Vec<usize>,
-    /// For each time at which some come, that time and its node.
-    nodes: Vec<(u32, usize)>,
+    /// In the order in which their ends were proved.
+    pieces: Vec<usize>,
+    /// One for each time at which an end was proved, in order.
+    moments: Vec<Moment>,
 }
 
-/// The pieces that start in one state at one time.
+#[derive(Clone, Copy)]
+struct Moment {
+    time: u32,
+    /// Its node in the flow.
+    node: usize,
+}
+
+impl Timeline {
+    /// The node that all the ends which are proved by `time` can reach, if there are any.
+    fn node_at(&self, time: u32) -> Option<usize> {
+        let count = self.moments.partition_point(|moment| moment.time <= time);
+        self.moments[..count].last().map(|moment| moment.node)
+    }
+}
+
+/// The pieces that start in one state at one time. They share a node in the flow.
 struct Group<'g> {
+    start: u32,
     pieces: &'g [usize],
     node: usize,
-    /// Each an arc, the state that it is from, and the inputs between.
-    offers: Vec<(usize, u32, Word)>,
+    offers: Vec<Offer>,
 }
 
-/// `proved` has the transitions off the cover, in the order of their proofs.
-pub(crate) fn route(problem: &Problem<'_>, pieces: &[Joint], proved: &[(u32, u32)]) -> Routes {
-    let (states, mut flow) = (problem.machine.states().len(), Flow::new());
-    let mut by_end: Vec<usize> = (0..pieces.len()).collect();
-    let mut by_start = by_end.clone();
-    by_end.sort_by_key(|&piece| pieces[piece].end);
-    by_start.sort_by_key(|&piece| (pieces[piece].began, pieces[piece].start));
-    let mut timelines = vec![Timeline::default(); states];
-    for same in by_end.chunk_by(|&a, &b| pieces[a].end == pieces[b].end) {
-        let Some((state, time)) = pieces[same[0]].end else { continue };
-        let (node, timeline) = (flow.add_node(), &mut timelines[state as usize]);
-        flow.add_arc(SOURCE, node, same.len() as u32, 0);
-        timeline.waiting.extend(same);
-        timeline.nodes.push((time, node));
-    }
-    let mut ways = Ways::new(problem);
+/// A way to get to the start of a group from the end of another piece.
+struct Offer {
+    /// Its arc in the flow.
+    arc: usize,
+    /// The state in which the other piece ends.
+    from: u32,
+    /// The inputs between the two.
+    transfer: Word,
+}
+
+/// Joins the pieces into tests. `proved` has the transitions outside the cover, in the order of
+/// their proofs.
+pub(crate) fn route(problem: &Problem<'_>, pieces: &[Joint], proved: &[Transition]) -> Routes {
+    let mut flow = Flow::new();
+    let timelines = add_ends(&mut flow, problem, pieces);
+
+    // Groups are made in order of time, so the graph of proved transitions only has to grow.
+    let time_and_start = |&piece: &usize| (pieces[piece].began, pieces[piece].start);
+    let mut by_start: Vec<usize> = (0..pieces.len()).collect();
+    by_start.sort_by_key(time_and_start);
+
+    let mut paths = ProvedPaths::new(problem);
     let mut groups = Vec::new();
-    for same in by_start
-        .chunk_by(|&a, &b| (pieces[a].began, pieces[a].start) == (pieces[b].began, pieces[b].start))
-    {
-        let (&Joint { start, began, .. }, node) = (&pieces[same[0]], flow.add_node());
-        ways.prove_up_to(&proved[..began as usize]);
-        flow.add_arc(node, SINK, same.len() as u32, 0);
-        let mut offers = Vec::new();
-        ways.each_within(start, problem.reset_to(start), |state, ways| {
-            let nodes = &timelines[state as usize].nodes;
-            if let Some(&(_, from)) = nodes[..nodes.partition_point(|it| it.0 <= began)].last() {
-                let word = ways.word_from(state);
-                offers.push((flow.add_arc(from, node, ANY, word.len() as u32), state, word));
-            }
-            offers.len() < OFFERS
-        });
-        flow.add_arc(SOURCE, node, ANY, problem.reset_to(start));
-        groups.push(Group { pieces: same, node, offers });
+    for members in by_start.chunk_by(|a, b| time_and_start(a) == time_and_start(b)) {
+        let joint = pieces[members[0]];
+        paths.advance_to(joint.began as usize, proved);
+        groups.push(add_group(&mut flow, problem, &timelines, &mut paths, joint, members));
     }
-    for pair in timelines.iter().flat_map(|timeline| timeline.nodes.windows(2)) {
-        flow.add_arc(pair[0].1, pair[1].1, ANY, 0);
-    }
-    let margins = flow.solve();
-    let mut sums = vec![[(0.0, 0.0); 2]; states];
-    let mut count = |state: u32, side: usize, node: usize, weight: usize| {
-        let sum = &mut sums[state as usize][side];
-        *sum = (sum.0 + margins[node].unwrap_or(0) as f32 * weight as f32, sum.1 + weight as f32);
-    };
-    groups
-        .iter()
-        .for_each(|group| count(pieces[group.pieces[0]].start, 0, group.node, group.pieces.len()));
-    for (state, timeline) in (0..).zip(&timelines) {
-        timeline.nodes.iter().for_each(|&(_, node)| count(state, 1, node, 1));
-    }
-    let mean = |state: usize, side: usize| {
-        Some(sums[state][side]).filter(|it| it.1 > 0.0).map(|(sum, count)| sum / count)
-    };
-    let start: Vec<f32> =
-        (0..states).map(|it| mean(it, 0).unwrap_or(problem.reset_to(it as u32) as f32)).collect();
-    let end = (0..states).map(|it| mean(it, 1).unwrap_or(start[it] / 2.0)).collect();
 
-    let (mut tests, mut test_of, mut taken) =
-        (Vec::<Vec<_>>::new(), vec![0; pieces.len()], vec![0; states]);
-    for group in &groups {
-        let mut offers = group
-            .offers
-            .iter()
-            .flat_map(|offer| std::iter::repeat_n(offer, flow.along(offer.0) as usize));
-        for &piece in group.pieces {
-            let (test, way) = match offers.next() {
-                Some(&(_, state, ref between)) => {
-                    taken[state as usize] += 1;
-                    (
-                        test_of[timelines[state as usize].waiting[taken[state as usize] - 1]],
-                        between.clone(),
-                    )
-                }
-                None => (tests.len(), problem.cover.word(pieces[piece].start)),
-            };
-            tests.resize_with(tests.len().max(test + 1), Vec::new);
-            tests[test].push((way, piece));
-            test_of[piece] = test;
+    // These arcs let a unit wait. They point only forwards in time.
+    for timeline in &timelines {
+        for neighbours in timeline.moments.windows(2) {
+            flow.add_arc(neighbours[0].node, neighbours[1].node, UNLIMITED, 0);
         }
     }
+
+    let marginal_costs = flow.solve();
     Routes {
-        tests,
-        prices: Prices::new(start, end),
-        work: flow.work + ways.work + 60 * pieces.len() as u64,
+        tests: assemble(problem, &flow, &groups, &timelines, pieces.len()),
+        prices: prices(problem, &marginal_costs, &groups, &timelines),
+        work: flow.work + paths.work + 60 * pieces.len() as u64,
     }
 }
 
-/// Shortest ways by proved transitions, sought backwards.
-struct Ways<'w> {
-    problem: &'w Problem<'w>,
-    /// For each state, one transition into it from each other state.
-    into: Vec<Vec<(u32, u32)>>,
-    proved: usize,
-    /// For each state met, the next input and state on its way.
-    onward: Vec<Option<(u32, u32)>>,
-    work: u64,
+/// Adds the proved ends of the pieces to the flow, and returns the timeline of each state.
+fn add_ends(flow: &mut Flow, problem: &Problem<'_>, pieces: &[Joint]) -> Vec<Timeline> {
+    let mut by_end: Vec<usize> = (0..pieces.len()).collect();
+    by_end.sort_by_key(|&piece| pieces[piece].end);
+
+    let mut timelines = vec![Timeline::default(); problem.machine.states().len()];
+    for same_end in by_end.chunk_by(|&a, &b| pieces[a].end == pieces[b].end) {
+        let Some((state, time)) = pieces[same_end[0]].end else { continue };
+        let node = flow.add_node();
+        flow.add_arc(SOURCE, node, same_end.len() as u32, 0);
+
+        let timeline = &mut timelines[state as usize];
+        timeline.pieces.extend(same_end);
+        timeline.moments.push(Moment { time, node });
+    }
+    timelines
 }
 
-impl<'w> Ways<'w> {
-    fn new(problem: &'w Problem<'w>) -> Self {
-        let states = problem.machine.states();
-        let mut ways = Self {
-            problem,
-            into: vec![Vec::new(); states.len()],
-            proved: 0,
-            onward: vec![None; states.len()],
-            work: 0,
-        };
-        for state in states {
-            let own = problem
-                .machine
-                .successors(state)
-                .filter(|&(input, to)| problem.cover.has_edge(state, input, to));
-            own.for_each(|(input, _)| ways.add(state, input));
+/// Adds pieces to the flow that all start where and when `joint` does. `paths` must be at that time.
+fn add_group<'g>(
+    flow: &mut Flow,
+    problem: &Problem<'_>,
+    timelines: &[Timeline],
+    paths: &mut ProvedPaths<'_>,
+    joint: Joint,
+    pieces: &'g [usize],
+) -> Group<'g> {
+    let node = flow.add_node();
+    flow.add_arc(node, SINK, pieces.len() as u32, 0);
+
+    // Only paths that are cheaper than a reset are of use.
+    let from_reset = problem.cost_from_reset(joint.start);
+    let mut offers = Vec::new();
+    paths.search_backwards(joint.start, from_reset, |from, paths| {
+        if let Some(ends) = timelines[from as usize].node_at(joint.began) {
+            let transfer = paths.word_from(from);
+            let arc = flow.add_arc(ends, node, UNLIMITED, transfer.len() as u32);
+            offers.push(Offer { arc, from, transfer });
         }
-        ways
-    }
+        if offers.len() < MAX_OFFERS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
 
-    fn add(&mut self, state: u32, input: u32) {
-        let target =
-            self.problem.machine.target(state, input).expect("a proved transition is allowed");
-        let into = &mut self.into[target as usize];
-        if target != state && into.iter().all(|&(from, _)| from != state) {
-            into.push((state, input));
-        }
-    }
+    flow.add_arc(SOURCE, node, UNLIMITED, from_reset);
+    Group { start: joint.start, pieces, node, offers }
+}
 
-    fn prove_up_to(&mut self, proved: &[(u32, u32)]) {
-        proved[self.proved..].iter().for_each(|&(state, input)| self.add(state, input));
-        self.proved = proved.len();
-    }
+/// Reads the tests off the solved flow.
+///
+/// The flow says only how many units each group takes from each timeline. The groups are served in
+/// order of time, and each takes the earliest ends that are still free. Those were proved in time,
+/// because the groups up to any time take no more units than the timeline has got by then. Their
+/// pieces began earlier still, so they already have their place in a test.
+fn assemble(
+    problem: &Problem<'_>,
+    flow: &Flow,
+    groups: &[Group<'_>],
+    timelines: &[Timeline],
+    piece_count: usize,
+) -> Vec<Vec<(Word, usize)>> {
+    let mut tests: Vec<Vec<(Word, usize)>> = Vec::new();
+    let mut test_of_piece = vec![0; piece_count];
+    let mut ends_taken = vec![0; timelines.len()];
 
-    /// Tells of the states that are fewer than `bound` inputs before `end`, the nearest first.
-    fn each_within(&mut self, end: u32, bound: u32, mut goes_on: impl FnMut(u32, &Self) -> bool) {
-        let (mut met, mut next) = (vec![(end, 0)], 0);
-        self.onward[end as usize] = Some((NONE, NONE));
-        while let Some(&(state, distance)) =
-            met.get(next).filter(|&&(state, distance)| distance < bound && goes_on(state, self))
-        {
-            for &(from, input) in &self.into[state as usize] {
-                if self.onward[from as usize].is_none() {
-                    self.onward[from as usize] = Some((input, state));
-                    met.push((from, distance + 1));
-                }
+    for group in groups {
+        // Each offer once for every unit that flows along it. The other pieces follow a reset.
+        let offers = group.offers.iter();
+        let mut accepted = offers.flat_map(|offer| repeat_n(offer, flow.along(offer.arc) as usize));
+
+        for &piece in group.pieces {
+            if let Some(offer) = accepted.next() {
+                let from = offer.from as usize;
+                let previous = timelines[from].pieces[ends_taken[from]];
+                ends_taken[from] += 1;
+
+                let test = test_of_piece[previous];
+                test_of_piece[piece] = test;
+                tests[test].push((offer.transfer.clone(), piece));
+            } else {
+                test_of_piece[piece] = tests.len();
+                tests.push(vec![(problem.cover.word(group.start), piece)]);
             }
-            self.work += 16 + self.into[state as usize].len() as u64;
-            next += 1;
         }
-        met.iter().for_each(|&(state, _)| self.onward[state as usize] = None);
+    }
+    tests
+}
+
+/// The mean marginal cost of a start and of an end in each state, for the next attempt.
+fn prices(
+    problem: &Problem<'_>,
+    marginal_costs: &[Option<i64>],
+    groups: &[Group<'_>],
+    timelines: &[Timeline],
+) -> Prices {
+    let cost_at = |node: usize| marginal_costs[node].unwrap_or(0) as f32;
+
+    let mut starts = vec![WeightedMean::default(); timelines.len()];
+    for group in groups {
+        starts[group.start as usize].add(cost_at(group.node), group.pieces.len() as f32);
     }
 
-    fn word_from(&self, state: u32) -> Word {
-        let steps = std::iter::successors(self.onward[state as usize], |&(_, next)| {
-            *self.onward.get(next as usize)?
-        });
-        steps.map(|(input, _)| input).take_while(|&input| input != NONE).collect()
+    let mut start_prices = Vec::with_capacity(timelines.len());
+    let mut end_prices = Vec::with_capacity(timelines.len());
+    for (state, timeline) in problem.machine.states().zip(timelines) {
+        let mut ends = WeightedMean::default();
+        for moment in &timeline.moments {
+            ends.add(cost_at(moment.node), 1.0);
+        }
+
+        // A state in which no piece starts, or none ends, gets a guess.
+        let start = starts[state as usize].mean().unwrap_or(problem.cost_from_reset(state) as f32);
+        start_prices.push(start);
+        end_prices.push(ends.mean().unwrap_or(start / 2.0));
+    }
+    Prices::new(start_prices, end_prices)
+}
+
+#[derive(Clone, Copy, Default)]
+struct WeightedMean {
+    sum: f32,
+    weight: f32,
+}
+
+impl WeightedMean {
+    fn add(&mut self, value: f32, weight: f32) {
+        self.sum += value * weight;
+        self.weight += weight;
+    }
+
+    fn mean(self) -> Option<f32> {
+        (self.weight > 0.0).then(|| self.sum / self.weight)
     }
 }
