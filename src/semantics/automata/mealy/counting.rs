@@ -6,10 +6,12 @@
 //! Then two visits are to the same state of the implementation.
 //!
 //! - If they are to different states of the spec, the identifiers applied after them expose that.
-//! - If they are to the same state of the spec, any fault further along also lies on a shorter path.
+//! - If they are to the same state of the spec, any fault further along also lies on a shorter
+//!   path.
 //!
 //! Either way the path need not go on. If all states form one clique, this is the proof of
-//! "Separate checks" in `docs/completeness.md`, and with K extra states every path has K + 1 inputs.
+//! "Separate checks" in `docs/completeness.md`, and with K extra states every path has K + 1
+//! inputs.
 
 /// When a path from the cover is long enough.
 #[derive(Clone)]

@@ -140,7 +140,8 @@ impl Flow {
     /// Sends flow along paths whose reduced cost is zero, and says whether it sent any.
     ///
     /// This is one depth-first search, which never returns to an arc that it has given up. It can
-    /// therefore miss paths once it has sent something, and must be repeated until it sends nothing.
+    /// therefore miss paths once it has sent something, and must be repeated until it sends
+    /// nothing.
     fn fill_cheapest_paths(&mut self) -> bool {
         // For each node, how many of its arcs have been given up.
         let mut given_up = vec![0; self.leaving.len()];

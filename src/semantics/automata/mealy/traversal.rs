@@ -1,9 +1,9 @@
 //! The tests of the methods W, Wp and HSI, produced one at a time.
 //!
-//! Every test consists of a word of the cover, a short path that leaves the cover, and an identifier
-//! of the state reached. "Separate checks" in `docs/completeness.md` proves such a suite complete.
-//! It needs every path of the given [`Depth`], and identifiers after every node of the cover and of
-//! those paths, which make the nodes apart.
+//! Every test consists of a word of the cover, a short path that leaves the cover, and an
+//! identifier of the state reached. "Separate checks" in `docs/completeness.md` proves such a suite
+//! complete. It needs every path of the given [`Depth`], and identifiers after every node of the
+//! cover and of those paths, which make the nodes apart.
 //!
 //! The tests form a tree, which is walked depth first without being built. Its leaves are the
 //! tests, so none repeats or is a prefix of another, and only the current branch is in memory.

@@ -1,8 +1,8 @@
 //! Deciding whether a given suite is complete: "Auditing a suite" in `docs/completeness.md`.
 //!
-//! First a proof is sought in the tree of the tests (`tree` and `proof`). If there is none, a search
-//! through all small machines (`search`) either finds one that is wrong and passes (`impostor`), or
-//! shows that there is no such machine.
+//! First a proof is sought in the tree of the tests (`tree` and `proof`). If there is none, a
+//! search through all small machines (`search`) either finds one that is wrong and passes
+//! (`impostor`), or shows that there is no such machine.
 //!
 //! This is an independent check of the methods that make suites. It therefore shares no code with
 //! them but the machine itself, although `chain` needs much the same.
@@ -25,8 +25,8 @@ pub(crate) enum Audited {
     Complete { by_search: bool },
     /// This wrong implementation passes.
     Incomplete(Impostor),
-    /// The steps ran out. It has the transitions that were not proved, or `None` if not even a basis
-    /// was found.
+    /// The steps ran out. It has the transitions that were not proved, or `None` if not even a
+    /// basis was found.
     Undecided(Option<Vec<Transition>>),
 }
 
@@ -77,7 +77,8 @@ pub(crate) fn audit(
     //
     // - With no extra states that is the same, since every state is that of a basis node.
     // - In a complete machine the two states are equivalent. Merging equivalent states gives an
-    //   implementation that is just as wrong and passes the same tests, so the search loses nothing.
+    //   implementation that is just as wrong and passes the same tests, so the search loses
+    //   nothing.
     // - Otherwise the two may differ on a word that another state of the spec allows, and a wrong
     //   implementation may need that difference. So the search must start from an unfolded tree.
     if extra_states > 0 && !machine.is_complete() {

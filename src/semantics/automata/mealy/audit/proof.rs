@@ -4,7 +4,8 @@
 //! Both proofs ask the same of the nodes up to K inputs after their starting points, which is what
 //! [`meets_conditions`] checks. They differ in those starting points:
 //!
-//! - "Chained checks" starts from both p and q. That proves the one transition, which is then folded.
+//! - "Chained checks" starts from both p and q. That proves the one transition, which is then
+//!   folded.
 //! - "Separate checks" starts from p alone, but must hold for all transitions at once.
 //!
 //! The two combine: it is enough that the separate checks hold for the transitions that are not

@@ -1,4 +1,5 @@
-//! A backtracking search through all machines of a size, for one that passes the tests and is wrong.
+//! A backtracking search through all machines of a size, for one that passes the tests and is
+//! wrong.
 //!
 //! The tests are run on a table with *gaps*. Where a test meets a gap, it waits. The output of that
 //! entry must be the one that the test expects, so only its target is a choice, and each is tried.
@@ -13,7 +14,8 @@
 //!
 //! A target *departs* from the spec unless it is the first state that is like the spec's target, or
 //! a new state where there is none. Machines with few departures are tried first, because they are
-//! found quickly and are easy to understand. The last pass has no bound, and takes exponential time.
+//! found quickly and are easy to understand. The last pass has no bound, and takes exponential
+//! time.
 
 use super::impostor::{Entry, Hypothesis, Impostor};
 use super::tree::Tree;
@@ -161,8 +163,8 @@ impl<'s> Search<'s> {
         Ok(None)
     }
 
-    /// The gap to fill next, or `None` if no test waits. Gaps that tests have met recently go first,
-    /// because a wrong choice then shows soonest.
+    /// The gap to fill next, or `None` if no test waits. Gaps that tests have met recently go
+    /// first, because a wrong choice then shows soonest.
     fn next_gap(&self, agenda: &mut Agenda) -> Option<usize> {
         let is_gap = |&cell: &usize| self.hypothesis.table[cell].is_none();
 

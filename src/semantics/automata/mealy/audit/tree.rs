@@ -1,11 +1,11 @@
 //! The tree of the tests, with a basis. The terms are those of `docs/completeness.md`.
 //!
-//! A transition that is proved is *folded*: it then leads back into the basis, and what hung from it
-//! is merged into what hangs from its target. The nodes outside the basis always form trees.
+//! A transition that is proved is *folded*: it then leads back into the basis, and what hung from
+//! it is merged into what hangs from its target. The nodes outside the basis always form trees.
 //!
 //! The invariant is that an implementation which passes the tests, and has at most n + K states,
-//! gives the spec's outputs along every path of this graph. So a word that is a path from two nodes,
-//! with different outputs in the spec, makes them apart even if no single test applies it.
+//! gives the spec's outputs along every path of this graph. So a word that is a path from two
+//! nodes, with different outputs in the spec, makes them apart even if no single test applies it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -256,8 +256,8 @@ impl<'t> Tree<'t> {
         let basis = if is_identified { &[] } else { self.basis.as_slice() };
         meter::spend(20 + path.len() + 3 * basis.len());
 
-        // A basis node is apart from the rest of the basis, and each node of the path has been shown
-        // to be apart from it.
+        // A basis node is apart from the rest of the basis, and each node of the path has been
+        // shown to be apart from it.
         if !self.is_basis(node) {
             let state = self.state(node);
             let all = basis.iter().flatten().chain(path).copied();
@@ -274,8 +274,8 @@ impl<'t> Tree<'t> {
     /// Records that the transition from `state` by `input` is proved: the node that it leads to, p,
     /// behaves like the basis node q. Whatever was applied after p now counts as applied after q.
     pub(super) fn fold(&mut self, state: u32, input: u32, q: u32) {
-        // The tree below p is cut off first. The nodes that are kept are all reached from the basis,
-        // so none of them can then be one that is still to be merged away.
+        // The tree below p is cut off first. The nodes that are kept are all reached from the
+        // basis, so none of them can then be one that is still to be merged away.
         let transition = self.machine.transition(state, input);
         let p = std::mem::replace(&mut self.basis_children[transition], q);
 

@@ -175,8 +175,8 @@ impl Builder<'_, '_> {
         });
     }
 
-    /// Whether to identify a class with a cached plan. Such a plan ignores what is applied after the
-    /// class already, so it is used only where nothing is.
+    /// Whether to identify a class with a cached plan. Such a plan ignores what is applied after
+    /// the class already, so it is used only where nothing is.
     fn should_use_cache(&self, class: u32) -> bool {
         let has_rivals = self.known.machine.states().len() > 1;
         let is_leaf = !self.known.is_basis(class) && self.known.classes[class as usize].degree == 0;
@@ -241,8 +241,8 @@ impl Builder<'_, '_> {
         cache.uses = 0;
     }
 
-    /// What it would cost to identify the class at `own` with a cached plan, and then to separate it
-    /// from the `upcoming` rivals.
+    /// What it would cost to identify the class at `own` with a cached plan, and then to separate
+    /// it from the `upcoming` rivals.
     fn cost_of_plan(
         &self,
         cached: &CachedPlan,

@@ -16,7 +16,8 @@ use crate::semantics::automata::mealy::{Transition, Word};
 
 /// The outcome of a check.
 pub(super) struct Checked {
-    /// The order in which the transitions were proved, or `None` if the suite was not proved complete.
+    /// The order in which the transitions were proved, or `None` if the suite was not proved
+    /// complete.
     pub order: Option<Vec<Transition>>,
     pub work: u64,
 }

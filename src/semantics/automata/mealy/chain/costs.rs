@@ -127,8 +127,8 @@ impl<'c> CostModel<'c> {
 
     /// What a word costs the class that it is applied after, less what its end is worth.
     ///
-    /// `own` is where it leads from the class, and `twin` where it will end once the class is folded.
-    /// Without a twin, it is taken to end in the basis.
+    /// `own` is where it leads from the class, and `twin` where it will end once the class is
+    /// folded. Without a twin, it is taken to end in the basis.
     pub(super) fn net_cost(&self, own: Cursor, twin: Option<Cursor>) -> f32 {
         if own.class != NONE {
             return 0.0;
@@ -137,8 +137,8 @@ impl<'c> CostModel<'c> {
         own.cost - self.end_value(end)
     }
 
-    /// What it will cost to separate the class at `own` from `count` rivals that a word leaves over,
-    /// of which the hardest needs `distance` inputs.
+    /// What it will cost to separate the class at `own` from `count` rivals that a word leaves
+    /// over, of which the hardest needs `distance` inputs.
     #[inline]
     pub(super) fn leftover_cost(&self, own: Cursor, count: usize, distance: u32) -> f32 {
         if count == 0 {

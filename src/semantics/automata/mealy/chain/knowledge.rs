@@ -14,8 +14,9 @@
 //!    input after the class, and then behaves as it does after the child.
 //!
 //! So it gives the spec's outputs along every path of the graph, even one that no test takes. If
-//! the same word is a path from two classes, and the spec's outputs differ, the classes are *apart*:
-//! no state of the implementation belongs to both. [`Knowledge::drop_apart`] looks for such words.
+//! the same word is a path from two classes, and the spec's outputs differ, the classes are
+//! *apart*: no state of the implementation belongs to both. [`Knowledge::drop_apart`] looks for
+//! such words.
 //!
 //! [`Knowledge::insert`] keeps the invariant if the word is really applied, and
 //! [`Knowledge::fold`] keeps it if the lemma of `docs/completeness.md` holds for the transition.
@@ -312,9 +313,9 @@ impl<'m> Knowledge<'m> {
 
     /// Removes the rivals that are apart from `class`.
     ///
-    /// It searches depth first through all that is applied after `class`, and leads the rivals along
-    /// the same words. So no cycle may be reachable from `class`. That holds outside the basis, and
-    /// in the basis until the first fold.
+    /// It searches depth first through all that is applied after `class`, and leads the rivals
+    /// along the same words. So no cycle may be reachable from `class`. That holds outside the
+    /// basis, and in the basis until the first fold.
     pub(super) fn drop_apart(&mut self, class: u32, rivals: &mut Vec<u32>) {
         self.cursors.clear();
         self.cursors

@@ -7,8 +7,8 @@
 //!
 //! # What the guarantee rests on
 //!
-//! [`Problem::solve`] returns only tests that `check` has accepted. So to verify the guarantee, read
-//! these three modules, in this order:
+//! [`Problem::solve`] returns only tests that `check` has accepted. So to verify the guarantee,
+//! read these three modules, in this order:
 //!
 //! 1. `knowledge`: what passing the tests shows about an implementation, and folding.
 //! 2. `proof`: the premises of the lemma that proves one transition.

@@ -69,8 +69,9 @@ impl<'p> ProvedPaths<'p> {
         self.time = time;
     }
 
-    /// Calls `visit` with each state that is fewer than `bound` inputs before `goal`, nearest first,
-    /// until it breaks. `visit` can ask for the state's path with [`ProvedPaths::word_from`].
+    /// Calls `visit` with each state that is fewer than `bound` inputs before `goal`, nearest
+    /// first, until it breaks. `visit` can ask for the state's path with
+    /// [`ProvedPaths::word_from`].
     pub(super) fn search_backwards(
         &mut self,
         goal: u32,

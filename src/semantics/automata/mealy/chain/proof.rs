@@ -5,8 +5,8 @@
 //! With K extra states:
 //!
 //! 1. Every allowed word of up to K inputs is applied after both p and q.
-//! 2. Each class on the two paths of such a word, including p and q, is apart from every basis class
-//!    of another state.
+//! 2. Each class on the two paths of such a word, including p and q, is apart from every basis
+//!    class of another state.
 //! 3. Each such class is also apart from every earlier class of another state on either path.
 //!
 //! The lemma speaks of nodes, and this code of classes. That is sound because the lemma uses only
@@ -38,7 +38,8 @@ pub(super) trait Prover<'m> {
 
     /// Establishes that `class` is apart from the basis classes of all other states.
     ///
-    /// `upcoming` are the rivals that it must be separated from next, which one word may also serve.
+    /// `upcoming` are the rivals that it must be separated from next, which one word may also
+    /// serve.
     fn identify(&mut self, class: u32, twin: u32, upcoming: &[u32]) -> bool;
 
     /// Establishes that `class` is apart from each of `rivals`.
@@ -79,8 +80,8 @@ fn meets_conditions<'m>(
         path.iter().copied().filter(|&class| known.state(class) != state).collect();
 
     // The path from q can run through the basis, and a basis class needs no check of its own. It is
-    // apart from the rest of the basis already. It is apart from each class of another state outside
-    // the basis, earlier or later, by condition 2 for that class.
+    // apart from the rest of the basis already. It is apart from each class of another state
+    // outside the basis, earlier or later, by condition 2 for that class.
     let length_before = path.len();
     for class in [pair.after_p, pair.after_q] {
         if !known.is_basis(class) {

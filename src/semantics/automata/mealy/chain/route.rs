@@ -9,7 +9,8 @@
 //! minimum-cost flow, in which a unit is a test that is ready to go on:
 //!
 //! - The source gives one unit to the end of each piece, if that end is proved.
-//! - The ends in one state form a *timeline*, along which a unit can wait for a later time for free.
+//! - The ends in one state form a *timeline*, along which a unit can wait for a later time for
+//!   free.
 //! - The start of each piece passes one unit to the sink. It takes that from the timeline of a
 //!   nearby state at the cost of the path, or from the source at the cost of a reset.
 
@@ -32,8 +33,8 @@ pub(crate) struct Joint {
     pub start: u32,
     /// The time at which it was begun. All that leads to it must be proved by then.
     pub began: u32,
-    /// The state that it is proved to end in, and the time from which that is proved. This time must
-    /// be later than `began`. A piece without a proved end is the last of its test.
+    /// The state that it is proved to end in, and the time from which that is proved. This time
+    /// must be later than `began`. A piece without a proved end is the last of its test.
     pub end: Option<(u32, u32)>,
 }
 
@@ -139,7 +140,8 @@ fn add_ends(flow: &mut Flow, problem: &Problem<'_>, pieces: &[Joint]) -> Vec<Tim
     timelines
 }
 
-/// Adds pieces to the flow that all start where and when `joint` does. `paths` must be at that time.
+/// Adds pieces to the flow that all start where and when `joint` does. `paths` must be at that
+/// time.
 fn add_group<'g>(
     flow: &mut Flow,
     problem: &Problem<'_>,

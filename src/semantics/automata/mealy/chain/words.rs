@@ -2,8 +2,8 @@
 //!
 //! The method is a beam search that extends words one input at a time, and scores them with the
 //! estimates of `costs`. It always yields a word that separates at least one rival: if the search
-//! finds none, it takes a shortest separator of the first rival. So a caller that repeats it for the
-//! rivals that are left comes to an end.
+//! finds none, it takes a shortest separator of the first rival. So a caller that repeats it for
+//! the rivals that are left comes to an end.
 
 use super::costs::{CostModel, Cursor};
 use super::knowledge::Knowledge;
@@ -100,8 +100,8 @@ struct Forecast {
     debt: f32,
     alive: usize,
     lost: usize,
-    /// The greatest distance from the class to a rival that is alive, and to one that is lost. It is
-    /// measured at the start of the word, where another word for them would begin.
+    /// The greatest distance from the class to a rival that is alive, and to one that is lost. It
+    /// is measured at the start of the word, where another word for them would begin.
     hardest_alive: u32,
     hardest_lost: u32,
     /// The greatest distance to a rival that is alive, measured after the input.
@@ -247,7 +247,8 @@ impl<'s> WordSearch<'s> {
 
     /// Scores every allowed input after every draft, and lists those that may beat `bound`.
     ///
-    /// `start` is the cursor at the class itself, where another word for leftover rivals would begin.
+    /// `start` is the cursor at the class itself, where another word for leftover rivals would
+    /// begin.
     fn score_extensions(
         &mut self,
         known: &Knowledge<'_>,
@@ -349,7 +350,8 @@ impl<'s> WordSearch<'s> {
         for extension in take_best(extensions, EXTENSIONS_PER_PLACE * width) {
             let draft = self.extended(known, &beam[extension.draft], extension.input);
 
-            // The old beam counts too, since an input that changes no state only makes a word longer.
+            // The old beam counts too, since an input that changes no state only makes a word
+            // longer.
             let is_redundant = next.iter().chain(beam).any(|other| draft.is_dominated_by(other));
             if !is_redundant {
                 next.push(draft);
