@@ -14,9 +14,10 @@ use super::types::Types;
 use crate::base::{Name, Sources};
 use crate::semantics::model::{Direction, Event, Interface, PartProbe, Property, Type};
 
-const ENGINE: [(&str, &str); 4] = [
+const ENGINE: [(&str, &str); 5] = [
     ("engine", include_str!("../../../../semantics/automata/windows/engine.rs")),
     ("lines", include_str!("../../../../semantics/automata/windows/lines.rs")),
+    ("matcher", include_str!("../../../../semantics/automata/windows/matcher.rs")),
     ("pool", include_str!("../../../../semantics/automata/windows/pool.rs")),
     ("summary", include_str!("../../../../semantics/automata/windows/summary.rs")),
 ];
