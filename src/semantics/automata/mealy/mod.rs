@@ -5,7 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `cover` | A shortest word to each state. These words are the basis of the proofs. |
-//! | `splitting`, `pairs` | Shortest words that separate states, in complete and in partial machines. |
+//! | `splitting`, `pairs` | Shortest separating words, in complete and in partial machines. |
 //! | `identifiers` | The sets of separating words that the methods W, Wp and HSI apply. |
 //! | `traversal`, `counting` | The tests of those methods ("Separate checks" in the manual). |
 //! | `chain` | The tests of the default method ("Chained checks"). |
