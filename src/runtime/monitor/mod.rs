@@ -29,7 +29,6 @@ mod tally;
 pub(crate) mod unjudged;
 pub(crate) mod view;
 pub(crate) mod watch;
-mod whole_numbers;
 
 #[cfg(feature = "cli")]
 pub(crate) use batch::Batch;

@@ -1,9 +1,11 @@
 //! `by`, `reads` and `where`: which records an item sees, whose they are and what they say.
 
+mod whole_numbers;
+
 use std::cell::{Cell, RefCell};
 
+use self::whole_numbers::is_wide;
 use super::decimals::{Decimals, Mark};
-use super::whole_numbers::{self, is_wide};
 use super::{ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::{Name, Time};
 use crate::semantics::model::{Direction, Expr, Filter, Operation, Slot, TraceView, Type, Value};

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use super::decimals;
+use crate::runtime::monitor::decimals;
 use crate::semantics::model::{Expr, ExprKind, Operation, Slot, Value};
 
 /// Whether other whole numbers may round to this one.
