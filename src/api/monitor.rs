@@ -12,12 +12,13 @@ use crate::runtime::monitor;
 use crate::runtime::monitor::unjudged::nothing_judged;
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{
-    Columns, Monitor, Pass, Position, Problem, Reading, Record, Settings, Stop,
+    ColumnId, Columns, Monitor, Pass, Position, Problem, Reading, Record, Remedy, Settings, Stop,
+    Watcher,
 };
 use crate::semantics::model::Form;
 
 impl Spec {
-    /// Holds records against the spec's flows and properties, in the order given. A record is
+    /// Checks records against the spec's flows and properties, in the order given. A record is
     /// pairs of a column, named exactly as in the spec, and its value. `time` is in seconds.
     ///
     /// ```
@@ -31,7 +32,8 @@ impl Spec {
     /// # Errors
     ///
     /// If the spec has no flow or property, a record lacks a value that one needs, no record has a
-    /// column that one reads, or one of them matches no record. For a property with time, also if time goes back.
+    /// column that one reads, or one of them matches no record. For a property with time, also if
+    /// time goes back.
     pub fn monitor<R, N, V>(
         &self,
         records: impl IntoIterator<Item = R> + Send,
@@ -41,80 +43,146 @@ impl Spec {
         N: AsRef<str>,
         V: AsRef<str>,
     {
-        let inner = with_deep_stack(|| {
-            let suits = |form: &Form| {
-                matches!(form, Form::Flow(_) | Form::Property(_)).then(|| form.clone())
-            };
-            let forms = self.selection.all(&self.compilation, "a flow or a property", suits)?;
-            let settings = Settings::default();
-            let (mut monitors, mut columns) =
-                Watch::all(&forms, &self.compilation.sources, &settings)?;
-            let time = columns.offer("time");
-            let is_timed =
-                forms.iter().any(|form| matches!(form, Form::Property(it) if it.is_timed()));
-            let pass = Pass::default();
-            let mut watchers: Vec<_> = monitors.iter_mut().map(|it| it.watch(pass)).collect();
-            let (mut record, mut is_given) =
-                (Record::default(), vec![false; columns.names().len()]);
-            for (number, values) in (1..).zip(records) {
-                record.position = Position { time: None, number, line: number };
-                fill(&mut record, &columns, &mut is_given, values);
-                let written = Some(record.cell(time)).filter(|text| is_timed && !text.is_empty());
-                let parsed = written.map(|text| {
-                    Time::parse(text, Time::SECOND).map_err(|_| {
-                        Error::new(format!("record {number}: `{text}` is no number of seconds"))
-                    })
-                });
-                record.position.time = parsed.transpose()?;
-                if let Err(Stop::Problem(it)) =
-                    watchers.iter_mut().try_for_each(|it| it.observe(&record))
-                {
-                    return Err(refusal(&format!("record {number}"), *it));
+        let inner = with_deep_stack(|| self.check_records(records))?;
+        Ok(Report { spec: self, inner })
+    }
+
+    fn check_records(
+        &self,
+        records: impl IntoIterator<Item = impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>>,
+    ) -> Result<monitor::Report, Error> {
+        let if_monitored =
+            |form: &Form| matches!(form, Form::Flow(_) | Form::Property(_)).then(|| form.clone());
+        let forms = self.selection.all(&self.compilation, "a flow or a property", if_monitored)?;
+        let settings = Settings::default();
+        let (mut monitors, columns) = Watch::all(&forms, &self.compilation.sources, &settings)
+            .map_err(|refusal| refusal.worded(advice))?;
+
+        let is_timed = forms
+            .iter()
+            .any(|form| matches!(form, Form::Property(property) if property.is_timed()));
+        let mut reader = PairReader::new(columns, is_timed);
+        let mut watchers: Vec<_> =
+            monitors.iter_mut().map(|monitor| monitor.watch(Pass::default())).collect();
+        for (number, pairs) in (1..).zip(records) {
+            let record = reader.read(number, pairs)?;
+            for watcher in &mut watchers {
+                // This pass takes the order as given, so no watcher stops it to have it sorted.
+                if let Err(Stop::Problem(problem)) = watcher.observe(record) {
+                    return Err(error_at(&format!("record {number}"), *problem));
                 }
             }
-            let has_column = |field: &str| {
-                let mut given = columns.names().zip(&is_given).filter(|(_, is_given)| **is_given);
-                given.any(|(name, _)| name.strip_prefix("fields.").unwrap_or(name) == field)
-            };
-            let mut blanks = watchers.iter().flat_map(|watcher| watcher.blanks());
-            if let Some(blank) = blanks.find(|blank| !has_column(&blank.field)) {
-                return Err(missing_column(&blank.field));
-            }
+        }
 
-            let mut judged = 0;
-            for watcher in watchers {
-                judged += watcher.finish().map_err(|it| refusal("at the end", *it))?;
-            }
-            let mut lacking = columns.names().zip(is_given).filter(|(_, is_given)| !is_given);
-            if let Some((name, _)) = lacking.find(|(name, _)| columns.is_required(name)) {
-                return Err(missing_column(name));
-            }
-            let (file, events) = ("<records>".to_owned(), record.position.number);
-            let reading = Reading { file, format: "memory", events, ..Reading::default() };
-            let items = monitors.iter().map(Monitor::report).collect();
-            let report = monitor::Report::new(vec![reading], items, settings.alpha);
-            nothing_judged(&report, &[judged], &self.selection.path).map_or(Ok(report), Err)
-        })?;
-        Ok(Report { spec: self, inner })
+        reader.require_blank_fields(&watchers)?;
+        let mut judged = 0;
+        for watcher in watchers {
+            judged += watcher.finish().map_err(|problem| error_at("at the end", *problem))?;
+        }
+        reader.require_columns()?;
+
+        let items = monitors.iter().map(Monitor::report).collect();
+        let report = monitor::Report::new(vec![reader.summary()], items, settings.alpha);
+        match nothing_judged(&report, &[judged], &self.selection.path) {
+            Some(refusal) => Err(refusal.worded(advice)),
+            None => Ok(report),
+        }
     }
 }
 
-fn fill(
-    record: &mut Record,
-    columns: &Columns,
-    is_given: &mut [bool],
-    values: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
-) {
-    record.text.clear();
-    record.cells.clear();
-    record.cells.resize(columns.names().len(), 0..0);
-    for (name, value) in values {
-        let names = columns.names().enumerate();
-        for (column, _) in names.filter(|(_, wanted)| *wanted == name.as_ref()) {
-            is_given[column] = true;
-            let start = record.text.len();
-            record.text.push_str(&normalized(value.as_ref().trim()));
-            record.cells[column] = start..record.text.len();
+/// Makes records of the caller's pairs of names and values.
+struct PairReader {
+    columns: Columns,
+    time_column: ColumnId,
+    /// Whether some property needs times. If none does, the column `time` may hold anything.
+    is_timed: bool,
+    /// For each column, whether some record so far has had it.
+    is_given: Vec<bool>,
+    record: Record,
+}
+
+impl PairReader {
+    fn new(mut columns: Columns, is_timed: bool) -> Self {
+        let time_column = columns.offer("time");
+        let is_given = vec![false; columns.names().len()];
+        Self { columns, time_column, is_timed, is_given, record: Record::default() }
+    }
+
+    /// Reads the record with this number, which counts from 1.
+    fn read(
+        &mut self,
+        number: u64,
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<&Record, Error> {
+        self.record.text.clear();
+        self.record.cells.clear();
+        self.record.cells.resize(self.columns.names().len(), 0..0);
+        for (name, value) in pairs {
+            // A name has two columns if it is read both as a key and as a value.
+            for (column, wanted) in self.columns.names().enumerate() {
+                if wanted != name.as_ref() {
+                    continue;
+                }
+                let start = self.record.text.len();
+                self.record.text.push_str(&normalized(value.as_ref().trim()));
+                self.record.cells[column] = start..self.record.text.len();
+                self.is_given[column] = true;
+            }
+        }
+
+        self.record.position = Position { time: self.time(number)?, number, line: number };
+        Ok(&self.record)
+    }
+
+    /// The time of the current record, if it has one and that is needed.
+    fn time(&self, number: u64) -> Result<Option<Time>, Error> {
+        let text = self.record.cell(self.time_column);
+        if !self.is_timed || text.is_empty() {
+            return Ok(None);
+        }
+
+        match Time::parse(text, Time::SECOND) {
+            Ok(time) => Ok(Some(time)),
+            Err(_) => Err(Error::new(format!("record {number}: `{text}` is no number of seconds"))),
+        }
+    }
+
+    /// A field without a value was taken as an empty text. That is right only if some record has
+    /// its column: otherwise the name is likely misspelled.
+    fn require_blank_fields(&self, watchers: &[Box<dyn Watcher + '_>]) -> Result<(), Error> {
+        for blank in watchers.iter().flat_map(|watcher| watcher.blanks()) {
+            if !self.has_field(&blank.field) {
+                return Err(missing_column(&blank.field));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether some record has had this field, under its own name or as `fields.NAME`.
+    fn has_field(&self, field: &str) -> bool {
+        let mut columns = self.columns.names().zip(&self.is_given);
+        columns.any(|(name, &is_given)| {
+            is_given && name.strip_prefix("fields.").unwrap_or(name) == field
+        })
+    }
+
+    /// Fails if no record has had a column that the spec requires.
+    fn require_columns(&self) -> Result<(), Error> {
+        for (name, &is_given) in self.columns.names().zip(&self.is_given) {
+            if !is_given && self.columns.is_required(name) {
+                return Err(missing_column(name));
+            }
+        }
+        Ok(())
+    }
+
+    /// How the records were read, for the report.
+    fn summary(&self) -> Reading {
+        Reading {
+            file: "<records>".to_owned(),
+            format: "memory",
+            events: self.record.position.number,
+            ..Reading::default()
         }
     }
 }
@@ -124,8 +192,28 @@ fn missing_column(name: &str) -> Error {
         .help("name each column exactly as the spec does")
 }
 
-fn refusal(place: &str, problem: Problem) -> Error {
-    Error::new(format!("{place}: {}", problem.message)).help(problem.help)
+fn error_at(place: &str, problem: Problem) -> Error {
+    Error::new(format!("{place}: {}", problem.message)).help(advice(problem.help))
+}
+
+/// Words a remedy for a caller of the library, who can change the records and the spec, but has no
+/// flags and no commands.
+fn advice(remedy: Remedy) -> String {
+    match remedy {
+        Remedy::Text(text) => text,
+        Remedy::SortByTime => "sort the records by time".into(),
+        Remedy::SupplyTime => "give each record a column `time`, in seconds".into(),
+        Remedy::SupplyField(field) => format!("give it a value in the column `{field}`"),
+        Remedy::SupplyStates => "add them as columns".into(),
+        // The library assumes points, so only a comma can be in doubt.
+        Remedy::SettleMark(_) => {
+            "write nothing between thousands, and a point before decimals".into()
+        }
+        Remedy::ReduceAmbiguity => {
+            "rewrite the rules that are ambiguous, or so that fewer choices stay open".into()
+        }
+        Remedy::ReducePaths { .. } => "rewrite the rules so that fewer choices stay open".into(),
+    }
 }
 
 /// What [`Spec::monitor`] found.

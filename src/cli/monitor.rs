@@ -81,7 +81,7 @@ impl Arguments {
         let report =
             Report::new(readings, monitors.iter().map(|it| it.report()).collect(), settings.alpha);
 
-        let trouble = nothing_judged(&report, &judged, &selection.path);
+        let trouble = nothing_judged(&report, &judged, &selection.path).map(Error::from);
         let specs = sources.paths().chain([&*selection.path]);
         self.destination.write_sparing(
             specs.chain(self.traces.iter().map(PathBuf::as_path)),

@@ -269,7 +269,7 @@ fn input_of(
     {
         return Ok(None);
     }
-    match signals.read(record).map_err(|problem| (problem.message, problem.help))? {
+    match signals.read(record).map_err(|problem| (problem.message, problem.help.into()))? {
         Heard::Message(Direction::Input, input) => match inputs[input.event]
             .fields
             .iter()

@@ -2,8 +2,8 @@
 
 use crate::analysis::explore::Script;
 use crate::base::{Diagnostic, Error, Time};
-use crate::runtime::monitor::Problem;
 use crate::runtime::monitor::watch::Watch;
+use crate::runtime::monitor::{Problem, Refusal};
 use crate::semantics::model::Form;
 use crate::semantics::sim::Network;
 
@@ -78,5 +78,11 @@ impl From<Error> for RunError {
     fn from(error: Error) -> Self {
         let (message, help) = error.into_parts();
         Self { message, help, finding: None }
+    }
+}
+
+impl From<Refusal> for RunError {
+    fn from(refusal: Refusal) -> Self {
+        Error::from(refusal).into()
     }
 }

@@ -178,6 +178,30 @@ fn the_library_refuses_what_the_program_does() {
 }
 
 #[test]
+fn the_library_advises_only_what_its_caller_can_do() {
+    let spec = "machine M { input a  var n: 0..=1 = 0  initial state S { on a stay { n = 1 } } }
+        property Low: M { whenever a forbid a within 0..=0  always n == 0 }
+        property Timed { event a  whenever a forbid a within 0..=1s }
+        property Small { event a(size: real)  never a if a.size > 4.0 }";
+    let project = Project::with("spec.assay", spec);
+    let advice = |item: &str, column: &str, values: &[&str]| {
+        let spec = assay::compile(project.path(&format!("spec.assay#{item}"))).unwrap();
+        let records = values.iter().map(|&value| [("event", "a"), (column, value)]);
+        let error = spec.monitor(records).unwrap_err().to_string();
+        error.split_once("help: ").unwrap_or_else(|| panic!("{error}")).1.to_owned()
+    };
+
+    assert_eq!(advice("Timed", "time", &["5", "2"]), "sort the records by time");
+    assert_eq!(advice("Timed", "time", &[""]), "give each record a column `time`, in seconds");
+    assert_eq!(advice("Low", "time", &["0"]), "add them as columns");
+    assert_eq!(advice("Small", "size", &[""]), "give it a value in the column `size`");
+    assert_eq!(
+        advice("Small", "size", &["1,234"]),
+        "write nothing between thousands, and a point before decimals"
+    );
+}
+
+#[test]
 fn the_json_of_a_trace_that_matches_nothing_has_an_error() {
     let project = Project::with("spec.assay", "property P { event a, b  never b }");
     project.write("good.csv", "time,event\n0,a\n");

@@ -2,39 +2,51 @@
 
 use std::ops::Range;
 
+use super::record::KeyHash;
 use super::{ColumnId, Position, Record, keys};
 
-/// Small enough that all the batches on their way between two cores fit one core's own cache.
-const RECORDS: usize = 1 << 10;
-const CELLS: usize = 4 << 10;
-const BYTES: usize = 64 << 10;
+// These are small enough that all the batches on their way between two cores fit in one core's
+// own cache.
+const MAX_RECORDS: usize = 1 << 10;
+const MAX_CELLS: usize = 4 << 10;
+const MAX_BYTES: usize = 64 << 10;
 
+/// Consecutive records of a trace.
 #[derive(Default)]
 pub(crate) struct Batch {
-    /// The text and the cells of all the records. It shows one of them at a time.
+    /// The text and the cells of all the records. [`Self::record`] makes it show one of them.
     pub shared: Record,
+    /// The position of each record.
     pub positions: Vec<Position>,
-    /// The cells of one record.
+    /// The number of cells in one record.
     width: usize,
-    hashed: Option<ColumnId>,
+    /// The column whose cells have been hashed, if any has.
+    hashed_column: Option<ColumnId>,
+    /// For each record, the hash of its cell in that column.
     hashes: Vec<u64>,
 }
 
 impl Batch {
+    /// Empties the batch, for records of `width` cells. Its memory is kept.
     pub(crate) fn clear(&mut self, width: usize) {
         self.shared.text.clear();
         self.shared.cells.clear();
         self.positions.clear();
         self.hashes.clear();
-        (self.width, self.hashed) = (width, None);
+        self.width = width;
+        self.hashed_column = None;
     }
 
     /// How many more records it takes.
     pub(crate) fn room(&self) -> usize {
-        let most = RECORDS.min(CELLS.div_ceil(self.width.max(1)));
-        if self.shared.text.len() < BYTES { most.saturating_sub(self.positions.len()) } else { 0 }
+        if self.shared.text.len() >= MAX_BYTES {
+            return 0;
+        }
+        let capacity = MAX_RECORDS.min(MAX_CELLS.div_ceil(self.width.max(1)));
+        capacity.saturating_sub(self.positions.len())
     }
 
+    /// Appends a copy of a record.
     pub(crate) fn push(&mut self, record: &Record) {
         let Record { text, cells, .. } = &mut self.shared;
         for cell in &record.cells {
@@ -44,24 +56,29 @@ impl Batch {
         self.positions.push(record.position);
     }
 
-    /// Hashes the keys of a batch that is complete.
+    /// Hashes the keys of a complete batch, which spares the watchers that work.
     pub(crate) fn hash_keys(&mut self, column: ColumnId) {
         let Record { text, cells, .. } = &self.shared;
-        let keys = cells.chunks_exact(self.width).map(|cells| cells[column.index()].clone());
+        let keys = cells.chunks_exact(self.width).map(|row| row[column.index()].clone());
         self.hashes.extend(keys.map(|key| keys::hash(&text.as_bytes()[key])));
-        self.hashed = Some(column);
+        self.hashed_column = Some(column);
     }
 
+    /// The record at `index`. No text is copied.
     #[inline(always)]
     pub(crate) fn record(&mut self, index: usize) -> &Record {
         self.shared.position = self.positions[index];
         self.shared.first_cell = index * self.width;
-        self.shared.key_hash = self.hashed.map(|column| (column, self.hashes[index]));
+        self.shared.key_hash =
+            self.hashed_column.map(|column| KeyHash { column, hash: self.hashes[index] });
         &self.shared
     }
 
-    /// Empty unless this is the column that was hashed.
+    /// The hashes of these records' keys. There are none unless `column` is the one that was hashed.
     pub(super) fn key_hashes(&self, column: Option<ColumnId>, records: Range<usize>) -> &[u64] {
-        self.hashes.get(records).filter(|_| column == self.hashed).unwrap_or_default()
+        if column != self.hashed_column {
+            return &[];
+        }
+        self.hashes.get(records).unwrap_or_default()
     }
 }

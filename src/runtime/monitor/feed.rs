@@ -1,4 +1,4 @@
-//! Hands a running model's events to the watchers that hear them.
+//! Hands the events of a running model to watchers, as the records that a trace of it would have.
 
 use rustc_hash::FxHashSet;
 
@@ -8,20 +8,26 @@ use crate::base::Time;
 use crate::semantics::model::Value;
 use crate::semantics::sim::{Simulator, Site, Tracer};
 
+/// A watcher, and which records it receives.
 pub(crate) struct Listener<'f> {
     pub watcher: Box<dyn Watcher + 'f>,
+    /// The ports whose messages it receives.
     pub sites: &'f FxHashSet<Site>,
-    /// A property also hears that the model has settled, and so how time passes.
+    /// A property also receives a record each time the model has settled.
     pub is_property: bool,
 }
 
-/// A record's number is that of its line in the trace that `sim --all` writes.
+/// Traces a run for a set of watchers.
 pub(crate) struct Feed<'f> {
     listeners: Vec<Listener<'f>>,
     recorder: Recorder<'f>,
+    /// Whether some property reads the model's states or variables.
     has_parts: bool,
+    /// The messages that have passed any port. A record takes this as its number, which is thus
+    /// that of its line in the trace that `sim --all` writes.
     passed: u64,
-    /// The first listener that could not judge a record.
+    /// The index of the first listener that could not judge a record, and why. After that, no
+    /// listener receives any more records.
     pub problem: Option<(usize, Box<Problem>)>,
 }
 
@@ -34,29 +40,42 @@ impl<'f> Feed<'f> {
         Position { time: Some(time), number: self.passed, line: self.passed }
     }
 
-    fn hand_out(&mut self, hears: impl Fn(&Listener<'_>) -> bool) {
-        for (position, listener) in self.listeners.iter_mut().enumerate() {
-            if self.problem.is_none()
-                && hears(listener)
-                && let Err(Stop::Problem(problem)) = listener.watcher.observe(&self.recorder.record)
-            {
-                self.problem = Some((position, problem));
+    /// Gives the recorder's current record to each listener that `receives` it.
+    fn deliver(&mut self, receives: impl Fn(&Listener<'_>) -> bool) {
+        if self.problem.is_some() {
+            return;
+        }
+
+        for (index, listener) in self.listeners.iter_mut().enumerate() {
+            if !receives(listener) {
+                continue;
+            }
+            let observed = listener.watcher.observe(&self.recorder.record);
+            if let Err(Stop::Problem(problem)) = observed {
+                self.problem = Some((index, problem));
+                return;
             }
         }
     }
 
-    /// Tells the properties of the time, so that deadlines pass without an event.
+    /// Tells the watchers that this time has come, so that deadlines pass without an event.
     pub(crate) fn reach(&mut self, time: Time) {
-        self.listeners.iter_mut().for_each(|listener| listener.watcher.reach(time));
+        for listener in &mut self.listeners {
+            listener.watcher.reach(time);
+        }
     }
 
+    /// Ends the run, which `is_whole` unless it was stopped early. The error is as in `problem`.
     pub(crate) fn finish(self, is_whole: bool) -> Result<(), (usize, Box<Problem>)> {
-        self.problem.map_or(Ok(()), Err)?;
-        for (position, mut listener) in self.listeners.into_iter().enumerate() {
+        if let Some(problem) = self.problem {
+            return Err(problem);
+        }
+
+        for (index, mut listener) in self.listeners.into_iter().enumerate() {
             if !is_whole {
                 listener.watcher.cut_short();
             }
-            listener.watcher.finish().map_err(|problem| (position, problem))?;
+            listener.watcher.finish().map_err(|problem| (index, problem))?;
         }
         Ok(())
     }
@@ -65,16 +84,18 @@ impl<'f> Feed<'f> {
 impl Tracer for Feed<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
         self.passed += 1;
-        if self.listeners.iter().any(|listener| listener.sites.contains(&site)) {
+
+        let receives = |listener: &Listener<'_>| listener.sites.contains(&site);
+        if self.listeners.iter().any(receives) {
             self.recorder.write(self.position(time), site, values);
-            self.hand_out(|listener| listener.sites.contains(&site));
+            self.deliver(receives);
         }
     }
 
     fn settled(&mut self, simulator: &Simulator<'_>) {
         if self.has_parts {
             self.recorder.write_settled(self.position(simulator.now()), simulator);
-            self.hand_out(|listener| listener.is_property);
+            self.deliver(|listener| listener.is_property);
         }
     }
 }

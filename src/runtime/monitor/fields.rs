@@ -9,7 +9,7 @@ use crate::base::{IndexMap, define_id};
 use crate::semantics::model::{Type, Value};
 
 define_id! {
-    /// Events whose fields have one name share it, as they share the column.
+    /// Where one field is read from. Fields of the same name share a source, as they share a column.
     FieldSource
 }
 
@@ -22,29 +22,36 @@ pub(crate) struct Blank {
 }
 
 struct Source {
-    /// Its place in a nested `fields` object, and its own column.
-    places: [ColumnId; 2],
+    /// The field's entry in a nested `fields` object, which takes precedence.
+    nested_column: ColumnId,
+    /// The column that has the field's own name.
+    own_column: ColumnId,
     decimals: Decimals,
+    /// Whether a [`Blank`] has been noted for it in this trace.
     has_been_blank: Cell<bool>,
 }
 
+/// The sources of all the fields that one item reads.
 #[derive(Default)]
 pub(super) struct FieldSources {
+    /// By the field's name.
     sources: IndexMap<String, Source>,
-    /// The first of each source in this trace.
+    /// The first blank of each source in this trace.
     blanks: RefCell<Vec<Blank>>,
 }
 
 impl FieldSources {
+    /// The source for fields of this name. Its columns are optional, since a trace need not have
+    /// any event with the field.
     pub(super) fn add(&mut self, name: &str, columns: &mut Columns) -> FieldSource {
-        let places = [columns.offer(&format!("fields.{name}")), columns.offer(name)];
-        let source =
-            Source { places, decimals: Decimals::default(), has_been_blank: Cell::new(false) };
-        FieldSource::new(self.sources.insert_full(name.to_owned(), source).0)
-    }
-
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.sources.keys().map(String::as_str)
+        let source = Source {
+            nested_column: columns.offer(&format!("fields.{name}")),
+            own_column: columns.offer(name),
+            decimals: Decimals::default(),
+            has_been_blank: Cell::new(false),
+        };
+        let (index, _) = self.sources.insert_full(name.to_owned(), source);
+        FieldSource::new(index)
     }
 
     pub(super) fn name(&self, source: FieldSource) -> &str {
@@ -60,16 +67,18 @@ impl FieldSources {
         self.blanks.borrow_mut().clear();
     }
 
-    /// Empty if the record has no such value. A number has a decimal point.
+    /// The text of a field, which is empty if the record has none. A number has a decimal point.
     pub(super) fn text<'r>(
         &self,
         source: FieldSource,
         ty: &Type,
         record: &'r Record,
     ) -> Judged<Cow<'r, str>> {
-        let Source { places, decimals, .. } = &self.sources[source.index()];
-        let mut texts = places.iter().map(|&column| record.cell(column));
-        let text = texts.find(|text| !text.is_empty()).unwrap_or("");
+        let Source { nested_column, own_column, decimals, .. } = &self.sources[source.index()];
+        let text = match record.cell(*nested_column) {
+            "" => record.cell(*own_column),
+            nested => nested,
+        };
         decimals.pointed(self.name(source), text, ty)
     }
 
@@ -82,13 +91,19 @@ impl FieldSources {
         record: &Record,
     ) -> Judged<Value> {
         let field = self.name(source);
-        if !self.sources[source.index()].has_been_blank.replace(true) {
+
+        // If the trace lacks the whole column, even an empty text is wrong. Only the reader knows
+        // whether it does, so the first blank is kept for the reader to check.
+        let was_blank_before = self.sources[source.index()].has_been_blank.replace(true);
+        if !was_blank_before {
             let line = record.position.line;
             self.blanks.borrow_mut().push(Blank { event: event.into(), field: field.into(), line });
         }
+
         if *ty == Type::Text { Ok(ty.plainest()) } else { Err(Problem::blank_field(event, field)) }
     }
 
+    /// See [`super::Watcher::blanks`].
     pub(super) fn blanks(&self) -> Vec<Blank> {
         self.blanks.borrow().clone()
     }

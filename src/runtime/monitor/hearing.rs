@@ -1,80 +1,94 @@
-//! What a flow or a property makes of one message of a model, apart from any run.
+//! How a flow or a property reads one message of a model, apart from any run.
+//!
+//! A proof or an explanation needs the key and the event that a monitor would see in a message. So
+//! that the two cannot disagree, the message is written as a record and read by the monitor's own
+//! code. A search meets the same messages again and again, so the answers are cached.
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::Vocabulary;
+use super::flow::{self, Vocabulary};
 use super::property::reader::{Read, Reader};
 use super::property::rules::Sighting;
 use super::recorder::{Recorder, sites};
-use super::view::View;
+use super::view::{Scratch, View};
 use super::{Columns, Judged, Position};
 use crate::base::{Diagnostic, IndexSet, Time};
 use crate::semantics::model::{Flow, Form, Value};
 use crate::semantics::sim::{Network, Site};
 
-/// Answers are remembered for up to this many messages of one port.
-const REMEMBERED: usize = 100_000;
+/// Answers are cached for up to this many messages of one port.
+const MAX_CACHED_MESSAGES: usize = 100_000;
 
+/// A message as the item reads it.
 #[derive(Debug)]
 pub(crate) struct Heard {
-    /// Keys are numbered as they are met.
+    /// Keys are numbered in the order in which they are met.
     pub key: u32,
-    /// Among the item's events. `None` for one that fails a flow by not being declared.
+    /// The index among the item's events. `None` for an undeclared event, which fails a flow.
     pub event: Option<usize>,
-    /// In the order of the property's own fields.
+    /// The values in the order of the property's own fields. A flow has none.
     pub values: Vec<Value>,
 }
 
-enum Item<'h> {
-    Flow(&'h Flow, View<'h>, Vocabulary<'h>),
+/// The part of a monitor that reads records.
+enum ItemReader<'h> {
+    Flow { flow: &'h Flow, view: View<'h>, vocabulary: Vocabulary<'h> },
     Property(Reader<'h>),
 }
 
+/// The answers for one port, by the values of the message.
 type Answers = FxHashMap<Vec<Value>, Option<Rc<Heard>>>;
 
+/// Reads the messages of one model for one flow or property.
 pub(crate) struct Hearing<'h> {
-    item: Item<'h>,
+    reader: ItemReader<'h>,
     recorder: Recorder<'h>,
+    /// The ports whose messages the item receives.
     pub sites: FxHashSet<Site>,
     keys: IndexSet<String>,
-    answers: FxHashMap<Site, Answers>,
+    cache: FxHashMap<Site, Answers>,
 }
 
 impl<'h> Hearing<'h> {
     pub(crate) fn new(form: &'h Form, network: &'h Network) -> Result<Self, Box<Diagnostic>> {
-        let (sites, mut columns) = (sites(form, network)?, Columns::default());
-        let item = match form {
-            Form::Flow(flow) => Item::Flow(
+        let sites = sites(form, network)?;
+
+        let mut columns = Columns::default();
+        let reader = match form {
+            Form::Flow(flow) => ItemReader::Flow {
                 flow,
-                super::flow::view(flow, Time::SECOND, &mut columns),
-                Vocabulary::new(flow),
-            ),
+                view: flow::view(flow, Time::SECOND, &mut columns),
+                vocabulary: Vocabulary::new(flow),
+            },
             Form::Property(property) => {
-                Item::Property(Reader::new(property, Time::SECOND, &mut columns))
+                ItemReader::Property(Reader::new(property, Time::SECOND, &mut columns))
             }
             _ => unreachable!("only flows and properties watch"),
         };
+
         let recorder = Recorder::new(network, &columns, std::slice::from_ref(form));
-        Ok(Self { item, recorder, sites, keys: IndexSet::default(), answers: FxHashMap::default() })
+        Ok(Self { reader, recorder, sites, keys: IndexSet::default(), cache: FxHashMap::default() })
     }
 
+    /// Whether any message so far was not skipped.
     pub(crate) fn has_heard_any(&self) -> bool {
         !self.keys.is_empty()
     }
 
-    /// `None` if the item passes over it.
+    /// How the item reads a message at `site`, or `None` if it skips the message.
     pub(crate) fn hear(&mut self, site: Site, values: &[Value]) -> Judged<Option<Rc<Heard>>> {
         if !self.sites.contains(&site) {
             return Ok(None);
         }
-        if let Some(known) = self.answers.get(&site).and_then(|answers| answers.get(values)) {
-            return Ok(known.clone());
+        if let Some(cached) = self.cache.get(&site).and_then(|answers| answers.get(values)) {
+            return Ok(cached.clone());
         }
+
         let heard = self.read(site, values)?.map(Rc::new);
-        let answers = self.answers.entry(site).or_default();
-        if answers.len() < REMEMBERED {
+        let answers = self.cache.entry(site).or_default();
+        if answers.len() < MAX_CACHED_MESSAGES {
             answers.insert(values.to_vec(), heard.clone());
         }
         Ok(heard)
@@ -82,24 +96,33 @@ impl<'h> Hearing<'h> {
 
     fn read(&mut self, site: Site, values: &[Value]) -> Judged<Option<Heard>> {
         self.recorder.write(Position::default(), site, values);
-        let (record, mut scratch, mut sighting) =
-            (&self.recorder.record, <[String; 2]>::default(), Sighting::default());
-        let (key, event) = match &self.item {
-            Item::Property(reader) => match reader.read(record, &mut scratch, &mut sighting)? {
-                Read::Declared(key) => (key, Some(sighting.event)),
-                _ => return Ok(None),
-            },
-            Item::Flow(_, view, _) if !view.sees(record)? => return Ok(None),
-            Item::Flow(flow, view, vocabulary) => {
-                let [key, name] = &mut scratch;
-                let terminal = vocabulary.terminal(view.event(record, name)?, view, record)?;
+        let record = &self.recorder.record;
+
+        let mut scratch = Scratch::default();
+        let mut sighting = Sighting::default();
+        let (key, event) = match &self.reader {
+            ItemReader::Property(reader) => {
+                let Read::Declared { key } = reader.read(record, &mut scratch, &mut sighting)?
+                else {
+                    return Ok(None);
+                };
+                (key, Some(sighting.event))
+            }
+            ItemReader::Flow { flow, view, vocabulary } => {
+                if !view.sees(record)? {
+                    return Ok(None);
+                }
+                let name = view.event(record, &mut scratch.event)?;
+                let terminal = vocabulary.terminal(name, view, record)?;
                 if terminal.is_none() && flow.ignores_undeclared {
                     return Ok(None);
                 }
-                (view.key(record, key)?, terminal.map(|terminal| terminal as usize))
+                let key = view.key(record, &mut scratch.key)?;
+                (key, terminal.map(|terminal| terminal as usize))
             }
         };
-        let key = self.keys.insert_full(key.to_owned()).0 as u32;
-        Ok(Some(Heard { key, event, values: sighting.values }))
+
+        let (number, _) = self.keys.insert_full(key.to_owned());
+        Ok(Some(Heard { key: number as u32, event, values: sighting.values }))
     }
 }

@@ -1,9 +1,11 @@
-//! A trace's records as the inputs and outputs of a machine or a system.
+//! Reads a trace's records as the inputs and outputs of a machine or a system.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decimals::Mark;
 use super::fields::{FieldSource, FieldSources};
+use super::lexicon::Sides;
+use super::tally::Tally;
 use super::{Blank, ColumnId, Columns, Judged, Problem, Record, cell};
 use crate::base::Time;
 use crate::semantics::model::{
@@ -11,81 +13,95 @@ use crate::semantics::model::{
 };
 use crate::semantics::sim::Network;
 
+/// What a record is to the model.
 pub(crate) enum Heard {
-    /// Its values may be outside their ranges.
+    /// An input or an output. Its values may be outside their ranges.
     Message(Direction, Message),
-    /// A port inside the system, as `sim --all` writes them.
+    /// A message at a port inside the system, or the news that it has settled.
     Inner,
-    /// With a declared event that it resembles.
+    /// An event that the model does not have, with a declared event that it resembles.
     Undeclared(Option<String>),
 }
 
+/// Reads records as the messages of one interface.
 pub(crate) struct Signals<'n> {
     interface: &'n Interface,
-    event: ColumnId,
-    direction: ColumnId,
-    /// Each name's input and output.
-    events: FxHashMap<&'n str, [Option<EventId>; 2]>,
+    event_column: ColumnId,
+    direction_column: ColumnId,
+    events: FxHashMap<&'n str, Sides<EventId>>,
     fields: FxHashMap<&'n str, FieldSource>,
     sources: FieldSources,
+    /// The paths of the parts inside the system.
     parts: FxHashSet<&'n str>,
     time_unit: Time,
-    /// What a name is that is both an input and an output, where the trace does not say.
-    assumed: Option<Direction>,
+    /// The direction of a name that is both an input and an output, where the trace does not say.
+    assumed_direction: Option<Direction>,
 }
 
 impl<'n> Signals<'n> {
+    /// For a model, whose inner ports are then recognised too.
     pub(crate) fn new(
         network: &'n Network,
         time_unit: Time,
-        assumed: Option<Direction>,
+        assumed_direction: Option<Direction>,
         columns: &mut Columns,
     ) -> Self {
         columns.measures_time |= network.is_timed();
+
         let atoms = network.atoms.iter().map(|atom| &*atom.path);
-        let parts = atoms.chain(network.boundaries.iter().map(|boundary| &*boundary.path));
-        Self {
-            parts: parts.filter(|path| !path.is_empty()).collect(),
-            ..Self::of_interface(network.interface(), time_unit, assumed, columns)
-        }
+        let boundaries = network.boundaries.iter().map(|boundary| &*boundary.path);
+        let parts = atoms.chain(boundaries).filter(|path| !path.is_empty()).collect();
+
+        let outer = Self::of_interface(network.interface(), time_unit, assumed_direction, columns);
+        Self { parts, ..outer }
     }
 
+    /// For an interface with no model behind it.
     pub(crate) fn of_interface(
         interface: &'n Interface,
         time_unit: Time,
-        assumed: Option<Direction>,
+        assumed_direction: Option<Direction>,
         columns: &mut Columns,
     ) -> Self {
-        let (mut events, mut fields) = (FxHashMap::<_, [_; 2]>::default(), FxHashMap::default());
+        let event_column = columns.ask("event");
+        let direction_column = columns.offer("dir");
+
+        let mut events = FxHashMap::default();
+        let mut fields = FxHashMap::default();
         let mut sources = FieldSources::default();
-        let (event, direction) = (columns.ask("event"), columns.offer("dir"));
-        for (side, list) in [&interface.inputs, &interface.outputs].into_iter().enumerate() {
-            for (position, event) in list.iter().enumerate() {
-                events.entry(event.name.as_str()).or_default()[side] = Some(EventId::new(position));
+        for direction in [Direction::Input, Direction::Output] {
+            for (index, event) in interface.events(direction).iter().enumerate() {
+                let sides = events.entry(event.name.as_str()).or_insert(Sides::NEITHER);
+                sides.set(direction, EventId::new(index));
                 columns.events.push(event.name.to_string());
-                let names = event.fields.iter().map(|field| field.name.as_str());
-                fields.extend(names.map(|name| (name, sources.add(name, columns))));
+
+                for field in &event.fields {
+                    let name = field.name.as_str();
+                    fields.insert(name, sources.add(name, columns));
+                }
             }
         }
+
         Self {
             interface,
-            event,
-            direction,
+            event_column,
+            direction_column,
             events,
             fields,
             sources,
             parts: FxHashSet::default(),
             time_unit,
-            assumed,
+            assumed_direction,
         }
     }
 
-    /// The column that parts a trace into runs, unless an event has a field of that name.
+    /// Asks for the column `case`, which separates the runs of a trace, unless an event has a field
+    /// of that name.
     pub(crate) fn key_column(&self, columns: &mut Columns) -> Option<ColumnId> {
-        self.sources
-            .names()
-            .all(|name| cell::folded(name) != "case")
-            .then(|| columns.offer_key("case"))
+        if self.fields.keys().any(|name| cell::folded(name) == "case") {
+            return None;
+        }
+        Some(columns.offer_key("case"))
     }
 
     /// Forgets what the last trace has shown.
@@ -104,28 +120,33 @@ impl<'n> Signals<'n> {
         events.map(|event| event.name.as_str())
     }
 
+    /// The name of the record's event.
     pub(crate) fn name<'r>(&self, record: &'r Record) -> &'r str {
-        record.cell(self.event)
+        record.cell(self.event_column)
     }
 
     /// Whether the record's event is the model's, or inside it.
     pub(crate) fn declares(&self, record: &Record) -> bool {
-        self.events.contains_key(self.name(record)) || self.is_inner(self.name(record))
+        let name = self.name(record);
+        self.events.contains_key(name) || self.is_inner(name)
     }
 
+    /// An inner port is named by the path of its part, a dot, and its own name.
     fn is_inner(&self, name: &str) -> bool {
-        name == SETTLED || name.match_indices('.').any(|(at, _)| self.parts.contains(&name[..at]))
+        name == SETTLED || name.match_indices('.').any(|(dot, _)| self.parts.contains(&name[..dot]))
     }
 
     /// The direction that the record itself states.
     pub(crate) fn stated_direction(&self, record: &Record) -> Judged<Option<Direction>> {
-        let text = Some(record.cell(self.direction)).filter(|text| !text.is_empty());
-        text.map(|text| {
-            cell::direction(text).ok_or_else(|| {
-                Problem::new(format!("`{text}` is no direction"), "write `in` or `out`")
-            })
-        })
-        .transpose()
+        let text = record.cell(self.direction_column);
+        if text.is_empty() {
+            return Ok(None);
+        }
+
+        match cell::direction(text) {
+            Some(direction) => Ok(Some(direction)),
+            None => Err(Problem::new(format!("`{text}` is no direction"), "write `in` or `out`")),
+        }
     }
 
     pub(crate) fn read(&self, record: &Record) -> Judged<Heard> {
@@ -133,33 +154,48 @@ impl<'n> Signals<'n> {
         if name.is_empty() {
             return Err(Problem::empty_cell("event", "fill it in"));
         }
-        let Some(&sides) = self.events.get(name) else {
-            let is_inner = self.is_inner(name);
-            let resembles = || {
-                self.events
-                    .keys()
-                    .filter(|known| cell::folded(known) == cell::folded(name))
-                    .min()
-                    .map(|known| (*known).to_owned())
-            };
-            return Ok(if is_inner { Heard::Inner } else { Heard::Undeclared(resembles()) });
+
+        let Some(sides) = self.events.get(name) else {
+            if self.is_inner(name) {
+                return Ok(Heard::Inner);
+            }
+            return Ok(Heard::Undeclared(self.resembled(name)));
         };
-        let direction = match (self.stated_direction(record)?, sides) {
-            (Some(stated), _) => stated,
-            (None, [_, None]) => Direction::Input,
-            (None, [None, _]) => Direction::Output,
-            (None, _) => self.assumed.ok_or_else(|| Problem::empty_cell("dir", format!("`{name}` is both an input and an output, so add a column `dir` with `in` or `out`")))?,
+        let direction = match self.stated_direction(record)? {
+            Some(stated) => stated,
+            None => self.implied_direction(name, sides)?,
         };
-        let Some(id) = sides[usize::from(direction == Direction::Output)] else {
-            return Ok(Heard::Undeclared(None));
-        };
+        let Some(id) = sides.get(direction) else { return Ok(Heard::Undeclared(None)) };
+
         let event = &self.interface.events(direction)[id];
-        let values = event
-            .fields
-            .iter()
-            .map(|field| self.value(event, field, record))
-            .collect::<Judged<_>>()?;
-        Ok(Heard::Message(direction, Message { event: id, values }))
+        let values = event.fields.iter().map(|field| self.value(event, field, record));
+        let message = Message { event: id, values: values.collect::<Judged<_>>()? };
+        Ok(Heard::Message(direction, message))
+    }
+
+    /// A declared event that differs from `name` only by case or spacing. Of several, the least is
+    /// taken, so that the answer does not depend on the order of the map.
+    fn resembled(&self, name: &str) -> Option<String> {
+        let folded = cell::folded(name);
+        let alike = self.events.keys().filter(|known| cell::folded(known) == folded);
+        alike.min().map(|known| (*known).to_owned())
+    }
+
+    /// The direction of a declared event in a record that states none.
+    fn implied_direction(&self, name: &str, sides: &Sides<EventId>) -> Judged<Direction> {
+        if sides.output.is_none() {
+            return Ok(Direction::Input);
+        }
+        if sides.input.is_none() {
+            return Ok(Direction::Output);
+        }
+
+        self.assumed_direction.ok_or_else(|| {
+            let help = format!(
+                "`{name}` is both an input and an output, so add a column `dir` with `in` or `out`"
+            );
+            Problem::empty_cell("dir", help)
+        })
     }
 
     fn value(&self, event: &Event, field: &Field, record: &Record) -> Judged<Value> {
@@ -168,14 +204,29 @@ impl<'n> Signals<'n> {
         if text.is_empty() {
             return self.sources.blank(source, &field.ty, event.name.as_str(), record);
         }
+
         cell::value(text, &field.ty, self.time_unit)
             .ok_or_else(|| Problem::not_of_type(field.name.as_str(), text, &field.ty))
     }
 }
 
-/// The time at which a model starts, given the time of its first record. Numbers count from the
-/// start; a date, or a number of over twenty years, is a time of day.
+impl Tally {
+    /// Counts a record that a machine or a scenario has read.
+    pub(super) fn add_heard(&mut self, heard: &Heard, event: &str) {
+        match heard {
+            Heard::Message(..) => self.counts.matched += 1,
+            Heard::Inner => self.counts.internal += 1,
+            Heard::Undeclared(_) => self.add_undeclared(event, 1),
+        }
+    }
+}
+
+/// The time on the trace's clock at which a model starts, given the time of its first record.
+///
+/// Plain numbers count from the model's start. A date does not, and nor does a number that is
+/// negative or over twenty years. With those, the model starts at its first record.
 pub(crate) fn origin(first: Time, has_dates: bool) -> Time {
     const TWENTY_YEARS: Time = Time::from_nanos(20 * 365 * 86_400 * 1_000_000_000);
+
     if has_dates || first > TWENTY_YEARS || first < Time::ZERO { first } else { Time::ZERO }
 }

@@ -1,29 +1,29 @@
-//! What became of each record, as one item saw it.
+//! Accounts for every record of a trace, as one item saw it, so that none is skipped unseen.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
 use super::cell;
-use super::signals::Heard;
 use crate::base::IndexMap;
 use crate::base::text::{counted, listed_names};
 
 /// With more undeclared names than this, the rarer half is forgotten. A common name stays however
 /// late it comes, but its count may then be too low.
-const MOST_NAMES: usize = 2_000;
+const MAX_NAMES: usize = 2_000;
+/// The number of undeclared names that a report lists.
 const REPORTED_NAMES: usize = 100;
 
-/// Each record is in exactly one.
+/// The number of records of each kind. Each record is counted exactly once.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
     pub matched: u64,
     pub undeclared: u64,
-    /// By `where`.
+    /// Records that `where` left out.
     pub left_out: u64,
-    /// It has no key, and no line of the property names its event.
+    /// Records that have no key, and whose event no line of the property names.
     pub without_key: u64,
-    /// From inside a model: an inner port, or that the model has settled.
+    /// Records from inside a model: of an inner port, or that the model has settled.
     pub internal: u64,
 }
 
@@ -33,6 +33,7 @@ impl Counts {
     }
 }
 
+/// A [`Tally`] as a report has it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Records {
     pub counts: Counts,
@@ -40,9 +41,10 @@ pub(crate) struct Records {
     pub undeclared_events: Vec<(String, u64)>,
 }
 
+/// Counts records by kind, and the undeclared ones also by name.
 pub(super) struct Tally {
     pub counts: Counts,
-    /// Folded.
+    /// The names of the declared events, [folded](cell::folded).
     declared: FxHashSet<String>,
     undeclared: IndexMap<String, u64>,
 }
@@ -58,11 +60,17 @@ impl Tally {
 
     pub(super) fn add_undeclared(&mut self, event: &str, times: u64) {
         self.counts.undeclared += times;
+        self.count_name(event, times);
+    }
+
+    #[inline]
+    fn count_name(&mut self, event: &str, times: u64) {
         if let Some(count) = self.undeclared.get_mut(event) {
             *count += times;
             return;
         }
-        if self.undeclared.len() == MOST_NAMES {
+
+        if self.undeclared.len() == MAX_NAMES {
             self.forget_rare_names();
         }
         self.undeclared.insert(event.to_owned(), times);
@@ -72,34 +80,27 @@ impl Tally {
     #[cold]
     fn forget_rare_names(&mut self) {
         self.undeclared.sort_by_cached_key(|name, count| {
-            Reverse((self.declared.contains(&cell::folded(name)), *count))
+            let resembles_declared = self.declared.contains(&cell::folded(name));
+            Reverse((resembles_declared, *count))
         });
-        self.undeclared.truncate(MOST_NAMES / 2);
-    }
-
-    /// Counts a record that a machine or a scenario has read.
-    pub(super) fn add_heard(&mut self, heard: &Heard, event: &str) {
-        match heard {
-            Heard::Message(..) => self.counts.matched += 1,
-            Heard::Inner => self.counts.internal += 1,
-            Heard::Undeclared(_) => self.add_undeclared(event, 1),
-        }
+        self.undeclared.truncate(MAX_NAMES / 2);
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
         let Counts { matched, undeclared, left_out, without_key, internal } = other.counts;
-        let all_undeclared = self.counts.undeclared + undeclared;
-        for (name, &times) in &other.undeclared {
-            self.add_undeclared(name, times);
-        }
-
-        self.counts.undeclared = all_undeclared;
         self.counts.matched += matched;
+        self.counts.undeclared += undeclared;
         self.counts.left_out += left_out;
         self.counts.without_key += without_key;
         self.counts.internal += internal;
+
+        // The other may have forgotten names, so these need not add up to its `undeclared`.
+        for (name, &times) in &other.undeclared {
+            self.count_name(name, times);
+        }
     }
 
+    /// The undeclared names with their counts. Those with equal counts are sorted by name.
     fn commonest_first(&self) -> impl Iterator<Item = (&str, u64)> {
         let mut names: Vec<_> = self.undeclared.iter().collect();
         names.sort_by_key(|&(name, count)| (Reverse(count), name));
@@ -112,31 +113,44 @@ impl Tally {
         Records { counts: self.counts, undeclared_events }
     }
 
-    /// For an item that fails on an undeclared event.
+    /// The note for an item that fails on undeclared events, if there were any.
     pub(super) fn note_on_undeclared(&self) -> Option<String> {
+        if self.counts.undeclared == 0 {
+            return None;
+        }
+
         let records = counted(self.counts.undeclared, "record");
         let names = listed_names(self.commonest_first().map(|(name, _)| name), "and");
-        (self.counts.undeclared > 0).then(|| format!("{records} with an undeclared event: {names}"))
+        Some(format!("{records} with an undeclared event: {names}"))
     }
 
-    /// For an item that passes over them. Each that is likely a declared event, spelled otherwise,
-    /// gets a note of its own.
+    /// The notes for an item that skips undeclared events. Each event that is likely a declared one,
+    /// spelled otherwise, gets a note of its own.
     pub(super) fn notes_on_skipped<'d>(
         &self,
         declared: impl Iterator<Item = &'d str> + Clone,
     ) -> Vec<String> {
-        let skipped = self.note_on_undeclared().map(|note| format!("skipped {note}"));
-        let twins = self.commonest_first().filter_map(|(name, _)| {
-            let twin = twin_of(name, declared.clone()).filter(|twin| *twin != name)?;
-            Some(format!(
-                "the skipped `{name}` differs from the declared `{twin}` only by case or spacing"
-            ))
-        });
-        skipped.into_iter().chain(twins).collect()
+        let mut notes = Vec::new();
+        if let Some(note) = self.note_on_undeclared() {
+            notes.push(format!("skipped {note}"));
+        }
+
+        for (name, _) in self.commonest_first() {
+            // A declared name itself is skipped when it comes in a direction that is not declared.
+            if let Some(other) = other_spelling(name, declared.clone())
+                && other != name
+            {
+                notes.push(format!(
+                    "the skipped `{name}` differs from the declared `{other}` only by case or spacing"
+                ));
+            }
+        }
+        notes
     }
 }
 
-pub(super) fn twin_of<'d>(
+/// The first declared name that differs from `event` by no more than case or spacing.
+pub(super) fn other_spelling<'d>(
     event: &str,
     mut declared: impl Iterator<Item = &'d str>,
 ) -> Option<&'d str> {

@@ -52,8 +52,8 @@ pub(super) fn monitor(request: &Monitoring) -> Result<Answer, Error> {
     // A trace of which nothing was judged must not look like a pass.
     let items = monitors.iter().map(|monitor| monitor.report()).collect();
     let report = Report::new(vec![reading], items, settings.alpha);
-    if let Some(error) = nothing_judged(&report, &[judged], &selection.path) {
-        return Err(error);
+    if let Some(refusal) = nothing_judged(&report, &[judged], &selection.path) {
+        return Err(refusal.into());
     }
 
     let worst = report.items.iter().map(|item| item.verdict()).max().unwrap_or(Verdict::Pass);

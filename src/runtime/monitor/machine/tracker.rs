@@ -1,235 +1,145 @@
 //! Follows one run of a machine or a system, and says when the trace cannot be the model's.
 //!
-//! With no tolerance the model is simply run along. With one, an input near a window's end or a
-//! timeout may have fallen on either side of it, and timers may count from when an output was due
-//! or from when it came. Each such reading is followed until the trace rules it out.
-
-use std::collections::VecDeque;
+//! With no tolerance, the model is simply run along with the trace. With one, an input near the end
+//! of a window or a timeout may have fallen on either side of it, and timers may count from when an
+//! output was due or from when it came. Each such [`Interpretation`] is followed until the trace
+//! rules it out, and the run deviates when none is left.
+//!
+//! All times here are by the trace's clock.
 
 use rustc_hash::FxHashSet;
 
-use crate::base::{Time, limits};
+use super::interpretation::{Deviation, Due, Interpretation};
+use crate::base::Time;
 use crate::semantics::model::{LineId, Message};
-use crate::semantics::sim::{AtomId, Halt, Network, Recording, Simulator};
+use crate::semantics::sim::{AtomId, Network, Simulator};
 
-const MOST_READINGS: usize = 64;
-const MOST_BOUNDARIES: usize = 8;
-
-/// Why a reading ended.
-#[derive(Clone, Debug)]
-pub(crate) enum Deviation {
-    /// This was due then, and its time has passed.
-    Missing(Time, Message),
-    /// An output came in place of this, or of nothing.
-    Unexpected(Option<(Time, Message)>),
-    Halted(Halt),
-    /// Between two records the model times out too often to follow.
-    TooBusy,
-}
-
-#[derive(Clone)]
-struct Reading<'n> {
-    simulator: Simulator<'n>,
-    /// The trace's clock less the model's.
-    offset: Time,
-    /// Outputs that are due, by the model's clock, and have not been seen.
-    pending: VecDeque<(Time, Message)>,
-    /// Whether its timers count from when an output came.
-    drifts: bool,
-    /// The lines that have fired since they were last asked for.
-    fired: FxHashSet<(AtomId, LineId)>,
-}
+/// The most interpretations that are followed. Dropping one can only make a run fail, never pass.
+const MAX_INTERPRETATIONS: usize = 64;
 
 pub(crate) struct Tracker<'n> {
     tolerance: Time,
-    /// Never empty. The first takes the times as they are written.
-    readings: Vec<Reading<'n>>,
-}
-
-impl Reading<'_> {
-    /// Runs the next instant if it is `limit` at the latest, and says so.
-    fn step(&mut self, limit: Time, stamina: &mut usize) -> Result<bool, Deviation> {
-        if self.simulator.next_timeout().is_none_or(|next| next > limit) {
-            return Ok(false);
-        }
-        *stamina = stamina.checked_sub(1).ok_or(Deviation::TooBusy)?;
-        self.run(|simulator, recording| simulator.step(limit, recording).map(drop)).map(|()| true)
-    }
-
-    fn run(
-        &mut self,
-        action: impl FnOnce(&mut Simulator<'_>, &mut Recording) -> Result<(), Halt>,
-    ) -> Result<(), Deviation> {
-        let mut recording = Recording::default();
-        action(&mut self.simulator, &mut recording).map_err(Deviation::Halted)?;
-        self.pending.extend(recording.outputs);
-        self.fired.extend(recording.fired);
-        Ok(())
-    }
-
-    /// Runs to just before `earliest`, by which time every output so far must have been seen.
-    fn catch_up(&mut self, earliest: Time) -> Result<(), Deviation> {
-        let (limit, mut stamina) =
-            (earliest - self.offset - Time::NANOSECOND, limits::TIMEOUTS_BETWEEN_RECORDS);
-        while self.pending.is_empty() && self.step(limit, &mut stamina)? {}
-        match self.pending.front().filter(|(due, _)| *due <= limit) {
-            Some((due, output)) => Err(Deviation::Missing(*due + self.offset, output.clone())),
-            None => Ok(()),
-        }
-    }
-
-    /// `at` is by the model's clock.
-    fn take(&mut self, at: Time, input: &Message) -> Result<(), Deviation> {
-        let (at, mut stamina) = (at.max(self.simulator.now()), limits::TIMEOUTS_BETWEEN_RECORDS);
-        while self.step(at, &mut stamina)? {}
-        self.run(|simulator, recording| {
-            simulator.advance(at, recording).and_then(|()| simulator.send(input, recording))
-        })
-    }
-
-    /// The other side of each window's end and each timeout that is within `tolerance` of `at`.
-    fn other_times(&self, at: Time, tolerance: Time) -> Vec<Time> {
-        let (mut scout, mut times, mut stamina) =
-            (self.clone(), Vec::new(), limits::TIMEOUTS_BETWEEN_RECORDS);
-        let mut from = (at - tolerance).max(scout.simulator.now());
-        while times.len() < MOST_BOUNDARIES {
-            while scout.step(from, &mut stamina).unwrap_or(false) {}
-            let Some(boundary) =
-                scout.simulator.next_boundary(from).filter(|&boundary| boundary <= at + tolerance)
-            else {
-                break;
-            };
-            times.push(if boundary <= at { boundary - Time::NANOSECOND } else { boundary });
-            from = boundary;
-        }
-        times
-    }
-
-    fn see(&mut self, time: Time, tolerance: Time, output: &Message) -> Result<(), Deviation> {
-        let (latest, mut stamina) =
-            (time + tolerance - self.offset, limits::TIMEOUTS_BETWEEN_RECORDS);
-        while self.pending.is_empty() && self.step(latest, &mut stamina)? {}
-        match self.pending.pop_front() {
-            Some((due, expected)) if expected == *output && due <= latest => {
-                self.offset = if self.drifts { time - due } else { self.offset };
-                Ok(())
-            }
-            other => Err(Deviation::Unexpected(
-                other.map(|(due, expected)| (due + self.offset, expected)),
-            )),
-        }
-    }
+    /// Never empty. The first takes the times as they are written, until the trace rules that out.
+    interpretations: Vec<Interpretation<'n>>,
 }
 
 impl<'n> Tracker<'n> {
-    /// `start` is the trace's time at which the model starts.
+    /// `start` is the time at which the model starts.
     pub(crate) fn new(
         network: &'n Network,
         start: Time,
         tolerance: Time,
     ) -> Result<Self, Deviation> {
-        let mut exact = Reading {
-            simulator: Simulator::new(network),
-            fired: FxHashSet::default(),
-            offset: start,
-            pending: VecDeque::new(),
-            drifts: false,
+        let exact = Interpretation::new(network, start)?;
+        let interpretations = if tolerance > Time::ZERO {
+            let drifting = exact.drifting();
+            vec![exact, drifting]
+        } else {
+            vec![exact]
         };
-        exact.run(|simulator, recording| simulator.reset(recording))?;
-        let drifting = (tolerance > Time::ZERO).then(|| Reading { drifts: true, ..exact.clone() });
-        Ok(Self { tolerance, readings: std::iter::once(exact).chain(drifting).collect() })
+        Ok(Self { tolerance, interpretations })
     }
 
-    /// Keeps the readings that survive. If none does, the first is kept to explain why.
-    fn sift(
+    /// Moves each interpretation on by `step`, which also gets its index, and keeps those that
+    /// succeed. If none does, all are kept, and the first one's deviation explains why.
+    fn step_all(
         &mut self,
-        mut test: impl FnMut(usize, &mut Reading<'n>) -> Result<(), Deviation>,
+        mut step: impl FnMut(usize, &mut Interpretation<'n>) -> Result<(), Deviation>,
     ) -> Result<(), Deviation> {
-        if let [only] = &mut self.readings[..] {
-            return test(0, only);
+        // The usual case needs no list of outcomes.
+        if let [only] = &mut self.interpretations[..] {
+            return step(0, only);
         }
-        let mut outcomes: Vec<_> = self
-            .readings
-            .iter_mut()
-            .enumerate()
-            .map(|(position, reading)| test(position, reading))
-            .collect();
+
+        let mut outcomes = Vec::with_capacity(self.interpretations.len());
+        for (index, interpretation) in self.interpretations.iter_mut().enumerate() {
+            outcomes.push(step(index, interpretation));
+        }
         if outcomes.iter().all(Result::is_err) {
             return outcomes.swap_remove(0);
         }
+
+        // `retain` visits each element once, in order.
         let mut outcomes = outcomes.into_iter();
-        self.readings.retain(|_| outcomes.next().is_some_and(|outcome| outcome.is_ok()));
+        self.interpretations.retain(|_| matches!(outcomes.next(), Some(Ok(()))));
         Ok(())
     }
 
-    /// The trace's clock has reached `time`.
+    /// The clock has reached `time`, so an output that is overdue by more than the tolerance is
+    /// missing.
     pub(crate) fn tick(&mut self, time: Time) -> Result<(), Deviation> {
         let earliest = time - self.tolerance;
-        self.sift(|_, reading| reading.catch_up(earliest))
+        self.step_all(|_, interpretation| interpretation.catch_up(earliest))
     }
 
+    /// The trace shows an input.
     pub(crate) fn input(&mut self, time: Time, input: &Message) -> Result<(), Deviation> {
         self.tick(time)?;
-        let mut times: Vec<Time> =
-            self.readings.iter().map(|reading| time - reading.offset).collect();
-        for position in (0..times.len()).filter(|_| self.tolerance > Time::ZERO) {
-            for other in self.readings[position].other_times(times[position], self.tolerance) {
-                self.readings.push(self.readings[position].clone());
-                times.push(other);
-            }
-        }
-        self.sift(|position, reading| reading.take(times[position], input))?;
-        if self.readings.len() > 2 {
+
+        let model_times = self.branch_at(time);
+        self.step_all(|index, interpretation| {
+            interpretation.take_input(model_times[index], input)
+        })?;
+
+        // Up to two are what the tracker starts with, and are not worth comparing.
+        if self.interpretations.len() > 2 {
             let mut seen = FxHashSet::default();
-            self.readings.retain(|it| {
-                seen.insert((
-                    it.simulator.config(),
-                    it.simulator.now(),
-                    it.offset,
-                    it.pending.clone(),
-                    it.drifts,
-                ))
-            });
-            self.readings.truncate(MOST_READINGS);
+            self.interpretations.retain(|interpretation| seen.insert(interpretation.identity()));
+            self.interpretations.truncate(MAX_INTERPRETATIONS);
         }
         Ok(())
     }
 
+    /// Adds a copy of each interpretation for each other time at which an input at `time` may have
+    /// come. Returns, for all of them, the time on the model's clock at which to take the input.
+    fn branch_at(&mut self, time: Time) -> Vec<Time> {
+        let as_written = self.interpretations.iter().map(|known| known.model_time(time));
+        let mut model_times: Vec<Time> = as_written.collect();
+        if self.tolerance <= Time::ZERO {
+            return model_times;
+        }
+
+        for index in 0..model_times.len() {
+            let others =
+                self.interpretations[index].other_times(model_times[index], self.tolerance);
+            for other in others {
+                self.interpretations.push(self.interpretations[index].clone());
+                model_times.push(other);
+            }
+        }
+        model_times
+    }
+
+    /// The trace shows an output.
     pub(crate) fn output(&mut self, time: Time, output: &Message) -> Result<(), Deviation> {
         self.tick(time)?;
+
         let tolerance = self.tolerance;
-        self.sift(|_, reading| reading.see(time, tolerance, output))
+        self.step_all(|_, interpretation| interpretation.match_output(time, tolerance, output))
     }
 
-    /// An output that is due by `time` and may yet come, unless some reading owes none.
+    /// An output that is due by `time` and has not come, unless some interpretation owes none.
     pub(crate) fn owed(&self, time: Time) -> Option<Message> {
-        let owed = |reading: &Reading<'_>| {
-            let (mut reading, mut stamina) = (reading.clone(), limits::TIMEOUTS_BETWEEN_RECORDS);
-            while reading.pending.is_empty()
-                && reading.step(time - reading.offset, &mut stamina).unwrap_or(false)
-            {}
-            reading.pending.pop_front().map(|(_, output)| output)
-        };
-        self.readings.iter().map(owed).collect::<Option<Vec<_>>>()?.into_iter().next()
+        let (first, others) = self.interpretations.split_first()?;
+        let owed = first.owed(time)?;
+        others.iter().all(|other| other.owed(time).is_some()).then_some(owed)
     }
 
-    /// Adds the lines that have fired since the last call, as the first reading has them.
+    /// Adds the lines that have fired since the last call, as the first interpretation has them.
     pub(crate) fn hand_over_lines(&mut self, taken: &mut impl Extend<(AtomId, LineId)>) {
-        taken.extend(self.readings[0].fired.iter().copied());
-        self.readings.iter_mut().for_each(|reading| reading.fired.clear());
+        taken.extend(self.interpretations[0].fired.iter().copied());
+        for interpretation in &mut self.interpretations {
+            interpretation.fired.clear();
+        }
     }
 
-    /// The model as the first reading has it.
+    /// The model as the first interpretation has it.
     pub(crate) fn simulator(&self) -> &Simulator<'n> {
-        &self.readings[0].simulator
+        &self.interpretations[0].simulator
     }
 
-    /// What the first reading would emit next if no input came, and when.
-    pub(crate) fn upcoming(&self) -> Option<(Time, Message)> {
-        let (mut reading, mut stamina) = (self.readings[0].clone(), 1_000);
-        while reading.pending.is_empty()
-            && reading.step(Time::NEVER - Time::NANOSECOND, &mut stamina).ok()?
-        {}
-        reading.pending.pop_front().map(|(due, output)| (due + reading.offset, output))
+    /// What the first interpretation would give next if no input came, and when.
+    pub(super) fn upcoming(&self) -> Option<Due> {
+        self.interpretations[0].upcoming()
     }
 }

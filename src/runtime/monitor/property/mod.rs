@@ -1,15 +1,20 @@
-//! Properties: their lines as a table, and the monitor that runs it.
+//! The monitor of a property.
+//!
+//! The property is lowered to a table of lines, which the engine of `automata::windows` runs.
+//! `reader` makes events of records, `rules` evaluates the property's expressions for the engine,
+//! `watcher` drives the engine through one trace, and `wording` describes what it finds.
 
 mod findings;
 pub(crate) mod reader;
+#[cfg(feature = "cli")]
+mod replications;
 pub(crate) mod rules;
 mod watcher;
 mod wording;
 
-pub(crate) use findings::Findings;
-use reader::Reader;
-use watcher::PropertyWatcher;
-
+pub(crate) use self::findings::Findings;
+use self::reader::Reader;
+use self::watcher::PropertyWatcher;
 use super::{Columns, ItemReport, Monitor, Pass, Settings, Watcher};
 use crate::base::Sources;
 use crate::base::text::{counted, listed_names};
@@ -29,6 +34,7 @@ struct Plan<'m> {
 
 pub(crate) struct PropertyMonitor<'m> {
     plan: Plan<'m>,
+    /// What the finished passes have found.
     total: Findings,
 }
 
@@ -39,47 +45,33 @@ impl<'m> PropertyMonitor<'m> {
         settings: &'m Settings,
         columns: &mut Columns,
     ) -> Self {
-        columns.measures_time |= property.is_timed();
-        let (lowered, reader) =
-            (Lowered::new(property), Reader::new(property, settings.time_unit, columns));
-        let plan =
-            Plan { property, lowered, reader, is_timed: property.is_timed(), settings, sources };
+        let is_timed = property.is_timed();
+        columns.measures_time |= is_timed;
+
+        let lowered = Lowered::new(property);
+        let reader = Reader::new(property, settings.time_unit, columns);
+        let plan = Plan { property, lowered, reader, is_timed, settings, sources };
         Self { plan, total: Findings::new(property, settings.max_violations) }
     }
 
-    pub(crate) fn take_findings(&mut self) -> Findings {
-        let fresh = Findings::new(self.plan.property, self.plan.settings.max_violations);
-        std::mem::replace(&mut self.total, fresh)
-    }
-
-    pub(crate) fn absorb(&mut self, findings: Findings) {
-        self.total.absorb(findings);
-    }
-
-    pub(crate) fn measures(
-        &self,
-    ) -> (&Property, &[crate::semantics::automata::windows::summary::Samples]) {
-        (self.plan.property, &self.total.measures)
-    }
-
+    /// What the verdicts do not show: skipped events, windows left open, and missing columns.
     fn notes(&self) -> Vec<String> {
-        let Plan { property, lowered, .. } = &self.plan;
-        let names = property.events.iter().map(|it| it.event.name.as_str());
+        let Plan { property, lowered, settings, .. } = &self.plan;
+        let names = property.events.iter().map(|observed| observed.event.name.as_str());
         let mut notes = self.total.tally.notes_on_skipped(names);
 
-        let lines = property.lines.iter().zip(&lowered.lines).zip(&self.total.counts);
-        for ((line, lowered), count) in lines {
-            if matches!(lowered, Line::Forbid { .. }) && count.open > 0 {
-                let windows = counted(count.open, "window");
+        for (index, line) in property.lines.iter().enumerate() {
+            let open = self.total.lines[index].count.open;
+            if matches!(lowered.lines[index], Line::Forbid { .. }) && open > 0 {
+                let windows = counted(open, "window");
                 notes.push(format!("{windows} of `{}` had not closed by the end", line.text));
             }
         }
 
-        if self.total.lacks_columns.contains(&true) && !self.plan.settings.is_simulated {
-            notes.push(format!(
-                "`always` needs a value for {}",
-                listed_names(property.parts().map(|(_, part)| part.column()), "and")
-            ));
+        let lacks_columns = self.total.lines.iter().any(|line| line.lacks_columns);
+        if lacks_columns && !settings.is_simulated {
+            let columns = listed_names(property.parts().map(|(_, part)| part.column()), "and");
+            notes.push(format!("`always` needs a value for {columns}"));
         }
         notes
     }
@@ -92,8 +84,8 @@ impl Monitor for PropertyMonitor<'_> {
     }
 
     fn report(&self) -> ItemReport {
-        let (Plan { property, lowered, .. }, total) = (&self.plan, &self.total);
-        let [groups, unfinished] = total.groups(property);
+        let Plan { property, lowered, .. } = &self.plan;
+        let total = &self.total;
         ItemReport {
             name: property.name.to_string(),
             kind: "property",
@@ -101,10 +93,10 @@ impl Monitor for PropertyMonitor<'_> {
             records: total.tally.records(),
             objects: total.objects,
             violations: total.violations.all(),
-            groups,
-            unfinished,
-            lines: total.lines(property, &lowered.lines),
-            measures: total.measures(property),
+            groups: total.failed_by_line(property),
+            unfinished: total.open_by_line(property),
+            lines: total.line_reports(property, &lowered.lines),
+            measures: total.measure_reports(property),
             notes: self.notes(),
             ..ItemReport::default()
         }

@@ -1,85 +1,89 @@
-//! A trace's records as the events and keys of a property, and as the parts of its model.
+//! Reads a trace's records as the events and keys of a property, and as the *parts* of its model:
+//! the states and variables that an `always` line reads.
 
 use super::rules::Sighting;
 use crate::base::Time;
 use crate::runtime::monitor::decimals::Mark;
 use crate::runtime::monitor::fields::{FieldSource, FieldSources};
 use crate::runtime::monitor::lexicon::Lexicon;
-use crate::runtime::monitor::view::View;
+use crate::runtime::monitor::view::{Scratch, View};
 use crate::runtime::monitor::{Blank, ColumnId, Columns, EMPTIED, Judged, Problem, Record, cell};
-use crate::semantics::model::{Direction, Probe, Property, SETTLED, Type, Value};
+use crate::semantics::model::{Probe, Property, SETTLED, Slot, Type, Value};
 
+/// What a record is to a property.
 pub(crate) enum Read<'r> {
-    /// By `where`.
+    /// `where` leaves it out.
     LeftOut,
     /// It says that the model has settled.
     Settled,
     /// It has no key, and no line names its event.
     WithoutKey,
-    Undeclared(&'r str),
-    /// With its key.
-    Declared(&'r str),
+    Undeclared {
+        event: &'r str,
+    },
+    Declared {
+        key: &'r str,
+    },
+}
+
+/// How one declared event is read.
+struct EventSources {
+    /// Whether a line names the event.
+    is_named: bool,
+    /// The source of each field, or `None` if no line reads the field.
+    fields: Vec<Option<FieldSource>>,
+}
+
+/// Where a state or a variable of the model is read from.
+struct PartSource {
+    /// Its index among the property's probes.
+    probe: usize,
+    source: FieldSource,
 }
 
 pub(crate) struct Reader<'p> {
     property: &'p Property,
     pub(super) view: View<'p>,
-    /// For the input and the output of a name. They are the same unless the name is both.
-    events: Lexicon<'p, [Option<usize>; 2]>,
-    event: ColumnId,
-    direction: ColumnId,
-    /// For each event, whether a line names it, and the source of each field that one reads.
-    fields: Vec<(bool, Vec<Option<FieldSource>>)>,
-    /// By probe.
-    parts: Vec<(usize, FieldSource)>,
-    /// Only if there are parts.
-    emptied: Option<ColumnId>,
+    /// The index of each event among the property's.
+    lexicon: Lexicon<'p, usize>,
+    event_column: ColumnId,
+    direction_column: ColumnId,
+    /// In the order of the property's events.
+    events: Vec<EventSources>,
+    parts: Vec<PartSource>,
+    /// The column [`EMPTIED`], which is read only if there are parts.
+    emptied_column: Option<ColumnId>,
     sources: FieldSources,
     time_unit: Time,
 }
 
 impl<'p> Reader<'p> {
     pub(crate) fn new(property: &'p Property, time_unit: Time, columns: &mut Columns) -> Self {
-        let is_named = property.named_events();
-        let mut events = rustc_hash::FxHashMap::<_, [_; 2]>::default();
-        for (position, observed) in property.events.iter().enumerate() {
-            let both = events.entry(observed.event.name.as_str()).or_default();
-            match observed.direction.filter(|_| observed.needs_direction) {
-                Some(side) => both[usize::from(side == Direction::Output)] = Some(position),
-                None => *both = [Some(position); 2],
-            }
-        }
-        let events = Lexicon::new(events);
+        let names = property.events.iter().enumerate().map(|(index, observed)| {
+            let direction = observed.direction.filter(|_| observed.needs_direction);
+            (index, observed.event.name.as_str(), direction)
+        });
+        let lexicon = Lexicon::new(names);
+
         let needs_direction = property.events.iter().any(|observed| observed.needs_direction);
         let view = View::new(&property.view, None, needs_direction, time_unit, columns);
-        let (event, direction) = (columns.offer("event"), columns.offer("dir"));
+        let event_column = columns.offer("event");
+        let direction_column = columns.offer("dir");
+
         let mut sources = FieldSources::default();
-        let mut source = |name: &str| sources.add(name, columns);
-        let read = property.read_fields();
-        let fields = property.events.iter().enumerate().map(|(event, observed)| {
-            let fields = observed.event.fields.iter().enumerate();
-            let sources = fields.map(|(at, field)| {
-                read.contains(&(event, at)).then(|| source(field.name.as_str()))
-            });
-            (is_named[event], sources.collect())
-        });
-        let fields = fields.collect();
-        let parts =
-            property.probes.iter().enumerate().filter_map(|(position, probe)| match probe {
-                Probe::Part(part) => Some((position, source(&part.column()))),
-                Probe::Statistic { .. } => None,
-            });
-        let parts: Vec<_> = parts.collect();
-        let emptied = (!parts.is_empty()).then(|| columns.offer(EMPTIED));
+        let events = event_sources(property, &mut sources, columns);
+        let parts = part_sources(property, &mut sources, columns);
+        let emptied_column = if parts.is_empty() { None } else { Some(columns.offer(EMPTIED)) };
+
         Self {
             property,
             view,
+            lexicon,
+            event_column,
+            direction_column,
             events,
-            event,
-            direction,
-            fields,
             parts,
-            emptied,
+            emptied_column,
             sources,
             time_unit,
         }
@@ -91,44 +95,52 @@ impl<'p> Reader<'p> {
         self.sources.begin_trace(mark);
     }
 
+    /// See [`crate::runtime::monitor::Watcher::blanks`].
     pub(super) fn blanks(&self) -> Vec<Blank> {
         self.sources.blanks()
     }
 
-    /// Fills in `sighting` if the record is a declared event.
+    /// Says what the record is, and fills in `sighting` if it is a declared event.
     #[inline(always)]
     pub(crate) fn read<'r>(
         &self,
         record: &'r Record,
-        [key, name]: &'r mut [String; 2],
+        scratch: &'r mut Scratch,
         sighting: &mut Sighting,
     ) -> Judged<Read<'r>> {
-        if record.cell(self.event) == SETTLED {
+        // Such a record has none of the fields that `where` may need, so it is recognised first.
+        if record.cell(self.event_column) == SETTLED {
             return Ok(Read::Settled);
         }
         if !self.view.sees(record)? {
             return Ok(Read::LeftOut);
         }
-        let name = self.view.event(record, name)?;
-        let event = match self.events.get(name) {
-            Some([input, output]) if input == output => *input,
-            Some(both) => both[usize::from(self.view.direction(record)? == Direction::Output)],
-            None => None,
+
+        let name = self.view.event(record, &mut scratch.event)?;
+        let Some(event) = self.lexicon.event(name, &self.view, record)? else {
+            return Ok(Read::Undeclared { event: name });
         };
-        let Some(event) = event else { return Ok(Read::Undeclared(name)) };
-        let (observed, (is_named, sources)) = (&self.property.events[event], &self.fields[event]);
+        let observed = &self.property.events[event];
+        let sources = &self.events[event];
+
         // An inner port may be watched on one side only, and have the name of one on the other.
-        let stated = observed.direction.and_then(|_| cell::direction(record.cell(self.direction)));
-        if stated.is_some() && stated != observed.direction {
-            return Ok(Read::Undeclared(name));
+        if let Some(watched) = observed.direction
+            && let Some(stated) = cell::direction(record.cell(self.direction_column))
+            && stated != watched
+        {
+            return Ok(Read::Undeclared { event: name });
         }
-        let key = match self.view.key(record, key) {
-            Err(_) if !is_named => return Ok(Read::WithoutKey),
-            key => key?,
+
+        let key = match self.view.key(record, &mut scratch.key) {
+            Ok(key) => key,
+            Err(_) if !sources.is_named => return Ok(Read::WithoutKey),
+            Err(problem) => return Err(problem),
         };
-        (sighting.event, sighting.position) = (event, record.position);
+
+        sighting.event = event;
+        sighting.position = record.position;
         sighting.values.clear();
-        for (field, source) in observed.event.fields.iter().zip(sources) {
+        for (field, source) in observed.event.fields.iter().zip(&sources.fields) {
             let value = match *source {
                 None => field.ty.plainest(),
                 Some(source) => match self.value(source, &field.ty, record)? {
@@ -138,10 +150,11 @@ impl<'p> Reader<'p> {
             };
             sighting.values.push(value);
         }
-        Ok(Read::Declared(key))
+        Ok(Read::Declared { key })
     }
 
-    /// Takes in what the record says of the model's parts, and says whether that is anything.
+    /// Updates `parts`, which are by probe, with the values that the record gives. An empty cell
+    /// means no change. Returns whether the record says anything about the parts.
     #[inline(always)]
     pub(super) fn read_parts(
         &self,
@@ -149,35 +162,80 @@ impl<'p> Reader<'p> {
         parts: &mut [Option<Value>],
         is_simulated: bool,
     ) -> Judged<bool> {
-        let is_settled = !self.parts.is_empty() && record.cell(self.event) == SETTLED;
-        let mut has_any = is_settled;
-        for (probe, source) in &self.parts {
-            let ty =
-                self.property.type_of(crate::semantics::model::Slot::Probe(*probe as u32), &[]);
+        let is_settled = !self.parts.is_empty() && record.cell(self.event_column) == SETTLED;
+        let mut says_anything = is_settled;
+
+        for &PartSource { probe, source } in &self.parts {
+            let ty = self.property.type_of(Slot::Probe(probe as u32), &[]);
+
             // A running model gives every value when it settles, so there an empty one is meant.
-            let is_empty_text = is_settled
-                && ty == Type::Text
-                && (is_simulated || self.is_emptied(*source, record));
-            let value = self.value(*source, &ty, record)?;
-            if let Some(value) = value.or_else(|| is_empty_text.then(|| ty.plainest())) {
-                parts[*probe] = Some(value);
-                has_any = true;
-            }
+            let may_be_empty_text =
+                is_settled && ty == Type::Text && (is_simulated || self.is_emptied(source, record));
+            let value = match self.value(source, &ty, record)? {
+                Some(value) => value,
+                None if may_be_empty_text => ty.plainest(),
+                None => continue,
+            };
+
+            parts[probe] = Some(value);
+            says_anything = true;
         }
-        Ok(has_any)
+        Ok(says_anything)
     }
 
+    /// Whether the record says that this variable has become the empty text.
     fn is_emptied(&self, source: FieldSource, record: &Record) -> bool {
-        let names = self.emptied.map_or("", |column| record.cell(column));
+        let names = self.emptied_column.map_or("", |column| record.cell(column));
         names.lines().any(|name| name == self.sources.name(source))
     }
 
+    /// The value of a field or a part, or `None` if its cell is empty.
     fn value(&self, source: FieldSource, ty: &Type, record: &Record) -> Judged<Option<Value>> {
         let text = &*self.sources.text(source, ty, record)?;
         if text.is_empty() {
             return Ok(None);
         }
-        let value = cell::value(text, ty, self.time_unit).filter(|value| ty.holds(value));
-        value.map(Some).ok_or_else(|| Problem::not_of_type(self.sources.name(source), text, ty))
+
+        match cell::value(text, ty, self.time_unit) {
+            Some(value) if ty.holds(&value) => Ok(Some(value)),
+            _ => Err(Problem::not_of_type(self.sources.name(source), text, ty)),
+        }
     }
+}
+
+/// Adds a source for each field that some line reads. A trace need not have the other fields.
+fn event_sources(
+    property: &Property,
+    sources: &mut FieldSources,
+    columns: &mut Columns,
+) -> Vec<EventSources> {
+    let is_named = property.named_events();
+    let read = property.read_fields();
+
+    let mut events = Vec::new();
+    for (event, observed) in property.events.iter().enumerate() {
+        let mut fields = vec![None; observed.event.fields.len()];
+        for (index, field) in observed.event.fields.iter().enumerate() {
+            if read.contains(&(event, index)) {
+                fields[index] = Some(sources.add(field.name.as_str(), columns));
+            }
+        }
+        events.push(EventSources { is_named: is_named[event], fields });
+    }
+    events
+}
+
+/// Adds a source for each state and variable of the model that the property reads.
+fn part_sources(
+    property: &Property,
+    sources: &mut FieldSources,
+    columns: &mut Columns,
+) -> Vec<PartSource> {
+    let mut parts = Vec::new();
+    for (index, probe) in property.probes.iter().enumerate() {
+        if let Probe::Part(part) = probe {
+            parts.push(PartSource { probe: index, source: sources.add(&part.column(), columns) });
+        }
+    }
+    parts
 }

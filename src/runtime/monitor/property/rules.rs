@@ -1,4 +1,7 @@
-//! A property's expressions, evaluated for the engine.
+//! Evaluates a property's expressions and statements for the engine.
+//!
+//! The engine knows only the table of lines, and asks its [`Rules`] for the rest. Generated Rust has
+//! them compiled, and here they are interpreted.
 
 use std::cell::Cell;
 
@@ -7,18 +10,23 @@ use crate::runtime::monitor::Position;
 use crate::semantics::automata::windows::lines::{Rules, Scope, Values};
 use crate::semantics::automata::windows::summary::{Number, Samples};
 use crate::semantics::lower::property::{Lowered, Term};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Claim, EvalError, EventId, Expr, Host, Numeric, OutOfRange, Probe, Property, Purpose, Real,
+    Schedule, Slot, Statement, Statistic, Value, VarId, Variable, execute,
+};
+use crate::semantics::sim;
 
 /// A declared event in a trace. A field that no line reads has its plainest value.
 #[derive(Debug, Default)]
 pub(crate) struct Sighting {
+    /// Its index among the property's events.
     pub event: usize,
     pub values: Vec<Value>,
     pub position: Position,
 }
 
 impl Clone for Sighting {
-    /// Most events have no fields, and then need no call.
+    /// Most events have no fields, and cloning those needs no call.
     #[inline(always)]
     fn clone(&self) -> Self {
         let values = if self.values.is_empty() { Vec::new() } else { self.values.clone() };
@@ -39,6 +47,7 @@ impl From<EvalError> for Box<Fault> {
     }
 }
 
+/// The [`Rules`] of one property.
 pub(super) struct Interpreter<'p> {
     pub property: &'p Property,
     pub lowered: &'p Lowered,
@@ -47,13 +56,15 @@ pub(super) struct Interpreter<'p> {
 }
 
 impl Interpreter<'_> {
+    /// What each slot of an expression stands for in this scope.
     fn reader<'s>(&'s self, scope: &'s Scope<'_, Self>) -> impl Fn(Slot) -> Value + 's {
         |slot| match slot {
             Slot::Variable(variable) => scope.variables[variable.index()].clone(),
             Slot::Probe(probe) => self.parts[probe as usize].clone(),
-            Slot::Field { event, field } => scope
-                .event(event as usize)
-                .map_or(Value::Bool(false), |event| event.values[field as usize].clone()),
+            Slot::Field { event, field } => match scope.event(event as usize) {
+                Some(event) => event.values[field as usize].clone(),
+                None => Value::Bool(false),
+            },
             _ => unreachable!("a property reads only variables, fields and probes"),
         }
     }
@@ -86,8 +97,11 @@ impl Rules for Interpreter<'_> {
         for term in &self.lowered.tests[test].terms {
             match term {
                 Term::Value(expr) => values.push(expr.eval(&read)?),
-                Term::Holds(condition) if condition.holds(&read)? => {}
-                Term::Holds(_) => return Ok(false),
+                Term::Holds(condition) => {
+                    if !condition.holds(&read)? {
+                        return Ok(false);
+                    }
+                }
             }
         }
         Ok(true)
@@ -121,27 +135,37 @@ impl Rules for Interpreter<'_> {
         let Claim::Finally(condition) = &self.property.lines[line].claim else {
             unreachable!("the line is a `finally`")
         };
+
+        // The evaluator cannot be told that a value is missing, so it gets a stand-in.
         let lacks_samples = Cell::new(false);
         let holds = condition.holds(&|slot| {
-            let value = match slot {
-                Slot::Probe(probe) => probed(self.property, probe as usize, measures),
-                _ => None,
-            };
-            lacks_samples.set(lacks_samples.get() || value.is_none());
-            value.unwrap_or(Value::Bool(false))
+            if let Slot::Probe(probe) = slot
+                && let Some(value) = statistic(self.property, probe as usize, measures)
+            {
+                return value;
+            }
+            lacks_samples.set(true);
+            Value::Bool(false)
         });
-        if lacks_samples.get() { Ok(None) } else { Ok(Some(holds?)) }
+
+        // Whatever came of a stand-in, even an error, means nothing: the line stays unresolved.
+        if lacks_samples.get() {
+            return Ok(None);
+        }
+        Ok(Some(holds?))
     }
 }
 
 /// The value of a probe that is a statistic, if its measure has the samples.
-pub(super) fn probed(property: &Property, probe: usize, measures: &[Samples]) -> Option<Value> {
+pub(super) fn statistic(property: &Property, probe: usize, measures: &[Samples]) -> Option<Value> {
     let Probe::Statistic { measure, statistic } = property.probes[probe] else { return None };
     let samples = &measures[measure];
     let numeric = property.measures[measure].numeric();
+
     let real = |real: Option<f64>| Real::new(real?).map(Value::Real);
     let time = |nanos: i64| Value::Time(Time::from_nanos(nanos));
 
+    // The least and the greatest of whole samples are kept apart, since a real may round them.
     match (statistic, numeric) {
         (Statistic::Count, _) => Some(Value::Int(samples.summary.count() as i64)),
         (Statistic::Mean, Numeric::Time) => samples.mean_time().map(time),
@@ -157,7 +181,7 @@ pub(super) fn probed(property: &Property, probe: usize, measures: &[Samples]) ->
     }
 }
 
-/// Runs the body of an `on` line.
+/// Runs the body of an `on` line, for an event with these fields.
 pub(crate) fn run(
     property: &Property,
     body: &[Statement],
@@ -167,7 +191,7 @@ pub(crate) fn run(
     execute(body, &mut Update { property, fields, variables })
 }
 
-/// A property in the middle of the body of an `on` line.
+/// What the statements in the body of an `on` line read and write.
 struct Update<'u> {
     property: &'u Property,
     fields: &'u [Value],
@@ -178,7 +202,8 @@ impl Host for Update<'_> {
     type Error = Box<Fault>;
 
     fn evaluate(&mut self, expr: &Expr, _: Purpose) -> Result<Value, Box<Fault>> {
-        Ok(expr.eval(&crate::semantics::sim::reader(self.variables, self.fields))?)
+        let read = sim::reader(self.variables, self.fields);
+        Ok(expr.eval(&read)?)
     }
 
     fn out_of_range(&self, OutOfRange { value, place, ty, span }: OutOfRange<'_>) -> Box<Fault> {

@@ -1,34 +1,38 @@
-//! What monitors find.
+//! What monitors find, as plain data for the back ends to word.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod coverage;
+mod violation;
 
-use super::{Position, ProbabilityTest, Records, probability};
-use crate::base::{Name, Span, Time, Verdict};
-pub(crate) use crate::semantics::automata::windows::lines::{Count, Verdict as LineVerdict};
+use std::collections::BTreeSet;
+
+pub(crate) use self::coverage::{Coverage, Missing};
+pub(crate) use self::violation::{Broken, Cause, Earliest, Group, Violation, Whereabouts};
+use super::{ProbabilityTest, Records, probability};
+use crate::base::{Span, Verdict};
+use crate::semantics::automata::windows::lines::Count;
+pub(crate) use crate::semantics::automata::windows::lines::Verdict as LineVerdict;
 use crate::semantics::automata::windows::summary::Samples;
-use crate::semantics::lower::flow::CoverageKind;
-use crate::semantics::model::{Direction, LineId, RuleId, Type};
+use crate::semantics::model::{LineId, Type};
 use crate::semantics::sim::AtomId;
 
+/// What all the traces of a run have shown about all its items.
 #[derive(Clone, Debug)]
 pub(crate) struct Report {
     pub traces: Vec<Reading>,
     pub items: Vec<ItemReport>,
+    /// The significance level at which the probabilities were tested.
     pub alpha: f64,
 }
 
 impl Report {
     /// Probabilities are judged here, since `alpha` is for those of all items together.
     pub(crate) fn new(traces: Vec<Reading>, mut items: Vec<ItemReport>, alpha: f64) -> Self {
-        probability::judge(items.iter_mut().flat_map(|item| &mut item.probabilities), alpha);
+        let tests = items.iter_mut().flat_map(|item| &mut item.probabilities);
+        probability::judge(tests, alpha);
         Self { traces, items, alpha }
     }
 
-    /// It has no files: where a violation is, the trace is the number of a replication.
-    pub(crate) fn of_replications(items: Vec<ItemReport>, alpha: f64) -> Self {
-        Self::new(Vec::new(), items, alpha)
-    }
-
+    /// The number of events in all the traces.
     pub(crate) fn events(&self) -> u64 {
         self.traces.iter().map(|trace| trace.events).sum()
     }
@@ -44,10 +48,11 @@ pub(crate) struct Reading {
     pub columns: Vec<(String, String)>,
     /// Whether its times count from 1970.
     pub has_dates: bool,
-    /// What else was assumed or passed over.
+    /// What else was assumed or skipped.
     pub notes: Vec<String>,
 }
 
+/// What the traces have shown about one item. Each kind of item fills in the parts that apply to it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ItemReport {
     pub name: String,
@@ -55,7 +60,7 @@ pub(crate) struct ItemReport {
     pub engine: &'static str,
     pub records: Records,
     pub objects: Objects,
-    /// The earliest ones, by trace and then by time.
+    /// The earliest violations, by trace and then by time.
     pub violations: Vec<Violation>,
     /// All violations by kind, commonest first.
     pub groups: Vec<Group>,
@@ -70,67 +75,33 @@ pub(crate) struct ItemReport {
     pub notes: Vec<String>,
 }
 
-/// A line of a property.
-#[derive(Clone, Debug)]
-pub(crate) struct LineReport {
-    pub text: String,
-    pub span: Span,
-    pub verdict: LineVerdict,
-    pub count: Count,
-    /// It reads a model's states or variables, and some trace did not have them.
-    pub lacks_columns: bool,
-}
-
-impl LineReport {
-    pub(crate) fn verdict_name(&self) -> &'static str {
-        ["pass", "vacuous", "unresolved", "fail"][self.verdict as usize]
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct MeasureReport {
-    pub name: String,
-    pub ty: Type,
-    pub samples: Samples,
-    /// Starts that had no end.
-    pub open: u64,
-}
-
-impl MeasureReport {
-    /// Whether some whole samples are too wide for the histogram, which holds reals.
-    pub fn is_rounded(&self) -> bool {
-        let is_wide = |whole: i64| whole.unsigned_abs() > 1 << f64::MANTISSA_DIGITS;
-        self.samples.ends.is_some_and(|(min, max)| is_wide(min) || is_wide(max))
-    }
-
-    pub(crate) const PERCENTILES: [u64; 4] = [50, 90, 95, 99];
-}
-
 impl ItemReport {
-    /// Whether any record matched it.
+    /// Whether any record matched the item. An `always` about the model can fail with no object.
     pub(crate) fn has_judged(&self) -> bool {
-        self.objects.total() > 0 || self.violations.iter().any(|it| it.cause == Cause::State)
+        self.objects.total() > 0
+            || self.violations.iter().any(|violation| violation.cause == Cause::State)
     }
 
     pub(crate) fn verdict(&self) -> Verdict {
         let has_line = |verdict| self.lines.iter().any(|line| line.verdict == verdict);
-        if self.objects.fail > 0
+
+        let has_failed = self.objects.fail > 0
             || has_line(LineVerdict::Fail)
             || self.probabilities.iter().any(|test| test.verdict() == Verdict::Fail)
-            || self.coverage.iter().any(Coverage::falls_short)
-        {
-            Verdict::Fail
-        } else if self.objects.unresolved > 0
-            || self.objects.pass == 0
-            || has_line(LineVerdict::Unresolved)
-        {
-            Verdict::Unresolved
-        } else {
-            Verdict::Pass
+            || self.coverage.iter().any(Coverage::falls_short);
+        if has_failed {
+            return Verdict::Fail;
         }
+
+        // The mere absence of failures is no pass: some object must have passed.
+        let is_open = self.objects.unresolved > 0
+            || self.objects.pass == 0
+            || has_line(LineVerdict::Unresolved);
+        if is_open { Verdict::Unresolved } else { Verdict::Pass }
     }
 }
 
+/// The number of objects with each verdict.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Objects {
     pub pass: u64,
@@ -150,142 +121,45 @@ impl Objects {
     }
 }
 
-/// A trace of the run, and a record in it.
-pub(crate) type Whereabouts = (usize, Position);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Cause {
-    /// A declared event where it is not allowed.
-    #[default]
-    Unexpected,
-    Undeclared,
-    /// The trace ended, under `--complete`.
-    Unfinished,
-    /// A window closed. The time is that moment, and the record the one that opened it.
-    Deadline,
-    /// An `always` is false.
-    State,
-    Finally,
+/// How one line of a property has fared.
+#[derive(Clone, Debug)]
+pub(crate) struct LineReport {
+    pub text: String,
+    pub span: Span,
+    pub verdict: LineVerdict,
+    pub count: Count,
+    /// Whether it reads a model's states or variables, and some trace did not have them.
+    pub lacks_columns: bool,
 }
 
-impl Cause {
-    pub(crate) fn name(self) -> &'static str {
-        ["unexpected", "undeclared", "unfinished", "deadline", "always", "finally"][self as usize]
-    }
-}
-
-/// The earliest violations, up to a number.
-pub(crate) struct Earliest {
-    /// Two at one record are in the order listed.
-    listed: BTreeMap<(Whereabouts, u64), Violation>,
-    ever_listed: u64,
-    most: usize,
-}
-
-impl Earliest {
-    pub(crate) fn new(most: usize) -> Self {
-        Self { listed: BTreeMap::new(), ever_listed: 0, most }
-    }
-
-    pub(crate) fn would_list(&self, at: Whereabouts) -> bool {
-        self.listed.len() < self.most
-            || self.listed.last_key_value().is_some_and(|((last, _), _)| at < *last)
-    }
-
-    pub(crate) fn list(&mut self, violation: Violation) {
-        self.ever_listed += 1;
-        self.listed.insert((violation.at, self.ever_listed), violation);
-        if self.listed.len() > self.most {
-            self.listed.pop_last();
+impl LineReport {
+    pub(crate) fn verdict_name(&self) -> &'static str {
+        match self.verdict {
+            LineVerdict::Pass => "pass",
+            LineVerdict::Vacuous => "vacuous",
+            LineVerdict::Unresolved => "unresolved",
+            LineVerdict::Fail => "fail",
         }
     }
-
-    pub(crate) fn absorb(&mut self, other: Self) {
-        other.listed.into_values().for_each(|violation| self.list(violation));
-    }
-
-    pub(crate) fn all(&self) -> Vec<Violation> {
-        self.listed.values().cloned().collect()
-    }
 }
 
-/// The line of a property that a violation is of.
+/// The samples of one measure of a property.
 #[derive(Clone, Debug)]
-pub(crate) struct Broken {
-    pub line: usize,
-    pub span: Span,
-    pub text: String,
-    /// The event that opened the window.
-    pub opened: Option<(String, Position)>,
+pub(crate) struct MeasureReport {
+    pub name: String,
+    pub ty: Type,
+    pub samples: Samples,
+    /// The number of starts that had no end.
+    pub open: u64,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Violation {
-    pub key: String,
-    pub at: Whereabouts,
-    pub cause: Cause,
-    /// For an unfinished object, its last event.
-    pub event: String,
-    pub message: String,
-    /// The object's last steps that were allowed, oldest first, and whether it had earlier ones.
-    pub steps: Vec<String>,
-    pub has_earlier_steps: bool,
-    /// What was allowed, in the order of declaration.
-    pub expected: Vec<String>,
-    /// Whether the object could have ended here.
-    pub could_end: bool,
-    /// The rules that say so.
-    pub rules: Vec<Name>,
-    /// A declared event that an undeclared one resembles.
-    pub resembles: Option<String>,
-    /// For a machine or a system, the state that it was in.
-    pub state: Option<String>,
-    /// The name of that state in a lone machine, or the step of a scenario.
-    pub place: Option<Span>,
-    /// For a machine or a system, when each of `steps` passed, and which way.
-    pub passages: Vec<(Option<Time>, Direction)>,
-    pub broken: Option<Broken>,
-}
+impl MeasureReport {
+    /// The percentiles that reports show.
+    pub(crate) const PERCENTILES: [u64; 4] = [50, 90, 95, 99];
 
-#[derive(Clone, Debug)]
-pub(crate) struct Group {
-    pub message: String,
-    pub count: u64,
-    pub first_key: String,
-    pub first_at: Whereabouts,
-    /// For a flow, the event before and the event that is not allowed after it.
-    pub step: Option<(Option<String>, String)>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Coverage {
-    pub kind: CoverageKind,
-    /// For paths, the number of events up to which they are told apart.
-    pub length: Option<usize>,
-    pub total: usize,
-    pub missing: Vec<Missing>,
-    /// The share that must be seen.
-    pub required: Option<f64>,
-}
-
-impl Coverage {
-    pub(crate) fn seen(&self) -> usize {
-        self.total - self.missing.len()
+    /// Whether some whole samples have too many digits for the histogram, which holds reals.
+    pub fn is_rounded(&self) -> bool {
+        let is_wide = |whole: i64| whole.unsigned_abs() > 1 << f64::MANTISSA_DIGITS;
+        self.samples.ends.is_some_and(|(min, max)| is_wide(min) || is_wide(max))
     }
-
-    pub(crate) fn falls_short(&self) -> bool {
-        // The margin is far below one goal, and absorbs the rounding in a share like 0.7.
-        self.required.is_some_and(|share| (self.seen() as f64) + 1e-6 < share * self.total as f64)
-    }
-}
-
-/// Something that the spec allows and no object was seen to do.
-#[derive(Clone, Debug)]
-pub(crate) struct Missing {
-    pub text: String,
-    pub span: Option<Span>,
-    /// The rule and the position of the alternative that it is in, and whether it is all of that.
-    pub alternative: Option<(RuleId, usize, bool)>,
-    /// An object with two derivations did it in one of them.
-    pub is_disputed: bool,
 }

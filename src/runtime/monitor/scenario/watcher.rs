@@ -5,7 +5,7 @@ use super::{FinishedRun, ScenarioMonitor};
 use crate::base::{IndexMap, Time, Verdict};
 use crate::runtime::monitor::signals::{Heard, origin};
 use crate::runtime::monitor::tally::Tally;
-use crate::runtime::monitor::{Blank, Pass, Problem, Record, Stop, Watcher};
+use crate::runtime::monitor::{Blank, Pass, Problem, Record, Remedy, Stop, Watcher};
 
 /// What it finds reaches the monitor only when it finishes, since a pass may be started again.
 pub(super) struct ScenarioWatcher<'a, 'm> {
@@ -99,10 +99,7 @@ fn announce_failure(monitor: &ScenarioMonitor<'_>, pass: &Pass<'_>, key: &str, r
 }
 
 fn missing_time() -> Box<Problem> {
-    Problem::new(
-        "this record has no time, and pairs are timed".into(),
-        "add a column `time`, or name it with `--column time=NAME`",
-    )
+    Problem::new("this record has no time, and pairs are timed".into(), Remedy::SupplyTime)
 }
 
 /// The ending at an event that the test does not know. `similar` is a declared one that it resembles.
