@@ -4,6 +4,9 @@ use crate::support::{Outcome, Project};
 
 const SPEC: &str = "import \"types.assay\"\nmachine Door {\n    input open(wide: Flag)\n    var spare: int = 0\n    initial state Shut { }\n}\n";
 
+/// The file for which the script asks for a tour, and for an extra state that a tour does not use.
+const TOURED_SPEC: &str = "toured.assay";
+
 /// Is the build script when `script` below starts this test binary again.
 #[test]
 fn as_a_build_script() {
@@ -17,7 +20,11 @@ fn as_a_build_script() {
         return assert!(error.starts_with("there is no folder `no/such/folder`"), "{error}");
     };
     println!("\nBEGIN");
-    if let Err(error) = assay::Build::new(spec).tests().run() {
+    let mut build = assay::Build::new(&spec).tests();
+    if spec == TOURED_SPEC {
+        build = build.method(assay::Method::Tour).extra_states(1);
+    }
+    if let Err(error) = build.run() {
         println!("Error: {error:?}");
     }
     println!("END");
@@ -152,20 +159,17 @@ fn remedies_name_rust_methods_and_no_flags() {
     let compiled = assay::compile(project.path("door.assay")).unwrap();
     let error = compiled.tests(&TestOptions::default().max_cost(1)).unwrap_err().to_string();
     assert!(error.contains("raise `TestOptions::max_cost`") && !error.contains("`--"), "{error}");
-
-    let unused_option = TestOptions::default().method(Method::Tour).extra_states(1);
-    let mut json = Vec::new();
-    compiled.tests(&unused_option).unwrap().write_json(&mut json).unwrap();
-    assert!(!String::from_utf8(json).unwrap().contains("`--"));
 }
 
 #[test]
-fn warnings_offer_a_build_script_no_format_that_it_lacks() {
+fn warnings_offer_only_what_a_build_script_can_do() {
     let dead_lines: String =
         (0..25).map(|state| format!("state Dead{state} {{ on go stay }}\n")).collect();
     let spec = format!("machine A {{ input go\n initial state S {{ on go stay }}\n{dead_lines}}}");
-    let project = Project::with("door.assay", spec);
+    let project = Project::with(TOURED_SPEC, spec);
 
-    let output = script(&project, "door.assay");
+    let output = script(&project, TOURED_SPEC);
+    let unused = "A: `extra_states` changes only `Method::Auto`, `Method::W`, `Method::Wp` and `Method::Hsi`\n";
+    assert!(output.contains(unused), "{output}");
     assert!(output.contains("A: and 5 more without a test\n"), "{output}");
 }

@@ -95,8 +95,8 @@ fn search(
     }
 }
 
-/// The inputs of the first model, and then those that only the second has. It is an error if the two
-/// give one name different fields.
+/// The inputs of the first model, and then those that only the second has. It is an error if the
+/// two give one name different fields.
 fn inputs_of_both(models: [&Model; 2], names: [&str; 2]) -> Result<Vec<Event>, SideError> {
     let [first, second] = models;
     let mut inputs = first.interface().inputs.clone();

@@ -37,8 +37,8 @@ struct Decision<'m> {
 /// A part of a guard that has no logical operator at its top.
 struct Condition<'m> {
     expr: &'m Expr,
-    /// Holds where this condition alone decides the guard. It is `None` if no values of the declared
-    /// types let it do so both when it is true and when it is false.
+    /// Holds where this condition alone decides the guard. It is `None` if no values of the
+    /// declared types let it do so both when it is true and when it is false.
     decides_when: Option<Expr>,
 }
 

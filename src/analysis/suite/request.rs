@@ -23,8 +23,8 @@ pub(super) struct Request<'r> {
 impl Request<'_> {
     /// The model as a Mealy machine with nothing left out, or `None` if it must be sampled.
     pub(super) fn finite(&self) -> Result<Option<Finite>, Box<Diagnostic>> {
-        // A single machine whose variables all have bounds is expected to be listed whole, and it is
-        // an error if it is too large. Any other model gets a shorter try, and is then sampled.
+        // A single machine whose variables all have bounds is expected to be listed whole, and it
+        // is an error if it is too large. Any other model gets a shorter try, and is then sampled.
         let machines = self.network.machines();
         let mut variables = machines.iter().flat_map(|machine| &machine.variables);
         let is_unbounded = variables.any(|variable| has_no_bound(&variable.ty));

@@ -35,7 +35,8 @@ pub(super) struct Emission {
     pub statement: Statement,
 }
 
-/// Emits the output that `turn` picks, with the plainest values. Gives `None` if there are no outputs.
+/// Emits the output that `turn` picks, with the plainest values. Gives `None` if there are no
+/// outputs.
 pub(super) fn emission(machine: &Machine, turn: usize, span: Span) -> Option<Emission> {
     let outputs = &machine.interface.outputs;
     let position = turn.checked_rem(outputs.len())?;

@@ -60,8 +60,8 @@ fn compare(
     comparison
 }
 
-/// Adds a shortest test for each mutant that passes the other tests. Gives a sentence on the result,
-/// to be appended to the guarantee.
+/// Adds a shortest test for each mutant that passes the other tests. Gives a sentence on the
+/// result, to be appended to the guarantee.
 pub(super) fn kill_survivors(request: &Request<'_>, scripts: &mut Scripts) -> String {
     let network = request.network;
     let resolution = request.options.resolution;

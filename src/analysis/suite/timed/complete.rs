@@ -28,17 +28,18 @@
 //! 1. If two of the paths end in different classes, they end in different configurations of the
 //!    implementation, since it gave two answers to the common start of their identifiers. So the
 //!    basis accounts for N configurations.
-//! 2. The empty path is in the basis, so some walk is answered wrongly after some path of the basis.
-//!    Take a shortest such walk. It has more than K + 1 transitions, or a test would have failed.
-//! 3. Look at the configurations after its first 1, ..., K + 1 transitions. If one were also that of
-//!    a path of the basis, then by (1) the two paths would end in the same class. The rest of the
-//!    walk would be answered wrongly there too, and is shorter. If two of them were the same, the
-//!    transitions between them could be cut out for the same reason.
+//! 2. The empty path is in the basis, so some walk is answered wrongly after some path of the
+//!    basis. Take a shortest such walk. It has more than K + 1 transitions, or a test would have
+//!    failed.
+//! 3. Look at the configurations after its first 1, ..., K + 1 transitions. If one were also that
+//!    of a path of the basis, then by (1) the two paths would end in the same class. The rest of
+//!    the walk would be answered wrongly there too, and is shorter. If two of them were the same,
+//!    the transitions between them could be cut out for the same reason.
 //! 4. So there are N + K + 1 configurations, which is one too many.
 //!
 //! An identifier may use values and times that are not sampled, because (1) needs only determinism.
-//! `w` and `wp` apply further probes, as those methods are defined to, but the argument does not use
-//! them. `auto` may [join](super::joining) the checks, which has an argument of its own.
+//! `w` and `wp` apply further probes, as those methods are defined to, but the argument does not
+//! use them. `auto` may [join](super::joining) the checks, which has an argument of its own.
 //!
 //! # When nothing is claimed
 //!
@@ -238,7 +239,8 @@ impl Checks<'_> {
             vec![Extension { path: access.clone(), node: start, position: first_edge, depth: 0 }];
         while let Some(Extension { path, node, position, depth }) = pending.pop() {
             // The spec may really be in another node of the target's class. That node behaves the
-            // same, so it allows the representative's edges and identifiers, and answers them alike.
+            // same, so it allows the representative's edges and identifiers, and answers them
+            // alike.
             let edge = &nodes[node].edges[position];
             let path = path.then(&edge.script);
             let target = self.machine.representative_of(edge.target);

@@ -65,8 +65,8 @@ struct Ending {
 /// endings take it.
 type ProofOrder = IndexMap<Edge, usize>;
 
-/// Complete tests for the machine of `states`, of which the first is the start. Each test comes with
-/// its first check. Gives `None` if the transitions do not reach every state.
+/// Complete tests for the machine of `states`, of which the first is the start. Each test comes
+/// with its first check. Gives `None` if the transitions do not reach every state.
 pub(super) fn join(
     states: &[Representative<'_>],
     reset_cost: u32,
@@ -119,8 +119,9 @@ fn endings_of(states: &[Representative<'_>], state: u32) -> Vec<Ending> {
     identifiers.iter().map(ending).collect()
 }
 
-/// The transitions from `state` that do all that `script` does. Their last wait may be longer, which
-/// does no harm: the script is a start of the walk, so the walk separates whatever the script does.
+/// The transitions from `state` that do all that `script` does. Their last wait may be longer,
+/// which does no harm: the script is a start of the walk, so the walk separates whatever the script
+/// does.
 fn as_walk(states: &[Representative<'_>], state: u32, script: &Script) -> Option<Word> {
     let mut walker = Walker { states, state, word: Word::new() };
     for (delay, input) in script.steps() {
@@ -248,7 +249,8 @@ impl Checks<'_> {
         self.order.get_index_of(edge).map_or(0, |earlier| earlier as u32 + 1)
     }
 
-    /// The test of a route, with its first check. Each leg is a path and the check that it leads to.
+    /// The test of a route, with its first check. Each leg is a path and the check that it leads
+    /// to.
     fn test(&self, legs: &[(Word, usize)]) -> (Checked, Script) {
         let mut script = Script::default();
         let mut state = 0;

@@ -18,18 +18,18 @@
 //!    [`candidates`] shows that for each method. So the cover accounts for n states.
 //! 3. Take a shortest sequence that gets wrong outputs after some path of the cover. It has more
 //!    than K + 1 inputs, or a test would have failed.
-//! 4. Look at the states after its first 1, ..., K + 1 inputs. Only the last of those paths is among
-//!    the longest, so (2) applies to any two of them, and to each with the cover. If two shared a
-//!    state of the implementation, they would share one of the spec too. The rest of the sequence
-//!    could then start from the other path, which gives a shorter wrong sequence.
+//! 4. Look at the states after its first 1, ..., K + 1 inputs. Only the last of those paths is
+//!    among the longest, so (2) applies to any two of them, and to each with the cover. If two
+//!    shared a state of the implementation, they would share one of the spec too. The rest of the
+//!    sequence could then start from the other path, which gives a shorter wrong sequence.
 //! 5. So there are n + K + 1 states, which is one too many.
 //!
 //! # Forbidden inputs
 //!
 //! Step 2 needs every two states to differ on some sequence that both allow. In a minimal machine
-//! that allows every input, they do. Otherwise there may be *lookalikes*, and then the paths must be
-//! longer: [`Depth::counted`] says how long, and why. If that costs too much, the tests keep their
-//! usual length and the suite is **not** called complete. It is the only such case.
+//! that allows every input, they do. Otherwise there may be *lookalikes*, and then the paths must
+//! be longer: [`Depth::counted`] says how long, and why. If that costs too much, the tests keep
+//! their usual length and the suite is **not** called complete. It is the only such case.
 //!
 //! # Chained checks
 //!

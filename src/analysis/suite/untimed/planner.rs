@@ -86,8 +86,8 @@ impl Planner<'_> {
         Traversal::estimate(self.machine, self.cover, self.path_length(), at_the_end)
     }
 
-    /// The lightest of the candidates' suites, and of equally light ones the first. Paths have K + 1
-    /// inputs, unless `counted_depth` says how far they must go.
+    /// The lightest of the candidates' suites, and of equally light ones the first. Paths have
+    /// K + 1 inputs, unless `counted_depth` says how far they must go.
     pub(super) fn cheapest_separate(
         self,
         candidates: Vec<Candidate>,
@@ -97,7 +97,8 @@ impl Planner<'_> {
         let mut least_estimate = f64::INFINITY;
 
         for Candidate { along, at_the_end } in candidates {
-            // A suite whose cost reaches the best weight cannot be lighter, so counting stops there.
+            // A suite whose cost reaches the best weight cannot be lighter, so counting stops
+            // there.
             let best_weight = best.as_ref().map_or(u64::MAX, |plan| self.weight(plan));
             let limit = self.limit.min(best_weight - 1);
 
@@ -128,8 +129,8 @@ impl Planner<'_> {
         best.ok_or(TooCostly { estimate })
     }
 
-    /// Chained checks, if they are found and are within the limit. Chaining only shortens the suite,
-    /// so it may be given up.
+    /// Chained checks, if they are found and are within the limit. Chaining only shortens the
+    /// suite, so it may be given up.
     pub(super) fn try_chaining(self) -> Option<Plan> {
         let _stage = progress::stage("chaining checks");
         meter::within(Allowance::of_the_rest(CHAINING_SHARE), || self.chained()).ok()?
