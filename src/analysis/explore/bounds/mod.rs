@@ -8,7 +8,7 @@
 //! 4. Steps 2 and 3 ignore much, so they only aim. [`Targets::missed`] runs the sampled graph and
 //!    names each comparison that no run came so near to. A suite is complete only if there is none.
 
-mod flips;
+mod bisection;
 mod propagation;
 mod straddle;
 mod taint;
@@ -19,7 +19,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::flips::{is_linear, nearest_flips};
+pub(super) use self::bisection::{is_linear, nearest_flips};
 pub(super) use self::propagation::{Carried, Propagation, Reach};
 pub(super) use self::targets::Aim;
 pub(crate) use self::targets::Targets;

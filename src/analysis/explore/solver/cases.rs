@@ -2,7 +2,7 @@
 
 use num_traits::Zero;
 
-use super::linear::{Elimination, Exact, Row, assign, eliminate};
+use super::elimination::{Elimination, Exact, Row, assign, eliminate};
 
 #[derive(Clone)]
 pub(super) enum Formula {

@@ -6,10 +6,10 @@
 //! evaluating the conditions confirms them.
 
 mod cases;
-mod formula;
-mod linear;
+mod elimination;
+mod translation;
 
-use self::formula::Translation;
+use self::translation::Translation;
 use super::logic::slots;
 use crate::base::meter;
 use crate::semantics::model::{

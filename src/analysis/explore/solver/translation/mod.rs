@@ -6,7 +6,7 @@ use num_traits::{Signed, Zero};
 
 use super::Unknowns;
 use super::cases::{self, Formula};
-use super::linear::{Exact, Row, Sum};
+use super::elimination::{Exact, Row, Sum};
 use crate::analysis::explore::logic::{apply, value};
 use crate::base::{IndexMap, IndexSet, Time, nearest_float};
 use crate::semantics::model::{Expr, ExprKind, Numeric, Operation, Real, Slot, Type, Value};
