@@ -1,36 +1,68 @@
 //! Finding values of variables and fields under which conditions hold.
 //!
-//! Few values are simply tried. Otherwise the conditions become linear inequalities, in which
-//! anything that is not linear is one more unknown, and a `real` may be rounded either way. That can
-//! only admit too much, so "impossible" is a proof; values that it finds count only once
-//! evaluating the conditions confirms them.
+//! A *solution* gives each variable and field a value of its declared type, such that every
+//! condition evaluates to true. A condition that fails, say by dividing by zero, is not true.
+//!
+//! Where there are few combinations of values, [`trial`] evaluates each. Otherwise:
+//!
+//! 1. [`translation`] turns the conditions into a [`formula`]: linear inequalities joined by "and"
+//!    and "or". Whatever is not linear becomes one more unknown.
+//! 2. [`cases`] takes each way through the "or"s, which leaves a system of inequalities.
+//! 3. [`elimination`] looks for a contradiction in that system.
+//! 4. If there is none, [`assignment`] proposes numbers, which are turned back into values.
+//!
+//! # Why the answers can be trusted
+//!
+//! [`Answer::Found`] does not rest on those steps, since values count only once the model's own
+//! evaluator has confirmed every condition for them.
+//!
+//! [`Answer::Impossible`] is a proof. It is given for a condition that is the constant `false`,
+//! after every combination of values was evaluated, or after step 3 refuted every case. In the last
+//! event, suppose that there is a solution all the same:
+//!
+//! - Step 1 may admit too much, but never too little, so some numbers satisfy the formula.
+//! - Those numbers satisfy some option of each "or", and so one of the systems of step 2.
+//! - Step 3 derives only inequalities that follow from a system, so it cannot have refuted that one.
+//!
+//! All arithmetic on the way is exact. Whatever cuts the work short, such as an overflow or a spent
+//! budget, leaves the question undecided. So does a system that is not refuted, but for which no
+//! proposal is confirmed.
 
+mod assignment;
 mod cases;
+#[cfg(feature = "cli")]
+mod contradiction;
 mod elimination;
+mod formula;
+mod sum;
 mod translation;
+mod trial;
 
-use self::translation::Translation;
+#[cfg(feature = "cli")]
+pub(crate) use self::contradiction::is_contradiction;
+use self::trial::Trial;
 use super::logic::slots;
 use crate::base::meter;
-use crate::semantics::model::{
-    Expr, Field, Line, Machine, Slot, Type, Value, Variable, combinations,
-};
-use crate::semantics::sim::reader;
+use crate::semantics::model::{Expr, Field, Line, Machine, Slot, Type, Value, Variable};
 
-/// Up to this many combinations, trying them all is quickest.
-const FEW: usize = 256;
-/// Up to this many, trying them all is the last resort.
-const MANY: usize = 70_000;
+/// Up to this many combinations of values, trying them all is quickest.
+const FEW_COMBINATIONS: usize = 256;
+/// Up to this many, they are all tried if solving decides nothing.
+const MOST_COMBINATIONS: usize = 70_000;
+
 /// With more conditions than this, guessing comes before solving.
 const FEW_CONDITIONS: usize = 24;
+const GUESSES_BEFORE_SOLVING: u32 = 2_000;
+const GUESSES_AFTER_SOLVING: u32 = 20_000;
 
-/// What the conditions may read.
+/// The variables and fields that the conditions may read.
 #[derive(Clone, Copy)]
 pub(crate) struct Unknowns<'u> {
     pub variables: &'u [Variable],
     pub fields: &'u [Field],
 }
 
+/// A value for each of the [`Unknowns`].
 #[derive(Clone, Debug)]
 pub(crate) struct Valuation {
     pub variables: Vec<Value>,
@@ -39,8 +71,19 @@ pub(crate) struct Valuation {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Answer {
-    /// What the conditions do not read has its plainest value.
+    /// The conditions hold for these values. A variable that they do not read has its initial
+    /// value, and such a field has its plainest.
     Found(Valuation),
+    /// It is proved that no values of the declared types make all conditions hold.
+    Impossible,
+    /// No values were found, but there may be some.
+    Unknown,
+}
+
+/// An [`Answer`] without its values, which stay with whoever confirmed them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Found,
     Impossible,
     Unknown,
 }
@@ -50,32 +93,13 @@ impl Answer {
         matches!(self, Self::Impossible)
     }
 
+    /// The values of the fields, if any were found.
     pub(crate) fn fields(self) -> Option<Vec<Value>> {
         match self {
             Self::Found(valuation) => Some(valuation.fields),
-            _ => None,
+            Self::Impossible | Self::Unknown => None,
         }
     }
-}
-
-/// Whether it is proved that no values of their types make the conditions hold, whatever they read.
-#[cfg(feature = "cli")]
-pub(crate) fn is_contradiction(conditions: &[Expr]) -> bool {
-    let mut read = crate::base::IndexMap::default();
-    for condition in conditions {
-        condition.walk(&mut |part| {
-            if let Some(slot) = part.slot() {
-                let name = crate::base::Name::new("", part.span);
-                read.insert(slot, Field { name, ty: part.ty.clone() });
-            }
-        });
-    }
-
-    let as_field = |slot| Some(Slot::Field { event: 0, field: read.get_index_of(&slot)? as u32 });
-    let conditions: Vec<Expr> =
-        conditions.iter().filter_map(|it| it.with_slots(&as_field)).collect();
-    let fields: Vec<Field> = read.into_values().collect();
-    Unknowns::of_fields(&fields).solve(&conditions).is_impossible()
 }
 
 impl<'u> Unknowns<'u> {
@@ -83,6 +107,7 @@ impl<'u> Unknowns<'u> {
         Self { variables: &[], fields }
     }
 
+    /// The machine's variables, and the fields of the line's input if it has one.
     pub(crate) fn of_line(machine: &'u Machine, line: &Line<'_>) -> Self {
         Self {
             variables: &machine.variables,
@@ -90,105 +115,63 @@ impl<'u> Unknowns<'u> {
         }
     }
 
+    /// The declared type of a variable or a field.
     pub(crate) fn ty(self, slot: Slot) -> &'u Type {
-        slot.declared(self.variables, self.fields).1
+        let (_name, ty) = slot.declared(self.variables, self.fields);
+        ty
     }
 
+    /// Looks for values under which all of the conditions hold.
     pub(crate) fn solve(self, conditions: &[Expr]) -> Answer {
         if conditions.iter().any(|condition| condition.constant() == Some(&Value::Bool(false))) {
             return Answer::Impossible;
         }
         meter::spend(300 + 10 * (self.variables.len() + self.fields.len()));
-        let mut read: Vec<Slot> = Vec::new();
-        for slot in conditions.iter().flat_map(slots) {
-            meter::spend(10 + read.len());
-            read.extend((!read.contains(&slot)).then_some(slot));
-        }
-        let mut trial = Trial {
-            conditions,
-            read: &read,
-            valuation: Valuation {
-                variables: self.variables.iter().map(|variable| variable.initial.clone()).collect(),
-                fields: self.fields.iter().map(|field| field.ty.plainest()).collect(),
-            },
-        };
-        let every = |limit| {
-            combinations(
-                &read
-                    .iter()
-                    .map(|&slot| self.ty(slot).values(limit))
-                    .collect::<Option<Vec<_>>>()?,
-                limit,
-            )
-        };
-        let settled = |rows: Vec<Vec<Value>>, trial: &mut Trial<'_>| {
-            rows.into_iter().any(|row| trial.holds(row))
-        };
-        let is_found = match every(FEW) {
-            Some(rows) => Some(settled(rows, &mut trial)),
-            None if conditions.len() > FEW_CONDITIONS
-                && settled(self.guesses(&read, conditions, 2_000), &mut trial) =>
-            {
-                Some(true)
-            }
-            None => Translation::solve(self, conditions, &read, &mut |row| trial.holds(row))
-                .or_else(|| every(MANY).map(|rows| settled(rows, &mut trial)))
-                .or_else(|| {
-                    settled(self.guesses(&read, conditions, 20_000), &mut trial).then_some(true)
-                }),
-        };
-        match is_found {
-            Some(true) => Answer::Found(trial.valuation),
-            Some(false) => Answer::Impossible,
-            None => Answer::Unknown,
+
+        let read = slots_read_by(conditions);
+        let mut trial = Trial::new(self, conditions, &read);
+        match self.decide(conditions, &read, &mut trial) {
+            Outcome::Found => Answer::Found(trial.into_valuation()),
+            Outcome::Impossible => Answer::Impossible,
+            Outcome::Unknown => Answer::Unknown,
         }
     }
 
-    /// Small numbers and the conditions' own constants, for what is not linear.
-    fn guesses(self, read: &[Slot], conditions: &[Expr], most: u32) -> Vec<Vec<Value>> {
-        let mut pool = Vec::new();
-        conditions.iter().for_each(|condition| {
-            condition.walk(&mut |part| pool.extend(part.constant().cloned()))
-        });
-        let each = (f64::from(most).powf(1.0 / read.len() as f64) as usize).max(1);
-        let column = |&slot: &Slot| {
-            let ty = self.ty(slot);
-            let small =
-                (0..each as i64).flat_map(|n| [n, -n - 1]).filter_map(|n| ty.plainest().nudged(n));
-            let known = pool.iter().filter(|value| ty.holds(value));
-            // Text is ordered too, and has no steps.
-            let texts = known.clone().filter(|_| *ty == Type::Text).flat_map(Value::others);
-            let all = ty
-                .values(each)
-                .unwrap_or_default()
-                .into_iter()
-                .chain([ty.plainest()])
-                .chain(ty.ends())
-                .chain(known.cloned())
-                .chain(texts)
-                .chain(small);
-            all.filter(|value| ty.holds(value)).take(each).collect()
-        };
-        combinations(&read.iter().map(column).collect::<Vec<_>>(), MANY).unwrap_or_default()
+    /// Tries the methods in turn, until one decides. Values that are found stay in `trial`.
+    fn decide(self, conditions: &[Expr], read: &[Slot], trial: &mut Trial<'_>) -> Outcome {
+        let listed = trial.try_all(FEW_COMBINATIONS);
+        if listed != Outcome::Unknown {
+            return listed;
+        }
+
+        if conditions.len() > FEW_CONDITIONS
+            && trial.try_guesses(GUESSES_BEFORE_SOLVING) == Outcome::Found
+        {
+            return Outcome::Found;
+        }
+
+        let solved = translation::solve(self, conditions, read, &mut |row| trial.confirm(row));
+        if solved != Outcome::Unknown {
+            return solved;
+        }
+
+        // What is left is mostly not linear, so only evaluation can tell.
+        let listed = trial.try_all(MOST_COMBINATIONS);
+        if listed != Outcome::Unknown {
+            return listed;
+        }
+        trial.try_guesses(GUESSES_AFTER_SOLVING)
     }
 }
 
-struct Trial<'t> {
-    conditions: &'t [Expr],
-    read: &'t [Slot],
-    valuation: Valuation,
-}
-
-impl Trial<'_> {
-    fn holds(&mut self, values: Vec<Value>) -> bool {
-        for (slot, value) in self.read.iter().zip(values) {
-            match slot {
-                Slot::Variable(variable) => self.valuation.variables[variable.index()] = value,
-                Slot::Field { field, .. } => self.valuation.fields[*field as usize] = value,
-                _ => {}
-            }
+/// What the conditions read, each once and in the order of its first use.
+fn slots_read_by(conditions: &[Expr]) -> Vec<Slot> {
+    let mut read = Vec::new();
+    for slot in conditions.iter().flat_map(slots) {
+        meter::spend(10 + read.len());
+        if !read.contains(&slot) {
+            read.push(slot);
         }
-        let read = reader(&self.valuation.variables, &self.valuation.fields);
-        self.conditions.iter().all(|condition| condition.holds(&read) == Ok(true))
     }
+    read
 }
