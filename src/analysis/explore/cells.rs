@@ -1,218 +1,312 @@
 //! Finding a value of an input in each cell that guards cut its fields into.
+//!
+//! A *row* has a value for each field of the input. A *cut* is a condition on the fields, and a *cell*
+//! is the set of rows for which all cuts come out in one way. A depth-first search takes the cuts in
+//! turn, and follows each outcome that the solver finds a row for.
+//!
+//! Every row that gives each cut a value lies in some cell, and a cell is left out only if the solver
+//! proves it empty. Where the solver cannot tell, or a limit is reached, [`Samples::is_exact`] is
+//! cleared.
 
 use super::bounds::{around, is_linear, nearest_flips};
-use super::logic::{any, binary, conditions, decides, is, value};
+use super::logic::{any, binary, conditions, decides, is, or, value};
 use super::obligations::{undefined, unless};
 use super::solver::{Answer, Unknowns};
 use super::values::Samples;
 use crate::base::{Span, Time};
-use crate::semantics::model::*;
+use crate::semantics::model::{Event, Expr, Operation, Type, Value};
+use crate::semantics::sim::reader;
 
+/// The search for cells stops at so many rows, or after so many queries.
 const MOST_CELLS: usize = 512;
-/// A cell whose value is kept has all its values tried, if it has no more than this.
+const MOST_QUERIES: usize = 20 * MOST_CELLS;
+/// A cell whose values are kept has all its rows tried, if it has no more than this.
 pub(super) const SMALL_CELL: usize = 8;
+
+/// A query takes about as long as so many steps of a model.
+const STEPS_PER_QUERY: usize = 30;
+/// A query counts as one more for each so many conditions.
+const CONDITIONS_PER_QUERY: usize = 64;
+/// Quick checks count as one query for each so many conditions.
+const QUICK_CONDITIONS_PER_QUERY: usize = 32;
 
 /// A condition on the fields that cuts cells in two.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Cut {
     pub condition: Expr,
-    /// Where it holds, a line keeps or passes on a field's value.
+    /// Where it holds, a line *keeps* a field's value: it stores it, or sends it to another part.
     pub keeps: bool,
 }
 
-/// The values for which the decisions so far come out one way.
-#[derive(Default)]
-pub(super) struct Cell {
-    pub conditions: Vec<Expr>,
-    /// Among guards that exclude each other, these alone rule out most of what follows.
-    pub true_ones: Vec<Expr>,
-    pub is_kept: bool,
+impl Cut {
+    /// A cut that says nothing about whether values are kept.
+    pub(super) fn plain(condition: Expr) -> Self {
+        Self { condition, keeps: false }
+    }
 }
 
+/// The rows for which the cuts so far come out in one way.
+struct Cell {
+    /// Each of those cuts, or its negation.
+    conditions: Vec<Expr>,
+    /// The cuts that hold. Where guards exclude each other, these few rule out most of what follows.
+    true_cuts: Vec<Expr>,
+    /// Whether the values of its rows are kept, so that one row cannot stand for the others.
+    is_kept: bool,
+}
+
+/// Collects the rows to try for one input.
 pub(super) struct Finder<'f> {
     pub unknowns: Unknowns<'f>,
-    pub span: Span,
+    span: Span,
     pub samples: Samples,
     /// One row from each cell that is kept and too large to list.
     pub kept: Vec<Vec<Value>>,
-    pub questions: usize,
-    pub glances: usize,
+    /// How often the solver was asked, weighted by the number of conditions.
+    pub queries: usize,
+    /// The conditions of quick checks that have not added up to a query yet.
+    quick_conditions: usize,
 }
 
 impl<'f> Finder<'f> {
+    /// A finder that adds to `samples`.
     pub(super) fn new(event: &'f Event, samples: Samples) -> Self {
         Self {
             unknowns: Unknowns::of_fields(&event.fields),
             span: event.name.span,
             samples,
             kept: Vec::new(),
-            questions: 0,
-            glances: 0,
+            queries: 0,
+            quick_conditions: 0,
         }
     }
 
-    /// In about the time of one step of a model.
+    /// The solver's work so far, in about the time of one step of a model.
     pub(super) fn work(&self) -> usize {
-        30 * self.questions
+        STEPS_PER_QUERY * self.queries
     }
 
+    /// Asks the solver, where the samples stay exact whatever it answers.
     pub(super) fn solve(&mut self, conditions: &[Expr]) -> Answer {
-        self.questions += 1 + conditions.len() / 64;
+        self.queries += 1 + conditions.len() / CONDITIONS_PER_QUERY;
         self.unknowns.solve(conditions)
     }
 
-    /// For a question on whose answer it depends that the samples stand for all values.
-    fn ask(&mut self, conditions: &[Expr]) -> Answer {
+    /// A row that meets the conditions. `None` either is a proof that there is none, or leaves the
+    /// samples marked as not exact.
+    fn row_if_any(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
         let answer = self.solve(conditions);
-        self.samples.is_exact &= !matches!(answer, Answer::Unknown);
-        answer
+        if matches!(answer, Answer::Unknown) {
+            self.samples.is_exact = false;
+        }
+        answer.fields()
     }
 
-    /// Cuts that have a value for every input, and that also part the inputs on which a line fails
-    /// from the others. An input for which a cut had no value would be on neither side of it, and
-    /// so in no cell.
-    pub(super) fn total_cuts(&mut self, cuts: &[Cut], failures: &[Expr]) -> Vec<Cut> {
-        let mut total = Vec::new();
+    /// As [`Self::row_if_any`], and adds the row to the samples.
+    pub(super) fn add_row(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
+        let row = self.row_if_any(conditions)?;
+        self.samples.rows.insert(row.clone());
+        Some(row)
+    }
+
+    /// Adds a row in each cell, and one for each of the `failures` that can occur. With `is_kept`,
+    /// the values of all cells are kept. There must be no rows yet.
+    pub(super) fn add_cells(&mut self, cuts: &[Cut], failures: &[Expr], is_kept: bool) {
+        // Each error gets a row of its own, so that a lint reports them all.
         let mut can_fail = false;
         for failure in failures {
-            // Each error gets a value of its own, so that a lint reports them all.
-            can_fail |= self.find(std::slice::from_ref(failure)).is_some();
+            let row = self.add_row(std::slice::from_ref(failure));
+            can_fail |= row.is_some();
         }
+        let failing_rows = std::mem::take(&mut self.samples.rows);
 
-        for cut in cuts {
-            let mut reasons = undefined(&cut.condition);
-            reasons.retain(|reason| !self.solve(std::slice::from_ref(reason)).is_impossible());
-            if !reasons.is_empty() {
-                total.push(Cut { condition: any(reasons.clone(), self.span), keeps: false });
-            }
-            total.push(Cut { condition: unless(reasons, cut.condition.clone()), keeps: cut.keeps });
-        }
-
+        // A row on which a line fails cannot stand for one on which it does not.
+        let mut cuts = self.total_cuts(cuts);
         if can_fail {
-            total.push(Cut { condition: any(failures.to_vec(), self.span), keeps: false });
+            cuts.push(Cut::plain(any(failures.to_vec(), self.span)));
+        }
+
+        let mut whole = Cell { conditions: Vec::new(), true_cuts: Vec::new(), is_kept };
+        self.split(&mut whole, &cuts, None);
+        self.samples.rows.extend(failing_rows);
+    }
+
+    /// The cuts, rewritten to have a value for every row. A row for which a cut had no value would be
+    /// on neither side of it, and so in no cell.
+    fn total_cuts(&mut self, cuts: &[Cut]) -> Vec<Cut> {
+        let mut total = Vec::new();
+        for cut in cuts {
+            let mut errors = undefined(&cut.condition);
+            errors.retain(|error| !self.solve(std::slice::from_ref(error)).is_impossible());
+
+            // The rows without a value get cells of their own, in which the cut counts as false.
+            if !errors.is_empty() {
+                total.push(Cut::plain(any(errors.clone(), self.span)));
+            }
+            total.push(Cut { condition: unless(errors, cut.condition.clone()), keeps: cut.keeps });
         }
         total
     }
 
-    pub(super) fn find(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
-        self.ask(conditions).fields().inspect(|row| _ = self.samples.rows.insert(row.clone()))
-    }
-
-    /// `inside` are values that are known to lie in the cell.
-    pub(super) fn cells(&mut self, cuts: &[Cut], cell: &mut Cell, inside: Option<&[Value]>) {
-        if self.samples.rows.len() >= MOST_CELLS || self.questions > 20 * MOST_CELLS {
+    /// Adds rows for each cell that `cuts` make of `cell`, which it leaves as it was. `inside` is a
+    /// row that is known to lie in that cell.
+    fn split(&mut self, cell: &mut Cell, cuts: &[Cut], inside: Option<&[Value]>) {
+        if self.samples.rows.len() >= MOST_CELLS || self.queries > MOST_QUERIES {
             self.samples.is_exact = false;
             return;
         }
-        let Some((Cut { condition: decision, keeps }, later)) = cuts.split_first() else {
-            return self.cell(&cell.conditions, cell.is_kept);
+        let Some((cut, later)) = cuts.split_first() else {
+            self.add_rows_of(cell);
+            return;
         };
-        let known =
-            inside.and_then(|row| decision.holds(&crate::semantics::sim::reader(&[], row)).ok());
-        let (was_kept, true_count) = (cell.is_kept, cell.true_ones.len());
+
+        // The known row lies on one side of the cut, which saves a query.
+        let known_side = inside.and_then(|row| cut.condition.holds(&reader(&[], row)).ok());
+        let was_kept = cell.is_kept;
+        let true_before = cell.true_cuts.len();
+
         for holds in [true, false] {
-            cell.conditions.push(is(decision, holds));
-            cell.true_ones.push(is(decision, holds));
-            let found = match known == Some(holds) {
-                true => inside.map(<[Value]>::to_vec),
-                false if self.rules_out(&cell.true_ones) => None,
-                false => self.ask(&cell.conditions).fields(),
+            cell.conditions.push(is(&cut.condition, holds));
+
+            // If some of a cell's conditions contradict each other, so do all. The newest one is
+            // checked with the true cuts, but stays among them only if it is one.
+            cell.true_cuts.push(is(&cut.condition, holds));
+            let row = if known_side == Some(holds) {
+                inside.map(<[Value]>::to_vec)
+            } else if self.is_quickly_refuted(&cell.true_cuts) {
+                None
+            } else {
+                self.row_if_any(&cell.conditions)
             };
-            cell.true_ones.truncate(true_count + usize::from(holds));
-            cell.is_kept = was_kept || holds && *keeps;
-            if let Some(row) = found {
-                self.cells(later, cell, Some(&row));
+            if !holds {
+                cell.true_cuts.pop();
             }
+
+            cell.is_kept = was_kept || holds && cut.keeps;
+            if let Some(row) = row {
+                self.split(cell, later, Some(&row));
+            }
+
             cell.conditions.pop();
-            cell.true_ones.truncate(true_count);
+            cell.true_cuts.truncate(true_before);
         }
         cell.is_kept = was_kept;
     }
 
-    /// A quick look at a few conditions, many of which count as one question.
-    fn rules_out(&mut self, conditions: &[Expr]) -> bool {
-        const GLANCES: usize = 32;
-        self.glances += conditions.len();
-        self.questions += self.glances / GLANCES;
-        self.glances %= GLANCES;
+    /// Whether the solver refutes a few conditions. It takes several such checks to count as a query.
+    fn is_quickly_refuted(&mut self, conditions: &[Expr]) -> bool {
+        self.quick_conditions += conditions.len();
+        self.queries += self.quick_conditions / QUICK_CONDITIONS_PER_QUERY;
+        self.quick_conditions %= QUICK_CONDITIONS_PER_QUERY;
+
         self.unknowns.solve(conditions).is_impossible()
     }
 
-    fn cell(&mut self, cell: &[Expr], is_kept: bool) {
-        let Some(first) = self.find(cell).filter(|_| is_kept) else { return };
-        let (mut conditions, mut rows) = (cell.to_vec(), vec![first]);
+    /// Adds one row of a cell that no cut divides, or all its rows if they are kept and few.
+    fn add_rows_of(&mut self, cell: &Cell) {
+        let Some(first) = self.add_row(&cell.conditions) else { return };
+        if !cell.is_kept {
+            return;
+        }
+
+        // Each row that is found is ruled out in turn, until none is left.
+        let mut conditions = cell.conditions.clone();
+        let mut rows = vec![first];
         while rows.len() <= SMALL_CELL {
-            let differs = |(field, own): (usize, &Value)| {
-                let read = Expr::field(self.unknowns.fields, field, self.span);
-                binary(Operation::NotEqual, read, value(own.clone(), self.span))
-            };
-            conditions.extend(
-                rows[rows.len() - 1]
-                    .iter()
-                    .enumerate()
-                    .map(differs)
-                    .reduce(|a, b| binary(Operation::Or, a, b)),
-            );
-            let Some(row) = self.ask(&conditions).fields() else {
-                return self.samples.rows.extend(rows);
+            if let Some(differs) = self.differs_from(&rows[rows.len() - 1]) {
+                conditions.push(differs);
+            }
+            let Some(row) = self.row_if_any(&conditions) else {
+                self.samples.rows.extend(rows);
+                return;
             };
             rows.push(row);
         }
+
+        // Each of its many rows may lead to another configuration, and only some will be tried.
         self.samples.is_exact = false;
         self.kept.push(rows.swap_remove(0));
     }
 
-    /// Each condition of a decision true and false where it alone decides, and each comparison at
-    /// its boundary and a step to either side.
-    pub(super) fn boundaries(&mut self, decision: &Expr, resolution: Time) {
-        let (all, is_exact) = (conditions(decision), self.samples.is_exact);
-        for &condition in &all {
-            let alone = decides(condition, decision);
-            if let Some(row) = self.find(&[condition.clone(), alone.clone()]) {
-                let holds =
-                    |other: &Expr| other.holds(&crate::semantics::sim::reader(&[], &row)).ok();
-                let flipped: Vec<Expr> = all
-                    .iter()
-                    .filter_map(|&other| Some(is(other, holds(other)? != (other == condition))))
-                    .collect();
-                let other = self
-                    .find(&flipped)
-                    .or_else(|| self.find(&[is(condition, false), alone.clone()]));
-                if !is_linear(condition) {
-                    for row in [Some(row), other].into_iter().flatten() {
-                        self.samples.rows.extend(nearest_flips(
-                            condition,
-                            &row,
-                            self.unknowns.fields,
-                            resolution,
-                        ));
-                    }
-                }
-            }
-            for at in around(condition, resolution) {
-                self.find(&[at.clone(), alone.clone()]).or_else(|| self.find(&[at]));
-            }
-        }
-        self.samples.is_exact = is_exact;
+    /// The condition that some field has another value than in `row`. `None` if there is no field.
+    fn differs_from(&self, row: &[Value]) -> Option<Expr> {
+        let field_differs = |(position, own): (usize, &Value)| {
+            let field = Expr::field(self.unknowns.fields, position, self.span);
+            binary(Operation::NotEqual, field, value(own.clone(), self.span))
+        };
+        row.iter().enumerate().map(field_differs).reduce(or)
     }
 
-    /// Adds copies of the rows with one field changed.
+    /// Adds rows for tests. Each condition of the decision is made true and false where it alone
+    /// decides, as in MC/DC, and each comparison is tried at its bound and a step to either side.
+    pub(super) fn add_boundaries(&mut self, decision: &Expr, resolution: Time) {
+        // The cells have their rows already, so it costs no exactness if one of these is not found.
+        let was_exact = self.samples.is_exact;
+
+        let all = conditions(decision);
+        for &condition in &all {
+            let it_decides = decides(condition, decision);
+            self.add_deciding_pair(condition, &it_decides, &all, resolution);
+
+            for point in around(condition, resolution) {
+                let deciding_row = self.add_row(&[point.clone(), it_decides.clone()]);
+                if deciding_row.is_none() {
+                    self.add_row(&[point]);
+                }
+            }
+        }
+
+        self.samples.is_exact = was_exact;
+    }
+
+    /// Adds a row in which `condition` is true and one in which it is false, both where it decides.
+    /// `all` are the conditions of its decision.
+    fn add_deciding_pair(
+        &mut self,
+        condition: &Expr,
+        it_decides: &Expr,
+        all: &[&Expr],
+        resolution: Time,
+    ) {
+        let Some(true_row) = self.add_row(&[condition.clone(), it_decides.clone()]) else { return };
+
+        // The best partner differs in this condition and in no other.
+        let mut flipped = Vec::new();
+        for &other in all {
+            let Ok(holds) = other.holds(&reader(&[], &true_row)) else { continue };
+            let wanted = if other == condition { !holds } else { holds };
+            flipped.push(is(other, wanted));
+        }
+        let mut false_row = self.add_row(&flipped);
+        if false_row.is_none() {
+            false_row = self.add_row(&[is(condition, false), it_decides.clone()]);
+        }
+
+        // The solver may not hit the bound of such a condition, so it is sought from both rows.
+        if !is_linear(condition) {
+            for row in [Some(true_row), false_row].into_iter().flatten() {
+                let flips = nearest_flips(condition, &row, self.unknowns.fields, resolution);
+                self.samples.rows.extend(flips);
+            }
+        }
+    }
+
+    /// Adds copies of the rows with one field changed. `alternatives` is given the field's type and
+    /// value, and those of its results that the type holds are used.
     pub(super) fn vary(
         &mut self,
         rows: &[Vec<Value>],
         alternatives: impl Fn(&Type, &Value) -> Vec<Value>,
     ) {
-        for (row, (position, field)) in rows
-            .iter()
-            .flat_map(|row| self.unknowns.fields.iter().enumerate().map(move |field| (row, field)))
-        {
-            for other in alternatives(&field.ty, &row[position])
-                .into_iter()
-                .filter(|other| field.ty.holds(other))
-            {
-                let mut changed = row.clone();
-                changed[position] = other;
-                self.samples.rows.insert(changed);
+        for row in rows {
+            for (position, field) in self.unknowns.fields.iter().enumerate() {
+                for other in alternatives(&field.ty, &row[position]) {
+                    if field.ty.holds(&other) {
+                        let mut changed = row.clone();
+                        changed[position] = other;
+                        self.samples.rows.insert(changed);
+                    }
+                }
             }
         }
     }

@@ -1,4 +1,7 @@
 //! An untimed model whose values can be listed, as a Mealy machine with nothing left out.
+//!
+//! A breadth-first search sends every input, with every combination of values, to every configuration
+//! that it reaches. Nothing is sampled or merged, so what holds of the machine holds of the model.
 
 use fixedbitset::FixedBitSet;
 
@@ -6,11 +9,13 @@ use super::Script;
 use crate::base::meter::Held;
 use crate::base::{Diagnostic, IndexSet, Span, limits, meter, progress};
 use crate::semantics::automata::mealy::{Mealy, UNDEFINED};
-use crate::semantics::model::{EventId, LineId, Message, State, heap_bytes};
+use crate::semantics::model::{EventId, LineId, Message, heap_bytes};
 use crate::semantics::sim::{AtomId, Config, Halt, Network, Recording, Simulator};
 
-/// An entry of the table, and its cause.
+/// The memory of an entry of the table, with its cause.
 const TRANSITION_BYTES: usize = 28;
+/// The work for a transition, beside what the simulator charges.
+const TRANSITION_TICKS: usize = 150;
 
 pub(crate) struct Finite {
     /// Its states are positions in `configs`, its inputs in `inputs`, its outputs in `responses`.
@@ -18,7 +23,8 @@ pub(crate) struct Finite {
     pub configs: IndexSet<Config>,
     pub inputs: Vec<Message>,
     pub responses: IndexSet<Vec<Message>>,
-    /// For each transition, the line that takes it or the state that ignores it, and which it is.
+    /// For each transition, the line that takes its input or the state that ignores it, and whether
+    /// no line fires.
     pub causes: Vec<(Option<Span>, bool)>,
     /// What the model does before any input.
     pub opening: Recording,
@@ -26,82 +32,47 @@ pub(crate) struct Finite {
     pub dead_lines: Vec<(AtomId, LineId)>,
 }
 
+/// Why a model could not be listed.
 pub(crate) enum NotFinite {
     /// Time matters, or the values of a field cannot be listed.
     Unlisted,
     /// The search stopped at this many states.
     TooLarge(usize),
+    /// Some run of the model is an error.
     Fault(Box<Diagnostic>),
 }
 
 impl Finite {
-    /// Explores at most `budget` transitions.
+    /// Lists the model, unless it has more than `budget` transitions.
     pub(crate) fn new(network: &Network, budget: usize) -> Result<Self, NotFinite> {
-        let inputs =
-            all_inputs(network).filter(|_| !network.is_timed()).ok_or(NotFinite::Unlisted)?;
+        let inputs = all_inputs(network).ok_or(NotFinite::Unlisted)?;
+        if network.is_timed() {
+            return Err(NotFinite::Unlisted);
+        }
         let _stage = progress::stage("listing states");
-        let mut memory = Held::default();
-        let most_states =
-            limits::MACHINE_STATES.min(budget / inputs.len().max(network.atoms.len()).max(1));
-        let fault = |halt: Halt, script: Script| {
-            NotFinite::Fault(
-                script.explain(halt.into_diagnostic(network), network.interface()).into(),
-            )
-        };
-        let (mut simulator, mut opening, mut recording) =
-            (Simulator::new(network), Recording::default(), Recording::default());
-        simulator.reset(&mut opening).map_err(|halt| fault(halt, Script::default()))?;
-        let (mut configs, mut responses) =
-            (IndexSet::from_iter([simulator.config()]), IndexSet::default());
-        let (mut table, mut causes, mut arrivals) = (Vec::new(), Vec::new(), vec![None]);
-        let mut fired = FiredLines::new(network);
-        fired.add(network, &opening);
-        let mut state = 0;
-        while let Some(config) = configs.get_index(state).cloned() {
-            meter::spend(150 * inputs.len());
-            memory.add(TRANSITION_BYTES * inputs.len());
-            for (position, input) in inputs.iter().enumerate() {
-                simulator.restore(&config);
-                recording.clear();
-                table.push(match simulator.send(input, &mut recording) {
-                    Ok(()) => {
-                        fired.add(network, &recording);
-                        let (target, is_new) = configs.insert_full(simulator.config());
-                        arrivals.extend(is_new.then_some(Some((state, position))));
-                        if is_new {
-                            memory.add(configs[target].bytes_beyond(&config));
-                        }
 
-                        let (response, is_new) = responses.insert_full(recording.messages());
-                        if is_new {
-                            memory.add(response_bytes(&responses[response]));
-                        }
-                        (target as u32, response as u32)
-                    }
-                    Err(Halt::Forbidden { .. }) => (UNDEFINED, UNDEFINED),
-                    Err(halt) => {
-                        let steps =
-                            std::iter::successors(Some((state, position)), |&(state, _)| {
-                                arrivals[state]
-                            });
-                        let backwards: Vec<Message> =
-                            steps.map(|(_, position)| inputs[position].clone()).collect();
-                        return Err(fault(halt, Script::untimed(backwards.into_iter().rev())));
-                    }
-                });
-                causes.push((recording.cause(network, true), recording.fired.is_empty()));
-            }
-            if configs.len() > most_states {
+        // A state costs a transition for each input, and its configuration grows with the parts.
+        let cost_of_state = inputs.len().max(network.atoms.len()).max(1);
+        let most_states = limits::MACHINE_STATES.min(budget / cost_of_state);
+
+        // The configurations are their own queue: each new one is put at the end.
+        let mut listing = Listing::start(network, &inputs)?;
+        let mut state = 0;
+        while state < listing.configs.len() {
+            listing.add_transitions_from(state)?;
+            if listing.configs.len() > most_states {
                 return Err(NotFinite::TooLarge(most_states));
             }
             state += 1;
         }
 
-        // What is handed on outlives this, as the steps of a suite.
+        let Listing { configs, responses, table, mut causes, opening, fired, memory, .. } = listing;
+        causes.shrink_to_fit();
+
+        // The tables outlive this, as the steps of a suite, so they count until the job ends.
         let bytes = memory.bytes();
         drop(memory);
         meter::keep(bytes);
-        causes.shrink_to_fit();
 
         Ok(Self {
             machine: Mealy::new(configs.len(), inputs.len(), table),
@@ -114,49 +85,177 @@ impl Finite {
         })
     }
 
+    /// The script for a word of the machine's inputs.
     pub(crate) fn script(&self, word: &[u32]) -> Script {
         Script::untimed(word.iter().map(|&input| self.inputs[input as usize].clone())).kept()
     }
 }
 
-/// A bit for each line of each part, since a learned machine may have millions.
+/// The transition by which a state was first reached.
+#[derive(Clone, Copy)]
+struct Arrival {
+    from: usize,
+    input: usize,
+}
+
+/// A [`Finite`] while it is being listed.
+struct Listing<'l> {
+    network: &'l Network,
+    inputs: &'l [Message],
+    simulator: Simulator<'l>,
+    /// What happened in the latest transition.
+    recording: Recording,
+
+    configs: IndexSet<Config>,
+    /// For each of `configs`. The first, which is the start, has none.
+    arrivals: Vec<Option<Arrival>>,
+    responses: IndexSet<Vec<Message>>,
+    /// The target and the response of each transition, as [`Mealy::new`] takes them.
+    table: Vec<(u32, u32)>,
+    causes: Vec<(Option<Span>, bool)>,
+    opening: Recording,
+    fired: FiredLines,
+    memory: Held,
+}
+
+impl<'l> Listing<'l> {
+    fn start(network: &'l Network, inputs: &'l [Message]) -> Result<Self, NotFinite> {
+        let mut simulator = Simulator::new(network);
+        let mut opening = Recording::default();
+        if let Err(halt) = simulator.reset(&mut opening) {
+            return Err(NotFinite::Fault(fault(network, halt, &Script::default())));
+        }
+
+        let configs = IndexSet::from_iter([simulator.config()]);
+        let mut fired = FiredLines::new(network);
+        fired.add(network, &opening);
+
+        Ok(Self {
+            network,
+            inputs,
+            simulator,
+            recording: Recording::default(),
+            configs,
+            arrivals: vec![None],
+            responses: IndexSet::default(),
+            table: Vec::new(),
+            causes: Vec::new(),
+            opening,
+            fired,
+            memory: Held::default(),
+        })
+    }
+
+    /// Adds the state's row of the table. The rows of all earlier states must be there.
+    fn add_transitions_from(&mut self, state: usize) -> Result<(), NotFinite> {
+        let config = self.configs[state].clone();
+        meter::spend(TRANSITION_TICKS * self.inputs.len());
+        self.memory.add(TRANSITION_BYTES * self.inputs.len());
+
+        for (position, input) in self.inputs.iter().enumerate() {
+            let transition = Arrival { from: state, input: position };
+            self.simulator.restore(&config);
+            self.recording.clear();
+
+            let entry = match self.simulator.send(input, &mut self.recording) {
+                Ok(()) => {
+                    self.fired.add(self.network, &self.recording);
+                    let target = self.intern_config(transition, &config);
+                    let response = self.intern_response();
+                    (target, response)
+                }
+                // A forbidden input is outside the contract, so it is no error and no transition.
+                Err(Halt::Forbidden { .. }) => (UNDEFINED, UNDEFINED),
+                Err(halt) => {
+                    let way = self.way_through(transition);
+                    return Err(NotFinite::Fault(fault(self.network, halt, &way)));
+                }
+            };
+            self.table.push(entry);
+
+            let cause = self.recording.cause(self.network, true);
+            self.causes.push((cause, self.recording.fired.is_empty()));
+        }
+        Ok(())
+    }
+
+    /// The state that the simulator is in, after a transition from the configuration `source`.
+    fn intern_config(&mut self, arrival: Arrival, source: &Config) -> u32 {
+        let (state, is_new) = self.configs.insert_full(self.simulator.config());
+        if is_new {
+            self.arrivals.push(Some(arrival));
+            self.memory.add(self.configs[state].bytes_beyond(source));
+        }
+        state as u32
+    }
+
+    /// The number of the outputs of the latest transition.
+    fn intern_response(&mut self) -> u32 {
+        let (response, is_new) = self.responses.insert_full(self.recording.messages());
+        if is_new {
+            self.memory.add(response_bytes(&self.responses[response]));
+        }
+        response as u32
+    }
+
+    /// A shortest script from the start whose last input takes the transition.
+    fn way_through(&self, last: Arrival) -> Script {
+        let backwards = std::iter::successors(Some(last), |arrival| self.arrivals[arrival.from]);
+        let mut inputs: Vec<Message> =
+            backwards.map(|arrival| self.inputs[arrival.input].clone()).collect();
+        inputs.reverse();
+        Script::untimed(inputs)
+    }
+}
+
+/// The error for a run that halts at the end of `way`.
+pub(super) fn fault(network: &Network, halt: Halt, way: &Script) -> Box<Diagnostic> {
+    way.explain(halt.into_diagnostic(network), network.interface()).into()
+}
+
+/// The lines that have fired, as a bit for each, since a learned machine may have millions.
 struct FiredLines {
     /// For each part and each of its states, the bit of the state's first line.
-    firsts: Vec<Vec<usize>>,
+    first_bits: Vec<Vec<usize>>,
     bits: FixedBitSet,
 }
 
 impl FiredLines {
     fn new(network: &Network) -> Self {
+        let mut first_bits = Vec::with_capacity(network.atoms.len());
         let mut count = 0;
-        let mut first_of = |state: &State| {
-            let first = count;
-            count += state.reactions.len() + state.timeouts.len();
-            first
-        };
-        let firsts = network
-            .atoms
-            .iter()
-            .map(|atom| atom.machine.states.iter().map(&mut first_of).collect())
-            .collect();
-        Self { firsts, bits: FixedBitSet::with_capacity(count) }
+        for atom in &network.atoms {
+            let mut of_states = Vec::with_capacity(atom.machine.states.len());
+            for state in &atom.machine.states {
+                of_states.push(count);
+                count += state.reactions.len() + state.timeouts.len();
+            }
+            first_bits.push(of_states);
+        }
+        Self { first_bits, bits: FixedBitSet::with_capacity(count) }
     }
 
-    fn bit(&self, network: &Network, (atom, line): (AtomId, LineId)) -> usize {
-        self.firsts[atom][line.state().index()] + network.atoms[atom].machine.rank(line)
+    fn bit(&self, network: &Network, atom: AtomId, line: LineId) -> usize {
+        self.first_bits[atom][line.state().index()] + network.atoms[atom].machine.rank(line)
     }
 
     fn add(&mut self, network: &Network, recording: &Recording) {
-        for &line in &recording.fired {
-            self.bits.insert(self.bit(network, line));
+        for &(atom, line) in &recording.fired {
+            self.bits.insert(self.bit(network, atom, line));
         }
     }
 
+    /// The lines that have not fired.
     fn others(&self, network: &Network) -> Vec<(AtomId, LineId)> {
-        let parts = network.each_atom();
-        let all =
-            parts.flat_map(|(atom, place)| place.machine.lines().map(move |line| (atom, line.id)));
-        all.filter(|&line| !self.bits.contains(self.bit(network, line))).collect()
+        let mut others = Vec::new();
+        for (atom, part) in network.each_atom() {
+            for line in part.machine.lines() {
+                if !self.bits.contains(self.bit(network, atom, line.id)) {
+                    others.push((atom, line.id));
+                }
+            }
+        }
+        others
     }
 }
 
@@ -165,14 +264,15 @@ pub(crate) fn response_bytes(outputs: &[Message]) -> usize {
     64 + size_of_val(outputs) + outputs.iter().map(Message::heap_bytes).sum::<usize>()
 }
 
+/// Every input with every combination of values. `None` if there are too many.
 fn all_inputs(network: &Network) -> Option<Vec<Message>> {
     let mut inputs = Vec::new();
-    for (position, event) in network.interface().inputs.iter().enumerate() {
-        let rows = event.values(limits::MACHINE_INPUTS - inputs.len())?;
+    for (position, declared) in network.interface().inputs.iter().enumerate() {
+        let rows = declared.values(limits::MACHINE_INPUTS - inputs.len())?;
         meter::keep(rows.iter().map(|row| size_of::<Message>() + heap_bytes(row)).sum());
-        inputs.extend(
-            rows.into_iter().map(|values| Message { event: EventId::new(position), values }),
-        );
+
+        let event = EventId::new(position);
+        inputs.extend(rows.into_iter().map(|values| Message { event, values }));
     }
     Some(inputs)
 }

@@ -1,29 +1,35 @@
-//! What the choice of an input's values depends on in one configuration: conditions on its fields alone.
+//! What the choice of an input's values depends on in one configuration.
+//!
+//! With the variables of the configuration written in, the guards and branches of the lines that get
+//! the input are conditions on its fields alone. A [`Question`] holds those, and nothing else of the
+//! configuration. Many configurations pose the same question, which is then answered only once.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bounds::{Bound, Carried, ComparisonId, Propagation, Reach};
+use super::bounds::{FirstStep, Propagation, Reach};
 use super::cells::Cut;
 use super::effects::Guarded;
 use super::logic::{alike, and, reads_field, truth, with_variables};
 use super::{Effects, Goal, Watched};
 use crate::base::IndexSet;
-use crate::semantics::model::*;
+use crate::semantics::model::{EventId, Expr, Line, LineId, Machine, Model, StateId, Value};
 use crate::semantics::sim::{AtomId, Config, Network, Target};
 
 #[derive(Default, PartialEq, Eq, Hash)]
 pub(super) struct Question {
+    /// The position of the input.
     pub event: usize,
     /// Values on the same side of each take the same lines, and the same ways through them.
     pub cuts: Vec<Cut>,
-    /// Each holds where a line fails, in the order of evaluation.
+    /// Each holds where a line fails. They are in the order of evaluation.
     pub failures: Vec<Expr>,
-    /// The guards and the conditions of `if` statements, as they are written.
+    /// The guards and the conditions of `if` statements, without the paths that lead to them.
     pub decisions: Vec<Expr>,
-    pub wishes: Vec<Vec<Expr>>,
-    /// A line without a guard on the fields keeps one.
+    /// For each of these lists of conditions, a [`Goal`] wants values that meet them all.
+    pub goals: Vec<Vec<Expr>>,
+    /// The value of a field is kept, whichever cell it is in.
     pub always_keeps: bool,
     /// A field shows in an output.
     pub echoes: bool,
@@ -31,73 +37,83 @@ pub(super) struct Question {
     pub may_overflow: bool,
     /// The cuts do not tell all that the lines do.
     pub is_partial: bool,
-    /// Only tests need it.
+    /// Where the values meet bounds. It is filled in only for tests.
     pub first_step: FirstStep,
 }
 
-/// What the lines that get the input first compare, and what they hand on.
-#[derive(Default, PartialEq, Eq, Hash)]
-pub(super) struct FirstStep {
-    bounds: Vec<Bound>,
-    uncertain: Vec<ComparisonId>,
-    carried: Vec<Carried>,
-    thresholds: Vec<Value>,
-}
-
-#[derive(Default)]
-pub(super) struct Questioner {
-    pub watched: Watched,
-    pub goals: Vec<Goal>,
-    effects: FxHashMap<(*const Machine, LineId), Rc<Effects>>,
-    /// For each network, once it is needed.
-    propagations: FxHashMap<*const Network, Propagation>,
-}
-
 /// A part that an input from outside is delivered to.
-struct Receiver<'r> {
-    atom: AtomId,
-    machine: &'r Machine,
-    input: EventId,
+///
+/// The input reaches all its receivers before any message that they emit is delivered, so each of
+/// them is still as the configuration has it.
+pub(super) struct Receiver<'r> {
+    pub atom: AtomId,
+    pub machine: &'r Machine,
+    /// The input as the part declares it.
+    pub input: EventId,
     state: StateId,
-    variables: &'r [Value],
-    /// An earlier delivery of the same input may have changed its state and variables.
-    is_repeated: bool,
+    pub variables: &'r [Value],
+    /// The part gets the input for a second time, so its state and variables may have changed.
+    pub is_repeated: bool,
 }
 
 impl<'r> Receiver<'r> {
-    fn all(network: &'r Network, config: &'r Config, event: EventId) -> Vec<Self> {
-        let mut receivers: Vec<Self> = Vec::new();
-        let mut reached = rustc_hash::FxHashSet::default();
+    /// The receivers of an input of the network, in the order of delivery.
+    pub(super) fn all(network: &'r Network, config: &'r Config, event: EventId) -> Vec<Self> {
+        let mut receivers = Vec::new();
+        let mut reached = FxHashSet::default();
+
         for target in network.targets(network.input_route(event)) {
             let &Target::Atom { atom, input } = target else { continue };
-            let place = &network.atoms[atom];
+            let part = &network.atoms[atom];
+            let is_first = reached.insert(atom);
             receivers.push(Self {
                 atom,
-                machine: &place.machine,
+                machine: &part.machine,
                 input,
                 state: config.parts[atom].state,
-                variables: &config.variables[place.variables.clone()],
-                is_repeated: !reached.insert(atom),
+                variables: &config.variables[part.variables.clone()],
+                is_repeated: !is_first,
             });
         }
         receivers
     }
 
-    fn lines(&self) -> impl Iterator<Item = Line<'r>> {
+    /// The lines of its state that react to the input, in any window.
+    pub(super) fn lines(&self) -> impl Iterator<Item = Line<'r>> {
         let positions = self.machine.states[self.state].reactions_to(self.input);
         positions.map(|position| {
             self.machine.line(LineId::Reaction { state: self.state, index: position as u32 })
         })
     }
 
-    /// The expression with the variables as they are now.
-    fn now(&self, expr: &Expr) -> Expr {
+    /// The expression with the part's variables written in, so that it reads only fields.
+    fn on_fields(&self, expr: &Expr) -> Expr {
         with_variables(expr, self.variables)
+    }
+
+    fn guarded_on_fields(&self, guarded: &Guarded) -> Guarded {
+        Guarded { path: self.on_fields(&guarded.path), expr: self.on_fields(&guarded.expr) }
+    }
+
+    fn is_meant_by(&self, goal: &Goal) -> bool {
+        std::ptr::eq(goal.machine, self.machine)
+            && goal.input == self.input
+            && goal.state.is_none_or(|state| state == self.state)
     }
 }
 
-impl Questioner {
-    /// The networks share their inputs.
+/// Makes the questions for a sampler, and remembers what it has worked out about the models.
+#[derive(Default)]
+pub(super) struct QuestionBuilder {
+    pub watched: Watched,
+    pub goals: Vec<Goal>,
+    effects: FxHashMap<(*const Machine, LineId), Rc<Effects>>,
+    /// For each network, from when it is first needed.
+    propagations: FxHashMap<*const Network, Propagation>,
+}
+
+impl QuestionBuilder {
+    /// The question for an input that all the networks get, each in its own configuration.
     pub(super) fn question(
         &mut self,
         networks: &[&Network],
@@ -108,99 +124,70 @@ impl Questioner {
 
         let mut emitted = vec![Vec::new(); networks.len()];
         for ((network, config), emitted) in networks.iter().zip(configs).zip(&mut emitted) {
+            // An input that is wired straight to an output shows there, and no cut follows it.
             let targets = network.targets(network.input_route(event));
             question.always_keeps |=
                 targets.iter().any(|target| matches!(target, Target::Outside(_)));
 
             for receiver in Receiver::all(network, config, event) {
                 question.is_partial |= receiver.is_repeated;
-                self.add_lines(&mut question, network, &receiver, emitted);
+                self.add_receiver(&mut question, network, &receiver, emitted);
             }
         }
 
-        let Watched { kept, decisions, reads_outputs, .. } = &self.watched;
-        question.always_keeps |= kept.contains(&event) || question.echoes && *reads_outputs;
-        for (_, decision) in decisions.iter().filter(|(input, _)| *input == event) {
-            question.cuts.push(Cut { condition: decision.clone(), keeps: false });
-        }
+        question.add_watched(&self.watched, event);
 
         if let [ours, theirs] = &emitted[..] {
             question.compare_outputs(ours, theirs);
-            let is_system = |network: &&Network| matches!(network.model, Model::System(_));
-            question.always_keeps |= question.echoes && networks.iter().any(is_system);
+
+            // What the receivers in a system emit is not yet what the system does, so comparing it
+            // settles nothing.
+            question.always_keeps |=
+                question.echoes && networks.iter().any(|network| is_system(network));
         }
         question
     }
 
-    fn add_lines(
+    /// Adds what the lines of one receiver depend on, and lists in `emitted` the values they emit.
+    fn add_receiver(
         &mut self,
         question: &mut Question,
         network: &Network,
         receiver: &Receiver<'_>,
         emitted: &mut Vec<Guarded>,
     ) {
-        let machine = receiver.machine;
-        let now = |Guarded { path, expr }: &Guarded| Guarded {
-            path: receiver.now(path),
-            expr: receiver.now(expr),
-        };
-
         let mut guards = Vec::new();
         for line in receiver.lines() {
-            let effects = self.effects.entry((machine, line.id));
-            let effects = effects.or_insert_with(|| Rc::new(Effects::of(machine, line))).clone();
-            // A failure that reads no field is met by any value.
-            let failures = effects.failures.iter().filter(|failure| reads_field(failure));
-            question
-                .failures
-                .extend(failures.map(|failure| receiver.now(failure)).filter(reads_field));
+            // A guard can fail too, so failures count even for a line that cannot be taken.
+            let effects = self.effects_of(receiver.machine, line);
+            question.add_failures(receiver, &effects);
 
-            question.may_overflow |= effects.may_overflow;
-
-            let guard = line.guard.map_or(truth(true, line.span), |guard| receiver.now(guard));
+            let guard = match line.guard {
+                Some(guard) => receiver.on_fields(guard),
+                None => truth(true, line.span),
+            };
             if guard.constant() == Some(&Value::Bool(false)) {
                 continue;
             }
 
-            // In a system, what a part emits may be kept by another.
-            let echoes = effects.emitted.iter().flat_map(|it| &it.values).any(reads_field);
-            let keeps = effects.assigned.iter().any(|assigned| reads_field(&assigned.expr))
-                || echoes && matches!(network.model, Model::System(_));
-            question.echoes |= echoes;
-            question.is_partial |= effects.is_partial;
-
-            if reads_field(&guard) {
-                question.cuts.push(Cut { condition: guard.clone(), keeps });
-                question.decisions.push(guard.clone());
-            } else {
-                question.always_keeps |= keeps;
+            question.add_line(network, receiver, &guard, &effects);
+            for value in effects.emitted_values() {
+                emitted.push(receiver.guarded_on_fields(&value));
             }
-            for Guarded { path, expr } in effects.branches.iter().map(now) {
-                if reads_field(&expr) {
-                    question.cuts.push(Cut { condition: and(path, expr.clone()), keeps: false });
-                    question.decisions.push(expr);
-                }
-            }
-
-            emitted.extend(effects.emitted_values().map(|value| now(&value)));
             guards.push(guard);
         }
 
-        let is_here = |goal: &&Goal| {
-            std::ptr::eq(goal.machine, machine)
-                && goal.input == receiver.input
-                && goal.state.is_none_or(|own| own == receiver.state)
-        };
-        for goal in self.goals.iter().filter(is_here) {
-            let wish: Vec<Expr> = goal.conditions.iter().map(|it| receiver.now(it)).collect();
-            for guard in &guards {
-                question.wishes.push(wish.iter().chain([guard]).cloned().collect());
-            }
-            question.wishes.push(wish);
+        for goal in self.goals.iter().filter(|goal| receiver.is_meant_by(goal)) {
+            question.add_goal(receiver, goal, &guards);
         }
     }
 
-    /// Adds the work that it takes to `work`.
+    fn effects_of(&mut self, machine: &Machine, line: Line<'_>) -> Rc<Effects> {
+        let entry = self.effects.entry((machine, line.id));
+        entry.or_insert_with(|| Rc::new(Effects::of(machine, line))).clone()
+    }
+
+    /// Takes the input through the lines that get it first. Adds the work that it takes to `work`.
     pub(super) fn first_step(
         &mut self,
         network: &Network,
@@ -212,32 +199,13 @@ impl Questioner {
             *work += network.atoms.iter().map(|atom| atom.machine.lines().count()).sum::<usize>();
             Propagation::new(network)
         });
-        let mut reach = Reach::default();
-        let mut carried = Vec::new();
+        propagation.first_step(network, config, event, work)
+    }
 
-        for receiver in Receiver::all(network, config, event) {
-            if receiver.is_repeated {
-                carried.push(Propagation::arriving(network, receiver.atom, receiver.input));
-                continue;
-            }
-            for line in receiver.lines() {
-                let place = (receiver.atom, line);
-                carried.extend(propagation.first_step(
-                    network,
-                    place,
-                    receiver.variables,
-                    &mut reach,
-                ));
-            }
-        }
-
-        *work += reach.work;
-        FirstStep {
-            bounds: reach.bounds.into_iter().collect(),
-            uncertain: reach.uncertain.into_iter().collect(),
-            thresholds: propagation.thresholds_in(network, config, &carried),
-            carried,
-        }
+    /// Every bound that the input of a first step in this network can reach, now or later.
+    pub(super) fn reach(&mut self, network: &Network, first_step: &FirstStep) -> Reach {
+        let propagation = self.propagations.get_mut(&std::ptr::from_ref(network));
+        propagation.expect("the first step has made it").follow(network, first_step)
     }
 
     /// See [`Propagation::learn`].
@@ -245,31 +213,90 @@ impl Questioner {
         let propagation = self.propagations.get_mut(&std::ptr::from_ref(network));
         propagation.is_some_and(|propagation| propagation.learn(network, configs))
     }
-
-    /// Every bound that the input can reach, now or later.
-    pub(super) fn reach(&mut self, network: &Network, first_step: &FirstStep) -> Reach {
-        let FirstStep { bounds, uncertain, carried, thresholds } = first_step;
-        let mut reach = Reach {
-            bounds: bounds.iter().cloned().collect(),
-            uncertain: uncertain.iter().copied().collect(),
-            ..Reach::default()
-        };
-        if let Some(propagation) = self.propagations.get_mut(&std::ptr::from_ref(network)) {
-            propagation.follow(network, carried, thresholds, &mut reach);
-        }
-        reach
-    }
 }
 
 impl Question {
-    /// Two machines that both echo a field agree on a whole cell if it also settles, for each
-    /// value of one and each of the other, whether the two are alike.
+    /// Adds the ways in which a line can fail. One that reads no field is left out, since all values
+    /// meet it or none does.
+    fn add_failures(&mut self, receiver: &Receiver<'_>, effects: &Effects) {
+        for failure in effects.failures.iter().filter(|failure| reads_field(failure)) {
+            // The values of the variables may settle it, and so leave no field in it.
+            let failure = receiver.on_fields(failure);
+            if reads_field(&failure) {
+                self.failures.push(failure);
+            }
+        }
+        self.may_overflow |= effects.may_overflow;
+    }
+
+    /// Adds the cuts of a line that may be taken. `guard` has the variables written in.
+    fn add_line(
+        &mut self,
+        network: &Network,
+        receiver: &Receiver<'_>,
+        guard: &Expr,
+        effects: &Effects,
+    ) {
+        let stores = effects.assigned.iter().any(|assigned| reads_field(&assigned.expr));
+        let echoes = effects.emitted.iter().flat_map(|emission| &emission.values).any(reads_field);
+        self.echoes |= echoes;
+        self.is_partial |= effects.is_partial;
+
+        // In a system, what a part emits may be stored or tested by another.
+        let keeps = stores || echoes && is_system(network);
+        if reads_field(guard) {
+            self.cuts.push(Cut { condition: guard.clone(), keeps });
+            self.decisions.push(guard.clone());
+        } else {
+            self.always_keeps |= keeps;
+        }
+
+        // The condition of a branch cuts only the values that get to it.
+        for branch in &effects.branches {
+            let Guarded { path, expr } = receiver.guarded_on_fields(branch);
+            if reads_field(&expr) {
+                self.cuts.push(Cut::plain(and(path, expr.clone())));
+                self.decisions.push(expr);
+            }
+        }
+    }
+
+    /// Asks for values that meet the goal under each of the receiver's guards, and under none.
+    fn add_goal(&mut self, receiver: &Receiver<'_>, goal: &Goal, guards: &[Expr]) {
+        let conditions: Vec<Expr> =
+            goal.conditions.iter().map(|condition| receiver.on_fields(condition)).collect();
+
+        for guard in guards {
+            let mut with_guard = conditions.clone();
+            with_guard.push(guard.clone());
+            self.goals.push(with_guard);
+        }
+        self.goals.push(conditions);
+    }
+
+    /// Values of one cell must look the same to whatever watches the models, too.
+    fn add_watched(&mut self, watched: &Watched, event: EventId) {
+        self.always_keeps |= watched.kept.contains(&event) || self.echoes && watched.reads_outputs;
+
+        for (input, decision) in &watched.decisions {
+            if *input == event {
+                self.cuts.push(Cut::plain(decision.clone()));
+            }
+        }
+    }
+
+    /// Adds a cut for whether each value that one machine emits is like each that the other does.
+    /// Two machines that echo a field then agree on a whole cell if they agree on one of its rows.
     fn compare_outputs(&mut self, ours: &[Guarded], theirs: &[Guarded]) {
         for a in ours {
             for b in theirs {
-                if a.expr == b.expr || !(reads_field(&a.expr) || reads_field(&b.expr)) {
+                let is_same_for_all_rows =
+                    a.expr == b.expr || !(reads_field(&a.expr) || reads_field(&b.expr));
+                if is_same_for_all_rows {
                     continue;
                 }
+
+                // If no condition can tell, no row can stand for another.
                 let Some(are_alike) = alike(&a.expr, &b.expr) else {
                     self.always_keeps = true;
                     continue;
@@ -277,9 +304,13 @@ impl Question {
 
                 let condition = and(and(a.path.clone(), b.path.clone()), are_alike);
                 if reads_field(&condition) {
-                    self.cuts.push(Cut { condition, keeps: false });
+                    self.cuts.push(Cut::plain(condition));
                 }
             }
         }
     }
+}
+
+fn is_system(network: &Network) -> bool {
+    matches!(network.model, Model::System(_))
 }

@@ -1,231 +1,298 @@
-//! One pair of values around a bound is often too few. The comparison may have a bound for each
-//! case of another field, and its outcome may show only for some values of the others.
+//! Straddling a bound in each of the ways in which it can matter.
+//!
+//! One pair of values around a bound is often too few. The comparison may have a bound for each case
+//! of another field, as `x > LIMITS[mode]` does, and its outcome may show only for some values of
+//! the other fields.
 
-use super::targets::Aim;
-use super::{Bound, Comparison, comparison_made_by, nearest_flips, sides};
+use super::comparisons::{Comparison, comparison_made_by, sides};
+use super::propagation::Bound;
+use super::{Aim, nearest_flips};
 use crate::analysis::explore::cells::Finder;
 use crate::analysis::explore::logic::{
     binary, conditions, is, reads_field, replaced, slots, value,
 };
+use crate::analysis::explore::values::FEW_VALUES;
 use crate::base::Time;
 use crate::semantics::model::{Expr, Operation, Slot, Type, Value};
 use crate::semantics::sim::reader;
 
-/// A field with no more values than this makes a case of each.
-const FEW_VALUES: usize = 16;
+/// The cases that one comparison is split into.
 const MOST_CASES: usize = 256;
-/// The earlier comparisons, and the values at a bound, that are combined.
+/// The earlier comparisons, and the rows at a bound, that are combined.
 const MOST_CORNERS: usize = 16;
-/// The solver's questions for one input, past which its other bounds are given up.
-const MOST_QUESTIONS: usize = 20_000;
+/// The solver's queries for one input, past which its other bounds are given up.
+const MOST_QUERIES: usize = 20_000;
 
 /// One way for something inside a comparison to come out.
-#[derive(Clone)]
 struct Case {
     holds: Expr,
-    /// A part of the comparison, and the value that it has in this case.
-    fixes: Option<(Expr, Value)>,
+    fixed: Option<Fixed>,
 }
 
+/// A part of a comparison, and the value that it has in one case.
+struct Fixed {
+    part: Expr,
+    value: Value,
+}
+
+/// The cases of one thing inside a comparison.
+type Split = Vec<Case>;
+
 impl Case {
+    /// The case in which `part` has the value `own`.
     fn fixing(part: &Expr, own: Value) -> Self {
         let holds = binary(Operation::Equal, part.clone(), value(own.clone(), part.span));
-        Self { holds, fixes: Some((part.clone(), own)) }
+        Self { holds, fixed: Some(Fixed { part: part.clone(), value: own }) }
+    }
+
+    fn fixes(&self, part: &Expr) -> bool {
+        self.fixed.as_ref().is_some_and(|fixed| fixed.part == *part)
+    }
+
+    /// The comparison as it is in this case.
+    fn narrow(&self, comparison: &Comparison) -> Comparison {
+        let mut narrowed = comparison.clone();
+        narrowed.path.push(self.holds.clone());
+
+        // With the value written in, a table or a product becomes linear.
+        if let Some(fixed) = &self.fixed {
+            narrowed.condition = replaced(&comparison.condition, &|part| {
+                let is_fixed = *part == fixed.part;
+                is_fixed.then(|| Expr::value_in(fixed.value.clone(), &part.ty, part.span))
+            });
+        }
+        narrowed
     }
 }
 
 impl Finder<'_> {
-    /// Adds values around each bound of the comparison, where its outcome can show.
-    pub(in crate::analysis::explore) fn cover(&mut self, bound: &Bound, resolution: Time) -> Aim {
+    /// Adds rows around each bound of the comparison, where its outcome can show.
+    pub(crate) fn cover(&mut self, bound: &Bound, resolution: Time) -> Aim {
         let comparison = &bound.comparison;
-        if self.questions > MOST_QUESTIONS {
+        if self.queries > MOST_QUERIES {
             return Aim::Missed;
         }
 
         let mut at_bound = Vec::new();
         let mut aim = self.straddle(comparison, resolution, &mut at_bound);
+
+        // The runs are measured for the comparison as a whole, so they would not reveal a case that
+        // is left out. It has to count as missed here.
         let Some(cases) = self.cases(comparison) else { return Aim::Missed };
         for case in cases {
-            if matches!(self.straddle(&case, resolution, &mut at_bound), Aim::Unknown) {
+            let aim_of_case = self.straddle(&case, resolution, &mut at_bound);
+            if matches!(aim_of_case, Aim::Unknown) {
                 aim = Aim::Missed;
             }
         }
 
+        // These make it likelier that a fault shows, but the suite claims nothing about them.
         self.add_corners(bound, &at_bound, resolution);
+        self.straddle_earlier(bound, resolution);
+        aim
+    }
 
-        // In `if a > 500 { if b == 77 { ... } }`, the first bound shows only where `b` is 77.
+    /// Straddles the earlier comparisons on other fields again, under each outcome of this one. In
+    /// `if a > 500 { if b == 77 { ... } }`, the first bound shows only where `b` is 77.
+    fn straddle_earlier(&mut self, bound: &Bound, resolution: Time) {
+        let comparison = &bound.comparison;
         let read = slots(&comparison.condition);
+
         for earlier in comparison.path.iter().chain(&bound.upstream) {
-            if earlier.reads(|slot| read.contains(&slot)) || self.questions > MOST_QUESTIONS {
+            let shares_a_field = earlier.reads(|slot| read.contains(&slot));
+            if shares_a_field || self.queries > MOST_QUERIES {
                 continue;
             }
+
             for holds in [true, false] {
                 let mut path = comparison.path.clone();
                 path.retain(|condition| condition != earlier);
                 path.push(is(&comparison.condition, holds));
 
-                for condition in conditions(earlier).into_iter().cloned() {
-                    let path = path.clone();
-                    let masked =
-                        Comparison { condition, path, unmasked: Vec::new(), ..*comparison };
-                    self.straddle(&masked, resolution, &mut Vec::new());
+                for condition in conditions(earlier) {
+                    let under_outcome = Comparison {
+                        condition: condition.clone(),
+                        path: path.clone(),
+                        unmasked: Vec::new(),
+                        is_on_entering: comparison.is_on_entering,
+                    };
+                    self.straddle(&under_outcome, resolution, &mut Vec::new());
                 }
             }
         }
-        aim
     }
 
-    /// Adds values that are at this bound and at that of an earlier comparison at once. In
+    /// Adds rows that are at this bound and at that of an earlier comparison at once. In
     /// `w + (if v > 500 { 0 } else { 5 }) > 3000`, the bound of `v` shows only with `w` near its own.
     fn add_corners(&mut self, bound: &Bound, at_bound: &[Vec<Value>], resolution: Time) {
         let Comparison { condition, path, .. } = &bound.comparison;
-        let mut choices = Vec::new();
-        sides(condition).into_iter().flatten().for_each(|side| add_selections(side, &mut choices));
-        let selectors = choices.iter().map(|cases| &cases[0].holds);
 
-        // Two bounds on the same fields have no corner to add.
+        let mut selections = Vec::new();
+        if let Some([left, right]) = sides(condition) {
+            add_selections(left, &mut selections);
+            add_selections(right, &mut selections);
+        }
+        let selectors = selections.iter().map(|split| &split[0].holds);
+        let all_earlier = selectors.chain(&bound.upstream).chain(path).flat_map(conditions);
+
+        // There is a corner only if this comparison has a field that the earlier one does not.
         let read = slots(condition);
-        let earlier = selectors.chain(&bound.upstream).chain(path).flat_map(conditions);
-        let earlier = earlier.filter(|it| read.iter().any(|&slot| !it.reads(|own| own == slot)));
+        let has_corner =
+            |earlier: &&Expr| read.iter().any(|&slot| !earlier.reads(|own| own == slot));
 
-        for earlier in earlier.take(MOST_CORNERS) {
+        for earlier in all_earlier.filter(has_corner).take(MOST_CORNERS) {
             for row in at_bound.iter().take(MOST_CORNERS) {
-                self.samples.rows.extend(nearest_flips(
-                    earlier,
-                    row,
-                    self.unknowns.fields,
-                    resolution,
-                ));
+                let flips = nearest_flips(earlier, row, self.unknowns.fields, resolution);
+                self.samples.rows.extend(flips);
             }
         }
     }
 
-    /// The comparison once for each combination of the choices that its sides make, if there are any.
-    /// `None` if there are too many.
+    /// The comparison once for each combination of the cases inside it, if there are any. `None` if
+    /// there are too many.
     fn cases(&self, comparison: &Comparison) -> Option<Vec<Comparison>> {
-        let Some(sides) = sides(&comparison.condition) else { return Some(Vec::new()) };
-        let mut choices = self.small_fields(&comparison.condition);
-        sides.into_iter().for_each(|side| add_selections(side, &mut choices));
-        add_positions(&comparison.condition, &mut choices);
-        if choices.is_empty() {
+        let condition = &comparison.condition;
+        let Some([left, right]) = sides(condition) else { return Some(Vec::new()) };
+
+        let mut splits = self.splits_by_small_fields(condition);
+        add_selections(left, &mut splits);
+        add_selections(right, &mut splits);
+        add_positions(condition, &mut splits);
+        if splits.is_empty() {
             return Some(Vec::new());
         }
 
-        let count = choices.iter().fold(1usize, |count, cases| count.saturating_mul(cases.len()));
-        (count <= MOST_CASES).then(|| {
-            choices.iter().fold(vec![comparison.clone()], |so_far, cases| {
-                so_far.iter().flat_map(|it| cases.iter().map(|case| narrowed(it, case))).collect()
-            })
-        })
+        let count = splits.iter().map(Vec::len).fold(1, usize::saturating_mul);
+        if count > MOST_CASES {
+            return None;
+        }
+
+        let mut combined = vec![comparison.clone()];
+        for split in &splits {
+            let mut narrowed = Vec::new();
+            for so_far in &combined {
+                narrowed.extend(split.iter().map(|case| case.narrow(so_far)));
+            }
+            combined = narrowed;
+        }
+        Some(combined)
     }
 
-    /// The values of each field that has few, where a field that has many is read beside it.
-    fn small_fields(&self, condition: &Expr) -> Vec<Vec<Case>> {
+    /// A case for each value of each field that has few, if a field that has many is read beside it.
+    fn splits_by_small_fields(&self, condition: &Expr) -> Vec<Split> {
         let read = slots(condition);
-        let cases_of = |&slot: &Slot| {
-            let ty = self.unknowns.ty(slot);
-            let field = Expr::read(slot, ty.clone(), condition.span);
-            Some(ty.values(FEW_VALUES)?.into_iter().map(|own| Case::fixing(&field, own)).collect())
-        };
 
-        let choices: Vec<Vec<Case>> = read.iter().filter_map(cases_of).collect();
-        if choices.len() < read.len() { choices } else { Vec::new() }
+        let mut splits = Vec::new();
+        for &slot in &read {
+            let ty = self.unknowns.ty(slot);
+            let Some(values) = ty.values(FEW_VALUES) else { continue };
+            let field = Expr::read(slot, ty.clone(), condition.span);
+            splits.push(values.into_iter().map(|own| Case::fixing(&field, own)).collect());
+        }
+
+        let reads_large_field = splits.len() < read.len();
+        if reads_large_field { splits } else { Vec::new() }
     }
 
     /// Adds a copy of the row in which the fields that the comparison does not read are not 0,
     /// `false` or empty. The solver leaves them so, and `n * if w > 500 { 7 } else { 5 }` then shows
     /// nothing.
-    pub(super) fn add_unlike_zero(&mut self, comparison: &Comparison, row: &[Value]) {
+    pub(super) fn add_with_other_fields_set(&mut self, comparison: &Comparison, row: &[Value]) {
         let read = slots(&comparison.condition);
-        let outcomes = |row: &[Value]| {
-            let context = comparison.path.iter().chain(&comparison.unmasked);
-            Vec::from_iter(context.map(|condition| condition.holds(&reader(&[], row)) == Ok(true)))
-        };
-        let wanted = outcomes(row);
+        let context = context_of(comparison, row);
 
         let mut varied = row.to_vec();
-        for (at, field) in self.unknowns.fields.iter().enumerate() {
-            let is_read = read.contains(&Slot::Field { event: 0, field: at as u32 });
-            if is_read || row[at] != field.ty.plainest() {
+        for (position, field) in self.unknowns.fields.iter().enumerate() {
+            let is_read = read.contains(&Slot::Field { event: 0, field: position as u32 });
+            if is_read || row[position] != field.ty.plainest() {
                 continue;
             }
-            varied[at] = ordinary(&field.ty, at);
-            if outcomes(&varied) != wanted {
-                varied[at] = row[at].clone();
+
+            // The new value must not keep the comparison from being evaluated, nor mask it.
+            varied[position] = ordinary(&field.ty, position);
+            if context_of(comparison, &varied) != context {
+                varied[position] = row[position].clone();
             }
         }
         self.samples.rows.insert(varied);
     }
 }
 
-/// The two ways of each `if`, `min`, `max` and `abs` in a number that depend on the input.
-fn add_selections(number: &Expr, choices: &mut Vec<Vec<Case>>) {
+/// Which of the conditions for the comparison to be evaluated and to show hold for a row.
+fn context_of(comparison: &Comparison, row: &[Value]) -> Vec<bool> {
+    let conditions = comparison.path.iter().chain(&comparison.unmasked);
+    conditions.map(|condition| condition.holds(&reader(&[], row)) == Ok(true)).collect()
+}
+
+/// Adds a split for each `if`, `min`, `max` and `abs` in a number whose choice depends on the input.
+/// Its first case is the one in which the choosing condition holds.
+fn add_selections(number: &Expr, splits: &mut Vec<Split>) {
     if number.ty == Type::Bool {
         return;
     }
+
     let selector = match number.operands_of(Operation::If) {
         Some(operands) => Some(operands[0].clone()),
         None => comparison_made_by(number),
     };
     if let Some(selector) = selector.filter(reads_field) {
-        let case = |holds| Case { holds: is(&selector, holds), fixes: None };
-        choices.push(vec![case(true), case(false)]);
+        let case = |holds| Case { holds: is(&selector, holds), fixed: None };
+        splits.push(vec![case(true), case(false)]);
     }
-    number.operands().iter().for_each(|operand| add_selections(operand, choices));
+
+    for operand in number.operands() {
+        add_selections(operand, splits);
+    }
 }
 
-/// Each position at which the input can read a table, and each length of a short list that is
-/// compared with something else of the input.
-fn add_positions(condition: &Expr, choices: &mut Vec<Vec<Case>>) {
+/// Adds a split for each index at which the input reads a table, and for the length of each short
+/// list that is compared with something else of the input.
+fn add_positions(condition: &Expr, splits: &mut Vec<Split>) {
     let reads_several = slots(condition).len() > 1;
+    let capacity = |list: &Expr| list.ty.as_list().map_or(0, |(_, capacity)| capacity);
+
     condition.walk(&mut |part| {
-        let capacity = |list: &Expr| list.ty.as_list().map_or(0, |(_, capacity)| capacity);
-        let (fixed, count) = if let Some([list, index]) = part.operands_of(Operation::Index) {
-            (index, capacity(list))
+        if let Some([list, index]) = part.operands_of(Operation::Index) {
+            add_numbers_below(capacity(list), index, splits);
         } else if let Some([list]) = part.operands_of(Operation::Len)
             && reads_several
             && capacity(list) < FEW_VALUES
         {
-            (part, capacity(list) + 1)
-        } else {
-            return;
-        };
-
-        let is_fixed = |case: &Case| case.fixes.as_ref().is_some_and(|(own, _)| own == fixed);
-        if reads_field(fixed) && !choices.iter().flatten().any(is_fixed) {
-            let positions = (0..count.min(MOST_CASES + 1)).map(|at| Value::Int(at as i64));
-            choices.push(positions.map(|at| Case::fixing(fixed, at)).collect());
+            add_numbers_below(capacity(list) + 1, part, splits);
         }
     });
 }
 
-fn narrowed(comparison: &Comparison, case: &Case) -> Comparison {
-    let mut narrowed = comparison.clone();
-    narrowed.path.push(case.holds.clone());
-
-    // With the value written in, a table or a product becomes linear.
-    if let Some((chosen, own)) = &case.fixes {
-        let fixed = |part: &Expr| Expr::value_in(own.clone(), &part.ty, part.span);
-        let instead = |part: &Expr| (part == chosen).then(|| fixed(part));
-        narrowed.condition = replaced(&comparison.condition, &instead);
+/// Adds a split with a case for each value of `number` from 0 to `end - 1`, if it depends on the
+/// input and no split fixes it yet.
+fn add_numbers_below(end: usize, number: &Expr, splits: &mut Vec<Split>) {
+    if !reads_field(number) || splits.iter().flatten().any(|case| case.fixes(number)) {
+        return;
     }
-    narrowed
+
+    // One case more than the limit is enough to show that there are too many.
+    let values = (0..end.min(MOST_CASES + 1)).map(|own| Value::Int(own as i64));
+    splits.push(values.map(|own| Case::fixing(number, own)).collect());
 }
 
-/// A value other than the plainest, if the type has one. Numbers differ with `turn`.
-fn ordinary(ty: &Type, turn: usize) -> Value {
+/// A value other than the plainest, if the type has one. Numbers differ with the field's position,
+/// so that two fields do not cancel out.
+fn ordinary(ty: &Type, position: usize) -> Value {
+    // A small factor may be lost to a division.
     const LARGE: i64 = 100_003;
+
     let plainest = ty.plainest();
-    let wished = match ty {
-        // A small factor may be lost to a division.
+    let preferred = match ty {
         Type::Int { min, max } => {
-            Some(Value::Int(LARGE.min(max / 3 * 2).max(*min).saturating_add(turn as i64)))
+            let large_in_range = LARGE.min(max / 3 * 2).max(*min);
+            Some(Value::Int(large_in_range.saturating_add(position as i64)))
         }
-        Type::Real | Type::Time => plainest.nudged(LARGE + turn as i64),
+        Type::Real | Type::Time => plainest.nudged(LARGE + position as i64),
         Type::Bool | Type::Text => plainest.others().pop(),
-        Type::List { element, .. } => Some(Value::List([ordinary(element, turn)].into())),
+        Type::List { element, .. } => Some(Value::List([ordinary(element, position)].into())),
         Type::Enum(_) | Type::Unknown => None,
     };
-    let mut candidates = wished.into_iter().chain(ty.ends());
-    candidates.find(|it| ty.holds(it) && *it != plainest).unwrap_or(plainest)
+
+    let will_do = |candidate: &Value| ty.holds(candidate) && *candidate != plainest;
+    preferred.filter(will_do).or_else(|| ty.ends().into_iter().find(will_do)).unwrap_or(plainest)
 }
