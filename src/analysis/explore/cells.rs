@@ -120,7 +120,8 @@ impl<'f> Finder<'f> {
         }
         let failing_rows = std::mem::take(&mut self.samples.rows);
 
-        // A row on which a line fails cannot stand for one on which it does not.
+        // A row on which a line fails cannot stand for one on which it does not. This cut has a value
+        // for every row only if each failure has one wherever the earlier ones are false.
         let mut cuts = self.total_cuts(cuts);
         if can_fail {
             cuts.push(Cut::plain(any(failures.to_vec(), self.span)));
