@@ -1,166 +1,98 @@
 //! Runs a machine on every input at every time, for `out-of-range`, `broken-invariant` and
 //! `zero-time-loop`, and to learn which lines fire.
 //!
-//! An error is reported only with a run that shows it. Silence needs a search that ended, or a proof.
+//! An error is reported only with a run that shows it. Silence needs a search that has seen
+//! everything, or else proofs. The search shows that lines *do* fire, and the proofs that others
+//! *cannot*. Whatever lies between the two is reported as undecided.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::proofs::{Proofs, may_loop};
+use super::proofs::Proofs;
+use super::survey::Survey;
 use super::{equivalence, reachability};
-use crate::analysis::explore::{Edge, Run, Sampler, Script, Search};
-use crate::base::text::counted;
-use crate::base::{Budget, Diagnostic, IndexMap, Span, Time, limits};
-use crate::semantics::model::{LineId, Machine, Model};
-use crate::semantics::sim::{Halt, Network, Simulator};
+use crate::base::{Budget, Diagnostic, limits};
+use crate::semantics::model::{Machine, Model};
+use crate::semantics::sim::Network;
 
-/// Most machines are searched to the end in fewer steps, and then need no proofs.
-const GLANCE: usize = 5_000;
-
-/// A search that keeps the first run to each error.
-pub(super) struct Survey<'n> {
-    network: &'n Network,
-    search: Option<Search<'n>>,
-    pub fired: BTreeSet<LineId>,
-    faults: IndexMap<Span, (Diagnostic, Option<Edge>)>,
-    is_finished: bool,
-}
-
-impl<'n> Survey<'n> {
-    pub(super) fn new(network: &'n Network) -> Self {
-        Self::with(network, Sampler::for_proofs())
-    }
-
-    fn with(network: &'n Network, sampler: Sampler) -> Self {
-        let (mut simulator, mut opening) = (Simulator::new(network), Run::default());
-        opening.halt = simulator.reset(&mut opening).err();
-        let mut search =
-            Search::new(vec![Simulator::new(network)], sampler).filter(|_| opening.halt.is_none());
-        search.iter_mut().for_each(|search| search.start(vec![simulator.config()]));
-        let mut survey = Self {
-            network,
-            search,
-            fired: BTreeSet::new(),
-            faults: IndexMap::default(),
-            is_finished: false,
-        };
-        note(&mut survey.fired, &mut survey.faults, None, &opening);
-        survey
-    }
-
-    /// Searches on until it has taken `steps` in all, or `is_enough`.
-    pub(super) fn extend(&mut self, steps: usize, is_enough: impl Fn(&Self) -> bool) {
-        let can_go_on = |search: &Search<'_>| search.work() < steps || !search.has_open_node();
-        while !self.is_finished && self.search.as_ref().is_some_and(can_go_on) && !is_enough(self) {
-            let Some(search) = &mut self.search else { return };
-            self.is_finished = !search.expand(&mut |edge, runs| {
-                note(&mut self.fired, &mut self.faults, Some(edge), &runs[0])
-            });
-        }
-    }
-
-    pub(super) fn work(&self) -> usize {
-        self.search.as_ref().map_or(0, Search::work)
-    }
-
-    pub(super) fn has_faults(&self) -> bool {
-        !self.faults.is_empty()
-    }
-
-    /// Whether it has seen all that the model can do.
-    pub(super) fn is_exhaustive(&self) -> bool {
-        self.is_finished && self.search.as_ref().is_some_and(|search| search.is_exact)
-    }
-
-    pub(super) fn how_far(&self) -> String {
-        match &self.search {
-            None => "it has too many timed parts to search".to_owned(),
-            Some(search) if self.is_finished => format!(
-                "{} searched, but only some of the values of its fields",
-                counted(search.explored(), "situation")
-            ),
-            Some(search) => {
-                format!("the search stopped after {}", counted(search.explored(), "situation"))
-            }
-        }
-    }
-
-    pub(super) fn errors(&self) -> impl Iterator<Item = Diagnostic> {
-        self.faults.values().map(|(fault, edge)| {
-            let script = edge
-                .as_ref()
-                .zip(self.search.as_ref())
-                .map_or(Some(Script::default()), |(edge, search)| {
-                    search.script(edge, Time::NANOSECOND)
-                });
-            script.map_or_else(
-                || fault.clone(),
-                |script| script.explain(fault.clone(), self.network.interface()),
-            )
-        })
-    }
-}
-
-fn note(
-    fired: &mut BTreeSet<LineId>,
-    faults: &mut IndexMap<Span, (Diagnostic, Option<Edge>)>,
-    edge: Option<&Edge>,
-    run: &Run,
-) -> bool {
-    fired.extend(run.recording.fired.iter().map(|&(_, line)| line));
-    if let Some(Halt::Fault(fault)) = &run.halt {
-        faults.entry(fault.span()).or_insert_with(|| ((**fault).clone(), edge.cloned()));
-    }
-    true
-}
+/// Most machines are searched to the end in fewer steps than this, and then need no proofs.
+const STEPS_BEFORE_PROOFS: usize = 5_000;
 
 pub(super) fn lint(machine: &Arc<Machine>, budget: &mut Budget, findings: &mut Vec<Diagnostic>) {
     let Ok(network) = Network::new(&Model::Machine(machine.clone())) else { return };
-    let (mut survey, steps) = (Survey::new(&network), budget.up_to(limits::LINT_STEPS));
-    survey.extend(GLANCE, |_| false);
-    let proofs = (!survey.is_exhaustive() && !survey.has_faults())
-        .then(|| (Proofs::new(machine), may_loop(machine)));
-    let mut dive = None;
-    if let Some((proofs, may_loop)) = &proofs {
-        // What lies too deep for a thorough search, such as a full queue, a coarse one may reach.
-        let dive = dive.insert(Survey::with(&network, Sampler::coarse()));
-        dive.extend(steps / 10, |dive| {
-            dive.has_faults()
-                || dive.fired.len() >= proofs.possible.len() && proofs.open_risk.is_none()
-        });
-        survey.fired.extend(&dive.fired);
-        let is_safe = proofs.open_risk.is_none() && !may_loop;
-        survey.extend(steps, |survey| {
-            survey.has_faults() || is_safe && survey.fired.len() >= proofs.possible.len()
-        });
+    let steps = budget.up_to(limits::LINT_STEPS);
+
+    let mut survey = Survey::new(&network);
+    survey.extend(STEPS_BEFORE_PROOFS, |_| false);
+
+    // For a larger machine, the proofs tell the searches when there is nothing left to find.
+    let mut proofs = None;
+    let mut coarse = None;
+    if !survey.is_exhaustive() && !survey.has_faults() {
+        let proved = Proofs::new(machine);
+        coarse = Some(search_further(&network, &mut survey, &proved, steps));
+        proofs = Some(proved);
     }
-    budget.charge(survey.work() + dive.as_ref().map_or(0, Survey::work));
-    if let Some(failed) =
-        [Some(&survey), dive.as_ref()].into_iter().flatten().find(|it| it.has_faults())
-    {
-        return findings.extend(failed.errors());
+    budget.charge(survey.work() + coarse.as_ref().map_or(0, Survey::work));
+
+    // A run ends at an error, so the lines behind it would wrongly look dead.
+    let mut surveys = std::iter::once(&survey).chain(&coarse);
+    if let Some(failed) = surveys.find(|survey| survey.has_faults()) {
+        findings.extend(failed.errors());
+        return;
     }
+
+    // An exhaustive search knows just which lines fire, which is more than the proofs know.
     let proofs = proofs.filter(|_| !survey.is_exhaustive());
-    let possible = proofs.as_ref().map_or(&survey.fired, |(proofs, _)| &proofs.possible);
+    let possible = proofs.as_ref().map_or(&survey.fired, |proofs| &proofs.possible);
     reachability::lint(machine, possible, findings);
     equivalence::lint(machine, &network, &survey.fired, budget, findings);
-    let Some((proofs, may_loop)) = &proofs else { return };
-    let unseen = possible.difference(&survey.fired).next().map(|&line| machine.line(line).span);
-    let (question, place) = match (proofs.open_risk, unseen) {
-        (Some(risk), _) => {
-            ("whether every value of `{}` stays in its type and keeps the invariants", Some(risk))
-        }
-        _ if *may_loop => ("whether `{}` can loop without time passing", None),
-        (_, Some(line)) => ("whether every line of `{}` can fire", Some(line)),
-        _ => return,
+
+    if let Some(proofs) = &proofs {
+        findings.extend(open_question(machine, &survey, proofs));
+    }
+}
+
+/// Runs a coarse search, and then continues the thorough one. Returns the coarse one.
+fn search_further<'n>(
+    network: &'n Network,
+    survey: &mut Survey<'n>,
+    proofs: &Proofs,
+    steps: usize,
+) -> Survey<'n> {
+    // Only possible lines fire, so equal counts mean that all of them have.
+    let has_fired_all = |survey: &Survey<'_>| survey.fired.len() >= proofs.possible.len();
+    let is_error_free = proofs.open_obligation.is_none();
+
+    // What lies too deep for a thorough search, such as a full queue, a coarse one may reach.
+    let mut coarse = Survey::coarse(network);
+    coarse.extend(steps / 10, |coarse| {
+        coarse.has_faults() || (is_error_free && has_fired_all(coarse))
+    });
+    survey.fired.extend(&coarse.fired);
+
+    let is_safe = is_error_free && !proofs.may_loop;
+    survey.extend(steps, |survey| survey.has_faults() || (is_safe && has_fired_all(survey)));
+
+    coarse
+}
+
+/// A note on the gravest question that neither the search nor the proofs have settled.
+fn open_question(machine: &Machine, survey: &Survey<'_>, proofs: &Proofs) -> Option<Diagnostic> {
+    let name = &machine.name;
+    let (question, place) = if let Some(obligation) = proofs.open_obligation {
+        let question =
+            format!("whether every value of `{name}` stays in its type and keeps the invariants");
+        (question, Some(obligation))
+    } else if proofs.may_loop {
+        (format!("whether `{name}` can loop without time passing"), None)
+    } else {
+        let &unseen = proofs.possible.difference(&survey.fired).next()?;
+        (format!("whether every line of `{name}` can fire"), Some(machine.line(unseen).span))
     };
-    let mut note = super::incomplete(
-        &machine.name,
-        &question.replace("{}", machine.name.as_str()),
-        survey.how_far(),
-    );
-    note.related.extend(
-        place.map(|span| crate::base::Label { span, message: "this is still open".into() }),
-    );
-    findings.push(note.help("narrower types make the search shorter, and an `invariant` can give a proof its missing fact"));
+
+    let mut note = super::incomplete(name, &question, survey.how_far());
+    if let Some(place) = place {
+        note = note.related(place, "this is still open");
+    }
+    Some(note.help("narrower types make the search shorter, and an `invariant` can give a proof its missing fact"))
 }

@@ -1,12 +1,12 @@
-//! One part sends another what that one's `otherwise forbid` rules out.
+//! Finds runs in which one part sends another an input that its `otherwise forbid` rules out.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::behaviour::Survey;
+use super::survey::Survey;
 use crate::base::{Budget, Diagnostic, Span, limits};
-use crate::semantics::model::{EventId, Model, System};
+use crate::semantics::model::{Connection, EventId, Model, System};
 use crate::semantics::sim::{Network, Target};
 
 pub(super) fn forbids_inputs(model: &Model) -> bool {
@@ -14,12 +14,15 @@ pub(super) fn forbids_inputs(model: &Model) -> bool {
 }
 
 pub(super) fn lint(system: &Arc<System>, budget: &mut Budget, findings: &mut Vec<Diagnostic>) {
-    // What passes within one part has been looked at there.
-    let links_parts = system.connections.iter().any(|it| it.from.part.and(it.to.part).is_some());
-    let network = links_parts.then(|| Network::new(&Model::System(system.clone())));
-    let Some(Ok(network)) = network else { return };
+    // Messages within one part were looked at when that part was linted.
+    let links_parts =
+        |connection: &Connection| connection.from.part.is_some() && connection.to.part.is_some();
+    if !system.connections.iter().any(links_parts) {
+        return;
+    }
+    let Ok(network) = Network::new(&Model::System(system.clone())) else { return };
 
-    let states = states_at_risk(&network);
+    let states = forbidding_states(&network);
     if states.is_empty() {
         return;
     }
@@ -31,10 +34,12 @@ pub(super) fn lint(system: &Arc<System>, budget: &mut Budget, findings: &mut Vec
     budget.charge(survey.work());
 
     for error in survey.errors().filter(is_refusal) {
+        // Another system with the same parts may have shown the error already.
         if !findings.iter().any(|known| known.is_error() && known.span() == error.span()) {
             findings.push(error);
         }
     }
+
     if !survey.has_faults() && !survey.is_exhaustive() {
         let question =
             format!("whether a part of `{}` can send another what that forbids", system.name);
@@ -45,7 +50,7 @@ pub(super) fn lint(system: &Arc<System>, budget: &mut Budget, findings: &mut Vec
 }
 
 /// The states of the parts that forbid inputs and get messages from other parts.
-fn states_at_risk(network: &Network) -> FxHashSet<Span> {
+fn forbidding_states(network: &Network) -> FxHashSet<Span> {
     let mut receivers = FxHashSet::default();
     for (atom, place) in network.each_atom() {
         for output in (0..place.machine.interface.outputs.len()).map(EventId::new) {

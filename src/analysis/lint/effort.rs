@@ -1,23 +1,24 @@
 //! Sharing out the work that all lints of a compilation may take.
 
 use crate::base::meter::{self, Allowance};
-use crate::base::{Diagnostic, Name, limits};
+use crate::base::{Budget, Diagnostic, Name, limits};
 
+/// The ticks of the meter that the lints have left.
 pub(super) struct Effort {
-    ticks_left: u64,
+    ticks: Budget,
 }
 
 impl Effort {
     pub(super) fn new(ticks: u64) -> Self {
-        Self { ticks_left: ticks }
+        Self { ticks: Budget::new(ticks) }
     }
 
     pub(super) fn ticks_left(&self) -> u64 {
-        self.ticks_left
+        self.ticks.left()
     }
 
     pub(super) fn charge(&mut self, ticks: u64) {
-        self.ticks_left = self.ticks_left.saturating_sub(ticks);
+        self.ticks.charge(usize::try_from(ticks).unwrap_or(usize::MAX));
     }
 
     /// Runs one lint of `item`. If it is cut short, what it has found stands, and a note says that
@@ -29,7 +30,8 @@ impl Effort {
         findings: &mut Vec<Diagnostic>,
         lint: impl FnOnce(&mut Vec<Diagnostic>),
     ) {
-        let ticks = self.ticks_left.clamp(limits::LINT_TICKS_AT_LEAST, limits::LINT_TICKS);
+        // Even when nothing is left, each lint gets enough to settle a small item.
+        let ticks = self.ticks.left().clamp(limits::LINT_TICKS_AT_LEAST, limits::LINT_TICKS);
         let start = meter::spent();
         let outcome =
             meter::within(Allowance { ticks, bytes: limits::LINT_BYTES }, || lint(findings));

@@ -1,5 +1,8 @@
-//! `zero-time-loop` between the parts of a system. A system is searched only if its connections
-//! and its parts' instant answers form a cycle.
+//! `zero-time-loop` between the parts of a system.
+//!
+//! Searching a system is costly, so a cheap test comes first. Each part is summed up by the outputs
+//! that may follow each input in the same instant. If those links and the system's connections form
+//! no cycle, every chain of messages ends. Only a system with such a cycle is searched.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -9,18 +12,16 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::FxHashMap;
 
-use super::behaviour::Survey;
 use super::proofs::may_be_instant;
+use super::survey::Survey;
 use crate::base::{Budget, Code, Diagnostic, limits};
-use crate::semantics::model::*;
+use crate::semantics::model::{EventId, Machine, Model, Port, Reaction, Statement, System};
 use crate::semantics::sim::Network;
 
-/// For each input, the outputs that may follow in the same instant.
+/// For each input, the outputs that may follow in the same instant. It may list too many.
 type Summary = Rc<Vec<BTreeSet<EventId>>>;
 
-/// A port, with whether connections start at it.
-type Side = (Port, bool);
-
+/// The summary of each machine and system so far, by its address.
 #[derive(Default)]
 pub(super) struct Summaries(FxHashMap<*const (), Summary>);
 
@@ -31,29 +32,33 @@ impl Summaries {
         budget: &mut Budget,
         findings: &mut Vec<Diagnostic>,
     ) {
-        if petgraph::algo::toposort(&self.instant_graph(system).0, None).is_ok() {
+        if !self.instant_graph(system).has_cycle() {
             return;
         }
+
         let network = match Network::new(&Model::System(system.clone())) {
             Ok(network) => network,
-            Err(error) => return findings.push(*error),
+            Err(error) => {
+                findings.push(*error);
+                return;
+            }
         };
         let mut survey = Survey::new(&network);
         survey.extend(budget.up_to(limits::LINT_STEPS), Survey::has_faults);
         budget.charge(survey.work());
-        // A part's other errors are its own machine's, and reported there.
+
+        // A part's other errors are its own machine's, and are reported there.
         findings.extend(survey.errors().filter(|error| error.code == Code::ZeroTimeLoop));
+
         if !survey.has_faults() && !survey.is_exhaustive() {
-            let note = super::incomplete(
-                &system.name,
-                &format!("whether the parts of `{}` can loop without time passing", system.name),
-                survey.how_far(),
-            );
+            let question =
+                format!("whether the parts of `{}` can loop without time passing", system.name);
+            let note = super::incomplete(&system.name, &question, survey.how_far());
             findings.push(note.help("its connections form a cycle of instant answers; a delay anywhere in it settles this"));
         }
     }
 
-    fn of(&mut self, model: &Model) -> Summary {
+    fn summary(&mut self, model: &Model) -> Summary {
         let key = match model {
             Model::Machine(machine) => Arc::as_ptr(machine).cast(),
             Model::System(system) => Arc::as_ptr(system).cast(),
@@ -61,74 +66,112 @@ impl Summaries {
         if let Some(known) = self.0.get(&key) {
             return known.clone();
         }
+
         let summary = match model {
-            Model::Machine(machine) => of_machine(machine),
+            Model::Machine(machine) => summarise_machine(machine),
             Model::System(system) => {
-                let (graph, nodes) = self.instant_graph(system);
-                let reached = |input: usize| {
-                    let start = nodes.get(&(Port { part: None, event: EventId::new(input) }, true));
-                    let ends = start
-                        .into_iter()
-                        .flat_map(|&start| Dfs::new(&graph, start).iter(&graph))
-                        .map(|node| graph[node]);
-                    ends.filter(|(port, is_source)| port.part.is_none() && !is_source)
-                        .map(|(port, _)| port.event)
-                        .collect()
-                };
-                (0..system.interface.inputs.len()).map(reached).collect()
+                let graph = self.instant_graph(system);
+                let inputs = (0..system.interface.inputs.len()).map(EventId::new);
+                inputs.map(|input| graph.outputs_after(input)).collect()
             }
         };
         self.0.entry(key).or_insert(Rc::new(summary)).clone()
     }
 
-    fn instant_graph(
-        &mut self,
-        system: &System,
-    ) -> (DiGraph<Side, ()>, FxHashMap<Side, NodeIndex>) {
-        let (mut graph, mut nodes) = (DiGraph::new(), FxHashMap::default());
-        let mut link = |from: Side, to: Side| {
-            let [from, to] =
-                [from, to].map(|end| *nodes.entry(end).or_insert_with(|| graph.add_node(end)));
-            graph.add_edge(from, to, ());
-        };
-        system
-            .connections
-            .iter()
-            .for_each(|connection| link((connection.from, true), (connection.to, false)));
-        for (position, part) in system.parts.iter().enumerate() {
-            let port = |event| Port { part: Some(position), event };
-            for (input, outputs) in self.of(&part.model).iter().enumerate() {
-                outputs.iter().for_each(|&output| {
-                    link((port(EventId::new(input)), false), (port(output), true))
-                });
+    fn instant_graph(&mut self, system: &System) -> InstantGraph {
+        let mut graph = InstantGraph::default();
+        for connection in &system.connections {
+            graph.link(End::Source(connection.from), End::Target(connection.to));
+        }
+
+        for (index, part) in system.parts.iter().enumerate() {
+            let port = |event| Port { part: Some(index), event };
+            for (input, outputs) in self.summary(&part.model).iter().enumerate() {
+                for &output in outputs {
+                    graph.link(End::Target(port(EventId::new(input))), End::Source(port(output)));
+                }
             }
         }
-        (graph, nodes)
+
+        graph
     }
 }
 
-fn of_machine(machine: &Machine) -> Vec<BTreeSet<EventId>> {
-    let mut summary = vec![BTreeSet::new(); machine.interface.inputs.len()];
-    for reaction in machine.states.iter().flat_map(|state| &state.reactions) {
-        let (mut bodies, mut pending, mut seen) =
-            (vec![&reaction.body[..]], Vec::from_iter(reaction.target), BTreeSet::new());
-        while let Some(state) = pending.pop() {
-            for timeout in machine.states[state]
-                .timeouts
-                .iter()
-                .filter(|timeout| may_be_instant(machine, timeout))
-            {
-                bodies.push(&timeout.body);
-                pending.extend(seen.insert(timeout.target).then_some(timeout.target));
+/// One end of a connection. A `Port` alone does not tell an input from an output.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum End {
+    /// An output of a part, or an input of the system.
+    Source(Port),
+    /// An input of a part, or an output of the system.
+    Target(Port),
+}
+
+/// The ways that a message may take through one system without time passing.
+#[derive(Default)]
+struct InstantGraph {
+    graph: DiGraph<End, ()>,
+    nodes: FxHashMap<End, NodeIndex>,
+}
+
+impl InstantGraph {
+    fn node(&mut self, end: End) -> NodeIndex {
+        *self.nodes.entry(end).or_insert_with(|| self.graph.add_node(end))
+    }
+
+    fn link(&mut self, from: End, to: End) {
+        let from = self.node(from);
+        let to = self.node(to);
+        self.graph.add_edge(from, to, ());
+    }
+
+    fn has_cycle(&self) -> bool {
+        petgraph::algo::toposort(&self.graph, None).is_err()
+    }
+
+    /// The outputs of the system that one of its inputs leads to.
+    fn outputs_after(&self, input: EventId) -> BTreeSet<EventId> {
+        let mut outputs = BTreeSet::new();
+        let Some(&start) = self.nodes.get(&End::Source(Port { part: None, event: input })) else {
+            return outputs;
+        };
+
+        for node in Dfs::new(&self.graph, start).iter(&self.graph) {
+            if let End::Target(Port { part: None, event }) = self.graph[node] {
+                outputs.insert(event);
             }
         }
-        summary[reaction.input.index()].extend(
-            bodies
-                .into_iter()
-                .flatten()
-                .flat_map(Statement::flattened)
-                .filter_map(Statement::output),
-        );
+        outputs
+    }
+}
+
+fn summarise_machine(machine: &Machine) -> Vec<BTreeSet<EventId>> {
+    let mut summary = vec![BTreeSet::new(); machine.interface.inputs.len()];
+    for reaction in machine.states.iter().flat_map(|state| &state.reactions) {
+        let bodies = instant_bodies(machine, reaction);
+        let statements = bodies.into_iter().flatten().flat_map(Statement::flattened);
+        summary[reaction.input.index()].extend(statements.filter_map(Statement::output));
     }
     summary
+}
+
+/// The body of a reaction, and those of all timeouts that may follow it without a delay.
+fn instant_bodies<'m>(machine: &'m Machine, reaction: &'m Reaction) -> Vec<&'m [Statement]> {
+    let mut bodies = vec![&reaction.body[..]];
+    let mut pending = Vec::from_iter(reaction.target);
+    let mut seen = BTreeSet::new();
+
+    while let Some(state) = pending.pop() {
+        for timeout in &machine.states[state].timeouts {
+            if !may_be_instant(machine, timeout) {
+                continue;
+            }
+
+            bodies.push(&timeout.body);
+            if seen.insert(timeout.target) {
+                pending.push(timeout.target);
+            }
+        }
+    }
+
+    bodies
 }

@@ -10,13 +10,22 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::FxHashSet;
 
+use super::Purpose;
 use crate::base::text::{listed, listed_names};
 use crate::base::{Code, Diagnostic, IndexMap, Name, Span, Time, limits};
 use crate::semantics::lower::process::{EventGraph, QueueingNetwork, times};
-use crate::semantics::model::{Block, BlockKind, Graph, Process};
+use crate::semantics::model::{Block, BlockKind, Form, Graph, Process};
 use crate::semantics::sim::graph::Run;
 
-pub(super) fn process(process: &Process, findings: &mut Vec<Diagnostic>) {
+pub(super) fn lint(form: &Form, purpose: Purpose, findings: &mut Vec<Diagnostic>) {
+    match form {
+        Form::Process(process) => lint_process(process, findings),
+        Form::Graph(graph) if purpose == Purpose::Review => lint_graph(graph, findings),
+        _ => {}
+    }
+}
+
+fn lint_process(process: &Process, findings: &mut Vec<Diagnostic>) {
     if let Err(fault) = QueueingNetwork::as_written(process).reduced() {
         findings.push(*fault);
     }
@@ -64,7 +73,7 @@ fn not_fully_connected(block: &Block, inlets: &[String], outlets: &[String]) -> 
         .help("add a `connect` line, or put `#[allow(unconnected-port)]` before this if that is meant")
 }
 
-pub(super) fn graph(graph: &Arc<Graph>, findings: &mut Vec<Diagnostic>) {
+fn lint_graph(graph: &Arc<Graph>, findings: &mut Vec<Diagnostic>) {
     let reached = reachable_events(graph);
     for (event, (name, _)) in graph.events.iter().enumerate() {
         if !reached.contains(&event) {

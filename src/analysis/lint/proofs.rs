@@ -1,166 +1,228 @@
 //! What holds in every run of a machine, shown line by line without running it.
+//!
+//! The proofs rest on *facts*: conditions on the variables that hold between any two lines. The
+//! declared invariants are facts, since a run ends where one breaks. Further facts are found by
+//! induction, as in Houdini (Flanagan and Leino, 2001): guess simple bounds that hold at the start,
+//! and drop each that some line can break, until the rest support one another.
+//!
+//! Only the solver's "impossible" counts. Whatever it cannot refute is taken to be possible.
 
 use std::collections::BTreeSet;
+
+use petgraph::graph::DiGraph;
 
 use crate::analysis::explore::Effects;
 use crate::analysis::explore::logic::{binary, not, replaced, slots, value};
 use crate::analysis::explore::solver::Unknowns;
 use crate::base::{Span, Time};
-use crate::semantics::model::*;
+use crate::semantics::model::{
+    Expr, Line, LineId, Machine, Operation, Slot, StateId, Statement, Timeout, Type, Value, VarId,
+};
 
 pub(super) struct Proofs {
-    /// The lines that may fire, for all that is shown here.
+    /// The lines that may fire. No other line fires in any run.
     pub possible: BTreeSet<LineId>,
-    /// A place at which an error is not ruled out.
-    pub open_risk: Option<Span>,
-}
-
-/// The timeout that always leaves the state before the line's window opens.
-pub(super) fn preempting<'m>(machine: &'m Machine, line: &Line<'_>) -> Option<&'m Timeout> {
-    let state = &machine.states[line.id.state()];
-    let opens = machine.reaction(line.id)?.window.start;
-    state.timeouts.iter().find(|timeout| {
-        timeout.guard.is_none() && timeout.fixed_delay().is_some_and(|delay| delay <= opens)
-    })
-}
-
-/// Whether a cycle of timeouts might all have no delay.
-pub(super) fn may_loop(machine: &Machine) -> bool {
-    let instant = machine.state_ids().flat_map(|id| {
-        let timeouts =
-            machine.states[id].timeouts.iter().filter(|timeout| may_be_instant(machine, timeout));
-        timeouts.map(move |timeout| (id.index() as u32, timeout.target.index() as u32))
-    });
-    petgraph::algo::toposort(&petgraph::graph::DiGraph::<(), ()>::from_edges(instant), None)
-        .is_err()
-}
-
-pub(super) fn may_be_instant(machine: &Machine, timeout: &Timeout) -> bool {
-    let is_zero = || {
-        binary(
-            Operation::Equal,
-            timeout.delay.clone(),
-            value(Value::Time(Time::ZERO), timeout.span),
-        )
-    };
-    let can_be_zero = || {
-        !Unknowns { variables: &machine.variables, fields: &[] }
-            .solve(&timeout.guard.iter().cloned().chain([is_zero()]).collect::<Vec<_>>())
-            .is_impossible()
-    };
-    timeout.fixed_delay().map_or_else(can_be_zero, |delay| delay == Time::ZERO)
+    /// The first place at which an error is not ruled out.
+    pub open_obligation: Option<Span>,
+    /// Whether a cycle of timeouts might all have no delay.
+    pub may_loop: bool,
 }
 
 impl Proofs {
     pub(super) fn new(machine: &Machine) -> Self {
         let lines: Vec<(Line<'_>, Effects)> =
             machine.lines().map(|line| (line, Effects::of(machine, line))).collect();
-        let facts = facts(machine, &lines);
-        let can_hold = |line: &Line<'_>, condition: &Expr| {
-            !is_refuted(machine, line, &facts, std::slice::from_ref(condition))
-        };
-        let (mut possible, mut entered, mut pending) =
-            (BTreeSet::new(), BTreeSet::from([machine.initial]), vec![machine.initial]);
-        while let Some(state) = pending.pop() {
-            for line in machine.lines_of(state).filter(|line| {
-                preempting(machine, line).is_none()
-                    && line.guard.is_none_or(|guard| can_hold(line, guard))
-            }) {
-                possible.insert(line.id);
-                pending.extend(line.target.filter(|&target| entered.insert(target)));
-            }
-        }
-        let open_risk = lines
-            .iter()
-            .filter(|(line, _)| entered.contains(&line.id.state()))
-            .find_map(|(line, effects)| {
-                let known: Vec<Expr> =
-                    facts.iter().cloned().chain(lasting_guard(machine, line)).collect();
-                let is_open =
-                    |risk: &&Expr| !is_refuted(machine, line, &known, std::slice::from_ref(risk));
-                effects.is_partial.then_some(line.span).or_else(|| {
-                    effects.failures.iter().find(is_open).map(|risk| {
-                        if line.span.contains(risk.span) { risk.span } else { line.span }
-                    })
-                })
-            });
-        Self { possible, open_risk }
+        let facts = inductive_facts(machine, &lines);
+        let (entered, possible) = reachable(machine, &facts);
+
+        let mut of_entered_states =
+            lines.iter().filter(|(line, _)| entered.contains(&line.id.state()));
+        let open_obligation = of_entered_states
+            .find_map(|(line, effects)| open_obligation(machine, line, effects, &facts));
+
+        Self { possible, open_obligation, may_loop: may_loop(machine) }
     }
 }
 
-/// A line's guard, if it still holds when the body runs. That of a timeout held on entering, and
-/// a `stay` may have changed the variables since.
-fn lasting_guard(machine: &Machine, line: &Line<'_>) -> Option<Expr> {
-    let guard = line.guard?;
-    let mut staying = machine.states[line.id.state()]
-        .reactions
-        .iter()
-        .filter(|reaction| reaction.target.is_none())
-        .flat_map(|reaction| &reaction.body)
-        .flat_map(Statement::flattened);
-    let is_spoilt = line.input.is_none() && staying.any(|statement| matches!(statement.kind, StatementKind::Assign(variable, _) if slots(guard).contains(&Slot::Variable(variable))));
-    (!is_spoilt).then(|| guard.clone())
+/// The states and lines that can be reached along lines whose guards the facts do not refute.
+fn reachable(machine: &Machine, facts: &[Expr]) -> (BTreeSet<StateId>, BTreeSet<LineId>) {
+    let mut entered = BTreeSet::from([machine.initial]);
+    let mut possible = BTreeSet::new();
+    let mut pending = vec![machine.initial];
+
+    while let Some(state) = pending.pop() {
+        for line in machine.lines_of(state) {
+            let is_false = |guard| is_refuted(machine, &line, facts, std::slice::from_ref(guard));
+            if preempting(machine, &line).is_some() || line.guard.is_some_and(is_false) {
+                continue;
+            }
+
+            possible.insert(line.id);
+            if let Some(target) = line.target
+                && entered.insert(target)
+            {
+                pending.push(target);
+            }
+        }
+    }
+
+    (entered, possible)
 }
 
-/// Only the facts that share a variable with the claim are put to the solver.
+/// The place of the first way for a line to fail that the facts and its guard do not refute.
+fn open_obligation(
+    machine: &Machine,
+    line: &Line<'_>,
+    effects: &Effects,
+    facts: &[Expr],
+) -> Option<Span> {
+    let known: Vec<Expr> = facts.iter().cloned().chain(lasting_guard(machine, line)).collect();
+
+    // The body was too large to follow, so its list of failures may lack some.
+    if effects.is_partial {
+        return Some(line.span);
+    }
+
+    let is_open =
+        |failure: &&Expr| !is_refuted(machine, line, &known, std::slice::from_ref(failure));
+    let failure = effects.failures.iter().find(is_open)?;
+
+    // A failure may stand outside the line, as an invariant does.
+    Some(if line.span.contains(failure.span) { failure.span } else { line.span })
+}
+
+/// The timeout that always leaves the state before the line's window opens.
+pub(super) fn preempting<'m>(machine: &'m Machine, line: &Line<'_>) -> Option<&'m Timeout> {
+    let opens = machine.reaction(line.id)?.window.start;
+
+    // A timeout goes before an input of the same instant, so an equal time is early enough.
+    machine.states[line.id.state()].timeouts.iter().find(|timeout| {
+        timeout.guard.is_none() && timeout.fixed_delay().is_some_and(|delay| delay <= opens)
+    })
+}
+
+fn may_loop(machine: &Machine) -> bool {
+    let mut instant_edges = Vec::new();
+    for state in machine.state_ids() {
+        for timeout in &machine.states[state].timeouts {
+            if may_be_instant(machine, timeout) {
+                instant_edges.push((state.index() as u32, timeout.target.index() as u32));
+            }
+        }
+    }
+
+    let graph = DiGraph::<(), ()>::from_edges(instant_edges);
+    petgraph::algo::toposort(&graph, None).is_err()
+}
+
+/// Whether a timeout's delay can be zero while its guard holds.
+pub(super) fn may_be_instant(machine: &Machine, timeout: &Timeout) -> bool {
+    if let Some(delay) = timeout.fixed_delay() {
+        return delay == Time::ZERO;
+    }
+
+    let zero = value(Value::Time(Time::ZERO), timeout.span);
+    let mut conditions = Vec::from_iter(timeout.guard.clone());
+    conditions.push(binary(Operation::Equal, timeout.delay.clone(), zero));
+
+    let unknowns = Unknowns { variables: &machine.variables, fields: &[] };
+    !unknowns.solve(&conditions).is_impossible()
+}
+
+/// A line's guard, if it is sure to hold still when the body runs.
+///
+/// The guard of a reaction is evaluated just before its body. That of a timeout was evaluated on
+/// entering the state, and a `stay` may have changed its variables since.
+fn lasting_guard(machine: &Machine, line: &Line<'_>) -> Option<Expr> {
+    let guard = line.guard?;
+    if !line.id.is_timeout() {
+        return Some(guard.clone());
+    }
+
+    let reactions = &machine.states[line.id.state()].reactions;
+    let staying = reactions.iter().filter(|reaction| reaction.target.is_none());
+    let statements = staying.flat_map(|reaction| &reaction.body).flat_map(Statement::flattened);
+    let mut assigned = statements.filter_map(Statement::assigned);
+
+    let may_change = assigned.any(|variable| slots(guard).contains(&Slot::Variable(variable)));
+    (!may_change).then(|| guard.clone())
+}
+
+/// Whether the conditions of `claim` cannot all hold together with the facts.
+///
+/// The solver gets only the facts that share a variable with the claim. Leaving a fact out can lose
+/// a refutation, but cannot make a false one.
 fn is_refuted(machine: &Machine, line: &Line<'_>, facts: &[Expr], claim: &[Expr]) -> bool {
     let read: Vec<Slot> = claim.iter().flat_map(slots).collect();
     let relevant = facts.iter().filter(|fact| slots(fact).iter().any(|slot| read.contains(slot)));
-    Unknowns::of_line(machine, line)
-        .solve(&claim.iter().chain(relevant).cloned().collect::<Vec<_>>())
-        .is_impossible()
+    let conditions: Vec<Expr> = claim.iter().chain(relevant).cloned().collect();
+
+    Unknowns::of_line(machine, line).solve(&conditions).is_impossible()
 }
 
-/// The invariants, and those bounds on variables (by their initial values, or by zero) that no
-/// line breaks while all hold.
-fn facts(machine: &Machine, lines: &[(Line<'_>, Effects)]) -> Vec<Expr> {
-    let mut guesses = Vec::new();
-    for (position, variable) in machine.variables.iter().enumerate() {
-        let span = variable.name.span;
-        let bound = |operation, limit: &Value| {
-            binary(
-                operation,
-                Expr::variable(&machine.variables, VarId::new(position), span),
-                value(limit.clone(), span),
-            )
-        };
-        guesses.push(bound(Operation::Equal, &variable.initial));
-        if matches!(variable.ty, Type::Int { .. } | Type::Real | Type::Time) {
-            guesses.extend(
-                [Operation::GreaterOrEqual, Operation::LessOrEqual]
-                    .map(|operation| bound(operation, &variable.initial)),
-            );
-            guesses.extend(
-                (variable.initial > variable.ty.plainest())
-                    .then(|| bound(Operation::GreaterOrEqual, &variable.ty.plainest())),
-            );
-        }
-    }
+/// The invariants, and the guessed bounds that no line breaks while all of these hold.
+fn inductive_facts(machine: &Machine, lines: &[(Line<'_>, Effects)]) -> Vec<Expr> {
+    let mut guesses = guessed_bounds(machine);
     loop {
         let known: Vec<Expr> = guesses.iter().chain(&machine.invariants).cloned().collect();
-        let survives = |guess: &Expr| {
-            lines.iter().all(|(line, effects)| {
-                let after = replaced(guess, &|part| {
-                    let Slot::Variable(variable) = part.slot()? else { return None };
-                    Some(effects.after[variable.index()].clone())
-                });
-                !effects.is_partial
-                    && (after == *guess
-                        || is_refuted(
-                            machine,
-                            line,
-                            &known,
-                            &[not(after)]
-                                .into_iter()
-                                .chain(lasting_guard(machine, line))
-                                .collect::<Vec<_>>(),
-                        ))
-            })
-        };
         let count = guesses.len();
-        guesses.retain(survives);
+        guesses.retain(|guess| {
+            lines.iter().all(|(line, effects)| preserves(machine, line, effects, guess, &known))
+        });
+
+        // A guess that was dropped may have supported others, so only a full round proves them.
         if guesses.len() == count {
             return known;
         }
     }
+}
+
+/// Bounds that hold at the start: each variable keeps its initial value, or stays on one side of
+/// it, or does not fall below the plainest value of its type, which is usually zero.
+fn guessed_bounds(machine: &Machine) -> Vec<Expr> {
+    let mut guesses = Vec::new();
+    for (index, variable) in machine.variables.iter().enumerate() {
+        let span = variable.name.span;
+        let bound = |operation, limit: &Value| {
+            let read = Expr::variable(&machine.variables, VarId::new(index), span);
+            binary(operation, read, value(limit.clone(), span))
+        };
+
+        guesses.push(bound(Operation::Equal, &variable.initial));
+        if !matches!(variable.ty, Type::Int { .. } | Type::Real | Type::Time) {
+            continue;
+        }
+
+        guesses.push(bound(Operation::GreaterOrEqual, &variable.initial));
+        guesses.push(bound(Operation::LessOrEqual, &variable.initial));
+        let plainest = variable.ty.plainest();
+        if variable.initial > plainest {
+            guesses.push(bound(Operation::GreaterOrEqual, &plainest));
+        }
+    }
+    guesses
+}
+
+/// Whether `guess` holds after a line, if all that is `known` held before it.
+fn preserves(
+    machine: &Machine,
+    line: &Line<'_>,
+    effects: &Effects,
+    guess: &Expr,
+    known: &[Expr],
+) -> bool {
+    let after = replaced(guess, &|part| {
+        let Slot::Variable(variable) = part.slot()? else { return None };
+        Some(effects.after[variable.index()].clone())
+    });
+    if effects.is_partial {
+        return false;
+    }
+    if after == *guess {
+        return true;
+    }
+
+    let mut breaks_it = vec![not(after)];
+    breaks_it.extend(lasting_guard(machine, line));
+    is_refuted(machine, line, known, &breaks_it)
 }
