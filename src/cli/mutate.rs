@@ -88,7 +88,7 @@ impl Arguments {
             ),
             ReportFormat::Json => Ok(documents::write_indented(
                 out,
-                &mutation::Document::new(model.name().as_str(), &scores, sources),
+                &documents::mutation::Document::new(model.name().as_str(), &scores, sources),
             )?),
         })?;
         Ok(Status::Done)

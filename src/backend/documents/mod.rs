@@ -22,6 +22,8 @@ pub(crate) mod model;
 #[cfg(feature = "cli")]
 pub(crate) mod monitor;
 #[cfg(feature = "cli")]
+pub(crate) mod mutation;
+#[cfg(feature = "cli")]
 pub(crate) mod objects;
 #[cfg(feature = "cli")]
 pub(crate) mod proof;

@@ -32,7 +32,7 @@ fn schemas_match_the_types() {
     check::<super::equivalence::Document>("equiv");
     check::<super::trace::Record>("trace-record");
     check::<super::objects::Record>("object-record");
-    check::<crate::backend::report::mutation::Document>("mutation");
+    check::<super::mutation::Document>("mutation");
     check::<crate::backend::documents::model::Document>("model");
     check::<crate::backend::documents::protocol::Request>("request");
     check::<crate::backend::documents::protocol::Reply>("reply");

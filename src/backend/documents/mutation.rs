@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::VERSION;
 use crate::analysis::suite::mutation::{Fate, Scores};
-use crate::backend::documents::VERSION;
 use crate::base::Sources;
 
 /// How many seeded faults each method's suite finds.
