@@ -1,6 +1,9 @@
 //! Laying out suites, monitors and pairs as one Rust file.
+//!
+//! A single machine or system stands at the top level of the file, as do pairs if there is no
+//! model or flow. Everything else has a module of its own.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,8 +14,9 @@ use crate::analysis::suite::{Suite, Wording};
 use crate::backend::codegen::rust;
 use crate::backend::codegen::rust::flow::Contents;
 use crate::backend::codegen::rust::lookalikes::without_lookalikes;
-use crate::backend::codegen::rust::{names, property};
-use crate::base::{Error, limits};
+use crate::backend::codegen::rust::names::{self, Namer};
+use crate::backend::codegen::rust::property;
+use crate::base::{Error, Sources, limits};
 use crate::semantics::lower::flow::Program;
 use crate::semantics::model::{Flow, Model, Property};
 
@@ -23,6 +27,7 @@ pub(crate) struct Unit<'u> {
     pub has_monitor: bool,
 }
 
+/// Everything that goes into one generated file.
 #[derive(Default)]
 pub(crate) struct RustFile<'f> {
     pub units: &'f [Unit<'f>],
@@ -32,9 +37,8 @@ pub(crate) struct RustFile<'f> {
 }
 
 impl RustFile<'_> {
-    /// One unit stands at the top of the file, as do pairs if nothing else is tested. Everything
-    /// else has a module of its own. `module` is what the user's code calls the file's module, if
-    /// not after the spec.
+    /// Writes the file. `module` is what the user's code calls the file's module, if it is not
+    /// named after the spec.
     pub(crate) fn write(
         &self,
         compilation: &Compilation,
@@ -45,8 +49,10 @@ impl RustFile<'_> {
         let mut code = Vec::new();
         self.lay_out(compilation, &module, &mut code)?;
 
+        // Names that look alike can be found only once the whole file is there.
         let code = String::from_utf8_lossy(&code);
-        Ok(out.write_all(without_lookalikes(&code, &module).as_bytes())?)
+        out.write_all(without_lookalikes(&code, &module).as_bytes())?;
+        Ok(())
     }
 
     fn lay_out(
@@ -56,93 +62,141 @@ impl RustFile<'_> {
         out: &mut dyn Write,
     ) -> Result<(), Error> {
         let sources = &compilation.sources;
+        // An item's module must not take the name of one that generated code has or uses.
+        let mut namer = Namer::without(&["std", "arithmetic", "pairs", property::SHARED]);
+
         out.write_all(banner(compilation).as_bytes())?;
-        let mut namer = names::Namer::without(&["std", "arithmetic", "pairs", property::SHARED]);
+        self.write_units(compilation, module, &mut namer, out)?;
+        self.write_flows(&mut namer, out)?;
+        property::write(self.properties, &mut namer, sources, out)?;
+        self.write_pairs(sources, module, out)
+    }
+
+    fn write_units(
+        &self,
+        compilation: &Compilation,
+        module: &str,
+        namer: &mut Namer,
+        out: &mut dyn Write,
+    ) -> Result<(), Error> {
         for unit in self.units {
+            // A single unit has no module, but it too keeps later items from having its name.
             let name = namer.snake(unit.model.name().as_str());
             if self.units.len() == 1 {
                 write_unit(compilation, unit, module, out)?;
-                continue;
+            } else {
+                open_module(&name, &format!("The spec's `{}`.", unit.model.name()), out)?;
+                write_unit(compilation, unit, &format!("{module}::{name}"), out)?;
+                writeln!(out, "}}")?;
             }
-            open_module(&name, &format!("The spec's `{}`.", unit.model.name()), out)?;
-            write_unit(compilation, unit, &format!("{module}::{name}"), out)?;
-            writeln!(out, "}}")?;
         }
-        for (at, contents) in self.flows.iter().enumerate() {
-            if at + self.units.len() > 0 {
+        Ok(())
+    }
+
+    fn write_flows(&self, namer: &mut Namer, out: &mut dyn Write) -> io::Result<()> {
+        for (position, contents) in self.flows.iter().enumerate() {
+            // The banner ends in an empty line, so the first item needs none before it.
+            let is_first_item = position == 0 && self.units.is_empty();
+            if !is_first_item {
                 writeln!(out)?;
             }
-            rust::flow::write(contents, &namer.snake(contents.program.flow.name.as_str()), out)?;
+
+            let name = namer.snake(contents.program.flow.name.as_str());
+            rust::flow::write(contents, &name, out)?;
         }
-        property::write(self.properties, &mut namer, sources, out)?;
+        Ok(())
+    }
+
+    fn write_pairs(
+        &self,
+        sources: &Sources,
+        module: &str,
+        out: &mut dyn Write,
+    ) -> Result<(), Error> {
         let Some(Written { plans, interface, .. }) = self.pairs else { return Ok(()) };
+
         if self.units.is_empty() && self.flows.is_empty() {
-            return Ok(
-                out.write_all(rust::pairs::tests(plans, interface, sources, module)?.as_bytes())?
-            );
+            let code = rust::pairs::tests(plans, interface, sources, module)?;
+            out.write_all(code.as_bytes())?;
+        } else {
+            open_module("pairs", "The spec's pairs and scenarios.", out)?;
+            let code = rust::pairs::tests(plans, interface, sources, &format!("{module}::pairs"))?;
+            writeln!(out, "{code}}}")?;
         }
-        open_module("pairs", "The spec's pairs and scenarios.", out)?;
-        let code = rust::pairs::tests(plans, interface, sources, &format!("{module}::pairs"))?;
-        Ok(writeln!(out, "{code}}}")?)
+        Ok(())
     }
 }
 
 /// The first lines of a Rust file made from the spec.
 pub(crate) fn banner(compilation: &Compilation) -> String {
-    rust::banner(&compilation.sources.file(compilation.roots[0]).name) + "\n"
+    rust::banner(spec_file(compilation)) + "\n"
 }
 
 /// `chosen` as a Rust name, or else `door` for `specs/Door.assay`.
 pub(crate) fn module_name(compilation: &Compilation, chosen: Option<&str>) -> String {
-    let spec = Path::new(&compilation.sources.file(compilation.roots[0]).name);
-    names::snake(chosen.unwrap_or(&files::stem(spec)))
+    let stem = files::stem(Path::new(spec_file(compilation)));
+    names::snake(chosen.unwrap_or(&stem))
 }
 
-fn open_module(name: &str, doc: &str, out: &mut dyn Write) -> std::io::Result<()> {
+fn spec_file(compilation: &Compilation) -> &str {
+    &compilation.sources.file(compilation.roots[0]).name
+}
+
+/// Writes the start of a module. The caller writes its `}`.
+fn open_module(name: &str, doc: &str, out: &mut dyn Write) -> io::Result<()> {
     let doc = names::doc_comment(doc, "");
     write!(out, "\n{doc}#[allow(clippy::module_inception)]\npub mod {name} {{\n")
 }
 
+/// Writes the types of a unit, and then its suite and its monitor if it has them. `module` is the
+/// path by which the user's code reaches these.
 fn write_unit(
     compilation: &Compilation,
     unit: &Unit<'_>,
     module: &str,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
+    let sources = &compilation.sources;
     let network = compilation.network(unit.model)?;
     let types = rust::model::types(&network);
     out.write_all(types.declarations().as_bytes())?;
+
     if let Some(suite) = unit.suite {
-        rust::suite::write(suite, &types, &compilation.sources, module, out)?;
+        rust::suite::write(suite, &types, sources, module, out)?;
     }
+
+    // The monitor runs the model, so it comes with the model's code.
     if unit.has_monitor {
         let gap = if unit.suite.is_some() { "\n" } else { "" };
-        write!(
-            out,
-            "{gap}{}{}",
-            rust::model::model(&network, &types, &compilation.sources)?,
-            rust::model::monitor()
-        )?;
+        let model = rust::model::model(&network, &types, sources)?;
+        write!(out, "{gap}{model}{}", rust::model::monitor())?;
     }
     Ok(())
 }
 
-/// One module for each flow that gets a monitor, tests or both.
+/// One module for each flow that gets a monitor, tests or both. The tests are generated here.
 pub(crate) fn flow_modules<'m>(
     monitored: &'m [Arc<Flow>],
     tested: &'m [Arc<Flow>],
     max_cost: Option<u64>,
     wording: Wording,
 ) -> Result<Vec<Contents<'m>>, Error> {
-    let is_among = |flows: &[Arc<Flow>], flow| flows.iter().any(|other| Arc::ptr_eq(other, flow));
-    let flows = monitored.iter().chain(tested.iter().filter(|flow| !is_among(monitored, flow)));
-    let modules = flows.map(|flow| {
+    let max_cost = max_cost.unwrap_or(limits::RUST_SUITE_COST);
+    let only_tested = tested.iter().filter(|flow| !is_among(flow, monitored));
+
+    let mut modules = Vec::new();
+    for flow in monitored.iter().chain(only_tested) {
         let program = Program::new(flow)?;
-        let limit = max_cost.unwrap_or(limits::RUST_SUITE_COST);
-        let tests = is_among(tested, flow)
-            .then(|| suite::flow::tests(&program, limit, wording))
-            .transpose()?;
-        Ok(Contents { program, has_monitor: is_among(monitored, flow), tests })
-    });
-    modules.collect()
+        let tests = if is_among(flow, tested) {
+            Some(suite::flow::tests(&program, max_cost, wording)?)
+        } else {
+            None
+        };
+        modules.push(Contents { program, has_monitor: is_among(flow, monitored), tests });
+    }
+    Ok(modules)
+}
+
+fn is_among(flow: &Arc<Flow>, flows: &[Arc<Flow>]) -> bool {
+    flows.iter().any(|other| Arc::ptr_eq(other, flow))
 }

@@ -7,7 +7,8 @@ use std::fmt::Write;
 
 use super::names::string_literal;
 use super::suite::{Advance, Group, harness, test_macro};
-use super::types::{Types, duration};
+use super::time::duration;
+use super::types::Types;
 use crate::analysis::suite::pairs::GUARANTEE;
 use crate::base::text::printable;
 use crate::base::{Error, Sources, Time};

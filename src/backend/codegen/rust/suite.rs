@@ -8,7 +8,8 @@ use std::io::Write;
 
 use super::fill;
 use super::names::{Namer, string_literal};
-use super::types::{Types, duration};
+use super::time::duration;
+use super::types::Types;
 use crate::analysis::case::Action;
 use crate::analysis::suite::{Step, Suite};
 use crate::base::text::printable;

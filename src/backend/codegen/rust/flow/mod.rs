@@ -4,12 +4,14 @@ mod tables;
 
 use std::io::{self, Write};
 
-use super::fill;
 use super::names::{Namer, doc_comment, string_literal};
-use super::types::SPEC_NAMES;
+use super::types::{NameArms, SPEC_NAMES};
+use super::{block, fill};
 use crate::analysis::suite::flow::FlowTest;
 use crate::base::Verdict;
+use crate::base::text::printable;
 use crate::semantics::lower::flow::{Notation, Program};
+use crate::semantics::model::Flow;
 
 /// What to put into a flow's module.
 pub(crate) struct Contents<'m> {
@@ -18,70 +20,88 @@ pub(crate) struct Contents<'m> {
     pub tests: Option<Vec<FlowTest>>,
 }
 
+/// Writes the flow's module under the name `module`.
 pub(crate) fn write(contents: &Contents<'_>, module: &str, out: &mut dyn Write) -> io::Result<()> {
     let flow = contents.program.flow;
-    let mut namer = Namer::default();
-    let names: Vec<String> =
-        (0..flow.symbols.len() as u32).map(|t| Notation::new(flow).event_name(t)).collect();
-    let variants: Vec<String> = names.iter().map(|name| namer.camel(name)).collect();
-    let mut parts = vec![events(contents, &names, &variants)];
-    if contents.has_monitor {
-        let flags =
-            [("REPEATING", flow.repeating), ("IGNORES_UNDECLARED", flow.ignores_undeclared)];
-        parts.push(include_str!("api.rs.in").to_owned());
-        parts.push(flags.map(|(name, value)| format!("const {name}: bool = {value};\n")).concat());
-        parts.push(tables::engine(&contents.program, &variants));
-    }
-    parts.extend(contents.tests.as_ref().map(|tests| self::tests(tests, &variants)));
 
-    let mut doc = flow.doc.clone().unwrap_or_else(|| format!("The flow `{}`.", flow.name));
-    if contents.has_monitor && flow.view.filter.is_some() {
-        doc += "\n\nGive its monitor only the events that the flow's `where` selects.";
+    // The variants are in the order of the grammar's terminals, so in the generated tables an
+    // event's discriminant is its column.
+    let terminals = 0..flow.symbols.len() as u32;
+    let names: Vec<String> =
+        terminals.map(|terminal| Notation::new(flow).event_name(terminal)).collect();
+    let mut namer = Namer::default();
+    let variants: Vec<String> = names.iter().map(|name| namer.camel(name)).collect();
+
+    let mut sections = vec![event_enum(flow, &names, &variants)];
+    if contents.has_monitor {
+        sections.push(include_str!("api.rs.in").to_owned());
+        sections.push(settings(flow));
+        sections.push(tables::engine(&contents.program, &variants));
     }
-    let doc = doc_comment(&doc, "");
-    let code = super::block(&format!("pub mod {module}"), &parts.join("\n"));
+    if let Some(tests) = &contents.tests {
+        sections.push(test_table(tests, &variants));
+    }
+
+    let doc = module_doc(contents);
+    let code = block(&format!("pub mod {module}"), &sections.join("\n"));
     write!(out, "{doc}#[allow(dead_code, clippy::module_inception)]\n{code}")
 }
 
-fn events(contents: &Contents<'_>, names: &[String], variants: &[String]) -> String {
-    let (mut declared, mut to_name, mut from_name) = <(String, String, String)>::default();
-    for ((symbol, name), variant) in contents.program.flow.symbols.iter().zip(names).zip(variants) {
-        let doc = symbol
-            .doc
-            .clone()
-            .unwrap_or_else(|| format!("`{}`", crate::base::text::printable(name)));
-        declared += &format!("{}    {variant},\n", doc_comment(&doc, "    "));
-        to_name += &format!("            Self::{variant} => {},\n", string_literal(name));
-        from_name += &format!("            {} => Some(Self::{variant}),\n", string_literal(name));
+fn module_doc(contents: &Contents<'_>) -> String {
+    let flow = contents.program.flow;
+    let mut doc = flow.doc.clone().unwrap_or_else(|| format!("The flow `{}`.", flow.name));
+
+    // A generated monitor receives events and not records, so it cannot apply the filter itself.
+    if contents.has_monitor && flow.view.filter.is_some() {
+        doc += "\n\nGive its monitor only the events that the flow's `where` selects.";
     }
-    let names = [("OWNER", "Event"), ("TO_NAME", &to_name), ("FROM_NAME", &from_name)];
+    doc_comment(&doc, "")
+}
+
+/// `Event` and `Verdict`. Each event has its name in the spec in `names`, and in Rust in `variants`.
+fn event_enum(flow: &Flow, names: &[String], variants: &[String]) -> String {
+    let mut declared = String::new();
+    let mut all = String::new();
+    let mut arms = NameArms::default();
+    for ((symbol, name), variant) in flow.symbols.iter().zip(names).zip(variants) {
+        let doc = symbol.doc.clone().unwrap_or_else(|| format!("`{}`", printable(name)));
+        declared += &doc_comment(&doc, "    ");
+        declared += &format!("    {variant},\n");
+        all += &format!("        Self::{variant},\n");
+        arms.add(variant, name);
+    }
+
     let fillings = [
         ("SPEC_NAMES", SPEC_NAMES),
         ("VARIANTS", &declared),
         ("COUNT", &variants.len().to_string()),
-        (
-            "ALL",
-            &variants
-                .iter()
-                .map(|variant| format!("        Self::{variant},\n"))
-                .collect::<String>(),
-        ),
-        ("NAMES", &fill(include_str!("../event_names.rs.in"), &names)),
+        ("ALL", &all),
+        ("NAMES", &arms.methods("Event")),
     ];
     fill(include_str!("events.rs.in"), &fillings)
 }
 
-fn tests(tests: &[FlowTest], variants: &[String]) -> String {
-    let rows = tests.iter().map(|test| {
-        let trace: Vec<String> =
-            test.trace.iter().map(|&t| format!("Event::{}", variants[t as usize])).collect();
-        let verdict = match test.verdict {
-            Verdict::Pass => "Pass",
-            Verdict::Fail => "Fail",
-            Verdict::Unresolved => "Unresolved",
-        };
-        let (name, trace) = (string_literal(&test.name), trace.join(", "));
-        format!("    Test {{ name: {name}, trace: &[{trace}], verdict: Verdict::{verdict} }},\n")
-    });
-    fill(include_str!("tests.rs.in"), &[("TESTS", &rows.collect::<String>())])
+/// The constants that the fixed code of a monitor reads.
+fn settings(flow: &Flow) -> String {
+    let repeating = format!("const REPEATING: bool = {};\n", flow.repeating);
+    let ignores = format!("const IGNORES_UNDECLARED: bool = {};\n", flow.ignores_undeclared);
+    repeating + &ignores
+}
+
+fn test_table(tests: &[FlowTest], variants: &[String]) -> String {
+    let rows: String = tests.iter().map(|test| test_row(test, variants)).collect();
+    fill(include_str!("tests.rs.in"), &[("TESTS", &rows)])
+}
+
+fn test_row(test: &FlowTest, variants: &[String]) -> String {
+    let name = string_literal(&test.name);
+    let events: Vec<String> =
+        test.trace.iter().map(|&event| format!("Event::{}", variants[event as usize])).collect();
+    let trace = events.join(", ");
+    let verdict = match test.verdict {
+        Verdict::Pass => "Pass",
+        Verdict::Fail => "Fail",
+        Verdict::Unresolved => "Unresolved",
+    };
+    format!("    Test {{ name: {name}, trace: &[{trace}], verdict: Verdict::{verdict} }},\n")
 }

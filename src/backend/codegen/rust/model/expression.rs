@@ -1,36 +1,32 @@
-//! Expressions as Rust. Inside a machine a time is an `i64` of nanoseconds.
+//! Expressions as Rust.
+//!
+//! The code must have a value just where `Expr::eval` has one. So an operation that can fail calls
+//! a checked function of the generated module `arithmetic`, unless the ranges of its operands show
+//! that it cannot. Here a time is an `i64` of nanoseconds.
 
+use crate::backend::codegen::rust::names::snake;
+use crate::backend::codegen::rust::time::nanos;
 use crate::backend::codegen::rust::types::{Types, owns_memory};
 use crate::base::Time;
-use crate::base::text::grouped;
 use crate::semantics::model::{Expr, ExprKind, Field, Operation, Slot, Type, Value};
 
+/// The names that the code of an expression can use.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'s> {
     pub types: &'s Types<'s>,
-    /// The code of whatever can be read.
+    /// Gives the code for each variable, field or probe that can be read.
     pub place: &'s dyn Fn(Slot) -> String,
 }
 
-/// What the field at `position` of the line's input is called.
+/// The name of the local that holds the field at `position` of an event. The position keeps it
+/// apart from the other fields, and from the locals of the templates.
 pub(crate) fn field_name(position: usize, field: &Field) -> String {
-    let name = crate::backend::codegen::rust::names::snake(field.name.as_str());
+    let name = snake(field.name.as_str());
     format!("{}_{position}", name.trim_end_matches('_'))
 }
 
-pub(crate) fn nanos(time: Time) -> String {
-    let units = [("SECOND", 1_000_000_000), ("MILLISECOND", 1_000_000), ("MICROSECOND", 1_000)];
-    let (unit, size) =
-        units.into_iter().find(|(_, size)| time.nanos() % size == 0).unwrap_or(("NANOSECOND", 1));
-    let count = grouped((time.nanos() / size).unsigned_abs()).replace(',', "_");
-    if time == Time::ZERO {
-        "0_i64".into()
-    } else {
-        format!("{}{count} * {unit}", if time < Time::ZERO { "-" } else { "" })
-    }
-}
-
 impl Scope<'_> {
+    /// The Rust type that holds values of `ty` inside a model or a monitor.
     pub(crate) fn type_name(&self, ty: &Type) -> String {
         match ty {
             Type::Time | Type::Unknown => "i64".into(),
@@ -42,10 +38,11 @@ impl Scope<'_> {
         }
     }
 
-    /// `ty` tells what an empty list would hold.
+    /// The code of a constant of the type `ty`, which tells what an empty list would hold.
     pub(crate) fn value(&self, value: &Value, ty: &Type) -> String {
         match value {
             Value::Time(time) => nanos(*time),
+            // A number needs its suffix, or Rust could not call a method such as `min` on it.
             Value::Int(number) => format!("{number}_i64"),
             Value::Real(real) => format!("{:?}_f64", real.get()),
             // No variable or field has its type, so only its position can matter.
@@ -67,132 +64,172 @@ impl Scope<'_> {
         }
     }
 
+    /// The code of an expression. It may use `?`, with a `Fault` as the error.
     pub(crate) fn code(&self, expr: &Expr) -> String {
-        self.term(expr).0
+        self.term(expr).code
     }
 
-    /// The code, and whether it needs brackets as an operand.
-    fn term(&self, expr: &Expr) -> (String, bool) {
-        use Operation::*;
-        let (operation, operands) = match &expr.kind {
+    fn term(&self, expr: &Expr) -> Term {
+        match &expr.kind {
             ExprKind::Value(value) => {
+                // A time other than 0 is written as a product, such as `3 * SECOND`.
+                let is_product = matches!(value, Value::Time(time) if *time != Time::ZERO);
                 let code = self.value(value, &expr.ty);
-                let is_compound = code.starts_with('-')
-                    || matches!(value, Value::Time(time) if *time != Time::ZERO);
-                return (code, is_compound);
+                Term { needs_brackets: code.starts_with('-') || is_product, code }
             }
             ExprKind::Read(slot) => {
                 let copy = if owns_memory(&expr.ty) { ".clone()" } else { "" };
-                return ((self.place)(*slot) + copy, false);
+                Term::primary((self.place)(*slot) + copy)
             }
-            ExprKind::Apply(operation, operands) => (*operation, operands),
+            ExprKind::Apply(operation, operands) => {
+                let terms = operands.iter().map(|operand| self.term(operand)).collect();
+                Application { expr, operation: *operation, operands, terms }.term()
+            }
             ExprKind::Draw(..) => unreachable!("machines are deterministic"),
-        };
-        let types: Vec<Type> = operands.iter().map(|operand| operand.ty.clone()).collect();
-        let terms: Vec<(String, bool)> =
-            operands.iter().map(|operand| self.term(operand)).collect();
-        let plain = |position: usize| terms[position].0.as_str();
-        let tight = |position: usize| {
-            if terms[position].1 {
-                format!("({})", plain(position))
-            } else {
-                plain(position).to_owned()
-            }
-        };
-        let call = |name: &str| {
-            (
-                format!("{name}({})?", (0..terms.len()).map(plain).collect::<Vec<_>>().join(", ")),
-                false,
-            )
-        };
-        let infix = || format!("{} {} {}", tight(0), operation.name(), tight(1));
-        let float = |position: usize| {
-            if types[position] == Type::Real {
-                tight(position)
-            } else {
-                format!("({} as f64)", tight(position))
-            }
-        };
-        let is_real = types.contains(&Type::Real);
-        let fits = || expr.range_before_overflow().is_some_and(|range| range.fits_64_bits());
-        let is_int = matches!(expr.ty, Type::Int { .. });
+        }
+    }
+}
 
-        match operation {
-            Add | Subtract | Multiply | Divide | Remainder
-                if is_real && types.contains(&Type::Time) =>
-            {
-                (format!("whole(({} {} {}).round())?", float(0), operation.name(), float(1)), false)
+/// The code of an expression or of a part of one.
+struct Term {
+    code: String,
+    /// Whether it must be in brackets next to an operator or before a method call.
+    needs_brackets: bool,
+}
+
+impl Term {
+    /// Code that binds more tightly than any operator, such as a name or a call.
+    fn primary(code: String) -> Self {
+        Self { code, needs_brackets: false }
+    }
+
+    /// Code with an operator, a cast or an `if` at its top.
+    fn compound(code: String) -> Self {
+        Self { code, needs_brackets: true }
+    }
+}
+
+/// An operation whose operands have been written.
+struct Application<'a> {
+    expr: &'a Expr,
+    operation: Operation,
+    operands: &'a [Expr],
+    /// The code of each operand.
+    terms: Vec<Term>,
+}
+
+impl Application<'_> {
+    fn term(&self) -> Term {
+        use Operation::*;
+        let name = self.operation.name();
+        let has_real = self.has_operand_of(&Type::Real);
+        let has_time = self.has_operand_of(&Type::Time);
+        let gives_int = matches!(self.expr.ty, Type::Int { .. });
+
+        match self.operation {
+            // A time that is scaled by a `real` is rounded to a nanosecond.
+            Add | Subtract | Multiply | Divide | Remainder if has_real && has_time => {
+                let scaled = format!("{} {name} {}", self.as_float(0), self.as_float(1));
+                Term::primary(format!("whole(({scaled}).round())?"))
             }
-            Add | Subtract | Multiply | Divide | Remainder if is_real => {
-                (format!("finite({})?", infix()), false)
+            Add | Subtract | Multiply | Divide | Remainder if has_real => {
+                Term::primary(format!("finite({})?", self.infix()))
             }
-            Add | Subtract | Multiply if is_int && fits() => (infix(), true),
-            Remainder if is_int && operands[1].range().is_some_and(|divisor| divisor.low > 0) => {
-                (infix(), true)
+
+            // Rust's own operator is easier to read, and is right where it cannot fail.
+            Add | Subtract | Multiply if gives_int && self.cannot_overflow() => {
+                Term::compound(self.infix())
             }
-            Add => call("add"),
-            Subtract => call("subtract"),
-            Multiply => call("multiply"),
-            Divide => call("divide"),
-            Remainder => call("remainder"),
-            Negate if is_real => (format!("0.0 - {}", tight(0)), true),
-            Negate => (format!("subtract(0, {})?", plain(0)), false),
-            Abs if is_real => (format!("{}.abs()", tight(0)), false),
-            Abs => call("abs"),
-            Not => (format!("!{}", tight(0)), true),
+            Remainder if gives_int && self.has_positive_divisor() => Term::compound(self.infix()),
+            Add => self.checked_call("add"),
+            Subtract => self.checked_call("subtract"),
+            Multiply => self.checked_call("multiply"),
+            Divide => self.checked_call("divide"),
+            Remainder => self.checked_call("remainder"),
+
+            // Rust's `-` would turn 0.0 into -0.0, which the spec's reals do not have.
+            Negate if has_real => Term::compound(format!("0.0 - {}", self.bracketed(0))),
+            Negate => Term::primary(format!("subtract(0, {})?", self.bare(0))),
+            Abs if has_real => Term::primary(format!("{}.abs()", self.bracketed(0))),
+            Abs => self.checked_call("abs"),
+            Min | Max => Term::primary(format!("{}.{name}({})", self.bracketed(0), self.bare(1))),
+
+            // Rust spells these as the spec does, and skips the same operands.
+            Not => Term::compound(format!("!{}", self.bracketed(0))),
             Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | And | Or => {
-                (infix(), true)
+                Term::compound(self.infix())
             }
-            Min | Max => (format!("{}.{}({})", tight(0), operation.name(), plain(1)), false),
-            If => (format!("if {} {{ {} }} else {{ {} }}", plain(0), plain(1), plain(2)), true),
-            ToInt if is_real => (format!("whole({}.trunc())?", tight(0)), false),
-            ToInt if types[0] == Type::Time => (format!("{} / SECOND", tight(0)), true),
-            ToInt => (format!("{} as i64", tight(0)), true),
-            ToReal if types[0] == Type::Time => (format!("{} / SECOND as f64", float(0)), true),
-            ToReal => (float(0), false),
-            List => (
-                format!("vec![{}]", (0..terms.len()).map(plain).collect::<Vec<_>>().join(", ")),
-                false,
-            ),
-            Len => (format!("{}.len() as i64", tight(0).trim_end_matches(".clone()")), true),
-            First => (format!("item({}, 0)?", plain(0)), false),
-            Index => call("item"),
-            Rest => call("rest"),
-            Push => (format!("push({}, {})", plain(0), plain(1)), false),
+            If => {
+                let branches = format!("{{ {} }} else {{ {} }}", self.bare(1), self.bare(2));
+                Term::compound(format!("if {} {branches}", self.bare(0)))
+            }
+
+            // As a number, a time counts seconds.
+            ToInt if has_real => Term::primary(format!("whole({}.trunc())?", self.bracketed(0))),
+            ToInt if has_time => Term::compound(format!("{} / SECOND", self.bracketed(0))),
+            ToInt => Term::compound(format!("{} as i64", self.bracketed(0))),
+            ToReal if has_time => Term::compound(format!("{} / SECOND as f64", self.as_float(0))),
+            ToReal => Term::primary(self.as_float(0)),
+
+            List => Term::primary(format!("vec![{}]", self.arguments())),
+            Len => {
+                // The length of a variable needs no copy of it.
+                let list = self.bracketed(0);
+                Term::compound(format!("{}.len() as i64", list.trim_end_matches(".clone()")))
+            }
+            First => Term::primary(format!("item({}, 0)?", self.bare(0))),
+            Index => self.checked_call("item"),
+            Rest => self.checked_call("rest"),
+            Push => Term::primary(format!("push({}, {})", self.bare(0), self.bare(1))),
         }
     }
-}
 
-/// A test that the value behind the reference `name` is within `ty`, unless all are.
-pub(crate) fn fits(name: &str, ty: &Type) -> Option<String> {
-    match ty {
-        Type::Int { min, max } if *ty != Type::INT => {
-            Some(format!("({min}..={max}).contains({name})"))
-        }
-        Type::List { element, capacity } => {
-            let items = fits("it", element)
-                .map_or(String::new(), |test| format!(" && {name}.iter().all(|it| {test})"));
-            Some(format!("{name}.len() <= {capacity}{items}"))
-        }
-        Type::Bool
-        | Type::Int { .. }
-        | Type::Real
-        | Type::Text
-        | Type::Time
-        | Type::Enum(_)
-        | Type::Unknown => None,
+    fn has_operand_of(&self, ty: &Type) -> bool {
+        self.operands.iter().any(|operand| operand.ty == *ty)
     }
-}
 
-/// `code` with each time in it passed through `function`, if it has any.
-pub(crate) fn converted(code: &str, ty: &Type, function: &str) -> Option<String> {
-    match ty {
-        Type::Time => Some(format!("{function}({code})?")),
-        Type::List { element, .. } => converted("it", element, function).map(|item| {
-            format!("({code}).into_iter().map(|it| Ok({item})).collect::<Result<Vec<_>, Fault>>()?")
-        }),
-        Type::Bool | Type::Int { .. } | Type::Real | Type::Text | Type::Enum(_) | Type::Unknown => {
-            None
+    fn cannot_overflow(&self) -> bool {
+        self.expr.range_before_overflow().is_some_and(|range| range.fits_64_bits())
+    }
+
+    /// Rust's `%` can panic only for a divisor of 0 or -1.
+    fn has_positive_divisor(&self) -> bool {
+        self.operands[1].range().is_some_and(|divisor| divisor.low > 0)
+    }
+
+    /// An operand, for a place where any expression may stand.
+    fn bare(&self, position: usize) -> &str {
+        &self.terms[position].code
+    }
+
+    /// An operand, in brackets if it needs them.
+    fn bracketed(&self, position: usize) -> String {
+        let Term { code, needs_brackets } = &self.terms[position];
+        if *needs_brackets { format!("({code})") } else { code.clone() }
+    }
+
+    /// An operand as an `f64`, which needs no further brackets.
+    fn as_float(&self, position: usize) -> String {
+        let operand = self.bracketed(position);
+        if self.operands[position].ty == Type::Real {
+            operand
+        } else {
+            format!("({operand} as f64)")
         }
+    }
+
+    /// All operands, with commas between them.
+    fn arguments(&self) -> String {
+        let arguments: Vec<&str> = self.terms.iter().map(|term| term.code.as_str()).collect();
+        arguments.join(", ")
+    }
+
+    fn infix(&self) -> String {
+        format!("{} {} {}", self.bracketed(0), self.operation.name(), self.bracketed(1))
+    }
+
+    /// A call of a function of `arithmetic` that can fail.
+    fn checked_call(&self, function: &str) -> Term {
+        Term::primary(format!("{function}({})?", self.arguments()))
     }
 }
