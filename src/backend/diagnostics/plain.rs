@@ -4,7 +4,8 @@ use codespan_reporting::diagnostic as report;
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::{self, Chars, Config, DisplayStyle};
 
-use super::{showable, showable_note};
+use super::clipped::clipped;
+use super::showable::{showable, showable_note};
 use crate::base::text::printable;
 use crate::base::{Diagnostic, Label, Severity, Sources};
 
@@ -19,20 +20,27 @@ pub(crate) fn short(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
 }
 
 fn render(sources: &Sources, diagnostics: &[Diagnostic], display_style: DisplayStyle) -> String {
-    let (mut files, mut text) = (SimpleFiles::new(), String::new());
-    for file in sources.files().filter(|_| !diagnostics.is_empty()) {
+    // Most runs have nothing to report, and then no file needs to be copied.
+    if diagnostics.is_empty() {
+        return String::new();
+    }
+
+    // They are added in order, so the library's number for a file is the index of its `FileId`.
+    let mut files = SimpleFiles::new();
+    for file in sources.files() {
         files.add(printable(&file.name), showable(&file.text));
     }
+
+    let quotes_source = matches!(display_style, DisplayStyle::Rich);
     let config = Config { display_style, chars: Chars::ascii(), ..Config::default() };
+    let mut text = String::new();
     for diagnostic in diagnostics {
-        if matches!(config.display_style, DisplayStyle::Rich)
-            && let Some(clipped) = super::clipped(sources, diagnostic)
-        {
+        if quotes_source && let Some(clipped) = clipped(sources, diagnostic) {
             text += &clipped;
-            continue;
+        } else {
+            term::emit_to_string(&mut text, &config, &files, &convert(diagnostic))
+                .expect("a span lies within its file");
         }
-        term::emit_to_string(&mut text, &config, &files, &convert(diagnostic))
-            .expect("a span lies within its file");
     }
     text
 }
@@ -43,21 +51,29 @@ fn convert(diagnostic: &Diagnostic) -> report::Diagnostic<usize> {
         Severity::Warning => report::Severity::Warning,
         Severity::Note => report::Severity::Note,
     };
-    let label = |style, label: &Label| {
-        report::Label::new(style, label.span.file.index(), label.span.range())
-            .with_message(printable(&label.message))
-    };
-    let notes = diagnostic
-        .notes
-        .iter()
-        .map(|note| format!("note: {}", showable_note(note).replace('\n', "\n      ")));
-    let help = diagnostic.help.iter().map(|help| format!("help: {}", printable(help)));
+
+    let mut labels = vec![convert_label(report::LabelStyle::Primary, &diagnostic.primary)];
+    for label in &diagnostic.related {
+        labels.push(convert_label(report::LabelStyle::Secondary, label));
+    }
+
+    // The library has only notes, so each says what it is. Further lines go under the first's text.
+    let mut notes = Vec::new();
+    for note in &diagnostic.notes {
+        notes.push(format!("note: {}", showable_note(note).replace('\n', "\n      ")));
+    }
+    if let Some(help) = &diagnostic.help {
+        notes.push(format!("help: {}", printable(help)));
+    }
+
     report::Diagnostic::new(severity)
         .with_code(diagnostic.code.name())
         .with_message(printable(&diagnostic.message))
-        .with_label(label(report::LabelStyle::Primary, &diagnostic.primary))
-        .with_labels_iter(
-            diagnostic.related.iter().map(|related| label(report::LabelStyle::Secondary, related)),
-        )
-        .with_notes_iter(notes.chain(help))
+        .with_labels(labels)
+        .with_notes(notes)
+}
+
+fn convert_label(style: report::LabelStyle, label: &Label) -> report::Label<usize> {
+    report::Label::new(style, label.span.file.index(), label.span.range())
+        .with_message(printable(&label.message))
 }
