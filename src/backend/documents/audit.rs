@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::VERSION;
 use crate::analysis::suite::audit::Audit;
+use crate::base::Verdict;
 
 /// What `assay audit` found.
 #[derive(Serialize)]
@@ -39,14 +40,20 @@ struct Transition<'a> {
 
 impl<'a> Document<'a> {
     pub(crate) fn new(audit: &'a Audit, extra_states: u16) -> Self {
+        let verdict = match audit.verdict {
+            Verdict::Pass => "complete",
+            Verdict::Unresolved => "undecided",
+            Verdict::Fail => "incomplete",
+        };
         let transitions = audit
             .implementation
             .iter()
             .map(|[state, input, outputs, target]| Transition { state, input, outputs, target });
+
         Self {
             format: "assay-audit",
             version: VERSION,
-            verdict: ["complete", "undecided", "incomplete"][audit.verdict as usize],
+            verdict,
             extra_states,
             message: &audit.summary,
             details: &audit.details,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Seconds;
+use super::protocol::Seconds;
 use crate::base::{Sources, Span};
 use crate::runtime::cause::Explanation;
 
@@ -35,26 +35,32 @@ struct Remark<'a> {
 
 impl<'a> Explained<'a> {
     pub(super) fn new(cause: &'a Explanation, sources: &'a Sources) -> Self {
-        let remark = |time, part, text, span: Option<Span>| Remark {
-            time,
+        let chain = cause.chain.iter().map(|step| Remark {
+            time: step.time.map(Seconds),
+            ..Remark::new(&step.part, &step.text, step.span, sources)
+        });
+        let suspects = cause.suspects.iter();
+        let suspects = suspects
+            .map(|suspect| Remark::new(&suspect.part, &suspect.reason, suspect.span, sources));
+
+        Self {
+            kind: cause.kind,
+            summary: &cause.summary,
+            chain: chain.collect(),
+            suspects: suspects.collect(),
+        }
+    }
+}
+
+impl<'a> Remark<'a> {
+    /// A remark without a time.
+    fn new(part: &'a str, text: &'a str, span: Option<Span>, sources: &'a Sources) -> Self {
+        Self {
+            time: None,
             part,
             text,
             file: span.map(|span| sources.name(span)),
             line: span.map(|span| sources.line(span)),
-        };
-        Self {
-            kind: cause.kind,
-            summary: &cause.summary,
-            chain: cause
-                .chain
-                .iter()
-                .map(|it| remark(it.time.map(Seconds), &it.part, &it.text, it.span))
-                .collect(),
-            suspects: cause
-                .suspects
-                .iter()
-                .map(|it| remark(None, &it.part, &it.reason, it.span))
-                .collect(),
         }
     }
 }

@@ -54,24 +54,17 @@ impl<'d> Document<'d> {
         found: &[dependencies::Dependency],
         sources: &'d Sources,
     ) -> Self {
-        let names = |variables: BTreeSet<VarId>| {
-            variables.into_iter().map(|it| machine.variables[it].name.as_str()).collect()
-        };
+        // A dependency refers to a line by its position in this order.
         let rules = machine.lines().map(|line| Rule {
             file: sources.name(line.span),
             line: sources.line(line.span),
             state: machine.states[line.id.state()].name.as_str(),
             text: sources.excerpt(line.span),
-            reads: names(dependencies::reads(&line, machine)),
-            writes: names(dependencies::writes(&line)),
+            reads: variable_names(dependencies::reads(&line, machine), machine),
+            writes: variable_names(dependencies::writes(&line), machine),
         });
-        let dependencies = found.iter().map(|it| {
-            let (kind, name) = match it.through {
-                Through::State(state) => ("state", &machine.states[state].name),
-                Through::Variable(variable) => ("variable", &machine.variables[variable].name),
-            };
-            Dependency { from: it.writer, to: it.reader, kind, name: name.as_str() }
-        });
+        let dependencies = found.iter().map(|dependency| Dependency::new(dependency, machine));
+
         Self {
             format: "assay-dependencies",
             version: VERSION,
@@ -80,4 +73,18 @@ impl<'d> Document<'d> {
             dependencies: dependencies.collect(),
         }
     }
+}
+
+impl<'d> Dependency<'d> {
+    fn new(dependency: &dependencies::Dependency, machine: &'d Machine) -> Self {
+        let (kind, name) = match dependency.through {
+            Through::State(state) => ("state", &machine.states[state].name),
+            Through::Variable(variable) => ("variable", &machine.variables[variable].name),
+        };
+        Self { from: dependency.writer, to: dependency.reader, kind, name: name.as_str() }
+    }
+}
+
+fn variable_names(variables: BTreeSet<VarId>, machine: &Machine) -> Vec<&str> {
+    variables.into_iter().map(|variable| machine.variables[variable].name.as_str()).collect()
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::VERSION;
+use super::{VERSION, write_line};
 use crate::base::{self, Sources, Span};
 
 /// One finding of `assay check`. Its own place is that of the primary label.
@@ -68,48 +68,64 @@ struct Edit<'d> {
     replacement: &'d str,
 }
 
-pub(crate) fn write<'d>(
-    sources: &'d Sources,
-    found: &'d base::Diagnostic,
+/// Writes the diagnostic and a line end.
+pub(crate) fn write(
+    sources: &Sources,
+    diagnostic: &base::Diagnostic,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let place = |span: Span| {
+    write_line(out, &Diagnostic::new(diagnostic, sources))
+}
+
+impl<'d> Diagnostic<'d> {
+    fn new(diagnostic: &'d base::Diagnostic, sources: &'d Sources) -> Self {
+        let primary = Label { primary: true, ..Label::related(&diagnostic.primary, sources) };
+        let mut labels = vec![primary];
+        labels.extend(diagnostic.related.iter().map(|label| Label::related(label, sources)));
+
+        Self {
+            format: "assay-diagnostic",
+            version: VERSION,
+            code: diagnostic.code.name(),
+            severity: diagnostic.severity.name(),
+            message: &diagnostic.message,
+            place: Place::new(diagnostic.span(), sources),
+            labels,
+            notes: &diagnostic.notes,
+            help: diagnostic.help.as_deref(),
+            fixes: diagnostic.fixes.iter().map(|fix| Fix::new(fix, sources)).collect(),
+            witness: diagnostic.witness.as_deref(),
+        }
+    }
+}
+
+impl<'d> Place<'d> {
+    fn new(span: Span, sources: &'d Sources) -> Self {
         let file = sources.file(span.file);
-        let (start, end) = (file.location(span.start), file.location(span.end));
-        Place {
+        let start = file.location(span.start);
+        let end = file.location(span.end);
+        Self {
             file: &file.name,
             line: start.line,
             column: start.column,
             end_line: end.line,
             end_column: end.column,
         }
-    };
-    let label = |label: &'d base::Label, primary| Label {
-        message: &label.message,
-        primary,
-        place: place(label.span),
-    };
-    let edit =
-        |edit: &'d base::Edit| Edit { place: place(edit.span), replacement: &edit.replacement };
-    let fix = |fix: &'d base::Fix| Fix {
-        message: &fix.message,
-        automatic: fix.automatic,
-        edits: fix.edits.iter().map(edit).collect(),
-    };
-    let diagnostic = Diagnostic {
-        format: "assay-diagnostic",
-        version: VERSION,
-        code: found.code.name(),
-        severity: found.severity.name(),
-        message: &found.message,
-        place: place(found.span()),
-        labels: std::iter::once(label(&found.primary, true))
-            .chain(found.related.iter().map(|related| label(related, false)))
-            .collect(),
-        notes: &found.notes,
-        help: found.help.as_deref(),
-        fixes: found.fixes.iter().map(fix).collect(),
-        witness: found.witness.as_deref(),
-    };
-    super::write_line(out, &diagnostic)
+    }
+}
+
+impl<'d> Label<'d> {
+    fn related(label: &'d base::Label, sources: &'d Sources) -> Self {
+        Self { message: &label.message, primary: false, place: Place::new(label.span, sources) }
+    }
+}
+
+impl<'d> Fix<'d> {
+    fn new(fix: &'d base::Fix, sources: &'d Sources) -> Self {
+        let edits = fix.edits.iter().map(|edit| Edit {
+            place: Place::new(edit.span, sources),
+            replacement: &edit.replacement,
+        });
+        Self { message: &fix.message, automatic: fix.automatic, edits: edits.collect() }
+    }
 }

@@ -116,49 +116,72 @@ impl Difference {
 }
 
 impl Sampling {
-    fn new(Sample { seed, replications, until, contrasts }: Sample) -> Self {
-        let figures = contrasts.into_iter().map(|it| Contrast {
-            sinks: it.sinks,
-            figure: it.figure,
-            means: it.means,
-            margin: it.margin,
-            detectable: it.detectable,
-            differs: it.differs,
+    fn new(sample: Sample) -> Self {
+        let figures = sample.contrasts.into_iter().map(|contrast| Contrast {
+            sinks: contrast.sinks,
+            figure: contrast.figure,
+            means: contrast.means,
+            margin: contrast.margin,
+            detectable: contrast.detectable,
+            differs: contrast.differs,
         });
-        let (alpha, power) = (Sample::ALPHA, Sample::POWER);
-        Self { seed, replications, until: Seconds(until), alpha, power, figures: figures.collect() }
+        Self {
+            seed: sample.seed,
+            replications: sample.replications,
+            until: Seconds(sample.until),
+            alpha: Sample::ALPHA,
+            power: Sample::POWER,
+            figures: figures.collect(),
+        }
     }
 }
 
 impl Document {
-    /// `names` are in backticks.
-    pub(crate) fn of_processes(comparison: Comparison, names: [&str; 2]) -> Self {
-        let plain = Self {
-            verdict: comparison::verdict(&comparison),
-            basis: if comparison.behaviour.is_some() { "behaviour" } else { "structure" },
-            message: Some(comparison::reason(&comparison, names)),
-            warnings: comparison.caveat().into_iter().cloned().collect(),
-            sampling: comparison.behaviour.map(Sampling::new),
-            ..Self::new(Equivalence::Equivalent { by_behaviour: false })
-        };
-        match comparison.structure {
-            Structure::Same { mapping, .. } => {
-                Self { mapping: Some(Mapping::new(mapping)), ..plain }
+    /// The document for two machines or systems.
+    pub(crate) fn new(equivalence: Equivalence) -> Self {
+        match equivalence {
+            Equivalence::Equivalent { by_behaviour } => {
+                let basis = if by_behaviour { "behaviour" } else { "structure" };
+                Self::without_details("equivalent", basis)
             }
-            Structure::Different { nearest, differences } => {
-                let differences = differences.into_iter().map(Difference::new).collect();
-                Self { nearest: Some(Mapping::new(nearest)), differences, ..plain }
+            Equivalence::Undecided(reason) => {
+                Self { message: Some(reason), ..Self::without_details("undecided", "behaviour") }
             }
-            Structure::Undecided(_) => plain,
+            Equivalence::Different { reason, test, .. } => Self {
+                message: Some(reason),
+                test: test.map(Test::new),
+                ..Self::without_details("different", "behaviour")
+            },
         }
     }
 
-    pub(crate) fn new(equivalence: Equivalence) -> Self {
-        let plain = Self {
+    /// The document for two processes or graphs. Their `names` are in backticks.
+    pub(crate) fn of_processes(comparison: Comparison, names: [&str; 2]) -> Self {
+        let basis = if comparison.behaviour.is_some() { "behaviour" } else { "structure" };
+        let mut document = Self::without_details(comparison::verdict(&comparison), basis);
+        document.message = Some(comparison::reason(&comparison, names));
+        if let Some(caveat) = comparison.caveat() {
+            document.warnings.push(caveat.clone());
+        }
+        document.sampling = comparison.behaviour.map(Sampling::new);
+
+        match comparison.structure {
+            Structure::Same { mapping, .. } => document.mapping = Some(Mapping::new(mapping)),
+            Structure::Different { nearest, differences } => {
+                document.nearest = Some(Mapping::new(nearest));
+                document.differences = differences.into_iter().map(Difference::new).collect();
+            }
+            Structure::Undecided(_) => {}
+        }
+        document
+    }
+
+    fn without_details(verdict: &'static str, basis: &'static str) -> Self {
+        Self {
             format: "assay-equiv",
             version: VERSION,
-            verdict: "equivalent",
-            basis: "behaviour",
+            verdict,
+            basis,
             message: None,
             test: None,
             mapping: None,
@@ -166,19 +189,6 @@ impl Document {
             differences: Vec::new(),
             sampling: None,
             warnings: Vec::new(),
-        };
-        match equivalence {
-            Equivalence::Equivalent { by_behaviour: true } => plain,
-            Equivalence::Equivalent { .. } => Self { basis: "structure", ..plain },
-            Equivalence::Undecided(reason) => {
-                Self { verdict: "undecided", message: Some(reason), ..plain }
-            }
-            Equivalence::Different { reason, test, .. } => Self {
-                verdict: "different",
-                message: Some(reason),
-                test: test.map(Test::new),
-                ..plain
-            },
         }
     }
 }

@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::cause::Explained;
-use super::{Seconds, VERSION, report};
+use super::protocol::Seconds;
+use super::{VERSION, report};
 use crate::base::Sources;
 use crate::runtime::experiment;
 use crate::runtime::experiment::Results;
@@ -93,6 +94,7 @@ impl<'a> Document<'a> {
             confidence: results.confidence,
             models: results.models.iter().map(|model| Model::new(model, sources)).collect(),
         });
+
         Self {
             format: "assay-experiment",
             version: VERSION,
@@ -104,19 +106,18 @@ impl<'a> Document<'a> {
 
 impl<'a> Model<'a> {
     fn new(model: &'a experiment::Outcome, sources: &'a Sources) -> Self {
-        let interval =
-            |Estimate { count, mean, margin }| Interval { replications: count, mean, margin };
         let figures = model.figures.iter().map(|figure| Figure {
             name: &figure.name,
             is_time: figure.is_time,
-            estimate: figure.estimate.map(interval),
-            difference: figure.difference.map(interval),
+            estimate: figure.estimate.map(Interval::new),
+            difference: figure.difference.map(Interval::new),
         });
         let causes = model.causes.iter().map(|&((item, violation), ref cause)| Cause {
             item: &model.report.items[item].name,
             violation,
             cause: Explained::new(cause, sources),
         });
+
         Self {
             name: &model.name,
             stopped: model.stopped.map(Seconds),
@@ -124,5 +125,11 @@ impl<'a> Model<'a> {
             items: report::items(&model.report, sources),
             causes: causes.collect(),
         }
+    }
+}
+
+impl Interval {
+    fn new(estimate: Estimate) -> Self {
+        Self { replications: estimate.count, mean: estimate.mean, margin: estimate.margin }
     }
 }

@@ -1,7 +1,8 @@
 //! The documents that Assay writes and reads back, nearly all JSON.
 //!
 //! Their types are separate from the inner ones, so that no refactoring changes a format.
-//! `lang/schemas/` is made from them.
+//! `lang/schemas/` is made from them, with their doc comments as the descriptions. A remark on such
+//! a type that is meant only for a reader of the code must therefore be an ordinary comment.
 
 #[cfg(feature = "cli")]
 pub(crate) mod audit;
@@ -15,6 +16,10 @@ pub(crate) mod diagnostic;
 pub(crate) mod equivalence;
 #[cfg(feature = "cli")]
 pub(crate) mod experiment;
+#[cfg(feature = "cli")]
+mod heading;
+#[cfg(feature = "cli")]
+mod json_lines;
 #[cfg(feature = "cli")]
 pub(crate) mod lines;
 #[cfg(feature = "cli")]
@@ -33,46 +38,24 @@ pub(crate) mod report;
 pub(crate) mod run;
 #[cfg(all(test, feature = "cli"))]
 mod schemas;
-
 pub(crate) mod suite;
 #[cfg(feature = "cli")]
 pub(crate) mod trace;
 
+use std::io::{self, Write};
+
 use serde::Serialize;
 
-use crate::backend::documents::protocol::{Fields, Seconds};
+#[cfg(feature = "cli")]
+use self::heading::require_format;
+#[cfg(feature = "cli")]
+pub(crate) use self::json_lines::write_line;
 
 /// The version of every format.
 pub(crate) const VERSION: u32 = 1;
 
-/// Writes `value` and a line end.
-pub(crate) fn write_line(
-    out: &mut (impl std::io::Write + ?Sized),
-    value: &impl Serialize,
-) -> std::io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    out.write_all(b"\n")
-}
-
 /// Writes `value` over several lines, for a document that people read too.
-pub(crate) fn write_indented(
-    out: &mut dyn std::io::Write,
-    value: &impl Serialize,
-) -> std::io::Result<()> {
+pub(crate) fn write_indented(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value)?;
     out.write_all(b"\n")
-}
-
-/// Checks that a JSON document is version 1 of `wanted`. The error says what it is instead.
-fn require_format(json: &str, wanted: &str) -> Result<(), String> {
-    #[derive(serde::Deserialize)]
-    struct Heading {
-        format: String,
-        version: u32,
-    }
-    let Heading { format, version } = serde_json::from_str(json).map_err(|why| why.to_string())?;
-    if (format.as_str(), version) != (wanted, 1) {
-        return Err(format!("it is version {version} of `{format}`, not version 1 of `{wanted}`"));
-    }
-    Ok(())
 }

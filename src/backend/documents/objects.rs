@@ -33,20 +33,29 @@ enum Case {
 }
 
 impl<'r> Record<'r> {
+    /// `variables` are those whose values the entry has. `run` names the run, in an experiment
+    /// that has several.
     pub(crate) fn new(entry: &Entry<'r>, variables: &[Variable], run: Option<&str>) -> Self {
-        let fields = variables.iter().zip(entry.values);
+        // Each run counts its objects from 1, so only the two together tell objects apart.
+        let case = match (run, entry.object) {
+            (Some(run), Some(object)) => Some(Case::OfRun(format!("{run}/{object}"))),
+            (Some(run), None) => Some(Case::OfRun(run.to_owned())),
+            (None, Some(object)) => Some(Case::Object(object)),
+            (None, None) => None,
+        };
+
+        // Without an object, the name is that of a graph's event.
+        let block = entry.object.is_some().then_some(entry.name);
+        let values = variables.iter().zip(entry.values);
+        let fields =
+            values.map(|(variable, value)| (variable.name.text.clone(), Datum::new(value)));
+
         Self {
             time: Seconds(entry.time),
-            case: match (run, entry.object) {
-                (Some(run), Some(object)) => Some(Case::OfRun(format!("{run}/{object}"))),
-                (Some(run), None) => Some(Case::OfRun(run.to_owned())),
-                (None, object) => object.map(Case::Object),
-            },
+            case,
             event: [entry.name, entry.verb.suffix()].concat(),
-            block: entry.object.map(|_| entry.name),
-            fields: Fields(
-                fields.map(|(it, value)| (it.name.text.clone(), Datum::new(value))).collect(),
-            ),
+            block,
+            fields: Fields(fields.collect()),
         }
     }
 }

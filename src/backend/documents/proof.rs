@@ -2,11 +2,14 @@
 
 use serde::Serialize;
 
+use super::VERSION;
 use super::cause::Explained;
-use super::{Fields, Seconds, VERSION};
+use super::protocol::{Fields, Seconds};
+use crate::analysis::explore::Script;
 use crate::base::{Sources, Verdict};
 use crate::runtime::verify::Answer;
 use crate::semantics::model::Signal;
+use crate::semantics::sim::Network;
 
 /// What `assay verify` found.
 #[derive(Serialize)]
@@ -64,45 +67,50 @@ struct Input {
 
 impl<'a> Document<'a> {
     pub(crate) fn new(answers: &'a [Answer], warnings: &'a [String], sources: &'a Sources) -> Self {
-        let claim = |answer: &'a Answer| {
-            let trace = answer.witness.as_ref().map(|(network, script)| {
-                let inputs = script.timed().map(|(time, input)| {
-                    let Signal { event, fields } = Signal::of(input, &network.interface().inputs);
-                    Input {
-                        time: Seconds(time),
-                        dir: "in",
-                        event: event.to_string(),
-                        fields: Fields(fields),
-                    }
-                });
-                inputs.collect()
-            });
-            Claim {
-                subject: &answer.subject,
-                relation: answer.relation.keyword(),
-                object: &answer.object,
-                file: sources.name(answer.span),
-                line: sources.line(answer.span),
-                verdict: answer.verdict_name(),
-                message: &answer.reason,
-                situations: answer.situations,
-                notes: &answer.notes,
-                trace,
-                until: answer.witness.as_ref().map(|(_, script)| Seconds(script.length())),
-                cause: answer.cause.as_ref().map(|cause| Explained::new(cause, sources)),
-            }
-        };
-        let [proved, refuted, undecided] = [Verdict::Pass, Verdict::Fail, Verdict::Unresolved]
-            .map(|verdict| answers.iter().filter(|answer| answer.verdict == verdict).count());
-        let claims = answers.iter().map(claim).collect();
+        let count = |verdict| answers.iter().filter(|answer| answer.verdict == verdict).count();
         Self {
             format: "assay-verify",
             version: VERSION,
-            proved,
-            refuted,
-            undecided,
-            claims,
+            proved: count(Verdict::Pass),
+            refuted: count(Verdict::Fail),
+            undecided: count(Verdict::Unresolved),
+            claims: answers.iter().map(|answer| Claim::new(answer, sources)).collect(),
             warnings,
         }
     }
+}
+
+impl<'a> Claim<'a> {
+    fn new(answer: &'a Answer, sources: &'a Sources) -> Self {
+        let witness = answer.witness.as_ref();
+        Self {
+            subject: &answer.subject,
+            relation: answer.relation.keyword(),
+            object: &answer.object,
+            file: sources.name(answer.span),
+            line: sources.line(answer.span),
+            verdict: answer.verdict_name(),
+            message: &answer.reason,
+            situations: answer.situations,
+            notes: &answer.notes,
+            trace: witness.map(|(network, script)| inputs(network, script)),
+            until: witness.map(|(_, script)| Seconds(script.length())),
+            cause: answer.cause.as_ref().map(|cause| Explained::new(cause, sources)),
+        }
+    }
+}
+
+/// The inputs of a script, as the records of a trace.
+fn inputs(network: &Network, script: &Script) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for (time, message) in script.timed() {
+        let Signal { event, fields } = Signal::of(message, &network.interface().inputs);
+        inputs.push(Input {
+            time: Seconds(time),
+            dir: "in",
+            event: event.to_string(),
+            fields: Fields(fields),
+        });
+    }
+    inputs
 }

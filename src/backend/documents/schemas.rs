@@ -5,15 +5,19 @@ use std::path::Path;
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 
+/// Checks the stored schema that is called `name` against the type `T`.
 fn check<T: JsonSchema>(name: &str) {
-    let schema =
-        SchemaSettings::draft2020_12().for_serialize().into_generator().into_root_schema_for::<T>();
+    let generator = SchemaSettings::draft2020_12().for_serialize().into_generator();
+    let schema = generator.into_root_schema_for::<T>();
     let wanted = serde_json::to_string_pretty(&schema).unwrap() + "\n";
+
     let path =
         Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("lang/schemas/{name}.schema.json"));
     if std::env::var_os("UPDATE_SCHEMAS").is_some() {
         std::fs::write(&path, &wanted).unwrap();
     }
+
+    // Git may have checked the file out with the line ends of Windows.
     let stored = std::fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
     assert!(
         stored == wanted,
@@ -33,13 +37,13 @@ fn schemas_match_the_types() {
     check::<super::trace::Record>("trace-record");
     check::<super::objects::Record>("object-record");
     check::<super::mutation::Document>("mutation");
-    check::<crate::backend::documents::model::Document>("model");
-    check::<crate::backend::documents::protocol::Request>("request");
-    check::<crate::backend::documents::protocol::Reply>("reply");
+    check::<super::model::Document>("model");
+    check::<super::protocol::Request>("request");
+    check::<super::protocol::Reply>("reply");
     check::<super::report::Report>("report");
     check::<super::audit::Document>("audit");
     check::<super::experiment::Document>("experiment");
     check::<crate::web::Document>("web");
     check::<super::proof::Document>("verify");
-    check::<crate::backend::documents::monitor::Document>("monitor");
+    check::<super::monitor::Document>("monitor");
 }

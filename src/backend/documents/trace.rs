@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::protocol::{Fields, Seconds};
+use super::write_line;
 use crate::base::Time;
 use crate::semantics::model::{
     Datum, Direction, EventId, LineId, SETTLED, Signal, Value, part_column,
@@ -33,38 +34,42 @@ pub(super) struct Record<'r> {
     case: &'r str,
 }
 
+/// Which events a trace has. Each level includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Detail {
     Nothing,
+    /// The model's own inputs and outputs.
     Outer,
+    /// Also those of the parts inside it.
     Inner,
 }
 
-/// Writes what it is told, and counts it.
+/// A tracer that writes the events of a run, and counts its outputs and the lines that fire.
 pub(crate) struct TraceWriter<'w> {
     network: &'w Network,
     out: &'w mut dyn Write,
     detail: Detail,
-    /// The states and variables as last written, if they are wanted.
+    /// If states are wanted, each atom's state and then its variables, as they were last written.
     states: Option<Vec<Value>>,
+    /// The `case` of each record, or empty for none.
     pub case: String,
-    /// The first failure to write.
+    /// The first failure to write, after which nothing more is written. It is kept for the caller,
+    /// since the methods of a tracer cannot fail.
     pub failure: Option<io::Error>,
     pub outputs: u64,
     pub fired: u64,
-    /// Those of the lines fired that were timeouts.
+    /// How many of the lines that fired were timeouts.
     pub timeouts: u64,
 }
 
 impl<'w> TraceWriter<'w> {
     pub(crate) fn new(network: &'w Network, out: &'w mut dyn Write, detail: Detail) -> Self {
-        let (states, case) = Default::default();
         Self {
             network,
             out,
             detail,
-            states,
-            case,
+            states: None,
+            case: String::new(),
             failure: None,
             outputs: 0,
             fired: 0,
@@ -72,46 +77,62 @@ impl<'w> TraceWriter<'w> {
         }
     }
 
+    /// Chooses whether to write the states and variables that have changed, whenever the model has
+    /// settled.
     pub(crate) fn with_states(self, is_wanted: bool) -> Self {
         Self { states: is_wanted.then(Vec::new), ..self }
     }
 
-    /// Shows how far the clock has got, if states are wanted.
+    /// If states are wanted, writes a last record that shows how far the clock has got.
     pub(crate) fn end(&mut self, time: Time) {
         if self.states.is_some() {
-            self.write(time, "", ("", SETTLED.to_owned()), Vec::new());
+            self.write_settled(time, Vec::new());
         }
     }
 
     pub(crate) fn flush(&mut self) {
-        self.failure = self.failure.take().or_else(|| self.out.flush().err());
-    }
-
-    fn write(
-        &mut self,
-        time: Time,
-        dir: &'static str,
-        (part, event): (&str, String),
-        fields: Vec<(Arc<str>, Datum)>,
-    ) {
         if self.failure.is_none() {
-            let record = Record {
-                time: Seconds(time),
-                dir,
-                event,
-                fields: Fields(fields),
-                part,
-                case: &self.case,
-            };
-            self.failure = super::write_line(self.out, &record).err();
+            self.failure = self.out.flush().err();
         }
     }
 
     fn write_message(&mut self, time: Time, site: Site, values: &[Value]) {
-        let (network, dir) =
-            (self.network, if site.direction == Direction::Input { "in" } else { "out" });
-        let fields = Signal::new(network.event_at(site), values).fields;
-        self.write(time, dir, (network.owner(site.owner).0, network.name_of(site)), fields);
+        if self.failure.is_some() {
+            return;
+        }
+
+        let dir = match site.direction {
+            Direction::Input => "in",
+            Direction::Output => "out",
+        };
+        let signal = Signal::new(self.network.event_at(site), values);
+        let (part, _) = self.network.owner(site.owner);
+
+        let record = Record {
+            time: Seconds(time),
+            dir,
+            event: self.network.name_of(site),
+            fields: Fields(signal.fields),
+            part,
+            case: &self.case,
+        };
+        self.failure = write_line(self.out, &record).err();
+    }
+
+    fn write_settled(&mut self, time: Time, changes: Vec<(Arc<str>, Datum)>) {
+        if self.failure.is_some() {
+            return;
+        }
+
+        let record = Record {
+            time: Seconds(time),
+            dir: "",
+            event: SETTLED.to_owned(),
+            fields: Fields(changes),
+            part: "",
+            case: &self.case,
+        };
+        self.failure = write_line(self.out, &record).err();
     }
 }
 
@@ -122,37 +143,16 @@ impl Tracer for TraceWriter<'_> {
 
     #[inline]
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
-        if self.detail >= if site.owner == Owner::Model { Detail::Outer } else { Detail::Inner } {
+        let needed = if site.owner == Owner::Model { Detail::Outer } else { Detail::Inner };
+        if self.detail >= needed {
             self.write_message(time, site, values);
         }
     }
 
     fn settled(&mut self, simulator: &Simulator<'_>) {
-        let Some(written) = &mut self.states else { return };
-        let (mut before, mut changed) = (std::mem::take(written).into_iter(), Vec::new());
-        let mut is_new = |value: Value| {
-            written.push(value.clone());
-            before.next() != Some(value)
-        };
-        for (position, Atom { machine, path, .. }) in self.network.each_atom() {
-            let state = simulator.state_of(position);
-            if is_new(Value::Int(state.index() as i64)) {
-                changed.push((
-                    part_column(path, None).into(),
-                    Datum::Text(machine.states[state].name.text.clone()),
-                ));
-            }
-            for (variable, value) in machine.variables.iter().zip(simulator.variables_of(position))
-            {
-                if is_new(value.clone()) {
-                    changed.push((
-                        part_column(path, Some(variable.name.as_str())).into(),
-                        Datum::new(value),
-                    ));
-                }
-            }
-        }
-        self.write(simulator.now(), "", ("", SETTLED.to_owned()), changed);
+        let Some(states) = &mut self.states else { return };
+        let changes = update_states(states, self.network, simulator);
+        self.write_settled(simulator.now(), changes);
     }
 
     #[inline]
@@ -160,4 +160,36 @@ impl Tracer for TraceWriter<'_> {
         self.fired += 1;
         self.timeouts += u64::from(line.is_timeout());
     }
+}
+
+/// Replaces `states` by the simulator's states and variables. Returns the column and the new value
+/// of each that has changed.
+fn update_states(
+    states: &mut Vec<Value>,
+    network: &Network,
+    simulator: &Simulator<'_>,
+) -> Vec<(Arc<str>, Datum)> {
+    // The values are always in one order, so the next position holds the earlier value of the same
+    // thing. At first there are no earlier values, and everything counts as changed.
+    let earlier = std::mem::take(states);
+    let mut changes = Vec::new();
+
+    for (id, Atom { machine, path, .. }) in network.each_atom() {
+        let state = simulator.state_of(id);
+        let number = Value::Int(state.index() as i64);
+        if earlier.get(states.len()) != Some(&number) {
+            let name = machine.states[state].name.text.clone();
+            changes.push((part_column(path, None).into(), Datum::Text(name)));
+        }
+        states.push(number);
+
+        for (variable, value) in machine.variables.iter().zip(simulator.variables_of(id)) {
+            if earlier.get(states.len()) != Some(value) {
+                let column = part_column(path, Some(variable.name.as_str()));
+                changes.push((column.into(), Datum::new(value)));
+            }
+            states.push(value.clone());
+        }
+    }
+    changes
 }
