@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
+use super::VERSION;
 use super::cause::Explained;
 use super::protocol::Seconds;
-use super::{VERSION, report};
+use super::report::types::Item;
+use super::report::write::items;
 use crate::base::Sources;
 use crate::runtime::experiment;
 use crate::runtime::experiment::Results;
@@ -47,7 +49,7 @@ struct Model<'a> {
     stopped: Option<Seconds>,
     figures: Vec<Figure<'a>>,
     /// The watchers, over all replications.
-    items: Vec<report::Item<'a>>,
+    items: Vec<Item<'a>>,
     causes: Vec<Cause<'a>>,
 }
 
@@ -122,7 +124,7 @@ impl<'a> Model<'a> {
             name: &model.name,
             stopped: model.stopped.map(Seconds),
             figures: figures.collect(),
-            items: report::items(&model.report, sources),
+            items: items(&model.report, sources),
             causes: causes.collect(),
         }
     }
