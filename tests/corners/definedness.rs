@@ -114,3 +114,28 @@ fn the_monitor_stops_at_the_first_false_across_two_events() {
     project.write("t.csv", "time,event,ok,w\n0,a,false,\n1,b,,0\n");
     project.run("monitor a.assay t.csv --complete").exits(0);
 }
+
+#[test]
+fn a_division_that_no_run_reaches_hides_no_value_from_a_proof() {
+    // Once `d` is 0 the first line would fail for every value, but its window has closed by then.
+    for second in
+        ["100 / (go.x / d + 1)", "100 % (go.x % d + 1)", "100 / ([1, go.x + 1][2 * d - 1])"]
+    {
+        let spec = format!(
+            "machine M {{
+    input go(x: 0..=10000), arm  output bad, out(v: int)  var d: 0..=1 = 1
+    initial state A {{
+        on go during 0..1 stay {{ emit out(100 / (go.x + d)); emit out({second}) }}
+        on arm during 2.. stay {{ d = 0 }}
+        on go if d == 0 && go.x == 77 during 2.. stay {{ emit bad }}
+    }}
+}}
+property Good: M {{ never bad }}
+verify M satisfies Good"
+        );
+        let project = Project::with("a.assay", spec);
+
+        assert!(project.run("verify a.assay").exits(1).contains("77"), "{second}");
+        assert!(!project.run("check a.assay").stderr.contains("dead-transition"), "{second}");
+    }
+}

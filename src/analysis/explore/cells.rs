@@ -4,9 +4,9 @@
 //! is the set of rows for which all cuts come out in one way. A depth-first search takes the cuts in
 //! turn, and follows each outcome that the solver finds a row for.
 //!
-//! Every row that gives each cut a value lies in some cell, and a cell is left out only if the solver
-//! proves it empty. Where the solver cannot tell, or a limit is reached, [`Samples::is_exact`] is
-//! cleared.
+//! Each cut is given a value for every row, so every row lies in some cell. A cell is left out only if
+//! the solver proves it empty. Where the solver cannot tell, or a limit is reached,
+//! [`Samples::is_exact`] is cleared.
 
 use super::bounds::{around, is_linear, nearest_flips};
 use super::logic::{any, binary, conditions, decides, is, or, value};
@@ -120,11 +120,13 @@ impl<'f> Finder<'f> {
         }
         let failing_rows = std::mem::take(&mut self.samples.rows);
 
-        // A row on which a line fails cannot stand for one on which it does not. This cut has a value
-        // for every row only if each failure has one wherever the earlier ones are false.
+        // A row on which a line fails cannot stand for one on which it does not. A failure has a value
+        // only where the earlier ones are false, and those that read no field are not listed, so this
+        // cut too must be made total.
         let mut cuts = self.total_cuts(cuts);
         if can_fail {
-            cuts.push(Cut::plain(any(failures.to_vec(), self.span)));
+            let fails = Cut::plain(any(failures.to_vec(), self.span));
+            cuts.extend(self.total_cuts(&[fails]));
         }
 
         let mut whole = Cell { conditions: Vec::new(), true_cuts: Vec::new(), is_kept };
