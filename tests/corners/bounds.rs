@@ -325,3 +325,41 @@ fn an_untimed_suite_names_the_lines_that_no_run_fires() {
         ["gen tests a.assay --format stats", "gen tests a.assay --method tour --format stats"];
     snapshot!(project.transcript(&["a.assay"], &lines));
 }
+
+/// `spec` has the two lines `FIRST` and `SECOND`, which do the same on either side of a bound.
+/// Every complete suite fails each program that has a hole between them.
+#[track_caller]
+fn finds_the_hole(spec: &str, right: [&str; 2], holes: [[&str; 2]; 2]) {
+    let with = |[first, second]: [&str; 2]| spec.replace("FIRST", first).replace("SECOND", second);
+    let project = Project::with("a.assay", with(right));
+
+    for method in ["w", "wp", "hsi", "auto"] {
+        let suite = project.run(&format!("gen tests a.assay --method {method}"));
+        assert_eq!(suite.json()["complete"], true, "{method}\n{}", suite.stderr);
+        project.write("suite.json", &suite.stdout);
+
+        for hole in holes {
+            project.write("b.assay", with(hole));
+            let outcome = project.run("run suite.json -- ASSAY sim b.assay --serve");
+            assert_eq!(outcome.status, 1, "{method} passes {hole:?}\n{}", outcome.stderr);
+        }
+    }
+}
+
+#[test]
+fn in_a_state_that_behaves_like_another() {
+    let spec = "machine M { input go(x: 0..=1000000), flip  output o
+    initial state A { on go stay { emit o }  on flip -> B }
+    state B { on go FIRST stay { emit o }  on go SECOND stay { emit o }  on flip -> A } }";
+
+    finds_the_hole(
+        spec,
+        ["if go.x < 500", "if go.x >= 500"],
+        [["if go.x < 499", "if go.x >= 500"], ["if go.x < 500", "if go.x > 500"]],
+    );
+    finds_the_hole(
+        spec,
+        ["during 0..5", "during 5.."],
+        [["during 0..4999999999ns", "during 5.."], ["during 0..5", "during 5000000001ns.."]],
+    );
+}

@@ -41,12 +41,21 @@
 //! `w` and `wp` apply further probes, as those methods are defined to, but the argument does not
 //! use them. `auto` may [join](super::joining) the checks, which has an argument of its own.
 //!
+//! # Merged nodes
+//!
+//! The guarantee also says that the tests fire every line and lie on both sides of each bound. That
+//! is checked on the whole graph, but the tests above take only the representatives' edges. A node
+//! can behave like its representative and still have other lines, with other bounds. So
+//! [`checks_of_merged_nodes`] adds each of its edges that tries something that no other has.
+//!
 //! # When nothing is claimed
 //!
 //! The argument needs every class to have edges, and needs the classes to be right. The guarantee
 //! also says that the samples lie on both sides of each bound, and it would mislead if the graph
 //! missed a line. [`find_shortfall`] checks these four conditions. If one fails, the same tests are
 //! made and are called not complete.
+
+use rustc_hash::FxHashSet;
 
 use super::SampledModel;
 use super::joining::{self, Representative, Transition};
@@ -56,8 +65,9 @@ use crate::analysis::suite::guarantee::{self, Shortfall};
 use crate::analysis::suite::steps::drop_starts;
 use crate::analysis::suite::{Method, mutation};
 use crate::base::meter::{self, Allowance};
-use crate::base::{Diagnostic, Time, limits};
-use crate::semantics::sim::{Config, Network, Simulator};
+use crate::base::{Diagnostic, Time, Window, limits};
+use crate::semantics::model::{LineId, Message};
+use crate::semantics::sim::{AtomId, Config, Network, Simulator};
 
 /// The percentage of the job's remaining work that joining may take.
 const JOINING_SHARE: u64 = 40;
@@ -94,13 +104,16 @@ pub(super) fn draft(model: &SampledModel<'_>, method: Method) -> Result<Draft, B
 
     // The search for a mutant's test does not keep clear of boundaries. A suite that must do so is
     // left as the separate checks.
-    if method == Method::Auto && !options.keeps_clear {
-        // The argument for joining needs all N classes to be right, and no extra states.
-        if is_complete && options.extra_states == 0 {
-            scripts = join_if_cheaper(&machine, scripts);
-        }
+    let is_refined = method == Method::Auto && !options.keeps_clear;
 
-        // More tests cannot weaken the guarantee.
+    // The argument for joining needs all N classes to be right, and no extra states.
+    if is_refined && is_complete && options.extra_states == 0 {
+        scripts = join_if_cheaper(&machine, scripts);
+    }
+
+    // More tests cannot weaken the guarantee.
+    scripts.extend(checks_of_merged_nodes(&machine, method)?);
+    if is_refined {
         guarantee += &mutation::kill_survivors(request, &mut scripts);
     }
 
@@ -173,13 +186,7 @@ fn separate_checks(
     method: Method,
 ) -> Result<Scripts, Box<Diagnostic>> {
     let model = machine.model;
-    let mut checks = Checks {
-        machine,
-        method,
-        simulator: Simulator::new(model.request.network),
-        scripts: Scripts::new(),
-        cost: 0,
-    };
+    let mut checks = Checks::new(machine, method);
 
     for &node in &machine.representatives {
         let access = model.graph.access(node);
@@ -191,6 +198,72 @@ fn separate_checks(
         checks.add(&model.node_subject(node), &access, node, Stage::Along)?;
     }
     Ok(checks.scripts)
+}
+
+/// A check for each edge of a node that is no representative, if it makes a new [`Trial`].
+fn checks_of_merged_nodes(
+    machine: &SampledMachine<'_>,
+    method: Method,
+) -> Result<Scripts, Box<Diagnostic>> {
+    let model = machine.model;
+    let nodes = &model.graph.nodes;
+    let merged: Vec<usize> =
+        (0..nodes.len()).filter(|&node| machine.representative_of(node) != node).collect();
+    if merged.is_empty() {
+        return Ok(Scripts::new());
+    }
+
+    let mut tried = FxHashSet::default();
+    for &node in &machine.representatives {
+        for position in 0..nodes[node].edges.len() {
+            tried.extend(Trial::all_on(model, node, position));
+        }
+    }
+
+    let mut checks = Checks::new(machine, method);
+    for node in merged {
+        for (position, edge) in nodes[node].edges.iter().enumerate() {
+            let known = tried.len();
+            tried.extend(Trial::all_on(model, node, position));
+            if tried.len() == known {
+                continue;
+            }
+
+            let path = model.graph.access(node).then(&edge.script);
+            let target = machine.representative_of(edge.target);
+            checks.add(&model.edge_subject(node, position), &path, target, Stage::AtTheEnd)?;
+        }
+    }
+    Ok(checks.scripts)
+}
+
+/// Something that an edge tries, and that the guarantee says is tried somewhere.
+#[derive(PartialEq, Eq, Hash)]
+struct Trial<'g> {
+    /// What is sent, which is nothing for a wait.
+    inputs: Vec<&'g Message>,
+    /// A line that fires, or `None` for the inputs by themselves.
+    line: Option<(AtomId, LineId)>,
+    /// The time in the line's state, if the line has a window. Otherwise zero.
+    elapsed: Time,
+}
+
+impl<'g> Trial<'g> {
+    fn all_on(model: &'g SampledModel<'_>, node: usize, position: usize) -> Vec<Self> {
+        let edge = &model.graph.nodes[node].edges[position];
+        let inputs: Vec<&Message> = edge.script.inputs.iter().map(|(_, input)| input).collect();
+
+        let mut trials = vec![Self { inputs: inputs.clone(), line: None, elapsed: Time::ZERO }];
+        for &(atom, line) in &edge.fired {
+            let reaction = model.request.network.atoms[atom].machine.reaction(line);
+            let has_window = reaction.is_some_and(|reaction| reaction.window != Window::ALWAYS);
+            let clock = model.graph.configs[node].parts[atom].elapsed;
+
+            let elapsed = if has_window { clock } else { Time::ZERO };
+            trials.push(Self { inputs: inputs.clone(), line: Some((atom, line)), elapsed });
+        }
+        trials
+    }
 }
 
 /// Whether longer paths go on from a path. That is where `wp` differs from `w`.
@@ -221,7 +294,12 @@ struct Checks<'c> {
     cost: u64,
 }
 
-impl Checks<'_> {
+impl<'c> Checks<'c> {
+    fn new(machine: &'c SampledMachine<'c>, method: Method) -> Self {
+        let simulator = Simulator::new(machine.model.request.network);
+        Self { machine, method, simulator, scripts: Scripts::new(), cost: 0 }
+    }
+
     /// Checks every walk of 1 to K + 1 transitions that starts with one edge of `start`. `access`
     /// is the path of the basis to `start`.
     fn add_extensions(
