@@ -186,6 +186,26 @@ fn a_damaged_stored_monitor_is_refused() {
 }
 
 #[test]
+fn a_stored_monitor_with_something_empty_is_refused() {
+    let spec = "enum Side { left }
+property P { event a(n: 1..=5, side: Side), b  sequence a, b }";
+    let project = project(spec, "time,event,n,side\n0,a,1,left\n1,b,,\n");
+    let stored = project.run("gen monitor spec.assay").json().to_string();
+
+    for (right, wrong, cause) in [
+        ("[1,5]", "[5,1]", "the range 5..=1 is empty"),
+        (r#"["left"]"#, "[]", "the enum `Side` has no variant"),
+        (r#""sequence":[{"event":0},{"event":1}]"#, r#""sequence":[]"#, "a sequence has no event"),
+    ] {
+        assert!(stored.contains(right), "{stored}");
+        project.write("monitor.json", stored.replace(right, wrong));
+
+        let outcome = project.run("monitor monitor.json log.csv");
+        assert!(outcome.status == 2 && outcome.stderr.contains(cause), "{wrong}: {outcome:?}");
+    }
+}
+
+#[test]
 fn the_library_monitors_properties() {
     let project = Project::with("spec.assay", DELIVERY);
     let spec = assay::compile(project.path("spec.assay")).unwrap();

@@ -54,6 +54,9 @@ impl Reader<'_> {
             },
 
             Claim::Never(pattern) => model::Claim::Never(self.pattern(pattern)?),
+            Claim::Sequence(patterns) if patterns.is_empty() => {
+                return Err("a sequence has no event".into());
+            }
             Claim::Sequence(patterns) => model::Claim::Sequence(self.patterns(patterns)?),
             Claim::On { pattern, body } => {
                 let pattern = self.pattern(pattern)?;
@@ -74,7 +77,7 @@ impl Reader<'_> {
             }
             Claim::MeasureValue { name, r#type, value, on } => {
                 let on = self.pattern(on)?;
-                let ty = value_type(r#type, self.span);
+                let ty = value_type(r#type, self.span)?;
                 let value = self.expression(value, &ty)?;
                 self.add_measure(name, ty, Sample::Value(value, on))
             }

@@ -18,8 +18,10 @@ pub(super) fn read<'d>(
     let span = files.span(&written.file, 1);
 
     // `finally` may come before a measure that it reads, so all of their types are needed first.
-    let measure_types: Vec<Type> =
-        written.lines.iter().filter_map(|line| measure_type(&line.claim, span)).collect();
+    let mut measure_types = Vec::new();
+    for line in &written.lines {
+        measure_types.extend(measure_type(&line.claim, span)?);
+    }
 
     let mut property = declarations(written, measure_types.len(), span)?;
     for line in &written.lines {
@@ -57,7 +59,7 @@ fn declarations(
         name: Name::new(&written.name, span),
         doc: None,
         view,
-        events: events.collect(),
+        events: events.collect::<Result<_, _>>()?,
         variables,
         measures: Vec::new(),
         probes,
@@ -66,23 +68,29 @@ fn declarations(
 }
 
 /// The model of `event`, which is one of `all`.
-fn observed(event: &PropertyEvent, all: &[PropertyEvent], span: Span) -> model::Observed {
-    let fields = event.fields.iter().map(|field| model::Field {
-        name: Name::new(&field.name, span),
-        ty: value_type(&field.r#type, span),
-    });
+fn observed(
+    event: &PropertyEvent,
+    all: &[PropertyEvent],
+    span: Span,
+) -> Result<model::Observed, String> {
+    let mut fields = Vec::new();
+    for field in &event.fields {
+        let ty = value_type(&field.r#type, span)?;
+        fields.push(model::Field { name: Name::new(&field.name, span), ty });
+    }
+
     let name = Name::new(&event.name, span);
     let with_same_name = all.iter().filter(|other| other.name == event.name).count();
 
-    model::Observed {
-        event: model::Event { name, doc: None, fields: fields.collect() },
+    Ok(model::Observed {
+        event: model::Event { name, doc: None, fields },
         direction: event.dir.map(direction),
         needs_direction: with_same_name > 1,
-    }
+    })
 }
 
 fn variable(declared: &Typed, initial: &Condition, span: Span) -> Result<model::Variable, String> {
-    let ty = value_type(&declared.r#type, span);
+    let ty = value_type(&declared.r#type, span)?;
 
     // No slot has a type here, so an expression that reads one is refused.
     let initial = condition::expression(initial, &ty, span, |_| None)?;
@@ -100,7 +108,7 @@ fn probe(probe: &Probe, measure_count: usize, span: Span) -> Result<model::Probe
         Probe::Part { part, variable, r#type } => Ok(model::Probe::Part(PartProbe {
             part: part.clone(),
             variable: variable.clone(),
-            ty: value_type(r#type, span),
+            ty: value_type(r#type, span)?,
         })),
         Probe::Statistic { measure, function } => {
             let named = Statistic::ALL.into_iter().find(|statistic| statistic.name() == function);
@@ -115,30 +123,33 @@ fn probe(probe: &Probe, measure_count: usize, span: Span) -> Result<model::Probe
 }
 
 /// The type of a line's samples, if the line is a measure.
-fn measure_type(claim: &Claim, span: Span) -> Option<Type> {
-    match claim {
+fn measure_type(claim: &Claim, span: Span) -> Result<Option<Type>, String> {
+    Ok(match claim {
         Claim::MeasureTime { .. } => Some(Type::Time),
-        Claim::MeasureValue { r#type, .. } => Some(value_type(r#type, span)),
+        Claim::MeasureValue { r#type, .. } => Some(value_type(r#type, span)?),
         _ => None,
-    }
+    })
 }
 
-pub(super) fn value_type(written: &ValueType, span: Span) -> Type {
-    match written {
+pub(super) fn value_type(written: &ValueType, span: Span) -> Result<Type, String> {
+    Ok(match written {
         ValueType::Bool => Type::Bool,
         ValueType::Int => Type::INT,
-        // The model has no empty range, so ends in the wrong order leave the one value `max`.
-        &ValueType::Range(min, max) => Type::Int { min: min.min(max), max },
+        &ValueType::Range(min, max) if min > max => {
+            return Err(format!("the range {min}..={max} is empty"));
+        }
+        &ValueType::Range(min, max) => Type::Int { min, max },
         ValueType::Real => Type::Real,
         ValueType::Text => Type::Text,
         ValueType::Time => Type::Time,
+        ValueType::Enum { name, variants } if variants.is_empty() => {
+            return Err(format!("the enum `{name}` has no variant"));
+        }
         ValueType::Enum { name, variants } => Type::Enum(Arc::new(model::Enum {
             name: Name::new(name, span),
             doc: None,
             variants: names(variants, span),
         })),
-        ValueType::List { of, capacity } => {
-            Type::List { element: value_type(of, span).into(), capacity: *capacity }
-        }
-    }
+        ValueType::List { of, capacity } => Type::list(value_type(of, span)?, *capacity),
+    })
 }
