@@ -1,4 +1,5 @@
-//! The minimal deterministic automaton of a regular grammar.
+//! The minimal deterministic automaton of a regular grammar, by the subset construction. That can
+//! take exponential time, so it has a budget.
 
 use super::nfa::Nfa;
 use crate::base::{Budget, IndexSet, OverBudget};
@@ -9,11 +10,22 @@ use crate::semantics::automata::mealy::Mealy;
 #[derive(Debug)]
 pub(crate) struct Dfa {
     terminals: usize,
+    /// A row for each state, with the target for each terminal or [`REFUSED`].
     next: Vec<u32>,
     accepting: Vec<bool>,
 }
 
 const REFUSED: u32 = mealy::UNDEFINED;
+
+/// What a subset and each move out of it cost in the budget, beside the cells of its row.
+const SUBSET_COST: usize = 16;
+const MOVE_COST: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    terminal: u32,
+    to: u32,
+}
 
 impl Dfa {
     pub(super) fn minimal(
@@ -23,19 +35,26 @@ impl Dfa {
     ) -> Result<Self, OverBudget> {
         let mut subsets = IndexSet::from_iter([vec![0]]);
         let mut dfa = Self { terminals, next: Vec::new(), accepting: Vec::new() };
+
         while let Some(subset) = subsets.get_index(dfa.states()) {
             let states = subset.iter().map(|&state| nfa.state(state));
             dfa.accepting.push(states.clone().any(|state| state.accept.is_some()));
+
             let edges = states.flat_map(|state| &state.edges);
-            let mut moves: Vec<(u32, u32)> = edges.map(|edge| (edge.terminal, edge.to)).collect();
-            budget.spend(terminals + 4 * moves.len() + 16)?;
+            let mut moves: Vec<Move> =
+                edges.map(|edge| Move { terminal: edge.terminal, to: edge.to }).collect();
+            budget.spend(terminals + MOVE_COST * moves.len() + SUBSET_COST)?;
+
+            // Sorting groups the moves by terminal, and gives each subset one spelling.
             moves.sort_unstable();
             moves.dedup();
+
             let row = dfa.next.len();
             dfa.next.resize(row + terminals, REFUSED);
-            for group in moves.chunk_by(|a, b| a.0 == b.0) {
-                let (target, _) = subsets.insert_full(group.iter().map(|&(_, to)| to).collect());
-                dfa.next[row + group[0].0 as usize] = target as u32;
+            for group in moves.chunk_by(|a, b| a.terminal == b.terminal) {
+                let targets = group.iter().map(|step| step.to).collect();
+                let (target, _) = subsets.insert_full(targets);
+                dfa.next[row + group[0].terminal as usize] = target as u32;
             }
         }
         Ok(dfa.minimised())
@@ -47,8 +66,8 @@ impl Dfa {
 
     #[inline]
     pub(crate) fn next(&self, state: u32, terminal: u32) -> Option<u32> {
-        Some(self.next[state as usize * self.terminals + terminal as usize])
-            .filter(|&to| to != REFUSED)
+        let target = self.next[state as usize * self.terminals + terminal as usize];
+        (target != REFUSED).then_some(target)
     }
 
     #[inline]
@@ -56,22 +75,32 @@ impl Dfa {
         self.accepting[state as usize]
     }
 
-    /// As a Mealy machine with no outputs, and one more input that only accepting states allow.
     fn minimised(&self) -> Self {
-        let rows = (0..self.states()).flat_map(|state| {
-            let end = if self.accepting[state] { 0 } else { REFUSED };
-            self.next[state * self.terminals..][..self.terminals].iter().copied().chain([end])
-        });
-        let table = rows.map(|to| (to, if to == REFUSED { REFUSED } else { 0 })).collect();
-        let (least, originals) = Mealy::new(self.states(), self.terminals + 1, table).minimised();
-        let cells =
-            least.states().flat_map(|state| (0..self.terminals as u32).map(move |t| (state, t)));
-        Self {
-            terminals: self.terminals,
-            next: cells
-                .map(|(state, terminal)| least.target(state, terminal).unwrap_or(REFUSED))
-                .collect(),
-            accepting: originals.into_iter().map(|state| self.accepts(state)).collect(),
+        let (minimal, representatives) = self.as_mealy().minimised();
+
+        let mut next = Vec::new();
+        for state in minimal.states() {
+            for terminal in 0..self.terminals as u32 {
+                next.push(minimal.target(state, terminal).unwrap_or(REFUSED));
+            }
         }
+        let accepting = representatives.into_iter().map(|state| self.accepts(state)).collect();
+        Self { terminals: self.terminals, next, accepting }
+    }
+
+    /// A Mealy machine with a single output, and one more input that only accepting states allow.
+    /// Two of its states allow the same inputs for ever just if they accept the same words here.
+    fn as_mealy(&self) -> Mealy {
+        const OUTPUT: u32 = 0;
+        const UNDEFINED: (u32, u32) = (REFUSED, REFUSED);
+
+        let mut table = Vec::with_capacity(self.states() * (self.terminals + 1));
+        for state in 0..self.states() as u32 {
+            for terminal in 0..self.terminals as u32 {
+                table.push(self.next(state, terminal).map_or(UNDEFINED, |to| (to, OUTPUT)));
+            }
+            table.push(if self.accepts(state) { (0, OUTPUT) } else { UNDEFINED });
+        }
+        Mealy::new(self.states(), self.terminals + 1, table)
     }
 }

@@ -15,7 +15,8 @@ pub(crate) trait Engine {
 
     fn start(&self) -> Self::State;
 
-    /// Takes a terminal. If no sentence goes on with it, leaves the state as it is and says `false`.
+    /// Reads a terminal. If no sentence continues with it, this leaves the state as it is and
+    /// returns `false`.
     fn step(
         &mut self,
         state: &mut Self::State,
@@ -23,17 +24,19 @@ pub(crate) trait Engine {
         counts: &mut Counts,
     ) -> Result<bool, OverBudget>;
 
-    /// Numbers that are the same only for states that allow the same from here on, if it can tell.
+    /// A key that two states share only if they allow the same continuations. `None` if the
+    /// engine has no such key.
     fn name(&self, _state: &Self::State) -> Option<Vec<u32>> {
         None
     }
 
-    /// Numbers that are the same only for states that also count the same marks from here on.
+    /// A key that two states share only if they also count the same marks from here on.
     /// `None` for a state that is not likely to be met again.
     fn identity(&self, _state: &Self::State) -> Option<Vec<u32>> {
         None
     }
 
+    /// Whether some sentence continues with this terminal.
     fn allows(&mut self, state: &Self::State, terminal: u32) -> bool;
 
     /// Whether the terminals so far are a sentence.
@@ -57,6 +60,7 @@ pub(crate) enum Recogniser {
     Earley,
 }
 
+/// The tables of a regular grammar. The DFA gives verdicts, and the NFA carries the marks.
 #[derive(Debug)]
 pub(crate) struct Regular {
     pub dfa: Dfa,
@@ -66,9 +70,13 @@ pub(crate) struct Regular {
 impl Recogniser {
     /// Tables that would outgrow their budget give way to the next engine, with the same results.
     pub(crate) fn choose(grammar: &Grammar) -> Self {
-        let finite = Regular::new(grammar).map(Self::Finite);
-        let stack = || LrTable::new(grammar, &mut Budget::new(LR_WORK)).map(Self::Stack);
-        finite.or_else(stack).unwrap_or(Self::Earley)
+        if let Some(tables) = Regular::new(grammar) {
+            return Self::Finite(tables);
+        }
+        match LrTable::new(grammar, &mut Budget::new(LR_WORK)) {
+            Some(table) => Self::Stack(table),
+            None => Self::Earley,
+        }
     }
 
     pub(crate) fn name(&self) -> &'static str {
@@ -83,16 +91,16 @@ impl Recogniser {
 impl Regular {
     pub(super) fn new(grammar: &Grammar) -> Option<Self> {
         let nfa = exact_nfa(grammar, &mut Budget::new(NFA_WORK))?;
-        Some(Self {
-            dfa: Dfa::minimal(&nfa, grammar.terminals, &mut Budget::new(DFA_WORK)).ok()?,
-            nfa,
-        })
+        let dfa = Dfa::minimal(&nfa, grammar.terminals, &mut Budget::new(DFA_WORK)).ok()?;
+        Some(Self { dfa, nfa })
     }
 }
 
 /// The automaton whose paths are the derivations, if the grammar has one within the budget.
 pub(super) fn exact_nfa(grammar: &Grammar, budget: &mut Budget) -> Option<Nfa> {
     let automata = Automata::new(grammar, budget).ok()?;
-    let is_regular = automata.shape.self_embedding().is_none();
-    is_regular.then(|| automata.of_nonterminal(grammar.start, budget).ok())?
+    if automata.shape.self_embedding().is_some() {
+        return None;
+    }
+    automata.of_nonterminal(grammar.start, budget).ok()
 }

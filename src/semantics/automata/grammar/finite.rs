@@ -9,102 +9,162 @@ use super::engine::Regular;
 use super::{Counts, Engine, Tally};
 use crate::base::{IndexSet, OverBudget};
 
-type Readings = Vec<(u32, Tally)>;
-
 /// The size of the cache, in table cells and tally entries.
 const CACHE_SIZE: usize = 1 << 21;
+/// What a reading takes of the cache, beside its tally's entries.
+const READING_SIZE: usize = 4;
 /// Readings that have stayed apart for this many marks are not likely to be met again.
 const CACHED_MARKS: u64 = 256;
+/// The target of a step that is not in the cache yet.
 const UNKNOWN: u32 = u32::MAX;
+
+/// An NFA state that an object may be in.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Reading {
+    state: u32,
+    /// The marks passed on the way there that have not been counted.
+    tally: Tally,
+}
+
+/// Sorted by state, with one reading for each.
+type Readings = Vec<Reading>;
+
+#[derive(Clone)]
+struct CachedStep {
+    /// The number of the next readings, or [`UNKNOWN`].
+    next: u32,
+    /// The marks that the step makes certain.
+    certain: Tally,
+}
 
 pub(crate) struct Finite<'g> {
     tables: &'g Regular,
     terminals: usize,
     cached: IndexSet<Readings>,
-    /// For cached readings and a terminal, the next readings and the marks that become certain.
-    steps: Vec<(u32, Tally)>,
+    /// A row for each of `cached`, with a step for each terminal.
+    steps: Vec<CachedStep>,
+    /// For each of `cached`, the marks to count if the sentence ends there.
     endings: Vec<Tally>,
+    /// How much of [`CACHE_SIZE`] is used.
     size: usize,
 }
 
+/// What is kept for one object.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
+    /// The state of the DFA.
     state: u32,
+    /// The number of its readings in the cache. It is out of date while `uncached` is set.
     cached: u32,
-    /// Readings that are not in the cache. The box keeps every object small.
-    own: Option<Box<Uncached>>,
+    /// The box keeps every object small.
+    uncached: Option<Box<Uncached>>,
 }
 
 #[derive(Clone, Debug)]
-struct Uncached(Readings);
+struct Uncached {
+    readings: Readings,
+}
 
 impl<'g> Finite<'g> {
     pub(crate) fn new(tables: &'g Regular, terminals: usize) -> Self {
-        let (cached, steps, endings) = Default::default();
-        let mut engine = Self { tables, terminals, cached, steps, endings, size: 0 };
-        engine.intern(&vec![(0, Tally::default())]);
+        let mut engine = Self {
+            tables,
+            terminals,
+            cached: IndexSet::default(),
+            steps: Vec::new(),
+            endings: Vec::new(),
+            size: 0,
+        };
+        engine.intern(&vec![Reading { state: 0, tally: Tally::default() }]);
         engine
     }
 
+    /// The number of these readings in the cache, to which they are added if they are worth it
+    /// and there is room.
     fn intern(&mut self, readings: &Readings) -> Option<u32> {
         if let Some(known) = self.cached.get_index_of(readings) {
             return Some(known as u32);
         }
-        if self.size > CACHE_SIZE || readings.iter().any(|(_, tally)| tally.total() > CACHED_MARKS)
-        {
+        let is_rare = |reading: &Reading| reading.tally.total() > CACHED_MARKS;
+        if self.size > CACHE_SIZE || readings.iter().any(is_rare) {
             return None;
         }
-        self.size +=
-            self.terminals + readings.iter().map(|(_, t)| 4 + t.marks().len()).sum::<usize>();
-        self.steps.resize(self.steps.len() + self.terminals, (UNKNOWN, Tally::default()));
+
+        self.size += self.terminals;
+        for reading in readings {
+            self.size += READING_SIZE + reading.tally.marks().len();
+        }
+
+        let unknown = CachedStep { next: UNKNOWN, certain: Tally::default() };
+        self.steps.resize(self.steps.len() + self.terminals, unknown);
         self.endings.push(self.ending(readings));
-        Some(self.cached.insert_full(readings.clone()).0 as u32)
+        let (index, _) = self.cached.insert_full(readings.clone());
+        Some(index as u32)
     }
 
     fn readings<'a>(&'a self, place: &'a Place) -> &'a Readings {
-        place.own.as_ref().map_or_else(|| &self.cached[place.cached as usize], |own| &own.0)
+        match &place.uncached {
+            Some(uncached) => &uncached.readings,
+            None => &self.cached[place.cached as usize],
+        }
     }
 
+    /// The marks still to count if the sentence ends here. Each reading that accepts is a
+    /// derivation of it.
     fn ending(&self, readings: &Readings) -> Tally {
-        let endings = readings.iter().filter_map(|(state, tally)| {
-            Some(tally.plus(&self.tables.nfa.state(*state).accept.as_ref()?.tally))
+        let mut ending = None;
+        for reading in readings {
+            if let Some(way) = &self.tables.nfa.state(reading.state).accept {
+                Tally::merge_into(&mut ending, reading.tally.plus(&way.tally));
+            }
+        }
+        ending.unwrap_or_default()
+    }
+
+    /// The readings after a terminal, before anything is counted.
+    fn successors(&self, readings: &Readings, terminal: u32) -> Readings {
+        let mut next = Readings::new();
+        for reading in readings {
+            for edge in self.tables.nfa.state(reading.state).on(terminal) {
+                next.push(Reading { state: edge.to, tally: reading.tally.plus(&edge.way.tally) });
+            }
+        }
+
+        // No later event can separate two readings in one state, so they become one.
+        next.sort_by_key(|reading| reading.state);
+        next.dedup_by(|later, kept| {
+            let is_same_state = later.state == kept.state;
+            if is_same_state {
+                kept.tally.merge(&later.tally);
+            }
+            is_same_state
         });
-        let merge = |mut first: Tally, other| {
-            first.dispute(&other);
-            first
-        };
-        endings.reduce(merge).unwrap_or_default()
+        next
     }
 
     #[cold]
-    fn step_slowly(&mut self, place: &mut Place, terminal: u32, counts: &mut Counts) {
-        let mut next = Readings::new();
-        for (state, tally) in self.readings(place) {
-            let edges = self.tables.nfa.state(*state).on(terminal);
-            next.extend(edges.iter().map(|edge| (edge.to, tally.plus(&edge.way.tally))));
-        }
-        next.sort_by_key(|(state, _)| *state);
-        next.dedup_by(|later, kept| {
-            let meet = later.0 == kept.0;
-            if meet {
-                kept.1.dispute(&later.1);
-            }
-            meet
-        });
-        let tallies = next.iter().map(|(_, tally)| tally.clone());
+    fn step_uncached(&mut self, place: &mut Place, terminal: u32, counts: &mut Counts) {
+        let mut next = self.successors(self.readings(place), terminal);
+
+        // What all readings share holds whichever of them survives.
+        let tallies = next.iter().map(|reading| reading.tally.clone());
         let certain = tallies.reduce(|a, b| a.shared(&b)).unwrap_or_default();
-        next.iter_mut().for_each(|(_, tally)| *tally = tally.minus(&certain));
-        counts.add(&certain);
-        match self.intern(&next) {
-            Some(cached) => {
-                if place.own.take().is_none() {
-                    let cell = self.cell(place, terminal);
-                    self.steps[cell] = (cached, certain);
-                }
-                place.cached = cached;
-            }
-            None => place.own = Some(Box::new(Uncached(next))),
+        for reading in &mut next {
+            reading.tally = reading.tally.minus(&certain);
         }
+        counts.add(&certain);
+
+        let Some(cached) = self.intern(&next) else {
+            place.uncached = Some(Box::new(Uncached { readings: next }));
+            return;
+        };
+        // Only a step from cached readings has a cell in the table.
+        if place.uncached.is_none() {
+            let cell = self.cell(place, terminal);
+            self.steps[cell] = CachedStep { next: cached, certain };
+        }
+        place.uncached = None;
+        place.cached = cached;
     }
 
     #[inline]
@@ -121,11 +181,11 @@ impl Engine for Finite<'_> {
     }
 
     fn identity(&self, place: &Place) -> Option<Vec<u32>> {
-        place.own.is_none().then(|| vec![place.state, place.cached])
+        place.uncached.is_none().then(|| vec![place.state, place.cached])
     }
 
     fn start(&self) -> Place {
-        Place { state: 0, cached: 0, own: None }
+        Place { state: 0, cached: 0, uncached: None }
     }
 
     #[inline]
@@ -137,12 +197,13 @@ impl Engine for Finite<'_> {
     ) -> Result<bool, OverBudget> {
         let Some(next) = self.tables.dfa.next(place.state, terminal) else { return Ok(false) };
         place.state = next;
-        match &self.steps[self.cell(place, terminal)] {
-            (cached, certain) if *cached != UNKNOWN && place.own.is_none() => {
-                place.cached = *cached;
-                counts.add(certain);
-            }
-            _ => self.step_slowly(place, terminal, counts),
+
+        let step = &self.steps[self.cell(place, terminal)];
+        if step.next != UNKNOWN && place.uncached.is_none() {
+            place.cached = step.next;
+            counts.add(&step.certain);
+        } else {
+            self.step_uncached(place, terminal, counts);
         }
         Ok(true)
     }
@@ -156,7 +217,8 @@ impl Engine for Finite<'_> {
     }
 
     fn expected(&mut self, place: &Place) -> Result<Vec<(u32, u32)>, OverBudget> {
-        let states = self.readings(place).iter().map(|(state, _)| self.tables.nfa.state(*state));
+        let states =
+            self.readings(place).iter().map(|reading| self.tables.nfa.state(reading.state));
         let edges = states.flat_map(|state| &state.edges);
         let mut expected: Vec<_> = edges.map(|edge| (edge.terminal, edge.origin)).collect();
         expected.sort_unstable();
@@ -164,13 +226,13 @@ impl Engine for Finite<'_> {
     }
 
     fn count_sentence(&mut self, place: &Place, counts: &mut Counts) {
-        match &place.own {
-            Some(own) => counts.add(&self.ending(&own.0)),
+        match &place.uncached {
+            Some(uncached) => counts.add(&self.ending(&uncached.readings)),
             None => counts.add(&self.endings[place.cached as usize]),
         }
     }
 
-    /// `step` counts all that the readings share.
+    /// Nothing is left to count, since `step` counts all that the readings share.
     fn count_prefix(&mut self, _: &Place, _: &mut Counts) -> Result<(), OverBudget> {
         Ok(())
     }

@@ -2,8 +2,13 @@
 //!
 //! The objects of a log pass through few different states, even where there is no bound on them.
 //! So an object holds only a number, and a step that is known is one look-up. Its marks are counted
-//! at the end, once for all the times that it was taken.
+//! at the end, once for all the times that it was taken. This is exact because states share a
+//! number only if they have the same [`Engine::identity`].
+//!
+//! A state that has no identity, or that no longer fits in the table, is the object's *own*. From
+//! then on that object is stepped by the engine itself.
 
+use std::collections::hash_map::Entry;
 use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
@@ -13,18 +18,24 @@ use crate::base::OverBudget;
 
 /// The size of the table, in steps and in the words of states.
 const TABLE_SIZE: usize = 1 << 19;
-/// Marks the number of a state that one object has for itself.
+/// The bit that is set in the number of a state that one object has for itself.
 const OWN: u32 = 1 << 31;
 
 /// An object's state. A copy of it is out of date after a step.
+///
+/// It is stored plus 1, so that an `Option` of it takes no more room.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StateId(NonZeroU32);
 
 impl StateId {
     pub(crate) const START: Self = Self(NonZeroU32::MIN);
 
-    fn new(index: usize, flag: u32) -> Self {
-        Self(NonZeroU32::MIN.saturating_add(index as u32 | flag))
+    fn shared(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    fn own(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32 | OWN))
     }
 
     #[inline]
@@ -40,7 +51,9 @@ impl StateId {
 
 #[derive(Clone, Copy, Default)]
 struct Step {
+    /// `None` until the step has been taken and has led to a shared state.
     next: Option<StateId>,
+    /// How often it has been looked up since its marks were last counted.
     uncounted: u64,
 }
 
@@ -62,20 +75,29 @@ pub(crate) struct Numbered<E: Engine> {
     states: States<E::State>,
     /// The places in `states.own` that no object has.
     free: Vec<StateId>,
+    /// The shared states by their identity.
     ids: FxHashMap<Vec<u32>, StateId>,
     /// By shared state and terminal.
     steps: Vec<Step>,
+    /// How much of [`TABLE_SIZE`] is used.
     size: usize,
 }
 
 impl<E: Engine> Numbered<E> {
     pub(crate) fn new(engine: E, terminals: usize) -> Self {
         let states = States { shared: vec![engine.start()], own: Vec::new() };
-        let (free, ids, size) = Default::default();
-        Self { engine, terminals, states, free, ids, steps: vec![Step::default(); terminals], size }
+        Self {
+            engine,
+            terminals,
+            states,
+            free: Vec::new(),
+            ids: FxHashMap::default(),
+            steps: vec![Step::default(); terminals],
+            size: 0,
+        }
     }
 
-    /// As [`Engine::step`], but `counts` is whole only after [`Self::count_steps`].
+    /// As [`Engine::step`], but `counts` is complete only after [`Self::count_steps`].
     #[inline]
     pub(crate) fn step(
         &mut self,
@@ -86,47 +108,55 @@ impl<E: Engine> Numbered<E> {
         if id.is_own() {
             return self.engine.step(&mut self.states.own[id.index()], terminal, counts);
         }
+
         let step = &mut self.steps[id.index() * self.terminals + terminal as usize];
-        let Some(next) = step.next else { return self.step_anew(id, terminal, counts) };
+        let Some(next) = step.next else { return self.step_uncached(id, terminal, counts) };
         step.uncounted += 1;
         *id = next;
         Ok(true)
     }
 
+    /// Has the engine take a step that is not in the table, and enters it if it can.
     #[cold]
-    fn step_anew(
+    fn step_uncached(
         &mut self,
         id: &mut StateId,
         terminal: u32,
         counts: &mut Counts,
     ) -> Result<bool, OverBudget> {
         let mut state = self.states.get(*id).clone();
-        if !self.engine.step(&mut state, terminal, counts)? {
+        let is_taken = self.engine.step(&mut state, terminal, counts)?;
+        if !is_taken {
             return Ok(false);
         }
-        let identity = self.engine.identity(&state);
-        let next = match identity.map(|identity| self.ids.entry(identity)) {
-            Some(std::collections::hash_map::Entry::Occupied(known)) => *known.get(),
-            Some(std::collections::hash_map::Entry::Vacant(new)) if self.size < TABLE_SIZE => {
-                self.size += self.terminals + new.key().len();
-                self.steps.resize(self.steps.len() + self.terminals, Step::default());
-                self.states.shared.push(state);
-                *new.insert(StateId::new(self.states.shared.len() - 1, 0))
-            }
-            _ => {
-                *id = self.keep_apart(state);
-                return Ok(true);
-            }
-        };
-        self.steps[id.index() * self.terminals + terminal as usize].next = Some(next);
+
+        let next = self.intern(state);
+        if !next.is_own() {
+            self.steps[id.index() * self.terminals + terminal as usize].next = Some(next);
+        }
         *id = next;
         Ok(true)
     }
 
-    fn keep_apart(&mut self, state: E::State) -> StateId {
+    /// The number for a state: a shared one if possible, and otherwise the object's own.
+    fn intern(&mut self, state: E::State) -> StateId {
+        let Some(identity) = self.engine.identity(&state) else { return self.add_own(state) };
+        match self.ids.entry(identity) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) if self.size < TABLE_SIZE => {
+                self.size += self.terminals + new.key().len();
+                self.steps.resize(self.steps.len() + self.terminals, Step::default());
+                self.states.shared.push(state);
+                *new.insert(StateId::shared(self.states.shared.len() - 1))
+            }
+            Entry::Vacant(_) => self.add_own(state),
+        }
+    }
+
+    fn add_own(&mut self, state: E::State) -> StateId {
         let Some(id) = self.free.pop() else {
             self.states.own.push(state);
-            return StateId::new(self.states.own.len() - 1, OWN);
+            return StateId::own(self.states.own.len() - 1);
         };
         self.states.own[id.index()] = state;
         id
@@ -140,11 +170,17 @@ impl<E: Engine> Numbered<E> {
         }
     }
 
-    /// Counts the marks of the steps that were only looked up.
+    /// Counts the marks of the steps that were only looked up. The table does not store them, so
+    /// the engine takes each such step once more.
     pub(crate) fn count_steps(&mut self, counts: &mut Counts) -> Result<(), OverBudget> {
-        for (state, steps) in self.states.shared.iter().zip(self.steps.chunks_mut(self.terminals)) {
-            for (terminal, step) in (0..).zip(steps).filter(|(_, step)| step.uncounted > 0) {
-                counts.repeated(std::mem::take(&mut step.uncounted), |counts| {
+        let rows = self.steps.chunks_mut(self.terminals);
+        for (state, row) in self.states.shared.iter().zip(rows) {
+            for (terminal, step) in (0..).zip(row) {
+                let times = std::mem::take(&mut step.uncounted);
+                if times == 0 {
+                    continue;
+                }
+                counts.repeated(times, |counts| {
                     self.engine.step(&mut state.clone(), terminal, counts)
                 })?;
             }

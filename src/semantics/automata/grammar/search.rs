@@ -1,8 +1,13 @@
 //! The search for a shortest ambiguous sentence.
 //!
-//! The words of each nonterminal below a suspect are listed from the bottom up, every derivation
-//! step once, in the order of the shortest sentence that each can be part of. The first word that
-//! is derived a second time, put in that sentence, is the answer.
+//! The words of each nonterminal below a suspect are listed from the bottom up. Each production is
+//! applied to each combination of words exactly once, so a word that comes a second time has two
+//! derivations, and so has any sentence that it is put in.
+//!
+//! Words come in *levels*: a word's level is the length of the shortest sentence that it can be
+//! part of, below a suspect. The parts of a word are on its level or a lower one. The derivations
+//! of any ambiguous sentence diverge at a suspect, so a word repeats no later than on the level of
+//! that sentence's length. The first repeat therefore gives a shortest one.
 
 use std::ops::Range;
 
@@ -10,94 +15,137 @@ use super::{Grammar, Production, Shortest, Slot, Symbol, Tally};
 use crate::base::limits::WITNESS_LENGTH;
 use crate::base::{Budget, IndexMap, IndexSet, OverBudget};
 
-/// The sentence, or else a length below which there is none.
+/// Twins in longer productions are rare, and listing their places would take quadratic time.
+const MAX_BODY_WITH_TWINS: usize = 32;
+
+/// A word takes memory beside its terminals, and so does a list of words.
+const WORD_COST: usize = 16;
+const LIST_COST: usize = 16;
+
+/// A shortest sentence with two derivations, or else a length below which there is none.
 pub(super) fn shortest_witness(
     grammar: &Grammar,
     suspects: &[u32],
     budget: &mut Budget,
 ) -> Result<Vec<u32>, u64> {
-    let grammar = binary(&without_twin_terminals(grammar));
+    let grammar = binarised(&without_twin_terminals(grammar));
     let shortest = Shortest::new(&grammar);
+
     let roots = suspects.iter().map(|&suspect| (suspect, shortest.context_length(suspect)));
     let contexts = shortest.contexts_from(roots).into_iter();
     let mut search = Search {
         grammar: &grammar,
         users: grammar.users(),
-        contexts: contexts.map(|context| context.map_or(u64::MAX, |c| c.length)).collect(),
+        contexts: contexts.map(|found| found.map_or(u64::MAX, |context| context.length)).collect(),
         words: vec![Vec::new(); grammar.nonterminals()],
-        fresh: IndexSet::default(),
+        pending: IndexSet::default(),
         budget,
     };
-    for length in 0..=WITNESS_LENGTH {
-        match search.level(length) {
+
+    for level in 0..=WITNESS_LENGTH {
+        match search.list_level(level) {
             Ok(()) => {}
-            Err(Stop::Twice(nonterminal, word)) => {
+            Err(Stop::Repeated { nonterminal, word }) => {
                 return Ok(shortest.in_context(nonterminal, &word));
             }
-            Err(Stop::OverBudget) => return Err(length),
+            Err(Stop::OverBudget) => return Err(level),
         }
     }
     Err(WITNESS_LENGTH + 1)
 }
 
+/// A production with one terminal taken out, wherever it stands in it.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Template {
+    head: u32,
+    body: Vec<Option<Symbol>>,
+}
+
 /// Terminals that stand in the same places, as in `op = plus | minus`, only multiply the words:
 /// renaming one to the other keeps two derivations apart. So one of each kind is enough.
 fn without_twin_terminals(grammar: &Grammar) -> Grammar {
-    let mut places = vec![Vec::new(); grammar.terminals];
-    // Twins in long productions are rare, and listing them would take quadratic time.
+    let mut templates = vec![Vec::new(); grammar.terminals];
     let mut is_kept = vec![false; grammar.terminals];
     for production in grammar.productions() {
         for slot in &production.body {
             let Symbol::Terminal(terminal) = slot.symbol else { continue };
-            if production.body.len() > 32 {
+            if production.body.len() > MAX_BODY_WITH_TWINS {
                 is_kept[terminal as usize] = true;
                 continue;
             }
-            let others =
-                production.body.iter().map(|s| Some(s.symbol).filter(|&s| s != slot.symbol));
-            places[terminal as usize].push((production.head, others.collect::<Vec<_>>()));
+            let symbols = production.body.iter().map(|other| other.symbol);
+            let body = symbols.map(|symbol| (symbol != slot.symbol).then_some(symbol)).collect();
+            templates[terminal as usize].push(Template { head: production.head, body });
         }
     }
+
+    // The first terminal with each list of templates stands for the others.
     let mut kinds = IndexSet::default();
-    for (mut places, is_kept) in places.into_iter().zip(&mut is_kept) {
-        places.sort_unstable();
-        *is_kept = *is_kept || kinds.insert(places);
+    for (terminal, mut own) in templates.into_iter().enumerate() {
+        if !is_kept[terminal] {
+            own.sort_unstable();
+            is_kept[terminal] = kinds.insert(own);
+        }
     }
-    let is_dropped =
-        |slot: &Slot| matches!(slot.symbol, Symbol::Terminal(t) if !is_kept[t as usize]);
+
+    let is_dropped = |slot: &Slot| match slot.symbol {
+        Symbol::Terminal(terminal) => !is_kept[terminal as usize],
+        Symbol::Nonterminal(_) => false,
+    };
     grammar.filtered(|production| !production.body.iter().any(is_dropped))
 }
 
-/// The same derivations, with bodies of one terminal or up to two nonterminals.
-fn binary(grammar: &Grammar) -> Grammar {
-    let mut binary = grammar.filtered(|_| false);
-    let add = |binary: &mut Grammar, head: Option<u32>, body: &[Symbol]| {
-        let head = head.unwrap_or_else(|| binary.add_nonterminal());
-        let body = body.iter().copied().map(Slot::plain).collect();
-        binary.add(Production { head, body, rank: 0, tally: Tally::default(), origin: 0 });
-        Symbol::Nonterminal(head)
-    };
-    let mut helpers: IndexMap<Vec<Symbol>, Symbol> = IndexMap::default();
-    let mut helper = |binary: &mut Grammar, body: Vec<Symbol>| {
-        *helpers.entry(body).or_insert_with_key(|body| add(binary, None, body))
-    };
+/// The same derivations, with bodies of one terminal or up to two nonterminals. Each new
+/// nonterminal has one production, so it brings no choice.
+fn binarised(grammar: &Grammar) -> Grammar {
+    let mut binary =
+        Binariser { grammar: grammar.filtered(|_| false), helpers: IndexMap::default() };
     for production in grammar.productions() {
-        let wrapped = production.body.iter().map(|slot| match slot.symbol {
-            terminal @ Symbol::Terminal(_) => helper(&mut binary, vec![terminal]),
-            nonterminal => nonterminal,
-        });
-        let mut body: Vec<Symbol> = wrapped.collect();
-        while body.len() > 2 {
-            let tail = body.split_off(body.len() - 2);
-            body.push(helper(&mut binary, tail));
+        let mut body = Vec::new();
+        for slot in &production.body {
+            body.push(match slot.symbol {
+                Symbol::Terminal(_) => binary.helper(vec![slot.symbol]),
+                Symbol::Nonterminal(_) => slot.symbol,
+            });
         }
-        add(&mut binary, Some(production.head), &body);
+
+        while body.len() > 2 {
+            let last_two = body.split_off(body.len() - 2);
+            body.push(binary.helper(last_two));
+        }
+        binary.add(production.head, &body);
     }
-    binary
+    binary.grammar
 }
 
+struct Binariser {
+    grammar: Grammar,
+    /// The new nonterminals, by their bodies.
+    helpers: IndexMap<Vec<Symbol>, u32>,
+}
+
+impl Binariser {
+    fn add(&mut self, head: u32, body: &[Symbol]) {
+        let body = body.iter().copied().map(Slot::plain).collect();
+        self.grammar.add(Production { head, body, rank: 0, tally: Tally::default(), origin: 0 });
+    }
+
+    /// The nonterminal whose only production has this body.
+    fn helper(&mut self, body: Vec<Symbol>) -> Symbol {
+        if let Some(&known) = self.helpers.get(&body) {
+            return Symbol::Nonterminal(known);
+        }
+
+        let head = self.grammar.add_nonterminal();
+        self.add(head, &body);
+        self.helpers.insert(body, head);
+        Symbol::Nonterminal(head)
+    }
+}
+
+/// Why the search ends before its last level.
 enum Stop {
-    Twice(u32, Vec<u32>),
+    Repeated { nonterminal: u32, word: Vec<u32> },
     OverBudget,
 }
 
@@ -111,130 +159,182 @@ impl From<OverBudget> for Stop {
 #[derive(Clone, Default)]
 struct Words {
     all: IndexSet<Box<[u32]>>,
-    /// How many have been handed to the productions that use the nonterminal.
+    /// How many of them have been passed to the productions that use the nonterminal.
     used: usize,
 }
 
-/// Some of the words of a nonterminal and a length.
-type Batch = (u32, usize, Range<usize>);
+/// Some of the words of one nonterminal and length.
+struct Batch {
+    nonterminal: u32,
+    length: usize,
+    indices: Range<usize>,
+}
+
+/// A side of a body with two nonterminals.
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+}
 
 struct Search<'g> {
     grammar: &'g Grammar,
     users: Vec<Vec<u32>>,
-    /// For each nonterminal, the fewest terminals round it in a sentence, below a suspect.
+    /// For each nonterminal, the fewest terminals around it in a sentence, below a suspect.
     contexts: Vec<u64>,
+    /// By nonterminal and length.
     words: Vec<Vec<Words>>,
     /// The nonterminals and lengths that have words not used yet.
-    fresh: IndexSet<(u32, usize)>,
+    pending: IndexSet<(u32, usize)>,
     budget: &'g mut Budget,
 }
 
 impl Search<'_> {
-    /// Finds every word whose shortest sentence has this length.
-    fn level(&mut self, sentence: u64) -> Result<(), Stop> {
+    /// Finds every word of a level: first those whose parts are all from lower levels, and then
+    /// those that have a part from this one.
+    fn list_level(&mut self, level: u64) -> Result<(), Stop> {
         let grammar = self.grammar;
         self.budget.spend(grammar.productions().len())?;
         for production in grammar.productions() {
-            let Some(length) = self.room(production.head, sentence) else { continue };
-            let head = production.head;
-            match (&production.body[..], length) {
-                ([], 0) => self.insert(head, Vec::new())?,
-                (&[Slot { symbol: Symbol::Terminal(terminal), .. }], 1) => {
-                    self.insert(head, vec![terminal])?
-                }
-                ([only], _) => {
-                    if let Some(inner) = only.nonterminal() {
-                        self.join(head, self.used(inner, length), None)?;
-                    }
-                }
-                ([left, right], _) => {
-                    let Some((left, right)) = left.nonterminal().zip(right.nonterminal()) else {
-                        continue;
-                    };
-                    for split in 0..self.words[left as usize].len().min(length + 1) {
-                        self.join(
-                            head,
-                            self.used(left, split),
-                            Some(self.used(right, length - split)),
-                        )?;
-                    }
-                }
-                _ => {}
+            if let Some(length) = self.length_on_level(production.head, level) {
+                self.apply_to_used_words(production, length)?;
             }
         }
-        while let Some((nonterminal, length)) = self.fresh.pop() {
-            self.hand_on(nonterminal, length, sentence)?;
+
+        while let Some((nonterminal, length)) = self.pending.pop() {
+            self.propagate(nonterminal, length, level)?;
         }
         Ok(())
     }
 
-    /// Joins the fresh words of a nonterminal with the used words of its neighbours. They count as
-    /// used between their turns on the left and on the right, so that each pair meets once.
-    fn hand_on(&mut self, nonterminal: u32, length: usize, sentence: u64) -> Result<(), Stop> {
+    /// Makes the words of this length that a production gives from the words used so far.
+    fn apply_to_used_words(&mut self, production: &Production, length: usize) -> Result<(), Stop> {
+        let head = production.head;
+        let mut symbols = production.body.iter().map(|slot| slot.symbol);
+        let first = symbols.next();
+        let second = symbols.next();
+
+        match (first, second) {
+            (None, _) if length == 0 => self.insert(head, Vec::new())?,
+            (Some(Symbol::Terminal(terminal)), None) if length == 1 => {
+                self.insert(head, vec![terminal])?;
+            }
+            (Some(Symbol::Nonterminal(only)), None) => {
+                self.join(head, &self.used(only, length), None)?;
+            }
+            (Some(Symbol::Nonterminal(left)), Some(Symbol::Nonterminal(right))) => {
+                for left_length in 0..self.words[left as usize].len().min(length + 1) {
+                    let lefts = self.used(left, left_length);
+                    let rights = self.used(right, length - left_length);
+                    self.join(head, &lefts, Some(&rights))?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Joins the new words of a nonterminal with the used words of its neighbours.
+    fn propagate(&mut self, nonterminal: u32, length: usize, level: u64) -> Result<(), Stop> {
         let words = &self.words[nonterminal as usize][length];
-        let batch = (nonterminal, length, words.used..words.all.len());
+        let new = Batch { nonterminal, length, indices: words.used..words.all.len() };
         let mut users = self.users[nonterminal as usize].clone();
         users.dedup();
         self.budget.spend(users.len())?;
-        for on_left in [true, false] {
-            for &user in &users {
-                let production = self.grammar.production(user);
-                let room = self.room(production.head, sentence);
-                let Some(rest) = room.and_then(|room| room.checked_sub(length)) else { continue };
-                let mut parts = production.nonterminals();
-                match (parts.next(), parts.next()) {
-                    (_, None) if on_left && rest == 0 => {
-                        self.join(production.head, batch.clone(), None)?
-                    }
-                    (Some(left), Some(right)) if on_left && left == nonterminal => {
-                        self.join(production.head, batch.clone(), Some(self.used(right, rest)))?;
-                    }
-                    (Some(left), Some(right)) if !on_left && right == nonterminal => {
-                        self.join(production.head, self.used(left, rest), Some(batch.clone()))?;
-                    }
-                    _ => {}
-                }
-            }
-            self.words[nonterminal as usize][length].used = batch.2.end;
+
+        // The new words become used between the two sides. So in `A = B B` two new words meet
+        // once, on the right. If they met twice, that would be taken for an ambiguity.
+        for &user in &users {
+            self.apply_to_new_words(user, &new, Side::Left, level)?;
+        }
+        self.words[nonterminal as usize][length].used = new.indices.end;
+        for &user in &users {
+            self.apply_to_new_words(user, &new, Side::Right, level)?;
         }
         Ok(())
     }
 
-    fn room(&self, nonterminal: u32, sentence: u64) -> Option<usize> {
-        sentence.checked_sub(self.contexts[nonterminal as usize]).map(|room| room as usize)
+    /// Makes the words of this level that a production gives with new words on one side. The only
+    /// symbol of a body counts as its left side.
+    fn apply_to_new_words(
+        &mut self,
+        id: u32,
+        new: &Batch,
+        side: Side,
+        level: u64,
+    ) -> Result<(), Stop> {
+        let production = self.grammar.production(id);
+        let head = production.head;
+        let Some(length) = self.length_on_level(head, level) else { return Ok(()) };
+        let Some(rest) = length.checked_sub(new.length) else { return Ok(()) };
+
+        let mut nonterminals = production.nonterminals();
+        let first = nonterminals.next();
+        let second = nonterminals.next();
+        match (side, first, second) {
+            (Side::Left, _, None) if rest == 0 => self.join(head, new, None),
+            (Side::Left, Some(left), Some(right)) if left == new.nonterminal => {
+                self.join(head, new, Some(&self.used(right, rest)))
+            }
+            (Side::Right, Some(left), Some(right)) if right == new.nonterminal => {
+                self.join(head, &self.used(left, rest), Some(new))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The length of a nonterminal's words on a level. `None` if its context alone is too long.
+    fn length_on_level(&self, nonterminal: u32, level: u64) -> Option<usize> {
+        level.checked_sub(self.contexts[nonterminal as usize]).map(|length| length as usize)
     }
 
     fn used(&self, nonterminal: u32, length: usize) -> Batch {
-        let words = self.words[nonterminal as usize].get(length);
-        (nonterminal, length, 0..words.map_or(0, |words| words.used))
+        let count = self.words[nonterminal as usize].get(length).map_or(0, |words| words.used);
+        Batch { nonterminal, length, indices: 0..count }
     }
 
-    fn join(&mut self, head: u32, left: Batch, right: Option<Batch>) -> Result<(), Stop> {
+    fn word(&self, batch: &Batch, index: usize) -> &[u32] {
+        &self.words[batch.nonterminal as usize][batch.length].all[index]
+    }
+
+    /// Gives `head` each word of `left`, followed by each word of `right` if there is that side.
+    fn join(&mut self, head: u32, left: &Batch, right: Option<&Batch>) -> Result<(), Stop> {
         self.budget.spend(1)?;
-        let others = right.as_ref().map_or(0..1, |right| right.2.clone());
-        for i in left.2.clone().take_while(|_| !others.is_empty()) {
-            for j in others.clone() {
-                let word =
-                    |batch: &Batch, at| &self.words[batch.0 as usize][batch.1].all[at] as &[u32];
-                let joined = [word(&left, i), right.as_ref().map_or(&[], |right| word(right, j))];
-                self.insert(head, joined.concat())?;
+        let Some(right) = right else {
+            for index in left.indices.clone() {
+                self.insert(head, self.word(left, index).to_vec())?;
+            }
+            return Ok(());
+        };
+
+        // Only new words are charged for, so a loop that makes none must not run.
+        if right.indices.is_empty() {
+            return Ok(());
+        }
+        for first in left.indices.clone() {
+            for second in right.indices.clone() {
+                let word = [self.word(left, first), self.word(right, second)].concat();
+                self.insert(head, word)?;
             }
         }
         Ok(())
     }
 
+    /// Adds a word of `head`, and stops the search if it was there already.
     fn insert(&mut self, head: u32, word: Vec<u32>) -> Result<(), Stop> {
-        let (length, lists) = (word.len(), &mut self.words[head as usize]);
-        self.budget.spend(16 + length + 16 * length.saturating_sub(lists.len()))?;
+        let length = word.len();
+        let lists = &mut self.words[head as usize];
+        self.budget.spend(WORD_COST + length + LIST_COST * length.saturating_sub(lists.len()))?;
         if lists.len() <= length {
             lists.resize(length + 1, Words::default());
         }
-        match lists[length].all.insert_full(word.into()) {
-            (known, false) => Err(Stop::Twice(head, lists[length].all[known].to_vec())),
-            (_, true) => {
-                self.fresh.insert((head, length));
-                Ok(())
-            }
+
+        let words = &mut lists[length].all;
+        let (index, is_new) = words.insert_full(word.into());
+        if !is_new {
+            return Err(Stop::Repeated { nonterminal: head, word: words[index].to_vec() });
         }
+        self.pending.insert((head, length));
+        Ok(())
     }
 }
