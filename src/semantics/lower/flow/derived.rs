@@ -1,10 +1,14 @@
 //! The derivations of a sentence, in the flow's own terms.
+//!
+//! The grammar's trees have a node for every bracket and for every turn of a repetition. Here they
+//! are flattened again, so that they show the rules as they were written.
 
 use super::{Form, Lowered, Notation};
 use crate::base::OverBudget;
 use crate::semantics::automata::grammar::{Symbol, Tree, derivations};
 use crate::semantics::model::RuleId;
 
+/// A node of a parse tree.
 #[derive(PartialEq)]
 pub(crate) enum Derived {
     /// A position in the sentence.
@@ -14,12 +18,13 @@ pub(crate) enum Derived {
     Group(String, Vec<Derived>),
 }
 
-/// None, one, or two of several.
+/// The parse trees of a sentence: none, one, or two if it has several.
 pub(crate) fn derived(lowered: &Lowered<'_>, sentence: &[u32]) -> Result<Vec<Derived>, OverBudget> {
     let positions: Vec<usize> = (0..sentence.len()).collect();
     let mut roots = Vec::new();
     for which in 0..2 {
-        roots.extend(Reader { lowered, sentence, which }.derive(0, &positions)?);
+        let reader = Reader { lowered, sentence, which };
+        roots.extend(reader.derive(0, &positions)?);
     }
     roots.dedup();
     Ok(roots)
@@ -33,51 +38,71 @@ struct Reader<'a, 'm> {
 }
 
 impl Reader<'_, '_> {
+    /// The nodes by which a part derives the events at these positions of the sentence.
     fn derive(&self, part: u32, positions: &[usize]) -> Result<Vec<Derived>, OverBudget> {
-        let word: Vec<u32> = positions.iter().map(|&at| self.sentence[at]).collect();
+        let word: Vec<u32> = positions.iter().map(|&position| self.sentence[position]).collect();
         let trees = derivations(self.lowered.grammar(), part, &word)?;
-        trees
-            .get(self.which)
-            .or(trees.first())
-            .map_or(Ok(Vec::new()), |it| self.read(it, positions))
+        match trees.get(self.which).or(trees.first()) {
+            Some(tree) => self.read(tree, positions),
+            None => Ok(Vec::new()),
+        }
     }
 
-    /// Brackets and `?` leave no node of their own.
+    /// The nodes for a tree, whose ranges are indices into `positions`.
     fn read(&self, tree: &Tree, positions: &[usize]) -> Result<Vec<Derived>, OverBudget> {
         let production = self.lowered.grammar().production(tree.production);
-        let (part, mut children) = (self.lowered.parts[production.head as usize], Vec::new());
-        if let Form::Interleave(_) = part.form {
-            for (operand, own) in self.lowered.operands(tree, positions) {
-                children.extend(self.derive(operand, &own)?);
-            }
-        } else {
-            let (mut inner, mut at) = (tree.children.iter(), tree.range.start);
-            for slot in &production.body {
-                match slot.nonterminal().and_then(|_| inner.next()) {
-                    Some(child) => {
-                        let mut read = self.read(child, positions)?;
-                        let is_earlier_turns = slot.symbol == Symbol::Nonterminal(production.head);
-                        match &mut read[..] {
-                            [Derived::Group(_, turns)] if is_earlier_turns => {
-                                children.append(turns)
-                            }
-                            _ => children.append(&mut read),
-                        }
-                        at = child.range.end;
-                    }
-                    None => {
-                        children.push(Derived::Event(positions[at]));
-                        at += 1;
-                    }
-                }
-            }
-        }
-        Ok(match (part.term, part.form) {
-            (None, _) => vec![Derived::Rule(part.rule, children)],
-            (Some(_), Form::Choice(_) | Form::Optional(_) | Form::Operand(_)) => children,
-            (Some(term), _) => {
-                vec![Derived::Group(Notation::new(self.lowered.flow).term(term), children)]
+        let part = self.lowered.parts[production.head as usize];
+        let children = match part.form {
+            Form::Interleave(_) => self.read_operands(tree, positions)?,
+            _ => self.read_body(tree, positions)?,
+        };
+
+        let Some(term) = part.term else { return Ok(vec![Derived::Rule(part.rule, children)]) };
+        Ok(match part.form {
+            // Brackets and `?` leave no node of their own.
+            Form::Choice(_) | Form::Optional(_) | Form::Operand(_) => children,
+            Form::ZeroOrMore(_) | Form::OneOrMore(_) | Form::Interleave(_) => {
+                let label = Notation::new(self.lowered.flow).term(term);
+                vec![Derived::Group(label, children)]
             }
         })
+    }
+
+    /// The tree of an `&` says only which operand took each event, so each operand is parsed again.
+    fn read_operands(&self, tree: &Tree, positions: &[usize]) -> Result<Vec<Derived>, OverBudget> {
+        let mut children = Vec::new();
+        for (operand, taken) in self.lowered.operands(tree, positions) {
+            children.extend(self.derive(operand, &taken)?);
+        }
+        Ok(children)
+    }
+
+    fn read_body(&self, tree: &Tree, positions: &[usize]) -> Result<Vec<Derived>, OverBudget> {
+        let production = self.lowered.grammar().production(tree.production);
+        let mut children = Vec::new();
+        let mut subtrees = tree.children.iter();
+        let mut next_event = tree.range.start;
+
+        for slot in &production.body {
+            let subtree = match slot.symbol {
+                Symbol::Terminal(_) => None,
+                Symbol::Nonterminal(_) => subtrees.next(),
+            };
+            let Some(subtree) = subtree else {
+                children.push(Derived::Event(positions[next_event]));
+                next_event += 1;
+                continue;
+            };
+
+            // A repetition is `N = N x`. Its earlier turns go into the same group as this one.
+            let mut nodes = self.read(subtree, positions)?;
+            let is_recursive = slot.symbol == Symbol::Nonterminal(production.head);
+            match &mut nodes[..] {
+                [Derived::Group(_, turns)] if is_recursive => children.append(turns),
+                _ => children.append(&mut nodes),
+            }
+            next_event = subtree.range.end;
+        }
+        Ok(children)
     }
 }

@@ -1,109 +1,162 @@
 //! What there is to cover: each alternative, and each alternative of a rule at each use of it.
 
-use super::{Form, Lowered, Notation, Program};
+use super::productions::Site;
+use super::{Form, Lowered, Notation, Part, Program};
 use crate::base::Span;
 use crate::semantics::automata::grammar::{Grammar, Shortest, Use, marks_before_a_terminal};
 use crate::semantics::model::{Flow, RuleId, Term};
 
+/// Something that a sentence can cover, by passing one mark.
 pub(crate) struct Goal<'m> {
     pub kind: CoverageKind,
     pub mark: u32,
     pub span: Span,
-    /// The length of a shortest sentence that reaches it, and how that does.
+    /// The length of a shortest sentence that reaches it, and the use by which it does.
     pub shortest: (u64, Use),
     rule: RuleId,
-    /// The rule's alternative, and the part of it that the goal is about.
+    /// The rule's alternative that it is in.
     within: &'m Term,
-    part: Option<(&'m Term, Way<'m>)>,
+    /// `None` if the goal is that alternative as a whole.
+    detail: Option<Detail<'m>>,
+}
+
+/// A term inside an alternative, and what must happen to it.
+#[derive(Clone, Copy)]
+struct Detail<'m> {
+    term: &'m Term,
+    case: Case<'m>,
 }
 
 #[derive(Clone, Copy)]
-enum Way<'m> {
+enum Case<'m> {
+    /// It takes this alternative.
     As(&'m Term),
-    Said(&'static str),
+    /// A case of `?`, `*` or `+`, in the words of the report.
+    Described(&'static str),
 }
 
 impl<'m> Goal<'m> {
     /// The rule and the position of the alternative that it is in, and whether it is all of that.
     pub(crate) fn alternative(&self, flow: &Flow) -> Option<(RuleId, usize, bool)> {
         let mut alternatives = flow.rules[self.rule].alternatives.iter();
-        let position = alternatives.position(|it| std::ptr::eq(&it.term, self.within))?;
-        Some((self.rule, position, self.part.is_none()))
+        let position =
+            alternatives.position(|alternative| std::ptr::eq(&alternative.term, self.within))?;
+        Some((self.rule, position, self.detail.is_none()))
     }
 
-    /// `Life = open [Move+] close, more than once`.
+    /// Its text in reports, such as `Life = open [Move+] close, more than once`.
     pub(crate) fn describe(&self, lowered: &Lowered<'m>) -> String {
         let notation = Notation::new(lowered.flow);
         let rule = notation.rule(self.rule);
-        let Some((part, way)) = self.part else {
+        let Some(Detail { term, case }) = self.detail else {
             return format!("{rule} = {}", notation.term(self.within));
         };
-        let way = match way {
-            Way::As(term) => format!("as {}", notation.term(term)),
-            Way::Said(words) => words.to_owned(),
+
+        let case = match case {
+            Case::As(alternative) => format!("as {}", notation.term(alternative)),
+            Case::Described(words) => words.to_owned(),
         };
-        format!("{rule} = {}, {way}", notation.marking(part, self.within))
+        format!("{rule} = {}, {case}", notation.marking(term, self.within))
     }
 }
 
-/// The goals in the order of the spec, and the grammar that their `shortest` refers to. An object
-/// without events is in no trace, so what only the empty sentence reaches is no goal. Nor is
-/// stopping for good, in a repeating flow.
+/// The goals in the order of the spec, and the grammar that their `shortest` refers to.
 pub(crate) fn goals<'m>(program: &Program<'m>) -> (Grammar, Vec<Goal<'m>>) {
-    use CoverageKind::{Alternatives, Links};
-    let (lowered, grammar) = (&program.lowered, program.grammar.without_empty_sentence());
+    let lowered = &program.lowered;
+    // An object without events is in no trace, so what only the empty sentence reaches is no goal.
+    let grammar = program.grammar.without_empty_sentence();
     let mut uses = Shortest::new(&grammar).uses(lowered.marks);
+
+    // In a repeating flow, stopping for good is no goal either.
     if program.flow.repeating {
-        let is_live = marks_before_a_terminal(&grammar, lowered.marks);
-        uses.iter_mut().zip(is_live).filter(|(_, is_live)| !is_live).for_each(|(it, _)| *it = None);
-    }
-    let mut goals = Vec::new();
-    let mut add = |kind, mark: u32, rule, within: &'m Term, part: Option<(&'m Term, Way<'m>)>| {
-        let span = part.map_or(within.span, |(term, _)| term.span);
-        goals.extend(uses[mark as usize].map(|shortest| Goal {
-            kind,
-            mark,
-            span,
-            shortest,
-            rule,
-            within,
-            part,
-        }));
-    };
-    for part in &lowered.parts {
-        let ways = match part.form {
-            Form::Choice(alternatives) => alternatives.iter().map(|it| Way::As(&it.term)).collect(),
-            Form::Optional(_) => vec![Way::Said("taken"), Way::Said("left out")],
-            Form::ZeroOrMore(_) => vec![Way::Said("at least once")],
-            Form::OneOrMore(_) => vec![Way::Said("more than once")],
-            Form::Interleave(_) | Form::Operand(_) => Vec::new(),
-        };
-        for (mark, way) in (part.first_mark..).zip(ways) {
-            match (part.term.zip(part.within), way) {
-                (Some((term, within)), _) => {
-                    add(Alternatives, mark, part.rule, within, Some((term, way)))
-                }
-                (None, Way::As(alternative)) => {
-                    add(Alternatives, mark, part.rule, alternative, None)
-                }
-                (None, Way::Said(_)) => {}
+        let is_before_an_event = marks_before_a_terminal(&grammar, lowered.marks);
+        for (shortest, is_before_an_event) in uses.iter_mut().zip(is_before_an_event) {
+            if !is_before_an_event {
+                *shortest = None;
             }
         }
+    }
+
+    let mut list = GoalList { uses, goals: Vec::new() };
+    for part in &lowered.parts {
+        list.add_for_part(part);
     }
     for site in &lowered.sites {
-        let mut add = |kind, rank, way| {
-            add(kind, site.first_mark + rank, site.rule, site.within, Some((site.term, way)))
-        };
-        match lowered.parts[site.target as usize].form {
-            Form::Choice(alternatives) => {
-                (0..).zip(alternatives).for_each(|(rank, it)| add(Links, rank, Way::As(&it.term)))
-            }
-            Form::ZeroOrMore(_) => add(Alternatives, 1, Way::Said("left out")),
-            _ => add(Alternatives, 1, Way::Said("just once")),
-        }
+        list.add_for_site(site, lowered.parts[site.target as usize].form);
     }
+
+    let mut goals = list.goals;
     goals.sort_by_key(|goal| (goal.rule, goal.span.start, goal.mark));
     (grammar, goals)
+}
+
+struct GoalList<'m> {
+    /// For each mark, a shortest sentence that passes it.
+    uses: Vec<Option<(u64, Use)>>,
+    goals: Vec<Goal<'m>>,
+}
+
+impl<'m> GoalList<'m> {
+    /// Adds a goal, unless no sentence reaches it.
+    fn add(
+        &mut self,
+        kind: CoverageKind,
+        mark: u32,
+        rule: RuleId,
+        within: &'m Term,
+        detail: Option<Detail<'m>>,
+    ) {
+        let Some(shortest) = self.uses[mark as usize] else { return };
+        let span = detail.map_or(within.span, |detail| detail.term.span);
+        self.goals.push(Goal { kind, mark, span, shortest, rule, within, detail });
+    }
+
+    /// The goals for the productions of a part, in the order of their ranks.
+    fn add_for_part(&mut self, part: &Part<'m>) {
+        let cases = match part.form {
+            Form::Choice(alternatives) => {
+                alternatives.iter().map(|alternative| Case::As(&alternative.term)).collect()
+            }
+            Form::Optional(_) => vec![Case::Described("taken"), Case::Described("left out")],
+            // Every repetition begins with its second production, so that one is no goal here.
+            Form::ZeroOrMore(_) => vec![Case::Described("at least once")],
+            Form::OneOrMore(_) => vec![Case::Described("more than once")],
+            Form::Interleave(_) | Form::Operand(_) => Vec::new(),
+        };
+
+        let kind = CoverageKind::Alternatives;
+        for (mark, case) in (part.first_mark..).zip(cases) {
+            if let Some((term, within)) = part.term.zip(part.within) {
+                self.add(kind, mark, part.rule, within, Some(Detail { term, case }));
+            } else if let Case::As(alternative) = case {
+                self.add(kind, mark, part.rule, alternative, None);
+            }
+        }
+    }
+
+    /// The goals for the links of a site, whose nonterminal has the form `target`.
+    fn add_for_site(&mut self, site: &Site<'m>, target: Form<'m>) {
+        /// The rank of a repetition's production that does not recurse. If that one fills the site
+        /// itself, there was no further turn.
+        const FEWEST_TURNS: u32 = 1;
+
+        let mut add = |kind, rank: u32, case| {
+            let detail = Detail { term: site.term, case };
+            self.add(kind, site.first_mark + rank, site.rule, site.within, Some(detail));
+        };
+        match target {
+            Form::Choice(alternatives) => {
+                for (rank, alternative) in (0..).zip(alternatives) {
+                    add(CoverageKind::Links, rank, Case::As(&alternative.term));
+                }
+            }
+            Form::ZeroOrMore(_) => {
+                add(CoverageKind::Alternatives, FEWEST_TURNS, Case::Described("left out"));
+            }
+            // Only rules and repetitions are sites, so this is `+`.
+            _ => add(CoverageKind::Alternatives, FEWEST_TURNS, Case::Described("just once")),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

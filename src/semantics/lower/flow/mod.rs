@@ -1,13 +1,22 @@
 //! A flow as a grammar, with the recogniser that suits it.
+//!
+//! `productions` turns the rules into a grammar, and `interleavings` writes out each `&` in it.
+//! The other modules lead back from that grammar to the flow as it was written: its coverage
+//! `goals`, its `notation`, its parse trees (`derived`) and which event follows which
+//! (`circulation`).
 
 #[cfg(feature = "cli")]
 mod circulation;
 #[cfg(feature = "cli")]
 mod derived;
 mod goals;
+mod interleavings;
 mod notation;
 mod probabilities;
 mod productions;
+#[cfg(feature = "cli")]
+mod step_counts;
+mod unusable;
 
 #[cfg(feature = "cli")]
 pub(crate) use circulation::arrows;
@@ -16,7 +25,8 @@ pub(crate) use derived::{Derived, derived};
 pub(crate) use goals::{CoverageKind, goals};
 pub(crate) use notation::Notation;
 pub(crate) use probabilities::{adds_up, stated_shares, stated_sum};
-pub(crate) use productions::{Form, Lowered, Part, Unusable};
+pub(crate) use productions::{Form, Lowered, Part};
+pub(crate) use unusable::Unusable;
 
 use crate::base::Error;
 use crate::semantics::automata::grammar::{Grammar, Production, Recogniser};
@@ -26,7 +36,7 @@ use crate::semantics::model::Flow;
 pub(crate) struct Program<'m> {
     pub flow: &'m Flow,
     pub lowered: Lowered<'m>,
-    /// Trimmed.
+    /// The grammar of `lowered`, trimmed to the sentences of the first rule.
     pub grammar: Grammar,
     pub recogniser: Recogniser,
 }
@@ -37,19 +47,24 @@ impl<'m> Program<'m> {
         let mut lowered = Lowered::new(flow).map_err(unusable)?;
         lowered.write_out_interleavings().map_err(unusable)?;
         let grammar = lowered.grammar().trimmed(0);
+
+        // An object is known only by its events, so the empty sentence alone would fit none.
         let has_event =
             |production: &Production| production.nonterminals().count() < production.body.len();
         if !grammar.productions().iter().any(has_event) {
-            return Err(Error::new(format!(
+            let message = format!(
                 "flow `{}` has no sentence with an event, so every object would fail",
                 flow.name
-            ))
-            .help(format!(
+            );
+            let help = format!(
                 "give rule `{}` an alternative that has an event and ends",
                 flow.rules[0].name
-            )));
+            );
+            return Err(Error::new(message).help(help));
         }
-        Ok(Self { flow, lowered, recogniser: Recogniser::choose(&grammar), grammar })
+
+        let recogniser = Recogniser::choose(&grammar);
+        Ok(Self { flow, lowered, grammar, recogniser })
     }
 }
 

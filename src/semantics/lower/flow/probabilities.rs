@@ -3,12 +3,16 @@
 use crate::semantics::model::Alternative;
 
 /// How far stated probabilities may miss a sum of 1, for the rounding in numbers like `1/3`.
-pub(crate) const SUM_TOLERANCE: f64 = 1e-9;
+const SUM_TOLERANCE: f64 = 1e-9;
+
+fn stated_probability(alternative: &Alternative) -> Option<f64> {
+    alternative.probability.map(|(probability, _)| probability)
+}
 
 /// The sum of the stated probabilities, and the number of alternatives that have none.
-/// `None` for a choice that claims nothing.
+/// `None` for a choice that states no probability.
 pub(crate) fn stated_sum(alternatives: &[Alternative]) -> Option<(f64, usize)> {
-    let stated = alternatives.iter().filter_map(|it| Some(it.probability?.0));
+    let stated = alternatives.iter().filter_map(stated_probability);
     let unstated = alternatives.len() - stated.clone().count();
     (unstated < alternatives.len()).then(|| (stated.sum(), unstated))
 }
@@ -21,6 +25,9 @@ pub(crate) fn adds_up((sum, unstated): (f64, usize)) -> bool {
 /// Each alternative's probability. Those without one share what is left, equally.
 pub(crate) fn stated_shares(alternatives: &[Alternative]) -> Option<impl Iterator<Item = f64>> {
     let (sum, unstated) = stated_sum(alternatives)?;
+    // A remainder that may be only rounding is not shared out.
     let rest = if sum > 1.0 - SUM_TOLERANCE { 0.0 } else { (1.0 - sum) / unstated.max(1) as f64 };
-    Some(alternatives.iter().map(move |it| it.probability.map_or(rest, |(stated, _)| stated)))
+    Some(
+        alternatives.iter().map(move |alternative| stated_probability(alternative).unwrap_or(rest)),
+    )
 }

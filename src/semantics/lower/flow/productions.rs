@@ -1,13 +1,16 @@
 //! A flow's rules as plain productions. Each bracket and operator becomes a nonterminal.
+//!
+//! Marks are numbered here too. Each nonterminal has a run of them with one for each production,
+//! and each linked slot has another such run for the productions that may fill it.
 
-use crate::base::limits::{FLOW_MARKS, INTERLEAVE_WORK};
-use crate::base::text::grouped;
-use crate::base::{Budget, IndexMap, Span};
-use crate::semantics::automata::grammar::{
-    Grammar, NotInterleaved, Production, Slot, Symbol, Tally, Tree, components, interleave,
-};
+use super::Unusable;
+use crate::base::Span;
+use crate::base::limits::FLOW_MARKS;
+use crate::semantics::automata::grammar::{Grammar, Production, Slot, Symbol, Tally};
 use crate::semantics::model::{Alternative, Flow, RuleId, Term, TermKind};
 
+/// What a nonterminal stands for. The productions are given in the order of their ranks, with `N`
+/// for the nonterminal itself and `x` for the term.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Form<'m> {
     /// A rule, or `( a | b )`.
@@ -18,6 +21,7 @@ pub(crate) enum Form<'m> {
     ZeroOrMore(&'m Term),
     /// `N x | x`.
     OneOrMore(&'m Term),
+    /// `a & b`. It is the sequence of its operands until it has been written out.
     Interleave(&'m [Term]),
     /// An operand of `&`.
     Operand(&'m Term),
@@ -28,8 +32,9 @@ pub(crate) enum Form<'m> {
 pub(crate) struct Part<'m> {
     pub form: Form<'m>,
     pub rule: RuleId,
-    /// Unless it is the rule itself, its term and the rule's alternative that has it.
+    /// `None` if it is the rule itself.
     pub term: Option<&'m Term>,
+    /// The rule's alternative that has `term`.
     pub within: Option<&'m Term>,
     pub span: Span,
     /// The marks of its productions start here.
@@ -41,8 +46,11 @@ pub(crate) struct Part<'m> {
 pub(crate) struct Site<'m> {
     pub rule: RuleId,
     pub term: &'m Term,
+    /// The rule's alternative that has `term`.
     pub within: &'m Term,
+    /// The nonterminal in the slot.
     pub target: u32,
+    /// The marks of its links start here.
     pub first_mark: u32,
 }
 
@@ -55,89 +63,68 @@ pub(crate) struct Origin {
     pub operand: Option<usize>,
 }
 
+/// A flow's grammar, with what its numbers stand for.
 pub(crate) struct Lowered<'m> {
     pub flow: &'m Flow,
-    /// With each `&` as the sequence of its operands, which is as productive and reaches the same.
+    /// The grammar with each `&` as the sequence of its operands. That has other sentences, but the
+    /// same rules are productive and reachable in it.
     pub written: Grammar,
-    interleaved: Option<Grammar>,
+    /// The grammar with each `&` written out, if the flow has any and that has been done.
+    pub(super) interleaved: Option<Grammar>,
+    /// By nonterminal.
     pub parts: Vec<Part<'m>>,
     pub sites: Vec<Site<'m>>,
     pub origins: Vec<Origin>,
+    /// The number of marks.
     pub marks: usize,
-}
-
-/// Why a flow has no grammar.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Unusable {
-    TooManyLinks,
-    /// The `&`, and the rule that derives itself with events on both sides.
-    NestedOperand(Span, RuleId),
-    RecursiveOperand(Span, RuleId),
-    TooManyInterleavings(Span),
-}
-
-impl Unusable {
-    pub(crate) fn message(self, flow: &Flow) -> String {
-        match self {
-            Self::TooManyLinks => {
-                format!(
-                    "flow `{}` has over {} alternatives and links",
-                    flow.name,
-                    grouped(FLOW_MARKS)
-                )
-            }
-            Self::NestedOperand(_, rule) => format!(
-                "`&` needs regular operands, but rule `{}` derives itself with events on both sides",
-                flow.rules[rule].name
-            ),
-            Self::RecursiveOperand(_, rule) => format!(
-                "`&` needs regular operands, but one leads back to this `&` in rule `{}`",
-                flow.rules[rule].name
-            ),
-            Self::TooManyInterleavings(_) => {
-                format!("the `&` in flow `{}` has too many states", flow.name)
-            }
-        }
-    }
-
-    pub(crate) fn help(self) -> &'static str {
-        match self {
-            Self::TooManyLinks => "split it into several flows",
-            _ => {
-                "give each operand a flow of its own, with `otherwise ignore`: one pass checks them all"
-            }
-        }
-    }
 }
 
 impl<'m> Lowered<'m> {
     pub(crate) fn new(flow: &'m Flow) -> Result<Self, Unusable> {
-        let written = Grammar::new(flow.symbols.len(), 0);
-        let (interleaved, parts, sites, origins) = Default::default();
-        let mut this = Self { flow, written, interleaved, parts, sites, origins, marks: 0 };
+        let mut lowered = Self {
+            flow,
+            written: Grammar::new(flow.symbols.len(), 0),
+            interleaved: None,
+            parts: Vec::new(),
+            sites: Vec::new(),
+            origins: Vec::new(),
+            marks: 0,
+        };
+        // The rules come first, so that a rule's number is that of its nonterminal.
         for (index, rule) in flow.rules.iter().enumerate() {
-            this.add_part(Form::Choice(&rule.alternatives), RuleId::new(index), None, None);
+            lowered.add_part(Form::Choice(&rule.alternatives), RuleId::new(index), None, None);
         }
+
+        // Lowering a part adds the parts inside it to the end of the list.
         let mut head = 0;
-        while let Some(&part) = this.parts.get(head as usize) {
-            this.add_productions(head, part);
-            if this.marks > FLOW_MARKS {
+        while let Some(&part) = lowered.parts.get(head as usize) {
+            lowered.add_productions(head, part);
+            if lowered.marks > FLOW_MARKS {
                 return Err(Unusable::TooManyLinks);
             }
             head += 1;
         }
-        Ok(this)
+        Ok(lowered)
     }
 
+    /// The flow's grammar, after [`write_out_interleavings`](Self::write_out_interleavings).
+    pub(crate) fn grammar(&self) -> &Grammar {
+        self.interleaved.as_ref().unwrap_or(&self.written)
+    }
+
+    /// Reserves a mark for each production of this form, and gives the first.
     fn reserve_marks(&mut self, form: Form<'_>) -> u32 {
+        // A flow past the limit is about to be refused. Until then the numbers must not overflow.
         let first = self.marks.min(FLOW_MARKS) as u32;
         self.marks += match form {
             Form::Choice(alternatives) => alternatives.len(),
+            // No other form has more than two productions.
             _ => 2,
         };
         first
     }
 
+    /// Adds a nonterminal, which has no productions yet.
     fn add_part(
         &mut self,
         form: Form<'m>,
@@ -153,114 +140,97 @@ impl<'m> Lowered<'m> {
     }
 
     fn add_productions(&mut self, head: u32, part: Part<'m>) {
-        let again = Slot::plain(Symbol::Nonterminal(head));
-        let mut body_of = |term: &'m Term| {
-            let mut body = Vec::new();
-            self.add_slots(term, part.rule, part.within.unwrap_or(term), &mut body);
-            body
-        };
-        let bodies: Vec<Vec<Slot>> = match part.form {
-            Form::Choice(alternatives) => alternatives.iter().map(|it| body_of(&it.term)).collect(),
-            Form::Optional(term) => vec![body_of(term), Vec::new()],
-            Form::ZeroOrMore(term) => vec![[vec![again], body_of(term)].concat(), Vec::new()],
-            Form::OneOrMore(term) => {
-                let once = body_of(term);
-                vec![[&[again], &once[..]].concat(), once]
-            }
-            Form::Operand(term) => vec![body_of(term)],
-            Form::Interleave(operands) => {
-                let operand =
-                    |term| self.add_part(Form::Operand(term), part.rule, Some(term), part.within);
-                vec![
-                    operands
-                        .iter()
-                        .map(operand)
-                        .map(Symbol::Nonterminal)
-                        .map(Slot::plain)
-                        .collect(),
-                ]
-            }
-        };
-        for (rank, body) in (0..).zip(bodies) {
+        for (rank, body) in (0..).zip(self.bodies(head, part)) {
             let tally = Tally::of(part.first_mark + rank);
             self.written.add(Production { head, body, rank, tally, origin: head });
         }
     }
 
+    /// The bodies of a part's productions, in the order of their ranks.
+    fn bodies(&mut self, head: u32, part: Part<'m>) -> Vec<Vec<Slot>> {
+        let itself = Slot::plain(Symbol::Nonterminal(head));
+        let one_more_turn = |turn: &[Slot]| [&[itself], turn].concat();
+
+        match part.form {
+            Form::Choice(alternatives) => {
+                let mut bodies = Vec::new();
+                for alternative in alternatives {
+                    bodies.push(self.body(&alternative.term, part));
+                }
+                bodies
+            }
+            Form::Optional(term) => vec![self.body(term, part), Vec::new()],
+            Form::ZeroOrMore(term) => vec![one_more_turn(&self.body(term, part)), Vec::new()],
+            Form::OneOrMore(term) => {
+                // The term is lowered once, so that the first turn and the others share its marks.
+                let turn = self.body(term, part);
+                vec![one_more_turn(&turn), turn]
+            }
+            Form::Operand(term) => vec![self.body(term, part)],
+            Form::Interleave(operands) => {
+                let mut sequence = Vec::new();
+                for term in operands {
+                    let operand =
+                        self.add_part(Form::Operand(term), part.rule, Some(term), part.within);
+                    sequence.push(Slot::plain(Symbol::Nonterminal(operand)));
+                }
+                vec![sequence]
+            }
+        }
+    }
+
+    /// The slots for a term that stands directly in `part`.
+    fn body(&mut self, term: &'m Term, part: Part<'m>) -> Vec<Slot> {
+        // Directly in a rule, the term is itself one of the rule's alternatives.
+        let within = part.within.unwrap_or(term);
+        let mut body = Vec::new();
+        self.add_slots(term, part.rule, within, &mut body);
+        body
+    }
+
     fn add_slots(&mut self, term: &'m Term, rule: RuleId, within: &'m Term, body: &mut Vec<Slot>) {
-        let mut part = |form| self.add_part(form, rule, Some(term), Some(within));
-        let (target, is_linked) = match &term.kind {
-            TermKind::Empty => return,
+        let mut add_part = |form| self.add_part(form, rule, Some(term), Some(within));
+        let plain = |nonterminal| Slot::plain(Symbol::Nonterminal(nonterminal));
+
+        match &term.kind {
+            TermKind::Empty => {}
             TermKind::Symbol(symbol) => {
-                return body.push(Slot::plain(Symbol::Terminal(symbol.index() as u32)));
+                body.push(Slot::plain(Symbol::Terminal(symbol.index() as u32)));
             }
             TermKind::Sequence(terms) => {
-                return terms.iter().for_each(|term| self.add_slots(term, rule, within, body));
-            }
-            TermKind::Rule(target) => (target.index() as u32, true),
-            TermKind::ZeroOrMore(inner) => (part(Form::ZeroOrMore(inner)), true),
-            TermKind::OneOrMore(inner) => (part(Form::OneOrMore(inner)), true),
-            TermKind::Optional(inner) => (part(Form::Optional(inner)), false),
-            TermKind::Choice(alternatives) => (part(Form::Choice(alternatives)), false),
-            TermKind::Interleave(operands) => (part(Form::Interleave(operands)), false),
-        };
-        let links = is_linked.then(|| self.reserve_marks(self.parts[target as usize].form));
-        self.sites.extend(links.map(|first_mark| Site { rule, term, within, target, first_mark }));
-        body.push(Slot { symbol: Symbol::Nonterminal(target), links });
-    }
-
-    /// The flow's grammar, after [`write_out_interleavings`](Self::write_out_interleavings).
-    pub(crate) fn grammar(&self) -> &Grammar {
-        self.interleaved.as_ref().unwrap_or(&self.written)
-    }
-
-    /// For a derivation of `&`, each operand with those of `positions` that it takes. The product
-    /// has kept no more than that.
-    pub(crate) fn operands(&self, tree: &Tree, positions: &[usize]) -> Vec<(u32, Vec<usize>)> {
-        let production = |tree: &Tree| self.grammar().production(tree.production);
-        let written = self.written.production(self.written.alternatives(production(tree).head)[0]);
-        let operands = written.nonterminals().enumerate().map(|(operand, inner)| {
-            let steps = std::iter::successors(Some(tree), |step| step.children.first());
-            let own = steps
-                .filter(|it| self.origins[production(it).origin as usize].operand == Some(operand));
-            (inner, own.map(|step| positions[step.range.start]).collect())
-        });
-        operands.collect()
-    }
-
-    /// Inner `&` come first, so that an outer one finds plain productions.
-    pub(crate) fn write_out_interleavings(&mut self) -> Result<(), Unusable> {
-        let is_interleaving = |part: &Part<'_>| matches!(part.form, Form::Interleave(_));
-        if !self.parts.iter().any(is_interleaving) {
-            return Ok(());
-        }
-        let (grammar, budget) =
-            (self.interleaved.insert(self.written.clone()), &mut Budget::new(INTERLEAVE_WORK));
-        for component in components(&self.written) {
-            let Some(&head) =
-                component.iter().filter(|&&n| is_interleaving(&self.parts[n as usize])).min()
-            else {
-                continue;
-            };
-            let (Part { span, rule, .. }, origins) = (self.parts[head as usize], &mut self.origins);
-            if component.len() > 1 {
-                return Err(Unusable::RecursiveOperand(span, rule));
-            }
-            let mut known = IndexMap::default();
-            let origin = |operand, inner: u32| {
-                let rule = origins[inner as usize].rule;
-                *known.entry((operand, rule)).or_insert_with(|| {
-                    origins.push(Origin { rule, operand: Some(operand) });
-                    origins.len() as u32 - 1
-                })
-            };
-            interleave(grammar, head, budget, origin).map_err(|why| match why {
-                NotInterleaved::SelfEmbedding(n) => {
-                    Unusable::NestedOperand(span, self.parts[n as usize].rule)
+                for inner in terms {
+                    self.add_slots(inner, rule, within, body);
                 }
-                NotInterleaved::TooLarge => Unusable::TooManyInterleavings(span),
-            })?;
+            }
+
+            // These are used in just one place, so their own marks say all there is to know.
+            TermKind::Optional(inner) => body.push(plain(add_part(Form::Optional(inner)))),
+            TermKind::Choice(alternatives) => {
+                body.push(plain(add_part(Form::Choice(alternatives))))
+            }
+            TermKind::Interleave(operands) => {
+                body.push(plain(add_part(Form::Interleave(operands))))
+            }
+
+            // A rule may have many uses, and a repetition also uses itself. Links separate them.
+            TermKind::Rule(target) => {
+                body.push(self.add_site(target.index() as u32, term, rule, within));
+            }
+            TermKind::ZeroOrMore(inner) => {
+                let target = add_part(Form::ZeroOrMore(inner));
+                body.push(self.add_site(target, term, rule, within));
+            }
+            TermKind::OneOrMore(inner) => {
+                let target = add_part(Form::OneOrMore(inner));
+                body.push(self.add_site(target, term, rule, within));
+            }
         }
-        Ok(())
+    }
+
+    /// Records a use of `target`, and gives the linked slot for it.
+    fn add_site(&mut self, target: u32, term: &'m Term, rule: RuleId, within: &'m Term) -> Slot {
+        let first_mark = self.reserve_marks(self.parts[target as usize].form);
+        self.sites.push(Site { rule, term, within, target, first_mark });
+        Slot { symbol: Symbol::Nonterminal(target), links: Some(first_mark) }
     }
 }
