@@ -1,7 +1,7 @@
 //! The code of a model, none of which is run. Any text counts as code unless it is known not to.
 
 use super::LIBRARY;
-use super::scan::{Home, Survey, tokens};
+use super::survey::{Home, Survey, tokens};
 use super::workspace::{Workspace, is_included};
 use crate::frontend::import::foreign::Import;
 use crate::frontend::import::foreign::xml::Element;

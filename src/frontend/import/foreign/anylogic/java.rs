@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::scan::Survey;
+use super::survey::Survey;
 use super::workspace::{Workspace, included};
 use super::{LIBRARY, primitives};
 use crate::frontend::import::foreign::Import;

@@ -5,8 +5,8 @@ mod code;
 mod java;
 mod pools;
 mod primitives;
-mod scan;
 mod settings;
+mod survey;
 mod workspace;
 
 use rustc_hash::FxHashMap;

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::objects::{Input, Object};
-use super::samples::Samples;
 use super::tick::Tick;
 use super::units::{Dimension, Mismatch, Setting};
+use super::values::Samples;
 use super::{KNOWN, is_among, is_cosmetic};
 use crate::base::{IndexMap, Span};
 use crate::frontend::import::foreign::Import;

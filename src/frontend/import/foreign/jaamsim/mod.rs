@@ -4,16 +4,16 @@ mod blocks;
 mod built_in;
 mod config;
 mod objects;
-mod samples;
 mod tick;
 mod units;
+mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::blocks::{Drawn, Inputs};
 use self::objects::{Object, Objects};
-use self::samples::Samples;
 use self::tick::Tick;
+use self::values::Samples;
 use super::Import;
 use super::chart::{Chart, Kind};
 use super::listing::Listing;

@@ -1,7 +1,7 @@
 //! JaamSim's clock counts whole ticks, and rounds each time that it waits to the nearest.
 
-use super::samples::Samples;
 use super::units::{Dimension, Setting};
+use super::values::Samples;
 use crate::frontend::import::foreign::Import;
 use crate::frontend::import::foreign::amount::{Amount, rounded};
 

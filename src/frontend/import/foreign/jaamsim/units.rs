@@ -1,7 +1,7 @@
 //! The units of values. JaamSim refuses a model in which they do not agree.
 
 use super::objects::Objects;
-use super::samples::output_of;
+use super::values::output_of;
 use crate::base::Span;
 use crate::frontend::import::foreign::formula::Formula;
 
