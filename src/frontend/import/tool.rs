@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+/// A file format of another simulation tool. CD++ has two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tool {
     AnyLogic,
@@ -12,6 +13,7 @@ pub(crate) enum Tool {
 }
 
 impl Tool {
+    /// The file extensions of each format, in lower case.
     pub(crate) const EXTENSIONS: [(&str, Self); 7] = [
         ("alp", Self::AnyLogic),
         ("alpx", Self::AnyLogic),
@@ -22,19 +24,15 @@ impl Tool {
         ("ma", Self::CdppCoupled),
     ];
 
-    /// Those of every file that can be read as a model.
-    #[cfg(feature = "cli")]
-    pub(crate) fn model_extensions() -> impl Iterator<Item = &'static str> {
-        ["assay", "dot", "gv", "json"].into_iter().chain(Self::EXTENSIONS.map(|(it, _)| it))
-    }
-
-    /// By the file's extension, in any letter case and before any `.gz`.
+    /// Tells the format from the file's extension, which may be in any letter case and may be
+    /// followed by `.gz`.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
         Self::EXTENSIONS.iter().find(|(known, _)| *known == extension).map(|&(_, tool)| tool)
     }
 
+    /// The name of the tool, as messages give it.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::AnyLogic => "AnyLogic",

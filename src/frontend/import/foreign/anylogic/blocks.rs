@@ -1,292 +1,238 @@
-//! The blocks of the Process Modeling Library, with the defaults of its version 8.
+//! Translates each block of the Process Modeling Library, with the defaults of its version 8.
+//!
+//! A function here reads all the parameters that it needs before it gives up on any of them. So
+//! each error is reported, and no parameter is left over to be called unknown.
 
-use rustc_hash::FxHashMap;
-
-use super::java::{Java, unit};
 use super::pools::Pools;
-use super::settings::Settings;
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::amount::{Amount, Dialect, Duration, Valued};
-use crate::frontend::import::foreign::chart::{Chart, Kind, Socket};
-use crate::frontend::import::foreign::xml::Element;
+use super::settings::{Settings, Written};
+use super::units::size_of_unit;
+use crate::frontend::import::foreign::amount::{Amount, Bound, Outcome};
+use crate::frontend::import::foreign::chart::Kind;
+use crate::frontend::import::foreign::dialect::Dialect;
+use crate::frontend::import::foreign::duration::Duration;
 
-const KNOWN: &str = "Source, Queue, Delay, Service, Seize, Release, ResourcePool, Assembler, \
-    SelectOutput, SelectOutput5, TimeMeasureStart, TimeMeasureEnd and Sink";
-const DELAY_TIME: Amount = Amount::Triangular([0.5, 1.0, 1.5]);
-const QUEUE_CAPACITY: u64 = 100;
+/// The default time of a delay, a service or an assembler, in seconds.
+const DEFAULT_DELAY: Amount = Amount::Triangular { min: 0.5, mode: 1.0, max: 1.5 };
 
-pub(super) enum Port {
-    In(Socket),
-    Out(Socket),
-    /// Nothing that is imported passes through it.
-    Unused,
-}
+const DEFAULT_QUEUE_CAPACITY: u64 = 100;
 
-pub(super) type Ports = FxHashMap<String, Port>;
+/// The default limit of a source whose arrivals are limited.
+const DEFAULT_MAX_ARRIVALS: u64 = 1_000;
 
-pub(super) struct Builder<'b, 'i> {
-    import: &'b mut Import<'i>,
-    java: &'b Java<'b>,
-    pools: Pools,
-    chart: Chart,
-}
+/// The number of inlets of an `Assembler`, and of outlets of a `SelectOutput5`.
+const NUMBERED_PORTS: u32 = 5;
 
-/// How a block meets one that is full, or is full itself.
+/// What a block's parameters decide besides its kind.
 #[derive(Default)]
-struct Manner {
-    /// Forced pushing, which makes a full block an error.
-    pushes: bool,
-    /// A source in which agents wait.
-    holds: bool,
-    turns_away: bool,
+pub(super) struct Traits {
+    /// The block pushes agents on at once, so AnyLogic stops with an error if the next one is full.
+    pub forces_push: bool,
+    /// The block is a source in which agents wait until they can leave.
+    pub keeps_arrivals: bool,
+    /// The block drops an agent that finds its queue full.
+    pub drops_when_full: bool,
+    /// The names of the ports that an assembler takes agents from, one for each inlet.
+    pub assembler_inlets: Vec<String>,
 }
 
-impl<'b, 'i> Builder<'b, 'i> {
-    pub(super) fn new(
-        import: &'b mut Import<'i>,
-        java: &'b Java<'b>,
-        objects: &[&Element],
-    ) -> Self {
-        let pools = Pools::new(import, java, objects);
-        Self { import, java, pools, chart: Chart::default() }
-    }
-
-    pub(super) fn finish(self) -> Chart {
-        // A refused block may be the one that uses a pool.
-        if !self.import.has_errors() {
-            self.pools.warn_of_unused(self.import);
-        }
-        self.chart
-    }
-
-    pub(super) fn unknown(&mut self, object: &Element) -> Option<Ports> {
-        let (name, kind) = (object.text_at("Name"), object.text_at("ActiveObjectClass/ClassName"));
-        self.import.refuse_block(name, kind, object.first("Name").unwrap_or(object).span, KNOWN)
-    }
-
-    /// `None` for what is refused, or is not part of the flow.
-    pub(super) fn block(&mut self, object: &Element) -> Option<Ports> {
-        let class = object.text_at("ActiveObjectClass/ClassName");
-        if class == "ResourcePool" {
-            return None;
-        }
-        let (mut manner, mut inlets) = (Manner::default(), vec!["in".to_owned()]);
-        let mut settings = Settings::new(self.import, self.java, object);
-        let kind = match class {
-            "Source" => source(&mut settings, &mut manner),
-            "Queue" => {
-                settings.choice("queuing", &["QUEUING_FIFO"]);
-                settings.pass_over("priority comparison");
-                waiting(&mut settings, "capacity", &mut manner).map(Kind::Queue)
-            }
-            "Delay" => {
-                settings.choice("type", &["TIMEOUT"]);
-                manner.pushes = settings.flag("pushProtocol", false);
-                let time = settings.time("delayTime", DELAY_TIME);
-                let capacity = settings.capacity("capacity", 1, 1);
-                time.zip(capacity).map(|(time, capacity)| Kind::Delay { time, capacity })
-            }
-            "Service" => {
-                let queue = waiting(&mut settings, "queueCapacity", &mut manner);
-                let work = work(&mut settings, &mut self.pools);
-                work.zip(queue).map(|((time, servers), queue)| Kind::Service {
-                    time,
-                    servers,
-                    queue,
-                })
-            }
-            "Seize" => {
-                let queue = waiting(&mut settings, "capacity", &mut manner);
-                let servers = self.pools.servers(&mut settings);
-                servers.zip(queue).map(|(servers, queue)| Kind::Seize {
-                    servers,
-                    queue,
-                    held: Vec::new(),
-                })
-            }
-            "Release" => {
-                settings.choice("releaseMode", &["ALL"]);
-                settings.pass_over(
-                    "resources resourcePool resourcePools quantity seizeBlocks movingGoHome",
-                );
-                Some(Kind::Release { held: Vec::new() })
-            }
-            "Assembler" => assembler(&mut settings, &mut self.pools, &mut inlets),
-            "SelectOutput" => select(&mut settings),
-            "SelectOutput5" => select_among_five(&mut settings),
-            "Sink" => Some(Kind::Sink),
-            "TimeMeasureStart" | "TimeMeasureEnd" | "PlainTransfer" => {
-                settings.pass_over("startObjects datasetCapacity");
-                Some(Kind::Junction)
-            }
-            _ => return self.unknown(object),
-        };
-        let (name, span) = (settings.name.to_owned(), settings.span);
-        settings.finish();
-        let block = self.chart.add(&name, Some(kind?), span);
-        self.chart.blocks[block].turns_away = manner.turns_away;
-        self.chart.blocks[block].when_blocked = manner.pushes.then(|| {
-            let here = if class == "Source" { "drops the arrival" } else { "waits" };
-            format!("if the block after `{name}` is full, AnyLogic stops with an error, and Assay {here}")
-        });
-        Some(self.ports(block, &name, class, &inlets, manner.holds))
-    }
-
-    fn ports(
-        &mut self,
-        block: usize,
-        name: &str,
-        class: &str,
-        inlets: &[String],
-        holds: bool,
-    ) -> Ports {
-        let mut ports: Ports = ["outTimeout", "outPreempted", "preparedUnits", "wrapUp"]
-            .map(|port| (port.to_owned(), Port::Unused))
-            .into_iter()
-            .collect();
-        for (inlet, port) in inlets.iter().enumerate().filter(|_| class != "Source") {
-            let entry = match class {
-                "Assembler" => {
-                    self.chart.add_buffer_before((block, inlet), &format!("{name}_{port}"))
-                }
-                _ => block,
-            };
-            ports.insert(port.clone(), Port::In((entry, 0)));
-        }
-        let last = match holds {
-            true => {
-                self.chart.add_after(block, &format!("{name}_waiting"), Some(Kind::Buffer(None)))
-            }
-            false => block,
-        };
-        let outlets: &[&str] = match class {
-            "Sink" => &[],
-            "SelectOutput" => &["outT", "outF"],
-            "SelectOutput5" => &["out1", "out2", "out3", "out4", "out5"],
-            _ => &["out"],
-        };
-        ports.extend(
-            outlets.iter().enumerate().map(|(at, &port)| (port.into(), Port::Out((last, at)))),
-        );
-        ports
-    }
-}
-
-fn source(settings: &mut Settings<'_, '_>, manner: &mut Manner) -> Option<Kind> {
-    let (every, first) = match settings.choice("arrivalType", &["RATE", "INTERARRIVAL_TIME"]) {
-        Some("RATE") => {
-            let every = settings.read("rate", |java, code, written| {
-                let unit = if written.is_empty() { 1.0 / java.time_unit } else { unit(written)? };
-                Amount::exponential(1.0 / (java.evaluate(code)?.constant()? * unit)).duration()
-            });
-            (every.and_then(|every| every.or(Amount::exponential(1.0).duration().ok())), None)
-        }
+pub(super) fn source(settings: &mut Settings<'_, '_>, traits: &mut Traits) -> Option<Kind> {
+    let mut first = None;
+    let every = match settings.choice("arrivalType", &["RATE", "INTERARRIVAL_TIME"]) {
+        Some("RATE") => interarrival_time_of_rate(settings),
         Some(_) => {
-            let first = match settings
-                .choice("firstArrivalMode", &["AFTER_TIMEOUT", "AT_START", "AT_TIME"])
-            {
-                Some("AT_START") => Amount::ZERO.duration().ok(),
-                Some("AT_TIME") => settings.time("firstArrivalTime", Amount::ZERO),
-                _ => None,
-            };
-            (settings.time("interarrivalTime", Amount::exponential(1.0)), first)
+            first = first_arrival(settings);
+            settings.time("interarrivalTime", Amount::exponential(1.0))
         }
-        None => (None, None),
+        None => None,
     };
-    let batch = match settings.flag("multipleEntitiesPerArrival", false) {
-        true if !settings.has("entitiesPerArrival") => {
-            settings.refuse("makes a random number of agents at once", "give it a constant number")
-        }
-        true => settings.number("entitiesPerArrival", 1, |amount| amount.count(1)),
-        false => Some(1),
-    };
-    let limit = match settings.flag("limitArrivals", false) {
-        true => settings.number("maxArrivals", Some(1_000), |amount| amount.bound(0)),
-        false => Some(None),
-    };
+    let batch = batch_size(settings);
+    let limit = arrival_limit(settings);
     settings.require_off("enableCustomStartTime");
-    manner.pushes = settings.flag("pushProtocol", true);
-    manner.holds = !settings.flag("discardHangingEntities", true) && !manner.pushes;
-    settings.pass_over("rate rateSchedule rateExpression modifyRate interarrivalTime");
-    settings.pass_over("firstArrivalMode firstArrivalTime arrivalSchedule arrivalDate startTime");
-    settings.pass_over("databaseTable setAgentParametersFromDB entitiesPerArrival maxArrivals");
+
+    traits.forces_push = settings.flag("pushProtocol", true);
+    let discards_waiting = settings.flag("discardHangingEntities", true);
+    traits.keeps_arrivals = !discards_waiting && !traits.forces_push;
+
+    // Those of these that matter in the chosen modes have been read already.
+    settings.ignore("rate rateSchedule rateExpression modifyRate interarrivalTime");
+    settings.ignore("firstArrivalMode firstArrivalTime arrivalSchedule arrivalDate startTime");
+    settings.ignore("databaseTable setAgentParametersFromDB entitiesPerArrival maxArrivals");
+
     Some(Kind::Source { every: every?, first, batch: batch?, limit: limit? })
 }
 
-/// The capacity of a block's queue. Among equal priorities, preemption ousts the newcomer.
-fn waiting(settings: &mut Settings<'_, '_>, key: &str, manner: &mut Manner) -> Option<Option<u64>> {
+/// Arrivals at a rate are a Poisson process, so the time between them is exponential. The default
+/// rate is one a second.
+fn interarrival_time_of_rate(settings: &mut Settings<'_, '_>) -> Option<Duration> {
+    let given = settings.read("rate", |java, Written { code, unit }| {
+        let unit = if unit.is_empty() { 1.0 / java.time_unit } else { size_of_unit(unit)? };
+        let per_second = java.evaluate(code)?.constant()? * unit;
+        Amount::exponential(1.0 / per_second).duration()
+    })?;
+    given.or_else(|| Amount::exponential(1.0).duration().ok())
+}
+
+/// The time of the first arrival. `None` stands for one interarrival time, and for an error.
+fn first_arrival(settings: &mut Settings<'_, '_>) -> Option<Duration> {
+    match settings.choice("firstArrivalMode", &["AFTER_TIMEOUT", "AT_START", "AT_TIME"])? {
+        "AT_START" => Amount::ZERO.duration().ok(),
+        "AT_TIME" => settings.time("firstArrivalTime", Amount::ZERO),
+        _ => None,
+    }
+}
+
+fn batch_size(settings: &mut Settings<'_, '_>) -> Option<u64> {
+    let has_batches = settings.flag("multipleEntitiesPerArrival", false);
+    if !has_batches {
+        return Some(1);
+    }
+
+    // The library's default for the size is a random draw.
+    if !settings.has("entitiesPerArrival") {
+        settings.refuse("makes a random number of agents at once", "give it a constant number");
+        return None;
+    }
+    settings.number("entitiesPerArrival", 1, |amount| amount.count(1))
+}
+
+fn arrival_limit(settings: &mut Settings<'_, '_>) -> Option<Bound> {
+    let is_limited = settings.flag("limitArrivals", false);
+    if !is_limited {
+        return Some(None);
+    }
+    settings.number("maxArrivals", Some(DEFAULT_MAX_ARRIVALS), |amount| amount.bound(0))
+}
+
+pub(super) fn queue(settings: &mut Settings<'_, '_>, traits: &mut Traits) -> Option<Kind> {
+    // Priorities and comparisons matter only in the other orders, which are refused.
+    settings.choice("queuing", &["QUEUING_FIFO"]);
+    settings.ignore("priority comparison");
+    queue_capacity(settings, "capacity", traits).map(Kind::Queue)
+}
+
+/// Reads the parameters that all blocks with a queue have. `key` is that of its capacity.
+fn queue_capacity(
+    settings: &mut Settings<'_, '_>,
+    key: &str,
+    traits: &mut Traits,
+) -> Option<Bound> {
     settings.require_off("enableTimeout");
-    settings.pass_over("timeout");
-    manner.turns_away = settings.flag("enablePreemption", false);
-    let capacity = settings.capacity(key, QUEUE_CAPACITY, 0);
-    if manner.turns_away && capacity != Some(None) {
-        let message = format!(
-            "what leaves `{}` by `outPreempted` is dropped at the source instead",
-            settings.name
-        );
-        settings.import.warn(
-            settings.span,
-            message,
-            "count it among the source's dropped arrivals",
-        );
+    settings.ignore("timeout");
+
+    // Among agents of equal priority, preemption is taken to eject the one that has just arrived.
+    traits.drops_when_full = settings.flag("enablePreemption", false);
+    let capacity = settings.capacity(key, DEFAULT_QUEUE_CAPACITY, 0);
+
+    let is_unlimited = capacity == Some(None);
+    if traits.drops_when_full && !is_unlimited {
+        let name = settings.name;
+        let message =
+            format!("what leaves `{name}` by `outPreempted` is dropped at the source instead");
+        settings.warn(message, "count it among the source's dropped arrivals");
     }
     capacity
 }
 
-/// The time and the servers of a block that works with resources.
-fn work(settings: &mut Settings<'_, '_>, pools: &mut Pools) -> Option<(Duration, Option<u64>)> {
-    settings.time("delayTime", DELAY_TIME).zip(pools.servers(settings))
+pub(super) fn delay(settings: &mut Settings<'_, '_>, traits: &mut Traits) -> Option<Kind> {
+    settings.choice("type", &["TIMEOUT"]);
+    traits.forces_push = settings.flag("pushProtocol", false);
+    let time = settings.time("delayTime", DEFAULT_DELAY);
+    let capacity = settings.capacity("capacity", 1, 1);
+    Some(Kind::Delay { time: time?, capacity: capacity? })
 }
 
-/// `inlets` becomes the ports that take part.
-fn assembler(
+pub(super) fn service(
     settings: &mut Settings<'_, '_>,
+    traits: &mut Traits,
     pools: &mut Pools,
-    inlets: &mut Vec<String>,
 ) -> Option<Kind> {
+    let queue = queue_capacity(settings, "queueCapacity", traits);
+    let time = settings.time("delayTime", DEFAULT_DELAY);
+    let servers = pools.servers(settings);
+    Some(Kind::Service { time: time?, servers: servers?, queue: queue? })
+}
+
+pub(super) fn seize(
+    settings: &mut Settings<'_, '_>,
+    traits: &mut Traits,
+    pools: &mut Pools,
+) -> Option<Kind> {
+    let queue = queue_capacity(settings, "capacity", traits);
+    let servers = pools.servers(settings);
+    Some(Kind::Seize { servers: servers?, queue: queue?, held: Vec::new() })
+}
+
+/// Only a release of all resources is supported, so neither it nor its seize needs to list them.
+pub(super) fn release(settings: &mut Settings<'_, '_>) -> Kind {
+    settings.choice("releaseMode", &["ALL"]);
+    settings.ignore("resources resourcePool resourcePools quantity seizeBlocks movingGoHome");
+    Kind::Release { held: Vec::new() }
+}
+
+pub(super) fn assembler(
+    settings: &mut Settings<'_, '_>,
+    traits: &mut Traits,
+    pools: &mut Pools,
+) -> Option<Kind> {
+    // A port with the quantity 0 takes no part. By default that is all but the first two.
     let mut needs = Vec::new();
-    inlets.clear();
-    for port in 1..=5 {
-        let need =
-            settings.number(&format!("quantity{port}"), u64::from(port <= 2), |it| it.count(0));
+    for port in 1..=NUMBERED_PORTS {
+        let default = if port <= 2 { 1 } else { 0 };
+        let need = settings.number(&format!("quantity{port}"), default, |amount| amount.count(0));
         if need != Some(0) {
             needs.push(need);
-            inlets.push(format!("in{port}"));
+            traits.assembler_inlets.push(format!("in{port}"));
         }
     }
+
     settings.require_off("outputBufferCapacity");
-    let (time, servers) = work(settings, pools)?;
-    Some(Kind::Assembler { time, needs: needs.into_iter().collect::<Option<_>>()?, servers })
+    let time = settings.time("delayTime", DEFAULT_DELAY);
+    let servers = pools.servers(settings);
+
+    let needs: Option<Vec<u64>> = needs.into_iter().collect();
+    Some(Kind::Assembler { time: time?, needs: needs?, servers: servers? })
 }
 
-fn probability(chance: f64) -> Valued<f64> {
-    if (0.0..=1.0).contains(&chance) {
-        Ok(chance)
+pub(super) fn select_output(settings: &mut Settings<'_, '_>) -> Option<Kind> {
+    const DEFAULT: f64 = 0.5;
+
+    let is_probabilistic = settings.flag("conditionIsProbabilistic", true);
+    let of_true = if is_probabilistic {
+        settings.number("probability", DEFAULT, |amount| probability(amount.constant()?))
     } else {
-        Err(format!("{chance} is no probability"))
-    }
-}
-
-fn select(settings: &mut Settings<'_, '_>) -> Option<Kind> {
-    let chance = match settings.flag("conditionIsProbabilistic", true) {
-        true => settings.number("probability", 0.5, |amount| probability(amount.constant()?)),
-        false => (settings.read("condition", |java, code, _| probability(java.chance(code)?)))
-            .map(|chance| chance.unwrap_or(0.5)),
+        let given = settings
+            .read("condition", |java, written| probability(java.probability_of(written.code)?));
+        given.map(|given| given.unwrap_or(DEFAULT))
     };
-    settings.pass_over("probability condition");
-    Some(Kind::Branch(vec![chance?, 1.0 - chance?]))
+    settings.ignore("probability condition");
+
+    let of_true = of_true?;
+    Some(Kind::Branch(vec![of_true, 1.0 - of_true]))
 }
 
-fn select_among_five(settings: &mut Settings<'_, '_>) -> Option<Kind> {
-    let is_by_chance = settings.choice("type", &["TYPE_PROBABILITIES"]).is_some();
-    let keys = [1, 2, 3, 4, 5].map(|port| format!("probability{port}"));
-    if is_by_chance && !keys.iter().all(|key| settings.has(key)) {
-        let message =
-            format!("a probability of `{}` that was never set is taken to be 0.2", settings.name);
-        settings.import.warn(settings.span, message, "compare it with the block's properties");
+pub(super) fn select_output_5(settings: &mut Settings<'_, '_>) -> Option<Kind> {
+    // AnyLogic's documentation does not confirm this default, so using it gets a warning.
+    const DEFAULT: f64 = 0.2;
+
+    let mode = settings.choice("type", &["TYPE_PROBABILITIES"]);
+    let keys: Vec<String> = (1..=NUMBERED_PORTS).map(|port| format!("probability{port}")).collect();
+    if mode.is_some() && !keys.iter().all(|key| settings.has(key)) {
+        let name = settings.name;
+        let message = format!("a probability of `{name}` that was never set is taken to be 0.2");
+        settings.warn(message, "compare it with the block's properties");
     }
-    let weights =
-        keys.map(|key| settings.number(&key, 0.2, |amount| probability(amount.constant()?)));
-    settings.pass_over("condition1 condition2 condition3 condition4 exitNumber");
-    weights.into_iter().collect::<Option<_>>().filter(|_| is_by_chance).map(Kind::Branch)
+
+    let mut weights = Vec::new();
+    for key in &keys {
+        weights.push(settings.number(key, DEFAULT, |amount| probability(amount.constant()?)));
+    }
+    settings.ignore("condition1 condition2 condition3 condition4 exitNumber");
+
+    mode?;
+    let weights: Option<Vec<f64>> = weights.into_iter().collect();
+    weights.map(Kind::Branch)
+}
+
+fn probability(value: f64) -> Outcome<f64> {
+    if (0.0..=1.0).contains(&value) { Ok(value) } else { Err(format!("{value} is no probability")) }
 }

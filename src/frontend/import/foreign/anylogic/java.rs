@@ -1,62 +1,67 @@
-//! Java expressions over a model's parameters and AnyLogic's own functions.
+//! Evaluates Java expressions, in which a name is a parameter or a variable of the model.
+//!
+//! A name stands for the expression that gives it its first value. That is right only if it keeps
+//! that value, so a name that the model's code may change is refused.
 
 use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
 use super::survey::Survey;
-use super::workspace::{Workspace, included};
+use super::units::size_of_unit;
+use super::workspace::{TopLevel, Workspace, included};
 use super::{LIBRARY, primitives};
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::amount::{Amount, DAY, Dialect, HOUR, MINUTE, Valued};
+use crate::frontend::import::foreign::amount::{Amount, Outcome};
+use crate::frontend::import::foreign::context::Import;
+use crate::frontend::import::foreign::dialect::Dialect;
 use crate::frontend::import::foreign::formula::Formula;
+use crate::frontend::import::foreign::report::Setting;
 use crate::frontend::import::foreign::xml::Element;
-
-const UNITS: [(&str, f64); 8] = [
-    ("millisecond", 0.001),
-    ("second", 1.0),
-    ("minute", MINUTE),
-    ("hour", HOUR),
-    ("day", DAY),
-    ("week", 7.0 * DAY),
-    ("month", 30.0 * DAY),
-    ("year", 365.0 * DAY),
-];
-
-/// The seconds in `MINUTE`, or the rate a second of `PER_MINUTE`.
-pub(super) fn unit(name: &str) -> Valued<f64> {
-    let word = name.to_lowercase();
-    let (word, is_rate) = word.strip_prefix("per_").map_or((&*word, false), |word| (word, true));
-    let known = UNITS.iter().find(|(known, _)| *known == word);
-    let (_, seconds) = known.ok_or(format!("`{name}` is no unit of time or rate"))?;
-    Ok(if is_rate { 1.0 / seconds } else { *seconds })
-}
 
 /// Whether a `Value` is Java, and not a query of the model's database or an agent type.
 pub(super) fn is_code(value: &Element) -> bool {
     value.attribute("Class").is_none_or(|class| class.starts_with("Code"))
 }
 
-/// Whether a `Value` says anything.
+/// Whether a `Value` is anything but empty code.
 pub(super) fn is_set(value: &Element) -> bool {
     !is_code(value) || !value.text_at("Code").is_empty()
 }
 
-/// Whether a parameter is evaluated anew at each use.
-fn is_dynamic(variable: &Element) -> bool {
-    variable.first("Properties").and_then(|it| it.attribute("ModificatorType")) == Some("DYNAMIC")
+/// An attribute of the `Properties` of a variable or a parameter.
+pub(super) fn property<'e>(variable: &'e Element, name: &str) -> Option<&'e str> {
+    variable.first("Properties")?.attribute(name)
 }
 
-fn has_unit(variable: &Element) -> bool {
+/// Whether a parameter is evaluated anew at each use.
+pub(super) fn is_dynamic(variable: &Element) -> bool {
+    property(variable, "ModificatorType") == Some("DYNAMIC")
+}
+
+pub(super) fn has_unit(variable: &Element) -> bool {
     ["TIME", "RATE"].contains(&variable.text_at("Properties/UnitType"))
 }
 
-/// The variables and parameters of an agent type or an experiment, by name.
-type Variables<'m> = FxHashMap<&'m str, &'m Element>;
+/// Elements by the name of the variable or parameter that they describe.
+type ByName<'m> = FxHashMap<&'m str, &'m Element>;
 
-fn variables(owner: &Element) -> Variables<'_> {
+/// The variables and parameters of an agent type or an experiment.
+fn variables_of(owner: &Element) -> ByName<'_> {
     let variables = included(owner, "Variables/Variable").into_iter();
     variables.map(|variable| (variable.text_at("Name"), variable)).collect()
+}
+
+/// The values that an experiment gives the parameters of the top-level agent.
+fn overrides_of(experiment: &Element) -> ByName<'_> {
+    let mut overrides = ByName::default();
+    for parameter in experiment.all("Parameters/Parameter") {
+        if let Some(value) = parameter.first("ParameterValue")
+            && is_set(value)
+        {
+            overrides.insert(parameter.text_at("ParameterName"), value);
+        }
+    }
+    overrides
 }
 
 /// Where an expression stands, which decides what its names mean.
@@ -64,18 +69,28 @@ fn variables(owner: &Element) -> Variables<'_> {
 enum Scope {
     Agent,
     /// The default of a parameter of the agent, which is computed before its variables are.
-    Default,
+    ParameterDefault,
     Experiment,
 }
 
+/// Where a variable or a parameter gets its value.
+#[derive(Clone, Copy)]
+struct Definition<'m> {
+    /// The element that holds the value, if there is one.
+    value: Option<&'m Element>,
+    scope: Scope,
+}
+
+/// The evaluator for the expressions of one model.
 pub(super) struct Java<'m> {
     /// The seconds in the model's unit of time.
     pub time_unit: f64,
     pub survey: &'m Survey<'m>,
-    of_agent: Variables<'m>,
-    of_experiment: Variables<'m>,
+    agent_variables: ByName<'m>,
+    experiment_variables: ByName<'m>,
     /// The values that the experiment gives parameters.
-    overrides: FxHashMap<&'m str, &'m Element>,
+    overrides: ByName<'m>,
+    /// The scope of the expression that is being evaluated.
     scope: Cell<Scope>,
     terms: Cell<usize>,
 }
@@ -85,154 +100,77 @@ impl<'m> Java<'m> {
         import: &mut Import<'_>,
         workspace: &'m Workspace,
         survey: &'m Survey<'m>,
-        top: &'m Element,
-        experiment: Option<&'m Element>,
+        top: TopLevel<'m>,
     ) -> Option<Self> {
-        let written = workspace.model.text_at("ModelTimeUnit");
-        let time_unit =
-            import.valued(("ModelTimeUnit", written, workspace.model.span), unit(written))?;
-
-        let parameters = experiment.iter().flat_map(|it| it.all("Parameters/Parameter"));
-        let overrides = parameters.filter_map(|parameter| {
-            let value = parameter.first("ParameterValue").filter(|value| is_set(value))?;
-            Some((parameter.text_at("ParameterName"), value))
-        });
+        let unit = workspace.model.text_at("ModelTimeUnit");
+        let setting = Setting { name: "ModelTimeUnit", text: unit, span: workspace.model.span };
+        let time_unit = import.require_value(setting, size_of_unit(unit))?;
 
         Some(Self {
             time_unit,
             survey,
-            of_agent: variables(top),
-            of_experiment: experiment.map(variables).unwrap_or_default(),
-            overrides: overrides.collect(),
+            agent_variables: variables_of(top.agent),
+            experiment_variables: top.experiment.map(variables_of).unwrap_or_default(),
+            overrides: top.experiment.map(overrides_of).unwrap_or_default(),
             scope: Cell::new(Scope::Agent),
             terms: Cell::new(0),
         })
     }
 
+    /// The variable or parameter that a name means in the current scope.
     pub(super) fn lookup(&self, name: &str) -> Option<&'m Element> {
         let variables = match self.scope.get() {
-            Scope::Agent | Scope::Default => &self.of_agent,
-            Scope::Experiment => &self.of_experiment,
+            Scope::Agent | Scope::ParameterDefault => &self.agent_variables,
+            Scope::Experiment => &self.experiment_variables,
         };
         variables.get(name.strip_prefix("this.").unwrap_or(name)).copied()
     }
 
-    /// The constant of the library that the whole of `code` names, as `self.RATE` and `Source.RATE`
-    /// do in a `Source`.
+    /// The constant of the library that the whole of `code` names, if it names one. In a block of
+    /// the class `Source`, both `self.RATE` and `Source.RATE` give `RATE`.
     pub(super) fn library_constant(&self, code: &str, block: &str, class: &str) -> Option<String> {
         let Ok(Formula::Name(name)) = Formula::parse(code) else { return None };
-        let name = name.strip_prefix(LIBRARY).and_then(|it| it.strip_prefix('.')).unwrap_or(&name);
+        let in_library = name.strip_prefix(LIBRARY).and_then(|rest| rest.strip_prefix('.'));
+        let path: Vec<&str> = in_library.unwrap_or(&name).split('.').collect();
 
-        let steps: Vec<&str> = name.split('.').collect();
-        let constant = match steps[..] {
+        let constant = match path[..] {
+            // A variable of the model hides whatever else has its name.
             [first, ..] if self.lookup(first).is_some() => return None,
             [constant] => constant,
             [owner, constant] if ["self", block, class].contains(&owner) => constant,
             [owner, _enumeration, constant] if owner == class => constant,
             _ => return None,
         };
-        Some(constant.to_owned()).filter(|constant| !self.survey.is_assigned(constant))
+
+        // A name that some code assigns is a field of the model, and no constant.
+        if self.survey.is_assigned(constant) { None } else { Some(constant.to_owned()) }
     }
 
-    /// The chance that a condition holds.
-    pub(super) fn chance(&self, text: &str) -> Valued<f64> {
-        self.terms.set(0);
-        match Formula::parse(text)? {
-            Formula::Call(name, arguments) if name == "randomTrue" || name == "randomFalse" => {
-                self.require_built_in(&name)?;
-                let [chance] = self.constants(self.without_generator(&arguments)?)?[..] else {
-                    return Err(format!("`{name}` takes one number"));
-                };
-                Ok(if name == "randomTrue" { chance } else { 1.0 - chance })
-            }
-            constant => self.amount(&constant)?.constant(),
-        }
-    }
-
-    fn require_built_in(&self, name: &str) -> Valued<()> {
-        match self.survey.hides(name) {
-            true => {
-                Err(format!("`{name}` is a function of the model's own, and its code is not run"))
-            }
-            false => Ok(()),
-        }
-    }
-
-    /// The arguments of a distribution without a last one that picks the random stream.
-    fn without_generator<'f>(&self, arguments: &'f [Formula]) -> Valued<&'f [Formula]> {
-        const CLASSES: [&str; 2] = ["Random", "java.util.Random"];
-        let Some((last, others)) = arguments.split_last() else { return Ok(arguments) };
-
-        let is_generator = match last {
-            Formula::Call(name, seed) => match name.strip_prefix("new ") {
-                Some(class) if CLASSES.contains(&class) && !seed.is_empty() => {
-                    return Err("a new generator with a seed gives the same draw every time".into());
-                }
-                Some(class) => CLASSES.contains(&class),
-                None => name == "getDefaultRandomGenerator",
-            },
-            Formula::Name(name) => match self.lookup(name) {
-                Some(variable) => CLASSES.contains(&variable.text_at("Properties/Type")),
-                None => self.survey.is_generator(name),
-            },
-            _ => false,
-        };
-        Ok(if is_generator { others } else { arguments })
-    }
-
-    /// The element that holds a variable's value, if it has one, and the scope of that value.
-    fn definition(&self, variable: &'m Element) -> Valued<(Option<&'m Element>, Scope)> {
+    /// Evaluates a variable or a parameter. One that has a unit is converted to `wanted_unit`, or
+    /// else to the unit that it is declared with.
+    pub(super) fn variable(&self, name: &str, wanted_unit: Option<&str>) -> Outcome {
+        let variable = self.lookup(name).ok_or_else(|| self.unknown_name(name))?;
         let name = variable.text_at("Name");
-        if self.survey.is_assigned(name) {
-            return Err(format!("the model's code changes `{name}`"));
-        }
 
-        let scope = self.scope.get();
-        let is_constant =
-            variable.first("Properties").and_then(|it| it.attribute("Constant")) == Some("true");
-        match (variable.attribute("Class"), self.overrides.get(name)) {
-            (Some("Parameter"), Some(&value)) => Ok((Some(value), Scope::Experiment)),
-            (Some("Parameter"), None) => {
-                let scope = if is_dynamic(variable) { scope } else { Scope::Default };
-                Ok((variable.first("Properties/DefaultValue"), scope))
-            }
-            (Some("PlainVariable"), _) if scope == Scope::Default && !is_constant => {
-                Err(format!("a parameter reads the variable `{name}`, which may have no value yet"))
-            }
-            (Some("PlainVariable"), _) => Ok((variable.first("Properties/InitialValue"), scope)),
-            _ => Err(format!("`{name}` is not a constant")),
-        }
-    }
-
-    /// A parameter or a variable, in `wanted` or else in its own unit.
-    fn variable(&self, name: &str, wanted: Option<&str>) -> Valued {
-        let variable = self.lookup(name).ok_or_else(|| match self.scope.get() {
-            Scope::Agent | Scope::Default => {
-                format!("`{name}` is no parameter of the top-level agent")
-            }
-            Scope::Experiment => format!("`{name}` is no variable of the experiment"),
-        })?;
-        let name = variable.text_at("Name");
-        let (value, scope) = self.definition(variable)?;
-        if value.is_some_and(|value| !is_code(value)) {
+        let definition = self.definition(variable)?;
+        if definition.value.is_some_and(|value| !is_code(value)) {
             return Err(format!("`{name}` comes from the model's database"));
         }
 
-        let code = value.map(|value| value.text_at("Code")).filter(|code| !code.is_empty());
-        let outer = self.scope.replace(scope);
-        let amount = code.map_or(Ok(Amount::ZERO), |code| self.expand(code));
-        self.scope.set(outer);
-        // Any other parameter is drawn once, at the start.
-        let amount =
-            if is_dynamic(variable) { amount? } else { Amount::Fixed(amount?.constant()?) };
+        // A draw in anything but a dynamic parameter is made once, at the start. Assay would make
+        // it again at each use, so it is refused.
+        let mut amount = self.expand_definition(definition)?;
+        if !is_dynamic(variable) {
+            amount = Amount::Fixed(amount.constant()?);
+        }
 
         if has_unit(variable) {
-            let own = variable.text_at("Properties/UnitOfValue");
-            let written = value.map(|value| value.text_at("Unit")).filter(|it| !it.is_empty());
-            return Ok(amount.scaled(unit(written.unwrap_or(own))? / unit(wanted.unwrap_or(own))?));
+            return Ok(amount.scaled(unit_factor(variable, definition.value, wanted_unit)?));
+        }
+        if wanted_unit.is_some() {
+            return Err(format!("`{name}` has no unit of time or rate"));
         }
         match variable.text_at("Properties/Type") {
-            _ if wanted.is_some() => Err(format!("`{name}` has no unit of time or rate")),
             "int" | "long" | "Integer" | "boolean" => Ok(Amount::Whole(amount.constant()?)),
             // A dynamic `double` whose code is a whole number is still no integer.
             "double" | "float" | "Double" => Ok(amount.scaled(1.0)),
@@ -240,66 +178,79 @@ impl<'m> Java<'m> {
         }
     }
 
-    /// The `MINUTE` of `TimeUnits.MINUTE`.
-    fn unit_constant<'n>(&self, name: &'n str) -> Valued<&'n str> {
-        let unqualified = ["TimeUnits.", "RateUnits."].iter().find_map(|it| name.strip_prefix(it));
-        let constant = unqualified.unwrap_or(name);
-        match constant.contains(char::is_lowercase) || self.lookup(name).is_some() {
-            true => Err(format!("`{name}` is no unit of time or rate")),
-            false => Ok(constant),
+    fn unknown_name(&self, name: &str) -> String {
+        match self.scope.get() {
+            Scope::Agent | Scope::ParameterDefault => {
+                format!("`{name}` is no parameter of the top-level agent")
+            }
+            Scope::Experiment => format!("`{name}` is no variable of the experiment"),
         }
     }
 
-    fn call(&self, name: &str, arguments: &[Formula]) -> Valued {
-        let function = name.strip_prefix("Math.").unwrap_or(name);
-        // Java keeps variables and functions apart: `hour()` is not a plain parameter `hour`.
-        let variable = self.lookup(name);
-        match (function, arguments) {
-            (_, []) if variable.is_some_and(is_dynamic) => return self.variable(name, None),
-            (_, [Formula::Name(wanted)]) if variable.is_some_and(has_unit) => {
-                return self.variable(name, Some(self.unit_constant(wanted)?));
-            }
-            _ => self.require_built_in(name)?,
+    fn definition(&self, variable: &'m Element) -> Outcome<Definition<'m>> {
+        let name = variable.text_at("Name");
+        if self.survey.is_assigned(name) {
+            return Err(format!("the model's code changes `{name}`"));
         }
-        match (function, arguments) {
-            (_, []) if UNITS.iter().any(|(unit, _)| *unit == name) => {
-                return Ok(Amount::Fixed(unit(name)? / self.time_unit));
+
+        let scope = self.scope.get();
+        match variable.attribute("Class") {
+            Some("Parameter") => {
+                if let Some(&value) = self.overrides.get(name) {
+                    return Ok(Definition { value: Some(value), scope: Scope::Experiment });
+                }
+                // A dynamic parameter is evaluated when its user is, and not at the start.
+                let scope = if is_dynamic(variable) { scope } else { Scope::ParameterDefault };
+                Ok(Definition { value: variable.first("Properties/DefaultValue"), scope })
             }
-            ("max" | "min", [a, b]) => {
-                return self.amount(a)?.extreme(function == "max", self.amount(b)?);
+            Some("PlainVariable") => {
+                let is_constant = property(variable, "Constant") == Some("true");
+                if scope == Scope::ParameterDefault && !is_constant {
+                    return Err(format!(
+                        "a parameter reads the variable `{name}`, which may have no value yet"
+                    ));
+                }
+                Ok(Definition { value: variable.first("Properties/InitialValue"), scope })
             }
-            (
-                "exponential" | "uniform" | "uniform_pos" | "random" | "triangular"
-                | "triangularAV",
-                _,
-            ) => {}
-            ("normal" | "sqrt" | "pow" | "round", _) => {}
-            _ => return Err(format!("Assay has no equal of `{name}`")),
+            _ => Err(format!("`{name}` is not a constant")),
         }
-        let normal = |sd, mean| Amount::Normal { mean, sd, floor: None };
-        Ok(match (function, &self.constants(self.without_generator(arguments)?)?[..]) {
-            ("exponential", [0.0, ..]) => {
-                return Err("the rate is 0; Java divides whole numbers without a fraction".into());
-            }
-            ("exponential", []) => Amount::exponential(1.0),
-            ("exponential", [rate]) => Amount::exponential(1.0 / rate),
-            ("exponential", &[rate, min]) => Amount::Exponential { mean: 1.0 / rate, min },
-            ("uniform" | "uniform_pos" | "random", []) => Amount::Uniform([0.0, 1.0]),
-            ("uniform", &[max]) => Amount::Uniform([0.0, max]),
-            ("uniform", &[min, max]) => Amount::Uniform([min, max]),
-            ("triangular", &[min, max]) => Amount::Triangular([min, min.midpoint(max), max]),
-            ("triangular", &[min, a, b]) => Amount::Triangular([min, a.min(b), a.max(b)]),
-            ("triangularAV", &[mode, spread]) => {
-                Amount::Triangular([mode * (1.0 - spread), mode, mode * (1.0 + spread)])
-            }
-            ("normal", &[sd]) => normal(sd, 0.0),
-            ("normal", &[sd, mean]) => normal(sd, mean),
-            ("sqrt", [value]) => Amount::Fixed(value.sqrt()),
-            ("pow", &[base, power]) => Amount::Fixed(libm::pow(base, power)),
-            ("round", [value]) => Amount::Whole((value + 0.5).floor()),
-            _ => return Err(format!("Assay has no equal of `{name}` with these arguments")),
-        })
     }
+
+    /// Evaluates a definition in its own scope. Without code, a field in Java starts as zero.
+    fn expand_definition(&self, definition: Definition<'m>) -> Outcome {
+        let code = definition.value.map_or("", |value| value.text_at("Code"));
+        if code.is_empty() {
+            return Ok(Amount::ZERO);
+        }
+
+        // The scope is restored after an error too, since further settings are then evaluated.
+        let outer = self.scope.replace(definition.scope);
+        let amount = self.expand(code);
+        self.scope.set(outer);
+        amount
+    }
+
+    fn name(&self, name: &str) -> Outcome {
+        match name {
+            // A variable of the model hides a built-in name.
+            _ if self.lookup(name).is_some() => self.variable(name, None),
+            "true" => Ok(Amount::Whole(1.0)),
+            "false" => Ok(Amount::Whole(0.0)),
+            "infinity" | "Integer.MAX_VALUE" | "Double.POSITIVE_INFINITY" => Ok(Amount::UNLIMITED),
+            _ => Err(self.unknown_name(name)),
+        }
+    }
+}
+
+/// The factor from the unit in which a variable's `value` is written to the one that is wanted.
+/// Either defaults to the unit that the variable is declared with.
+fn unit_factor(variable: &Element, value: Option<&Element>, wanted: Option<&str>) -> Outcome<f64> {
+    let declared = variable.text_at("Properties/UnitOfValue");
+    let written = value.map(|value| value.text_at("Unit")).filter(|unit| !unit.is_empty());
+
+    let written_size = size_of_unit(written.unwrap_or(declared))?;
+    let wanted_size = size_of_unit(wanted.unwrap_or(declared))?;
+    Ok(written_size / wanted_size)
 }
 
 impl Dialect for Java<'_> {
@@ -309,23 +260,15 @@ impl Dialect for Java<'_> {
         &self.terms
     }
 
-    fn require_same_in_tool(&self, formula: &Formula, result: Amount) -> Valued<()> {
-        primitives::require_same_in_java(self, formula, result)
-    }
-
-    fn leaf(&self, formula: &Formula) -> Valued {
+    fn leaf(&self, formula: &Formula) -> Outcome {
         match formula {
-            Formula::Name(name) => match name.as_str() {
-                _ if self.lookup(name).is_some() => self.variable(name, None),
-                "true" => Ok(Amount::Whole(1.0)),
-                "false" => Ok(Amount::Whole(0.0)),
-                "infinity" | "Integer.MAX_VALUE" | "Double.POSITIVE_INFINITY" => {
-                    Ok(Amount::UNLIMITED)
-                }
-                _ => self.variable(name, None),
-            },
+            Formula::Name(name) => self.name(name),
             Formula::Call(name, arguments) => self.call(name, arguments),
             _ => Err("this is not Java".into()),
         }
+    }
+
+    fn require_same_in_tool(&self, formula: &Formula, result: Amount) -> Outcome<()> {
+        primitives::require_same_in_java(self, formula, result)
     }
 }

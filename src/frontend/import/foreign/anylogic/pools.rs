@@ -1,15 +1,24 @@
-//! Resource pools as the servers of the one block that uses each.
+//! Turns each resource pool into the servers of the one block that uses it.
 
-use super::LIBRARY;
 use super::java::Java;
 use super::settings::Settings;
+use super::workspace::{class_of, is_library_object};
 use crate::base::{IndexMap, Span};
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::amount::Valued;
+use crate::frontend::import::foreign::amount::{Amount, Bound, Outcome};
+use crate::frontend::import::foreign::context::Import;
 use crate::frontend::import::foreign::xml::Element;
 
-/// A pool's parameters for the kinds of capacity, breaks, failures and tasks that are refused.
-const OF_OTHER_MODES: &str = "type capacityBasedOnAttractors capacityOnValue capacitySchedule \
+/// The parameters of a pool that switch on what Assay lacks.
+const UNSUPPORTED_FEATURES: [&str; 5] = [
+    "enableBreaks",
+    "enableFailuresRepairs",
+    "enableMaintenance",
+    "enableCustomTasks",
+    "customizeRequestChoice",
+];
+
+/// The parameters of a pool for the kinds of capacity, breaks, failures and tasks that are refused.
+const IGNORED_OF_POOL: &str = "type capacityBasedOnAttractors capacityOnValue capacitySchedule \
     capacityScheduleOnOff shiftGroupSchedules shiftGroupSizes shiftGroupsPlan \
     endOfShiftTaskMayPreemptOtherTasks endOfShiftTaskPreemptionPolicy endOfShiftTaskPriority \
     breaksSchedule breakTaskMayPreemptOtherTasks breakTaskPreemptionPolicy breakTaskPriority \
@@ -18,54 +27,60 @@ const OF_OTHER_MODES: &str = "type capacityBasedOnAttractors capacityOnValue cap
     customTasks requestChoiceCondition maintenanceTaskMayPreemptOtherTasks maintenanceTaskPriority \
     maintenanceTaskStart maintenanceTime maintenanceType maintenanceUsageState";
 
-/// A block's parameters that choose among alike units, move them, or settle a rivalry for them.
-const OF_RIVALS: &str = "resourcePool resourceQuantity resourceSets resourceChoiceCondition \
+/// The parameters of a block that choose among equal units, move them, or decide between blocks
+/// that compete for them. The first three are left over from the unused way of naming pools.
+const IGNORED_OF_BLOCK: &str = "resourcePool resourceQuantity resourceSets resourceChoiceCondition \
     resourceComparison resourceRating resourceSelectionMode seizePolicy destinationType \
     destinationNode destinationAttractor destinationResource destinationX destinationY \
     destinationZ movingGoHome attachResources taskMayPreemptOtherTasks taskPreemptionPolicy \
     terminatedTaskProcessing terminatedTasksEnter suspendResumeEntities";
 
 struct Pool {
-    /// `None` if it was refused.
+    /// `None` if its capacity was refused.
     units: Option<u64>,
+    /// The name of the block that uses it.
     user: Option<String>,
     span: Span,
 }
 
-pub(super) struct Pools(IndexMap<String, Pool>);
+pub(super) struct Pools {
+    by_name: IndexMap<String, Pool>,
+}
 
-/// Pools that are seized together, with the units of each.
-type Set<'c> = IndexMap<&'c str, u64>;
+/// Pools that are seized together, with the units that are needed of each.
+type ResourceSet<'c> = IndexMap<&'c str, u64>;
+
+impl Pool {
+    fn read(mut settings: Settings<'_, '_>) -> Self {
+        settings.choice("capacityDefinitionType", &["CAPACITY_DIRECT"]);
+        let units = settings.number("capacity", 1, |amount| amount.count(1));
+        for key in UNSUPPORTED_FEATURES {
+            settings.require_off(key);
+        }
+        settings.ignore(IGNORED_OF_POOL);
+
+        let span = settings.span;
+        settings.finish();
+        Self { units, user: None, span }
+    }
+}
 
 impl Pools {
-    pub(super) fn new(import: &mut Import<'_>, java: &Java<'_>, objects: &[&Element]) -> Self {
-        let mut pools = IndexMap::default();
+    /// Reads the pools among `objects`.
+    pub(super) fn read(import: &mut Import<'_>, java: &Java<'_>, objects: &[&Element]) -> Self {
+        let mut by_name = IndexMap::default();
         for object in objects {
-            let class = |part| object.text_at(&format!("ActiveObjectClass/{part}Name"));
-            if (class("Package"), class("Class")) != (LIBRARY, "ResourcePool") {
-                continue;
+            if is_library_object(object) && class_of(object) == "ResourcePool" {
+                let pool = Pool::read(Settings::new(import, java, object));
+                by_name.insert(object.text_at("Name").to_owned(), pool);
             }
-            let mut settings = Settings::new(import, java, object);
-            settings.choice("capacityDefinitionType", &["CAPACITY_DIRECT"]);
-            let units = settings.number("capacity", 1, |amount| amount.count(1));
-            for key in
-                ["enableBreaks", "enableFailuresRepairs", "enableMaintenance", "enableCustomTasks"]
-            {
-                settings.require_off(key);
-            }
-            settings.require_off("customizeRequestChoice");
-            settings.pass_over(OF_OTHER_MODES);
-
-            let pool = Pool { units, user: None, span: settings.span };
-            settings.finish();
-            pools.insert(object.text_at("Name").to_owned(), pool);
         }
-        Self(pools)
+        Self { by_name }
     }
 
-    /// A block that was meant to use such a pool has no bound on its servers.
+    /// An unused pool is suspect, since a block that was meant to use it now has unlimited servers.
     pub(super) fn warn_of_unused(&self, import: &mut Import<'_>) {
-        for (name, pool) in self.0.iter().filter(|(_, pool)| pool.user.is_none()) {
+        for (name, pool) in self.by_name.iter().filter(|(_, pool)| pool.user.is_none()) {
             let message = format!("the pool `{name}` is left out, since no block uses it");
             let help =
                 "name it in a block's resources: a block with none serves any number at once";
@@ -73,79 +88,106 @@ impl Pools {
         }
     }
 
-    /// How many agents can hold a block's resources at once. With no resources, any number.
-    pub(super) fn servers(&mut self, settings: &mut Settings<'_, '_>) -> Option<Option<u64>> {
-        let sets = match settings.flag("seizeFromOnePool", false) {
-            true => {
-                let units = settings.number("resourceQuantity", 1, |amount| amount.count(1));
-                let pool = settings.read("resourcePool", |_, code, _| Ok(code));
-                pool.zip(units).map(|(pool, units)| {
-                    Vec::from_iter(pool.map(|it| Set::from_iter([(it, units)])))
-                })
-            }
-            false => settings
-                .read("resourceSets", |_, code, _| sets(code))
-                .map(Option::unwrap_or_default),
-        };
-        // One priority for all that use a pool decides nothing.
-        settings.number("priority", 0.0, |amount| amount.constant());
-        settings.require_off("customizeResourceChoice");
-        if settings.flag("sendResources", false) {
-            let message =
-                format!("the time that resources take to move to `{}` is left out", settings.name);
-            settings.import.warn(
-                settings.span,
-                message,
-                "add it to the block's time, if it matters",
-            );
-        }
-        settings.pass_over(OF_RIVALS);
-        let (mut servers, sets) = (0u64, sets?);
-        if sets.is_empty() || sets.iter().any(Set::is_empty) {
+    /// Reads a block's resources, and returns how many agents can hold them at once.
+    pub(super) fn servers(&mut self, settings: &mut Settings<'_, '_>) -> Option<Bound> {
+        let sets = resource_sets(settings);
+        check_seizing(settings);
+        let sets = sets?;
+
+        // An agent that can do without resources never waits.
+        if sets.is_empty() || sets.iter().any(ResourceSet::is_empty) {
             return Some(None);
         }
+
+        // The sets are alternatives. They share no pool, since `reserve` refuses a second use, so
+        // what they serve adds up. Within a set, the scarcest pool decides.
+        let mut servers = 0u64;
         for set in sets {
-            let mut most = u64::MAX;
+            let mut served = u64::MAX;
             for (name, needed) in set {
-                most = most.min(self.take(name, settings)? / needed);
+                let units = self.reserve(name, settings)?;
+                served = served.min(units / needed);
             }
-            servers = servers.saturating_add(most);
+            servers = servers.saturating_add(served);
         }
-        match servers {
-            0 => settings.refuse("needs more units than its pool has", "raise the pool's capacity"),
-            _ => Some(Some(servers)),
+
+        if servers == 0 {
+            settings.refuse("needs more units than its pool has", "raise the pool's capacity");
+            return None;
         }
+        Some(Some(servers))
     }
 
-    fn take(&mut self, name: &str, settings: &mut Settings<'_, '_>) -> Option<u64> {
-        let Some(pool) = self.0.get_mut(name.strip_prefix("this.").unwrap_or(name)) else {
+    /// Makes the block the only user of a pool, and returns the pool's units.
+    fn reserve(&mut self, name: &str, settings: &mut Settings<'_, '_>) -> Option<u64> {
+        let Some(pool) = self.by_name.get_mut(name.strip_prefix("this.").unwrap_or(name)) else {
             let what = format!("seizes `{name}`, which is no resource pool of the top-level agent");
-            return settings.refuse(&what, "name a pool directly");
+            settings.refuse(&what, "name a pool directly");
+            return None;
         };
-        match pool.user.replace(settings.name.to_owned()) {
-            Some(other) => settings.refuse(
-                &format!("shares the pool `{name}` with `{other}`"),
-                "servers belong to one block: give each its own pool",
-            ),
-            None => pool.units,
+
+        let earlier_user = pool.user.replace(settings.name.to_owned());
+        if let Some(other) = earlier_user {
+            let help = "servers belong to one block: give each its own pool";
+            settings.refuse(&format!("shares the pool `{name}` with `{other}`"), help);
+            return None;
         }
+        pool.units
     }
 }
 
-/// The alternatives in `{ { a, b }, { c } }`.
-fn sets(code: &str) -> Valued<Vec<Set<'_>>> {
+/// The alternative sets of resources that a block asks for, in either way of naming them.
+fn resource_sets<'s>(settings: &mut Settings<'s, '_>) -> Option<Vec<ResourceSet<'s>>> {
+    let uses_one_pool = settings.flag("seizeFromOnePool", false);
+    if !uses_one_pool {
+        let given = settings.read("resourceSets", |_, written| parse_sets(written.code))?;
+        return Some(given.unwrap_or_default());
+    }
+
+    let units = settings.number("resourceQuantity", 1, |amount| amount.count(1));
+    let pool = settings.read("resourcePool", |_, written| Ok(written.code));
+
+    let units = units?;
+    match pool? {
+        Some(pool) => Some(vec![ResourceSet::from_iter([(pool, units)])]),
+        None => Some(Vec::new()),
+    }
+}
+
+/// Checks the parameters that say how a block seizes its resources.
+fn check_seizing(settings: &mut Settings<'_, '_>) {
+    // One constant priority for all that use a pool decides nothing.
+    settings.number("priority", 0.0, Amount::constant);
+    settings.require_off("customizeResourceChoice");
+
+    let moves_resources = settings.flag("sendResources", false);
+    if moves_resources {
+        let name = settings.name;
+        let message = format!("the time that resources take to move to `{name}` is left out");
+        settings.warn(message, "add it to the block's time, if it matters");
+    }
+    settings.ignore(IGNORED_OF_BLOCK);
+}
+
+/// Parses `{ { a, b }, { c } }`. A pool is named once for each unit that is needed of it.
+fn parse_sets(code: &str) -> Outcome<Vec<ResourceSet<'_>>> {
+    const MALFORMED: &str = "it is not a list of pools";
+
     let inner = code.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
-    let mut rest = inner.ok_or("it is not a list of pools")?.trim();
+    let mut rest = inner.ok_or(MALFORMED)?.trim();
+
     let mut sets = Vec::new();
     while !rest.is_empty() {
-        let set = rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
-        let (names, after) = set.ok_or("it is not a list of pools")?;
-        let mut set = Set::default();
+        let after_brace = rest.strip_prefix('{').ok_or(MALFORMED)?;
+        let (names, after_set) = after_brace.split_once('}').ok_or(MALFORMED)?;
+
+        let mut set = ResourceSet::default();
         for name in names.split(',').map(str::trim).filter(|name| !name.is_empty()) {
             *set.entry(name).or_default() += 1;
         }
         sets.push(set);
-        rest = after.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
+
+        rest = after_set.trim_start_matches(|c: char| c == ',' || c.is_whitespace());
     }
     Ok(sets)
 }

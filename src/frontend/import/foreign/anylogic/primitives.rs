@@ -1,56 +1,68 @@
-//! Where Java's types of number give another result than plain arithmetic does.
+//! Refuses an expression whose result Java's numeric types would change.
+//!
+//! Evaluation computes in `f64`. Java does not: an `int` or a `long` wraps around, and a `float` is
+//! rounded after each step. So each operation is checked once it has been evaluated. Where a
+//! `float` takes part, it is computed again as Java would, and the two results are compared.
 
+use super::functions::round_like_java;
 use super::java::Java;
-use crate::frontend::import::foreign::amount::{Amount, Dialect, Valued};
+use crate::frontend::import::foreign::amount::{Amount, Outcome};
+use crate::frontend::import::foreign::dialect::Dialect;
 use crate::frontend::import::foreign::formula::{Formula, Primitive};
 
 /// The share of its value by which a short calculation in `float` may be off.
 const FLOAT_ERROR: f64 = 1e-6;
 
 /// The share of a result that rounding to `float` may change before the result is refused.
-const MOST_FLOAT_LOSS: f64 = 1e-3;
+const MAX_FLOAT_LOSS: f64 = 1e-3;
 
-/// Judges only the outermost operation of `formula`, which gave `result`.
+/// Checks the outermost operation of `formula`, which gave `result`. Its operands were checked when
+/// they were evaluated.
 pub(super) fn require_same_in_java(
     java: &Java<'_>,
     formula: &Formula,
     result: Amount,
-) -> Valued<()> {
+) -> Outcome<()> {
     match result {
+        // A whole number is often a count, so it must be exact.
         Amount::Whole(value) => {
             require_same_whole_number(java, formula, value)?;
             require_same_in_float(java, formula, value, 0.0)
         }
-        Amount::Fixed(value) => require_same_in_float(java, formula, value, MOST_FLOAT_LOSS),
+        Amount::Fixed(value) => require_same_in_float(java, formula, value, MAX_FLOAT_LOSS),
         _ => Ok(()),
     }
 }
 
-fn require_same_whole_number(java: &Java<'_>, formula: &Formula, value: f64) -> Valued<()> {
+fn require_same_whole_number(java: &Java<'_>, formula: &Formula, value: f64) -> Outcome<()> {
     match formula {
         Formula::Binary(..) => require_no_overflow(value, type_of(java, formula)),
-        // Infinity becomes the greatest value, which stands for no bound too.
+        // A cast turns infinity into the greatest value, which stands for "unlimited" too.
         Formula::Cast(primitive, inner) if value.is_finite() => {
             require_no_overflow(value, *primitive)?;
-            require_sure_truncation(java, inner)
+            require_stable_truncation(java, inner)
         }
         _ => Ok(()),
     }
 }
 
-fn require_no_overflow(value: f64, primitive: Primitive) -> Valued<()> {
-    let fits = |bits: i32| (-2f64.powi(bits - 1)..2f64.powi(bits - 1)).contains(&value);
-
+fn require_no_overflow(value: f64, primitive: Primitive) -> Outcome<()> {
     let name = match primitive {
-        Primitive::Int if !fits(32) => "int",
-        Primitive::Long if !fits(64) && value.is_finite() => "long",
+        Primitive::Int if !fits_signed(value, 32) => "int",
+        Primitive::Long if !fits_signed(value, 64) && value.is_finite() => "long",
         _ => return Ok(()),
     };
     Err(format!("this overflows Java's `{name}`; write one number as a `double`"))
 }
 
-/// `0.29f * 100` and `0.29 * 100` lie on different sides of 29.
-fn require_sure_truncation(java: &Java<'_>, formula: &Formula) -> Valued<()> {
+fn fits_signed(value: f64, bits: i32) -> bool {
+    let limit = 2f64.powi(bits - 1);
+    (-limit..limit).contains(&value)
+}
+
+/// Refuses to truncate a value so near a whole number that the error of a `float` could move it
+/// across. For example, `0.29f * 100` and `0.29 * 100` lie on different sides of 29.
+fn require_stable_truncation(java: &Java<'_>, formula: &Formula) -> Outcome<()> {
     if !has_inexact_float(java, formula)? {
         return Ok(());
     }
@@ -62,7 +74,8 @@ fn require_sure_truncation(java: &Java<'_>, formula: &Formula) -> Valued<()> {
     Ok(())
 }
 
-fn has_inexact_float(java: &Java<'_>, formula: &Formula) -> Valued<bool> {
+/// Whether some operand is a `float` that cannot hold its value exactly.
+fn has_inexact_float(java: &Java<'_>, formula: &Formula) -> Outcome<bool> {
     match formula {
         Formula::Binary(_, operands) => {
             Ok(has_inexact_float(java, &operands[0])? || has_inexact_float(java, &operands[1])?)
@@ -70,44 +83,49 @@ fn has_inexact_float(java: &Java<'_>, formula: &Formula) -> Valued<bool> {
         Formula::Cast(primitive, inner) if !primitive.is_whole() => has_inexact_float(java, inner),
         _ if type_of(java, formula) == Primitive::Float => {
             let value = java.amount(formula)?.constant()?;
-            Ok(f64::from(value as f32) != value)
+            Ok(converted(value, Primitive::Float) != value)
         }
         _ => Ok(false),
     }
 }
 
-/// `value` was computed in `double`, and may be off by the share `tolerance`.
+/// Compares `value`, which was computed in `f64`, with Java's result. They may differ by the share
+/// `tolerance`.
 fn require_same_in_float(
     java: &Java<'_>,
     formula: &Formula,
     value: f64,
     tolerance: f64,
-) -> Valued<()> {
+) -> Outcome<()> {
+    // `value_in_java` evaluates the leaves again, so checking a leaf would never end.
     let is_leaf = matches!(formula, Formula::Number(..) | Formula::Name(_));
     if is_leaf || !has_float(java, formula) {
         return Ok(());
     }
 
-    match value_in_java(java, formula)? {
-        Some(rounded) if (rounded - value).abs() > value.abs() * tolerance => {
-            Err("this depends on how Java rounds a `float`; write its numbers as `double`".into())
-        }
-        _ => Ok(()),
+    if let Some(in_java) = value_in_java(java, formula)?
+        && (in_java - value).abs() > value.abs() * tolerance
+    {
+        let why = "this depends on how Java rounds a `float`; write its numbers as `double`";
+        return Err(why.into());
     }
+    Ok(())
 }
 
 /// Whether [`value_in_java`] would meet a `float`.
 fn has_float(java: &Java<'_>, formula: &Formula) -> bool {
     match formula {
-        Formula::Binary(_, operands) => operands.iter().any(|it| has_float(java, it)),
+        Formula::Binary(_, operands) => operands.iter().any(|operand| has_float(java, operand)),
         Formula::Cast(_, inner) => has_float(java, inner),
-        Formula::Call(..) => rounded_argument(formula).is_some_and(|it| has_float(java, it)),
+        Formula::Call(..) => {
+            argument_of_round(formula).is_some_and(|argument| has_float(java, argument))
+        }
         _ => type_of(java, formula) == Primitive::Float,
     }
 }
 
 /// The `x` of `round(x)`.
-fn rounded_argument(formula: &Formula) -> Option<&Formula> {
+fn argument_of_round(formula: &Formula) -> Option<&Formula> {
     match formula {
         Formula::Call(name, arguments) if name == "round" || name == "Math.round" => {
             arguments.first()
@@ -117,56 +135,56 @@ fn rounded_argument(formula: &Formula) -> Option<&Formula> {
 }
 
 /// The value with each `float` rounded as Java does it, or `None` if it holds a draw.
-fn value_in_java(java: &Java<'_>, formula: &Formula) -> Valued<Option<f64>> {
-    let primitive = type_of(java, formula);
-    let narrowed = |value: f64| match primitive {
-        Primitive::Float => f64::from(value as f32),
-        Primitive::Int | Primitive::Long => value.trunc(),
-        Primitive::Double => value,
-    };
-
-    if let Some(argument) = rounded_argument(formula) {
-        return Ok(value_in_java(java, argument)?.map(|value| (value + 0.5).floor()));
+fn value_in_java(java: &Java<'_>, formula: &Formula) -> Outcome<Option<f64>> {
+    if let Some(argument) = argument_of_round(formula) {
+        return Ok(value_in_java(java, argument)?.map(round_like_java));
     }
 
+    let primitive = type_of(java, formula);
     let value = match formula {
-        Formula::Binary(sign, operands) if has_float(java, formula) => {
-            let left = value_in_java(java, &operands[0])?.map(narrowed);
-            let right = value_in_java(java, &operands[1])?.map(narrowed);
-            left.zip(right).and_then(|(left, right)| match sign {
-                '+' => Some(left + right),
-                '-' => Some(left - right),
-                '*' => Some(left * right),
-                '/' => Some(left / right),
-                _ => None,
-            })
+        // Java converts both operands to the type of the result first.
+        Formula::Binary(operator, operands) if has_float(java, formula) => {
+            let left = value_in_java(java, &operands[0])?;
+            let right = value_in_java(java, &operands[1])?;
+            let (Some(left), Some(right)) = (left, right) else { return Ok(None) };
+            Some(operator.apply(converted(left, primitive), converted(right, primitive)))
         }
         Formula::Cast(_, inner) => value_in_java(java, inner)?,
         _ => java.amount(formula)?.constant().ok(),
     };
-    Ok(value.map(narrowed))
+    Ok(value.map(|value| converted(value, primitive)))
 }
 
-fn type_of(java: &Java<'_>, formula: &Formula) -> Primitive {
-    let widest = |operands: &[Formula]| {
-        operands.iter().map(|it| type_of(java, it)).max().unwrap_or(Primitive::Double)
-    };
+/// The value after a conversion to `primitive`, apart from overflow.
+fn converted(value: f64, primitive: Primitive) -> f64 {
+    match primitive {
+        Primitive::Int | Primitive::Long => value.trunc(),
+        Primitive::Float => f64::from(value as f32),
+        Primitive::Double => value,
+    }
+}
 
+/// The type that Java gives an expression. Whatever is not known is taken for a `double`.
+fn type_of(java: &Java<'_>, formula: &Formula) -> Primitive {
     match formula {
         Formula::Number(_, primitive) | Formula::Cast(primitive, _) => *primitive,
-        Formula::Binary(_, operands) => widest(&operands[..]),
+        Formula::Binary(_, operands) => widest_type(java, &operands[..]),
         Formula::Name(name) => declared_type(java, name),
+        // This may read a dynamic parameter.
+        Formula::Call(name, arguments) if arguments.is_empty() => declared_type(java, name),
         Formula::Call(name, arguments) => match name.strip_prefix("Math.").unwrap_or(name) {
-            // A dynamic parameter.
-            _ if arguments.is_empty() => declared_type(java, name),
-            "max" | "min" => widest(arguments),
+            "max" | "min" => widest_type(java, arguments),
             // `round` takes a `float` wherever it can, and then gives an `int`.
-            "round" if widest(arguments) == Primitive::Double => Primitive::Long,
+            "round" if widest_type(java, arguments) == Primitive::Double => Primitive::Long,
             "round" => Primitive::Int,
             _ => Primitive::Double,
         },
         Formula::WithUnit(..) => Primitive::Double,
     }
+}
+
+fn widest_type(java: &Java<'_>, operands: &[Formula]) -> Primitive {
+    operands.iter().map(|operand| type_of(java, operand)).max().unwrap_or(Primitive::Double)
 }
 
 fn declared_type(java: &Java<'_>, name: &str) -> Primitive {

@@ -1,12 +1,20 @@
-//! The parameters of one block. Each must be read, or known to leave the flow alone.
+//! Reads the parameters of one block.
+//!
+//! Each parameter is taken off a list when it is read. Whatever is left at the end is an error,
+//! unless it is a callback or is known to have no effect on the flow.
 
-use super::java::{Java, is_code, is_set, unit};
+use super::java::{Java, is_code, is_set};
+use super::units::size_of_unit;
+use super::workspace::{class_of, name_span};
 use crate::base::{IndexMap, Span};
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::amount::{Amount, Dialect, Duration, Valued};
+use crate::frontend::import::foreign::amount::{Amount, Bound, Outcome};
+use crate::frontend::import::foreign::context::Import;
+use crate::frontend::import::foreign::dialect::Dialect;
+use crate::frontend::import::foreign::duration::Duration;
+use crate::frontend::import::foreign::report::Setting;
 use crate::frontend::import::foreign::xml::Element;
 
-/// Parameters for animation, agent types and statistics.
+/// The parameters for animation, agent types and statistics.
 const COSMETIC: &str = "entityLocation entityLocationDelay entityLocationQueue \
     entityLocationQueue1 entityLocationQueue2 entityLocationQueue3 entityLocationQueue4 \
     entityLocationQueue5 restoreEntityLocationOnExit locationType locationNode locationAttractor \
@@ -17,9 +25,18 @@ const COSMETIC: &str = "entityLocation entityLocationDelay entityLocationQueue \
     wrapUpTaskPolicyType wrapUpTaskPreemptionPolicy wrapUpTaskPriority \
     wrapUpTaskMayPreemptOtherTasks wrapUpUsageState";
 
+/// The value of a parameter as it is written.
+#[derive(Clone, Copy)]
+pub(super) struct Written<'s> {
+    pub code: &'s str,
+    /// A unit such as `MINUTE`. It is empty if none is given.
+    pub unit: &'s str,
+}
+
 pub(super) struct Settings<'s, 'i> {
-    pub import: &'s mut Import<'i>,
-    pub java: &'s Java<'s>,
+    import: &'s mut Import<'i>,
+    java: &'s Java<'s>,
+    /// The name of the block.
     pub name: &'s str,
     class: &'s str,
     pub span: Span,
@@ -28,72 +45,96 @@ pub(super) struct Settings<'s, 'i> {
 }
 
 impl<'s, 'i> Settings<'s, 'i> {
+    /// Starts to read a block, and refuses it if it is replicated.
     pub(super) fn new(import: &'s mut Import<'i>, java: &'s Java<'s>, object: &'s Element) -> Self {
-        let parameters = object.all("Parameters/Parameter").into_iter();
-        let unread = parameters
-            .filter_map(|it| Some((it.text_at("Name"), it.first("Value").filter(|it| is_set(it))?)))
-            .collect();
-        let span = object.first("Name").unwrap_or(object).span;
-        let name = object.text_at("Name");
-        let class = object.text_at("ActiveObjectClass/ClassName");
-        let mut settings = Self { import, java, name, class, span, unread };
+        let mut unread = IndexMap::default();
+        for parameter in object.all("Parameters/Parameter") {
+            if let Some(value) = parameter.first("Value")
+                && is_set(value)
+            {
+                unread.insert(parameter.text_at("Name"), value);
+            }
+        }
+
+        let mut settings = Self {
+            import,
+            java,
+            name: object.text_at("Name"),
+            class: class_of(object),
+            span: name_span(object),
+            unread,
+        };
         if object.text_at("ReplicationFlag") == "true" {
-            settings.refuse::<()>("is a population of blocks", "draw each block by itself");
+            settings.refuse("is a population of blocks", "draw each block by itself");
         }
         settings
     }
 
-    /// `what` completes a sentence about the block.
-    pub(super) fn refuse<T>(&mut self, what: &str, help: &str) -> Option<T> {
-        self.import.refuse(self.span, format!("`{}` {what}", self.name), help)
+    /// Reports an error. `what` completes a sentence about the block.
+    pub(super) fn refuse(&mut self, what: &str, help: &str) {
+        self.import.refuse(self.span, format!("`{}` {what}", self.name), help);
     }
 
+    /// Reports a warning at the block.
+    pub(super) fn warn(&mut self, message: String, help: &str) {
+        self.import.warn(self.span, message, help);
+    }
+
+    /// Whether a parameter has a value that has not been read yet.
     pub(super) fn has(&self, key: &str) -> bool {
         self.unread.contains_key(key)
     }
 
-    /// The outer `None` is failure. `read` gets the code and the unit.
+    /// Evaluates a parameter. Returns `Some(None)` if it has no value.
     pub(super) fn read<T>(
         &mut self,
         key: &str,
-        read: impl FnOnce(&'s Java<'s>, &'s str, &'s str) -> Valued<T>,
+        evaluate: impl FnOnce(&'s Java<'s>, Written<'s>) -> Outcome<T>,
     ) -> Option<Option<T>> {
         let Some(value) = self.unread.shift_remove(key) else { return Some(None) };
+
         let code = value.text_at("Code");
-        let result = match is_code(value) {
-            true => read(self.java, code, value.text_at("Unit")),
-            false => Err("it comes from the model's database".into()),
+        let outcome = if is_code(value) {
+            evaluate(self.java, Written { code, unit: value.text_at("Unit") })
+        } else {
+            Err("it comes from the model's database".into())
         };
-        let span = value.first("Code").unwrap_or(value).span;
-        self.import.valued((&format!("{}.{key}", self.name), code, span), result).map(Some)
+
+        let name = self.full_name(key);
+        let setting = Setting { name: &name, text: code, span: code_span(value) };
+        self.import.require_value(setting, outcome).map(Some)
     }
 
+    /// Reads a number without a unit, which `convert` checks.
     pub(super) fn number<T>(
         &mut self,
         key: &str,
         default: T,
-        take: impl FnOnce(Amount) -> Valued<T>,
+        convert: impl FnOnce(Amount) -> Outcome<T>,
     ) -> Option<T> {
-        Some(self.read(key, |java, code, _| take(java.evaluate(code)?))?.unwrap_or(default))
+        let given = self.read(key, |java, written| convert(java.evaluate(written.code)?))?;
+        Some(given.unwrap_or(default))
     }
 
-    /// The default, also after an error, so that the other parameters are still looked at.
+    /// Reads a `boolean`. After an error the default is used, so that the parameters that depend on
+    /// it are still checked.
     pub(super) fn flag(&mut self, key: &str, default: bool) -> bool {
         self.number(key, default, |amount| Ok(amount.constant()? != 0.0)).unwrap_or(default)
     }
 
-    /// One of `choices`, the first of which is the default.
+    /// Reads a parameter that must be one of `choices`, the first of which is the default.
     pub(super) fn choice(&mut self, key: &str, choices: &[&'static str]) -> Option<&'static str> {
         let Self { name, class, .. } = *self;
-        let chosen = self.read(key, |java, code, _| {
-            let constant = java.library_constant(code, name, class);
-            let known = choices.iter().copied().find(|choice| Some(*choice) == constant.as_deref());
-            known.ok_or_else(|| format!("Assay's blocks can only do `{}`", choices.join("` or `")))
-        });
-        Some(chosen?.unwrap_or(choices[0]))
+        let given = self.read(key, |java, written| {
+            let constant = java.library_constant(written.code, name, class);
+            let chosen =
+                choices.iter().copied().find(|&choice| constant.as_deref() == Some(choice));
+            chosen.ok_or_else(|| format!("Assay's blocks can only do `{}`", choices.join("` or `")))
+        })?;
+        Some(given.unwrap_or(choices[0]))
     }
 
-    /// A parameter that switches on what Assay lacks.
+    /// Checks that a parameter is false or zero, since Assay lacks what it switches on.
     pub(super) fn require_off(&mut self, key: &str) {
         self.number(key, (), |amount| match amount.constant()? {
             0.0 => Ok(()),
@@ -101,51 +142,73 @@ impl<'s, 'i> Settings<'s, 'i> {
         });
     }
 
-    /// The library's default is in seconds, whatever the model's unit.
-    pub(super) fn time(&mut self, key: &str, default: Amount) -> Option<Duration> {
-        let time = self.read(key, |java, code, written| {
-            let seconds = if written.is_empty() { java.time_unit } else { unit(written)? };
+    /// Reads a time. A value without a unit is in the model's unit, but the library's defaults are
+    /// always in seconds.
+    pub(super) fn time(&mut self, key: &str, default_seconds: Amount) -> Option<Duration> {
+        let given = self.read(key, |java, Written { code, unit }| {
+            let seconds = if unit.is_empty() { java.time_unit } else { size_of_unit(unit)? };
             java.evaluate(code)?.scaled(seconds).duration()
-        });
-        time?.or_else(|| default.duration().ok())
+        })?;
+        given.or_else(|| default_seconds.duration().ok())
     }
 
-    /// A capacity that `maximumCapacity` overrides.
-    pub(super) fn capacity(&mut self, key: &str, default: u64, min: u64) -> Option<Option<u64>> {
-        if self.flag("maximumCapacity", false) {
-            self.pass_over(key);
+    /// Reads a capacity of at least `min`, unless `maximumCapacity` makes it unlimited.
+    pub(super) fn capacity(&mut self, key: &str, default: u64, min: u64) -> Option<Bound> {
+        let is_unlimited = self.flag("maximumCapacity", false);
+        if is_unlimited {
+            self.ignore(key);
             return Some(None);
         }
         self.number(key, Some(default), |amount| amount.bound(min))
     }
 
-    /// These parameters do not shape the flow in the block's present mode. Their code may still run.
-    pub(super) fn pass_over(&mut self, keys: &str) {
+    /// Accepts parameters that do not shape the flow in the block's present mode. Their code may
+    /// still run, so it is noted if it may have an effect. `keys` is a list of words.
+    pub(super) fn ignore(&mut self, keys: &str) {
         for key in keys.split_whitespace() {
             let Some(value) = self.unread.shift_remove(key) else { continue };
-            let code = value.first("Code").filter(|code| self.java.survey.may_act(code.text()));
-            self.import.code.extend(code.map(|code| (format!("{}.{key}", self.name), code.span)));
-        }
-    }
-
-    pub(super) fn finish(mut self) {
-        // Whatever makes an agent may also hand out one that exists.
-        for key in ["newEntity", "newUnit"] {
-            let code = self.unread.get(key).filter(|value| !value.text_at("Code").is_empty());
-            self.import.code.extend(code.map(|code| (format!("{}.{key}", self.name), code.span)));
-        }
-        self.pass_over(COSMETIC);
-
-        for (key, value) in self.unread {
-            let name = format!("{}.{key}", self.name);
-            let span = value.first("Code").unwrap_or(value).span;
-
-            let is_callback =
-                key.strip_prefix("on").is_some_and(|rest| rest.starts_with(char::is_uppercase));
-            match is_callback {
-                true => self.import.code.push((name, span)),
-                false => self.import.refuse_setting((&name, value.text_at("Code"), span)),
+            if let Some(code) = value.first("Code")
+                && self.java.survey.may_have_effect(code.text())
+            {
+                self.import.omit_code(self.full_name(key), code.span);
             }
         }
     }
+
+    /// Accounts for the parameters that were not read.
+    pub(super) fn finish(mut self) {
+        // Code that makes an agent may also hand out one that exists, so it is always noted.
+        for key in ["newEntity", "newUnit"] {
+            if let Some(value) = self.unread.get(key)
+                && !value.text_at("Code").is_empty()
+            {
+                self.import.omit_code(self.full_name(key), value.span);
+            }
+        }
+        self.ignore(COSMETIC);
+
+        for (key, value) in std::mem::take(&mut self.unread) {
+            let name = self.full_name(key);
+            let span = code_span(value);
+            if is_callback(key) {
+                self.import.omit_code(name, span);
+            } else {
+                let text = value.text_at("Code");
+                self.import.refuse_setting(Setting { name: &name, text, span });
+            }
+        }
+    }
+
+    fn full_name(&self, key: &str) -> String {
+        format!("{}.{key}", self.name)
+    }
+}
+
+fn code_span(value: &Element) -> Span {
+    value.first("Code").unwrap_or(value).span
+}
+
+/// Whether a parameter is named like `onEnter`.
+fn is_callback(key: &str) -> bool {
+    key.strip_prefix("on").is_some_and(|event| event.starts_with(char::is_uppercase))
 }

@@ -1,22 +1,22 @@
-//! A coupled model as systems, each after its parts.
+//! Writes a coupled model as systems.
+//!
+//! The walk starts at the section `[top]`, and writes each model after its components. So the whole
+//! model is the last item. A section or a `.cdd` file that is used several times is written once.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use heck::ToUpperCamelCase;
 use rustc_hash::FxHashMap;
 
-use super::{Ports, atomic, lines};
+use super::declared::Ports;
+use super::sections::{self, Section, Sections};
+use super::{Entry, atomic};
 use crate::base::{FileId, IndexMap, Span, limits};
+use crate::frontend::import::foreign::context::Import;
 use crate::frontend::import::foreign::listing::Listing;
-use crate::frontend::import::foreign::{Import, Names, item_name};
+use crate::frontend::import::foreign::names::{Names, item_name};
 use crate::semantics::notation::spell_name;
-
-struct Section<'t> {
-    span: Span,
-    /// Each key in lower case, with its value.
-    settings: Vec<(String, &'t str, Span)>,
-}
 
 /// A machine or a system that has been written.
 struct Item {
@@ -24,26 +24,38 @@ struct Item {
     ports: Ports,
 }
 
-/// The parts of a system by their names in lower case. One that was refused has no item.
-type Parts<'t> = IndexMap<String, (&'t str, Option<Rc<Item>>, Span)>;
+/// A component of a coupled model.
+struct Part<'t> {
+    name: &'t str,
+    /// `None` if it was refused.
+    item: Option<Rc<Item>>,
+    span: Span,
+}
 
-struct Reader<'r, 'i> {
-    import: &'r mut Import<'i>,
-    file: FileId,
-    sections: &'r FxHashMap<String, Section<'r>>,
-    names: Names,
-    machines: FxHashMap<PathBuf, Option<Rc<Item>>>,
-    systems: FxHashMap<String, Option<Rc<Item>>>,
-    /// The sections being read, outermost first.
-    open: Vec<String>,
-    listing: Listing,
+/// What the section of a coupled model says.
+struct Coupled<'t> {
+    /// The name by which the file refers to the model.
+    name: &'t str,
+    ports: Ports,
+    /// The components by their name in lower case.
+    parts: IndexMap<String, Part<'t>>,
+    links: Vec<Entry<'t>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LinkEnd {
+    From,
+    To,
 }
 
 pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
     let text = import.text(file).to_owned();
-    let sections = sections(import, file, &text);
+    let sections = sections::read(import, file, &text);
+
+    // The whole model takes its name first, so that no component can.
     let mut names = Names::default();
-    let name = names.fresh(&item_name(import.path));
+    let top_name = names.fresh(&item_name(import.path));
+
     let mut reader = Reader {
         import,
         file,
@@ -51,177 +63,254 @@ pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
         names,
         machines: FxHashMap::default(),
         systems: FxHashMap::default(),
-        open: Vec::new(),
+        enclosing: Vec::new(),
         listing: Listing::default(),
     };
-    reader.system("top", name, Span::new(file, 0..0))?;
+    reader.read_system("top", top_name, Span::new(file, 0..0))?;
     Some(reader.listing)
 }
 
-fn sections<'t>(
-    import: &mut Import<'_>,
+struct Reader<'r, 'i> {
+    import: &'r mut Import<'i>,
     file: FileId,
-    text: &'t str,
-) -> FxHashMap<String, Section<'t>> {
-    let (mut sections, mut current) = (FxHashMap::<String, Section<'t>>::default(), String::new());
-    for (line, span) in lines(file, text) {
-        if let Some(name) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-            current = name.trim().to_lowercase();
-            sections.entry(current.clone()).or_insert(Section { span, settings: Vec::new() });
-        } else if line.contains('#') {
-            import.refuse::<()>(span, "macros and `#include` are not read", "write the text out");
-        } else if let Some((section, (key, value))) =
-            sections.get_mut(&current).zip(line.split_once(':'))
-        {
-            section.settings.push((key.trim().to_lowercase(), value.trim(), span));
-        } else {
-            let help = "a coupled model has `[top]`, and below it lines such as `in : port`";
-            import.malformed::<()>(span, "this line is no setting of a section", help);
-            if sections.is_empty() {
-                break;
-            }
-        }
-    }
-    sections
+    sections: &'r Sections<'r>,
+    /// The names of the items.
+    names: Names,
+    /// The result for each `.cdd` file. A failure is kept too, so that it is reported only once.
+    machines: FxHashMap<PathBuf, Option<Rc<Item>>>,
+    /// The same for each coupled model, by its name in lower case.
+    systems: FxHashMap<String, Option<Rc<Item>>>,
+    /// The names of the sections being read, in lower case and outermost first.
+    enclosing: Vec<String>,
+    listing: Listing,
 }
 
 impl<'r> Reader<'r, '_> {
-    fn section(&mut self, name: &str, span: Span) -> Option<&'r Section<'r>> {
-        self.sections.get(&name.to_lowercase()).or_else(|| {
-            self.import.malformed(span, format!("there is no section `[{name}]`"), "add it")
-        })
+    fn section(&mut self, name: &str, named_at: Span) -> Option<&'r Section<'r>> {
+        let section = self.sections.get(&name.to_lowercase());
+        if section.is_none() {
+            self.import.malformed(named_at, format!("there is no section `[{name}]`"), "add it");
+        }
+        section
     }
 
-    fn system(&mut self, own: &str, name: String, named_at: Span) -> Option<Rc<Item>> {
-        let (section, key) = (self.section(own, named_at)?, own.to_lowercase());
-        if self.open.contains(&key) || self.open.len() > limits::NESTING {
-            let message = format!("`{own}` is a component of itself, or is nested too deeply");
-            return self.import.malformed(named_at, message, "take it out of `components`");
+    /// Reads the coupled model `name`, and writes it as the system `item_name`.
+    fn read_system(
+        &mut self,
+        name: &'r str,
+        item_name: String,
+        named_at: Span,
+    ) -> Option<Rc<Item>> {
+        let section = self.section(name, named_at)?;
+
+        let lower_name = name.to_lowercase();
+        if self.enclosing.contains(&lower_name) || self.enclosing.len() > limits::NESTING {
+            let message = format!("`{name}` is a component of itself, or is nested too deeply");
+            self.import.malformed(named_at, message, "take it out of `components`");
+            return None;
         }
-        if let Some(&(_, _, span)) = section.settings.iter().find(|(key, ..)| key == "type") {
-            let message = format!("`{own}` is a Cell-DEVS model");
-            return self.import.refuse(
-                span,
+
+        let model_type = section.entries.iter().find(|entry| entry.key.to_lowercase() == "type");
+        if let Some(entry) = model_type {
+            let message = format!("`{name}` is a Cell-DEVS model");
+            self.import.refuse(
+                entry.span,
                 message,
                 "only DEVS graphs and their couplings are read",
             );
+            return None;
         }
-        self.open.push(key);
-        let (mut ports, mut parts, mut links) = (Ports::default(), Parts::default(), Vec::new());
-        for &(ref key, value, span) in &section.settings {
-            match key.as_str() {
-                "in" => ports.inputs.extend(value, span),
-                "out" => ports.outputs.extend(value, span),
-                "link" => links.push((value, span)),
-                "components" => {
-                    for component in value.split_whitespace() {
-                        let (name, class) = component.split_once('@').unwrap_or((component, ""));
-                        let part = (name, self.part(name, class, span), span);
-                        if parts.insert(name.to_lowercase(), part).is_some() {
-                            let message = format!("`{own}` has two components called `{name}`");
-                            self.import.malformed::<()>(span, message, "rename one");
-                        }
-                    }
-                }
-                _ => {
-                    let message = format!("`{key}` of `{own}` has no equal in Assay");
-                    let help = "a coupled model is read for `components`, `in`, `out` and `link`";
-                    self.import.refuse::<()>(span, message, help);
-                }
-            }
-        }
-        self.open.pop();
-        let mut listing = Listing::default();
-        listing.line(section.span, &format!("system {} {{", spell_name(&name)));
-        ports.write(&mut listing);
-        for (part, item, span) in parts.values() {
-            let item = spell_name(item.as_ref().map_or("", |item| &item.name));
-            listing.line(*span, &format!("    part {}: {item}", spell_name(part)));
-        }
-        listing.line(section.span, "");
-        for (link, span) in links {
-            let [from, to] = link.split_whitespace().collect::<Vec<_>>()[..] else {
-                let help = "write `link : port@from port@to`";
-                self.import.malformed::<()>(span, "a link has two ends", help);
-                continue;
-            };
-            let [from, to] = [(from, true), (to, false)].map(|(end, is_start)| {
-                link_end(end, is_start, own, &ports, &parts).unwrap_or_else(|message| {
-                    self.import.malformed(span, message, "a link runs from an output to an input")
-                })
-            });
-            if let Some((from, to)) = from.zip(to) {
-                listing.line(span, &format!("    connect {from} -> {to}"));
-            }
-        }
-        listing.line(section.span, "}");
-        self.listing.append(listing);
-        Some(Rc::new(Item { name, ports }))
+
+        self.enclosing.push(lower_name);
+        let model = self.read_entries(name, section);
+        self.enclosing.pop();
+
+        self.write_system(&model, &item_name, section.span);
+        Some(Rc::new(Item { name: item_name, ports: model.ports }))
     }
 
-    fn part(&mut self, name: &str, class: &str, span: Span) -> Option<Rc<Item>> {
-        if class.eq_ignore_ascii_case("ggad") {
-            return self.machine(name, span);
-        }
-        if !class.is_empty() {
-            let message = format!("`{name}` is of the C++ class `{class}`");
-            return self.import.refuse(span, message, "describe it as a DEVS graph, with `@ggad`");
-        }
-        let key = name.to_lowercase();
-        if !self.systems.contains_key(&key) {
-            let is_capital = name.starts_with(char::is_uppercase);
-            let wanted = if is_capital { name.to_owned() } else { name.to_upper_camel_case() };
-            let item_name = self.names.fresh(&wanted);
-            let item = self.system(name, item_name, span);
-            self.systems.insert(key.clone(), item);
-        }
-        self.systems[&key].clone()
-    }
-
-    fn machine(&mut self, name: &str, named_at: Span) -> Option<Rc<Item>> {
-        let section = self.section(name, named_at)?;
-        let mut source = None;
-        for &(ref key, value, span) in &section.settings {
-            if key != "source" || source.replace((value, span)).is_some() {
-                let message = format!("this `{key}` of `{name}` has no equal in Assay");
-                self.import.refuse::<()>(span, message, "give a DEVS graph only one `source`");
-            }
-        }
-        let Some((source, span)) = source else {
-            let message = format!("`{name}` names no DEVS graph");
-            return self.import.malformed(section.span, message, "add `source : file.cdd`");
+    /// Links are only collected here, since they may come before the ports and components.
+    fn read_entries(&mut self, name: &'r str, section: &'r Section<'r>) -> Coupled<'r> {
+        let mut model = Coupled {
+            name,
+            ports: Ports::default(),
+            parts: IndexMap::default(),
+            links: Vec::new(),
         };
-        let path = self.import.locate(self.file, source);
-        if !self.machines.contains_key(&path) {
-            let name = self.names.fresh(&item_name(&path));
-            let file = self.import.open(&path, span);
-            let read = file.and_then(|file| atomic::read(self.import, file, &name));
-            let item = read.map(|(ports, listing)| {
-                self.listing.append(listing);
-                Rc::new(Item { name, ports })
-            });
-            self.machines.insert(path.clone(), item);
+
+        for &entry in &section.entries {
+            match entry.key.to_lowercase().as_str() {
+                "in" => model.ports.inputs.extend(entry.value, entry.span),
+                "out" => model.ports.outputs.extend(entry.value, entry.span),
+                "link" => model.links.push(entry),
+                "components" => self.add_components(&mut model, entry),
+                key => {
+                    let message = format!("`{key}` of `{name}` has no equal in Assay");
+                    let help = "a coupled model is read for `components`, `in`, `out` and `link`";
+                    self.import.refuse(entry.span, message, help);
+                }
+            }
         }
-        self.machines[&path].clone()
+        model
+    }
+
+    /// An atomic component is written `name@class`, and a coupled one is only a name.
+    fn add_components(&mut self, model: &mut Coupled<'r>, Entry { value, span, .. }: Entry<'r>) {
+        for component in value.split_whitespace() {
+            let (name, class) = component.split_once('@').unwrap_or((component, ""));
+            let item = if class.is_empty() {
+                self.system(name, span)
+            } else if class.eq_ignore_ascii_case("ggad") {
+                self.machine(name, span)
+            } else {
+                let message = format!("`{name}` is of the C++ class `{class}`");
+                self.import.refuse(span, message, "describe it as a DEVS graph, with `@ggad`");
+                None
+            };
+
+            let earlier = model.parts.insert(name.to_lowercase(), Part { name, item, span });
+            if earlier.is_some() {
+                let message = format!("`{}` has two components called `{name}`", model.name);
+                self.import.malformed(span, message, "rename one");
+            }
+        }
+    }
+
+    /// The system for a coupled component, which is written on its first use.
+    fn system(&mut self, name: &'r str, named_at: Span) -> Option<Rc<Item>> {
+        let lower_name = name.to_lowercase();
+        if let Some(item) = self.systems.get(&lower_name) {
+            return item.clone();
+        }
+
+        let is_capitalised = name.starts_with(char::is_uppercase);
+        let wanted = if is_capitalised { name.to_owned() } else { name.to_upper_camel_case() };
+        let item_name = self.names.fresh(&wanted);
+
+        let item = self.read_system(name, item_name, named_at);
+        self.systems.insert(lower_name, item.clone());
+        item
+    }
+
+    /// The machine for an atomic component, which is written on the first use of its file.
+    fn machine(&mut self, name: &str, named_at: Span) -> Option<Rc<Item>> {
+        let source = self.source_entry(name, named_at)?;
+        let path = self.import.locate(self.file, source.value);
+        if let Some(item) = self.machines.get(&path) {
+            return item.clone();
+        }
+
+        let item = self.read_machine(&path, source.span);
+        self.machines.insert(path, item.clone());
+        item
+    }
+
+    /// The line `source : file.cdd`, which must be the only one in an atomic component's section.
+    fn source_entry(&mut self, name: &str, named_at: Span) -> Option<Entry<'r>> {
+        let section = self.section(name, named_at)?;
+
+        let mut source = None;
+        for &entry in &section.entries {
+            let key = entry.key.to_lowercase();
+            if key != "source" || source.is_some() {
+                let message = format!("this `{key}` of `{name}` has no equal in Assay");
+                self.import.refuse(entry.span, message, "give a DEVS graph only one `source`");
+            }
+            if key == "source" {
+                source = Some(entry);
+            }
+        }
+
+        if source.is_none() {
+            let message = format!("`{name}` names no DEVS graph");
+            self.import.malformed(section.span, message, "add `source : file.cdd`");
+        }
+        source
+    }
+
+    fn read_machine(&mut self, path: &Path, named_at: Span) -> Option<Rc<Item>> {
+        let name = self.names.fresh(&item_name(path));
+        let file = self.import.open(path, named_at)?;
+
+        let machine = atomic::read(self.import, file, &name);
+        self.listing.append(machine.listing);
+        Some(Rc::new(Item { name, ports: machine.ports }))
+    }
+
+    fn write_system(&mut self, model: &Coupled<'_>, item_name: &str, top: Span) {
+        let mut listing = Listing::default();
+        listing.line(top, &format!("system {} {{", spell_name(item_name)));
+        model.ports.write(&mut listing);
+        for part in model.parts.values() {
+            let item = spell_name(part.item.as_ref().map_or("", |item| &item.name));
+            listing.line(part.span, &format!("    part {}: {item}", spell_name(part.name)));
+        }
+        listing.line(top, "");
+
+        for &link in &model.links {
+            if let Some(line) = self.connect_line(model, link) {
+                listing.line(link.span, &line);
+            }
+        }
+        listing.line(top, "}");
+        self.listing.append(listing);
+    }
+
+    fn connect_line(&mut self, model: &Coupled<'_>, link: Entry<'_>) -> Option<String> {
+        let ends: Vec<&str> = link.value.split_whitespace().collect();
+        let [from, to] = ends[..] else {
+            let help = "write `link : port@from port@to`";
+            self.import.malformed(link.span, "a link has two ends", help);
+            return None;
+        };
+
+        // Both ends are checked, even if the first is wrong.
+        let from = self.require_end(model.resolve(from, LinkEnd::From), link.span);
+        let to = self.require_end(model.resolve(to, LinkEnd::To), link.span);
+        Some(format!("    connect {} -> {}", from?, to?))
+    }
+
+    fn require_end(&mut self, end: Result<Option<String>, String>, span: Span) -> Option<String> {
+        match end {
+            Ok(source) => source,
+            Err(message) => {
+                self.import.malformed(span, message, "a link runs from an output to an input");
+                None
+            }
+        }
     }
 }
 
-/// An end of a link as source. `None` if its part was refused.
-fn link_end(
-    end: &str,
-    is_start: bool,
-    own: &str,
-    ports: &Ports,
-    parts: &Parts<'_>,
-) -> Result<Option<String>, String> {
-    let (port, model) = end.split_once('@').unwrap_or((end, own));
-    let (prefix, ports, is_input) = match parts.get(&model.to_lowercase()) {
-        Some((part, Some(item), _)) => (format!("{}.", spell_name(part)), &item.ports, !is_start),
-        Some(_) => return Ok(None),
-        None if model.eq_ignore_ascii_case(own) => (String::new(), ports, is_start),
-        None => return Err(format!("`{own}` has no component `{model}`")),
-    };
-    let (side, noun) = if is_input { (&ports.inputs, "input") } else { (&ports.outputs, "output") };
-    let port = side.get(port).ok_or(format!("`{model}` has no {noun} `{port}`"))?;
-    Ok(Some(prefix + &spell_name(port)))
+impl Coupled<'_> {
+    /// Writes one end of a link, `port` or `port@model`, as source. The result is `None` if the
+    /// port belongs to a component that was refused.
+    fn resolve(&self, text: &str, end: LinkEnd) -> Result<Option<String>, String> {
+        let (port, owner) = text.split_once('@').unwrap_or((text, self.name));
+
+        // A link leads to an input of a component, but it starts at an input of the model itself.
+        if let Some(part) = self.parts.get(&owner.to_lowercase()) {
+            let Some(item) = &part.item else { return Ok(None) };
+            let port = match end {
+                LinkEnd::From => output(&item.ports, owner, port)?,
+                LinkEnd::To => input(&item.ports, owner, port)?,
+            };
+            Ok(Some(format!("{}.{}", spell_name(part.name), spell_name(port))))
+        } else if owner.eq_ignore_ascii_case(self.name) {
+            let port = match end {
+                LinkEnd::From => input(&self.ports, owner, port)?,
+                LinkEnd::To => output(&self.ports, owner, port)?,
+            };
+            Ok(Some(spell_name(port).into_owned()))
+        } else {
+            Err(format!("`{}` has no component `{owner}`", self.name))
+        }
+    }
+}
+
+fn input<'p>(ports: &'p Ports, owner: &str, port: &str) -> Result<&'p str, String> {
+    ports.inputs.get(port).ok_or_else(|| format!("`{owner}` has no input `{port}`"))
+}
+
+fn output<'p>(ports: &'p Ports, owner: &str, port: &str) -> Result<&'p str, String> {
+    ports.outputs.get(port).ok_or_else(|| format!("`{owner}` has no output `{port}`"))
 }

@@ -1,19 +1,26 @@
-//! CD++: DEVS graphs (`.cdd`) as machines, and coupled models (`.ma`) as systems.
+//! Imports CD++ models: a DEVS graph (`.cdd`) as a machine, and a coupled model (`.ma`) as systems.
+//!
+//! `graph` reads a DEVS graph, and `atomic` writes it, turning each `expression` into a `term` of
+//! Assay source. `sections` reads a coupled model, and `coupled` writes it.
 
 mod atomic;
 mod coupled;
+mod declared;
+mod expression;
+mod graph;
+mod sections;
 mod term;
 
+use super::context::Import;
 use super::listing::Listing;
-use super::{Import, item_name};
-use crate::base::cdpp::{time, without_comment};
-use crate::base::{FileId, IndexMap, Span};
-use crate::semantics::notation::spell_name;
+use super::names::item_name;
+use crate::base::cdpp::without_comment;
+use crate::base::{FileId, Span};
 
 pub(super) fn read_atomic(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
-    let (_, listing) = atomic::read(import, file, &item_name(import.path))?;
+    let machine = atomic::read(import, file, &item_name(import.path));
     warn_of_ties(import, file);
-    Some(listing)
+    Some(machine.listing)
 }
 
 pub(super) fn read_coupled(import: &mut Import<'_>, file: FileId) -> Option<Listing> {
@@ -22,61 +29,48 @@ pub(super) fn read_coupled(import: &mut Import<'_>, file: FileId) -> Option<List
     Some(listing)
 }
 
+/// Every model that is imported gets this warning, since it is the inputs that decide on a tie.
 fn warn_of_ties(import: &mut Import<'_>, file: FileId) {
     if import.has_errors() {
         return;
     }
-    let first = lines(file, import.text(file)).next().map(|(_, span)| span);
     import.warn(
-        first.unwrap_or(Span::new(file, 0..0)),
+        first_line(file, import.text(file)),
         "where an input and a timeout fall on one instant, the timeout goes first here; CD++ may take the input first",
         "keep inputs off the instants of timeouts when comparing runs with CD++",
     );
 }
 
-/// The lines that say something, trimmed.
+/// The lines that are not blank, trimmed and without their comments.
 fn lines(file: FileId, text: &str) -> impl Iterator<Item = (&str, Span)> {
-    let mut next = 0;
+    let mut offset = 0;
     text.split_inclusive('\n').filter_map(move |whole| {
-        let start = next + whole.len() - whole.trim_start().len();
-        next += whole.len();
+        let indent = whole.len() - whole.trim_start().len();
+        let start = offset + indent;
+        offset += whole.len();
+
         let line = without_comment(whole).trim();
         (!line.is_empty()).then(|| (line, Span::new(file, start..start + line.len())))
     })
 }
 
-/// Declared names, in which letter case means nothing. Each keeps its first spelling.
-#[derive(Clone, Default)]
-struct Declared(IndexMap<String, (String, Span)>);
-
-impl Declared {
-    fn extend(&mut self, names: &str, span: Span) {
-        for name in names.split_whitespace() {
-            self.0.entry(name.to_lowercase()).or_insert((name.to_owned(), span));
-        }
-    }
-
-    fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(&name.to_lowercase()).map(|(spelled, _)| spelled.as_str())
-    }
-
-    fn iter(&self) -> impl Iterator<Item = (&str, Span)> {
-        self.0.values().map(|(name, span)| (name.as_str(), *span))
-    }
+/// The span of the first of those lines, where what concerns the whole file is reported.
+fn first_line(file: FileId, text: &str) -> Span {
+    lines(file, text).next().map_or(Span::new(file, 0..0), |(_, span)| span)
 }
 
-#[derive(Clone, Default)]
-struct Ports {
-    inputs: Declared,
-    outputs: Declared,
+/// A line `key : value`, with both sides trimmed.
+#[derive(Clone, Copy)]
+struct Entry<'t> {
+    key: &'t str,
+    value: &'t str,
+    span: Span,
 }
 
-impl Ports {
-    fn write(&self, listing: &mut Listing) {
-        for (keyword, ports) in [("input", &self.inputs), ("output", &self.outputs)] {
-            for (name, span) in ports.iter() {
-                listing.line(span, &format!("    {keyword} {}(value: real)", spell_name(name)));
-            }
-        }
+impl<'t> Entry<'t> {
+    /// Splits a line at its first colon, if it has one. A time in the value has further colons.
+    fn parse(line: &'t str, span: Span) -> Option<Self> {
+        let (key, value) = line.split_once(':')?;
+        Some(Self { key: key.trim(), value: value.trim(), span })
     }
 }

@@ -1,16 +1,14 @@
-//! The expressions of a DEVS graph, as they read while one port has a message.
+//! Builds Assay source for the expressions of a DEVS graph, folding constants on the way.
+//!
+//! In CD++ every value is a number, and truth is 1 or 0. Assay keeps numbers and conditions apart,
+//! so a term knows which it is, and is converted only where the other is needed.
 
-use std::cell::RefCell;
+use crate::frontend::import::foreign::formula::Operator;
 
-use super::Declared;
-use crate::base::limits;
-use crate::frontend::import::foreign::formula::Formula;
-use crate::semantics::notation::spell_name_in_expression;
-
-/// How tightly a piece of source binds.
+/// How tightly the outermost operator of a piece of source binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
-    Choice,
+enum Precedence {
+    If,
     Or,
     And,
     Comparison,
@@ -19,216 +17,203 @@ enum Binding {
     Atom,
 }
 
-/// In CD++ every value is a number, and truth is 1 or 0. Assay keeps the two apart.
+/// An expression in Assay.
 #[derive(Clone)]
-pub(super) enum Term {
-    Known(f64),
-    Number(Source),
-    Truth(Source),
+pub(super) struct Source {
+    pub text: String,
+    precedence: Precedence,
 }
 
-#[derive(Clone)]
-pub(super) struct Source(String, Binding);
-
 impl Source {
-    fn within(&self, binding: Binding) -> String {
-        if self.1 < binding { format!("({})", self.0) } else { self.0.clone() }
+    pub(super) fn atom(text: String) -> Self {
+        Self { text, precedence: Precedence::Atom }
+    }
+
+    /// The text, in parentheses unless it binds at least as tightly as `needed`.
+    fn operand(&self, needed: Precedence) -> String {
+        if self.precedence < needed { format!("({})", self.text) } else { self.text.clone() }
     }
 }
 
+#[derive(Clone)]
+pub(super) enum Term {
+    Constant(f64),
+    /// Source of the type `real`.
+    Number(Source),
+    /// Source of the type `bool`.
+    Truth(Source),
+}
+
+/// A term that is used as a condition.
+pub(super) enum Condition {
+    Constant(bool),
+    Source(Source),
+}
+
+impl From<Condition> for Term {
+    fn from(condition: Condition) -> Self {
+        match condition {
+            Condition::Constant(truth) => Self::of_bool(truth),
+            Condition::Source(source) => Self::Truth(source),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+        }
+    }
+
+    fn holds(self, left: f64, right: f64) -> bool {
+        match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Greater => left > right,
+            Self::GreaterOrEqual => left >= right,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Connective {
+    And,
+    Or,
+}
+
 impl Term {
-    fn of(truth: bool) -> Self {
-        Self::Known(f64::from(truth))
+    pub(super) fn of_bool(truth: bool) -> Self {
+        Self::Constant(f64::from(truth))
+    }
+
+    /// The term as source of the type `real`.
+    pub(super) fn to_source(&self) -> String {
+        self.number().text
     }
 
     fn number(&self) -> Source {
         match self {
-            Self::Known(value) => Source(format!("{value:?}"), Binding::Atom),
+            // `Debug` writes `1.0` where `Display` would write the integer `1`.
+            Self::Constant(value) => Source::atom(format!("{value:?}")),
             Self::Number(source) => source.clone(),
-            Self::Truth(it) => {
-                Source(format!("if {} {{ 1.0 }} else {{ 0.0 }}", it.0), Binding::Choice)
-            }
+            Self::Truth(condition) => Source {
+                text: format!("if {} {{ 1.0 }} else {{ 0.0 }}", condition.text),
+                precedence: Precedence::If,
+            },
         }
     }
 
-    pub(super) fn value(&self) -> String {
-        self.number().0
-    }
-
-    /// The source of a condition, or its truth if that is known.
-    fn truth(&self) -> Result<Source, bool> {
+    /// Any number but zero counts as true.
+    fn condition(&self) -> Condition {
         match self {
-            Self::Known(value) => Err(*value != 0.0),
-            Self::Number(_) => self.compared("!=", &Self::Known(0.0)).truth(),
-            Self::Truth(source) => Ok(source.clone()),
+            Self::Constant(value) => Condition::Constant(*value != 0.0),
+            Self::Number(_) => self.compare(Comparison::NotEqual, &Self::Constant(0.0)).condition(),
+            Self::Truth(source) => Condition::Source(source.clone()),
         }
     }
 
-    /// The guard for `self?wanted`.
-    pub(super) fn guard(&self, wanted: &Self) -> Result<String, bool> {
-        let guard = match (self, wanted) {
-            (Self::Truth(_), Self::Known(1.0)) => self.clone(),
-            (Self::Truth(_), Self::Known(0.0)) => self.negated(),
-            _ => self.compared("==", wanted),
-        };
-        guard.truth().map(|source| source.0)
-    }
-
-    fn negated(&self) -> Self {
-        match self.truth() {
-            Ok(it) => Self::Truth(Source(format!("!{}", it.within(Binding::Atom)), Binding::Atom)),
-            Err(truth) => Self::of(!truth),
+    /// The condition for the guard `self?wanted`, which holds if the two are equal.
+    pub(super) fn guard(&self, wanted: &Self) -> Condition {
+        // The first two cases only avoid turning a condition into a number and back.
+        match (self, wanted) {
+            (Self::Truth(_), Self::Constant(1.0)) => self.condition(),
+            (Self::Truth(_), Self::Constant(0.0)) => self.negate().condition(),
+            _ => self.compare(Comparison::Equal, wanted).condition(),
         }
     }
 
-    fn compared(&self, sign: &str, other: &Self) -> Self {
-        if let (Self::Known(a), Self::Known(b)) = (self, other) {
-            return Self::of(match sign {
-                "==" => a == b,
-                "!=" => a != b,
-                "<" => a < b,
-                "<=" => a <= b,
-                ">" => a > b,
-                _ => a >= b,
-            });
-        }
-        let [a, b] = [self, other].map(|side| side.number().within(Binding::Sum));
-        Self::Truth(Source(format!("{a} {sign} {b}"), Binding::Comparison))
-    }
-
-    /// `||` if `decisive` is true, else `&&`.
-    fn joined(&self, decisive: bool, other: &Self) -> Self {
-        let (sign, binding) = if decisive { ("||", Binding::Or) } else { ("&&", Binding::And) };
-        match (self.truth(), other.truth()) {
-            (Err(truth), _) | (_, Err(truth)) if truth == decisive => Self::of(decisive),
-            (Err(_), rest) | (rest, Err(_)) => rest.map_or_else(Self::of, Self::Truth),
-            (Ok(a), Ok(b)) => {
-                let (a, b) = (a.within(binding), b.within(binding));
-                Self::Truth(Source(format!("{a} {sign} {b}"), binding))
+    pub(super) fn negate(&self) -> Self {
+        match self.condition() {
+            Condition::Constant(truth) => Self::of_bool(!truth),
+            Condition::Source(source) => {
+                Self::Truth(Source::atom(format!("!{}", source.operand(Precedence::Atom))))
             }
         }
     }
 
-    fn computed(&self, sign: char, other: &Self) -> Self {
-        if let (Self::Known(a), Self::Known(b)) = (self, other) {
-            let value = crate::frontend::import::foreign::amount::apply(sign, *a, *b);
+    pub(super) fn compare(&self, comparison: Comparison, other: &Self) -> Self {
+        if let (Self::Constant(left), Self::Constant(right)) = (self, other) {
+            return Self::of_bool(comparison.holds(*left, *right));
+        }
+
+        let left = self.number().operand(Precedence::Sum);
+        let right = other.number().operand(Precedence::Sum);
+        let text = format!("{left} {} {right}", comparison.symbol());
+        Self::Truth(Source { text, precedence: Precedence::Comparison })
+    }
+
+    pub(super) fn connect(&self, connective: Connective, other: &Self) -> Self {
+        let (symbol, precedence) = match connective {
+            Connective::And => ("&&", Precedence::And),
+            Connective::Or => ("||", Precedence::Or),
+        };
+
+        // One true operand decides `||`, and one false operand decides `&&`. A constant that does
+        // not decide can be dropped.
+        let deciding = connective == Connective::Or;
+        match (self.condition(), other.condition()) {
+            (Condition::Constant(truth), _) | (_, Condition::Constant(truth))
+                if truth == deciding =>
+            {
+                Self::of_bool(deciding)
+            }
+            (Condition::Constant(_), rest) | (rest, Condition::Constant(_)) => rest.into(),
+            (Condition::Source(left), Condition::Source(right)) => {
+                let left = left.operand(precedence);
+                let right = right.operand(precedence);
+                Self::Truth(Source { text: format!("{left} {symbol} {right}"), precedence })
+            }
+        }
+    }
+
+    pub(super) fn compute(&self, operator: Operator, other: &Self) -> Self {
+        // A result that is not finite has no literal, so that operation stays in the source.
+        if let (Self::Constant(left), Self::Constant(right)) = (self, other) {
+            let value = operator.apply(*left, *right);
             if value.is_finite() {
-                return Self::Known(value);
+                return Self::Constant(value);
             }
         }
-        let (left, right) = match sign {
-            '+' | '-' => (Binding::Sum, Binding::Product),
-            _ => (Binding::Product, Binding::Atom),
+
+        // The operators group from the left, so the right operand must bind more tightly.
+        let (precedence, tighter) = match operator {
+            Operator::Add | Operator::Subtract => (Precedence::Sum, Precedence::Product),
+            Operator::Multiply | Operator::Divide => (Precedence::Product, Precedence::Atom),
         };
-        let (a, b) = (self.number().within(left), other.number().within(right));
-        Self::Number(Source(format!("{a} {sign} {b}"), left))
+        let left = self.number().operand(precedence);
+        let right = other.number().operand(tighter);
+        Self::Number(Source { text: format!("{left} {} {right}", operator.symbol()), precedence })
     }
 
-    fn chosen(&self, then: &Self, otherwise: &Self) -> Self {
-        match self.truth() {
-            Err(truth) => if truth { then } else { otherwise }.clone(),
-            Ok(Source(condition, _)) => {
-                let (a, b) = (then.value(), otherwise.value());
-                Self::Number(Source(
-                    format!("if {condition} {{ {a} }} else {{ {b} }}"),
-                    Binding::Choice,
-                ))
+    /// Builds `if self { then } else { otherwise }`.
+    pub(super) fn choose(&self, then: &Self, otherwise: &Self) -> Self {
+        match self.condition() {
+            Condition::Constant(true) => then.clone(),
+            Condition::Constant(false) => otherwise.clone(),
+            Condition::Source(condition) => {
+                let then = then.to_source();
+                let otherwise = otherwise.to_source();
+                let text = format!("if {} {{ {then} }} else {{ {otherwise} }}", condition.text);
+                Self::Number(Source { text, precedence: Precedence::If })
             }
         }
-    }
-}
-
-pub(super) struct Reading<'a> {
-    pub inputs: &'a Declared,
-    pub variables: &'a Declared,
-    /// The port that has a message. A timeout has none.
-    pub port: Option<&'a str>,
-    /// What the result rests on that CD++'s own material does not settle.
-    pub guesses: RefCell<Vec<String>>,
-}
-
-impl Reading<'_> {
-    pub(super) fn read(&self, text: &str) -> Result<Term, String> {
-        self.term(&Formula::parse(text)?)
-    }
-
-    fn guess(&self, guess: impl Into<String>) {
-        self.guesses.borrow_mut().push(guess.into());
-    }
-
-    fn term(&self, formula: &Formula) -> Result<Term, String> {
-        let term = match formula {
-            Formula::Number(value, _) => Term::Known(*value),
-            Formula::Name(name) => self.named(name)?,
-            Formula::Call(name, arguments) => self.call(name, arguments)?,
-            Formula::Binary(sign, operands) => {
-                self.term(&operands[0])?.computed(*sign, &self.term(&operands[1])?)
-            }
-            _ => return Err("this is no expression of a DEVS graph".into()),
-        };
-        // `Compare` and `Between` repeat their arguments, so nesting them doubles the text.
-        match term.number().0.len() > 10 * limits::IMPORTED_TERMS {
-            true => Err("the expression is too long when written out".into()),
-            false => Ok(term),
-        }
-    }
-
-    fn named(&self, name: &str) -> Result<Term, String> {
-        let atom = |text| Ok(Term::Number(Source(text, Binding::Atom)));
-        match (self.variables.get(name), self.inputs.get(name)) {
-            (Some(_), Some(_)) => Err(format!("`{name}` is both a variable and an input")),
-            (Some(variable), None) => atom(spell_name_in_expression(variable).into()),
-            (None, Some(port)) if self.port == Some(port) => {
-                atom(format!("{}.value", spell_name_in_expression(port)))
-            }
-            (None, Some(port)) => {
-                self.guess(format!("`{port}` is taken to be 0 while it has no message"));
-                Ok(Term::Known(0.0))
-            }
-            (None, None) => Err(format!("`{name}` is neither a variable nor an input")),
-        }
-    }
-
-    fn call(&self, name: &str, arguments: &[Formula]) -> Result<Term, String> {
-        let function = name.to_lowercase();
-        if let ("any", [Formula::Name(port)]) = (function.as_str(), arguments) {
-            let port = self.inputs.get(port).ok_or(format!("`{port}` is not an input"))?;
-            return Ok(Term::of(self.port == Some(port)));
-        }
-        let terms: Vec<Term> =
-            arguments.iter().map(|it| self.term(it)).collect::<Result<_, _>>()?;
-        Ok(match (function.as_str(), &terms[..]) {
-            ("pi", []) => Term::Known(std::f64::consts::PI),
-            ("value", [a]) => a.clone(),
-            ("not", [a]) => a.negated(),
-            ("and", [a, b]) => a.joined(false, b),
-            ("or", [a, b]) => a.joined(true, b),
-            ("add", [a, b]) => a.computed('+', b),
-            ("minus", [a, b]) => a.computed('-', b),
-            ("multiply", [a, b]) => a.computed('*', b),
-            ("divide", [a, b]) => a.computed('/', b),
-            ("pow", [Term::Known(a), Term::Known(b)]) if libm::pow(*a, *b).is_finite() => {
-                Term::Known(libm::pow(*a, *b))
-            }
-            ("pow", [a, Term::Known(2.0)]) => a.computed('*', a),
-            ("equal", [a, b]) => a.compared("==", b),
-            ("notequal", [a, b]) => a.compared("!=", b),
-            ("less", [a, b]) => a.compared("<", b),
-            ("greater", [a, b]) => a.compared(">", b),
-            ("greaterequal", [a, b]) => a.compared(">=", b),
-            ("between", [x, low, high]) => {
-                self.guess("`Between(x, low, high)` is taken to include its ends");
-                x.compared(">=", low).joined(false, &x.compared("<=", high))
-            }
-            ("compare", [a, b, less, _, greater]) if arguments[2] == arguments[3] => {
-                a.compared("<=", b).chosen(less, greater)
-            }
-            ("compare", [a, b, less, equal, greater]) => {
-                self.guess("`Compare` is taken to list its results as less, equal, greater");
-                a.compared("<", b).chosen(less, &a.compared("==", b).chosen(equal, greater))
-            }
-            ("rand", _) => return Err("`Rand` draws by chance, and a machine does not".into()),
-            _ => return Err(format!("Assay has no equal of `{name}` with these arguments")),
-        })
     }
 }

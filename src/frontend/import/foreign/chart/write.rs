@@ -1,97 +1,189 @@
-//! A simplified flowchart as source.
+//! Writes a simplified flowchart as a `process`.
 
-use super::{Chart, Kind};
+use super::{Chart, Kind, Socket};
 use crate::base::Span;
-use crate::frontend::import::foreign::Names;
-use crate::frontend::import::foreign::amount::rounded;
+use crate::frontend::import::foreign::amount::{Bound, rounded};
+use crate::frontend::import::foreign::duration::Duration;
 use crate::frontend::import::foreign::listing::Listing;
+use crate::frontend::import::foreign::names::Names;
 use crate::semantics::notation::spell_name;
 
 /// A `connect` line of this length takes no further block.
 const CHAIN_WIDTH: usize = 70;
 
+/// A probability with a longer decimal than this is written as a fraction, if it is one.
+const MAX_DECIMAL_LENGTH: usize = 12;
+
+/// The denominators that are tried for such a fraction are below this.
+const DENOMINATOR_LIMIT: i32 = 1_000;
+
 impl Chart {
-    pub(super) fn write(&self, order: &[usize], name: &str, top: Span) -> Listing {
-        let (mut listing, mut taken) = (Listing::default(), Names::default());
+    /// Writes the reachable blocks in the order of the flow, and then their links.
+    pub(super) fn write(&self, process_name: &str, top: Span) -> Listing {
+        let order = self.reachable();
+        let mut listing = Listing::default();
+        listing.line(top, &format!("process {} {{", spell_name(process_name)));
+
+        // The name of a buffer that an importer added may be that of a block of the model.
+        let mut taken = Names::default();
         let mut names = vec![String::new(); self.blocks.len()];
-        listing.line(top, &format!("process {} {{", spell_name(name)));
-        for &at in order {
-            let block = &self.blocks[at];
-            names[at] = spell_name(&taken.fresh(&block.name)).into_owned();
-            listing.line(block.span, &format!("    block {}: {}", names[at], call(&block.kind)));
+        for &index in &order {
+            let block = &self.blocks[index];
+            names[index] = spell_name(&taken.fresh(&block.name)).into_owned();
+
+            let line = format!("    block {}: {}", names[index], declaration(&block.kind));
+            listing.line(block.span, &line);
         }
         listing.line(top, "");
-        let mut unwritten: Vec<_> = self.blocks.iter().map(|block| block.next.clone()).collect();
-        let is_branch = |block: usize| matches!(self.blocks[block].kind, Kind::Branch(_));
-        for &start in order {
-            for outlet in 0..unwritten[start].len() {
-                let Some(first) = unwritten[start][outlet].take() else { continue };
-                let index = if is_branch(start) { format!("[{outlet}]") } else { String::new() };
-                let (mut line, mut next) =
-                    (format!("    connect {}{index}", names[start]), Some(first));
-                while let Some((block, inlet)) = next {
-                    line.extend([" -> ", &names[block]]);
-                    if let Kind::Assembler { .. } = self.blocks[block].kind {
-                        line += &format!("[{inlet}]");
-                    }
-                    let goes_on = !is_branch(block) && line.len() < CHAIN_WIDTH;
-                    next = unwritten[block].first_mut().filter(|_| goes_on).and_then(Option::take);
-                }
-                listing.line(self.blocks[start].span, &line);
-            }
-        }
+
+        self.write_links(&order, &names, &mut listing);
         listing.line(top, "}");
         listing
     }
+
+    fn write_links(&self, order: &[usize], names: &[String], listing: &mut Listing) {
+        // A link is taken out of this table when it is written, so each appears once.
+        let mut unwritten: Vec<_> = self.blocks.iter().map(|block| block.next.clone()).collect();
+
+        for &start in order {
+            for outlet in 0..unwritten[start].len() {
+                let Some(first) = unwritten[start][outlet].take() else { continue };
+
+                let mut line = format!("    connect {}", names[start]);
+                if self.blocks[start].is_branch() {
+                    line += &format!("[{outlet}]");
+                }
+                self.extend_chain(&mut line, first, names, &mut unwritten);
+                listing.line(self.blocks[start].span, &line);
+            }
+        }
+    }
+
+    /// Appends `-> a -> b` to `line`, starting at `inlet` and following unwritten links.
+    fn extend_chain(
+        &self,
+        line: &mut String,
+        mut inlet: Socket,
+        names: &[String],
+        unwritten: &mut [Vec<Option<Socket>>],
+    ) {
+        loop {
+            let block = &self.blocks[inlet.block];
+            line.push_str(" -> ");
+            line.push_str(&names[inlet.block]);
+            if let Kind::Assembler { .. } = block.kind {
+                line.push_str(&format!("[{}]", inlet.port));
+            }
+
+            // Each outlet of a branch starts a line of its own, which gives its number.
+            if block.is_branch() || line.len() >= CHAIN_WIDTH {
+                return;
+            }
+            let Some(outlet) = unwritten[inlet.block].first_mut() else { return };
+            let Some(next) = outlet.take() else { return };
+            inlet = next;
+        }
+    }
 }
 
-/// The kind with the arguments that differ from their defaults.
-fn call(kind: &Kind) -> String {
-    let count = |name: &str, count: Option<u64>, default: Option<u64>| {
-        let shown = count.map_or("unlimited".into(), |count| count.to_string());
-        (count != default).then(|| format!("{name} = {shown}"))
-    };
-    let timed = |name: &str, time: &super::Duration| Some(format!("{name} = {}", time.source));
-    let (name, arguments) = match kind {
-        Kind::Source { every, first, batch, limit } => {
-            let first = first.as_ref().filter(|first| *first != every);
-            let arguments = vec![
-                timed("every", every),
-                count("batch", Some(*batch), Some(1)),
-                first.and_then(|first| timed("first", first)),
-                count("limit", *limit, None),
-            ];
-            ("source", arguments)
+/// The named arguments of a block, as source.
+#[derive(Default)]
+struct Arguments {
+    written: Vec<String>,
+}
+
+impl Arguments {
+    fn add(&mut self, name: &str, value: &str) {
+        self.written.push(format!("{name} = {value}"));
+    }
+
+    fn time(&mut self, name: &str, time: &Duration) {
+        self.add(name, &time.source);
+    }
+
+    /// Adds a count, unless it is Assay's default.
+    fn count(&mut self, name: &str, count: Bound, default: Bound) {
+        if count == default {
+            return;
         }
-        Kind::Queue(capacity) => ("queue", vec![count("capacity", *capacity, None)]),
+        match count {
+            Some(count) => self.add(name, &count.to_string()),
+            None => self.add(name, "unlimited"),
+        }
+    }
+}
+
+/// The kind of a block as source, with the arguments that differ from their defaults.
+fn declaration(kind: &Kind) -> String {
+    let mut arguments = Arguments::default();
+    let name = match kind {
+        Kind::Source { every, first, batch, limit } => {
+            arguments.time("every", every);
+            arguments.count("batch", Some(*batch), Some(1));
+            if let Some(first) = first
+                && first != every
+            {
+                arguments.time("first", first);
+            }
+            arguments.count("limit", *limit, None);
+            "source"
+        }
+        Kind::Queue(capacity) => {
+            arguments.count("capacity", *capacity, None);
+            "queue"
+        }
         Kind::Delay { time, capacity } => {
-            ("delay", vec![timed("time", time), count("capacity", *capacity, Some(1))])
+            arguments.time("time", time);
+            arguments.count("capacity", *capacity, Some(1));
+            "delay"
         }
         Kind::Service { time, servers, queue } => {
-            let servers = count("servers", *servers, Some(1));
-            ("service", vec![timed("time", time), servers, count("queue", *queue, None)])
+            arguments.time("time", time);
+            arguments.count("servers", *servers, Some(1));
+            arguments.count("queue", *queue, None);
+            "service"
         }
         Kind::Assembler { time, needs, servers } => {
-            let needs = Some(format!("needs = {needs:?}"));
-            ("assembler", vec![timed("time", time), needs, count("servers", *servers, Some(1))])
+            arguments.time("time", time);
+            arguments.add("needs", &format!("{needs:?}"));
+            arguments.count("servers", *servers, Some(1));
+            "assembler"
         }
         Kind::Branch(weights) => {
-            let sum: f64 = weights.iter().sum();
-            let odds: Vec<String> = weights.iter().map(|weight| share(weight / sum)).collect();
-            ("branch", vec![Some(format!("odds = [{}]", odds.join(", ")))])
+            arguments.add("odds", &odds(weights));
+            "branch"
         }
-        _ => ("sink", Vec::new()),
+        Kind::Sink => "sink",
+        // These remain only after an error, and then the listing is discarded.
+        Kind::Junction | Kind::Buffer(_) | Kind::Seize { .. } | Kind::Release { .. } => "sink",
     };
-    let arguments: Vec<String> = arguments.into_iter().flatten().collect();
-    if arguments.is_empty() { name.into() } else { format!("{name}({})", arguments.join(", ")) }
+
+    if arguments.written.is_empty() {
+        name.into()
+    } else {
+        format!("{name}({})", arguments.written.join(", "))
+    }
 }
 
-/// A short decimal, or else a simple fraction, since `1/3` is exact in source.
-fn share(value: f64) -> String {
+/// Writes weights as a list of probabilities.
+fn odds(weights: &[f64]) -> String {
+    let sum: f64 = weights.iter().sum();
+    let odds: Vec<String> = weights.iter().map(|weight| probability(weight / sum)).collect();
+    format!("[{}]", odds.join(", "))
+}
+
+/// Writes a short decimal, or else a simple fraction, since `1/3` is exact in source.
+fn probability(value: f64) -> String {
     let decimal = rounded(value).to_string();
-    let fraction = (2..1_000).map(|parts| (rounded(value * f64::from(parts)), parts));
-    match fraction.into_iter().find(|(whole, _)| whole.fract() == 0.0) {
-        Some((whole, parts)) if decimal.len() > 12 => format!("{whole}/{parts}"),
-        _ => decimal,
+    if decimal.len() <= MAX_DECIMAL_LENGTH {
+        return decimal;
     }
+
+    for denominator in 2..DENOMINATOR_LIMIT {
+        let numerator = rounded(value * f64::from(denominator));
+        if numerator.fract() == 0.0 {
+            return format!("{numerator}/{denominator}");
+        }
+    }
+    decimal
 }

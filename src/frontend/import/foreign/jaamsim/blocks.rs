@@ -1,342 +1,263 @@
-//! One object as a block. Each of its inputs must be read, or known to leave the flow alone.
+//! Translates one object into a block.
+//!
+//! Where it can, a function here reads all its inputs before it gives up on any of them. So each
+//! error is reported, and no input is left over to be called unknown.
 
 use rustc_hash::FxHashMap;
 
-use super::objects::{Input, Object};
-use super::tick::Tick;
-use super::units::{Dimension, Mismatch, Setting};
-use super::values::Samples;
-use super::{KNOWN, is_among, is_cosmetic};
-use crate::base::{IndexMap, Span};
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::amount::{Amount, Duration, Valued};
-use crate::frontend::import::foreign::chart::Kind;
-
-/// Inputs that are harmless with this value, which is their default.
-const DEFAULTS: [(&str, &str); 9] = [
-    ("Active", "TRUE"),
-    ("FIFO", "TRUE"),
-    ("Priority", "0"),
-    ("InitialNumber", "0"),
-    ("AllowOvertaking", "TRUE"),
-    ("MatchRequired", "FALSE"),
-    ("FirstQueue", "FALSE"),
-    ("RetainAll", "FALSE"),
-    ("Accumulating", "FALSE"),
-];
-
-/// The inputs without which JaamSim refuses a block, beyond its links.
-const REQUIRED: [(&str, &str); 3] = [
-    ("EntityGenerator", "PrototypeEntity"),
-    ("Assemble", "PrototypeEntity"),
-    ("EntityDelay", "Duration"),
-];
+use super::inputs::Inputs;
+use super::keywords::SUPPORTED_TYPES;
+use super::objects::Object;
+use super::units::Dimension;
+use crate::base::Span;
+use crate::frontend::import::foreign::amount::Amount;
+use crate::frontend::import::foreign::chart::{Claim, Kind};
 
 /// The most entities that JaamSim lets a queue or a conveyor hold, unless it is told otherwise.
-const DEFAULT_MOST_VALID: f64 = 10_000.0;
+const DEFAULT_MAX_VALID: f64 = 10_000.0;
 
-/// Whether only a block or a distribution takes this input.
-pub(super) fn is_of_flow(key: &str) -> bool {
-    const KEYS: &str = "NextComponent NextComponentList WaitQueue WaitQueueList ServiceTime \
-        InterArrivalTime FirstArrivalTime EntitiesPerArrival MaxNumber TravelTime Duration Capacity \
-        NumberRequired NumberOfUnits ResourceList Choice Mean Mode StandardDeviation MinValue \
-        MaxValue ValueList ProbabilityList Value Expression RenegeTime RenegeCondition \
-        RenegeDestination PrototypeEntity";
-    is_among(KEYS, key) || DEFAULTS.iter().any(|(known, _)| *known == key)
-}
-
-/// A block, with its neighbours by name.
-pub(super) struct Drawn<'o> {
+/// A block whose neighbours are known only by name.
+pub(super) struct UnlinkedBlock<'o> {
     pub name: &'o str,
     pub kind: Kind,
     pub span: Span,
     pub is_queue: bool,
-    /// One for each inlet, if it has queues.
+    /// The queue for each inlet, if the block takes its entities from queues.
     pub queues: Vec<&'o str>,
+    /// The block after each outlet.
     pub next: Vec<&'o str>,
 }
 
 /// For each resource, the block that seizes it.
-type Holders<'o> = FxHashMap<&'o str, &'o str>;
+pub(super) type Holders<'o> = FxHashMap<&'o str, &'o str>;
 
-fn owned(held: &[(&str, u64)]) -> Vec<(String, u64)> {
-    held.iter().map(|&(resource, units)| (resource.to_owned(), units)).collect()
+pub(super) fn read<'o>(
+    mut inputs: Inputs<'_, 'o, '_>,
+    holders: &mut Holders<'o>,
+) -> Option<UnlinkedBlock<'o>> {
+    let name = inputs.name;
+    let class = inputs.object.class.as_str();
+    let span = inputs.object.span;
+
+    if let Some(key) = required_input(class)
+        && !inputs.object.has(key)
+    {
+        inputs.report_missing(key);
+    }
+    warn_of_lowered_limits(&mut inputs);
+
+    let next_key = if class == "Branch" { "NextComponentList" } else { "NextComponent" };
+    let next = inputs.names(next_key);
+    let queues = queues(&mut inputs)?;
+
+    let kind = match class {
+        "EntityGenerator" => generator(&mut inputs),
+        "Queue" => Some(queue(&mut inputs)),
+        "Server" | "EntityProcessor" => server(&mut inputs),
+        "EntityDelay" => delay(&mut inputs),
+        "EntityConveyor" => conveyor(&mut inputs),
+        "Seize" => seize(&mut inputs, holders),
+        "Release" => release(&mut inputs),
+        "Assemble" | "Combine" => assembler(&mut inputs, queues.len()),
+        "Branch" => branch(&mut inputs, next.len()),
+        "EntitySink" => Some(Kind::Sink),
+        "Assign" => Some(Kind::Junction),
+        // These only observe or decorate what passes through them.
+        "Statistics" | "EntityLogger" | "SetGraphics" => {
+            inputs.ignore_all_but("Active");
+            Some(Kind::Junction)
+        }
+        _ => {
+            inputs.import.refuse_block(name, class, span, SUPPORTED_TYPES);
+            return None;
+        }
+    };
+    inputs.finish();
+
+    // A queue leads to the block that names it as its `WaitQueue`.
+    let is_queue = class == "Queue";
+    let next = if is_queue { Vec::new() } else { next };
+    Some(UnlinkedBlock { name, kind: kind?, span, is_queue, queues, next })
 }
 
-pub(super) struct Inputs<'s, 'o, 'i> {
-    import: &'s mut Import<'i>,
-    samples: &'s Samples<'o>,
-    tick: Tick,
-    name: &'o str,
-    object: &'o Object,
-    unread: IndexMap<&'o str, &'o Input>,
+/// The input without which JaamSim refuses a block of this type, apart from its links.
+fn required_input(class: &str) -> Option<&'static str> {
+    match class {
+        "EntityGenerator" | "Assemble" => Some("PrototypeEntity"),
+        "EntityDelay" => Some("Duration"),
+        _ => None,
+    }
 }
 
-impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
-    pub(super) fn new(
-        import: &'s mut Import<'i>,
-        samples: &'s Samples<'o>,
-        tick: Tick,
-        name: &'o str,
-        object: &'o Object,
-    ) -> Self {
-        let unread = object.inputs.iter().map(|(key, input)| (key.as_str(), input)).collect();
-        Self { import, samples, tick, name, object, unread }
-    }
+/// JaamSim stops a run in which a block holds too many entities. Raising that limit only puts off
+/// an error that guards against runaway models, but a lower one may have been meant as a capacity.
+fn warn_of_lowered_limits(inputs: &mut Inputs<'_, '_, '_>) {
+    for key in ["MaxValidLength", "MaxValidNumber"] {
+        let Some(input) = inputs.take(key) else { continue };
 
-    pub(super) fn block(mut self, holders: &mut Holders<'o>) -> Option<Drawn<'o>> {
-        let (class, span) = (self.object.kind.as_str(), self.object.span);
-        for (_, key) in REQUIRED.iter().filter(|(known, _)| *known == class) {
-            if !self.object.inputs.contains_key(*key) {
-                self.lacks(key);
-            }
+        let limit = inputs.evaluator.value(&input.words).and_then(Amount::constant);
+        if limit.is_ok_and(|limit| limit >= DEFAULT_MAX_VALID) {
+            continue;
         }
-        self.most_valid();
-        let next =
-            self.names(if class == "Branch" { "NextComponentList" } else { "NextComponent" });
-        let queues = match class {
-            "Server" | "EntityProcessor" | "Seize" => self.names("WaitQueue"),
-            "Assemble" | "Combine" => self.names("WaitQueueList"),
-            _ => Vec::new(),
-        };
-        let kind = match class {
-            "EntityGenerator" => self.generator(),
-            "Queue" => {
-                self.pass_over("RenegeCondition RenegeDestination");
-                Some(Kind::Buffer(None))
-            }
-            "Server" | "EntityProcessor" | "Seize" | "Assemble" | "Combine"
-                if queues.is_empty() =>
-            {
-                return self.refuse("has no queue", "give it a `WaitQueue`");
-            }
-            "Server" | "EntityProcessor" => {
-                let servers = self.number("Capacity", Some(1), |amount| amount.bound(1));
-                let time = self.time("ServiceTime", 0.0);
-                time.zip(servers).map(|(time, servers)| Kind::Service {
-                    time,
-                    servers,
-                    queue: None,
-                })
-            }
-            "EntityDelay" | "EntityConveyor" => self.delay(class == "EntityDelay"),
-            "Seize" => self.seize(holders),
-            "Release" => self.held().map(|held| Kind::Release { held: owned(&held) }),
-            "Assemble" | "Combine" => {
-                self.prototype();
-                let (needs, time) =
-                    (self.counts("NumberRequired", queues.len()), self.time("ServiceTime", 0.0));
-                needs.zip(time).map(|(needs, time)| Kind::Assembler {
-                    time,
-                    needs,
-                    servers: Some(1),
-                })
-            }
-            "Branch" => match self
-                .read("Choice", Dimension::Number, |samples, words| samples.odds(words, next.len()))
-            {
-                Some(None) => self.refuse("has no `Choice`", "give it a `DiscreteDistribution`"),
-                odds => odds.flatten().map(Kind::Branch),
-            },
-            "EntitySink" => Some(Kind::Sink),
-            "Assign" => Some(Kind::Junction),
-            "Statistics" | "EntityLogger" | "SetGraphics" => {
-                self.unread.retain(|key, _| *key == "Active");
-                Some(Kind::Junction)
-            }
-            _ => return self.import.refuse_block(self.name, class, span, KNOWN),
-        };
-        let name = self.name;
-        self.finish();
-        let is_queue = class == "Queue";
-        Some(Drawn {
-            name,
-            kind: kind?,
-            span,
-            is_queue,
-            queues,
-            next: if is_queue { Vec::new() } else { next },
-        })
+
+        let message = format!(
+            "`{}.{key}` is left out: JaamSim stops with an error when it holds more than {}, and Assay goes on",
+            inputs.name,
+            input.text()
+        );
+        inputs.import.warn(input.span, message, "it is no capacity: the models agree until then");
+    }
+}
+
+/// The queues that a block takes its entities from. A type that has queues needs at least one.
+fn queues<'o>(inputs: &mut Inputs<'_, 'o, '_>) -> Option<Vec<&'o str>> {
+    let key = match inputs.object.class.as_str() {
+        "Server" | "EntityProcessor" | "Seize" => "WaitQueue",
+        "Assemble" | "Combine" => "WaitQueueList",
+        _ => return Some(Vec::new()),
+    };
+
+    let queues = inputs.names(key);
+    if queues.is_empty() {
+        inputs.refuse("has no queue", "give it a `WaitQueue`");
+        return None;
+    }
+    Some(queues)
+}
+
+/// Checks that the entity to be copied exists. Which one it is makes no difference to the flow.
+fn check_prototype_entity(inputs: &mut Inputs<'_, '_, '_>) {
+    let Some(input) = inputs.take("PrototypeEntity") else { return };
+
+    let entity = input.text();
+    let is_expression = entity.contains(['[', '(']) || entity.starts_with("this");
+    let is_defined = inputs.evaluator.objects.get(&entity).is_some_and(Object::is_defined);
+
+    if !is_expression && !is_defined {
+        let message =
+            format!("`{}.PrototypeEntity` is `{entity}`, which is not defined", inputs.name);
+        inputs.import.malformed(input.span, message, "name a `SimEntity`");
+    }
+}
+
+fn generator(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
+    check_prototype_entity(inputs);
+    let every = inputs.time("InterArrivalTime", 1.0);
+    let first = inputs.time("FirstArrivalTime", 0.0);
+    let batch = inputs.number("EntitiesPerArrival", 1, |amount| amount.count(1));
+    let max_entities = inputs.number("MaxNumber", None, |amount| amount.bound(0));
+
+    // JaamSim's limit counts entities and Assay's counts arrivals. The last batch is made whole.
+    let batch = batch?;
+    let limit = max_entities?.map(|entities| entities.div_ceil(batch));
+    Some(Kind::Source { every: every?, first: Some(first?), batch, limit })
+}
+
+fn queue(inputs: &mut Inputs<'_, '_, '_>) -> Kind {
+    // These matter only with a `RenegeTime`, which is left unread and so refused.
+    inputs.ignore("RenegeCondition");
+    inputs.ignore("RenegeDestination");
+    Kind::Buffer(None)
+}
+
+fn server(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
+    let servers = inputs.number("Capacity", Some(1), |amount| amount.bound(1));
+    let time = inputs.time("ServiceTime", 0.0);
+    Some(Kind::Service { time: time?, servers: servers?, queue: None })
+}
+
+fn delay(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
+    let time = inputs.time("Duration", 0.0)?;
+    inputs.ignore("Length");
+    Some(Kind::Delay { time, capacity: None })
+}
+
+/// Nothing overtakes on a conveyor. That holds for a delay only if its time is constant.
+fn conveyor(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
+    let time = inputs.time("TravelTime", 0.0)?;
+    inputs.ignore("Length");
+
+    if !time.is_constant {
+        let what = "has a random travel time, which changes the speed of all that is on it";
+        inputs.refuse(what, "use an `EntityDelay`");
+        return None;
+    }
+    Some(Kind::Delay { time, capacity: None })
+}
+
+fn assembler(inputs: &mut Inputs<'_, '_, '_>, inlets: usize) -> Option<Kind> {
+    check_prototype_entity(inputs);
+    let needs = inputs.counts("NumberRequired", inlets);
+    let time = inputs.time("ServiceTime", 0.0);
+    Some(Kind::Assembler { time: time?, needs: needs?, servers: Some(1) })
+}
+
+fn branch(inputs: &mut Inputs<'_, '_, '_>, outlets: usize) -> Option<Kind> {
+    let odds = inputs
+        .read("Choice", Dimension::Number, |evaluator, words| evaluator.odds(words, outlets))?;
+
+    if odds.is_none() {
+        inputs.refuse("has no `Choice`", "give it a `DiscreteDistribution`");
+    }
+    odds.map(Kind::Branch)
+}
+
+/// The resources that a block seizes or releases. They are sorted, so that two blocks that list
+/// them in different orders still match.
+fn claims(inputs: &mut Inputs<'_, '_, '_>) -> Option<Vec<Claim>> {
+    let resources = inputs.names("ResourceList");
+    if resources.is_empty() {
+        inputs.report_missing("ResourceList");
+    }
+    let units = inputs.counts("NumberOfUnits", resources.len())?;
+
+    let mut claims = Vec::new();
+    for (resource, units) in resources.into_iter().zip(units) {
+        claims.push(Claim { resource: resource.to_owned(), units });
+    }
+    claims.sort_unstable();
+    Some(claims)
+}
+
+fn seize<'o>(inputs: &mut Inputs<'_, 'o, '_>, holders: &mut Holders<'o>) -> Option<Kind> {
+    let held = claims(inputs)?;
+
+    // An entity needs all its resources at once, so the scarcest decides how many are served.
+    let mut servers = None;
+    for claim in &held {
+        let served = reserve_resource(inputs, claim, holders)?;
+        servers = Some(served.min(servers.unwrap_or(u64::MAX)));
+    }
+    Some(Kind::Seize { servers, queue: None, held })
+}
+
+/// Makes the block the only holder of a resource. Returns how many entities that serves at once.
+fn reserve_resource<'o>(
+    inputs: &mut Inputs<'_, 'o, '_>,
+    claim: &Claim,
+    holders: &mut Holders<'o>,
+) -> Option<u64> {
+    let found = inputs.evaluator.objects.get_key_value(&claim.resource);
+    let Some((name, resource)) = found.filter(|(_, object)| object.class == "Resource") else {
+        let what = format!("seizes `{}`, which is no `Resource`", claim.resource);
+        inputs.refuse(&what, "use a `Resource`");
+        return None;
+    };
+
+    let earlier_holder = holders.insert(name, inputs.name);
+    if let Some(other) = earlier_holder {
+        let help = "servers belong to one block: give each its own resource";
+        inputs.refuse(&format!("shares `{name}` with `{other}`"), help);
+        return None;
     }
 
-    fn lacks(&mut self, key: &str) {
-        let message = format!("`{}` has no `{key}`", self.name);
-        self.import.malformed::<()>(self.object.span, message, "add it: JaamSim requires it");
-    }
+    let mut of_resource = Inputs::new(inputs.import, inputs.evaluator, inputs.tick, name, resource);
+    let capacity = of_resource.number("Capacity", 1, |amount| amount.count(claim.units));
+    of_resource.ignore("StrictOrder");
+    of_resource.finish();
+    Some(capacity? / claim.units)
+}
 
-    /// What is copied makes no difference to the flow, but it must exist.
-    fn prototype(&mut self) {
-        let Some(Input { words, span }) = self.unread.shift_remove("PrototypeEntity") else {
-            return;
-        };
-        let name = words.join(" ");
-        let is_expression = name.contains(['[', '(']) || name.starts_with("this");
-        if !is_expression && self.samples.objects.get(&name).is_none_or(|it| it.kind.is_empty()) {
-            let message =
-                format!("`{}.PrototypeEntity` is `{name}`, which is not defined", self.name);
-            self.import.malformed::<()>(*span, message, "name a `SimEntity`");
-        }
-    }
-
-    /// A bound that is raised only puts off an error that guards against runaway models.
-    fn most_valid(&mut self) {
-        for key in ["MaxValidLength", "MaxValidNumber"] {
-            let Some(Input { words, span }) = self.unread.shift_remove(key) else { continue };
-            let most = self.samples.value(words).and_then(Amount::constant);
-            if !most.is_ok_and(|most| most >= DEFAULT_MOST_VALID) {
-                let message = format!(
-                    "`{}.{key}` is left out: JaamSim stops with an error when it holds more than {}, and Assay goes on",
-                    self.name,
-                    words.join(" ")
-                );
-                self.import.warn(*span, message, "it is no capacity: the models agree until then");
-            }
-        }
-    }
-
-    fn generator(&mut self) -> Option<Kind> {
-        self.prototype();
-        let (every, first) =
-            (self.time("InterArrivalTime", 1.0), self.time("FirstArrivalTime", 0.0));
-        let batch = self.number("EntitiesPerArrival", 1, |amount| amount.count(1));
-        let most = self.number("MaxNumber", None, |amount| amount.bound(0));
-        // The limit counts entities, and the last batch is made whole.
-        let (batch, most) = (batch?, most?);
-        let limit = most.map(|most| most.div_ceil(batch));
-        Some(Kind::Source { every: every?, first: Some(first?), batch, limit })
-    }
-
-    fn delay(&mut self, allows_overtaking: bool) -> Option<Kind> {
-        let time = self.time(if allows_overtaking { "Duration" } else { "TravelTime" }, 0.0)?;
-        self.pass_over("Length");
-        if !allows_overtaking && !time.is_constant {
-            let what = "has a random travel time, which changes the speed of all that is on it";
-            return self.refuse(what, "use an `EntityDelay`");
-        }
-        Some(Kind::Delay { time, capacity: None })
-    }
-
-    /// The resources that are seized or released, with the units of each.
-    fn held(&mut self) -> Option<Vec<(&'o str, u64)>> {
-        let resources = self.names("ResourceList");
-        if resources.is_empty() {
-            self.lacks("ResourceList");
-        }
-        let units = self.counts("NumberOfUnits", resources.len())?;
-        let mut held: Vec<_> = resources.into_iter().zip(units).collect();
-        held.sort_unstable();
-        Some(held)
-    }
-
-    fn seize(&mut self, holders: &mut Holders<'o>) -> Option<Kind> {
-        let (held, mut servers) = (self.held()?, None::<u64>);
-        for &(name, needed) in &held {
-            let Some(resource) = self.samples.objects.get(name).filter(|it| it.kind == "Resource")
-            else {
-                return self.refuse(
-                    &format!("seizes `{name}`, which is no `Resource`"),
-                    "use a `Resource`",
-                );
-            };
-            if let Some(other) = holders.insert(name, self.name) {
-                let help = "servers belong to one block: give each its own resource";
-                return self.refuse(&format!("shares `{name}` with `{other}`"), help);
-            }
-            let mut inputs = Inputs::new(self.import, self.samples, self.tick, name, resource);
-            let units = inputs.number("Capacity", 1, |amount| amount.count(needed));
-            inputs.pass_over("StrictOrder");
-            inputs.finish();
-            servers = Some(servers.unwrap_or(u64::MAX).min(units? / needed));
-        }
-        Some(Kind::Seize { servers, queue: None, held: owned(&held) })
-    }
-
-    fn refuse<T>(&mut self, what: &str, help: &str) -> Option<T> {
-        self.import.refuse(self.object.span, format!("`{}` {what}", self.name), help)
-    }
-
-    fn names(&mut self, key: &str) -> Vec<&'o str> {
-        let input = self.unread.shift_remove(key);
-        input.iter().flat_map(|input| input.words.iter()).map(String::as_str).collect()
-    }
-
-    /// The outer `None` is failure.
-    fn read<T>(
-        &mut self,
-        key: &str,
-        dimension: Dimension,
-        read: impl FnOnce(&Samples<'o>, &[String]) -> Valued<T>,
-    ) -> Option<Option<T>> {
-        let Some(input) = self.unread.shift_remove(key) else { return Some(None) };
-        let (name, text) = (format!("{}.{key}", self.name), input.words.join(" "));
-        let value =
-            self.import.valued((&name, &text, input.span), read(self.samples, &input.words))?;
-        match (Setting { objects: self.samples.objects, object: self.name, key }).require(dimension)
-        {
-            Ok(()) => Some(Some(value)),
-            // Several blocks may use the object that is at fault.
-            Err(Mismatch { span, .. })
-                if self.import.findings.iter().any(|it| it.span() == span) =>
-            {
-                None
-            }
-            Err(Mismatch { span, message, help }) => self.import.malformed(span, message, help),
-        }
-    }
-
-    fn number<T>(
-        &mut self,
-        key: &str,
-        default: T,
-        take: impl FnOnce(Amount) -> Valued<T>,
-    ) -> Option<T> {
-        Some(
-            self.read(key, Dimension::Number, |samples, words| take(samples.value(words)?))?
-                .unwrap_or(default),
-        )
-    }
-
-    /// `seconds` is the default.
-    fn time(&mut self, key: &str, seconds: f64) -> Option<Duration> {
-        let written = self.read(key, Dimension::Time, |samples, words| samples.value(words))?;
-        let time = written.unwrap_or(Amount::Fixed(seconds));
-
-        let name = format!("{}.{key}", self.name);
-        let input = self.object.inputs.get(key);
-        let span = input.map_or(self.object.span, |input| input.span);
-        let text = input.map_or_else(|| format!("{seconds} s"), |input| input.words.join(" "));
-        let duration =
-            self.import.valued((&name, &text, span), self.tick.nearest(time).duration())?;
-
-        if let Some(caveat) = self.tick.caveat(time) {
-            let help = "give `Simulation` a shorter `TickLength`, unless that is meant";
-            self.import.warn(span, format!("`{name}` {caveat}"), help);
-        }
-        Some(duration)
-    }
-
-    /// `length` counts. The last of a shorter list stands for the rest.
-    fn counts(&mut self, key: &str, length: usize) -> Option<Vec<u64>> {
-        let counts = self.read(key, Dimension::Number, |samples, words| {
-            words.chunks(1).map(|word| samples.value(word)?.count(1)).collect::<Valued<Vec<_>>>()
-        });
-        let mut counts = counts?.unwrap_or_default();
-        counts.resize(length, counts.last().copied().unwrap_or(1));
-        Some(counts)
-    }
-
-    fn pass_over(&mut self, keys: &str) {
-        self.unread.retain(|key, _| !is_among(keys, key));
-    }
-
-    fn finish(self) {
-        for (key, input) in self.unread {
-            let (name, text) = (format!("{}.{key}", self.name), input.words.join(" "));
-            if ["AttributeAssignmentList", "AssignmentsAtStart"].contains(&key) {
-                self.import.code.push((name, input.span));
-            } else if !is_cosmetic(key) && !DEFAULTS.contains(&(key, &text.to_uppercase())) {
-                self.import.refuse_setting((&name, &text, input.span));
-            }
-        }
-    }
+fn release(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
+    Some(Kind::Release { held: claims(inputs)? })
 }

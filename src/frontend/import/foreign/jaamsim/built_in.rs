@@ -1,10 +1,12 @@
-//! The objects that a model sets up without defining them: `Simulation`, units and graphics.
+//! Checks the objects that a model sets up without defining them: `Simulation`, units and graphics.
 
-use super::objects::{Input, Object};
-use super::{blocks, is_among, is_cosmetic};
-use crate::frontend::import::foreign::Import;
+use super::keywords::{affects_flow, is_cosmetic, is_display_model};
+use super::objects::Object;
+use crate::frontend::import::foreign::context::Import;
+use crate::frontend::import::foreign::names::is_among;
+use crate::frontend::import::foreign::report::Setting;
 
-/// Inputs of `Simulation` for the length and number of runs, seeds, reports and windows.
+/// The inputs of `Simulation` for the length and number of runs, seeds, reports and windows.
 const HARMLESS: &str = "RunDuration InitializationDuration GregorianCalendar StartDate \
     ExitAtPauseCondition ExitAtStop GlobalSubstreamSeed ReportDirectory UnitTypeList RunOutputList \
     RunParameterList MaxEntitiesToDisplay EnableTracing TraceEvents VerifyEvents \
@@ -14,47 +16,40 @@ const HARMLESS: &str = "RunDuration InitializationDuration GregorianCalendar Sta
     ControlPanelWidth DisplayedUnits PrintReport PrintInputReport PrintReplications \
     PrintConfidenceIntervals PrintRunLabels ShowLabels ShowSubModels ShowReferences ShowEntityFlow";
 
-/// Each has the inputs `ShowName`, `NamePos` and `NameSize` of `Simulation`.
+/// JaamSim's windows. For a window `X`, `Simulation` has the inputs `ShowX`, `XPos` and `XSize`.
 const WINDOWS: &str =
     "ModelBuilder ObjectSelector InputEditor OutputViewer PropertyViewer LogViewer EventViewer";
 
-/// The graphics that every model has, but for the icons.
-const LOOKS: &str = "Rectangle Circle Arrow2D Triangle Pentagon Hexagon Octagon Pentagram \
-    Heptagram Octagram BarGauge2D RegionRectangle Grid100x100 Cube Sphere CrossHairs \
-    RegionModelDefault GraphModelDefault TextModelDefault EntityLabelModel InputBoxModel \
-    InputValueModel BillboardTextModel OverlayTextModel PolylineModelDefault ArrowModelDefault \
-    ImageModelDefault EntityDelayModel EntityConveyorModel ResourceUnitModelDefault";
-
-pub(super) fn is_look(name: &str) -> bool {
-    is_among(LOOKS, name)
-}
-
-fn is_harmless(key: &str) -> bool {
-    let window = [key.strip_prefix("Show"), key.strip_suffix("Pos"), key.strip_suffix("Size")];
-    is_among(HARMLESS, key) || window.into_iter().flatten().any(|name| is_among(WINDOWS, name))
-}
-
+/// Reports the inputs of an undefined object that may change a run.
 pub(super) fn check(import: &mut Import<'_>, name: &str, object: &Object) {
     // A misspelled block is not defined either.
-    if let Some(key) = object.inputs.keys().find(|key| blocks::is_of_flow(key)) {
+    if let Some(key) = object.inputs.keys().find(|key| affects_flow(key)) {
         let message = format!("`{name}` has the input `{key}`, but is not defined");
-        import.malformed::<()>(object.span, message, "mend the name, or add it to a `Define`");
+        import.malformed(object.span, message, "mend the name, or add it to a `Define`");
         return;
     }
 
-    for (key, Input { words, span }) in &object.inputs {
-        let setting = format!("{name}.{key}");
-        match (name, key.as_str()) {
-            (_, "ConversionFactorToSI") => {
-                import.refuse_setting((&setting, &words.join(" "), *span))
-            }
-            ("Simulation", "TickLength") => {}
-            ("Simulation", _) if is_harmless(key) => {}
-            _ if is_cosmetic(key) || is_look(name) => {}
-            _ => {
-                let help = "check that the run does not depend on it";
-                import.warn(*span, format!("`{setting}` is left out"), help);
-            }
+    for (key, input) in &object.inputs {
+        let full_name = format!("{name}.{key}");
+        let span = input.span;
+
+        // This redefines a unit, whereas evaluation uses a fixed table of them.
+        if key == "ConversionFactorToSI" {
+            import.refuse_setting(Setting { name: &full_name, text: &input.text(), span });
+            continue;
+        }
+
+        let is_known_of_simulation = name == "Simulation" && is_known_simulation_input(key);
+        if !is_known_of_simulation && !is_cosmetic(key) && !is_display_model(name) {
+            let help = "check that the run does not depend on it";
+            import.warn(span, format!("`{full_name}` is left out"), help);
         }
     }
+}
+
+/// Whether an input of `Simulation` is harmless, or is the tick length, which is read elsewhere.
+fn is_known_simulation_input(key: &str) -> bool {
+    let stems = [key.strip_prefix("Show"), key.strip_suffix("Pos"), key.strip_suffix("Size")];
+    let is_of_window = stems.into_iter().flatten().any(|stem| is_among(WINDOWS, stem));
+    key == "TickLength" || is_among(HARMLESS, key) || is_of_window
 }

@@ -1,69 +1,53 @@
-//! The records of a `.cfg` file and of those that it includes.
+//! Applies the records of a `.cfg` file, and of the files that it includes, to the model's objects.
 
 use std::path::{Component, Path, PathBuf};
 
 use super::objects::{self, Input, Object, Objects};
+use super::records::{Clause, Token, clauses, records};
 use crate::base::text::{grouped, listed_names};
 use crate::base::{FileId, Span, limits};
-use crate::frontend::import::foreign::Import;
+use crate::frontend::import::foreign::context::Import;
+
+/// The start of a path that leads into JaamSim's own resources.
+const RESOURCES: &str = "<res>";
 
 /// JaamSim's own library of units and graphics.
 const LIBRARY: &str = "<res>/inputs/";
 
-struct Token {
-    text: String,
-    /// 1 for an opening brace, -1 for a closing one.
-    nesting: i8,
-    span: Span,
-}
-
-/// An object that was never defined, as the built-in ones are not, has an empty kind.
+/// Returns every object that the files define or give an input. After an error, some are missing.
 pub(super) fn read(import: &mut Import<'_>, file: FileId) -> Objects {
     let mut reader = Reader { import, objects: Objects::default(), inherited: 0 };
-    reader.include(&[file]);
+    reader.read_file(file, &[]);
     reader.objects
 }
 
 struct Reader<'r, 'i> {
     import: &'r mut Import<'i>,
     objects: Objects,
-    /// The inputs that have been handed to clones.
+    /// The number of inputs that have been offered to clones. It can grow with the square of the
+    /// file's size, so it is limited.
     inherited: usize,
 }
 
+/// These functions return `None` after an error that ends the reading of all files.
 impl Reader<'_, '_> {
-    /// Reads the last file of `chain`, in which each includes the next.
-    fn include(&mut self, chain: &[FileId]) -> Option<()> {
-        let file = *chain.last()?;
+    /// Reads a file. `includers` are the files that led to it, outermost first.
+    fn read_file(&mut self, file: FileId, includers: &[FileId]) -> Option<()> {
         for record in records(self.import, file)? {
             let (first, rest) = record.split_first()?;
             match (first.text.to_lowercase().as_str(), rest) {
                 ("recordedits", []) => {}
-                ("include", [name]) if name.text.replace('\\', "/").starts_with(LIBRARY) => {}
-                ("include", [name]) if name.text.starts_with("<res>") => {
-                    let message = format!("`{}` is a file inside JaamSim", name.text);
-                    self.import.refuse::<()>(
-                        name.span,
-                        message,
-                        "save a copy beside the model, and include that",
-                    );
-                }
-                ("include", [name]) => {
-                    let path = self.import.locate(file, &name.text);
-                    require_no_cycle(self.import, chain, &path, name.span)?;
-                    let included = self.import.open(&path, name.span)?;
-                    self.include(&[chain, &[included]].concat())?;
-                }
+                ("include", [name]) => self.include(name, file, includers)?,
                 ("define", _) => {
-                    for (kind, names) in inputs(self.import, first, rest)? {
-                        for name in names.iter().filter(|name| name.nesting == 0) {
-                            self.define(&kind.text, name)?;
+                    for clause in clauses(self.import, first, rest)? {
+                        for name in clause.words() {
+                            self.define(&clause.keyword.text, name)?;
                         }
                     }
                 }
                 _ => {
-                    for (key, value) in inputs(self.import, first, rest)? {
-                        self.set(first, key, value)?;
+                    for clause in clauses(self.import, first, rest)? {
+                        self.set_input(first, &clause)?;
                     }
                 }
             }
@@ -71,169 +55,115 @@ impl Reader<'_, '_> {
         Some(())
     }
 
-    /// `kind` is a type, or an object to clone.
-    fn define(&mut self, kind: &str, name: &Token) -> Option<()> {
-        if self.objects.contains_key(&name.text) {
-            let message = format!("`{}` is defined twice, or after its first use", name.text);
-            self.import.malformed::<()>(name.span, message, "define it once, at the top");
+    /// Applies a record `Include name` that stands in `file`.
+    fn include(&mut self, name: &Token, file: FileId, includers: &[FileId]) -> Option<()> {
+        if name.text.replace('\\', "/").starts_with(LIBRARY) {
+            return Some(());
+        }
+        if name.text.starts_with(RESOURCES) {
+            let message = format!("`{}` is a file inside JaamSim", name.text);
+            let help = "save a copy beside the model, and include that";
+            self.import.refuse(name.span, message, help);
             return Some(());
         }
 
-        match self.objects.get_full(kind).filter(|(_, _, object)| !object.kind.is_empty()) {
-            Some((prototype, ..)) => {
-                let copied =
-                    objects::add_clone(&mut self.objects, prototype, &name.text, name.span);
-                self.count_inherited(copied, name.span)
-            }
-            None => {
-                self.objects.insert(name.text.clone(), Object::new(kind, name.span));
-                Some(())
-            }
+        let path = self.import.locate(file, &name.text);
+        let chain = [includers, &[file]].concat();
+        if let Some(message) = describe_cycle(self.import, &chain, &path) {
+            // Whatever is defined twice so far may only have been read twice.
+            self.import.findings.clear();
+            self.import.malformed(name.span, message, "remove the line");
+            return None;
         }
+
+        let included = self.import.open(&path, name.span)?;
+        self.read_file(included, &chain)
     }
 
-    fn set(&mut self, name: &Token, key: &Token, value: &[Token]) -> Option<()> {
+    /// Defines an object. `class` is one of JaamSim's types, or an object to clone.
+    fn define(&mut self, class: &str, name: &Token) -> Option<()> {
+        if self.objects.contains_key(&name.text) {
+            let message = format!("`{}` is defined twice, or after its first use", name.text);
+            self.import.malformed(name.span, message, "define it once, at the top");
+            return Some(());
+        }
+
+        if let Some(prototype) = self.objects.get_index_of(class)
+            && self.objects[prototype].is_defined()
+        {
+            let copied = objects::add_clone(&mut self.objects, prototype, &name.text, name.span);
+            return self.count_inherited(copied, name.span);
+        }
+
+        self.objects.insert(name.text.clone(), Object::new(class, name.span));
+        Some(())
+    }
+
+    fn set_input(&mut self, name: &Token, clause: &Clause<'_>) -> Option<()> {
+        // Built-in objects such as `Simulation` are given inputs without being defined.
         let entry = self.objects.entry(name.text.clone());
         let target = entry.index();
-        entry.or_insert_with(|| Object::new("", name.span));
+        entry.or_insert_with(|| Object::undefined(name.span));
 
-        let words = value.iter().filter(|it| it.nesting == 0).map(|it| it.text.clone());
-        let input = Input { words: words.collect(), span: key.span };
         // Empty braces restore the default.
-        let input = Some(input).filter(|input| !input.words.is_empty());
-        // These are two names of one input, so the later replaces the earlier.
-        let keyword = if key.text == "Resource" { "ResourceList" } else { &key.text };
+        let keyword = clause.keyword;
+        let words = clause.words().map(|word| word.text.clone()).collect();
+        let input = Input { words, span: keyword.span };
+        let input = if input.words.is_empty() { None } else { Some(input) };
 
-        let clones = objects::set(&mut self.objects, target, keyword, input);
-        self.count_inherited(clones, key.span)
+        // These are two names of one input, so the later replaces the earlier.
+        let key = if keyword.text == "Resource" { "ResourceList" } else { &keyword.text };
+
+        let clones = objects::set_input(&mut self.objects, target, key, input);
+        self.count_inherited(clones, keyword.span)
     }
 
     fn count_inherited(&mut self, more: usize, span: Span) -> Option<()> {
         self.inherited += more;
-        if self.inherited <= limits::INHERITED_INPUTS {
-            return Some(());
+        if self.inherited > limits::INHERITED_INPUTS {
+            let limit = grouped(limits::INHERITED_INPUTS);
+            let message = format!("clones inherit more than {limit} inputs");
+            self.import.refuse(span, message, "split the model");
+            return None;
         }
-        let message =
-            format!("clones inherit more than {} inputs", grouped(limits::INHERITED_INPUTS));
-        self.import.refuse(span, message, "split the model")
+        Some(())
     }
 }
 
-fn require_no_cycle(
-    import: &mut Import<'_>,
-    chain: &[FileId],
-    path: &Path,
-    span: Span,
-) -> Option<()> {
+/// Returns an error message if the last file of `chain` may not include `path`, and `None` if it
+/// may. Each file of the chain includes the next.
+fn describe_cycle(import: &Import<'_>, chain: &[FileId], path: &Path) -> Option<String> {
     let source = |file: &FileId| &import.files[file.index()];
-    let is_same = |file: &FileId| source(file).path.as_deref().map(direct) == Some(direct(path));
-    let message = match chain.iter().position(is_same).map(|first| &chain[first..chain.len() - 1]) {
-        Some([]) => "this file includes itself".to_owned(),
-        Some(others) => {
-            let names = listed_names(others.iter().map(|file| &source(file).name), "and");
-            format!("this file includes itself, through {names}")
+    let wanted = Some(normalized(path));
+    let is_wanted = |file: &FileId| source(file).path.as_deref().map(normalized) == wanted;
+
+    if let Some(start) = chain.iter().position(is_wanted) {
+        let others = &chain[start..chain.len() - 1];
+        if others.is_empty() {
+            return Some("this file includes itself".to_owned());
         }
-        // A link in the file system can hide a cycle.
-        None if chain.len() > limits::IMPORT_DEPTH => {
-            format!("files include each other more than {} deep", limits::IMPORT_DEPTH)
-        }
-        None => return Some(()),
-    };
-    // Whatever is defined twice so far may only have been read twice.
-    import.findings.clear();
-    import.malformed(span, message, "remove the line")
+        let names = listed_names(others.iter().map(|file| &source(file).name), "and");
+        return Some(format!("this file includes itself, through {names}"));
+    }
+
+    // A link in the file system can hide a cycle from the comparison of paths.
+    if chain.len() > limits::IMPORT_DEPTH {
+        return Some(format!("files include each other more than {} deep", limits::IMPORT_DEPTH));
+    }
+    None
 }
 
-/// Without the detours of `..`.
-fn direct(path: &Path) -> PathBuf {
-    let mut direct = PathBuf::new();
-    for step in path.components().filter(|step| *step != Component::CurDir) {
-        match step == Component::ParentDir && direct.file_name().is_some() {
-            true => _ = direct.pop(),
-            false => direct.push(step),
+/// Resolves `.` and `..` in a path, without consulting the file system.
+fn normalized(path: &Path) -> PathBuf {
+    let mut normalized = PathBuf::new();
+    for step in path.components() {
+        match step {
+            Component::CurDir => {}
+            Component::ParentDir if normalized.file_name().is_some() => {
+                normalized.pop();
+            }
+            _ => normalized.push(step),
         }
     }
-    direct
-}
-
-/// Each `Keyword { ... }` of a record, of which it has at least one.
-fn inputs<'t>(
-    import: &mut Import<'_>,
-    first: &Token,
-    mut rest: &'t [Token],
-) -> Option<Vec<(&'t Token, &'t [Token])>> {
-    let mut inputs = Vec::new();
-    while let [key @ Token { nesting: 0, .. }, Token { nesting: 1, .. }, after @ ..] = rest {
-        let mut depth = 1i64;
-        let end = after.iter().take_while(|token| {
-            depth += i64::from(token.nesting);
-            depth > 0
-        });
-        let end = end.count();
-        inputs.push((key, &after[..end]));
-        rest = after.get(end + 1..).unwrap_or(&[]);
-    }
-    if inputs.is_empty() || !rest.is_empty() {
-        let help = "a record is `Define Type { names }` or `name Keyword { value }`";
-        return import.malformed(
-            rest.first().unwrap_or(first).span,
-            "this is no JaamSim record",
-            help,
-        );
-    }
-    Some(inputs)
-}
-
-/// A record ends with the first line that leaves no brace open.
-fn records(import: &mut Import<'_>, file: FileId) -> Option<Vec<Vec<Token>>> {
-    let text = import.text(file);
-    let (mut records, mut record, mut depth, mut at) = (Vec::new(), Vec::<Token>::new(), 0i64, 0);
-    while let Some(letter) = text[at..].chars().next() {
-        let (start, rest) = (at, &text[at..]);
-        let until = |ends: &dyn Fn(char) -> bool| rest.find(ends).unwrap_or(rest.len());
-        let (word, nesting) = match letter {
-            // Old versions began a comment with a double quote.
-            '#' | '"' if letter == '#' || record.is_empty() => {
-                at += until(&|c| c == '\n');
-                continue;
-            }
-            _ if letter.is_whitespace() => {
-                at += letter.len_utf8();
-                if letter == '\n' && depth == 0 && !record.is_empty() {
-                    records.push(std::mem::take(&mut record));
-                }
-                continue;
-            }
-            '{' => ("{", 1),
-            '}' => ("}", -1),
-            '\'' => {
-                let Some((quoted, _)) = rest[1..].split_once('\'') else {
-                    let span = Span::new(file, at..at + 1);
-                    return import.malformed(
-                        span,
-                        "this quote is never closed",
-                        "close it with `'`",
-                    );
-                };
-                at += 2;
-                (quoted, 0)
-            }
-            _ => (&rest[..until(&|c| c.is_whitespace() || "{}#".contains(c))], 0),
-        };
-        at += word.len();
-        depth += i64::from(nesting);
-        record.push(Token { text: word.to_owned(), nesting, span: Span::new(file, start..at) });
-        if depth < 0 {
-            break;
-        }
-    }
-    if let Some(first) = record.first().filter(|_| depth != 0) {
-        return import.malformed(
-            first.span,
-            "the braces of this record do not match",
-            "add or remove one",
-        );
-    }
-    records.extend(Some(record).filter(|record| !record.is_empty()));
-    Some(records)
+    normalized
 }

@@ -1,18 +1,25 @@
-//! Simio's expressions, over the properties of the model.
+//! Evaluates Simio's expressions, in which a name is a property of the model.
+//!
+//! Letter case does not matter in the name of a property or a function.
 
 use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use crate::frontend::import::foreign::amount::{Amount, DAY, Dialect, HOUR, MINUTE, Valued};
+use crate::frontend::import::foreign::amount::{Amount, DAY, Extreme, HOUR, MINUTE, Outcome};
+use crate::frontend::import::foreign::dialect::Dialect;
 use crate::frontend::import::foreign::formula::Formula;
 use crate::frontend::import::foreign::xml::Element;
 
-/// A unit of time, length or speed in seconds and meters.
-pub(super) fn unit(name: &str) -> Valued<f64> {
+/// The size of a unit of time, length or speed, in seconds and meters.
+fn size_of_unit(name: &str) -> Outcome<f64> {
+    // In `Meters per Second`, the second unit is in the singular.
     if let Some((length, time)) = name.split_once(" per ") {
-        return Ok(unit(length)? / unit(&format!("{time}s"))?);
+        let meters = size_of_unit(length)?;
+        let seconds = size_of_unit(&format!("{time}s"))?;
+        return Ok(meters / seconds);
     }
+
     Ok(match name {
         "Seconds" | "Meters" => 1.0,
         "Minutes" => MINUTE,
@@ -29,97 +36,118 @@ pub(super) fn unit(name: &str) -> Valued<f64> {
     })
 }
 
-/// The text of a `Property`, which some keep in a `Value`.
+/// The text of a `Property` element. Some keep it in a child `Value`.
 pub(super) fn text_of(property: &Element) -> &str {
     property.first("Value").unwrap_or(property).text()
 }
 
-struct Property<'p> {
+/// A property of the model, which its objects can refer to.
+struct ModelProperty<'p> {
     text: &'p str,
     /// `None` for a plain number.
     units: Option<&'p str>,
 }
 
-pub(super) struct Expressions<'p> {
-    /// By name in lower case.
-    properties: FxHashMap<String, Property<'p>>,
+/// The units of a model property's default value, unless it is a plain number.
+fn default_units(declaration: &Element) -> Option<&str> {
+    let fallback = match declaration.attribute("UnitType")? {
+        "Unspecified" => return None,
+        "Time" => "Hours",
+        // A type such as `Length` is no unit, so it is refused if the property is used.
+        unit_type => unit_type,
+    };
+    Some(declaration.attribute("DefaultUnits").unwrap_or(fallback))
+}
+
+pub(super) struct Evaluator<'p> {
+    /// The model's properties, by their name in lower case.
+    properties: FxHashMap<String, ModelProperty<'p>>,
     terms: Cell<usize>,
 }
 
-impl<'p> Expressions<'p> {
-    /// The model's own settings outrank its definition's defaults. Experiments are not read.
+impl<'p> Evaluator<'p> {
+    /// Gives the properties the values of an interactive run: the model's own settings override the
+    /// defaults of its definition. Experiments are not read.
     pub(super) fn new(model: &'p Element, definition: &'p Element) -> Self {
+        let key = |element: &Element| element.attribute_or_empty("Name").to_lowercase();
+
         let mut properties = FxHashMap::default();
-        let key = |element: &Element| element.attribute("Name").unwrap_or("").to_lowercase();
-        for declared in definition.all("PropertyDefinitions/*") {
-            let Some(text) = declared.attribute("DefaultValue") else { continue };
-            let base = match declared.attribute("UnitType") {
-                None | Some("Unspecified") => None,
-                Some("Time") => Some("Hours"),
-                other => other,
-            };
-            let units = base.map(|base| declared.attribute("DefaultUnits").unwrap_or(base));
-            properties.insert(key(declared), Property { text, units });
+        for declaration in definition.all("PropertyDefinitions/*") {
+            let Some(text) = declaration.attribute("DefaultValue") else { continue };
+            let units = default_units(declaration);
+            properties.insert(key(declaration), ModelProperty { text, units });
         }
-        for set in model.all("RunnableInstance/Properties/Property") {
-            if let Some(property) = properties.get_mut(&key(set)) {
-                property.text = text_of(set);
-                property.units =
-                    property.units.map(|units| set.attribute("Units").unwrap_or(units));
+
+        for setting in model.all("RunnableInstance/Properties/Property") {
+            let Some(property) = properties.get_mut(&key(setting)) else { continue };
+            property.text = text_of(setting);
+            if let Some(default_units) = property.units {
+                property.units = Some(setting.attribute("Units").unwrap_or(default_units));
             }
         }
+
         Self { properties, terms: Cell::new(0) }
     }
 
-    /// In seconds and meters. A property of the model that is named alone brings its own units.
-    pub(super) fn measure(&self, text: &str, units: &str) -> Valued {
+    /// Evaluates a quantity in `units`, and converts it to seconds and meters. If the whole text
+    /// names a property of the model that has units, those are used instead.
+    pub(super) fn measure(&self, text: &str, units: &str) -> Outcome {
         let (text, units) = match self.properties.get(&text.to_lowercase()) {
-            Some(&Property { text, units: Some(units) }) => (text, units),
+            Some(&ModelProperty { text, units: Some(units) }) => (text, units),
             _ => (text, units),
         };
-        Ok(self.evaluate(text)?.scaled(unit(units)?))
+
+        let amount = self.evaluate(text)?;
+        Ok(amount.scaled(size_of_unit(units)?))
     }
 
-    fn call(&self, name: &str, arguments: &[Formula]) -> Valued {
-        let function = name.to_lowercase();
-        match (function.as_str(), arguments) {
-            ("math.max" | "math.min", [a, b]) => {
-                return self.amount(a)?.extreme(function == "math.max", self.amount(b)?);
-            }
-            (
-                "random.exponential" | "random.uniform" | "random.triangular" | "random.normal",
-                _,
-            ) => {}
-            _ => return Err(format!("Assay has no equal of `{name}`")),
+    fn property(&self, name: &str) -> Outcome {
+        match self.properties.get(&name.to_lowercase()) {
+            Some(ModelProperty { text, units: None }) => self.expand(text),
+            Some(_) => Err(format!("`{name}` has units, and is read only where it stands alone")),
+            None => Err(format!("`{name}` is no property of the model")),
         }
-        // One more argument is the number of the random stream.
-        Ok(match (&function["random.".len()..], &self.constants(arguments)?[..]) {
-            ("exponential", &[mean] | &[mean, _]) => Amount::exponential(mean),
-            ("uniform", &[min, max] | &[min, max, _]) => Amount::Uniform([min, max]),
-            ("triangular", &[min, mode, max] | &[min, mode, max, _]) => {
-                Amount::Triangular([min, mode, max])
+    }
+
+    fn call(&self, name: &str, arguments: &[Formula]) -> Outcome {
+        const DISTRIBUTIONS: [&str; 4] =
+            ["random.exponential", "random.uniform", "random.triangular", "random.normal"];
+
+        match (name.to_lowercase().as_str(), arguments) {
+            ("math.min", [left, right]) => self.extreme(Extreme::Min, left, right),
+            ("math.max", [left, right]) => self.extreme(Extreme::Max, left, right),
+            (function, _) if DISTRIBUTIONS.contains(&function) => {
+                let arguments = self.constants(arguments)?;
+                let draw = distribution(function, &arguments);
+                draw.ok_or_else(|| format!("`{name}` does not take these arguments"))
             }
-            ("normal", &[mean, sd] | &[mean, sd, _]) => Amount::Normal { mean, sd, floor: None },
-            _ => return Err(format!("`{name}` does not take these arguments")),
-        })
+            _ => Err(format!("Assay has no equal of `{name}`")),
+        }
     }
 }
 
-impl Dialect for Expressions<'_> {
+/// The draw that a call makes. It may have one more argument, the number of the random stream.
+fn distribution(function: &str, arguments: &[f64]) -> Option<Amount> {
+    match (function, arguments) {
+        ("random.exponential", &[mean] | &[mean, _]) => Some(Amount::exponential(mean)),
+        ("random.uniform", &[min, max] | &[min, max, _]) => Some(Amount::Uniform { min, max }),
+        ("random.triangular", &[min, mode, max] | &[min, mode, max, _]) => {
+            Some(Amount::Triangular { min, mode, max })
+        }
+        ("random.normal", &[mean, sd] | &[mean, sd, _]) => Some(Amount::normal(mean, sd)),
+        _ => None,
+    }
+}
+
+impl Dialect for Evaluator<'_> {
     fn terms(&self) -> &Cell<usize> {
         &self.terms
     }
 
-    fn leaf(&self, formula: &Formula) -> Valued {
+    fn leaf(&self, formula: &Formula) -> Outcome {
         match formula {
             Formula::Name(name) if name.eq_ignore_ascii_case("Infinity") => Ok(Amount::UNLIMITED),
-            Formula::Name(name) => match self.properties.get(&name.to_lowercase()) {
-                Some(Property { text, units: None }) => self.expand(text),
-                Some(_) => {
-                    Err(format!("`{name}` has units, and is read only where it stands alone"))
-                }
-                None => Err(format!("`{name}` is no property of the model")),
-            },
+            Formula::Name(name) => self.property(name),
             Formula::Call(name, arguments) => self.call(name, arguments),
             _ => Err("this is no Simio expression".into()),
         }

@@ -1,191 +1,254 @@
-//! The fixed objects and entities of a facility.
+//! Translates the entities and fixed objects of a facility, which is Simio's word for a flowchart.
+//!
+//! A function here reads all the properties that it needs before it gives up on any of them. So
+//! each error is reported, and no property is left over to be called unknown.
 
 use rustc_hash::FxHashMap;
 
-use super::expressions::Expressions;
+use super::definitions::{Definitions, omit_processes};
+use super::expressions::Evaluator;
 use super::properties::Properties;
-use super::{Definitions, list_processes};
 use crate::base::IndexMap;
-use crate::frontend::import::foreign::Import;
-use crate::frontend::import::foreign::chart::{Chart, Kind};
+use crate::frontend::import::foreign::amount::Bound;
+use crate::frontend::import::foreign::chart::{Chart, Kind, Socket};
+use crate::frontend::import::foreign::context::Import;
 use crate::frontend::import::foreign::xml::Element;
 
-const KNOWN: &str =
+/// The types that are imported, in the words of a help message.
+const SUPPORTED_TYPES: &str =
     "Source, Server, Combiner, Sink, BasicNode, TransferNode, Connector, Path and TimePath";
+
+/// The length of an entity that has no `Size`, in meters.
+const DEFAULT_ENTITY_LENGTH: f64 = 0.5;
 
 /// How an entity travels, in meters and seconds.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Traveller {
+pub(super) struct Entity {
     pub speed: f64,
     pub length: f64,
 }
 
-/// What a node of a fixed object is joined to.
+/// The entities of the model by name. One that was refused is `None`.
+type Entities<'f> = FxHashMap<&'f str, Option<Entity>>;
+
+/// A point at which links start and end.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'f> {
+    pub element: &'f Element,
+    pub attachment: Attachment,
+}
+
+/// How a node is joined to a fixed object.
 #[derive(Clone, Copy)]
 pub(super) enum Attachment {
-    /// It leads into this block.
+    /// The node leads into this block.
     Input(usize),
-    /// This block leads into it. With `true`, the block is a buffer without a bound.
-    Output(usize, bool),
+    /// The object's output buffer leads into the node.
+    Output { buffer: usize, is_unlimited: bool },
+    /// The node is joined to nothing but links.
     Free,
 }
 
+/// A facility that is being turned into a chart.
 pub(super) struct Facility<'f, 'i> {
     pub import: &'f mut Import<'i>,
-    expressions: &'f Expressions<'f>,
+    evaluator: &'f Evaluator<'f>,
     definitions: &'f Definitions<'f>,
     pub chart: Chart,
-    pub nodes: IndexMap<&'f str, (&'f Element, Attachment)>,
-    /// The entities that sources make.
-    pub travellers: Vec<Traveller>,
+    pub nodes: IndexMap<&'f str, Node<'f>>,
+    /// The entities that sources make. Any of them is assumed to reach any path.
+    pub generated: Vec<Entity>,
 }
 
-/// The first number of `Size`, which is in meters.
+/// The first number of an object's `Size`, which is its length in meters.
 pub(super) fn length_of(object: &Element) -> Option<f64> {
-    let length = object.attribute("Size")?.split_whitespace().next()?.parse().ok();
-    length.filter(|length: &f64| *length >= 0.0)
+    let first_word = object.attribute("Size")?.split_whitespace().next()?;
+    first_word.parse().ok().filter(|length: &f64| *length >= 0.0)
 }
 
 impl<'f, 'i> Facility<'f, 'i> {
     pub(super) fn new(
         import: &'f mut Import<'i>,
-        expressions: &'f Expressions<'f>,
+        evaluator: &'f Evaluator<'f>,
         definitions: &'f Definitions<'f>,
     ) -> Self {
-        let (chart, nodes) = (Chart::default(), IndexMap::default());
-        Self { import, expressions, definitions, chart, nodes, travellers: Vec::new() }
+        Self {
+            import,
+            evaluator,
+            definitions,
+            chart: Chart::default(),
+            nodes: IndexMap::default(),
+            generated: Vec::new(),
+        }
     }
 
-    pub(super) fn draw(mut self, objects: &[&'f Element]) -> Chart {
-        let named = |tag: &'static str| objects.iter().copied().filter(move |it| it.name == tag);
-        let entities = named("Entity")
-            .map(|it| (it.attribute("Name").unwrap_or(""), self.entity(it)))
-            .collect();
+    /// Reads the objects in three passes, since a source needs its entity, and a link needs its
+    /// nodes and the entities of all sources.
+    pub(super) fn into_chart(mut self, objects: &[&'f Element]) -> Chart {
+        let mut entities = Entities::default();
+        for object in objects.iter().filter(|object| object.name == "Entity") {
+            let entity = self.entity(object);
+            entities.insert(object.attribute_or_empty("Name"), entity);
+        }
+
+        let mut links = Vec::new();
         for &object in objects {
             match object.name.as_str() {
-                "Entity" | "Link" => {}
-                "Node" => {
-                    _ = self
-                        .nodes
-                        .insert(object.attribute("Name").unwrap_or(""), (object, Attachment::Free))
-                }
-                _ => _ = self.fixed(object, &entities),
+                "Entity" => {}
+                "Link" => links.push(object),
+                "Node" => self.declare_node(object, Attachment::Free),
+                _ => self.add_fixed_object(object, &entities),
             }
         }
-        self.connect(&named("Link").collect::<Vec<_>>());
+
+        self.add_network(&links);
         self.chart
     }
 
-    /// The object's type, if it is one of `types` as the library has it, and its properties.
+    fn declare_node(&mut self, element: &'f Element, attachment: Attachment) {
+        self.nodes.insert(element.attribute_or_empty("Name"), Node { element, attachment });
+    }
+
+    /// Returns the type and the properties of an object. The type must be one of `classes`, as the
+    /// Standard Library defines it.
     pub(super) fn open(
         &mut self,
         object: &'f Element,
-        types: &[&str],
+        classes: &[&str],
     ) -> Option<(&'f str, Properties<'_, 'i>)> {
-        let kind = object.attribute("Type").unwrap_or(&object.name);
-        let definition = self.definitions.get(kind);
-        let is_custom =
-            |it: &Element| it.attribute("BaseClass").is_some() || it.first("Objects/*").is_some();
-        if !types.contains(&kind) || definition.is_some_and(is_custom) {
-            return self.import.refuse_block(
-                object.attribute("Name").unwrap_or(""),
-                kind,
-                object.span,
-                KNOWN,
-            );
+        let name = object.attribute_or_empty("Name");
+        let class = object.attribute("Type").unwrap_or(&object.name);
+        let definition = self.definitions.get(class);
+
+        if !classes.contains(&class) || definition.is_some_and(is_custom) {
+            self.import.refuse_block(name, class, object.span, SUPPORTED_TYPES);
+            return None;
         }
+
         // Every project has entity types of its own.
-        if object.name != "Entity" && self.definitions.doubtful.contains(kind) {
-            let name = object.attribute("Name").unwrap_or("");
+        if object.name != "Entity" && self.definitions.is_ambiguous(class) {
             let message =
-                format!("`{name}` may be of another `{kind}` than the Standard Library's");
-            return self.import.refuse(object.span, message, "rename the other type");
+                format!("`{name}` may be of another `{class}` than the Standard Library's");
+            self.import.refuse(object.span, message, "rename the other type");
+            return None;
         }
-        Some((kind, Properties::new(self.import, self.expressions, object, definition)))
+
+        Some((class, Properties::new(self.import, self.evaluator, object, definition)))
     }
 
-    fn entity(&mut self, object: &'f Element) -> Option<Traveller> {
-        let kind = object.attribute("Type").unwrap_or("");
-        let definition = self.definitions.get(kind).filter(|it| it.name == "EntityDefinition");
+    fn entity(&mut self, object: &'f Element) -> Option<Entity> {
+        let class = object.attribute_or_empty("Type");
+        let definition = self.definitions.get(class);
+        let definition = definition.filter(|definition| definition.name == "EntityDefinition");
         if let Some(definition) = definition {
-            list_processes(self.import, definition);
+            omit_processes(self.import, definition);
         }
-        let is_entity = definition.is_some() || kind == "ModelEntity";
-        let (_, mut properties) = self.open(object, &[kind][..usize::from(is_entity)])?;
+
+        // Any type of entity will do, whatever its name. With no class to accept, `open` refuses.
+        let is_entity_type = definition.is_some() || class == "ModelEntity";
+        let accepted: &[&str] = if is_entity_type { &[class] } else { &[] };
+        let (_, mut properties) = self.open(object, accepted)?;
+
         let speed = properties.measure("InitialDesiredSpeed", "1.4", "Meters per Second");
-        properties.pass_over("InitialPriority");
+        properties.ignore("InitialPriority");
         properties.finish();
-        Some(Traveller { speed: speed?, length: length_of(object).unwrap_or(0.5) })
+
+        let length = length_of(object).unwrap_or(DEFAULT_ENTITY_LENGTH);
+        Some(Entity { speed: speed?, length })
     }
 
-    fn fixed(
-        &mut self,
-        object: &'f Element,
-        entities: &FxHashMap<&str, Option<Traveller>>,
-    ) -> Option<()> {
-        let (class, mut properties) =
-            self.open(object, &["Source", "Server", "Combiner", "Sink"])?;
-        let (mut made, mut turns_away) = (None, false);
+    fn add_fixed_object(&mut self, object: &'f Element, entities: &Entities<'_>) {
+        let classes = ["Source", "Server", "Combiner", "Sink"];
+        let Some((class, mut properties)) = self.open(object, &classes) else { return };
+
+        let mut generated = None;
+        let mut drops_when_full = false;
         let kind = match class {
             "Source" => {
-                made = properties.read("EntityType", "DefaultEntity", |_, name, _| {
-                    entities.get(name).copied().ok_or("that is not one entity of the model".into())
-                });
+                generated = generated_entity(&mut properties, entities);
                 source(&mut properties)
             }
             "Server" => {
-                turns_away = properties.choice("InputBufferBalkDecisionType", &["None", "Blocked"])
-                    == Some("Blocked");
+                let balking =
+                    properties.choice("InputBufferBalkDecisionType", &["None", "Blocked"]);
+                drops_when_full = balking == Some("Blocked");
                 server(&mut properties)
             }
             "Combiner" => combiner(&mut properties),
             _ => Some(Kind::Sink),
         };
-        let room = properties.number("OutputBufferCapacity", "Infinity", |amount| amount.bound(0));
-        let (name, span) = (object.attribute("Name").unwrap_or(""), object.span);
+        let output_capacity =
+            properties.number("OutputBufferCapacity", "Infinity", |amount| amount.bound(0));
         properties.finish();
-        self.travellers.extend(made.flatten());
-        let block = self.chart.add(name, kind, span);
-        self.chart.blocks[block].turns_away = turns_away;
+
+        if let Some(entity) = generated {
+            self.generated.push(entity);
+        }
+        let block = self.chart.add(object.attribute_or_empty("Name"), kind, object.span);
+        self.chart.blocks[block].drops_when_full = drops_when_full;
+        self.attach_nodes(object, block, output_capacity);
+    }
+
+    /// Declares the nodes of a fixed object, and adds the buffers between them and its block.
+    /// `output_capacity` is `None` if it was refused.
+    fn attach_nodes(&mut self, object: &'f Element, block: usize, output_capacity: Option<Bound>) {
+        let name = object.attribute_or_empty("Name");
+
         for node in object.all("AssociatedNodes/Node") {
-            let own = node.attribute("Name").unwrap_or("");
-            let attachment = match own.split('@').next() {
+            // The name of such a node is its role and its object, as in `Input@Server1`.
+            let role = node.attribute_or_empty("Name").split('@').next();
+            let attachment = match role {
                 Some("Input") => Attachment::Input(block),
-                Some("ParentInput") => Attachment::Input(
-                    self.chart.add_buffer_before((block, 0), &format!("{name}_parents")),
-                ),
-                Some("MemberInput") => Attachment::Input(
-                    self.chart.add_buffer_before((block, 1), &format!("{name}_members")),
-                ),
+                Some("ParentInput") => {
+                    self.buffered_input(Socket { block, port: 0 }, &format!("{name}_parents"))
+                }
+                Some("MemberInput") => {
+                    self.buffered_input(Socket { block, port: 1 }, &format!("{name}_members"))
+                }
                 Some("Output") => {
-                    let buffer = self.chart.add_after(
-                        block,
-                        &format!("{name}_output"),
-                        room.map(Kind::Buffer),
-                    );
-                    Attachment::Output(buffer, room == Some(None))
+                    let kind = output_capacity.map(Kind::Buffer);
+                    let buffer = self.chart.add_after(block, &format!("{name}_output"), kind);
+                    Attachment::Output { buffer, is_unlimited: output_capacity == Some(None) }
                 }
                 _ => Attachment::Free,
             };
-            self.nodes.insert(own, (node, attachment));
+            self.declare_node(node, attachment);
         }
-        Some(())
     }
+
+    fn buffered_input(&mut self, inlet: Socket, buffer_name: &str) -> Attachment {
+        Attachment::Input(self.chart.add_buffer_before(inlet, buffer_name))
+    }
+}
+
+/// Whether a type is derived from another or built from objects, so that its name says nothing
+/// about its behaviour.
+fn is_custom(definition: &Element) -> bool {
+    definition.attribute("BaseClass").is_some() || definition.has("Objects/*")
+}
+
+/// The entity that a source makes.
+fn generated_entity(
+    properties: &mut Properties<'_, '_>,
+    entities: &Entities<'_>,
+) -> Option<Entity> {
+    let found = properties.read("EntityType", "DefaultEntity", |_, written| {
+        entities.get(written.text).copied().ok_or("that is not one entity of the model".into())
+    });
+    found.flatten()
 }
 
 fn source(properties: &mut Properties<'_, '_>) -> Option<Kind> {
     let mode = properties.choice("ArrivalMode", &["Interarrival Time"]);
+    // Assay's source always drops an arrival that finds no room.
     properties.choice("OutputBufferBalkDecisionType", &["Blocked"]);
     let every = properties.time("InterarrivalTime", "Random.Exponential(.25)");
     let first = properties.time("TimeOffset", "0");
     let batch = properties.number("EntitiesPerArrival", "1", |amount| amount.count(1));
     let limit = properties.number("MaximumArrivals", "Infinity", |amount| amount.bound(0));
-    mode.and(Some(Kind::Source {
-        every: every?,
-        first: Some(first?),
-        batch: batch?,
-        limit: limit?,
-    }))
+
+    mode?;
+    Some(Kind::Source { every: every?, first: Some(first?), batch: batch?, limit: limit? })
 }
 
 fn server(properties: &mut Properties<'_, '_>) -> Option<Kind> {
@@ -196,6 +259,7 @@ fn server(properties: &mut Properties<'_, '_>) -> Option<Kind> {
     Some(Kind::Service { time: time?, servers: servers?, queue: queue? })
 }
 
+/// A combiner joins one parent, at its first inlet, with a batch of members, at its second.
 fn combiner(properties: &mut Properties<'_, '_>) -> Option<Kind> {
     let time = properties.time("ProcessingTime", "0");
     let servers = properties.number("InitialCapacity", "1", |amount| amount.bound(1));
