@@ -1,4 +1,4 @@
-//! The source keeps to the table of wings in `docs/architecture.md`.
+//! The source keeps to the wings and the rules in `docs/architecture.md`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -79,4 +79,57 @@ fn a_wing_uses_only_what_its_row_names() {
     }
 
     assert_eq!(against, [""; 0]);
+}
+
+#[test]
+fn the_paths_on_the_page_exist() {
+    let page = std::fs::read_to_string(repository("docs/architecture.md")).unwrap();
+    let quoted = page.split('`').skip(1).step_by(2);
+    let paths: Vec<&str> =
+        quoted.filter(|text| text.ends_with('/') || text.ends_with(".rs")).collect();
+
+    let exists = |path: &str| repository(path).exists() || repository("src").join(path).exists();
+    let missing: Vec<&str> = paths.iter().copied().filter(|path| !exists(path)).collect();
+    assert!(paths.len() > 50 && missing.is_empty(), "{missing:?}");
+}
+
+#[test]
+fn the_backend_runs_no_model() {
+    for path in rust_files(&repository("src/backend")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let imports = text.split("\nuse ").skip(1).map(|rest| rest.split(';').next().unwrap());
+
+        for import in imports {
+            let mut names = import.split(|c: char| !c.is_alphanumeric());
+            let runner =
+                names.find(|name| ["Simulator", "Reference", "Search", "Playback"].contains(name));
+            assert_eq!(runner, None, "{}", path.display());
+        }
+    }
+}
+
+#[test]
+fn feature_gates_stand_on_modules() {
+    let mut gates = 0;
+    let mut misplaced = Vec::new();
+    for path in rust_files(&repository("src")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let lines: Vec<&str> = text.lines().map(str::trim).collect();
+
+        for (index, line) in lines.iter().enumerate() {
+            if !line.starts_with("#[cfg(") || !line.contains("feature") {
+                continue;
+            }
+            gates += 1;
+
+            // A gated module's items are re-exported under the same gate.
+            let item = lines[index..].iter().find(|line| !line.starts_with("#[")).unwrap();
+            let keyword = item.split(' ').find(|word| !word.starts_with("pub"));
+            if !matches!(keyword, Some("mod" | "use")) {
+                misplaced.push(format!("{}:{}", path.display(), index + 1));
+            }
+        }
+    }
+
+    assert!(gates > 10 && misplaced.is_empty(), "{misplaced:#?}");
 }
