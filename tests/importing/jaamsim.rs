@@ -236,3 +236,15 @@ fn no_name_is_judged_by_its_beginning_or_its_end() {
         "Include '<res>/examples/Other.cfg'",
     ]));
 }
+
+#[test]
+fn a_wrong_time_casts_no_doubt_on_the_length_beside_it() {
+    for (block, time) in [("EntityConveyor", "TravelTime"), ("EntityDelay", "Duration")] {
+        let model = format!("Define {block} {{ Belt }}\nBelt {time} {{ 1 foo }} Length {{ 1 m }}");
+        let outcome = Project::with("a.cfg", model).run("check a.cfg --message-format short");
+
+        outcome.exits(1);
+        assert!(outcome.stderr.contains(&format!("Belt.{time}")), "{}", outcome.stderr);
+        assert!(!outcome.stderr.contains("Belt.Length"), "{}", outcome.stderr);
+    }
+}

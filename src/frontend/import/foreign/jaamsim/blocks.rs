@@ -167,15 +167,15 @@ fn server(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
 }
 
 fn delay(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
-    let time = inputs.time("Duration", 0.0)?;
     inputs.ignore("Length");
+    let time = inputs.time("Duration", 0.0)?;
     Some(Kind::Delay { time, capacity: None })
 }
 
 /// Nothing overtakes on a conveyor. That holds for a delay only if its time is constant.
 fn conveyor(inputs: &mut Inputs<'_, '_, '_>) -> Option<Kind> {
-    let time = inputs.time("TravelTime", 0.0)?;
     inputs.ignore("Length");
+    let time = inputs.time("TravelTime", 0.0)?;
 
     if !time.is_constant {
         let what = "has a random travel time, which changes the speed of all that is on it";
