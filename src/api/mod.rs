@@ -1,4 +1,5 @@
-//! The library outside a build script.
+//! The library outside a build script: [`compile`] gives a [`Spec`], which makes suites and monitors
+//! traces.
 
 mod monitor;
 
@@ -15,6 +16,7 @@ use crate::base::{Error, limits};
 use crate::driver::rust::{RustFile, Unit};
 use crate::driver::wording::LIBRARY;
 use crate::driver::{Compilation, DiskLoader, Selection, suites, with_deep_stack};
+use crate::semantics::model::Model;
 
 /// Checks a spec: an Assay or DOT file, with `#Item` after it to choose among its items.
 ///
@@ -53,10 +55,8 @@ impl Spec {
     /// Each warning on one line: `file:line:column: warning[code]: message`.
     #[must_use]
     pub fn warnings(&self) -> Vec<String> {
-        diagnostics::short(&self.compilation.sources, &self.compilation.warnings())
-            .lines()
-            .map(str::to_owned)
-            .collect()
+        let text = diagnostics::short(&self.compilation.sources, &self.compilation.warnings());
+        text.lines().map(str::to_owned).collect()
     }
 
     /// Makes the suite of the spec's machine or system.
@@ -77,7 +77,7 @@ impl Spec {
 /// The tests of one machine or system. They are streamed as they are written.
 pub struct Suite<'s> {
     spec: &'s Spec,
-    model: crate::semantics::model::Model,
+    model: Model,
     inner: suite::Suite,
 }
 
@@ -129,6 +129,7 @@ impl Suite<'_> {
     pub fn write_rust(&self, mut out: impl Write) -> Result<(), Error> {
         let compilation = &self.spec.compilation;
         let units = [Unit { model: &self.model, suite: Some(&self.inner), has_monitor: false }];
-        RustFile { units: &units, ..RustFile::default() }.write(compilation, None, &mut out)
+        let file = RustFile { units: &units, ..RustFile::default() };
+        file.write(compilation, None, &mut out)
     }
 }

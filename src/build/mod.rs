@@ -1,18 +1,13 @@
-//! Assay in a build script.
+//! Assay in a build script: [`Build`] and its settings.
 
 mod outputs;
+mod steps;
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::lint::Purpose;
 use crate::analysis::suite::{Method, TestOptions};
-use crate::backend::diagnostics;
-use crate::base::text::printable;
-use crate::base::{Error, limits};
-use crate::driver::pairs::WholeFile;
-use crate::driver::rust::{RustFile, Unit, flow_modules, module_name};
-use crate::driver::wording::LIBRARY;
-use crate::driver::{Compilation, DiskLoader, Selection, files, flows, suites, with_deep_stack};
+use crate::base::Error;
+use crate::driver::{Selection, with_deep_stack};
 
 /// Turns a spec into Rust from `build.rs`.
 ///
@@ -114,92 +109,4 @@ impl Build {
     pub fn run(self) -> Result<(), Error> {
         with_deep_stack(|| self.build())
     }
-
-    fn build(&self) -> Result<(), Error> {
-        let loader = DiskLoader::new(&self.silent);
-        let compilation = Compilation::new(
-            std::slice::from_ref(&self.selection.path),
-            &loader,
-            Purpose::Review,
-            diagnostics::plain,
-        )?;
-        for path in compilation.sources.paths() {
-            println!("cargo:rerun-if-changed={}", printable(&path.to_string_lossy()));
-        }
-        compilation.require_usable()?;
-        diagnostics::short(&compilation.sources, &compilation.warnings()).lines().for_each(warn);
-        loader.unmatched_labels().iter().for_each(|warning| warn(warning));
-        if !self.wants_tests && !self.wants_monitors {
-            return Ok(());
-        }
-        let parted = self.selection.parted(&compilation, WholeFile::Everything)?;
-        let written = parted.written.filter(|_| self.wants_tests);
-        // With only pairs and no tests wanted, this gives the error.
-        let rest = parted.rest.or_else(|| written.is_none().then(|| self.selection.clone()));
-        let has_monitors =
-            self.wants_monitors && (rest.is_some() || self.selection.names.is_empty());
-        let monitored = match &rest {
-            Some(rest) if has_monitors => rest.monitored(&compilation)?,
-            // Beside pairs there may be properties.
-            None if has_monitors => self.selection.monitored(&compilation).unwrap_or_default(),
-            _ => flows::Monitored::default(),
-        };
-        let tested = rest.as_ref().and_then(|rest| match self.wants_monitors {
-            true => rest.without_properties(&compilation),
-            false => Some(rest.clone()),
-        });
-        let (models, mut tested) =
-            tested.map(|it| it.tested(&compilation)).transpose()?.unwrap_or_default();
-        tested.retain(|_| self.wants_tests);
-        let modules = flow_modules(&monitored.flows, &tested, self.options.max_cost, LIBRARY)?;
-        let mut made = Vec::new();
-        for model in models.iter().filter(|_| self.wants_tests) {
-            let suite = suites::generate(
-                &compilation,
-                model,
-                &self.options,
-                limits::RUST_SUITE_COST,
-                None,
-                LIBRARY,
-            )?;
-            suite
-                .remarks(&compilation.sources)
-                .iter()
-                .for_each(|remark| warn(&format!("{}: {remark}", suite.item)));
-            made.push(suite);
-        }
-        let unit = |(position, model)| Unit {
-            model,
-            suite: made.get(position),
-            has_monitor: self.wants_monitors,
-        };
-        let units: Vec<_> = models.iter().enumerate().map(unit).collect();
-        let (module, properties) = (self.module.as_deref(), &monitored.properties);
-        let file = RustFile { units: &units, flows: &modules, properties, pairs: written.as_ref() };
-        let name = format!("{}.rs", module_name(&compilation, module).trim_end_matches('_'));
-        outputs::write_once(self, &compilation.sources, &self.folder()?, &name, |path| {
-            files::write_whole(path, |out| file.write(&compilation, module, out))
-        })
-    }
-
-    fn folder(&self) -> Result<PathBuf, Error> {
-        let folder =
-            self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
-        let folder = folder.ok_or_else(|| {
-            Error::new("`OUT_DIR` is not set")
-                .help("call this from `build.rs`, or choose a folder with `out_dir`")
-        })?;
-
-        // Joining makes the empty path the current folder, as it is for the file.
-        if !folder.join(".").is_dir() {
-            let shown = folder.to_string_lossy();
-            return Err(Error::new(format!("there is no folder `{}`", printable(&shown)))
-                .help("make it with `std::fs::create_dir_all`, or choose another with `out_dir`"));
-        }
-        Ok(folder)
-    }
-}
-
-fn warn(text: &str) {
-    println!("cargo:warning={}", printable(text));
 }

@@ -34,13 +34,10 @@ struct Contents {
 
 impl Request {
     fn of(build: &Build, sources: &Sources) -> Self {
-        let mut shown = build.selection.path.display().to_string();
-        if !build.selection.names.is_empty() {
-            shown = format!("{shown}#{}", build.selection.names.join(","));
-        }
-
         let mut hasher = DefaultHasher::new();
-        sources.files().for_each(|file| file.text.hash(&mut hasher));
+        for file in sources.files() {
+            file.text.hash(&mut hasher);
+        }
 
         let contents = Contents {
             spec: resolved(&build.selection.path),
@@ -51,10 +48,11 @@ impl Request {
             options: build.options.clone(),
             silent: build.silent.clone(),
         };
-        Self { shown, contents }
+        Self { shown: build.selection.to_string(), contents }
     }
 }
 
+/// One spelling for all paths to a file or a folder, if it exists.
 fn resolved(path: &Path) -> PathBuf {
     let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
@@ -73,7 +71,9 @@ pub(super) fn write_once(
 
     // The lock is held while writing, since a script may run its builds on several threads.
     let mut written = WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(first) = written.get(&identity).filter(|it| it.contents != request.contents) {
+    if let Some(first) = written.get(&identity)
+        && first.contents != request.contents
+    {
         return Err(clash(first, &request, name));
     }
 
@@ -89,9 +89,9 @@ fn clash(first: &Request, second: &Request, name: &str) -> Error {
     ));
 
     let rename = "give one of them a file of its own with `.module(\"other_name\")`";
-    if first.contents.spec == second.contents.spec
-        && first.contents.text_hash == second.contents.text_hash
-    {
+    let is_same_spec = first.contents.spec == second.contents.spec
+        && first.contents.text_hash == second.contents.text_hash;
+    if is_same_spec {
         error.help(format!(
             "{rename}, or ask for everything in one call, as in `FILE#A,B` or `.tests().monitors()`"
         ))

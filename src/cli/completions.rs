@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 
 use super::Status;
-use super::common::to_standard_output;
+use super::common::print;
 use crate::base::Error;
 
 /// Print a script that completes commands and flags in a shell
@@ -18,10 +18,10 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
-        // The generator panics if it cannot write.
+        // The generator panics if it cannot write, so it writes to memory first.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut super::Arguments::command(), "assay", &mut script);
-        to_standard_output(|out| Ok(out.write_all(&script)?))?;
+        print(script)?;
         Ok(Status::Done)
     }
 }

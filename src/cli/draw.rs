@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::common::{Destination, Reading};
-use super::monitor_flags::TraceFlags;
+use super::common::{Destination, Reading, TraceFlags};
 use super::{Status, terminal};
 use crate::analysis::suite::equivalence::Equivalence;
 use crate::backend::picture::{Marks, Picture, Target, Tone, flow, witness};
 use crate::base::text::{counted, listed_names, normalized};
-use crate::base::{Error, limits};
+use crate::base::{Error, limits, parallel};
 use crate::driver::pictures::{View, mealy_dot};
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::{Compilation, Selection, comparing};
@@ -18,7 +18,7 @@ use crate::runtime::monitor::{Columns, Monitor};
 use crate::runtime::transcript::Transcript;
 use crate::runtime::verify::Options;
 use crate::semantics::lower::flow::{Program, derived};
-use crate::semantics::model::{Form, Model};
+use crate::semantics::model::{Flow, Form, Model};
 
 /// Draw an item, the derivation of a trace, or a counterexample
 #[derive(clap::Args)]
@@ -80,72 +80,80 @@ impl Arguments {
         let format = self.format()?;
         let (selection, compilation) = self.reading.compile(&self.spec)?;
         let other = self.against.as_ref().map(|spec| self.reading.compile(spec)).transpose()?;
+        let marks = self.marks();
+
+        // Clap lets only one of `--trace`, `--against` and `--view` through.
+        let mut importable_dot = None;
+        let picture = if let Some(trace) = &self.trace {
+            self.derivation(&selection, &compilation, trace)?
+        } else if let Some((other_selection, other_compilation)) = &other {
+            difference([(&selection, &compilation), (other_selection, other_compilation)])?
+        } else if let Some(view) = self.view_of_item() {
+            let form = selection.drawn(&compilation, view)?;
+            if format == Format::Dot && view == View::Usual && self.highlight.is_empty() {
+                importable_dot = dot_that_imports_back(&form);
+            }
+            compilation.picture(&form, view, &marks)?
+        } else {
+            counterexample(&selection, &compilation)?
+        };
+        require_all_used(&marks)?;
+
+        let text = match format {
+            Format::Svg => picture.svg()?,
+            Format::Dot => importable_dot.unwrap_or_else(|| picture.dot()),
+            Format::Mermaid => picture.mermaid(terminal::warn),
+        };
+
+        let mut inputs: Vec<&Path> = compilation.sources.paths().collect();
+        if let Some((_, other_compilation)) = &other {
+            inputs.extend(other_compilation.sources.paths());
+        }
+        if let Some(trace) = &self.trace {
+            inputs.push(trace);
+        }
+        self.destination
+            .write_sparing(inputs.into_iter(), |out| Ok(out.write_all(text.as_bytes())?))?;
+        Ok(Status::Done)
+    }
+
+    /// The format that `--format` names, or else the one that the name of the output suggests.
+    fn format(&self) -> Result<Format, Error> {
+        if let Some(format) = self.format {
+            return Ok(format);
+        }
+
+        match self.destination.extension().as_deref() {
+            Some("dot" | "gv") => Ok(Format::Dot),
+            Some("mmd" | "mermaid") => Ok(Format::Mermaid),
+            Some(extension @ ("png" | "pdf" | "jpg" | "jpeg")) => {
+                Err(Error::new(format!("a picture cannot be written as `.{extension}`"))
+                    .help("write `.svg`, `.dot` or `.mmd`; a browser prints SVG as PDF"))
+            }
+            _ => Ok(Format::Svg),
+        }
+    }
+
+    fn marks(&self) -> Marks {
         let mut marks = Marks::default();
         for name in &self.highlight {
             marks.add(Target::Named(normalized(name).into_owned()), Tone::Focus, "");
         }
-        let mut importable = None;
-        let picture = match (&self.trace, &other, self.view) {
-            (Some(trace), ..) => self.derivation(&selection, &compilation, trace)?,
-            (_, Some(other), _) => difference([(&selection, &compilation), (&other.0, &other.1)])?,
-            (.., Some(Kind::Counterexample)) => counterexample(&selection, &compilation)?,
-            (.., kind) => {
-                let view = match kind {
-                    Some(Kind::Tree) => View::Tree,
-                    Some(Kind::Rules) => View::Rules,
-                    Some(Kind::Events) => View::Events,
-                    _ => View::Usual,
-                };
-                let form = selection.drawn(&compilation, view)?;
-                if let (Form::Model(Model::Machine(machine)), View::Usual, Format::Dot) =
-                    (&form, view, format)
-                    && !machine.is_timed()
-                    && self.highlight.is_empty()
-                {
-                    let warn = |why: &&str| {
-                        terminal::warn(&format!(
-                            "this DOT does not import back as `{}`: {why}",
-                            machine.name
-                        ))
-                    };
-                    importable = mealy_dot(machine).inspect_err(warn).ok();
-                }
-                compilation.picture(&form, view, &marks)?
-            }
-        };
-        if let unknown @ [_, ..] = &marks.unused_names()[..] {
-            return Err(Error::new(format!(
-                "the picture has nothing called {}",
-                listed_names(unknown, "or")
-            ))
-            .help(
-                "`--highlight` takes a state, a part, a block or an event, as the picture names it",
-            ));
+        marks
+    }
+
+    /// Which picture of the item is wanted, unless `--view` asks for a counterexample.
+    fn view_of_item(&self) -> Option<View> {
+        match self.view {
+            None => Some(View::Usual),
+            Some(Kind::Tree) => Some(View::Tree),
+            Some(Kind::Rules) => Some(View::Rules),
+            Some(Kind::Events) => Some(View::Events),
+            Some(Kind::Counterexample) => None,
         }
-        let text = match format {
-            Format::Svg => picture.svg()?,
-            Format::Dot => importable.unwrap_or_else(|| picture.dot()),
-            Format::Mermaid => picture.mermaid(terminal::warn),
-        };
-        let specs = [&compilation].into_iter().chain(other.iter().map(|other| &other.1));
-        let inputs = specs.flat_map(|it| it.sources.paths()).chain(self.trace.as_deref());
-        self.destination.write_sparing(inputs, |out| Ok(out.write_all(text.as_bytes())?))?;
-        Ok(Status::Done)
     }
 
-    fn format(&self) -> Result<Format, Error> {
-        Ok(match (self.format, self.destination.ending().as_deref()) {
-            (Some(format), _) => format,
-            (_, Some("dot" | "gv")) => Format::Dot,
-            (_, Some("mmd" | "mermaid")) => Format::Mermaid,
-            (_, Some(ending @ ("png" | "pdf" | "jpg" | "jpeg"))) => {
-                return Err(Error::new(format!("a picture cannot be written as `.{ending}`"))
-                    .help("write `.svg`, `.dot` or `.mmd`; a browser prints SVG as PDF"));
-            }
-            _ => Format::Svg,
-        })
-    }
-
+    /// Draws how the selected flow derives one object of the trace.
     fn derivation(
         &self,
         selection: &Selection,
@@ -157,75 +165,124 @@ impl Arguments {
             _ => None,
         })?;
         let flow = selection.only(flows, |flow| flow.name.to_string())?;
-        let key = self.key.as_deref().map(|key| normalized(key).into_owned());
-        let (sentence, mut columns) =
-            (RefCell::new(Sentence { key, events: Vec::new() }), Columns::default());
-        let picker =
-            SentencePicker::new(&flow, self.trace_flags.time_unit(), &mut columns, &sentence);
-        let (options, reorder) = (self.trace_flags.options(&columns)?, self.trace_flags.reorder);
-        let feeder = Feeder {
-            columns: &columns,
-            options: &options,
-            reorder,
-            threads: crate::base::parallel::cores(),
-            announce: &|_, _, _| Ok(()),
+        let name = &flow.name;
+
+        let Sentence { key, events } = self.read_object(&flow, trace)?;
+        let key = match key {
+            Some(key) if !events.is_empty() => key,
+            _ => return Err(self.no_such_object(&flow, trace)),
         };
-        feeder.feed(&TraceFile::new(trace)?, 0, &mut [Box::new(picker) as Box<dyn Monitor>])?;
-        let (Sentence { key, events }, name) = (sentence.take(), &flow.name);
-        let Some(key) = key.filter(|_| !events.is_empty()) else {
-            let object =
-                self.key.as_ref().map_or("object".to_owned(), |key| format!("object `{key}`"));
-            return Err(Error::new(format!(
-                "`{}` has no {object} of flow `{name}`",
-                trace.display()
-            ))
-            .help("compare the values in the trace with the flow's `by`, `reads` and `where`"));
-        };
+
         let length = counted(events.len(), "event");
         let trees = derived(&Program::new(&flow)?.lowered, &events).map_err(|_| {
             Error::new(format!("the derivation of `{key}`, with {length}, is too large to draw"))
                 .help("choose a shorter object with `--key`")
         })?;
         if trees.is_empty() {
-            return Err(Error::new(format!(
-                "`{key}`, with {length}, is no sentence of flow `{name}`"
-            ))
-            .help("`assay monitor` says where it fails or stops; `--key` chooses another object"));
+            let message = format!("`{key}`, with {length}, is no sentence of flow `{name}`");
+            return Err(Error::new(message).help(
+                "`assay monitor` says where it fails or stops; `--key` chooses another object",
+            ));
         }
         Ok(Picture::Diagram(flow::derivation(&flow, &key, &events, &trees)))
     }
+
+    /// Collects the events of the object that `--key` names, or of the trace's first object.
+    fn read_object(&self, flow: &Arc<Flow>, trace: &Path) -> Result<Sentence, Error> {
+        let key = self.key.as_deref().map(|key| normalized(key).into_owned());
+        let sentence = RefCell::new(Sentence { key, events: Vec::new() });
+        let mut columns = Columns::default();
+        let picker =
+            SentencePicker::new(flow, self.trace_flags.time_unit(), &mut columns, &sentence);
+
+        let options = self.trace_flags.options(&columns)?;
+        let feeder = Feeder {
+            columns: &columns,
+            options: &options,
+            reorder: self.trace_flags.reorder,
+            threads: parallel::cores(),
+            announce: &|_, _, _| Ok(()),
+        };
+        feeder.feed(&TraceFile::new(trace)?, 0, &mut [Box::new(picker) as Box<dyn Monitor>])?;
+        Ok(sentence.take())
+    }
+
+    fn no_such_object(&self, flow: &Flow, trace: &Path) -> Error {
+        let object = match &self.key {
+            Some(key) => format!("object `{key}`"),
+            None => "object".to_owned(),
+        };
+        Error::new(format!("`{}` has no {object} of flow `{}`", trace.display(), flow.name))
+            .help("compare the values in the trace with the flow's `by`, `reads` and `where`")
+    }
 }
 
+/// An untimed machine as DOT that Assay reads back as an equivalent machine. If such a machine has
+/// none, this warns, since the user may count on it.
+fn dot_that_imports_back(form: &Form) -> Option<String> {
+    let Form::Model(Model::Machine(machine)) = form else { return None };
+    if machine.is_timed() {
+        return None;
+    }
+
+    match mealy_dot(machine) {
+        Ok(dot) => Some(dot),
+        Err(why) => {
+            terminal::warn(&format!("this DOT does not import back as `{}`: {why}", machine.name));
+            None
+        }
+    }
+}
+
+/// Fails if drawing the picture has not met some name of `--highlight`.
+fn require_all_used(marks: &Marks) -> Result<(), Error> {
+    let unknown = marks.unused_names();
+    if unknown.is_empty() {
+        return Ok(());
+    }
+
+    let message = format!("the picture has nothing called {}", listed_names(&unknown, "or"));
+    Err(Error::new(message)
+        .help("`--highlight` takes a state, a part, a block or an event, as the picture names it"))
+}
+
+/// Draws the run of the first claim that names every selected item and has a run.
 fn counterexample(selection: &Selection, compilation: &Compilation) -> Result<Picture, Error> {
-    let mut others = Vec::new();
+    let mut without_run = Vec::new();
     for claim in compilation.claims(selection)? {
         let names = compilation.names_in(&claim);
         if !selection.names.iter().all(|name| names.contains(&name.as_str())) {
             continue;
         }
+
         let options = Options { situations: limits::PROOF_SITUATIONS, progress: &|_| () };
         let answer = compilation.settle(&claim, &options)?;
         match Transcript::of_answer(&answer) {
             Some(run) => return Ok(Picture::Sequence(witness::counterexample(&answer, &run))),
-            None => others.push(format!("`{}` is {}", answer.claim(), answer.verdict_name())),
+            None => without_run.push(format!("`{}` is {}", answer.claim(), answer.verdict_name())),
         }
     }
-    let why = match others.is_empty() {
-        true => format!("no `verify` line names {}", listed_names(&selection.names, "and")),
-        false => others.join("; "),
+
+    let why = if without_run.is_empty() {
+        format!("no `verify` line names {}", listed_names(&selection.names, "and"))
+    } else {
+        without_run.join("; ")
     };
     Err(Error::new(format!("there is no run to draw: {why}"))
         .help("`assay verify` shows every claim"))
 }
 
-fn difference(sides: [(&Selection, &Compilation); 2]) -> Result<Picture, Error> {
+/// Draws a shortest run on which the two models differ.
+fn difference(sides: comparing::Sides<'_>) -> Result<Picture, Error> {
     let (found, names) =
         comparing::models(sides, (limits::EQUIVALENCE_STEPS, "assay equiv --max-steps"))?;
     let both = names.join(" and ");
+
     let why = match found {
         Equivalence::Different { reason, run, .. } => {
             let title = format!("where {both} differ").replace('`', "");
-            let transcript = Transcript::record(&run.0, &run.1);
+            let (network, script) = &*run;
+            let transcript = Transcript::record(network, script);
             return Ok(Picture::Sequence(witness::run(title, &transcript, &reason)));
         }
         Equivalence::Equivalent { .. } => format!("{both} are equivalent"),

@@ -2,15 +2,19 @@
 
 use std::path::PathBuf;
 
-use super::common::{Destination, Reading, ReportFormat, length_of_time};
+use super::common::{
+    Destination, Reading, ReportFormat, Spec, caveat_lines, compile_with, length_of_time,
+};
 use super::{Status, progress};
 use crate::analysis::suite::equivalence::Equivalence;
 use crate::backend::documents;
+use crate::backend::documents::equivalence::Document;
 use crate::backend::report::comparison;
 use crate::base::text::printable;
 use crate::base::{Error, IndexSet, Time, limits};
-use crate::driver::{Compilation, Selection, comparing, processes};
+use crate::driver::{comparing, processes};
 use crate::runtime::process::compare::{Sampling, Verdict};
+use crate::semantics::lower::process::ProcessOrGraph;
 
 /// Compare two machines or systems by their behaviour, or two processes or graphs by their events
 #[derive(clap::Args)]
@@ -45,103 +49,131 @@ pub(super) struct Arguments {
     destination: Destination,
 }
 
+/// The result of either kind of comparison, in each form that the command needs.
+struct Compared {
+    status: Status,
+    /// The report for a terminal, without its caveats.
+    lines: Vec<String>,
+    document: Document,
+}
+
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
-        let sides = self.reading.compile_each([&self.first, &self.second])?;
-        if sides.iter().any(|(it, compilation)| !matches!(it.subject(compilation), Ok(None))) {
-            return self.processes(&sides);
-        }
-        let (equivalence, names) = progress::shown("equiv", || {
-            comparing::models(both(&sides), (self.max_steps.min(usize::MAX / 2), "--max-steps"))
-        })?;
-        let (status, lines) = match &equivalence {
-            Equivalence::Equivalent { by_behaviour: true } => (
-                Status::Done,
-                vec![format!(
-                    "equivalent: {} and {} answer all inputs at all times alike",
-                    names[0], names[1]
-                )],
-            ),
-            Equivalence::Equivalent { .. } => (
-                Status::Done,
-                vec![format!(
-                    "equivalent: {} and {} are the same line for line",
-                    names[0], names[1]
-                )],
-            ),
-            Equivalence::Undecided(why) => (Status::Undecided, vec![format!("undecided: {why}")]),
-            Equivalence::Different { inputs, reason, .. } => {
-                let when = if inputs.is_empty() {
-                    "at the start".to_owned()
-                } else {
-                    format!("after {}", inputs.join(", "))
-                };
-                (Status::Finding, vec![format!("different: {when}"), format!("  {reason}")])
-            }
-        };
-        self.write(&sides, &lines, documents::equivalence::Document::new(equivalence))?;
+        let specs = compile_with(&self.reading.loader(), &[&self.first, &self.second])?;
+        let specs = [&specs[0], &specs[1]];
+
+        // An error in choosing a process is reported by the comparison of processes.
+        let are_models =
+            specs.iter().all(|spec| matches!(spec.selection.subject(&spec.compilation), Ok(None)));
+        let Compared { status, lines, document } =
+            if are_models { self.compare_models(specs)? } else { self.compare_processes(specs)? };
+
+        self.write(specs, &lines, document)?;
         Ok(status)
     }
 
-    fn processes(&self, sides: &[(Selection, Compilation)]) -> Result<Status, Error> {
-        let subject = |(selection, compilation): &(Selection, Compilation)| {
-            if selection.subject(compilation)?.is_none()
-                && let Ok(model) = selection.model(compilation)
-            {
-                return selection.only_subject(compilation).map_err(|_| {
-                    Error::new(format!(
-                        "`{}` cannot be compared with a process or a graph",
-                        model.name()
-                    ))
-                    .help("give two machines or systems, or two processes or graphs")
-                });
-            }
-            selection.only_subject(compilation)
+    fn compare_models(&self, specs: [&Spec; 2]) -> Result<Compared, Error> {
+        let steps = self.max_steps.min(usize::MAX / 2);
+        let (equivalence, [first, second]) =
+            progress::shown("equiv", || comparing::models(sides(specs), (steps, "--max-steps")))?;
+
+        let status = match equivalence {
+            Equivalence::Equivalent { .. } => Status::Done,
+            Equivalence::Different { .. } => Status::Finding,
+            Equivalence::Undecided(_) => Status::Undecided,
         };
-        let subjects = [subject(&sides[0])?, subject(&sides[1])?];
-        let names =
-            comparing::names(both(sides), subjects.each_ref().map(|subject| subject.name()));
+        let lines = describe(&equivalence, &first, &second);
+        Ok(Compared { status, lines, document: Document::new(equivalence) })
+    }
+
+    fn compare_processes(&self, specs: [&Spec; 2]) -> Result<Compared, Error> {
+        let [first_spec, second_spec] = specs;
+        let first = process_or_graph(first_spec)?;
+        let second = process_or_graph(second_spec)?;
+        let names = comparing::names(sides(specs), [first.name(), second.name()]);
         let names = names.each_ref().map(String::as_str);
+
         let Self { seed, replications, until, .. } = *self;
         let sampling = self.behaviour.then_some(Sampling { seed, replications, until });
-        let found = progress::shown("equiv", || {
-            processes::compare(
-                [0, 1].map(|it| (&subjects[it], &sides[it].1)),
-                self.max_steps,
-                sampling,
-            )
-        })?;
+        let subjects = [(&first, &first_spec.compilation), (&second, &second_spec.compilation)];
+        let found =
+            progress::shown("equiv", || processes::compare(subjects, self.max_steps, sampling))?;
+
         let status = match found.verdict() {
             Verdict::Equivalent => Status::Done,
             Verdict::Different => Status::Finding,
             Verdict::Undecided => Status::Undecided,
         };
         let lines = comparison::human(&found, names);
-        self.write(sides, &lines, documents::equivalence::Document::of_processes(found, names))?;
-        Ok(status)
+        Ok(Compared { status, lines, document: Document::of_processes(found, names) })
     }
 
     fn write(
         &self,
-        sides: &[(Selection, Compilation)],
+        specs: [&Spec; 2],
         lines: &[String],
-        mut document: documents::equivalence::Document,
+        mut document: Document,
     ) -> Result<(), Error> {
-        let inputs = sides.iter().flat_map(|(_, compilation)| compilation.sources.paths());
-        let imported = sides.iter().flat_map(|(_, it)| it.caveats());
-        let caveats: IndexSet<String> = document.warnings.drain(..).chain(imported).collect();
-        let repeated: Vec<String> = caveats.iter().map(|it| format!("caveat: {it}")).collect();
+        // Both specs may come from one imported model, whose caveats are to be listed once.
+        let mut caveats: IndexSet<String> = document.warnings.drain(..).collect();
+        for spec in specs {
+            caveats.extend(spec.compilation.caveats());
+        }
         document.warnings = caveats.into_iter().collect();
-        self.destination.write_sparing(inputs, |out| match self.format {
-            ReportFormat::Human => Ok(lines
-                .iter()
-                .chain(&repeated)
-                .try_for_each(|line| writeln!(out, "{}", printable(line)))?),
-            ReportFormat::Json => Ok(documents::write_line(out, &document)?),
+
+        let inputs = specs.iter().flat_map(|spec| spec.compilation.sources.paths());
+        self.destination.write_sparing(inputs, |out| {
+            match self.format {
+                ReportFormat::Human => {
+                    for line in lines {
+                        writeln!(out, "{}", printable(line))?;
+                    }
+                    out.write_all(caveat_lines(&document.warnings).as_bytes())?;
+                }
+                ReportFormat::Json => documents::write_line(out, &document)?,
+            }
+            Ok(())
         })
     }
 }
 
-fn both(sides: &[(Selection, Compilation)]) -> comparing::Sides<'_> {
-    [0, 1].map(|side| (&sides[side].0, &sides[side].1))
+fn sides(specs: [&Spec; 2]) -> comparing::Sides<'_> {
+    specs.map(|spec| (&spec.selection, &spec.compilation))
+}
+
+/// The report on two machines or systems that have these names.
+fn describe(equivalence: &Equivalence, first: &str, second: &str) -> Vec<String> {
+    match equivalence {
+        Equivalence::Equivalent { by_behaviour: true } => {
+            vec![format!("equivalent: {first} and {second} answer all inputs at all times alike")]
+        }
+        Equivalence::Equivalent { by_behaviour: false } => {
+            vec![format!("equivalent: {first} and {second} are the same line for line")]
+        }
+        Equivalence::Undecided(why) => vec![format!("undecided: {why}")],
+        Equivalence::Different { inputs, reason, .. } => {
+            let when = if inputs.is_empty() {
+                "at the start".to_owned()
+            } else {
+                format!("after {}", inputs.join(", "))
+            };
+            vec![format!("different: {when}"), format!("  {reason}")]
+        }
+    }
+}
+
+/// The process or graph that one side selects.
+fn process_or_graph(spec: &Spec) -> Result<ProcessOrGraph, Error> {
+    let Spec { selection, compilation } = spec;
+
+    // If this side has a machine or a system instead, the mistake is the mix of kinds.
+    if selection.subject(compilation)?.is_none()
+        && let Ok(model) = selection.model(compilation)
+    {
+        return selection.only_subject(compilation).map_err(|_| {
+            Error::new(format!("`{}` cannot be compared with a process or a graph", model.name()))
+                .help("give two machines or systems, or two processes or graphs")
+        });
+    }
+    selection.only_subject(compilation)
 }

@@ -1,7 +1,7 @@
 //! `assay explain`
 
 use super::Status;
-use super::common::to_standard_output;
+use super::common::print;
 use crate::base::text::closest;
 use crate::base::{Code, Error};
 
@@ -15,24 +15,27 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
-        let text = match self.code {
-            Some(name) => find(&name)?.page().to_owned(),
-            None => Code::ALL
-                .iter()
-                .map(|code| format!("{:<8}{}\n", code.severity().name(), code.name()))
-                .collect(),
-        };
-        to_standard_output(|out| Ok(out.write_all(text.as_bytes())?))?;
+        match self.code {
+            Some(name) => print(find(&name)?.page())?,
+            None => print(list_of_codes())?,
+        }
         Ok(Status::Done)
     }
 }
 
+/// One line for each code, with its severity.
+fn list_of_codes() -> String {
+    Code::ALL.iter().map(|code| format!("{:<8}{}\n", code.severity().name(), code.name())).collect()
+}
+
 fn find(name: &str) -> Result<Code, Error> {
-    Code::from_name(name).ok_or_else(|| {
-        let guess = closest(name, Code::ALL.iter().map(|code| code.name()))
-            .first()
-            .map(|guess| format!("did you mean `{guess}`?"));
-        Error::new(format!("there is no code `{name}`"))
-            .help(guess.unwrap_or("`assay explain` lists the codes".into()))
-    })
+    if let Some(code) = Code::from_name(name) {
+        return Ok(code);
+    }
+
+    let help = match closest(name, Code::ALL.iter().map(|code| code.name())).first() {
+        Some(guess) => format!("did you mean `{guess}`?"),
+        None => "`assay explain` lists the codes".to_owned(),
+    };
+    Err(Error::new(format!("there is no code `{name}`")).help(help))
 }

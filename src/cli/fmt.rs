@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::common::to_standard_output;
-use super::{Status, specs, terminal};
+use super::common::{print, specs};
+use super::{Status, terminal};
 use crate::backend::diagnostics;
 use crate::base::text::{counted, printable};
 use crate::base::{Error, SourceFile, Sources, decode};
-use crate::driver::{files, is_dot};
+use crate::driver::files;
+use crate::driver::loader::is_dot;
 use crate::frontend::import::Tool;
 use crate::frontend::syntax;
 
@@ -25,10 +26,20 @@ pub(super) struct Arguments {
     check: bool,
 }
 
+/// What formatting made of one file. With `--check`, a change is only reported.
 enum Outcome {
     Unchanged,
     Changed,
     SyntaxError,
+}
+
+/// The numbers of files, by what became of them.
+#[derive(Default)]
+struct Counts {
+    changed: usize,
+    with_syntax_errors: usize,
+    /// Those that could not be read or written, or are not Assay source.
+    failed: usize,
 }
 
 const STANDARD_INPUT: &str = "-";
@@ -36,39 +47,53 @@ const STANDARD_INPUT: &str = "-";
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let paths = specs::among(&self.paths, Path::to_owned)?;
-        let (mut changed, mut broken, mut failed) = (0, 0, 0);
+
+        // One bad file does not keep the others from being formatted.
+        let mut counts = Counts::default();
         for path in &paths {
             match self.format(path) {
                 Ok(Outcome::Unchanged) => {}
-                Ok(Outcome::Changed) => changed += 1,
-                Ok(Outcome::SyntaxError) => broken += 1,
+                Ok(Outcome::Changed) => counts.changed += 1,
+                Ok(Outcome::SyntaxError) => counts.with_syntax_errors += 1,
                 Err(error) if error.is_closed_pipe() => return Err(error),
                 Err(error) => {
                     terminal::report(error);
-                    failed += 1;
+                    counts.failed += 1;
                 }
             }
         }
-        if paths != [Path::new(STANDARD_INPUT)] {
-            let verb = if self.check { "would change" } else { "changed" };
-            let mut summary = format!("{verb} {changed} of {}", counted(paths.len(), "file"));
-            if broken + failed > 0 {
-                summary += &format!("; {} could not be formatted", broken + failed);
-            }
-            terminal::say(&summary);
+
+        let is_filter = paths == [Path::new(STANDARD_INPUT)];
+        if !is_filter {
+            terminal::say(&self.summary(&counts, paths.len()));
         }
-        Ok(match () {
-            () if failed > 0 => Status::Trouble,
-            () if broken > 0 || self.check && changed > 0 => Status::Finding,
-            () => Status::Done,
-        })
+
+        if counts.failed > 0 {
+            Ok(Status::Error)
+        } else if counts.with_syntax_errors > 0 || (self.check && counts.changed > 0) {
+            Ok(Status::Finding)
+        } else {
+            Ok(Status::Done)
+        }
+    }
+
+    fn summary(&self, counts: &Counts, file_count: usize) -> String {
+        let verb = if self.check { "would change" } else { "changed" };
+        let mut summary = format!("{verb} {} of {}", counts.changed, counted(file_count, "file"));
+
+        let unformatted = counts.with_syntax_errors + counts.failed;
+        if unformatted > 0 {
+            summary += &format!("; {unformatted} could not be formatted");
+        }
+        summary
     }
 
     fn format(&self, path: &Path) -> Result<Outcome, Error> {
-        let mut sources = Sources::default();
         let (file, bytes) = read(path)?;
+        let mut sources = Sources::default();
         let id = sources.add(file);
         let file = sources.file(id);
+
         let text = match syntax::format(id, &file.text) {
             Ok(text) => text,
             Err(errors) => {
@@ -80,13 +105,14 @@ impl Arguments {
             Error::new(format!("`{}` cannot be saved in its present encoding", file.name))
                 .help("save it in UTF-8")
         })?;
+
         let has_changed = formatted != bytes;
         if self.check {
             if has_changed {
-                to_standard_output(|out| Ok(out.write_all(difference(file, &text).as_bytes())?))?;
+                print(first_difference(file, &text))?;
             }
         } else if path == STANDARD_INPUT {
-            to_standard_output(|out| Ok(out.write_all(&formatted)?))?;
+            print(&formatted)?;
         } else if has_changed {
             files::write_whole(path, |out| Ok(out.write_all(&formatted)?))?;
         }
@@ -94,52 +120,86 @@ impl Arguments {
     }
 }
 
-/// A file of Assay source, and its bytes.
+/// Reads a file of Assay source, and gives its bytes too. It refuses the other formats that a
+/// command takes as a spec, since none of them could be written back.
 fn read(path: &Path) -> Result<(SourceFile, Vec<u8>), Error> {
     let is_piped = path == STANDARD_INPUT;
     let name = if is_piped { "<stdin>".into() } else { path.display().to_string() };
     let refusal = |why: &str| Error::new(format!("`{name}` {why}"));
-    let foreign = || {
+    let not_source = || {
         refusal("is not Assay source").help("`assay import` turns another tool's model into a spec")
     };
+
     let bytes = if is_piped { files::read_standard_input()? } else { files::read_packed(path)? };
     if files::is_gzipped(&bytes) {
         return Err(refusal("is packed with gzip").help("unpack it with `gunzip` to format it"));
     }
     let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
     if is_json || Tool::of(path).is_some() {
-        return Err(foreign());
+        return Err(not_source());
     }
+
     let (text, encoding) =
         decode(&bytes).map_err(|why| refusal(&why).help("save it as text in UTF-8"))?;
     let file = SourceFile::new(name.clone(), Some(path.to_owned()), text, encoding);
-    if is_dot(&file) { Err(foreign()) } else { Ok((file, bytes)) }
+    if is_dot(&file) {
+        return Err(not_source());
+    }
+    Ok((file, bytes))
 }
 
-/// The lines from the first that would change, as they are and as they would be.
-fn difference(file: &SourceFile, formatted: &str) -> String {
-    const SHOWN: usize = 8;
-    let [old, new] = [&file.text, formatted].map(|text| Vec::from_iter(text.split_inclusive('\n')));
+/// The place of the first change, and its lines as they are and as they would be.
+fn first_difference(file: &SourceFile, formatted: &str) -> String {
+    let old: Vec<&str> = file.text.split_inclusive('\n').collect();
+    let new: Vec<&str> = formatted.split_inclusive('\n').collect();
+
+    // The common start is cut off first, so that the common end cannot overlap it.
     let start = old.iter().zip(&new).take_while(|(old, new)| old == new).count();
-    let [old, new] = [&old[start..], &new[start..]];
-    let same_end =
-        old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
-    let [old, new] = [old, new].map(|lines| &lines[..lines.len() - same_end]);
+    let old = &old[start..];
+    let new = &new[start..];
+    let end = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
+    let old = &old[..old.len() - end];
+    let new = &new[..new.len() - end];
+
+    // If only the ends of lines differ, the two versions would look the same.
     let mut text = format!("{}:{}: not formatted", printable(&file.name), start + 1);
     if old.iter().map(|line| line.trim_end()).eq(new.iter().map(|line| line.trim_end())) {
         return text + ": the ends of lines differ\n";
     }
+
     text.push('\n');
-    // The first change ends where the two have a line in common again.
-    let rejoins = (1..2 * SHOWN).flat_map(|sum| (0..=sum).map(move |at| (at, sum - at)));
-    let (removed, added) = rejoins
-        .into_iter()
-        .find(|&(a, b)| old.get(a).is_some_and(|line| new.get(b) == Some(line)))
-        .unwrap_or((SHOWN, SHOWN));
-    for (sign, lines, count) in [('-', old, removed), ('+', new, added)] {
-        for line in lines.iter().take(count) {
-            text += &format!("{sign}{}\n", printable(line.trim_end_matches(['\r', '\n'])));
-        }
+    let Change { removed, added } = first_change(old, new);
+    for line in old.iter().take(removed) {
+        text += &signed('-', line);
+    }
+    for line in new.iter().take(added) {
+        text += &signed('+', line);
     }
     text
+}
+
+/// The size of a change, in lines.
+struct Change {
+    removed: usize,
+    added: usize,
+}
+
+/// How many lines of each version are shown of a change whose end is not found.
+const LINES_SHOWN: usize = 8;
+
+/// The smallest change at the start after which the two versions have a line in common again.
+fn first_change(old: &[&str], new: &[&str]) -> Change {
+    for size in 1..2 * LINES_SHOWN {
+        for removed in 0..=size {
+            let added = size - removed;
+            if old.get(removed).is_some_and(|line| new.get(added) == Some(line)) {
+                return Change { removed, added };
+            }
+        }
+    }
+    Change { removed: LINES_SHOWN, added: LINES_SHOWN }
+}
+
+fn signed(sign: char, line: &str) -> String {
+    format!("{sign}{}\n", printable(line.trim_end_matches(['\r', '\n'])))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Status;
-use super::common::{Destination, Reading, compile_with};
+use super::common::{Destination, Reading, Spec, compile_with};
 use crate::backend::documents::model::Document;
 use crate::base::Error;
 use crate::frontend::syntax::tidied;
@@ -26,18 +26,21 @@ impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let mut loader = self.reading.loader();
         loader.takes_only_foreign = true;
-        let (selection, compilation) = compile_with(&loader, &[&self.file])?.remove(0);
+        let Spec { selection, compilation } = compile_with(&loader, &[&self.file])?.remove(0);
+
+        // Another tool's model was loaded as Assay source, which has an origin. DOT was loaded as a
+        // machine, whose source has yet to be written.
         let file = compilation.sources.file(compilation.roots[0]);
-        let source = match file.origin {
-            Some(_) if selection.names.is_empty() => file.text.clone(),
-            Some(_) => {
-                return Err(Error::new("`import` writes a whole model")
-                    .help(format!("leave out `#{}`", selection.names.join(","))));
-            }
-            None => Document::new(&selection.model(&compilation)?).source(),
+        let source = if file.origin.is_none() {
+            Document::new(&selection.model(&compilation)?).source()
+        } else if selection.names.is_empty() {
+            file.text.clone()
+        } else {
+            return Err(Error::new("`import` writes a whole model")
+                .help(format!("leave out `#{}`", selection.names.join(","))));
         };
-        let source = tidied(source);
-        self.destination.write(&compilation, |out| Ok(out.write_all(source.as_bytes())?))?;
+
+        self.destination.write_bytes(&compilation, tidied(source).as_bytes())?;
         Ok(Status::Done)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Status;
 use crate::base::Error;
+use crate::lsp;
 
 /// Serve an editor over standard input and output, by the Language Server Protocol
 #[derive(clap::Args)]
@@ -14,7 +15,9 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
+        let was_shut_down = lsp::serve()?;
+
         // The protocol asks for 1 when the editor leaves without `shutdown`.
-        Ok(if crate::lsp::serve()? { Status::Done } else { Status::Finding })
+        Ok(if was_shut_down { Status::Done } else { Status::Finding })
     }
 }

@@ -1,4 +1,7 @@
-//! The command line: one file a command.
+//! The command line, with one module for each command.
+//!
+//! Each has an `Arguments`, whose doc comments clap prints as the help, and its method `run`. A
+//! result goes to standard output or to `-o`, and all other text goes to standard error.
 
 mod audit;
 mod check;
@@ -7,18 +10,12 @@ mod completions;
 mod draw;
 mod equiv;
 mod explain;
-mod fix;
 mod fmt;
-mod gen_dependencies;
-mod gen_model;
-mod gen_monitor;
-mod gen_pairs;
-mod gen_tests;
+mod generate;
 mod import;
 mod interrupt;
 mod lsp;
 mod monitor;
-mod monitor_flags;
 mod mutate;
 mod new;
 mod program;
@@ -26,11 +23,6 @@ mod progress;
 mod run;
 mod serve;
 mod sim;
-mod sim_experiment;
-mod sim_process;
-mod sim_questions;
-mod sim_serve;
-mod specs;
 mod terminal;
 mod verify;
 
@@ -38,7 +30,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::base::Error;
+use crate::base::{Error, Verdict};
 use crate::driver::with_deep_stack;
 
 /// Checks specs of event-driven systems, and turns them into test suites and trace monitors
@@ -65,7 +57,7 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Generate tests, a model, a monitor or pairs from a spec
     #[command(subcommand, after_help = "Example:\n  assay gen tests door.assay -o suite.json")]
-    Gen(Generated),
+    Gen(generate::Command),
     Draw(draw::Arguments),
     Import(import::Arguments),
     Monitor(monitor::Arguments),
@@ -81,22 +73,26 @@ enum Command {
     Serve(serve::Arguments),
 }
 
-#[derive(Subcommand)]
-enum Generated {
-    Tests(gen_tests::Arguments),
-    Model(gen_model::Arguments),
-    Monitor(gen_monitor::Arguments),
-    Pairs(gen_pairs::Arguments),
-    Dependencies(gen_dependencies::Arguments),
-}
-
-/// How a command ended, short of an `Error`.
+/// How a command ended. Each number is the program's exit status.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
     Done = 0,
+    /// The job was done, and it found a fault in the spec or in what was checked against it.
     Finding = 1,
-    Trouble = 2,
+    /// The job could not be done.
+    Error = 2,
+    /// A search reached its limit before it had an answer.
     Undecided = 3,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass => Self::Done,
+            Verdict::Fail => Self::Finding,
+            Verdict::Unresolved => Self::Undecided,
+        }
+    }
 }
 
 impl Command {
@@ -105,11 +101,7 @@ impl Command {
             Self::Check(arguments) => arguments.run(),
             Self::Explain(arguments) => arguments.run(),
             Self::Fmt(arguments) => arguments.run(),
-            Self::Gen(Generated::Tests(arguments)) => arguments.run(),
-            Self::Gen(Generated::Monitor(arguments)) => arguments.run(),
-            Self::Gen(Generated::Model(arguments)) => arguments.run(),
-            Self::Gen(Generated::Pairs(arguments)) => arguments.run(),
-            Self::Gen(Generated::Dependencies(arguments)) => arguments.run(),
+            Self::Gen(command) => command.run(),
             Self::Run(arguments) => arguments.run(),
             Self::Sim(arguments) => arguments.run(),
             Self::Verify(arguments) => arguments.run(),
@@ -131,19 +123,22 @@ impl Command {
 #[cfg(fuzzing)]
 pub fn run_line(line: &str) {
     let command = Arguments::parse_from(line.split(' ')).command;
-    with_deep_stack(|| command.run()).map_or_else(terminal::report, drop);
+    if let Err(error) = with_deep_stack(|| command.run()) {
+        terminal::report(error);
+    }
 }
 
 /// The whole of the `assay` program. It is not part of the library's interface.
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
     interrupt::listen();
+
     let status = with_deep_stack(|| command.run()).unwrap_or_else(|error| {
         // Whoever closed the pipe has what they wanted, but the job was not done.
         if !error.is_closed_pipe() {
             terminal::report(error);
         }
-        Status::Trouble
+        Status::Error
     });
     ExitCode::from(status as u8)
 }

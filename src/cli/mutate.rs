@@ -1,15 +1,16 @@
 //! `assay mutate`
 
 use std::path::PathBuf;
+use std::slice;
 
 use super::common::{Destination, Reading, ReportFormat};
-use super::gen_tests::Tuning;
+use super::generate::choice::Tuning;
 use super::{Status, progress, terminal};
-use crate::analysis::suite;
 use crate::analysis::suite::Method;
+use crate::analysis::suite::mutation::{Scores, score};
 use crate::backend::documents;
 use crate::backend::report::mutation;
-use crate::base::{Error, Time};
+use crate::base::{Diagnostic, Error, Time};
 use crate::driver::wording::COMMAND_LINE;
 use crate::semantics::sim::Network;
 
@@ -32,48 +33,35 @@ pub(super) struct Arguments {
     destination: Destination,
 }
 
+/// The methods that are scored unless `--method` names some.
+const DEFAULT_METHODS: [Method; 9] = [
+    Method::States,
+    Method::Tree,
+    Method::Tour,
+    Method::Mcdc,
+    Method::Partition,
+    Method::W,
+    Method::Wp,
+    Method::Hsi,
+    Method::Auto,
+];
+
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let (model, sources) = (selection.model(&compilation)?, &compilation.sources);
-        let failed = |fault: &crate::base::Diagnostic| {
-            compilation
-                .error(format!("cannot mutate `{}`", model.name()), std::slice::from_ref(fault))
-        };
-        let network = Network::new(&model).map_err(|fault| failed(&fault))?;
-        let machines = network.machines();
-        let suits = |method: &Method| match method {
-            Method::Mcdc => {
-                machines.iter().flat_map(|machine| machine.lines()).any(|line| line.guard.is_some())
-            }
-            Method::Partition => machines.iter().any(|machine| !machine.partitions.is_empty()),
-            _ => true,
-        };
-        let all = [
-            Method::States,
-            Method::Tree,
-            Method::Tour,
-            Method::Mcdc,
-            Method::Partition,
-            Method::W,
-            Method::Wp,
-            Method::Hsi,
-            Method::Auto,
-        ];
-        let methods = if self.method.is_empty() {
-            all.into_iter().filter(suits).collect()
-        } else {
-            self.method.clone()
+        let model = selection.model(&compilation)?;
+        let name = model.name().as_str();
+        let sources = &compilation.sources;
+        let failed = |fault: &Diagnostic| {
+            compilation.error(format!("cannot mutate `{}`", model.name()), slice::from_ref(fault))
         };
 
-        let options = self.tuning.options(&methods, Time::ZERO);
-        let scores = progress::shown(model.name().as_str(), || {
-            suite::mutation::score(&network, sources, &options, COMMAND_LINE)
-        })
-        .map_err(|fault| failed(&fault))?;
-        if let Some(Err(fault)) =
-            scores.methods.iter().map(|(_, score)| score).min_by_key(|score| score.is_err())
-        {
+        let network = Network::new(&model).map_err(|fault| failed(&fault))?;
+        let options = self.tuning.options(&self.methods(&network), Time::ZERO);
+        let scores = progress::shown(name, || score(&network, sources, &options, COMMAND_LINE))
+            .map_err(|fault| failed(&fault))?;
+
+        if let Some(fault) = fault_if_none_scored(&scores) {
             return Err(failed(fault));
         }
         if let Some(exhausted) = scores.cut_short {
@@ -83,14 +71,46 @@ impl Arguments {
         }
 
         self.destination.write(&compilation, |out| match self.format {
-            ReportFormat::Human => Ok(
-                out.write_all(mutation::human(model.name().as_str(), &scores, sources).as_bytes())?
-            ),
-            ReportFormat::Json => Ok(documents::write_indented(
-                out,
-                &documents::mutation::Document::new(model.name().as_str(), &scores, sources),
-            )?),
+            ReportFormat::Human => {
+                let text = mutation::human(name, &scores, sources);
+                Ok(out.write_all(text.as_bytes())?)
+            }
+            ReportFormat::Json => {
+                let document = documents::mutation::Document::new(name, &scores, sources);
+                Ok(documents::write_indented(out, &document)?)
+            }
         })?;
         Ok(Status::Done)
     }
+
+    /// The methods that were named, or else those that have something to cover in this model.
+    fn methods(&self, network: &Network) -> Vec<Method> {
+        if !self.method.is_empty() {
+            return self.method.clone();
+        }
+
+        let machines = network.machines();
+        let has_guards =
+            machines.iter().flat_map(|machine| machine.lines()).any(|line| line.guard.is_some());
+        let has_partitions = machines.iter().any(|machine| !machine.partitions.is_empty());
+        DEFAULT_METHODS
+            .into_iter()
+            .filter(|method| match method {
+                Method::Mcdc => has_guards,
+                Method::Partition => has_partitions,
+                _ => true,
+            })
+            .collect()
+    }
+}
+
+/// Why the first method has no suite, if no method has one. Otherwise the report has something to
+/// show, and the command does not fail.
+fn fault_if_none_scored<'s>(scores: &'s Scores<'_>) -> Option<&'s Diagnostic> {
+    if scores.methods.iter().any(|(_, score)| score.is_ok()) {
+        return None;
+    }
+
+    let (_, first) = scores.methods.first()?;
+    first.as_ref().err().map(Box::as_ref)
 }

@@ -11,8 +11,7 @@ const QUIET_TICKS: u64 = 200_000_000;
 
 /// Runs `job`, which must print nothing, with a line that starts with `subject`.
 pub(super) fn shown<T>(subject: &str, job: impl FnOnce() -> T) -> T {
-    let style = ProgressStyle::with_template("{wide_msg}").expect("the template is well formed");
-    let bar = ProgressBar::no_length().with_style(style);
+    let bar = ProgressBar::no_length().with_style(style("{wide_msg}"));
     if bar.is_hidden() {
         return job();
     }
@@ -32,9 +31,17 @@ pub(super) fn shown<T>(subject: &str, job: impl FnOnce() -> T) -> T {
     result
 }
 
-/// `Door: trying mutants, 120 of 800, 1,400,000 steps`
+/// The style of a bar, from a template that is written in this program.
+pub(super) fn style(template: &'static str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the template is well formed")
+}
+
+/// A line such as `Door: trying mutants, 120 of 800, 1,400,000 steps`
 fn message(subject: &str, status: Status) -> String {
-    let mut parts = Vec::from_iter(status.stage.map(str::to_owned));
+    let mut parts = Vec::new();
+    if let Some(stage) = status.stage {
+        parts.push(stage.to_owned());
+    }
     if let Some((done, total)) = status.position {
         parts.push(format!("{} of {}", grouped(done), grouped(total)));
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::{Destination, Reading, VerdictFormat as Format, length_of_time};
-use super::gen_tests::{self, Choice};
+use super::generate::choice::{self, Choice};
 use super::program::{self, Address};
 use super::{Status, terminal};
 use crate::analysis::case::Case;
@@ -222,13 +222,14 @@ impl Arguments {
         let model = selection.model(&compilation)?;
         let options = self.choice.options(tolerance);
         let suite = self.choice.generate(
-            (&self.reading, &self.destination),
+            &self.reading,
+            &self.destination,
             &compilation,
             &model,
             &options,
             limits::HELD_SUITE_COST,
         )?;
-        gen_tests::describe(&suite, &compilation.sources);
+        choice::describe(&suite, &compilation.sources);
 
         let suite = Stored {
             item: suite.item.to_string(),
@@ -287,7 +288,7 @@ fn status(results: &Results) -> Status {
     if results.count(Verdict::Fail) > 0 {
         Status::Finding
     } else if results.has_errors() {
-        Status::Trouble
+        Status::Error
     } else {
         Status::Done
     }

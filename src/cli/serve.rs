@@ -48,28 +48,36 @@ const LIMITS: &str = "Limits";
 
 fn host_name(text: &str) -> Result<String, String> {
     let is_name = text.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
-    (is_name && !text.is_empty())
-        .then(|| text.to_ascii_lowercase())
-        .ok_or_else(|| "write only the name, like `lab.example.edu`, with no port".to_owned())
+    if text.is_empty() || !is_name {
+        return Err("write only the name, like `lab.example.edu`, with no port".to_owned());
+    }
+    Ok(text.to_ascii_lowercase())
 }
 
 fn work_time(text: &str) -> Result<Duration, String> {
-    let time = Some(length_of_time(text)?).filter(|&time| time > Time::ZERO);
-    time.map(|time| Duration::from_nanos(time.nanos().unsigned_abs()))
-        .ok_or_else(|| "it is more than 0".to_owned())
+    let time = length_of_time(text)?;
+    if time <= Time::ZERO {
+        return Err("it is more than 0".to_owned());
+    }
+    Ok(Duration::from_nanos(time.nanos().unsigned_abs()))
 }
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         if self.worker {
-            return web::work().map(|()| Status::Done);
+            web::work()?;
+            return Ok(Status::Done);
         }
-        let exercises = self.folder.map(|folder| Exercise::all_in(&folder, terminal::warn));
-        let exercises = exercises.transpose()?.unwrap_or_default();
+
+        let exercises = match &self.folder {
+            Some(folder) => Exercise::all_in(folder, terminal::warn)?,
+            None => Vec::new(),
+        };
         let offer = match exercises.len() {
             0 => "the playground".to_owned(),
             count => format!("the playground and {}", counted(count, "exercise")),
         };
+
         let server = Server::bind(Settings {
             address: SocketAddr::new(self.listen, self.port),
             hosts: self.allow_host,
@@ -82,12 +90,15 @@ impl Arguments {
             exercises,
             log: terminal::warn,
         })?;
+
         if !self.listen.is_loopback() {
             terminal::warn("other machines can reach this server, with no login or encryption");
         }
         if !cfg!(target_os = "linux") {
             terminal::warn("the memory of a request is limited only on Linux");
         }
+
+        // The address alone goes to standard output, where a script can learn which port was taken.
         to_standard_output(|out| Ok(writeln!(out, "{}", server.url())?))?;
         terminal::say(&format!("serving {offer}; Ctrl-C stops it"));
         server.run()

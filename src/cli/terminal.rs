@@ -7,11 +7,12 @@ use clap::builder::styling::{AnsiColor, Style};
 use crate::base::Error;
 use crate::base::text::printable;
 
-/// Text that is already safe to show. If nobody is listening, that is no reason to stop.
+/// Writes text that has already been made printable. A failure to write is no reason to stop.
 pub(super) fn show(text: &str) {
     _ = anstream::stderr().lock().write_all(text.as_bytes());
 }
 
+/// Writes one line, which may hold text from the user's files.
 pub(super) fn say(line: &str) {
     show(&format!("{}\n", printable(line)));
 }
@@ -25,9 +26,12 @@ pub(super) fn warn(text: &str) {
     labelled("warning", AnsiColor::Yellow, text);
 }
 
+/// Writes the diagnostics of an error, then its message, then its help.
 pub(super) fn report(mut error: Error) {
     show(&error.take_details().unwrap_or_default());
     let (message, help) = error.into_parts();
     labelled("error", AnsiColor::Red, &message);
-    help.inspect(|help| labelled("help", AnsiColor::Cyan, help));
+    if let Some(help) = help {
+        labelled("help", AnsiColor::Cyan, &help);
+    }
 }

@@ -1,20 +1,23 @@
 //! `assay verify`
 
+use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
-use super::Status;
-use super::common::{Destination, Reading, VerdictFormat as Format, to_standard_output};
+use super::common::{Destination, Reading, VerdictFormat as Format, caveat_lines, print};
+use super::{Status, progress};
+use crate::analysis::explore::Script;
 use crate::backend::documents;
 use crate::backend::documents::trace::{Detail, TraceWriter};
 use crate::backend::report::{Page, html, junit};
-use crate::base::text::{grouped, printable};
+use crate::base::text::grouped;
 use crate::base::{Error, Verdict, limits};
 use crate::driver::{Compilation, Selection, files};
 use crate::runtime::transcript::Transcript;
-use crate::runtime::verify::{Answer, Options};
-use crate::semantics::sim::Simulator;
+use crate::runtime::verify::{Answer, Claimed, Options};
+use crate::semantics::sim::{Network, Simulator};
 
 /// Prove or refute a spec's `verify` lines, over all inputs at all times
 #[derive(clap::Args)]
@@ -41,113 +44,155 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let (sources, caveats) = (&compilation.sources, Vec::from_iter(compilation.caveats()));
+        let caveats: Vec<String> = compilation.caveats().collect();
+
+        // A proof can take long, so a reader gets each answer as soon as it is known.
         let is_live = self.format == Format::Human && self.destination.is_standard_output();
-        let (mut answers, mut text) = (Vec::new(), String::new());
+        let mut answers = Vec::new();
+        let mut unwritten = String::new();
         for claim in compilation.claims(&selection)? {
-            let style = ProgressStyle::with_template("{prefix}: {msg} situations")
-                .expect("the template is well formed");
-            let bar = ProgressBar::no_length().with_style(style).with_prefix(claim.text(sources));
-            let progress = |count| bar.set_message(grouped(count));
-            let answer = compilation
-                .settle(&claim, &Options { situations: self.max_situations, progress: &progress });
-            bar.finish_and_clear();
-            let answer = answer?;
-            let replay = self
-                .save_traces
-                .as_ref()
-                .map(|folder| keep_trace(folder, (&answer, &answers), &selection, &compilation));
-            text += &Page::answer(&answer, replay.transpose()?.flatten(), sources);
-            answers.push(answer);
+            let answer = self.settle(&compilation, &claim)?;
+            let replay = match &self.save_traces {
+                Some(folder) => save_trace(folder, &answer, &answers, &selection, &compilation)?,
+                None => None,
+            };
+
+            let page = Page::answer(&answer, replay, &compilation.sources);
             if is_live {
-                to_standard_output(|out| {
-                    Ok(out.write_all(
-                        self.destination.for_reader(&std::mem::take(&mut text)).as_bytes(),
-                    )?)
-                })?;
+                print(self.destination.for_reader(&page))?;
+            } else {
+                unwritten += &page;
             }
+            answers.push(answer);
         }
-        text.extend(caveats.iter().map(|caveat| format!("caveat: {}\n", printable(caveat))));
-        text += &Page::tally(&answers);
-        if self.save_traces.is_none()
-            && answers.iter().any(|it| it.verdict == Verdict::Fail && it.witness.is_some())
-        {
+
+        unwritten += &self.closing_lines(&answers, &caveats);
+        self.write(&selection, &compilation, &answers, &caveats, &unwritten)?;
+
+        let worst = answers.iter().map(|answer| answer.verdict).max();
+        Ok(worst.map_or(Status::Done, Status::from))
+    }
+
+    /// Settles one claim, and shows meanwhile how far the search has got.
+    fn settle(&self, compilation: &Compilation, claim: &Claimed<'_>) -> Result<Answer, Error> {
+        let bar = ProgressBar::no_length()
+            .with_style(progress::style("{prefix}: {msg} situations"))
+            .with_prefix(claim.text(&compilation.sources));
+        let progress = |count| bar.set_message(grouped(count));
+        let options = Options { situations: self.max_situations, progress: &progress };
+
+        let answer = compilation.settle(claim, &options);
+        bar.finish_and_clear();
+        answer
+    }
+
+    /// What follows the answers in the report for a terminal.
+    fn closing_lines(&self, answers: &[Answer], caveats: &[String]) -> String {
+        let mut text = caveat_lines(caveats);
+        text += &Page::tally(answers);
+
+        let has_failing_run = answers
+            .iter()
+            .any(|answer| answer.verdict == Verdict::Fail && answer.witness.is_some());
+        if has_failing_run && self.save_traces.is_none() {
             text += "`--save-traces FOLDER` writes each run as a trace for `assay sim --input`\n";
         }
-        self.destination.write(&compilation, |out| {
-            Ok(match self.format {
-                Format::Human => out.write_all(self.destination.for_reader(&text).as_bytes()),
-                Format::Json => documents::write_indented(
-                    out,
-                    &documents::proof::Document::new(&answers, &caveats, sources),
-                ),
-                Format::Html => {
-                    let spec = selection.path.display().to_string();
-                    let transcripts: Vec<_> = answers.iter().map(Transcript::of_answer).collect();
-                    let page = html::claims(&spec, &answers, &transcripts, &caveats, sources);
-                    out.write_all(page.as_bytes())
+        text
+    }
+
+    /// Writes the report. `unwritten` is what is left to write of the one for a terminal.
+    fn write(
+        &self,
+        selection: &Selection,
+        compilation: &Compilation,
+        answers: &[Answer],
+        caveats: &[String],
+        unwritten: &str,
+    ) -> Result<(), Error> {
+        let sources = &compilation.sources;
+        let spec = selection.path.display().to_string();
+
+        self.destination.write(compilation, |out| {
+            match self.format {
+                Format::Human => {
+                    out.write_all(self.destination.for_reader(unwritten).as_bytes())?
                 }
-                Format::Junit => out.write_all(
-                    junit::claims(
-                        &selection.path.display().to_string(),
-                        &answers,
-                        &caveats,
-                        sources,
-                    )
-                    .as_bytes(),
-                ),
-            }?)
-        })?;
-        Ok(match answers.iter().map(|answer| answer.verdict).max() {
-            Some(Verdict::Fail) => Status::Finding,
-            Some(Verdict::Unresolved) => Status::Undecided,
-            _ => Status::Done,
+                Format::Json => {
+                    let document = documents::proof::Document::new(answers, caveats, sources);
+                    documents::write_indented(out, &document)?;
+                }
+                Format::Html => {
+                    let transcripts: Vec<_> = answers.iter().map(Transcript::of_answer).collect();
+                    let page = html::claims(&spec, answers, &transcripts, caveats, sources);
+                    out.write_all(page.as_bytes())?;
+                }
+                Format::Junit => {
+                    out.write_all(junit::claims(&spec, answers, caveats, sources).as_bytes())?;
+                }
+            }
+            Ok(())
         })
     }
 }
 
-/// Writes the answer's run, if it has one, and gives the command that replays it.
-fn keep_trace(
+/// Writes the answer's run, if it has one, and says how to replay it. `earlier` are the answers
+/// before it.
+fn save_trace(
     folder: &Path,
-    (answer, earlier): (&Answer, &[Answer]),
+    answer: &Answer,
+    earlier: &[Answer],
     selection: &Selection,
     compilation: &Compilation,
 ) -> Result<Option<String>, Error> {
     let Some((network, script)) = &answer.witness else { return Ok(None) };
-    let stem = |answer: &Answer| {
-        let words = answer
-            .claim()
-            .split(|c: char| !c.is_alphanumeric())
-            .filter(|it| !it.is_empty())
-            .collect::<Vec<_>>()
-            .join("-");
-        words.to_lowercase().chars().take(60).collect::<String>()
-    };
-    let twins = earlier.iter().filter(|other| stem(other) == stem(answer)).count();
-    let path = folder.join(if twins == 0 {
-        format!("{}.jsonl", stem(answer))
-    } else {
-        format!("{}.{}.jsonl", stem(answer), twins + 1)
-    });
-    std::fs::create_dir_all(folder).map_err(|cause| Error::io("make", folder, &cause))?;
-    files::write_whole(&path, |out| {
-        let mut writer = TraceWriter::new(network, out, Detail::Inner).with_states(true);
-        // A flow with no `by` needs it.
-        writer.case = network.model.name().to_string();
-        let mut simulator = Simulator::new(network);
-        // A run that shows an input to be forbidden ends with that input.
-        _ = simulator.reset(&mut writer).and_then(|()| script.run(&mut simulator, &mut writer));
-        writer.end(simulator.now());
-        Ok(writer.failure.map_or(Ok(()), Err)?)
-    })?;
-    let is_named = compilation.root().find(&answer.subject).is_some();
-    let (spec, input) = (selection.path.display(), path.display());
-    Ok(Some(match is_named {
-        true => format!(
-            "assay sim {spec}#{} --input {input} --until {}",
-            answer.subject,
-            script.length()
-        ),
-        false => format!("{input}, up to {}", script.length()),
-    }))
+
+    let path = folder.join(trace_file_name(answer, earlier));
+    fs::create_dir_all(folder).map_err(|cause| Error::io("make", folder, &cause))?;
+    files::write_whole(&path, |out| write_trace(network, script, out))?;
+
+    // A subject with arguments cannot be selected after `#`, so no command replays its run.
+    let subject = &answer.subject;
+    let input = path.display();
+    let until = script.length();
+    if compilation.root().find(subject).is_none() {
+        return Ok(Some(format!("{input}, up to {until}")));
+    }
+
+    let spec = selection.path.display();
+    Ok(Some(format!("assay sim {spec}#{subject} --input {input} --until {until}")))
+}
+
+fn write_trace(network: &Network, script: &Script, out: &mut dyn Write) -> Result<(), Error> {
+    let mut writer = TraceWriter::new(network, out, Detail::Inner).with_states(true);
+    // A flow with no `by` takes its key from the `case`.
+    writer.case = network.model.name().to_string();
+
+    // A run that shows an input to be forbidden ends with that input, so a halt is no error here.
+    let mut simulator = Simulator::new(network);
+    _ = simulator.reset(&mut writer).and_then(|()| script.run(&mut simulator, &mut writer));
+    writer.end(simulator.now());
+
+    match writer.failure {
+        Some(failure) => Err(failure.into()),
+        None => Ok(()),
+    }
+}
+
+/// The name of an answer's trace. It has a number if an earlier claim gives the same stem.
+fn trace_file_name(answer: &Answer, earlier: &[Answer]) -> String {
+    let stem = file_stem(answer);
+    match earlier.iter().filter(|other| file_stem(other) == stem).count() {
+        0 => format!("{stem}.jsonl"),
+        count => format!("{stem}.{}.jsonl", count + 1),
+    }
+}
+
+const MAX_STEM_CHARACTERS: usize = 60;
+
+/// The words of the claim, as in `chain-satisfies-delivery`.
+fn file_stem(answer: &Answer) -> String {
+    let claim = answer.claim();
+    let words: Vec<&str> =
+        claim.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("-").to_lowercase().chars().take(MAX_STEM_CHARACTERS).collect()
 }

@@ -1,5 +1,6 @@
-//! `FILE`, `FILE#Item` and `FILE#A,B`.
+//! `FILE`, `FILE#Item` and `FILE#A,B`: which items of a spec a command is to work on.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::Compilation;
@@ -7,102 +8,48 @@ use crate::base::Error;
 use crate::base::text::{closest, listed_names, normalized};
 use crate::semantics::model::{Form, Model, Module};
 
+/// A file, and the names after its `#`.
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
     pub path: PathBuf,
-    /// With none, the file's own items that suit the command.
+    /// With no names, the selection means those of the file's own items that suit the command.
     pub names: Vec<String>,
 }
 
-impl std::fmt::Display for Selection {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mark = if self.names.is_empty() { "" } else { "#" };
         write!(f, "{}{mark}{}", self.path.display(), self.names.join(","))
     }
 }
 
 impl Selection {
-    /// A file that has `#` in its name is taken whole.
     pub(crate) fn parse(spec: &Path) -> Self {
-        match spec.to_str().filter(|_| !spec.exists()).and_then(|spec| spec.rsplit_once('#')) {
-            Some((path, names)) if !names.contains(['/', '\\']) => {
-                let names = names
-                    .split(',')
-                    .map(|name| normalized(name.trim()).into_owned())
-                    .filter(|name| !name.is_empty());
-                Self { path: path.into(), names: names.collect() }
-            }
-            _ => Self { path: spec.to_owned(), names: Vec::new() },
-        }
+        let Some((path, names)) = split_at_mark(spec) else {
+            return Self { path: spec.to_owned(), names: Vec::new() };
+        };
+
+        let names = names
+            .split(',')
+            .map(|name| normalized(name.trim()).into_owned())
+            .filter(|name| !name.is_empty())
+            .collect();
+        Self { path: path.into(), names }
     }
 
-    /// The selected items that `suits` takes, at least one. `wanted` is what those are, with the
-    /// article.
+    /// What `suits` makes of the selected items, of which there is at least one. `wanted` says for
+    /// an error which items suit, as in "a machine or a system".
     pub(crate) fn all<T>(
         &self,
         compilation: &Compilation,
         wanted: &str,
         suits: impl Fn(&Form) -> Option<T>,
     ) -> Result<Vec<T>, Error> {
-        let module = compilation.root();
-        let refusal = |name: &str, form: &Form| match form {
-            Form::Template(parameter) => {
-                Error::new(format!("`{name}` has no value for its parameter `{parameter}`"))
-                    .help("give the parameter a default, or make the item a part of a system")
-            }
-            _ => {
-                Error::new(format!("`{name}` is {}, and this command takes {wanted}", form.noun()))
-            }
-        };
+        let lookup = Lookup { path: &self.path, module: compilation.root(), wanted, suits: &suits };
         if self.names.is_empty() {
-            let found: Vec<T> = module.items.iter().filter_map(|item| suits(&item.form)).collect();
-            return match module.items.iter().find(|item| matches!(item.form, Form::Template(_))) {
-                _ if !found.is_empty() => Ok(found),
-                Some(template) => Err(refusal(template.name.as_str(), &template.form)),
-                None => Err(self.offer(
-                    module,
-                    &suits,
-                    match module.items.last() {
-                        Some(item) => format!(
-                            "`{}` does not define {wanted}; `{}` is {}",
-                            self.path.display(),
-                            item.name,
-                            item.form.noun()
-                        ),
-                        None => format!("`{}` does not define {wanted}", self.path.display()),
-                    },
-                )),
-            };
-        }
-        let find = |name: &String| match module.visible().find(|(known, _)| known == name) {
-            Some((_, form)) => suits(form).ok_or_else(|| refusal(name, form)),
-            None => {
-                let message =
-                    format!("`{}` does not define {wanted} called `{name}`", self.path.display());
-                Err(match closest(name, module.visible().map(|(known, _)| known)).first() {
-                    Some(guess) => Error::new(message).help(format!("did you mean `{guess}`?")),
-                    None => self.offer(module, &suits, message),
-                })
-            }
-        };
-        self.names.iter().map(find).collect()
-    }
-
-    fn offer<T>(
-        &self,
-        module: &Module,
-        suits: impl Fn(&Form) -> Option<T>,
-        message: String,
-    ) -> Error {
-        let names: Vec<&str> = module
-            .visible()
-            .filter(|(_, form)| suits(form).is_some())
-            .map(|(name, _)| name)
-            .collect();
-        match names[..] {
-            [] => Error::new(message).help("add one, or name another file"),
-            _ => Error::new(message)
-                .help(format!("after `#` can stand {}", listed_names(names, "or"))),
+            lookup.own_items()
+        } else {
+            self.names.iter().map(|name| lookup.named(name)).collect()
         }
     }
 
@@ -113,42 +60,17 @@ impl Selection {
             Form::Model(model) => Some(model.clone()),
             _ => None,
         })?;
-        let is_part = |model: &Model| {
-            let holds = |other: &Model| match other {
-                Model::System(system) => {
-                    other.name() != model.name()
-                        && system.parts.iter().any(|part| part.model.name() == model.name())
-                }
-                Model::Machine(_) => false,
-            };
-            self.names.is_empty() && compilation.program.instances.iter().any(holds)
-        };
-        let outermost: Vec<Model> =
-            models.iter().filter(|model| !is_part(model)).cloned().collect();
-        Ok(if outermost.is_empty() { models } else { outermost })
-    }
-
-    /// The selected experiments, if that is what is selected. A command that sends its own inputs
-    /// takes a whole file to mean its model.
-    #[cfg(feature = "cli")]
-    pub(crate) fn experiments(
-        &self,
-        compilation: &Compilation,
-        has_inputs: bool,
-    ) -> Result<Vec<std::sync::Arc<crate::semantics::model::Experiment>>, Error> {
-        let suits =
-            |form: &Form| if let Form::Experiment(it) = form { Some(it.clone()) } else { None };
-        match self.names.iter().find_map(|name| suits(compilation.root().find(name)?)) {
-            Some(first) if has_inputs => {
-                Err(Error::new(format!("experiment `{}` sends its own inputs", first.name))
-                    .help("name its model after the `#`, or leave out `--input` and `--serve`"))
-            }
-            Some(_) => self.all(compilation, "experiments, or else one model", suits),
-            None if has_inputs || !self.names.is_empty() => Ok(Vec::new()),
-            None => {
-                Ok(compilation.root().items.iter().filter_map(|item| suits(&item.form)).collect())
-            }
+        if !self.names.is_empty() {
+            return Ok(models);
         }
+
+        let instances = &compilation.program.instances;
+        let outermost: Vec<Model> = models
+            .iter()
+            .filter(|model| !instances.iter().any(|other| has_part(other, model)))
+            .cloned()
+            .collect();
+        Ok(if outermost.is_empty() { models } else { outermost })
     }
 
     /// The one selected machine or system.
@@ -157,6 +79,8 @@ impl Selection {
         self.only(models, |model| model.name().to_string())
     }
 
+    /// The one item of `items`, which must not be empty. If there are several, the error asks the
+    /// user to choose.
     pub(crate) fn only<T>(
         &self,
         mut items: Vec<T>,
@@ -165,15 +89,102 @@ impl Selection {
         if items.len() == 1 {
             return Ok(items.remove(0));
         }
-        let (path, names) = (self.path.display(), listed_names(items.iter().map(&name), "and"));
+
+        let path = self.path.display();
+        let names = listed_names(items.iter().map(&name), "and");
         Err(Error::new(format!("this takes one item, but `{path}` gives {names}"))
             .help(format!("choose one, as in `{path}#{}`", name(&items[0]))))
     }
 }
 
-impl Compilation {
-    /// The module of the first path.
-    pub(crate) fn root(&self) -> &Module {
-        &self.program.modules[self.roots[0].index()]
+/// The text before and after the last `#`, unless that is a part of the name of a file or a folder.
+fn split_at_mark(spec: &Path) -> Option<(&str, &str)> {
+    if spec.exists() {
+        return None;
+    }
+
+    let (path, names) = spec.to_str()?.rsplit_once('#')?;
+    let is_in_folder_name = names.contains(['/', '\\']);
+    (!is_in_folder_name).then_some((path, names))
+}
+
+/// Whether `whole` is another system, of which `model` is a direct part.
+fn has_part(whole: &Model, model: &Model) -> bool {
+    match whole {
+        Model::System(system) => {
+            whole.name() != model.name()
+                && system.parts.iter().any(|part| part.model.name() == model.name())
+        }
+        Model::Machine(_) => false,
+    }
+}
+
+/// A search of one module for the items that suit a command.
+struct Lookup<'l, T> {
+    path: &'l Path,
+    module: &'l Module,
+    wanted: &'l str,
+    suits: &'l dyn Fn(&Form) -> Option<T>,
+}
+
+impl<T> Lookup<'_, T> {
+    /// The suitable items that the file itself defines.
+    fn own_items(&self) -> Result<Vec<T>, Error> {
+        let items = &self.module.items;
+        let found: Vec<T> = items.iter().filter_map(|item| (self.suits)(&item.form)).collect();
+        if !found.is_empty() {
+            return Ok(found);
+        }
+
+        // An item that lacks an argument is likely the one that was meant.
+        if let Some(template) = items.iter().find(|item| matches!(item.form, Form::Template(_))) {
+            return Err(self.unsuitable(template.name.as_str(), &template.form));
+        }
+
+        let mut message = format!("`{}` does not define {}", self.path.display(), self.wanted);
+        if let Some(last) = items.last() {
+            message += &format!("; `{}` is {}", last.name, last.form.noun());
+        }
+        Err(self.with_alternatives(message))
+    }
+
+    /// The item of this name, which the file may define or import.
+    fn named(&self, name: &str) -> Result<T, Error> {
+        if let Some((_, form)) = self.module.visible().find(|&(known, _)| known == name) {
+            return (self.suits)(form).ok_or_else(|| self.unsuitable(name, form));
+        }
+
+        let message =
+            format!("`{}` does not define {} called `{name}`", self.path.display(), self.wanted);
+        let known = self.module.visible().map(|(known, _)| known);
+        match closest(name, known).first() {
+            Some(guess) => Err(Error::new(message).help(format!("did you mean `{guess}`?"))),
+            None => Err(self.with_alternatives(message)),
+        }
+    }
+
+    fn unsuitable(&self, name: &str, form: &Form) -> Error {
+        if let Form::Template(parameter) = form {
+            return Error::new(format!("`{name}` has no value for its parameter `{parameter}`"))
+                .help("give the parameter a default, or make the item a part of a system");
+        }
+        Error::new(format!("`{name}` is {}, and this command takes {}", form.noun(), self.wanted))
+    }
+
+    /// An error whose help lists the names that would suit.
+    fn with_alternatives(&self, message: String) -> Error {
+        let names: Vec<&str> = self
+            .module
+            .visible()
+            .filter(|(_, form)| (self.suits)(form).is_some())
+            .map(|(name, _)| name)
+            .collect();
+
+        let error = Error::new(message);
+        if names.is_empty() {
+            error.help("add one, or name another file")
+        } else {
+            error.help(format!("after `#` can stand {}", listed_names(names, "or")))
+        }
     }
 }

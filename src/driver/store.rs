@@ -5,22 +5,24 @@ use std::path::{Path, PathBuf};
 use super::files;
 use crate::base::Error;
 
+/// The files that a loader can read: those on the disk, or those that a web page has uploaded.
 pub(crate) trait Store {
     /// A file's contents, unpacked if it is gzipped.
     fn read(&self, path: &Path) -> Result<Vec<u8>, Error>;
 
-    /// The names in a folder, in any order. One that is not there has none.
+    /// The names in a folder, in any order. A folder that does not exist has none.
     fn list(&self, folder: &Path) -> Vec<String>;
 
-    /// The same for every path that leads to one file.
+    /// A path that is the same for all paths that lead to one file.
     fn identity(&self, path: &Path) -> PathBuf;
 
-    /// Whether something is there that is no plain file.
+    /// Whether the path leads to something other than a plain file, such as a pipe or a folder.
     fn is_special(&self, _path: &Path) -> bool {
         false
     }
 }
 
+/// The file system.
 #[derive(Default)]
 pub(crate) struct Disk;
 
@@ -30,8 +32,9 @@ impl Store for Disk {
     }
 
     fn list(&self, folder: &Path) -> Vec<String> {
-        let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        // Joining makes the empty path the current folder.
+        let Ok(entries) = Path::new(".").join(folder).read_dir() else { return Vec::new() };
+        entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect()
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

@@ -102,8 +102,9 @@ impl Analysis {
     /// The checker's findings together with those in `linted`, as an editor should show them.
     fn findings(&self, linted: Vec<Diagnostic>) -> Vec<Diagnostic> {
         let Checked { sources, levels, diagnostics, .. } = &self.checked;
-        let merged = driver::findings(sources, levels, diagnostics.clone(), linted);
-        let mut findings: Vec<Diagnostic> = merged.into_iter().map(|(_, found)| found).collect();
+        let merged = driver::findings::merge(sources, levels, diagnostics.clone(), linted);
+        let mut findings: Vec<Diagnostic> =
+            merged.into_iter().map(|found| found.diagnostic).collect();
 
         // An error in another file is out of sight, so the `import` that leads to it shows it too.
         let imports = self.file_index(self.root()).imports.iter();

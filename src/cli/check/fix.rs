@@ -1,13 +1,14 @@
 //! `assay check --fix`
 
-use super::terminal;
 use crate::base::text::counted;
 use crate::base::{Edit, Error, SafeRepairs};
+use crate::cli::terminal;
 use crate::driver::{Compilation, files};
 
 /// Makes the safe repairs in the files that were asked for, and says whether there were any.
 /// Of two that touch the same text, the second waits for the next round.
 pub(super) fn apply(compilation: &Compilation) -> Result<bool, Error> {
+    // A file that was named twice must be repaired once.
     let mut roots = compilation.roots.clone();
     roots.sort_unstable();
     roots.dedup();
@@ -16,11 +17,15 @@ pub(super) fn apply(compilation: &Compilation) -> Result<bool, Error> {
     for root in roots {
         let file = compilation.sources.file(root);
         let repairs = SafeRepairs::among(&compilation.diagnostics, root);
-        let Some(path) = file.path.as_deref().filter(|_| repairs.count > 0) else { continue };
+        let Some(path) = &file.path else { continue };
+        if repairs.count == 0 {
+            continue;
+        }
 
         let text = Edit::applied(&file.text, &repairs.edits);
         let is_packed = path.extension().is_some_and(|extension| extension == "gz");
-        let Some(bytes) = file.encoding.encode(&text).filter(|_| !is_packed) else {
+        let bytes = if is_packed { None } else { file.encoding.encode(&text) };
+        let Some(bytes) = bytes else {
             return Err(Error::new(format!(
                 "the repairs to `{}` cannot be saved in its present form",
                 file.name

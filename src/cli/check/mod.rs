@@ -1,9 +1,11 @@
-//! `assay check`
+//! `assay check`: shows all that the checker and the lints find.
+
+mod fix;
 
 use std::path::PathBuf;
 
-use super::common::{Reading, to_standard_output};
-use super::{Status, fix, specs, terminal};
+use super::common::{Reading, specs, to_standard_output};
+use super::{Status, terminal};
 use crate::analysis::lint::Purpose;
 use crate::backend::{diagnostics, documents};
 use crate::base::text::{closest, counted, listed};
@@ -43,94 +45,127 @@ enum MessageFormat {
     Json,
 }
 
+/// The findings that one `--deny` makes errors.
 #[derive(Clone, Copy)]
 enum Denial {
     Warnings,
     Code(Code),
 }
 
-fn parse_denial(text: &str) -> Result<Denial, String> {
-    let known = || Code::ALL.iter().map(|code| code.name()).chain(["warnings"]);
-    match Code::from_name(text) {
-        Some(code) => Ok(Denial::Code(code)),
-        None if text == "warnings" => Ok(Denial::Warnings),
-        None => Err(closest(text, known())
-            .first()
-            .map_or("give `warnings`, or a code that `assay explain` lists".into(), |guess| {
-                format!("did you mean `{guess}`?")
-            })),
+impl Denial {
+    fn covers(self, finding: &Diagnostic) -> bool {
+        match self {
+            Self::Warnings => finding.severity == Severity::Warning,
+            Self::Code(code) => code == finding.code,
+        }
     }
 }
 
-/// One repair can uncover the next mistake, as a mended line is checked for the first time.
+fn parse_denial(text: &str) -> Result<Denial, String> {
+    if let Some(code) = Code::from_name(text) {
+        return Ok(Denial::Code(code));
+    }
+    if text == "warnings" {
+        return Ok(Denial::Warnings);
+    }
+
+    let known = Code::ALL.iter().map(|code| code.name()).chain(["warnings"]);
+    match closest(text, known).first() {
+        Some(guess) => Err(format!("did you mean `{guess}`?")),
+        None => Err("give `warnings`, or a code that `assay explain` lists".to_owned()),
+    }
+}
+
+/// One repair can uncover the next mistake, as a repaired line is checked for the first time.
 const FIX_ROUNDS: usize = 10;
 
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
+        // Whole files are checked, so any `#Item` is dropped.
         let paths = specs::among(&self.paths, |path| Selection::parse(path).path)?;
-        let loader = self.reading.loader();
-        let compile = || Compilation::new(&paths, &loader, Purpose::Review, diagnostics::human);
-        let mut compilation = compile()?;
-        for _ in 0..if self.fix { FIX_ROUNDS } else { 0 } {
-            if !fix::apply(&compilation)? {
-                break;
-            }
-            compilation = compile()?;
+        let mut compilation = self.compile(&paths)?;
+        for finding in &mut compilation.diagnostics {
+            self.escalate(finding);
         }
-        loader.unmatched_labels().iter().for_each(|warning| terminal::warn(warning));
-        let (sources, found) = (&compilation.sources, &mut compilation.diagnostics);
-        found.iter_mut().for_each(|finding| self.escalate(finding));
-        let status =
-            if found.iter().any(Diagnostic::is_error) { Status::Finding } else { Status::Done };
-        match self.message_format {
-            MessageFormat::Human => terminal::show(&diagnostics::human(sources, found)),
-            MessageFormat::Plain => terminal::show(&diagnostics::plain(sources, found)),
-            MessageFormat::Short => terminal::show(&diagnostics::short(sources, found)),
-            MessageFormat::Json => to_standard_output(|out| {
-                Ok(found
-                    .iter()
-                    .try_for_each(|finding| documents::diagnostic::write(sources, finding, out))?)
-            })?,
-        }
-        if matches!(self.message_format, MessageFormat::Human | MessageFormat::Plain) {
-            terminal::say(&summary(found, paths.len()));
-        }
+
+        self.show(&compilation, paths.len())?;
+        let has_errors = compilation.diagnostics.iter().any(Diagnostic::is_error);
+
         // The program ends here, and freeing a large spec piece by piece takes a tenth of its time.
         std::mem::forget(compilation);
-        Ok(status)
+        Ok(if has_errors { Status::Finding } else { Status::Done })
     }
 
+    /// Compiles the files. With `--fix`, the result is that of the repaired files.
+    fn compile(&self, paths: &[PathBuf]) -> Result<Compilation, Error> {
+        let loader = self.reading.loader();
+        let compile = || Compilation::new(paths, &loader, Purpose::Review, diagnostics::human);
+
+        let mut compilation = compile()?;
+        if self.fix {
+            for _ in 0..FIX_ROUNDS {
+                let has_changed = fix::apply(&compilation)?;
+                if !has_changed {
+                    break;
+                }
+                compilation = compile()?;
+            }
+        }
+
+        for warning in loader.unmatched_labels() {
+            terminal::warn(&warning);
+        }
+        Ok(compilation)
+    }
+
+    /// Makes the finding an error if `--deny` covers it.
     fn escalate(&self, finding: &mut Diagnostic) {
-        let denies = |denial: &Denial| match denial {
-            Denial::Warnings => finding.severity == Severity::Warning,
-            Denial::Code(code) => *code == finding.code,
-        };
-        if !finding.is_error() && self.deny.iter().any(denies) {
+        if !finding.is_error() && self.deny.iter().any(|denial| denial.covers(finding)) {
             finding.severity = Severity::Error;
             finding.notes.push("`--deny` makes this an error".into());
         }
     }
+
+    fn show(&self, compilation: &Compilation, file_count: usize) -> Result<(), Error> {
+        let sources = &compilation.sources;
+        let findings = &compilation.diagnostics;
+        match self.message_format {
+            MessageFormat::Human => terminal::show(&diagnostics::human(sources, findings)),
+            MessageFormat::Plain => terminal::show(&diagnostics::plain(sources, findings)),
+            MessageFormat::Short => terminal::show(&diagnostics::short(sources, findings)),
+            MessageFormat::Json => to_standard_output(|out| {
+                for finding in findings {
+                    documents::diagnostic::write(sources, finding, out)?;
+                }
+                Ok(())
+            })?,
+        }
+
+        // The other formats are for programs, which expect one finding on each line.
+        if matches!(self.message_format, MessageFormat::Human | MessageFormat::Plain) {
+            terminal::say(&summary(findings, file_count));
+        }
+        Ok(())
+    }
 }
 
-fn summary(found: &[Diagnostic], files: usize) -> String {
-    let tally = |severity: Severity| {
-        let count = found.iter().filter(|finding| finding.severity == severity).count();
-        (count > 0).then(|| counted(count, severity.name()))
-    };
-    let tallies: Vec<String> = [Severity::Error, Severity::Warning, Severity::Note]
-        .into_iter()
-        .filter_map(tally)
-        .collect();
-    let mut summary = format!(
-        "checked {}: {}",
-        counted(files, "file"),
-        if tallies.is_empty() { "no findings".into() } else { listed(tallies, "and") }
-    );
+/// The last line: how many findings there are, and a command to try next.
+fn summary(findings: &[Diagnostic], file_count: usize) -> String {
+    let mut counts = Vec::new();
+    for severity in [Severity::Error, Severity::Warning, Severity::Note] {
+        let count = findings.iter().filter(|finding| finding.severity == severity).count();
+        if count > 0 {
+            counts.push(counted(count, severity.name()));
+        }
+    }
+    let counts = if counts.is_empty() { "no findings".into() } else { listed(counts, "and") };
+    let mut summary = format!("checked {}: {counts}", counted(file_count, "file"));
+
     let fixable =
-        found.iter().filter(|finding| finding.fixes.iter().any(|fix| fix.automatic)).count();
+        findings.iter().filter(|finding| finding.fixes.iter().any(|fix| fix.automatic)).count();
     if fixable > 0 {
         summary += &format!("; `assay check --fix` can repair {fixable}");
-    } else if let Some(first) = found.first() {
+    } else if let Some(first) = findings.first() {
         summary += &format!("; `assay explain {}` says more", first.code.name());
     }
     summary

@@ -1,19 +1,18 @@
-//! The flags of `assay monitor` that say how to read traces and how to judge them.
+//! The flags that say how to read a trace, for `monitor`, `sim` and `draw`.
 
 use clap::{Args, ValueEnum};
 
-use super::common::{length_of_time, time_unit};
+use super::values::{length_of_time, time_unit};
 use crate::base::text::{listed_names, normalized};
 use crate::base::{Error, IndexSet, Time};
 use crate::runtime::monitor::decimals::Mark;
-use crate::runtime::monitor::{Columns, EMPTIED, Settings};
+use crate::runtime::monitor::{Columns, EMPTIED};
 use crate::runtime::trace;
-use crate::semantics::lower::flow::CoverageKind;
 
 /// How to read a trace.
 #[derive(Args)]
 #[command(next_help_heading = "Reading traces")]
-pub(super) struct TraceFlags {
+pub(crate) struct TraceFlags {
     /// Take a name from another column, as in `event=Activity`; `time=` does without times
     #[arg(long, value_name = "NAME=COLUMN", value_parser = column)]
     column: Vec<(String, String)>,
@@ -57,22 +56,14 @@ enum DateOrder {
 }
 
 impl TraceFlags {
-    pub(super) fn time_unit(&self) -> Time {
+    pub(crate) fn time_unit(&self) -> Time {
         self.time_unit.unwrap_or(Time::SECOND)
     }
 
-    /// `wanted` are the columns that the spec reads.
-    pub(super) fn options(&self, wanted: &Columns) -> Result<trace::Options, Error> {
-        let read =
-            wanted.names().filter(|name| !name.starts_with("fields.") || wanted.is_required(name));
-        let read = read.filter(|&name| name != EMPTIED);
-        let known: IndexSet<&str> = read.chain(["time", "date"]).collect();
-        if let Some((name, _)) = self.column.iter().find(|(name, _)| !known.contains(&**name)) {
-            return Err(Error::new(format!(
-                "`--column` names `{name}`, which the spec does not read"
-            ))
-            .help(format!("before the `=` can stand {}", listed_names(known, "or"))));
-        }
+    /// The options for a trace reader. `wanted` are the columns that the spec reads.
+    pub(crate) fn options(&self, wanted: &Columns) -> Result<trace::Options, Error> {
+        self.require_known_columns(wanted)?;
+
         Ok(trace::Options {
             columns: self.column.clone(),
             time_unit: self.time_unit,
@@ -87,56 +78,28 @@ impl TraceFlags {
             sort_bytes: usize::from(self.sort_memory) << 20,
         })
     }
-}
 
-/// How to judge a trace.
-#[derive(Args)]
-#[command(next_help_heading = "Judging")]
-pub(super) struct JudgingFlags {
-    /// Fail an object that is unresolved when its trace ends
-    #[arg(long)]
-    complete: bool,
-    /// How early or late the output of a machine may be
-    #[arg(long, value_name = "TIME", default_value = "0s", value_parser = length_of_time)]
-    tolerance: Time,
-    /// Let the key of a finished object start a new one
-    #[arg(long)]
-    reuse_keys: bool,
-    /// Violations to list for each item; 0 lists all of them, and all of every other list
-    #[arg(long, value_name = "N", default_value_t = Settings::default().max_violations)]
-    pub max_violations: usize,
-    /// The chance that any true probability is rejected
-    #[arg(long, default_value_t = Settings::default().alpha, value_parser = alpha)]
-    alpha: f64,
-    /// Fail below this coverage of alternatives and links, as in `90%`, or of one kind, as in `paths=50%`
-    #[arg(long, value_name = "[KIND=]SHARE", value_parser = min_coverage)]
-    min_coverage: Vec<(Option<CoverageKind>, f64)>,
-    /// Events up to which paths are told apart [default: as many as give at most 50 paths]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
-    path_length: Option<u16>,
-}
+    /// Refuses a `--column` that would have no effect, since its name is likely misspelt.
+    fn require_known_columns(&self, wanted: &Columns) -> Result<(), Error> {
+        let known: IndexSet<&str> = wanted
+            .names()
+            .filter(|name| !name.starts_with("fields.") || wanted.is_required(name))
+            .filter(|&name| name != EMPTIED)
+            .chain(["time", "date"])
+            .collect();
 
-impl JudgingFlags {
-    pub(super) fn settings(&self, time_unit: Time) -> Settings {
-        let general = self.min_coverage.iter().filter(|(kind, _)| kind.is_none());
-        let general = general.flat_map(|&(_, share)| {
-            [(CoverageKind::Alternatives, share), (CoverageKind::Links, share)]
-        });
-        let particular = self.min_coverage.iter().filter_map(|&(kind, share)| Some((kind?, share)));
-        Settings {
-            is_simulated: false,
-            complete: self.complete,
-            tolerance: self.tolerance,
-            max_violations: if self.max_violations == 0 { usize::MAX } else { self.max_violations },
-            reuse_keys: self.reuse_keys,
-            alpha: self.alpha,
-            min_coverage: general.chain(particular).collect(),
-            path_length: self.path_length.map(usize::from),
-            time_unit,
+        for (name, _) in &self.column {
+            if !known.contains(name.as_str()) {
+                let message = format!("`--column` names `{name}`, which the spec does not read");
+                let help = format!("before the `=` can stand {}", listed_names(known, "or"));
+                return Err(Error::new(message).help(help));
+            }
         }
+        Ok(())
     }
 }
 
+/// Parses `NAME=COLUMN`.
 fn column(text: &str) -> Result<(String, String), String> {
     let (name, column) = text.split_once('=').ok_or("write it like `event=Activity`")?;
     Ok((normalized(name.trim()).into_owned(), column.trim().to_owned()))
@@ -145,23 +108,4 @@ fn column(text: &str) -> Result<(String, String), String> {
 fn encoding(text: &str) -> Result<&'static encoding_rs::Encoding, String> {
     encoding_rs::Encoding::for_label_no_replacement(text.as_bytes())
         .ok_or_else(|| "use a name like `windows-1251`, `gbk` or `shift_jis`".to_owned())
-}
-
-fn alpha(text: &str) -> Result<f64, String> {
-    let alpha = text.parse().ok().filter(|alpha| 0.0 < *alpha && *alpha < 1.0);
-    alpha.ok_or_else(|| "it is a number between 0 and 1, like `0.01`".to_owned())
-}
-
-fn min_coverage(text: &str) -> Result<(Option<CoverageKind>, f64), String> {
-    const KINDS: [CoverageKind; 3] =
-        [CoverageKind::Alternatives, CoverageKind::Links, CoverageKind::Paths];
-    let (kind, share) = match text.split_once('=') {
-        None => (None, text),
-        Some((name, share)) => {
-            let unknown =
-                || format!("the kinds are {}", listed_names(KINDS.map(CoverageKind::name), "and"));
-            (Some(KINDS.into_iter().find(|kind| kind.name() == name).ok_or_else(unknown)?), share)
-        }
-    };
-    Ok((kind, super::common::share(share)?))
 }

@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
-use super::Status;
-use super::common::{Destination, Reading};
 use crate::backend::documents;
 use crate::backend::documents::dependencies::Document;
 use crate::backend::picture::{Picture, machine};
 use crate::base::Error;
+use crate::cli::Status;
+use crate::cli::common::{Destination, Reading};
 use crate::driver::pictures::rule_dependencies;
 use crate::semantics::model::{Form, Model};
 
 /// Show which lines of a machine write what other lines read
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  assay gen dependencies adders.assay#Ordered --format dot")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// FILE or FILE#Item
     spec: PathBuf,
     #[arg(long, value_enum, default_value_t)]
@@ -40,16 +40,22 @@ impl Arguments {
             _ => None,
         })?;
         let machine = selection.only(machines, |machine| machine.name.to_string())?;
-        let found = rule_dependencies(&machine)?;
+
+        let dependencies = rule_dependencies(&machine)?;
+
         let sources = &compilation.sources;
-        self.destination.write(&compilation, |out| match self.format {
-            Format::Json => {
-                Ok(documents::write_indented(out, &Document::new(&machine, &found, sources))?)
+        self.destination.write(&compilation, |out| {
+            match self.format {
+                Format::Json => {
+                    let document = Document::new(&machine, &dependencies, sources);
+                    documents::write_indented(out, &document)?;
+                }
+                Format::Dot => {
+                    let diagram = machine::dependencies(&machine, &dependencies, sources);
+                    out.write_all(Picture::Diagram(diagram).dot().as_bytes())?;
+                }
             }
-            Format::Dot => {
-                let picture = Picture::Diagram(machine::dependencies(&machine, &found, sources));
-                Ok(out.write_all(picture.dot().as_bytes())?)
-            }
+            Ok(())
         })?;
         Ok(Status::Done)
     }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::Status;
-use super::common::{Destination, Reading};
 use crate::backend::documents;
 use crate::backend::documents::monitor;
 use crate::backend::documents::monitor::Document;
 use crate::base::Error;
-use crate::driver::flows;
+use crate::cli::Status;
+use crate::cli::common::{Destination, Reading};
+use crate::driver::Compilation;
+use crate::driver::flows::Monitored;
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::wording::COMMAND_LINE;
 use crate::semantics::lower::flow::Program;
@@ -16,7 +17,7 @@ use crate::semantics::lower::flow::Program;
 /// Generate a monitor
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  assay gen monitor orders.assay --format rust -o src/orders.rs")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// FILE or FILE#A,B
     spec: PathBuf,
     #[arg(long, value_enum, default_value_t)]
@@ -39,36 +40,45 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
-        let flows::Monitored { models, flows: monitored, properties } =
-            selection.monitored(&compilation)?;
-        let mut text = Vec::new();
-        match self.format {
-            Format::Rust => {
-                let units: Vec<_> = models
-                    .iter()
-                    .map(|model| Unit { model, suite: None, has_monitor: true })
-                    .collect();
-                let flows = &flow_modules(&monitored, &[], None, COMMAND_LINE)?;
-                RustFile { units: &units, flows, properties: &properties, pairs: None }.write(
-                    &compilation,
-                    None,
-                    &mut text,
-                )?;
-            }
-            Format::Json => {
-                monitored.iter().try_for_each(|flow| Program::new(flow).map(drop))?;
-                documents::write_indented(
-                    &mut text,
-                    &Document::new(&monitored, &properties, &models, &compilation.sources),
-                )?;
-                // JSON readers, ours too, have a bound on nesting.
-                monitor::read("the monitor", &String::from_utf8_lossy(&text)).map_err(|_| {
-                    Error::new("a rule or an expression is nested too deeply for JSON")
-                        .help("make a rule or a variable of an inner part")
-                })?;
-            }
-        }
-        self.destination.write(&compilation, |out| Ok(out.write_all(&text)?))?;
+        let monitored = selection.monitored(&compilation)?;
+
+        let text = match self.format {
+            Format::Rust => as_rust(&compilation, &monitored)?,
+            Format::Json => as_json(&compilation, &monitored)?,
+        };
+        self.destination.write_bytes(&compilation, &text)?;
         Ok(Status::Done)
     }
+}
+
+fn as_rust(compilation: &Compilation, monitored: &Monitored) -> Result<Vec<u8>, Error> {
+    let Monitored { models, flows, properties } = monitored;
+    let units: Vec<Unit<'_>> =
+        models.iter().map(|model| Unit { model, suite: None, has_monitor: true }).collect();
+    let flows = flow_modules(flows, &[], None, COMMAND_LINE)?;
+    let file = RustFile { units: &units, flows: &flows, properties, pairs: None };
+
+    let mut text = Vec::new();
+    file.write(compilation, None, &mut text)?;
+    Ok(text)
+}
+
+fn as_json(compilation: &Compilation, monitored: &Monitored) -> Result<Vec<u8>, Error> {
+    let Monitored { models, flows, properties } = monitored;
+
+    // A flow that cannot be lowered is refused now, and not when the monitor is first used.
+    for flow in flows {
+        Program::new(flow)?;
+    }
+
+    let mut text = Vec::new();
+    let document = Document::new(flows, properties, models, &compilation.sources);
+    documents::write_indented(&mut text, &document)?;
+
+    // JSON readers, ours too, have a bound on nesting. Reading the text back shows that it is met.
+    if monitor::read("the monitor", &String::from_utf8_lossy(&text)).is_err() {
+        return Err(Error::new("a rule or an expression is nested too deeply for JSON")
+            .help("make a rule or a variable of an inner part"));
+    }
+    Ok(text)
 }

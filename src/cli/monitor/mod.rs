@@ -1,13 +1,15 @@
-//! `assay monitor`
+//! `assay monitor`: feeds traces to the monitors of a spec, and reports on them.
 
-use std::path::PathBuf;
+mod judging;
 
-use super::common::{Destination, Reading, VerdictFormat as Format, to_standard_output};
-use super::monitor_flags::{JudgingFlags, TraceFlags};
+use std::path::{Path, PathBuf};
+
+use self::judging::JudgingFlags;
+use super::common::{Destination, Reading, TraceFlags, VerdictFormat as Format, print};
 use super::{Status, terminal};
 use crate::backend::documents;
-use crate::backend::report::Page;
-use crate::base::{Error, Verdict, parallel};
+use crate::backend::report::{Page, junit};
+use crate::base::{Error, Sources, Verdict, parallel};
 use crate::driver::traces::{Feeder, TraceFile};
 use crate::driver::watching::Watched;
 use crate::driver::{Selection, files};
@@ -41,105 +43,143 @@ pub(super) struct Arguments {
     threads: Option<u16>,
 }
 
+/// What monitoring all the traces has shown.
+struct Monitoring<'t> {
+    traces: Vec<TraceFile<'t>>,
+    report: Report,
+    /// Set if some item or trace had nothing judged, which must not pass for a success.
+    unjudged: Option<Error>,
+}
+
 impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let selection = Selection::parse(&self.spec);
         let watched = self.load(&selection)?;
-        let Watched { flows, sources, caveats, .. } = &watched;
+        let monitoring = self.monitor(&selection.path, &watched)?;
+        self.write(&selection.path, &watched, &monitoring)?;
+
+        let Monitoring { report, unjudged, .. } = monitoring;
+        let has_failed =
+            report.items.iter().any(|item| item.has_judged() && item.verdict() == Verdict::Fail);
+        let is_incomplete = unjudged.is_some();
+        if let Some(error) = unjudged {
+            terminal::report(error);
+        }
+
+        // A violation stands, even if something else went unjudged.
+        if has_failed {
+            Ok(Status::Finding)
+        } else if is_incomplete {
+            Ok(Status::Error)
+        } else {
+            Ok(Status::Done)
+        }
+    }
+
+    /// The items to monitor, from a stored monitor or from a spec.
+    fn load(&self, selection: &Selection) -> Result<Watched, Error> {
+        if let Some(json) = files::json_in(&selection.path)? {
+            return Watched::stored(selection, &json);
+        }
+
+        let (selection, compilation) = self.reading.compile(&self.spec)?;
+        Watched::selected(&selection, compilation, terminal::warn)
+    }
+
+    fn monitor(&self, spec: &Path, watched: &Watched) -> Result<Monitoring<'_>, Error> {
         let settings = self.judging.settings(self.trace_flags.time_unit());
-        if flows.is_empty() && !settings.min_coverage.is_empty() {
+        if watched.flows.is_empty() && !settings.min_coverage.is_empty() {
             return Err(Error::new("`--min-coverage` measures flows, and none is selected")
                 .help("leave it out, or name a flow"));
         }
+
+        // Making the monitors tells which columns the reader has to fill.
         let mut columns = Columns::default();
         let mut monitors = watched.monitors(&settings, &mut columns)?;
-        let traces =
-            self.traces.iter().map(|path| TraceFile::new(path)).collect::<Result<Vec<_>, _>>()?;
-        let announce = |item: &str, violation: &Violation, has_dates| {
-            let text = Page::live(item, violation, TraceFile::LIVE_NAME, has_dates, sources);
-            if !self.tells_live() {
-                terminal::show(&text);
-                return Ok(());
-            }
-            to_standard_output(|out| {
-                Ok(out.write_all(self.destination.for_reader(&text).as_bytes())?)
-            })
-        };
+        let traces: Vec<TraceFile<'_>> =
+            self.traces.iter().map(|path| TraceFile::new(path)).collect::<Result<_, _>>()?;
         let options = self.trace_flags.options(&columns)?;
         let feeder = Feeder {
             columns: &columns,
             options: &options,
             reorder: self.trace_flags.reorder,
             threads: self.threads.map_or_else(parallel::cores, usize::from),
-            announce: &announce,
-        };
-        let fed = traces
-            .iter()
-            .enumerate()
-            .map(|(index, trace)| feeder.feed(trace, index, &mut monitors));
-        let (readings, judged): (_, Vec<u64>) = fed.collect::<Result<_, _>>()?;
-        let report =
-            Report::new(readings, monitors.iter().map(|it| it.report()).collect(), settings.alpha);
-
-        let trouble = nothing_judged(&report, &judged, &selection.path).map(Error::from);
-        let specs = sources.paths().chain([&*selection.path]);
-        self.destination.write_sparing(
-            specs.chain(self.traces.iter().map(PathBuf::as_path)),
-            |out| {
-                if self.format == Format::Json {
-                    return Ok(documents::write_indented(
-                        out,
-                        &documents::report::Report::new(
-                            &report,
-                            caveats,
-                            trouble.as_ref(),
-                            sources,
-                        ),
-                    )?);
-                }
-                if self.format == Format::Junit {
-                    let spec = selection.path.display().to_string();
-                    return Ok(out.write_all(
-                        crate::backend::report::junit::monitored(
-                            &spec,
-                            &report,
-                            caveats,
-                            trouble.as_ref(),
-                            sources,
-                        )
-                        .as_bytes(),
-                    )?);
-                }
-                if self.format == Format::Html {
-                    let page = watched.html(&selection.path, &report, trouble.as_ref());
-                    return Ok(out.write_all(page.as_bytes())?);
-                }
-                let is_listed = |trace: usize| !(traces[trace].is_live() && self.tells_live());
-                let text =
-                    Page::report(&report, sources, self.judging.max_violations == 0, is_listed);
-                Ok(out.write_all(self.destination.for_reader(&text).as_bytes())?)
+            announce: &|item, violation, has_dates| {
+                self.announce(item, violation, has_dates, &watched.sources)
             },
-        )?;
-        let has_failed =
-            report.items.iter().any(|item| item.has_judged() && item.verdict() == Verdict::Fail);
-        let status = if has_failed { Status::Finding } else { Status::Done };
-        let Some(error) = trouble else {
-            return Ok(status);
         };
-        terminal::report(error);
-        Ok(if has_failed { status } else { Status::Trouble })
+
+        let mut readings = Vec::new();
+        let mut judged_counts = Vec::new();
+        for (index, trace) in traces.iter().enumerate() {
+            let (reading, judged) = feeder.feed(trace, index, &mut monitors)?;
+            readings.push(reading);
+            judged_counts.push(judged);
+        }
+
+        let items = monitors.iter().map(|monitor| monitor.report()).collect();
+        let report = Report::new(readings, items, settings.alpha);
+        let unjudged = nothing_judged(&report, &judged_counts, spec).map(Error::from);
+        Ok(Monitoring { traces, report, unjudged })
+    }
+
+    /// Shows a violation of a live stream as soon as it is found.
+    fn announce(
+        &self,
+        item: &str,
+        violation: &Violation,
+        has_dates: bool,
+        sources: &Sources,
+    ) -> Result<(), Error> {
+        let text = Page::live(item, violation, TraceFile::LIVE_NAME, has_dates, sources);
+        if self.reports_live() {
+            print(self.destination.for_reader(&text))
+        } else {
+            terminal::show(&text);
+            Ok(())
+        }
     }
 
     /// Whether the violations of a live stream are part of the result. If not, they are progress.
-    fn tells_live(&self) -> bool {
+    fn reports_live(&self) -> bool {
         self.format == Format::Human && self.destination.is_standard_output()
     }
 
-    fn load(&self, selection: &Selection) -> Result<Watched, Error> {
-        let Some(json) = files::json_in(&selection.path)? else {
-            let (selection, compilation) = self.reading.compile(&self.spec)?;
-            return Watched::selected(&selection, compilation, terminal::warn);
-        };
-        Watched::stored(selection, &json)
+    fn write(
+        &self,
+        spec: &Path,
+        watched: &Watched,
+        monitoring: &Monitoring<'_>,
+    ) -> Result<(), Error> {
+        let Watched { sources, caveats, .. } = watched;
+        let Monitoring { traces, report, unjudged } = monitoring;
+        let unjudged = unjudged.as_ref();
+
+        // A stored monitor is an input too, though it may not be among the sources.
+        let inputs = sources.paths().chain([spec]).chain(self.traces.iter().map(PathBuf::as_path));
+        self.destination.write_sparing(inputs, |out| {
+            match self.format {
+                Format::Json => {
+                    let document =
+                        documents::report::Report::new(report, caveats, unjudged, sources);
+                    documents::write_indented(out, &document)?;
+                }
+                Format::Junit => {
+                    let spec = spec.display().to_string();
+                    let xml = junit::monitored(&spec, report, caveats, unjudged, sources);
+                    out.write_all(xml.as_bytes())?;
+                }
+                Format::Html => out.write_all(watched.html(spec, report, unjudged).as_bytes())?,
+                Format::Human => {
+                    // What was announced on standard output is not listed there again.
+                    let is_listed =
+                        |trace: usize| !(traces[trace].is_live() && self.reports_live());
+                    let lists_all = self.judging.max_violations == 0;
+                    let text = Page::report(report, sources, lists_all, is_listed);
+                    out.write_all(self.destination.for_reader(&text).as_bytes())?;
+                }
+            }
+            Ok(())
+        })
     }
 }

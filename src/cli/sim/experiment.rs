@@ -1,18 +1,21 @@
-//! `assay sim` on experiments.
+//! `assay sim` for experiments.
+//!
+//! The replications first run without a trace, on several threads. A trace, or the answer to a
+//! question, comes from a run of its own on one thread, which takes the same random numbers.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
-use super::common::VerdictFormat as Format;
-use super::sim::Arguments;
-use super::{Status, sim_process, terminal};
+use super::{Arguments, process};
 use crate::backend::documents;
-use crate::backend::documents::trace::{Detail, TraceWriter};
+use crate::backend::documents::trace::TraceWriter;
 use crate::backend::report::{Page, html, junit};
 use crate::base::text::printable;
 use crate::base::{Error, Verdict, parallel};
+use crate::cli::common::{VerdictFormat as Format, caveat_lines, share};
+use crate::cli::{Status, progress, terminal};
 use crate::driver::Compilation;
 use crate::runtime::RunError;
 use crate::runtime::experiment::{Frame, Options, Results, Runnable};
@@ -49,153 +52,241 @@ pub(super) struct ExperimentFlags {
     format: Option<Format>,
 }
 
+const DEFAULT_CONFIDENCE: f64 = 0.95;
+const DEFAULT_MAX_VIOLATIONS: usize = 3;
+/// An experiment tells its progress in thousandths of a run.
+const PROGRESS_PER_RUN: u64 = 1_000;
+
 fn confidence(text: &str) -> Result<f64, String> {
-    let share = Some(super::common::share(text)?).filter(|share| 0.0 < *share && *share < 1.0);
-    share.ok_or_else(|| "it lies between 0% and 100%".to_owned())
+    let level = share(text)?;
+    if 0.0 < level && level < 1.0 {
+        Ok(level)
+    } else {
+        Err("it lies between 0% and 100%".to_owned())
+    }
+}
+
+impl ExperimentFlags {
+    /// How the watchers judge each run.
+    fn settings(&self) -> Settings {
+        let max_violations = match self.max_violations {
+            None => DEFAULT_MAX_VIOLATIONS,
+            Some(0) => usize::MAX,
+            Some(count) => count,
+        };
+        Settings {
+            complete: self.complete,
+            max_violations,
+            is_simulated: true,
+            ..Settings::default()
+        }
+    }
 }
 
 impl Arguments {
-    pub(super) fn experiments(
+    pub(super) fn run_experiments(
         &self,
         compilation: &Compilation,
         experiments: &[Arc<Experiment>],
     ) -> Result<Status, Error> {
-        let (flags, sources) = (&self.experiment, &compilation.sources);
-        let is_report = self.quiet || flags.format.is_some();
-        let settings = Settings {
-            complete: flags.complete,
-            max_violations: flags
-                .max_violations
-                .map_or(3, |most| if most == 0 { usize::MAX } else { most }),
-            is_simulated: true,
-            ..Settings::default()
+        let mut session = Session {
+            arguments: self,
+            compilation,
+            experiments,
+            // The output holds a trace or the report. With a trace, the report is on standard error.
+            writes_trace: !self.quiet && self.experiment.format.is_none(),
+            caveats: compilation.caveats().collect(),
+            results: Vec::new(),
+            pages: Vec::new(),
         };
-        let (caveats, mut all) = (Vec::from_iter(compilation.caveats()), Vec::new());
-        let mut report = String::new();
+
         self.destination.write(compilation, |out| {
             for experiment in experiments {
-                let stopped = |trouble: RunError| {
-                    trouble.into_error(&|message, found| compilation.error(message, found))
-                };
-                let replications = flags.replications.unwrap_or(experiment.replications);
-                let style = ProgressStyle::with_template("{bar:40} {percent}%, {eta} left")
-                    .expect("the template is well formed");
-                let bar = ProgressBar::new(
-                    replications.saturating_mul(1_000 * experiment.models.len() as u64),
-                )
-                .with_style(style);
-                let options = Options {
-                    seed: self.seed,
-                    until: self.questions.until().or(self.until).or(experiment.until),
-                    replications,
-                    stops_on_failure: flags.stop_on_failure,
-                    threads: flags.threads.map_or_else(parallel::cores, usize::from),
-                    confidence: flags.confidence.unwrap_or(0.95),
-                    settings: &settings,
-                    progress: &|done| bar.inc(done),
-                };
-                let frame = Frame::new(experiment, sources, &options).map_err(stopped)?;
-                if self.states && frame.models.iter().any(|it| matches!(it, Runnable::Events(_))) {
-                    return Err(sim_process::has_no_states());
-                }
-                if self.questions.are_asked() {
-                    for (model, runnable) in frame.models.iter().enumerate() {
-                        let Runnable::Network(network) = runnable else {
-                            return Err(sim_process::has_no_states());
-                        };
-                        if experiments.len() > 1 || frame.models.len() > 1 {
-                            writeln!(
-                                out,
-                                "{} in {}",
-                                printable(&experiment.names[model]),
-                                printable(experiment.name.as_str())
-                            )?;
-                        }
-                        self.questions.answer((network, sources), out, |mut history| {
-                            let run = (model, &**network, flags.replication.unwrap_or(1) - 1);
-                            frame.show(run, None, &mut history).map(|_| history).map_err(stopped)
-                        })?;
-                    }
-                    continue;
-                }
-                let results = frame.run();
-                bar.finish_and_clear();
-                let results = results.map_err(stopped)?;
-                if !is_report {
-                    self.write_runs(&frame, &results, experiments.len() > 1, out)
-                        .map_err(stopped)??;
-                }
-                report +=
-                    &(Page::experiment(&results, sources, flags.max_violations == Some(0)) + "\n");
-                all.push(results);
+                session.run(experiment, out)?;
             }
-            report.pop();
-            report.extend(caveats.iter().map(|caveat| format!("caveat: {}\n", printable(caveat))));
-            Ok(match flags.format {
-                _ if !is_report || self.questions.are_asked() => Ok(()),
-                Some(Format::Json) => documents::write_indented(
-                    out,
-                    &documents::experiment::Document::new(&all, &caveats, sources),
-                ),
-                Some(Format::Html) => out
-                    .write_all(html::experiments(experiments, &all, &caveats, sources).as_bytes()),
-                Some(Format::Junit) => {
-                    out.write_all(junit::experiments(&all, &caveats, sources).as_bytes())
-                }
-                Some(Format::Human) | None => {
-                    out.write_all(self.destination.for_reader(&report).as_bytes())
-                }
-            }?)
+            if !session.writes_trace && !self.questions.are_asked() {
+                session.write_report(out)?;
+            }
+            Ok(())
         })?;
-        if !is_report {
-            terminal::show(&report);
+        if session.writes_trace {
+            terminal::show(&session.human_report());
         }
-        Ok(if all.iter().any(|it| it.verdict() == Verdict::Fail) {
-            Status::Finding
-        } else {
-            Status::Done
-        })
+
+        let has_failed = session.results.iter().any(|results| results.verdict() == Verdict::Fail);
+        Ok(if has_failed { Status::Finding } else { Status::Done })
+    }
+}
+
+/// The experiments of one command, and what those that have run have shown.
+struct Session<'s> {
+    arguments: &'s Arguments,
+    compilation: &'s Compilation,
+    experiments: &'s [Arc<Experiment>],
+    writes_trace: bool,
+    caveats: Vec<String>,
+    results: Vec<Results>,
+    /// Each of the results as text for a terminal.
+    pages: Vec<String>,
+}
+
+impl Session<'_> {
+    /// Runs one experiment and keeps its results, or only answers the question about it.
+    fn run(&mut self, experiment: &Experiment, out: &mut dyn Write) -> Result<(), Error> {
+        let arguments = self.arguments;
+        let flags = &arguments.experiment;
+        let sources = &self.compilation.sources;
+
+        let replications = flags.replications.unwrap_or(experiment.replications);
+        let length = replications.saturating_mul(PROGRESS_PER_RUN * experiment.models.len() as u64);
+        let bar =
+            ProgressBar::new(length).with_style(progress::style("{bar:40} {percent}%, {eta} left"));
+        let options = Options {
+            seed: arguments.seed,
+            until: arguments.until().or(experiment.until),
+            replications,
+            stops_on_failure: flags.stop_on_failure,
+            threads: flags.threads.map_or_else(parallel::cores, usize::from),
+            confidence: flags.confidence.unwrap_or(DEFAULT_CONFIDENCE),
+            settings: &flags.settings(),
+            progress: &|done| bar.inc(done),
+        };
+        let frame =
+            Frame::new(experiment, sources, &options).map_err(|error| self.rendered(error))?;
+
+        if arguments.states && frame.models.iter().any(|model| matches!(model, Runnable::Events(_)))
+        {
+            return Err(process::has_no_states());
+        }
+        if arguments.questions.are_asked() {
+            return self.answer(experiment, &frame, out);
+        }
+
+        let results = frame.run();
+        bar.finish_and_clear();
+        let results = results.map_err(|error| self.rendered(error))?;
+
+        if self.writes_trace {
+            self.write_runs(&frame, &results, out)?;
+        }
+        let lists_all = flags.max_violations == Some(0);
+        self.pages.push(Page::experiment(&results, sources, lists_all));
+        self.results.push(results);
+        Ok(())
     }
 
-    /// Where there are several runs, each is a `case` of the trace.
+    /// Answers `--history` or `--why` about one replication of each model.
+    fn answer(
+        &self,
+        experiment: &Experiment,
+        frame: &Frame<'_>,
+        out: &mut dyn Write,
+    ) -> Result<(), Error> {
+        // The flag counts from 1.
+        let replication = self.arguments.experiment.replication.unwrap_or(1) - 1;
+        let needs_headings = self.experiments.len() > 1 || frame.models.len() > 1;
+
+        for (model, runnable) in frame.models.iter().enumerate() {
+            let Runnable::Network(network) = runnable else {
+                return Err(process::has_no_states());
+            };
+            if needs_headings {
+                let model_name = printable(&experiment.names[model]);
+                writeln!(out, "{model_name} in {}", printable(experiment.name.as_str()))?;
+            }
+
+            self.arguments.questions.answer(
+                network,
+                &self.compilation.sources,
+                out,
+                |mut history| {
+                    frame
+                        .show((model, network, replication), None, &mut history)
+                        .map_err(|error| self.rendered(error))?;
+                    Ok(history)
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Runs each replication of each model again, and writes its trace.
     fn write_runs(
         &self,
         frame: &Frame<'_>,
         results: &Results,
-        has_others: bool,
         out: &mut dyn Write,
-    ) -> Result<std::io::Result<()>, RunError> {
-        let (detail, is_alone) = (
-            if self.all { Detail::Inner } else { Detail::Outer },
-            results.replications == 1 && results.models.len() == 1,
-        );
-        let prefix = if has_others { format!("{}/", results.name) } else { String::new() };
+    ) -> Result<(), Error> {
+        let detail = self.arguments.detail();
+
         for replication in 0..results.replications {
+            let is_last = replication + 1 == results.replications;
             for (model, (outcome, runnable)) in results.models.iter().zip(&frame.models).enumerate()
             {
-                let case = (has_others || !is_alone)
-                    .then(|| format!("{prefix}{}/{}", outcome.name, replication + 1));
-                let stopped = outcome.stopped.filter(|_| replication + 1 == results.replications);
+                let case = self.case_name(results, &outcome.name, replication);
+                // A violation that stopped the experiment did so in its last replication.
+                let stopped = if is_last { outcome.stopped } else { None };
+
                 let failure = match runnable {
                     Runnable::Network(network) => {
-                        let mut writer =
-                            TraceWriter::new(network, out, detail).with_states(self.states);
+                        let mut writer = TraceWriter::new(network, out, detail)
+                            .with_states(self.arguments.states);
                         writer.case = case.unwrap_or_default();
-                        let end =
-                            frame.show((model, network, replication), stopped, &mut writer)?;
+                        let end = frame
+                            .show((model, network, replication), stopped, &mut writer)
+                            .map_err(|error| self.rendered(error))?;
                         writer.end(end);
                         writer.failure
                     }
                     Runnable::Events(events) => {
                         let frame = frame.of_events(replication, stopped);
-                        sim_process::write_run(events, frame, (detail, case.as_deref()), out)?.err()
+                        let written =
+                            process::write_run(events, frame, detail, case.as_deref(), out)
+                                .map_err(|fault| self.rendered(fault.into()))?;
+                        written.err()
                     }
                 };
                 if let Some(failure) = failure {
-                    return Ok(Err(failure));
+                    return Err(failure.into());
                 }
             }
         }
-        Ok(Ok(()))
+        Ok(())
+    }
+
+    /// The `case` that tells a run from the others in the trace, unless it is the only one.
+    fn case_name(&self, results: &Results, model: &str, replication: u64) -> Option<String> {
+        let number = replication + 1;
+        if self.experiments.len() > 1 {
+            Some(format!("{}/{model}/{number}", results.name))
+        } else if results.replications == 1 && results.models.len() == 1 {
+            None
+        } else {
+            Some(format!("{model}/{number}"))
+        }
+    }
+
+    fn write_report(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { experiments, results, caveats, .. } = self;
+        let sources = &self.compilation.sources;
+
+        let text = match self.arguments.experiment.format.unwrap_or_default() {
+            Format::Json => {
+                let document = documents::experiment::Document::new(results, caveats, sources);
+                return documents::write_indented(out, &document);
+            }
+            Format::Html => html::experiments(experiments, results, caveats, sources),
+            Format::Junit => junit::experiments(results, caveats, sources),
+            Format::Human => self.arguments.destination.for_reader(&self.human_report()),
+        };
+        out.write_all(text.as_bytes())
+    }
+
+    fn human_report(&self) -> String {
+        self.pages.join("\n") + &caveat_lines(&self.caveats)
+    }
+
+    fn rendered(&self, error: RunError) -> Error {
+        error.into_error(&|message, found| self.compilation.error(message, found))
     }
 }

@@ -1,37 +1,58 @@
-//! Giving the importers their files.
+//! Reading every format, with the default features.
 
+use std::io;
 use std::path::Path;
 
-use super::store::Store;
+use flate2::read::MultiGzDecoder;
+
+use crate::backend::documents;
 use crate::base::{Error, SourceFile};
+use crate::driver::files;
+use crate::driver::store::Store;
 use crate::frontend::import::Tool;
+use crate::frontend::import::foreign::{Companions, import};
+use crate::frontend::syntax::tidied;
 
-#[cfg(feature = "cli")]
-pub(super) fn read(tool: Tool, path: &Path, store: &dyn Store) -> Result<SourceFile, Error> {
-    use crate::frontend::import::foreign::{Companions, import};
-
-    struct Stored<'s>(&'s dyn Store);
-
-    impl Companions for Stored<'_> {
-        fn read(&self, path: &Path) -> Result<Vec<u8>, Error> {
-            // A model must not make its reader wait on a pipe or a terminal.
-            if self.0.is_special(path) {
-                return Err(Error::new(format!("`{}` is not a plain file", path.display())));
-            }
-            self.0.read(path)
-        }
-
-        fn list(&self, folder: &Path) -> Vec<String> {
-            self.0.list(folder)
-        }
-    }
-
-    import(tool, path, &store.read(path)?, &Stored(store))
+/// Unpacks gzip, and stops just past the limit on a file's size.
+pub(crate) fn gunzip(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    files::read_bounded(MultiGzDecoder::new(bytes))
 }
 
-#[cfg(not(feature = "cli"))]
-pub(super) fn read(tool: Tool, path: &Path, _: &dyn Store) -> Result<SourceFile, Error> {
-    let (name, path) = (tool.name(), path.display());
-    Err(Error::new(format!("reading the {name} model `{path}` takes Assay's default features"))
-        .help("turn them on, or write the model as source with `assay import`"))
+/// The Assay source of a model that `gen model` wrote, if `path` ends in `.json`.
+pub(crate) fn source_of_json(path: &Path, text: &str) -> Result<Option<String>, Error> {
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+        return Ok(None);
+    }
+
+    let source = documents::model::read(&path.display().to_string(), text)?.source();
+    Ok(Some(tidied(source)))
+}
+
+/// Translates another tool's model into Assay source.
+pub(crate) fn read_foreign(
+    tool: Tool,
+    path: &Path,
+    store: &dyn Store,
+) -> Result<SourceFile, Error> {
+    let bytes = store.read(path)?;
+    import(tool, path, &bytes, &StoredCompanions { store })
+}
+
+/// Gives an importer the further files that a model names.
+struct StoredCompanions<'s> {
+    store: &'s dyn Store,
+}
+
+impl Companions for StoredCompanions<'_> {
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Error> {
+        // A model must not make its reader wait on a pipe or a terminal.
+        if self.store.is_special(path) {
+            return Err(Error::new(format!("`{}` is not a plain file", path.display())));
+        }
+        self.store.read(path)
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        self.store.list(folder)
+    }
 }

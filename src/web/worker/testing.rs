@@ -11,6 +11,7 @@ use crate::analysis::suite::{self, Method, TestOptions};
 use crate::backend::documents;
 use crate::base::Error;
 use crate::base::text::listed_names;
+use crate::driver::flows::Tested;
 use crate::driver::pairs::{WholeFile, Written};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::wording::COMMAND_LINE;
@@ -51,7 +52,7 @@ pub(super) fn tests(request: &Testing) -> Result<Answer, Error> {
     }
 
     // One item is selected, so it is either a flow or a model.
-    let (models, flows) = selection.tested(&compilation)?;
+    let Tested { models, flows } = selection.tested(&compilation)?;
     if let [flow] = &flows[..] {
         return flow_tests(flow, &compilation, request.format);
     }

@@ -11,8 +11,9 @@ use serde::Deserialize;
 
 use crate::base::text::{grouped, normalized};
 use crate::base::{Error, limits};
+use crate::driver::files;
+use crate::driver::loader::FileLoader;
 use crate::driver::store::Store;
-use crate::driver::{FileLoader, files};
 use crate::frontend::check;
 use crate::web::model_files::{is_model, model_endings};
 
