@@ -1,221 +1,254 @@
-//! Which event caused which, and which line wrote each variable, in bounded memory.
+//! Records which message caused which, and which line wrote each variable, in bounded memory.
+//!
+//! The newest `limits::REMEMBERED_STEPS` steps are always kept. An older step is kept only while
+//! one of those, or the present state, refers to it directly. Any walk back through a history must
+//! therefore expect to reach a step that is gone.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
 use super::Hop;
+use super::step::{Change, Effect, EffectId, Input, Passing, Place, Step, Stored};
 use crate::base::{Span, Time, limits};
-use crate::semantics::model::{EventId, LineId, StateId, Statement, StatementKind, Value, VarId};
-use crate::semantics::sim::{AtomId, Network, Simulator, Site, Tracer};
+use crate::semantics::model::{
+    Direction, EventId, LineId, StateId, Statement, StatementKind, Value,
+};
+use crate::semantics::sim::{AtomId, Network, Owner, Simulator, Site, Tracer};
 
-/// One effect of one step: a message, or the writing of a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Source {
-    pub step: u64,
-    pub effect: u32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Change {
-    Write(VarId),
-    Emit(EventId),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Effect {
-    pub change: Change,
-    pub values: Box<[Value]>,
-    /// That of its statement. An input from outside has none.
-    pub span: Option<Span>,
-}
-
-/// A line that fires, an input that a part ignores, or an input from outside.
-#[derive(Clone, Debug)]
-pub(crate) struct Step {
-    pub id: u64,
-    pub time: Time,
-    /// The atom, and the state that it was in. `None` for an input from outside.
-    pub place: Option<(AtomId, StateId)>,
-    pub line: Option<LineId>,
-    /// The input with its values, and the message that it was.
-    pub input: Option<(EventId, Box<[Value]>, Source)>,
-    /// The step that entered the state, unless the atom started there.
-    pub entered: Option<u64>,
-    /// The atom's variables before the step, each with what wrote it.
-    pub before: Box<[(Value, Option<Source>)]>,
-    pub effects: Vec<Effect>,
-}
-
-/// A message at a port.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Passing {
-    /// Its line in the trace that `sim --all` writes.
-    pub number: u64,
-    pub time: Time,
-    pub site: Site,
-    pub message: Source,
+/// The causal record of one run, which is filled by using it as that run's tracer.
+pub(crate) struct History<'n> {
+    pub network: &'n Network,
+    /// The steps that are remembered, sorted by id.
+    steps: Vec<Step>,
+    passings: VecDeque<Passing>,
+    /// The present state of each atom.
+    pub(super) atoms: Vec<AtomState>,
+    /// The present value of each variable of the network.
+    variables: Vec<Stored>,
+    /// How many steps there have been, including those that are forgotten.
+    pub step_count: u64,
+    /// How many passings there have been, including those that are forgotten.
+    pub passing_count: u64,
+    /// The messages that have been emitted but not yet delivered, oldest first.
+    queue: VecDeque<EffectId>,
+    /// The message that is being delivered.
+    delivering: EffectId,
+    /// The input for which an atom is choosing a line. The next step takes it.
+    input: Option<Input>,
+    /// The time of the last instant or input.
+    pub now: Time,
+    /// How many steps there may be before old ones are dropped.
+    max_steps: usize,
+    followed: Option<Followed<'n>>,
 }
 
 #[derive(Clone)]
-pub(super) struct Part {
+pub(super) struct AtomState {
     pub state: StateId,
+    /// The step that entered the state, or `None` if the atom has been there since the start.
     pub entered: Option<u64>,
+    /// The last step in which a line of the atom fired.
     pub last_fired: Option<u64>,
 }
 
-type Teller<'t> = &'t mut dyn FnMut(Hop);
-
-pub(crate) struct History<'n> {
-    pub network: &'n Network,
-    /// In order. The newest are all there; an older one stays while one of those, or the present
-    /// state, comes straight from it.
-    steps: Vec<Step>,
-    pub(super) passings: VecDeque<Passing>,
-    pub(super) parts: Vec<Part>,
-    pub(super) variables: Vec<(Value, Option<Source>)>,
-    pub step_count: u64,
-    pub passing_count: u64,
-    /// Messages on their way, and the one being delivered.
-    queue: VecDeque<Source>,
-    message: Source,
-    input: Option<(EventId, Box<[Value]>, Source)>,
-    /// When the last instant or input was.
-    pub now: Time,
-    /// How many steps there may be before old ones are dropped.
-    room: usize,
-    /// A variable among all of the network's, who is told of its writers, and the first step not told.
-    followed: Option<(usize, Teller<'n>, u64)>,
+/// A variable whose writes are reported as the run goes on.
+struct Followed<'n> {
+    /// Its position among all the variables of the network.
+    variable: usize,
+    report: &'n mut dyn FnMut(Hop),
+    first_unreported: u64,
 }
 
 impl<'n> History<'n> {
     pub(crate) fn new(network: &'n Network) -> Self {
-        let part = |atom: &crate::semantics::sim::Atom| Part {
-            state: atom.machine.initial,
-            entered: None,
-            last_fired: None,
-        };
-        let variables = network.atoms.iter().flat_map(|atom| &atom.machine.variables);
+        let mut atoms = Vec::new();
+        let mut variables = Vec::new();
+        for atom in &network.atoms {
+            atoms.push(AtomState { state: atom.machine.initial, entered: None, last_fired: None });
+            for variable in &atom.machine.variables {
+                variables.push(Stored { value: variable.initial.clone(), writer: None });
+            }
+        }
+
         Self {
             network,
             steps: Vec::new(),
             passings: VecDeque::new(),
-            parts: network.atoms.iter().map(part).collect(),
-            variables: variables.map(|variable| (variable.initial.clone(), None)).collect(),
+            atoms,
+            variables,
             step_count: 0,
             passing_count: 0,
             queue: VecDeque::new(),
-            message: Source { step: 0, effect: 0 },
+            delivering: EffectId { step: 0, index: 0 },
             input: None,
             now: Time::ZERO,
-            room: 2 * limits::REMEMBERED_STEPS,
+            max_steps: 2 * limits::REMEMBERED_STEPS,
             followed: None,
         }
     }
 
-    /// Tells of each step that writes a variable, however long the run.
-    pub(crate) fn following(self, variable: usize, tell: Teller<'n>) -> Self {
-        Self { followed: Some((variable, tell, 0)), ..self }
+    /// Calls `report` for each step that writes a variable, given by its position in the network.
+    /// Steps are reported before they can be forgotten, so none is lost however long the run.
+    pub(crate) fn following(self, variable: usize, report: &'n mut dyn FnMut(Hop)) -> Self {
+        Self { followed: Some(Followed { variable, report, first_unreported: 0 }), ..self }
     }
 
-    fn tell_writers(&mut self) {
-        let Some((variable, tell, first)) = self.followed.take() else { return };
-        for step in self.since(first) {
-            let start = step.place.map_or(0, |(atom, _)| self.network.atoms[atom].variables.start);
-            let writes = |it: &Effect| matches!(it.change, Change::Write(own) if start + own.index() == variable);
-            if step.effects.iter().any(writes) {
-                tell(self.hop(step));
-            }
-        }
-        self.followed = Some((variable, tell, self.step_count));
-    }
-
-    pub(crate) fn step(&self, id: u64) -> Option<&Step> {
+    /// The step with this id, unless it has been forgotten.
+    pub(super) fn step(&self, id: u64) -> Option<&Step> {
         self.since(id).first().filter(|step| step.id == id)
     }
 
-    /// The steps from this one on that are still known.
-    pub(crate) fn since(&self, id: u64) -> &[Step] {
-        &self.steps[self.steps.partition_point(|step| step.id < id)..]
+    /// The steps from this one on that are still remembered.
+    pub(super) fn since(&self, id: u64) -> &[Step] {
+        let first = self.steps.partition_point(|step| step.id < id);
+        &self.steps[first..]
     }
 
-    pub(crate) fn effect(&self, source: Source) -> Option<&Effect> {
-        self.step(source.step)?.effects.get(source.effect as usize)
+    pub(super) fn effect(&self, id: EffectId) -> Option<&Effect> {
+        self.step(id.step)?.effects.get(id.index as usize)
     }
 
+    /// The passings that are still remembered, oldest first.
     pub(crate) fn passings(&self) -> impl DoubleEndedIterator<Item = Passing> + Clone {
         self.passings.iter().copied()
     }
 
+    /// The fields of a message, or nothing if the step that sent it has been forgotten.
     pub(super) fn values(&self, passing: Passing) -> &[Value] {
         self.effect(passing.message).map_or(&[], |effect| &effect.values)
     }
 
-    fn add(&mut self, atom: Option<AtomId>, line: Option<LineId>) -> u64 {
-        self.tell_writers();
-        let (id, part) = (self.step_count, atom.map(|atom| &self.parts[atom]));
-        let variables =
-            atom.filter(|_| line.is_some()).map(|atom| self.network.atoms[atom].variables.clone());
+    /// The present value of an atom's variable, given by its position in the machine.
+    pub(super) fn variable(&self, atom: AtomId, variable: usize) -> &Stored {
+        &self.variables[self.network.atoms[atom].variables.start + variable]
+    }
+
+    /// The name of the state that an atom is in at present.
+    pub(super) fn state_name(&self, atom: AtomId) -> &str {
+        let states = &self.network.atoms[atom].machine.states;
+        states[self.atoms[atom].state].name.as_str()
+    }
+
+    /// Reports the writes to the followed variable that have not been reported yet. It must be
+    /// called between steps, when the last one has all of its effects.
+    fn report_writes(&mut self) {
+        let Some(mut followed) = self.followed.take() else { return };
+
+        for step in self.since(followed.first_unreported) {
+            let start = step.atom().map_or(0, |atom| self.network.atoms[atom].variables.start);
+            let writes_it = |effect: &Effect| match effect.change {
+                Change::Write(variable) => start + variable.index() == followed.variable,
+                Change::Emit(_) => false,
+            };
+            if step.effects.iter().any(writes_it) {
+                (followed.report)(self.hop(step));
+            }
+        }
+
+        followed.first_unreported = self.step_count;
+        self.followed = Some(followed);
+    }
+
+    /// Begins a step, which has no effects yet, and returns its id.
+    fn add_step(&mut self, atom: Option<AtomId>, line: Option<LineId>) -> u64 {
+        self.report_writes();
+
+        // Only the steps in which a line fires are asked what they read.
+        let variables = match (atom, line) {
+            (Some(atom), Some(_)) => self.network.atoms[atom].variables.clone(),
+            _ => 0..0,
+        };
+        let id = self.step_count;
+        let input = self.input.take();
         self.steps.push(Step {
             id,
             time: self.now,
-            place: atom.zip(part.map(|part| part.state)),
+            place: atom.map(|atom| Place { atom, state: self.atoms[atom].state }),
             line,
-            input: self.input.take(),
-            entered: part.and_then(|part| part.entered),
-            before: self.variables[variables.unwrap_or_default()].into(),
+            input,
+            entered: atom.and_then(|atom| self.atoms[atom].entered),
+            before: self.variables[variables].into(),
             effects: Vec::new(),
         });
         self.step_count += 1;
-        if self.steps.len() > self.room {
+
+        if self.steps.len() > self.max_steps {
             self.forget_old_steps();
         }
         id
     }
 
-    fn forget_old_steps(&mut self) {
-        let first = self.step_count.saturating_sub(limits::REMEMBERED_STEPS as u64);
-        let writers = |variables: &'_ [(Value, Option<Source>)]| {
-            variables
-                .iter()
-                .filter_map(|(_, writer)| Some(writer.as_ref()?.step))
-                .collect::<Vec<_>>()
-        };
-        let parents = self.since(first).iter().flat_map(|step| {
-            let cause = step.input.as_ref().map(|(.., message)| message.step);
-            writers(&step.before).into_iter().chain(cause).chain(step.entered)
-        });
-        let present = self.parts.iter().flat_map(|part| [part.entered, part.last_fired]).flatten();
-        let needed: FxHashSet<u64> = parents
-            .chain(present)
-            .chain(writers(&self.variables))
-            .filter(|&id| id < first)
-            .collect();
-        self.steps.retain(|step| step.id >= first || needed.contains(&step.id));
-        self.room = self.steps.len() + limits::REMEMBERED_STEPS;
-        let old = self.passings.iter().take_while(|passing| passing.message.step < first).count();
-        self.passings.drain(..old);
-    }
-
-    fn add_effect(&mut self, change: Change, values: &[Value], span: Option<Span>) -> Source {
+    /// Adds an effect to the newest step.
+    fn add_effect(&mut self, change: Change, values: &[Value], span: Option<Span>) -> EffectId {
         let step = self.steps.last_mut().expect("an effect is that of a step");
         step.effects.push(Effect { change, values: values.into(), span });
-        Source { step: step.id, effect: step.effects.len() as u32 - 1 }
+        EffectId { step: step.id, index: step.effects.len() as u32 - 1 }
+    }
+
+    fn forget_old_steps(&mut self) {
+        let first_recent = self.step_count.saturating_sub(limits::REMEMBERED_STEPS as u64);
+        let needed = self.old_steps_in_use(first_recent);
+        self.steps.retain(|step| step.id >= first_recent || needed.contains(&step.id));
+
+        // The next sweep comes only after as many steps again, which spreads its cost over them.
+        self.max_steps = self.steps.len() + limits::REMEMBERED_STEPS;
+
+        let is_old = |passing: &Passing| passing.message.step < first_recent;
+        let old_passings = self.passings().take_while(is_old).count();
+        self.passings.drain(..old_passings);
+    }
+
+    /// The steps before `first_recent` to which a recent step or the present state refers directly.
+    /// References are not followed any further, since a chain of causes can be as long as the run.
+    fn old_steps_in_use(&self, first_recent: u64) -> FxHashSet<u64> {
+        let mut needed = FxHashSet::default();
+        let mut keep = |id: Option<u64>| {
+            if let Some(id) = id
+                && id < first_recent
+            {
+                needed.insert(id);
+            }
+        };
+
+        for step in self.since(first_recent) {
+            for variable in &step.before {
+                keep(variable.writer.map(|writer| writer.step));
+            }
+            keep(step.message().map(|message| message.step));
+            keep(step.entered);
+        }
+
+        for atom in &self.atoms {
+            keep(atom.entered);
+            keep(atom.last_fired);
+        }
+        for variable in &self.variables {
+            keep(variable.writer.map(|writer| writer.step));
+        }
+
+        needed
     }
 }
 
 impl Tracer for History<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
+        // No line sends an input from outside, so it gets a step of its own as its sender.
         if site.is_outer_input() {
             self.now = time;
-            self.add(None, None);
-            self.message = self.add_effect(Change::Emit(site.event), values, None);
+            self.add_step(None, None);
+            self.delivering = self.add_effect(Change::Emit(site.event), values, None);
         }
-        let is_emitted = matches!(
-            (site.owner, site.direction),
-            (crate::semantics::sim::Owner::Atom(_), crate::semantics::model::Direction::Output)
-        );
-        let message = self.queue.back().copied().filter(|_| is_emitted).unwrap_or(self.message);
+
+        // A message passes its sender's port when it has just been queued, and every other port
+        // while it is being delivered.
+        let is_at_sender =
+            matches!(site.owner, Owner::Atom(_)) && site.direction == Direction::Output;
+        let message = match self.queue.back() {
+            Some(&newest) if is_at_sender => newest,
+            _ => self.delivering,
+        };
+
         self.passing_count += 1;
         self.passings.push_back(Passing { number: self.passing_count, time, site, message });
     }
@@ -225,11 +258,13 @@ impl Tracer for History<'_> {
     }
 
     fn settled(&mut self, _: &Simulator<'_>) {
-        self.tell_writers();
+        self.report_writes();
     }
 
     fn delivering(&mut self) {
-        self.message = self.queue.pop_front().unwrap_or(self.message);
+        if let Some(oldest) = self.queue.pop_front() {
+            self.delivering = oldest;
+        }
     }
 
     fn choosing(
@@ -240,15 +275,16 @@ impl Tracer for History<'_> {
         _: &[Value],
         fields: &[Value],
     ) {
-        self.input = Some((input, fields.into(), self.message));
+        self.input = Some(Input { event: input, values: fields.into(), message: self.delivering });
     }
 
     fn fired(&mut self, atom: AtomId, line: LineId) {
-        self.parts[atom].last_fired = Some(self.add(Some(atom), Some(line)));
+        let step = self.add_step(Some(atom), Some(line));
+        self.atoms[atom].last_fired = Some(step);
     }
 
     fn ignored(&mut self, atom: AtomId, _: StateId, _: EventId) {
-        self.add(Some(atom), None);
+        self.add_step(Some(atom), None);
     }
 
     fn ran(&mut self, atom: AtomId, statement: &Statement, values: &[Value]) {
@@ -256,7 +292,8 @@ impl Tracer for History<'_> {
             StatementKind::Assign(variable, _) => {
                 let writer = self.add_effect(Change::Write(variable), values, Some(statement.span));
                 let position = self.network.atoms[atom].variables.start + variable.index();
-                self.variables[position] = (values[0].clone(), Some(writer));
+                self.variables[position] =
+                    Stored { value: values[0].clone(), writer: Some(writer) };
             }
             StatementKind::Emit(output, _) => {
                 let message = self.add_effect(Change::Emit(output), values, Some(statement.span));
@@ -267,7 +304,8 @@ impl Tracer for History<'_> {
     }
 
     fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
-        let part = &mut self.parts[atom];
-        (part.state, part.entered) = (state, part.last_fired);
+        let present = &mut self.atoms[atom];
+        present.state = state;
+        present.entered = present.last_fired;
     }
 }

@@ -1,235 +1,303 @@
-//! Walking a history: what a step came from, what a value was made of, and what a message led to.
+//! Walks a history: what triggered a step, what a value was made of, and what a message led to.
+//!
+//! Two kinds of dependence are followed. A step is *triggered* by the sender of its input, or by
+//! the step that started its timeout. An effect *reads* the messages and writes whose values its
+//! expressions used. They differ where a part stores a message and sends it on at another's prompt,
+//! as a queue does.
 
-use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::iter::successors;
 
 use rustc_hash::FxHashSet;
 
-use super::history::{Change, History, Source, Step};
+use super::history::History;
+use super::step::{Change, EffectId, Place, Step, Stored};
+use super::value;
 use crate::semantics::model::{Expr, Operation, Slot, Statement, StatementKind, Value};
-use crate::semantics::sim::AtomId;
 
 /// The longest chain that is followed.
-const MOST_LINKS: usize = 10_000;
+pub(super) const MAX_LINKS: usize = 10_000;
+
+/// The longest chain that is followed inside one atom.
+pub(super) const MAX_LINKS_IN_ATOM: usize = 64;
 
 /// A value that an expression read.
 #[derive(Clone, Debug)]
-pub(super) struct Ingredient {
+pub(super) struct Read {
     pub slot: Slot,
     pub value: Value,
-    /// The message or the writing that it is from. A variable's initial value has none.
-    pub source: Option<Source>,
+    /// The message or the write that it is from. A variable's initial value has none.
+    pub source: Option<EffectId>,
 }
 
-impl Ingredient {
-    /// Its position among the values of its source.
+impl Read {
+    /// Its position among the values of its source. A write has only one.
     pub(super) fn position(&self) -> usize {
         if let Slot::Field { field, .. } = self.slot { field as usize } else { 0 }
     }
 }
 
-/// All that one message set off, or gave its values to.
+/// Everything that one message led to, directly or not.
 #[derive(Default)]
-pub(super) struct Offspring {
+pub(super) struct Descendants {
+    /// The steps that it triggered.
     pub steps: FxHashSet<u64>,
-    pub effects: FxHashSet<Source>,
+    /// The message itself, the effects of those steps, and the effects that read any of these.
+    pub effects: FxHashSet<EffectId>,
 }
 
-impl Step {
-    pub(super) fn atom(&self) -> Option<AtomId> {
-        self.place.map(|(atom, _)| atom)
-    }
-
-    pub(super) fn message(&self) -> Option<Source> {
-        self.input.as_ref().map(|(.., message)| *message)
-    }
-
-    /// The step that set it off: the sender of its input, or the one that started its timeout.
-    pub(super) fn parent(&self) -> Option<u64> {
-        self.message().map(|message| message.step).or(self.entered)
-    }
-
-    pub(super) fn emits(&self) -> bool {
-        self.effects.iter().any(|effect| matches!(effect.change, Change::Emit(_)))
-    }
-
-    pub(super) fn sources(&self) -> impl Iterator<Item = Source> + use<> {
-        let step = self.id;
-        (0..self.effects.len() as u32).map(move |effect| Source { step, effect })
+impl Descendants {
+    fn has_effect(&self, source: Option<EffectId>) -> bool {
+        source.is_some_and(|source| self.effects.contains(&source))
     }
 }
 
 impl History<'_> {
-    /// The step and what set it off, newest first.
+    /// The step that entered the state in which `step` began.
+    pub(super) fn entry(&self, step: &Step) -> Option<&Step> {
+        self.step(step.entered?)
+    }
+
+    /// A step, the step that triggered it, and so on back.
     pub(super) fn ancestry(&self, id: u64) -> impl Iterator<Item = &Step> {
-        std::iter::successors(self.step(id), |step| self.step(step.parent()?)).take(MOST_LINKS)
+        successors(self.step(id), |step| self.step(step.parent()?)).take(MAX_LINKS)
     }
 
-    /// The step whose message an input lets go of: it left the part waiting in a state other than
-    /// its first, with nothing sent on.
-    pub(super) fn held(&self, step: &Step) -> Option<&Step> {
-        let ((atom, state), line) = step.place.zip(step.line).filter(|_| step.input.is_some())?;
-        let (machine, holder) = (&self.network.atoms[atom].machine, self.step(step.entered?)?);
-        let moves_on = machine
-            .line(line)
-            .target
-            .is_some_and(|to| to != state && (step.emits() || to != machine.initial));
-        let began_to_wait =
-            state != machine.initial && holder.place != step.place && !holder.emits();
-        (moves_on && began_to_wait).then_some(holder)
+    /// The id of the oldest step in the ancestry of a message.
+    pub(super) fn root(&self, message: EffectId) -> Option<u64> {
+        self.ancestry(message.step).last().map(|step| step.id)
     }
 
-    /// The step at which a part got what this effect of it passes on.
-    pub(super) fn arrival(&self, source: Source) -> Option<&Step> {
-        let step = self.step(source.step)?;
-        let carriers = super::value::carriers(self, source, step.atom());
-        let earlier = |step: &&Step| {
-            self.held(step).or_else(|| self.step(step.entered.filter(|_| step.input.is_none())?))
-        };
-        let first = std::iter::successors(Some(step), earlier).take(64).last();
-        carriers
-            .last()
-            .copied()
-            .filter(|it| it.input.is_some())
-            .or(first)
-            .filter(|it| it.input.is_some())
+    /// The ancestry of a step, oldest first, without the steps before `since`.
+    pub(super) fn path_to(&self, id: u64, since: u64) -> Vec<&Step> {
+        let mut path: Vec<&Step> = self.ancestry(id).take_while(|step| step.id >= since).collect();
+        path.reverse();
+        path
     }
 
-    /// What the values of an effect were made of, or with `field` one of them. The condition of an
-    /// `if` only chooses, and is left out.
-    pub(super) fn ingredients(&self, source: Source, field: Option<usize>) -> Vec<Ingredient> {
-        let Some(step) = self.step(source.step) else { return Vec::new() };
-        let Some((atom, line)) = step.atom().zip(step.line) else { return Vec::new() };
-        let (earlier, own) = step.effects.split_at(source.effect as usize);
-        let body = self.network.atoms[atom].machine.line(line).body;
-        let statement = body.iter().flat_map(Statement::flattened).find(|statement| {
-            Some(statement.span) == own[0].span
-                && !matches!(statement.kind, StatementKind::If { .. })
-        });
-        let ingredient = |slot| {
-            let (value, source) = match (slot, &step.input) {
-                (Slot::Field { field, .. }, Some((_, values, message))) => {
-                    (values[field as usize].clone(), Some(*message))
-                }
-                (Slot::Variable(variable), _) => {
-                    let writes = |it: &super::history::Effect| matches!(it.change, Change::Write(own) if own == variable);
-                    match earlier.iter().rposition(writes) {
-                        Some(at) => (
-                            earlier[at].values[0].clone(),
-                            Some(Source { effect: at as u32, ..source }),
-                        ),
-                        None => step.before[variable.index()].clone(),
-                    }
-                }
-                _ => unreachable!("a machine reads only its variables and the fields of its input"),
-            };
-            Ingredient { slot, value, source }
-        };
-        let found = RefCell::new(Vec::new());
-        let expressions = statement.map_or(&[][..], Statement::expressions).iter().enumerate();
-        for (_, expr) in
-            expressions.filter(|(position, _)| field.is_none_or(|field| field == *position))
+    /// If the input of `step` releases a message that the part was holding, the step at which the
+    /// part began to hold it.
+    ///
+    /// A message without fields leaves no value to follow, so this goes by states. A part is taken
+    /// to hold something if it moved to a state other than its initial one without emitting.
+    pub(super) fn holder(&self, step: &Step) -> Option<&Step> {
+        step.input.as_ref()?;
+        let Place { atom, state } = step.place?;
+        let line = step.line?;
+        let entry = self.entry(step)?;
+        let machine = &self.network.atoms[atom].machine;
+
+        // A silent return to the initial state drops what was held instead of releasing it.
+        let target = machine.line(line).target?;
+        let moves_on = target != state && (step.emits() || target != machine.initial);
+        let was_holding = state != machine.initial && entry.place != step.place && !entry.emits();
+        (moves_on && was_holding).then_some(entry)
+    }
+
+    /// The step at which a part received what this effect of it passes on.
+    pub(super) fn arrival(&self, effect: EffectId) -> Option<&Step> {
+        let step = self.step(effect.step)?;
+
+        // Values are the best guide, if they can be followed back to an input of the part.
+        let carriers = value::carriers(self, effect, step.atom());
+        if let Some(&oldest) = carriers.last()
+            && oldest.input.is_some()
         {
-            each_read(expr, &|slot| ingredient(slot).value, &|slot| {
-                found.borrow_mut().push(ingredient(slot))
-            });
+            return Some(oldest);
         }
-        let mut found = found.into_inner();
-        // An empty list has kept nothing of what went through it.
-        found.retain(|it| !matches!(&it.value, Value::List(items) if items.is_empty()));
-        found
+
+        // Otherwise go back through the states in which the part waited.
+        let waits = successors(Some(step), |step| match step.input {
+            Some(_) => self.holder(step),
+            None => self.entry(step),
+        });
+        waits.take(MAX_LINKS_IN_ATOM).last().filter(|first| first.input.is_some())
     }
 
-    pub(super) fn offspring(&self, start: Source) -> Offspring {
-        let mut offspring = Offspring::default();
-        offspring.effects.insert(start);
+    /// What the values of an effect were computed from, or with `field` just that one of them. The
+    /// condition of an `if` only chooses between values, and is left out.
+    pub(super) fn reads(&self, effect: EffectId, field: Option<usize>) -> Vec<Read> {
+        let Some(step) = self.step(effect.step) else { return Vec::new() };
+        let Some(statement) = self.statement_of(step, effect) else { return Vec::new() };
+
+        let value_of = |slot| read_at(step, effect, slot).value;
+        let mut reads = Vec::new();
+        for (position, expr) in statement.expressions().iter().enumerate() {
+            if field.is_none_or(|field| field == position) {
+                each_slot_read(expr, &value_of, &mut |slot| {
+                    reads.push(read_at(step, effect, slot));
+                });
+            }
+        }
+
+        // An empty list has kept nothing of what went through it.
+        reads.retain(|read| !matches!(&read.value, Value::List(items) if items.is_empty()));
+        reads
+    }
+
+    /// The statement that had an effect, which is found by its span in the line that fired.
+    fn statement_of(&self, step: &Step, effect: EffectId) -> Option<&Statement> {
+        let body = self.network.atoms[step.atom()?].machine.line(step.line?).body;
+        let span = step.effects[effect.index as usize].span;
+        body.iter().flat_map(Statement::flattened).find(|statement| {
+            Some(statement.span) == span && !matches!(statement.kind, StatementKind::If { .. })
+        })
+    }
+
+    /// Everything that a message led to. A cause always comes before what it causes, so one pass
+    /// over the later steps finds it all.
+    pub(super) fn descendants(&self, start: EffectId) -> Descendants {
+        let mut found = Descendants::default();
+        found.effects.insert(start);
+
         for step in self.since(start.step + 1) {
-            let is_set_off = match step.message() {
+            let is_triggered = match step.message() {
                 Some(message) => {
-                    offspring.effects.contains(&message)
-                        || self.held(step).is_some_and(|it| offspring.steps.contains(&it.id))
+                    found.effects.contains(&message)
+                        || self.holder(step).is_some_and(|holder| found.steps.contains(&holder.id))
                 }
                 None => {
-                    step.entered.is_some_and(|id| id == start.step || offspring.steps.contains(&id))
+                    step.entered.is_some_and(|id| id == start.step || found.steps.contains(&id))
                 }
             };
-            offspring.steps.extend(is_set_off.then_some(step.id));
-            let is_theirs = |source: Option<Source>, of: &Offspring| {
-                source.is_some_and(|it| of.effects.contains(&it))
-            };
-            let may_carry = step.before.iter().any(|(_, writer)| is_theirs(*writer, &offspring));
-            for source in step.sources() {
-                let carries = || {
-                    self.ingredients(source, None).iter().any(|it| is_theirs(it.source, &offspring))
-                };
-                if is_set_off || may_carry && carries() {
-                    offspring.effects.insert(source);
-                }
+            if is_triggered {
+                found.steps.insert(step.id);
+                found.effects.extend(step.effect_ids());
+                continue;
             }
-        }
-        offspring
-    }
 
-    /// The messages that set off an effect or gave it its values, and so on back.
-    pub(super) fn forebears(&self, end: Source) -> FxHashSet<Source> {
-        let (mut found, mut pending) =
-            (FxHashSet::default(), std::collections::VecDeque::from([end]));
-        while let Some(source) = pending.pop_front().filter(|_| found.len() < MOST_LINKS) {
-            if found.insert(source) {
-                pending.extend(self.ancestry(source.step).find_map(Step::message));
-                pending.extend(self.arrival(source).and_then(Step::message));
-                pending.extend(self.ingredients(source, None).iter().filter_map(|it| it.source));
+            // Any other step can only pass on a value from a variable. That is cheap to rule out,
+            // whereas `reads` evaluates expressions.
+            if !step.before.iter().any(|variable| found.has_effect(variable.writer)) {
+                continue;
+            }
+            for effect in step.effect_ids() {
+                if self.reads(effect, None).iter().any(|read| found.has_effect(read.source)) {
+                    found.effects.insert(effect);
+                }
             }
         }
         found
     }
 
-    /// The steps that lead from a message to one of its offspring, oldest first. Where a part held
-    /// the values back, the way follows the values.
-    pub(super) fn way(&self, start: Source, offspring: &Offspring, end: Source) -> Vec<&Step> {
-        let (mut way, mut effect) = (Vec::from_iter(self.step(end.step)), Some(end));
-        while let Some(step) =
-            way.last().filter(|step| step.id > start.step && way.len() < MOST_LINKS)
-        {
-            let ingredients = effect.map(|it| self.ingredients(it, None)).unwrap_or_default();
-            let mut sources = ingredients
-                .iter()
-                .filter_map(|it| it.source)
-                .filter(|it| offspring.effects.contains(it));
-            let carried = sources.next_back().filter(|it| it.step < step.id);
-            let is_set_off = offspring.steps.contains(&step.id);
-            // A chain of timeouts that began with the writing says more than the writing alone.
-            let is_shortcut = |it: &Source| {
-                is_set_off
-                    && self.ancestry(step.id).any(|up| up.id == it.step && up.atom() == step.atom())
-            };
-            let is_ours =
-                |message: &Source| offspring.effects.contains(message) || self.held(step).is_none();
-            effect = carried.filter(|it| !is_shortcut(it)).or(step.message().filter(is_ours));
-            let Some(next) = effect.map(|it| it.step).or(step.entered).and_then(|id| self.step(id))
-            else {
-                break;
-            };
-            way.push(next);
+    /// An effect, the effects that triggered it or gave it its values, and so on back. The search
+    /// is breadth first, so it is the most distant ones that are lost if there are too many.
+    pub(super) fn ancestors(&self, end: EffectId) -> FxHashSet<EffectId> {
+        let mut found = FxHashSet::default();
+        let mut pending = VecDeque::from([end]);
+        while found.len() < MAX_LINKS {
+            let Some(effect) = pending.pop_front() else { break };
+            let is_new = found.insert(effect);
+            if !is_new {
+                continue;
+            }
+
+            if let Some(trigger) = self.ancestry(effect.step).find_map(Step::message) {
+                pending.push_back(trigger);
+            }
+            if let Some(passed_on) = self.arrival(effect).and_then(Step::message) {
+                pending.push_back(passed_on);
+            }
+            pending.extend(self.reads(effect, None).iter().filter_map(|read| read.source));
         }
-        way.reverse();
-        way
+        found
     }
 
-    /// The steps that set one off, oldest first, from the step `since` at the earliest.
-    pub(super) fn way_to(&self, id: u64, since: u64) -> Vec<&Step> {
-        let mut way: Vec<&Step> = self.ancestry(id).take_while(|step| step.id >= since).collect();
-        way.reverse();
-        way
+    /// The steps that lead from the message `start` to `end`, one of its `descendants`, oldest
+    /// first. Where a part held the values back, the path follows the values.
+    pub(super) fn path(
+        &self,
+        start: EffectId,
+        descendants: &Descendants,
+        end: EffectId,
+    ) -> Vec<&Step> {
+        let Some(mut step) = self.step(end.step) else { return Vec::new() };
+        let mut effect = Some(end);
+        let mut path = vec![step];
+
+        while step.id > start.step && path.len() < MAX_LINKS {
+            effect = self.previous_effect(step, effect, descendants);
+
+            // With no effect to follow, the path goes on at the step that entered the state.
+            let previous = effect.map(|effect| effect.step).or(step.entered);
+            let Some(previous) = previous.and_then(|id| self.step(id)) else { break };
+            path.push(previous);
+            step = previous;
+        }
+
+        path.reverse();
+        path
+    }
+
+    /// The effect by which a path comes to `step`, given the `effect` by which it leaves.
+    fn previous_effect(
+        &self,
+        step: &Step,
+        effect: Option<EffectId>,
+        descendants: &Descendants,
+    ) -> Option<EffectId> {
+        let reads = effect.map(|effect| self.reads(effect, None)).unwrap_or_default();
+        let mut sources = reads.iter().filter_map(|read| read.source);
+        if let Some(source) = sources.rfind(|source| descendants.effects.contains(source))
+            && source.step < step.id
+        {
+            // A chain of timeouts that began with the write says more than the write alone.
+            let is_the_write =
+                |ancestor: &Step| ancestor.id == source.step && ancestor.atom() == step.atom();
+            let is_shortcut =
+                descendants.steps.contains(&step.id) && self.ancestry(step.id).any(is_the_write);
+            if !is_shortcut {
+                return Some(source);
+            }
+        }
+
+        // An unrelated input that only released what the part held is not on the path.
+        let message = step.message()?;
+        let is_on_path = descendants.effects.contains(&message) || self.holder(step).is_none();
+        is_on_path.then_some(message)
     }
 }
 
-fn each_read(expr: &Expr, read: &impl Fn(Slot) -> Value, tell: &impl Fn(Slot)) {
+/// How many steps two paths have in common at their start.
+pub(super) fn shared_steps(one: &[&Step], other: &[&Step]) -> usize {
+    one.iter().zip(other).take_while(|(ours, theirs)| ours.id == theirs.id).count()
+}
+
+/// What a slot held just before an effect of `step`.
+fn read_at(step: &Step, effect: EffectId, slot: Slot) -> Read {
+    match (slot, &step.input) {
+        (Slot::Field { field, .. }, Some(input)) => {
+            let value = input.values[field as usize].clone();
+            Read { slot, value, source: Some(input.message) }
+        }
+        (Slot::Variable(variable), _) => {
+            // An earlier statement of the same line may have written the variable.
+            let earlier = &step.effects[..effect.index as usize];
+            match earlier.iter().rposition(|other| other.change == Change::Write(variable)) {
+                Some(index) => {
+                    let write = EffectId { step: effect.step, index: index as u32 };
+                    Read { slot, value: earlier[index].values[0].clone(), source: Some(write) }
+                }
+                None => {
+                    let Stored { value, writer } = step.before[variable.index()].clone();
+                    Read { slot, value, source: writer }
+                }
+            }
+        }
+        _ => unreachable!("a machine reads only its variables and the fields of its input"),
+    }
+}
+
+/// Visits the slots that an expression reads. Of an `if`, only the branch that is taken counts.
+fn each_slot_read(expr: &Expr, value_of: &impl Fn(Slot) -> Value, visit: &mut impl FnMut(Slot)) {
     if let Some(slot) = expr.slot() {
-        tell(slot);
+        visit(slot);
     } else if let Some([condition, then, otherwise]) = expr.operands_of(Operation::If) {
-        let taken = if condition.holds(read) == Ok(true) { then } else { otherwise };
-        each_read(taken, read, tell);
+        let taken = if condition.holds(value_of) == Ok(true) { then } else { otherwise };
+        each_slot_read(taken, value_of, visit);
     } else {
-        expr.operands().iter().for_each(|operand| each_read(operand, read, tell));
+        for operand in expr.operands() {
+            each_slot_read(operand, value_of, visit);
+        }
     }
 }

@@ -1,211 +1,333 @@
-//! Late, early and overtaking events: where the time went.
+//! Explains late, early and overtaking events by where the time went.
+//!
+//! The path of a message is cut into *visits*, one for each stay in a part. Each visit is compared
+//! with the part's usual delay, and the visits are ranked by how well they account for the timing.
 
 use std::cmp::Reverse;
 
-use super::history::{History, Passing, Step};
-use super::{Evidence, Finding, SUSPECTS, Suspect};
+use super::Suspect;
+use super::evidence::Evidence;
+use super::explain::{Finding, MAX_SUSPECTS};
+use super::history::History;
+use super::lineage::shared_steps;
+use super::step::{EffectId, Passing, Step};
 use crate::base::Time;
 use crate::semantics::sim::AtomId;
 
-/// Of the times that one part takes.
-const MOST_SAMPLES: usize = 1_000;
+/// How many delays of each part are sampled, from the newest back.
+const MAX_SAMPLES: usize = 1_000;
+
+/// How many visits of a path are compared with a usual delay.
+const MAX_COMPARED_VISITS: usize = 1_000;
+
+/// A delay is frequent if at least one sample in this many has it.
+const FREQUENT_ONE_IN: usize = 5;
+
+/// How much more the distance from the usual delay weighs than the delay itself.
+const DEVIATION_WEIGHT: i128 = 4;
+
+/// Which way the timing of a path is wrong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fault {
+    TooSlow,
+    TooFast,
+}
 
 /// A message's stay in one part.
 struct Visit<'h> {
     atom: AtomId,
-    taken: Time,
-    /// The step that ended its longest wait.
-    longest: (Time, &'h Step),
-    /// How long the part takes at other times, or its like do.
-    usual: Option<(Time, &'static str)>,
+    /// What is wrong with the path that the visit is on.
+    fault: Fault,
+    delay: Time,
+    longest_wait: Wait<'h>,
+    /// A delay to compare with, if one is known that would have helped.
+    usual: Option<Usual>,
+}
+
+/// The time between two steps of a path.
+#[derive(Clone, Copy)]
+struct Wait<'h> {
+    length: Time,
+    end: &'h Step,
+}
+
+/// How long a part takes at other times, or other instances of its machine do.
+#[derive(Clone, Copy)]
+struct Usual {
+    delay: Time,
+    /// The words that introduce the delay in a suspect's reason.
+    phrase: &'static str,
 }
 
 impl Visit<'_> {
-    fn oddness(&self) -> Time {
-        self.usual.map_or(Time::ZERO, |(usual, _)| usual.max(self.taken) - usual.min(self.taken))
-    }
-
-    /// Being unlike itself or its kind weighs more than being slow.
-    fn weight(&self, is_slow: bool) -> Reverse<i128> {
-        Reverse(
-            4 * i128::from(self.oddness().nanos())
-                + i128::from(self.taken.nanos()) * if is_slow { 1 } else { -1 },
-        )
-    }
-
-    /// The part, and before it any other that it was waiting for.
-    fn suspects(&self, history: &History<'_>, way: &[&Step]) -> Vec<Suspect> {
-        let (wait, end) = self.longest;
-        let usual = self.usual.map(|(usual, whose)| format!("; {whose} {usual}"));
-        let own =
-            Suspect::at(history, end, format!("takes {}{}", self.taken, usual.unwrap_or_default()));
-        let waker = history
-            .ancestry(end.id)
-            .take_while(|step| step.time == end.time)
-            .find(|step| step.input.is_some());
-        let other = waker.filter(|_| wait > Time::ZERO).and_then(|waker| {
-            let sender = history
-                .step(waker.parent()?)
-                .filter(|it| it.place.is_some() && way.iter().all(|step| step.id != it.id))?;
-            Some(Suspect::at(
-                history,
-                sender,
-                format!("keeps `{}` waiting {wait} for {}", own.part, history.input_of(waker)?),
-            ))
-        });
-        other.into_iter().chain([own]).collect()
-    }
-}
-
-/// For each atom, the time that it usually takes to pass something on: the least or the greatest
-/// that comes often, or else the middle one.
-fn paces(history: &History<'_>, wants_least: bool) -> Vec<Option<Time>> {
-    let mut samples = vec![Vec::new(); history.network.atoms.len()];
-    for step in history.since(0).iter().rev() {
-        let Some(atom) = step.atom().filter(|&atom| samples[atom].len() < MOST_SAMPLES) else {
-            continue;
+    /// How well the visit accounts for the fault. Being unusual weighs more than being slow or
+    /// fast.
+    fn weight(&self) -> i128 {
+        let deviation = match self.usual {
+            Some(usual) => usual.delay.max(self.delay) - usual.delay.min(self.delay),
+            None => Time::ZERO,
         };
-        let output = step.sources().find(|&source| history.route_of(source).is_some());
-        samples[atom].extend(
-            output.and_then(|it| history.arrival(it)).map(|arrival| step.time - arrival.time),
-        );
-    }
-    let usual = |mut samples: Vec<Time>| {
-        samples.sort_unstable();
-        let mut often =
-            samples.chunk_by(|a, b| a == b).filter(|same| 5 * same.len() >= samples.len());
-        let often = if wants_least { often.next() } else { often.next_back() };
-        often.map(|same| same[0]).or(samples.get(samples.len() / 2).copied())
-    };
-    samples.into_iter().map(usual).collect()
-}
-
-/// The visits on a way. Only a pace that would have helped counts as usual.
-fn visits<'h>(history: &History<'_>, way: &[&'h Step], is_slow: bool) -> Vec<Visit<'h>> {
-    let mut visits: Vec<Visit<'h>> = Vec::new();
-    for pair in way.windows(2) {
-        let (Some(atom), wait) = (pair[1].atom(), pair[1].time - pair[0].time) else { continue };
-        match visits.last_mut().filter(|visit| visit.atom == atom) {
-            Some(visit) => {
-                visit.taken = visit.taken + wait;
-                visit.longest =
-                    if wait >= visit.longest.0 { (wait, pair[1]) } else { visit.longest };
-            }
-            None => visits.push(Visit { atom, taken: wait, longest: (wait, pair[1]), usual: None }),
+        let deviation = DEVIATION_WEIGHT * i128::from(deviation.nanos());
+        let delay = i128::from(self.delay.nanos());
+        match self.fault {
+            Fault::TooSlow => deviation + delay,
+            Fault::TooFast => deviation - delay,
         }
     }
-    let (paces, atoms) = (paces(history, is_slow), &history.network.atoms);
-    let pace = |atom: AtomId| paces[atom];
-    for visit in visits.iter_mut().take(1_000) {
-        let is_like = |&other: &AtomId| {
-            other != visit.atom && atoms[other].machine.name == atoms[visit.atom].machine.name
+
+    /// The visited part as a suspect.
+    fn suspect(&self, history: &History<'_>) -> Suspect {
+        let reason = match self.usual {
+            Some(usual) => format!("takes {}; {} {}", self.delay, usual.phrase, usual.delay),
+            None => format!("takes {}", self.delay),
         };
-        let mut others: Vec<Time> =
-            history.network.atom_ids().filter(is_like).filter_map(pace).collect();
-        others.sort_unstable();
-        let agreed = others.chunk_by(|a, b| a == b).find(|same| 2 * same.len() > others.len());
-        let usual = [
-            pace(visit.atom).map(|own| (own, "it often takes")),
-            agreed.map(|same| (same[0], "other parts of its kind take")),
-        ];
-        let helps = |&(usual, _): &(Time, _)| {
-            if is_slow { usual < visit.taken } else { usual > visit.taken }
-        };
-        visit.usual = usual.into_iter().flatten().find(helps);
+        Suspect::at(history, self.longest_wait.end, reason)
+    }
+
+    /// The part that the visited one was waiting for: the sender of the input that ended its
+    /// longest wait, if that sender is not on the path itself.
+    fn awaited_part(&self, history: &History<'_>, path: &[&Step]) -> Option<Suspect> {
+        let Wait { length, end } = self.longest_wait;
+        if length <= Time::ZERO {
+            return None;
+        }
+
+        // Timeouts of zero length may lie between the input and the end of the wait.
+        let mut same_instant = history.ancestry(end.id).take_while(|step| step.time == end.time);
+        let woken = same_instant.find(|step| step.input.is_some())?;
+        let sender = history.step(woken.parent()?)?;
+        if sender.place.is_none() || path.iter().any(|step| step.id == sender.id) {
+            return None;
+        }
+
+        let waiter = history.part_of(end);
+        let input = history.describe_input(woken)?;
+        let reason = format!("keeps `{waiter}` waiting {length} for {input}");
+        Some(Suspect::at(history, sender, reason))
+    }
+}
+
+/// Cuts a path into visits. The wait before a step belongs to the part that takes the step.
+fn visits<'h>(history: &History<'_>, path: &[&'h Step], fault: Fault) -> Vec<Visit<'h>> {
+    let mut visits: Vec<Visit<'h>> = Vec::new();
+    for pair in path.windows(2) {
+        let end = pair[1];
+        let Some(atom) = end.atom() else { continue };
+        let wait = Wait { length: end.time - pair[0].time, end };
+
+        if let Some(visit) = visits.last_mut()
+            && visit.atom == atom
+        {
+            visit.delay = visit.delay + wait.length;
+            if wait.length >= visit.longest_wait.length {
+                visit.longest_wait = wait;
+            }
+        } else {
+            visits.push(Visit { atom, fault, delay: wait.length, longest_wait: wait, usual: None });
+        }
+    }
+
+    let delays = usual_delays(history, fault);
+    for visit in visits.iter_mut().take(MAX_COMPARED_VISITS) {
+        visit.usual = better_delay(history, &delays, visit);
     }
     visits
 }
 
-fn ranked<'h>(
-    history: &'h History<'_>,
-    (start, seen): (Passing, Passing),
-    is_slow: bool,
-) -> Finding<'h> {
-    let way = history.way(start.message, &history.offspring(start.message), seen.message);
-    let mut visits = visits(history, &way, is_slow);
-    visits.retain(|visit| !is_slow || visit.taken > Time::ZERO);
-    visits.sort_by_key(|visit| visit.weight(is_slow));
-    let summary = format!(
-        "{} came {} after {}",
-        history.named(seen),
-        seen.time - start.time,
-        history.named(start)
-    );
-    Finding {
-        summary,
-        suspects: visits
-            .iter()
-            .take(SUSPECTS)
-            .flat_map(|visit| visit.suspects(history, &way))
-            .collect(),
-        steps: way,
-    }
-}
-
-pub(super) fn late<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
-    let over = evidence.lateness.filter(|&over| over > Time::ZERO)?;
-    let finding = ranked(history, evidence.start.zip(evidence.seen)?, true);
-    Some(Finding { summary: format!("{}, {} too late", finding.summary, rounded(over)), ..finding })
-}
-
-pub(super) fn early<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
-    let under = Time::ZERO - evidence.lateness.filter(|&over| over < Time::ZERO)?;
-    let finding = ranked(history, evidence.start.zip(evidence.seen)?, false);
-    Some(Finding {
-        summary: format!("{}, {} too early", finding.summary, rounded(under)),
-        ..finding
-    })
-}
-
-/// An excluded end makes an event one nanosecond later than people would say.
-fn rounded(time: Time) -> String {
-    match time.nanos() {
-        1 => "just".to_owned(),
-        nanos if nanos % 1_000 == 1 => format!("over {}", time - Time::NANOSECOND),
-        _ => time.to_string(),
-    }
-}
-
-pub(super) fn race<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
-    let (first, second) = evidence.seen.zip(evidence.overtaken)?;
-    let ways = [first, second].map(|passing| history.way_to(passing.message.step, 0));
-    let shared = ways[0].iter().zip(&ways[1]).take_while(|(a, b)| a.id == b.id).count();
-    let [fast, slow] = ways.each_ref().map(|way| &way[shared.saturating_sub(1)..]);
-    let mut visits: Vec<(bool, Visit<'_>)> = [(true, slow), (false, fast)]
-        .into_iter()
-        .flat_map(|(is_slow, way)| {
-            visits(history, way, is_slow).into_iter().map(move |visit| (is_slow, visit))
-        })
-        .filter(|(is_slow, visit)| visit.usual.is_some() || *is_slow && visit.taken > Time::ZERO)
-        .collect();
-    visits.sort_by_key(|(is_slow, visit)| visit.weight(*is_slow));
-    let mut suspects: Vec<Suspect> = visits
-        .iter()
-        .take(SUSPECTS)
-        .flat_map(|(_, visit)| visit.suspects(history, &ways.concat()))
-        .collect();
-    let [first_name, second_name] = [first, second].map(|passing| history.named(passing));
-    if let Some(&fork) = fast.first().filter(|_| shared > 0) {
-        let messages = [(fast, first), (slow, second)]
-            .map(|(way, end)| way.get(1).map_or(Some(end.message), |step| step.message()));
-        let mut suspect =
-            Suspect::at(history, fork, format!("sets off both {first_name} and {second_name}"));
-        if let [Some(message), Some(other)] = messages
-            && message == other
+/// For each atom, the time that it usually takes from receiving something to passing it on.
+fn usual_delays(history: &History<'_>, fault: Fault) -> Vec<Option<Time>> {
+    let mut samples = vec![Vec::new(); history.network.atoms.len()];
+    for step in history.since(0).iter().rev() {
+        if let Some(atom) = step.atom()
+            && samples[atom].len() < MAX_SAMPLES
+            && let Some(output) = step.effect_ids().find(|&id| history.route_of(id).is_some())
+            && let Some(arrival) = history.arrival(output)
         {
-            suspect.span =
-                history.deliveries(message).first().and_then(|(_, span)| *span).or(suspect.span);
-            suspect.reason =
-                "sends one message both ways, in the order of the `connect` lines".into();
+            samples[atom].push(step.time - arrival.time);
         }
-        let is_decisive =
-            first.time == second.time && visits.iter().all(|(_, visit)| visit.usual.is_none());
-        suspects.insert(if is_decisive { 0 } else { suspects.len().min(2) }, suspect);
     }
-    let when = match second.time - first.time {
+    samples.into_iter().map(|samples| usual_delay(samples, fault)).collect()
+}
+
+/// Of the frequent delays the one that is furthest from the fault, or the median if none is
+/// frequent.
+fn usual_delay(mut samples: Vec<Time>, fault: Fault) -> Option<Time> {
+    samples.sort_unstable();
+    let groups = samples.chunk_by(Time::eq);
+    let mut frequent = groups.filter(|group| FREQUENT_ONE_IN * group.len() >= samples.len());
+    let best = match fault {
+        Fault::TooSlow => frequent.next(),
+        Fault::TooFast => frequent.next_back(),
+    };
+
+    let median = samples.get(samples.len() / 2).copied();
+    best.map(|group| group[0]).or(median)
+}
+
+/// A usual delay that would have helped in place of the visit's: that of the part itself, or else
+/// the one that most other instances of its machine agree on.
+fn better_delay(
+    history: &History<'_>,
+    delays: &[Option<Time>],
+    visit: &Visit<'_>,
+) -> Option<Usual> {
+    let would_help = |delay: Time| match visit.fault {
+        Fault::TooSlow => delay < visit.delay,
+        Fault::TooFast => delay > visit.delay,
+    };
+    if let Some(delay) = delays[visit.atom]
+        && would_help(delay)
+    {
+        return Some(Usual { delay, phrase: "it often takes" });
+    }
+
+    let atoms = &history.network.atoms;
+    let is_peer = |&other: &AtomId| {
+        other != visit.atom && atoms[other].machine.name == atoms[visit.atom].machine.name
+    };
+    let peers = history.network.atom_ids().filter(is_peer);
+    let mut peer_delays: Vec<Time> = peers.filter_map(|peer| delays[peer]).collect();
+    peer_delays.sort_unstable();
+
+    let majority =
+        peer_delays.chunk_by(Time::eq).find(|group| 2 * group.len() > peer_delays.len())?;
+    let delay = majority[0];
+    would_help(delay).then_some(Usual { delay, phrase: "other parts of its kind take" })
+}
+
+/// The parts of the weightiest visits. One that was waiting for another part comes after that part.
+fn suspects_among(
+    history: &History<'_>,
+    mut visits: Vec<Visit<'_>>,
+    path: &[&Step],
+) -> Vec<Suspect> {
+    visits.sort_by_key(|visit| Reverse(visit.weight()));
+
+    let mut suspects = Vec::new();
+    for visit in visits.iter().take(MAX_SUSPECTS) {
+        if let Some(awaited) = visit.awaited_part(history, path) {
+            suspects.push(awaited);
+        }
+        suspects.push(visit.suspect(history));
+    }
+    suspects
+}
+
+/// Explains an event that came after its window.
+pub(super) fn late<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
+    let lateness = evidence.lateness.filter(|&lateness| lateness > Time::ZERO)?;
+    mistimed(history, evidence, Fault::TooSlow, lateness)
+}
+
+/// Explains an event that came before its window.
+pub(super) fn early<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
+    let lateness = evidence.lateness.filter(|&lateness| lateness < Time::ZERO)?;
+    mistimed(history, evidence, Fault::TooFast, Time::ZERO - lateness)
+}
+
+/// Explains an event that missed its window by `margin`, which is positive.
+fn mistimed<'h>(
+    history: &'h History<'_>,
+    evidence: &Evidence,
+    fault: Fault,
+    margin: Time,
+) -> Option<Finding<'h>> {
+    let start = evidence.start?;
+    let seen = evidence.seen?;
+    let descendants = history.descendants(start.message);
+    let path = history.path(start.message, &descendants, seen.message);
+
+    // A part that took no time cannot have made the event late.
+    let mut visits = visits(history, &path, fault);
+    if fault == Fault::TooSlow {
+        visits.retain(|visit| visit.delay > Time::ZERO);
+    }
+    let suspects = suspects_among(history, visits, &path);
+
+    let how = match fault {
+        Fault::TooSlow => "too late",
+        Fault::TooFast => "too early",
+    };
+    let summary = format!(
+        "{} came {} after {}, {} {how}",
+        history.describe_message(seen),
+        seen.time - start.time,
+        history.describe_message(start),
+        describe_margin(margin),
+    );
+    Some(Finding { summary, suspects, steps: path })
+}
+
+/// Where a window excludes its end, the margin is one nanosecond more than people would say.
+fn describe_margin(margin: Time) -> String {
+    match margin.nanos() {
+        1 => "just".to_owned(),
+        nanos if nanos % 1_000 == 1 => format!("over {}", margin - Time::NANOSECOND),
+        _ => margin.to_string(),
+    }
+}
+
+/// Explains an event that overtook one which should have come first.
+pub(super) fn race<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<Finding<'h>> {
+    let winner = evidence.seen?;
+    let loser = evidence.overtaken?;
+    let winner_path = history.path_to(winner.message.step, 0);
+    let loser_path = history.path_to(loser.message.step, 0);
+
+    // The race begins at the last step that the two paths share, if they share any.
+    let shared = shared_steps(&winner_path, &loser_path);
+    let fast = &winner_path[shared.saturating_sub(1)..];
+    let slow = &loser_path[shared.saturating_sub(1)..];
+
+    // Any delay on the slow path may have lost the race. On the fast path, only a part that was
+    // unusually fast is suspect.
+    let mut candidates = visits(history, slow, Fault::TooSlow);
+    candidates.extend(visits(history, fast, Fault::TooFast));
+    candidates.retain(|visit| {
+        visit.usual.is_some() || (visit.fault == Fault::TooSlow && visit.delay > Time::ZERO)
+    });
+    let is_any_unusual = candidates.iter().any(|visit| visit.usual.is_some());
+    let both_paths = [winner_path.as_slice(), loser_path.as_slice()].concat();
+    let mut suspects = suspects_among(history, candidates, &both_paths);
+
+    let winner_name = history.describe_message(winner);
+    let loser_name = history.describe_message(loser);
+    if shared > 0 {
+        let reason = format!("sets off both {winner_name} and {loser_name}");
+        let mut fork = Suspect::at(history, fast[0], reason);
+        if let Some(message) = first_message(fast, winner)
+            && first_message(slow, loser) == Some(message)
+        {
+            blame_connections(history, &mut fork, message);
+        }
+
+        // If the race ended in one instant and no delay was unusual, the order at the fork most
+        // likely decided it. Otherwise the fork is the last of the suspects that are shown.
+        let is_decisive = winner.time == loser.time && !is_any_unusual;
+        let position = if is_decisive { 0 } else { suspects.len().min(MAX_SUSPECTS - 1) };
+        suspects.insert(position, fork);
+    }
+
+    let when = match loser.time - winner.time {
         Time::ZERO => "in the same instant".to_owned(),
         gap => format!("{gap} later"),
     };
-    let summary = format!("{first_name} won a race with {second_name}, which came {when}");
+    let summary = format!("{winner_name} won a race with {loser_name}, which came {when}");
     Some(Finding { summary, suspects, steps: [fast, slow].concat() })
+}
+
+/// The message by which the path to `end` leaves its first step, or `None` if it leaves by a
+/// timeout.
+fn first_message(path: &[&Step], end: Passing) -> Option<EffectId> {
+    match path.get(1) {
+        Some(second) => second.message(),
+        None => Some(end.message),
+    }
+}
+
+/// Points the suspect at the connections, which set the order where one message starts both paths.
+fn blame_connections(history: &History<'_>, fork: &mut Suspect, message: EffectId) {
+    let connection = history.deliveries(message).first().and_then(|first| first.connection);
+    fork.span = connection.or(fork.span);
+    fork.reason = "sends one message both ways, in the order of the `connect` lines".into();
 }
