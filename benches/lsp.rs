@@ -129,8 +129,9 @@ impl Session {
 fn report(what: &str, rounds: usize, round: impl FnMut(usize) -> Duration) -> f64 {
     let mut times: Vec<f64> = (0..rounds).map(round).map(|it| it.as_secs_f64() * 1e3).collect();
     times.sort_by(f64::total_cmp);
-    let (median, high, worst) =
-        (times[rounds / 2], times[rounds * 95 / 100 - 1], times[rounds - 1]);
+    let median = times[rounds / 2];
+    let high = times[rounds * 95 / 100 - 1];
+    let worst = times[rounds - 1];
     println!("  {what}: median {median:.0} ms, 95th percentile {high:.0} ms, worst {worst:.0} ms");
     high
 }

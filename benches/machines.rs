@@ -14,7 +14,8 @@ const DEVSTONE_TRANSITIONS: u64 = 199 * 200 * 199 / 2 + 1;
 fn assay(folder: &Path, spec: &str, line: &str) -> (f64, String) {
     std::fs::write(folder.join("spec.assay"), spec).unwrap();
     let run = |_| {
-        let (mut command, start) = (Command::new(env!("CARGO_BIN_EXE_assay")), Instant::now());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_assay"));
+        let start = Instant::now();
         let output = command.args(line.split(' ')).current_dir(folder).output().unwrap();
         let said = String::from_utf8(output.stderr).unwrap();
         assert!(output.status.success(), "{said}");
@@ -54,8 +55,9 @@ fn timed_machine(number: usize) -> String {
 /// A ring of states, in five lines each.
 fn large_machine(states: usize) -> String {
     let state = |at: usize| {
-        let (next, far, initial) =
-            ((at + 1) % states, (at * 7 + 3) % states, ["initial ", ""][at.min(1)]);
+        let next = (at + 1) % states;
+        let far = (at * 7 + 3) % states;
+        let initial = if at == 0 { "initial " } else { "" };
         format!(
             "{initial}state S{at} {{\n on a -> S{next}\n on b -> S{far} {{ emit x({at}) }}\n on c -> S0\n}}\n"
         )
@@ -94,20 +96,18 @@ verify All satisfies Bounded",
 /// The time of `verify` within 1 GiB of address space, and its first line.
 fn verify(folder: &Path, spec: &str) -> (f64, String) {
     std::fs::write(folder.join("spec.assay"), spec).unwrap();
-    let (script, start) = (
-        "ulimit -v 1048576; exec \"$0\" verify spec.assay --max-situations 3000000",
-        Instant::now(),
-    );
+    let script = "ulimit -v 1048576; exec \"$0\" verify spec.assay --max-situations 3000000";
+    let start = Instant::now();
     let output = Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_assay")])
         .current_dir(folder)
         .output()
         .unwrap();
     assert!(output.status.success(), "{output:?}");
-    (
-        start.elapsed().as_secs_f64(),
-        String::from_utf8(output.stdout).unwrap().lines().next().unwrap().to_owned(),
-    )
+
+    let seconds = start.elapsed().as_secs_f64();
+    let said = String::from_utf8(output.stdout).unwrap();
+    (seconds, said.lines().next().unwrap().to_owned())
 }
 
 fn main() {

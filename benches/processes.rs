@@ -11,7 +11,8 @@ const BLOCKS: usize = 1_000;
 
 fn assay(folder: &Path, line: &str, status: i32) -> (f64, Output) {
     let run = |_| {
-        let (mut command, start) = (Command::new(env!("CARGO_BIN_EXE_assay")), Instant::now());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_assay"));
+        let start = Instant::now();
         let output = command.args(line.split(' ')).current_dir(folder).output().unwrap();
         assert_eq!(
             output.status.code(),
@@ -27,7 +28,8 @@ fn assay(folder: &Path, line: &str, status: i32) -> (f64, Output) {
 /// Identical branches of `length` services between a fork and a join, under random names and in
 /// random order. The first `changed` services are slower.
 fn branches(length: usize, changed: usize, seed: u64) -> String {
-    let (rng, count) = (&mut fastrand::Rng::with_seed(seed), (BLOCKS - 4) / length);
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let count = (BLOCKS - 4) / length;
     let mut names: Vec<_> = (0..count * length).map(|at| format!("b{at}")).collect();
     rng.shuffle(&mut names);
     let mut lines = vec![

@@ -41,7 +41,8 @@ pub fn serve(words: &[String]) -> bool {
 }
 
 fn once(program: &str, arguments: &[String]) -> [f64; 3] {
-    let (start, mut command) = (Instant::now(), Command::new(program));
+    let start = Instant::now();
+    let mut command = Command::new(program);
     command.args(arguments).stdout(Stdio::null()).stderr(Stdio::null());
     let ended = command.spawn().and_then(|mut child| child.wait4()).unwrap();
     assert!(ended.status.success());

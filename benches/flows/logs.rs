@@ -25,7 +25,8 @@ pub fn nested_case(rng: &mut Rng, depth: u32) -> Vec<&'static str> {
 
 /// Grouped by case. In time order, hundreds of cases are open at once.
 pub fn log(size: usize, case: impl Fn(&mut Rng) -> Vec<&'static str>) -> Vec<Row> {
-    let (mut rows, rng) = (Vec::new(), &mut Rng::with_seed(1));
+    let mut rows = Vec::new();
+    let rng = &mut Rng::with_seed(1);
     for key in 0.. {
         let mut time = key;
         for event in case(rng) {

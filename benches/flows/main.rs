@@ -96,7 +96,8 @@ fn shares(bench: &Bench) {
 
 fn formats(bench: &Bench) {
     let grouped = log(EVENTS, regular_case);
-    let (mut shuffled, in_order) = (grouped.clone(), sorted(grouped.clone()));
+    let mut shuffled = grouped.clone();
+    let in_order = sorted(grouped.clone());
     Rng::with_seed(2).shuffle(&mut shuffled);
     bench.rate("regular, CSV in time order", REGULAR, &in_order, csv, "");
     bench.rate("regular, CSV in time order, --reuse-keys", REGULAR, &in_order, csv, "--reuse-keys");
@@ -166,14 +167,17 @@ fn generated(bench: &Bench) {
 
 fn peers(bench: &Bench) {
     let Some(python) = std::env::var_os("ASSAY_PEERS") else {
-        return println!("no peers: set ASSAY_PEERS to a Python with benches/peers.txt");
+        println!("no peers: set ASSAY_PEERS to a Python with benches/peers.txt");
+        return;
     };
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/flows/peers.py");
-    let (cases, responses) = (log(EVENTS / 10, regular_case), requests(EVENTS / 10, None));
+    let cases = log(EVENTS / 10, regular_case);
+    let responses = requests(EVENTS / 10, None);
     let dated = |(time, case, event): &Row| {
         format!("{},case-{case},{event}\n", jiff::Timestamp::from_second(*time as i64).unwrap())
     };
     let table: String = sorted(cases.clone()).iter().map(dated).collect();
+
     for (file, spec, events, text, tools) in [
         ("log.xes", REGULAR, cases.len(), xes(&cases), &["r4pm", "pm4py"][..]),
         ("log.csv", REGULAR, cases.len(), format!("time,case,event\n{table}"), &["r4pm", "pm4py"]),

@@ -21,7 +21,8 @@ const START: &str = "__start0 [label=\"\" shape=\"none\"];\n__start0 -> s0;\n";
 fn random_machine(folder: &Path, states: usize, inputs: usize, outputs: usize) -> PathBuf {
     let mut rng = fastrand::Rng::with_seed(states as u64);
     let edge = |transition: usize| {
-        let (state, input) = (transition / inputs, transition % inputs);
+        let state = transition / inputs;
+        let input = transition % inputs;
         let target = if input == 0 { (state + 1) % states } else { rng.usize(..states) };
         format!("s{state} -> s{target} [label=\"i{input} / o{}\"];\n", rng.usize(..outputs))
     };
@@ -45,7 +46,9 @@ fn cost(lines: &str) -> usize {
 }
 
 fn show(name: &str, cost: usize, used: &usage::Usage) {
-    let (cpu, wall, mebibytes) = (used.cpu, used.wall, used.peak_bytes / f64::from(1 << 20));
+    let cpu = used.cpu;
+    let wall = used.wall;
+    let mebibytes = used.peak_bytes / f64::from(1 << 20);
     println!("  {name:20}cost {cost:10}{cpu:7.2} s of CPU{wall:7.2} s in all{mebibytes:6.0} MiB");
 }
 

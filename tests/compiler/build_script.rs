@@ -46,7 +46,8 @@ fn cargo_hears_of_every_file_warning_and_error() {
     let project = Project::with("specs/door.assay", SPEC);
     project.write("specs/types.assay", "type Flag = bool");
     project.write("specs/bad.assay", SPEC.replace("Flag", "Flg"));
-    let (good, bad) = (script(&project, "specs/door.assay"), script(&project, "specs/bad.assay"));
+    let good = script(&project, "specs/door.assay");
+    let bad = script(&project, "specs/bad.assay");
     snapshot!(format!(
         "{}{good}\n{}{bad}",
         project.transcript(&["specs/door.assay"], &[]),

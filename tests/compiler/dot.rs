@@ -44,10 +44,12 @@ fn every_dialect_gives_the_same_machine() {
             r#"<<table border="0"><tr><td>{input}</td><td>/</td><td>{output}</td></tr></table>>"#
         )
     };
-    let (a, b, c, d) =
-        (row("stop", ""), row("go", "ok"), row("go", "busy &#47; wait"), row("stop", "ok"));
+    let idle_stop = row("stop", "");
+    let idle_go = row("go", "ok");
+    let busy_go = row("go", "busy &#47; wait");
+    let busy_stop = row("stop", "ok");
     let dialects = [
-        format!("digraph {{ idle->idle[label={a}] idle->busy[label={b}] busy->busy[label={c}] busy->idle[label={d}] }}"),
+        format!("digraph {{ idle->idle[label={idle_stop}] idle->busy[label={idle_go}] busy->busy[label={busy_go}] busy->idle[label={busy_stop}] }}"),
         "digraph { idle -> idle [label=<stop<br/>>] idle -> busy [label=<go<br />ok>] busy -> busy [label=<go<BR/>busy / wait>] busy -> idle [label=<stop/ok>] }".into(),
         "/* c */ strict digraph {\n# 1 \"x\"\nrankdir=LR; node [shape=circle]; edge [label=\"stop/\"]; idle:n -> idle // c\n\
          subgraph cluster { \"idle\" -> { busy } [label=\"go\" + \"/ok\"][color=red] } busy -> busy [label=\"go/busy \\\n/ wait\"] busy -> idle [label=\"stop/ok\",] busy -> idle [label=\"stop/ok\"] };"
@@ -55,13 +57,17 @@ fn every_dialect_gives_the_same_machine() {
         format!("\u{feff}{}", PLAIN.replace('\n', "\r\n")),
         PLAIN.replace('\n', "\r"),
     ];
+
     let wanted = imported(PLAIN);
     assert!(
         wanted.contains("on go -> busy { emit \"busy / wait\" }")
             && wanted.contains("on stop -> idle\n"),
         "{wanted}"
     );
-    dialects.iter().for_each(|dot| assert_eq!(imported(dot), wanted, "{dot}"));
+    for dot in &dialects {
+        assert_eq!(imported(dot), wanted, "{dot}");
+    }
+
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packed.write_all(PLAIN.as_bytes()).unwrap();
     assert_eq!(

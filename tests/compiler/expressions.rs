@@ -53,26 +53,55 @@ fn a_literal_takes_the_type_of_its_place() {
     }
 }
 
-/// Text with no more brackets than Rust needs, its precedence, and its value by Rust's operators.
-fn random(rng: &mut fastrand::Rng, depth: u32) -> Option<(String, u8, i64)> {
+/// A random integer expression.
+struct Expression {
+    /// It has no more brackets than Rust needs.
+    text: String,
+    /// How tightly the outermost operator binds.
+    precedence: u8,
+    /// The value by Rust's operators.
+    value: i64,
+}
+
+const SUM: u8 = 1;
+const PRODUCT: u8 = 2;
+const ATOM: u8 = 3;
+
+impl Expression {
+    /// The text, in brackets if it binds less tightly than `least`.
+    fn as_operand(&self, least: u8) -> String {
+        if self.precedence < least { format!("({})", self.text) } else { self.text.clone() }
+    }
+}
+
+/// Gives `None` if the expression that was drawn overflows or divides by zero.
+fn random(rng: &mut fastrand::Rng, depth: u32) -> Option<Expression> {
     if depth == 0 {
         let number = rng.i64(0..20);
-        return Some(if rng.bool() { (number.to_string(), 3, number) } else { ("n".into(), 3, 7) });
+        let (text, value) = if rng.bool() { (number.to_string(), number) } else { ("n".into(), 7) };
+        return Some(Expression { text, precedence: ATOM, value });
     }
-    let (left_depth, right_depth) = (rng.u32(..depth), rng.u32(..depth));
-    let (left, right) = (random(rng, left_depth)?, random(rng, right_depth)?);
-    let wrap = |(text, level, _): &(String, u8, i64), least: u8| {
-        if *level < least { format!("({text})") } else { text.clone() }
+
+    let left_depth = rng.u32(..depth);
+    let right_depth = rng.u32(..depth);
+    let left = random(rng, left_depth)?;
+    let right = random(rng, right_depth)?;
+    let (sign, precedence, value) = match rng.u8(..6) {
+        0 => ("+", SUM, left.value.checked_add(right.value)?),
+        1 => ("-", SUM, left.value.checked_sub(right.value)?),
+        2 => ("*", PRODUCT, left.value.checked_mul(right.value)?),
+        3 => ("/", PRODUCT, left.value.checked_div(right.value)?),
+        4 => ("%", PRODUCT, left.value.checked_rem(right.value)?),
+        _ => {
+            let text = format!("-{}", left.as_operand(ATOM));
+            return Some(Expression { text, precedence: ATOM, value: -left.value });
+        }
     };
-    let (sign, level, value) = match rng.u8(..6) {
-        0 => ("+", 1, left.2.checked_add(right.2)?),
-        1 => ("-", 1, left.2.checked_sub(right.2)?),
-        2 => ("*", 2, left.2.checked_mul(right.2)?),
-        3 => ("/", 2, left.2.checked_div(right.2)?),
-        4 => ("%", 2, left.2.checked_rem(right.2)?),
-        _ => return Some((format!("-{}", wrap(&left, 3)), 3, -left.2)),
-    };
-    Some((format!("{} {sign} {}", wrap(&left, level), wrap(&right, level + 1)), level, value))
+
+    // The operators associate to the left, so a right operand of the same precedence needs brackets.
+    let text =
+        format!("{} {sign} {}", left.as_operand(precedence), right.as_operand(precedence + 1));
+    Some(Expression { text, precedence, value })
 }
 
 #[test]
@@ -80,10 +109,10 @@ fn integer_arithmetic_is_rusts() {
     let mut rng = fastrand::Rng::with_seed(1);
     let cases: Vec<_> =
         std::iter::repeat_with(|| random(&mut rng, 5)).flatten().take(2_000).collect();
-    let written: Vec<_> = cases.iter().map(|(text, ..)| ("int", text.as_str())).collect();
+    let written: Vec<_> = cases.iter().map(|case| ("int", case.text.as_str())).collect();
     let got = values(&written);
     assert_eq!(got.len(), cases.len());
-    for (got, (text, _, wanted)) in got.iter().zip(&cases) {
+    for (got, Expression { text, value: wanted, .. }) in got.iter().zip(&cases) {
         assert_eq!(got, wanted, "{text}");
     }
 }

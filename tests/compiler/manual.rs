@@ -40,7 +40,8 @@ fn with_quick_fix(project: &Project, name: &str) -> String {
 
 #[test]
 fn each_code_has_a_page_that_shows_the_fault_and_its_remedy() {
-    let (project, pages) = (Project::new(), pages("lang/codes"));
+    let project = Project::new();
+    let pages = pages("lang/codes");
     for path in &pages {
         let code = path.file_stem().unwrap().to_str().unwrap();
         let page = std::fs::read_to_string(path).unwrap();

@@ -53,29 +53,37 @@ fn try_command(
 #[test]
 fn the_commands_in_the_manual_run() {
     let pages = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let (mut faults, mut tried) = (Vec::new(), 0);
-    for path in pages
-        .filter(|it| it.extension().is_some_and(|it| it == "md"))
-        .chain([repository("README.md")])
-    {
-        let (page, project) = (std::fs::read_to_string(&path).unwrap(), Project::new());
+    let mut faults = Vec::new();
+    let mut tried = 0;
+    let pages = pages.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    for path in pages.chain([repository("README.md")]) {
+        let page = std::fs::read_to_string(&path).unwrap();
+        let project = Project::new();
         shell(&project, &format!("cp -R '{}' .", repository("examples").display())).exits(0);
+
         for block in page.split("```").skip(1).step_by(2) {
             let (words, text) = block.split_once('\n').unwrap();
-            let (words, lines): (Vec<_>, Vec<_>) =
-                (words.split(' ').collect(), text.lines().collect());
+            let words: Vec<_> = words.split(' ').collect();
+            let lines: Vec<_> = text.lines().collect();
             let commands: Vec<(&str, Option<&[&str]>)> = match words[..] {
                 ["sh", ..] => lines.iter().map(|line| (*line, None)).collect(),
                 ["console", ..] => (lines.chunk_by(|_, next| !next.starts_with("$ ")))
                     .map(|lines| (&lines[0][2..], Some(&lines[1..])))
                     .collect(),
-                [_, name, ..] => (project.write(name, text), Vec::new()).1,
+                // A block with a file name is a file for the commands after it.
+                [_, name, ..] => {
+                    project.write(name, text);
+                    Vec::new()
+                }
                 _ => Vec::new(),
             };
+
             let is_ours = |line: &str| line.starts_with("assay ") || line.starts_with("sed ");
             for (line, shown) in commands.into_iter().filter(|(line, _)| is_ours(line)) {
                 let fault = try_command(&project, line, shown, words.contains(&"sketch"));
-                faults.extend(fault.map(|fault| format!("{}\n{fault}", path.display())));
+                if let Some(fault) = fault {
+                    faults.push(format!("{}\n{fault}", path.display()));
+                }
                 tried += 1;
             }
         }

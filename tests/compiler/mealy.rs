@@ -13,8 +13,12 @@ type Test = Vec<(usize, u8)>;
 
 fn random_table(rng: &mut fastrand::Rng, states: usize, inputs: usize, is_partial: bool) -> Table {
     let mut entry = |_| {
-        (!is_partial || rng.u8(..4) > 0)
-            .then(|| (rng.u8(..3).saturating_sub(rng.u8(..2)), rng.usize(..states)))
+        if is_partial && rng.u8(..4) == 0 {
+            return None;
+        }
+        let output = rng.u8(..3).saturating_sub(rng.u8(..2));
+        let target = rng.usize(..states);
+        Some((output, target))
     };
     (0..states).map(|_| (0..inputs).map(&mut entry).collect()).collect()
 }
@@ -40,13 +44,12 @@ fn source(table: &Table) -> String {
 
 /// The tests, each checked against the table, and whether the suite claims to be complete.
 fn suite(spec: &assay::Spec, table: &Table, method: Method, extra: u16) -> (Vec<Test>, bool) {
-    let (suite, mut json) = (
-        spec.tests(&TestOptions::default().method(method).extra_states(extra).max_cost(3_000))
-            .unwrap(),
-        Vec::new(),
-    );
+    let options = TestOptions::default().method(method).extra_states(extra).max_cost(3_000);
+    let suite = spec.tests(&options).unwrap();
+    let mut json = Vec::new();
     suite.write_json(&mut json).unwrap();
     let json: serde_json::Value = serde_json::from_slice(&json).unwrap();
+
     let mut tests = Vec::new();
     for written in json["tests"].as_array().unwrap() {
         let mut test = Test::new();
@@ -58,13 +61,17 @@ fn suite(spec: &assay::Spec, table: &Table, method: Method, extra: u16) -> (Vec<
                 test.last_mut().unwrap().1 = number as u8
             }
         }
-        test.iter().fold(0, |state, &(input, expected)| {
+
+        let mut state = 0;
+        for &(input, expected) in &test {
             let (output, target) = table[state][input].expect("no test sends a forbidden input");
             assert_eq!(output, expected);
-            target
-        });
+            state = target;
+        }
         tests.push(test);
     }
+
+    // In sorted order, a test that is the start of any other is the start of the next.
     tests.sort();
     assert!(
         tests.windows(2).all(|pair| !pair[1].starts_with(&pair[0])),
@@ -79,15 +86,17 @@ fn suite(spec: &assay::Spec, table: &Table, method: Method, extra: u16) -> (Vec<
 
 /// Whether `other` from `b` answers all that `table` allows from `a` alike.
 fn conforms(table: &Table, a: usize, other: &Table, b: usize) -> bool {
-    let (mut pending, mut seen) = (vec![(a, b)], BTreeSet::from([(a, b)]));
+    let mut pending = vec![(a, b)];
+    let mut seen = BTreeSet::from([(a, b)]);
     while let Some((a, b)) = pending.pop() {
         for (wanted, got) in table[a].iter().zip(&other[b]) {
-            match (wanted, got) {
-                (None, _) => {}
-                (Some(wanted), Some(got)) if wanted.0 == got.0 => {
-                    pending.extend(seen.insert((wanted.1, got.1)).then_some((wanted.1, got.1)))
-                }
-                _ => return false,
+            let Some((wanted_output, wanted_target)) = *wanted else { continue };
+            let Some((output, target)) = *got else { return false };
+            if output != wanted_output {
+                return false;
+            }
+            if seen.insert((wanted_target, target)) {
+                pending.push((wanted_target, target));
             }
         }
     }
@@ -125,17 +134,20 @@ fn impostor(table: &Table, tests: &[Test], guess: &mut Table, used: usize) -> bo
                 Some((output, target)) if output == expected => state = target,
                 Some(_) => return false,
                 None => {
-                    unknown = Some(
-                        unknown
-                            .unwrap_or((usize::MAX, 0, 0, 0))
-                            .min((depth, state, input, expected)),
-                    );
+                    let entry = (depth, state, input, expected);
+                    if unknown.is_none_or(|shallowest| entry < shallowest) {
+                        unknown = Some(entry);
+                    }
                     break;
                 }
             }
         }
     }
+
     let Some((_, state, input, output)) = unknown else { return !conforms(table, 0, guess, 0) };
+
+    // Try each target for the shallowest entry that a test needs and the guess lacks. The states
+    // not yet used are all alike, so it is enough to try the first of them.
     let found = (0..guess.len().min(used + 1)).any(|target| {
         guess[state][input] = Some((output, target));
         impostor(table, tests, guess, used.max(target + 1))
@@ -150,10 +162,11 @@ fn for_random_machines(
     most_states: usize,
     mut check: impl FnMut(&Table, &assay::Spec),
 ) {
-    let (project, mut rng) = (Project::new(), fastrand::Rng::with_seed(seed));
+    let project = Project::new();
+    let mut rng = fastrand::Rng::with_seed(seed);
     for round in 0..count {
-        let (states, inputs) =
-            (rng.usize(1..=most_states), rng.usize(1..=2) + usize::from(round % 7 == 0));
+        let states = rng.usize(1..=most_states);
+        let inputs = rng.usize(1..=2) + usize::from(round % 7 == 0);
         let table = random_table(&mut rng, states, inputs, round % 2 == 0);
         check(&table, &assay::compile(project.write("m.assay", source(&table))).unwrap());
     }
@@ -220,24 +233,56 @@ fn a_dear_reset_is_avoided() {
     assert!(saved > 100, "{saved}");
 }
 
+/// The outputs for `inputs` of the implementation that an audit reports as `rows`.
+fn reported_outputs(rows: &[serde_json::Value], inputs: &[usize]) -> Vec<u8> {
+    const UNKNOWN_OUTPUT: u8 = 9;
+
+    let mut state = &rows[0]["state"];
+    let mut outputs = Vec::new();
+    for input in inputs {
+        let row = rows
+            .iter()
+            .find(|row| row["state"] == *state && row["input"] == format!("i{input}"))
+            .unwrap();
+        let output = ["", "o1", "o2"].iter().position(|name| row["outputs"] == *name);
+        outputs.push(output.map_or(UNKNOWN_OUTPUT, |output| output as u8));
+        state = &row["target"];
+    }
+    outputs
+}
+
+/// The outputs of `table` for `inputs`, up to the first input that it forbids.
+fn specified_outputs(table: &Table, inputs: &[usize]) -> Vec<u8> {
+    let mut state = 0;
+    let mut outputs = Vec::new();
+    for &input in inputs {
+        let Some((output, target)) = table[state][input] else { break };
+        outputs.push(output);
+        state = target;
+    }
+    outputs
+}
+
 #[test]
 fn an_audit_says_what_exhaustive_search_says() {
-    let (project, mut verdicts) = (Project::new(), BTreeMap::new());
+    let project = Project::new();
+    let mut verdicts = BTreeMap::new();
     for seed in seeds(2) {
         let rng = &mut fastrand::Rng::with_seed(seed);
         for_random_machines(200 + seed, 100, 4, |table, spec| {
-            let (size, extra) =
-                (minimal_size(table), rng.usize(0..=usize::from(table[0].len() < 3)));
-            let (mut tests, _) = suite(
-                spec,
-                table,
-                [Method::Auto, Method::Wp, Method::Hsi][rng.usize(..3)],
-                extra as u16,
-            );
+            let size = minimal_size(table);
+            let extra = rng.usize(0..=usize::from(table[0].len() < 3));
+            let method = [Method::Auto, Method::Wp, Method::Hsi][rng.usize(..3)];
+            let (mut tests, _) = suite(spec, table, method, extra as u16);
+
+            // Dropping a few last inputs makes some of the suites incomplete.
             for _ in 0..rng.usize(..3) {
                 let position = rng.usize(..tests.len().max(1));
-                tests.get_mut(position).and_then(Vec::pop);
+                if let Some(test) = tests.get_mut(position) {
+                    test.pop();
+                }
             }
+
             let line = |test: &Test| {
                 test.iter().map(|(input, _)| format!("i{input} ")).collect::<String>() + "\n"
             };
@@ -246,50 +291,30 @@ fn an_audit_says_what_exhaustive_search_says() {
             let found = project
                 .run(&format!("audit m.assay tests.txt --extra-states {extra} --format json"))
                 .json();
-            let slips =
-                impostor(table, &tests, &mut vec![vec![None; table[0].len()]; size + extra], 1);
+
+            let mut guess = vec![vec![None; table[0].len()]; size + extra];
+            let is_incomplete = impostor(table, &tests, &mut guess, 1);
             let context = format!("{}\n{tests:?} with {extra}\n{found}", source(table));
             assert_eq!(
                 found["verdict"],
-                if slips { "incomplete" } else { "complete" },
+                if is_incomplete { "incomplete" } else { "complete" },
                 "{context}"
             );
-            *verdicts.entry(slips).or_insert(0) += 1;
+            *verdicts.entry(is_incomplete).or_insert(0) += 1;
+
+            // The reported implementation must pass every test, and be wrong on the reported inputs.
             let Some(rows) = found["implementation"].as_array() else { return };
-            let answers = |inputs: &mut dyn Iterator<Item = usize>| {
-                let step = |state: &mut serde_json::Value, input| {
-                    let row = rows
-                        .iter()
-                        .find(|row| row["state"] == *state && row["input"] == format!("i{input}"))
-                        .unwrap();
-                    *state = row["target"].clone();
-                    Some(
-                        ["", "o1", "o2"]
-                            .iter()
-                            .position(|it| row["outputs"] == *it)
-                            .map_or(9, |it| it as u8),
-                    )
-                };
-                inputs.scan(rows[0]["state"].clone(), step).collect::<Vec<u8>>()
-            };
-            assert!(
-                tests.iter().all(|test| answers(&mut test.iter().map(|it| it.0))
-                    .into_iter()
-                    .eq(test.iter().map(|it| it.1))),
-                "{context}"
-            );
-            let word: Vec<usize> = found["inputs"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(|it| it.as_str().unwrap()[1..].parse().unwrap())
-                .collect();
-            let right = word.iter().scan(0, |state, &input| {
-                table[*state][input].map(|(output, target)| (*state = target, output).1)
-            });
-            assert!(right.ne(answers(&mut word.iter().copied())), "{context}");
+            for test in &tests {
+                let (inputs, expected): (Vec<usize>, Vec<u8>) = test.iter().copied().unzip();
+                assert!(reported_outputs(rows, &inputs) == expected, "{context}");
+            }
+            let names = found["inputs"].as_array().unwrap();
+            let word: Vec<usize> =
+                names.iter().map(|name| name.as_str().unwrap()[1..].parse().unwrap()).collect();
+            assert!(specified_outputs(table, &word) != reported_outputs(rows, &word), "{context}");
         });
     }
+
     println!("{verdicts:?}");
     assert!(verdicts[&true] > 30 && verdicts[&false] > 30, "{verdicts:?}");
 }
@@ -353,13 +378,18 @@ fn cheapest_tour(table: &Table) -> usize {
             (0..table[0].len()).filter(move |&i| table[s][i].is_some()).map(move |i| bit(s, i))
         })
         .sum();
-    let (mut costs, mut pending) = (BTreeMap::from([((0, 0), 1)]), VecDeque::from([(0, 0)]));
+
+    // A node is a state and the set of transitions taken so far. The first reset costs 1.
+    let mut costs = BTreeMap::from([((0, 0), 1)]);
+    let mut pending = VecDeque::from([(0, 0)]);
     loop {
         let (state, taken) = pending.pop_front().unwrap();
         let cost = costs[&(state, taken)];
         if taken == all {
             return cost;
         }
+
+        // Each input is a step, and so is a reset.
         let steps = table[state]
             .iter()
             .enumerate()

@@ -4,7 +4,9 @@ use crate::support::{PROGRAM, Project, repository};
 
 #[test]
 fn every_help_has_an_example() {
-    let (project, mut pending, mut seen) = (Project::new(), vec![String::new()], 0);
+    let project = Project::new();
+    let mut pending = vec![String::new()];
+    let mut seen = 0;
     while let Some(command) = pending.pop() {
         let help = project.run(&format!("{command} --help")).exits(0).to_owned();
         let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{help}"));

@@ -122,7 +122,8 @@ use spec::fn_::{Input, Input2, Output};
 struct Odd { has_spoken: bool }
 impl spec::fn_::Sut for Odd {
     fn send(&mut self, input: Input) -> Vec<Output> {
-        let (note, at) = ("\"{}\0".into(), std::time::Duration::from_millis(1500));
+        let note = "\"{}\0".into();
+        let at = std::time::Duration::from_millis(1500);
         let answer = Output::Result { note, at, ratio: 314.0 / 100.0, rest: vec![vec![Input2::SelfValue], vec![]] };
         Vec::from_iter((input.name() == "type").then_some(answer))
     }
@@ -142,7 +143,9 @@ fn a_missing_first_word_fails() {
 
 #[test]
 fn a_large_model_passes_against_its_own_table() {
-    let (states, inputs, mut rng) = (120, 12, fastrand::Rng::with_seed(1));
+    let states = 120;
+    let inputs = 12;
+    let mut rng = fastrand::Rng::with_seed(1);
     let table: Vec<(usize, usize)> =
         (0..states * inputs).map(|_| (rng.usize(..3), rng.usize(..states))).collect();
     let edges = table.iter().enumerate().map(|(at, (output, target))| {
@@ -150,6 +153,7 @@ fn a_large_model_passes_against_its_own_table() {
     });
     let project = Project::with("big.dot", format!("digraph {{ {} }}", edges.collect::<String>()));
     project.run("gen tests big.dot --method wp --format rust -o big.rs").exits(0);
+
     let main = format!(
         "mod big {{ include!(\"big.rs\"); }}
          struct Table(usize, Vec<(usize, usize)>);

@@ -122,7 +122,9 @@ const F = 3 $ 4
 /// Removing or doubling any one token of the examples must never panic, and rarely cascade.
 #[test]
 fn one_changed_token_gives_few_errors() {
-    let (project, mut rng, mut count) = (Project::new(), fastrand::Rng::with_seed(1), 0);
+    let project = Project::new();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut count = 0;
     for name in ["adders", "correlation", "network", "packets", "queueing", "worker"] {
         let text = std::fs::read_to_string(repository(&format!("examples/{name}.assay"))).unwrap();
         let code: String = text
@@ -144,6 +146,7 @@ fn one_changed_token_gives_few_errors() {
             count += 1;
         }
     }
+
     let mut errors = std::collections::BTreeMap::<String, usize>::new();
     for found in project
         .run("check . --message-format json")

@@ -65,7 +65,8 @@ fn csv(rows: &[Row], rng: &mut Rng) -> String {
 fn json_lines(rows: &[Row], rng: &mut Rng) -> String {
     let line = |Row { time, case, event, n }: &Row| {
         let time = if time.parse::<f64>().is_ok() { time.clone() } else { format!("\"{time}\"") };
-        let (head, tail) = (format!("{{\"time\":{time},\"case\":\"{case}\""), "}\n");
+        let head = format!("{{\"time\":{time},\"case\":\"{case}\"");
+        let tail = "}\n";
         match rng.usize(..40) {
             0 => {
                 format!("{head}, \"fields\": {{\"n\": \"{n}\"}}, \"event\": \" {event}\" {tail}\n")
@@ -104,7 +105,8 @@ fn assert_same_every_way(project: &Project, log: &str, flags: &str) -> (i32, Str
 
 #[test]
 fn a_file_on_one_thread_or_two_says_what_a_stream_does() {
-    let (project, mut statuses) = (project(&[("s.assay", SPEC)]), Vec::new());
+    let project = project(&[("s.assay", SPEC)]);
+    let mut statuses = Vec::new();
     for seed in seeds(8) {
         let rng = &mut Rng::with_seed(seed);
         let log = [csv, json_lines][seed as usize % 2](&rows(rng), rng);
@@ -143,7 +145,8 @@ fn a_column_that_comes_later_is_still_missing_where_it_is_needed() {
 fn xes_says_the_same_with_and_without_the_short_cut() {
     let project = project(&[("s.assay", SPEC)]);
     for seed in seeds(6) {
-        let (rng, mut log) = (&mut Rng::with_seed(seed), String::from("<log>"));
+        let rng = &mut Rng::with_seed(seed);
+        let mut log = String::from("<log>");
         let rows = rows(rng);
         for trace in rows[rng.usize(..ROWS - 4_000)..][..4_000].chunks(9) {
             log += &format!("<trace><id key=\"concept:name\" value=\"{}\"/>", trace[0].case);
@@ -163,6 +166,7 @@ fn xes_says_the_same_with_and_without_the_short_cut() {
             }
             log += "</trace>";
         }
+
         let [usual, parsed] = ["\"", "'"].map(|quote| {
             project.write("log", log.replace('"', quote) + "</log>");
             said(project.run(&format!("monitor s.assay log {FLAGS}")))
@@ -174,14 +178,17 @@ fn xes_says_the_same_with_and_without_the_short_cut() {
 #[test]
 fn many_keys_stay_apart_while_they_come_and_go() {
     let project = project(&[("s.assay", "flow F { event a, b  rule S = a b }")]);
-    let (rng, mut log) = (&mut Rng::with_seed(1), String::from("case,event\n"));
-    let (mut is_open, mut finished) = (vec![false; 5_000], 0);
+    let rng = &mut Rng::with_seed(1);
+    let mut log = String::from("case,event\n");
+    let mut is_open = vec![false; 5_000];
+    let mut finished = 0;
     for _ in 0..ROWS {
         let key = rng.usize(..is_open.len());
         log += &format!("{key},{}\n", if is_open[key] { 'b' } else { 'a' });
         finished += u64::from(is_open[key]);
         is_open[key] ^= true;
     }
+
     project.write("log", log);
     let open = is_open.iter().filter(|&&is_open| is_open).count() as u64;
     assert_eq!(counts(&project.json("monitor s.assay log --reuse-keys"), 0), [finished, 0, open]);

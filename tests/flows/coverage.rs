@@ -23,10 +23,8 @@ fn what_was_never_seen_is_listed() {
 
 #[test]
 fn traces_add_up_and_keep_their_keys_apart() {
-    let (first, second) = (
-        log(&["in left right scan out"]),
-        log(&["in right left out out scan", "in left scan out"]),
-    );
+    let first = log(&["in left right scan out"]);
+    let second = log(&["in right left out out scan", "in left scan out"]);
     let folder = project(&[("a.assay", ROUTES), ("1.csv", &first), ("2.csv", &second)]);
     let status = |rest| folder.run(&format!("monitor a.assay {rest}")).status;
     assert_eq!([status("1.csv --min-coverage 1"), status("2.csv --min-coverage 100%")], [1, 1]);
@@ -83,18 +81,22 @@ fn binomial(n: u32, k: u32, p: f64) -> f64 {
 fn p_values_and_intervals_are_exact() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..25 {
-        let (n, p) = (rng.u32(1..200), f64::from(rng.u32(1..100)) / 100.0);
+        let n = rng.u32(1..200);
+        let p = f64::from(rng.u32(1..100)) / 100.0;
         let k = rng.u32(..=n);
         let tests = probabilities(
             &format!("rule S = a @ {p} | b"),
             &[("a", k as usize), ("b", (n - k) as usize)],
         );
+
+        // The probabilities of at most `k` and of at least `k` successes.
         let tails = |p| [0..=k, k..=n].map(|range| range.map(|i| binomial(n, i, p)).sum::<f64>());
         let expected = (2.0 * tails(p)[0].min(tails(p)[1])).min(1.0);
         assert!(
             (tests[0]["p_value"].as_f64().unwrap() - expected).abs() <= 1e-9 * expected + 1e-290,
             "{k} of {n} at {p}"
         );
+
         let [low, high] =
             [0, 1].map(|end| tests[0]["alternatives"][0]["interval"][end].as_f64().unwrap());
         assert!(

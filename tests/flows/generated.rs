@@ -20,7 +20,8 @@ fn the_spec_the_json_monitor_and_the_rust_monitor_agree() {
     let report = folder.json("monitor spec.assay log.csv --max-violations 0");
     let loaded = folder.json("monitor monitor.json log.csv --max-violations 0");
 
-    let (mut expected, mut engines) = (String::new(), std::collections::BTreeSet::new());
+    let mut expected = String::new();
+    let mut engines = std::collections::BTreeSet::new();
     for (item, loaded) in
         report["items"].as_array().unwrap().iter().zip(loaded["items"].as_array().unwrap())
     {

@@ -89,10 +89,8 @@ fn a_flow_may_name_another() {
 fn keys_may_be_reused() {
     let spec = "flow Ends { event a, b  rule S = a b }\nflow Open { event a, b  rule S = a b+ }\nflow Nested { event a, b  rule S = a S? b }";
     let folder = project(&[("a.assay", spec), ("log.csv", &log(&["a b a b a", "b a b"]))]);
-    let (once, again) = (
-        folder.json("monitor a.assay log.csv"),
-        folder.json("monitor a.assay log.csv --reuse-keys"),
-    );
+    let once = folder.json("monitor a.assay log.csv");
+    let again = folder.json("monitor a.assay log.csv --reuse-keys");
     for item in 0..3 {
         assert_eq!([counts(&once, item), counts(&again, item)], [[0, 2, 0], [2, 1, 1]]);
     }
@@ -151,7 +149,8 @@ fn the_library_monitors_records_in_memory() {
     let monitor = |events: &[&'static str]| {
         spec.monitor(events.iter().map(|&event| [("event", event), ("case", "1")]))
     };
-    let (open, failed) = (monitor(&["open"]).unwrap(), monitor(&["open", "close"]).unwrap());
+    let open = monitor(&["open"]).unwrap();
+    let failed = monitor(&["open", "close"]).unwrap();
     assert_eq!((open.has_failed(), open.unresolved_count(), failed.has_failed()), (false, 1, true));
     let mut json = Vec::new();
     failed.write_json(&mut json).unwrap();

@@ -47,13 +47,17 @@ impl RandomFlow {
                 rules[0] =
                     then(then(Term::Event(0), inner), then(term(rng, 1, count), Term::Event(2)));
             }
+
+            // The languages are the least fixed point of the rules. It is reached because there
+            // are only so many words up to `LENGTH`.
             let mut languages = vec![Language::default(); count];
             loop {
                 let next: Vec<Language> =
                     rules.iter().map(|rule| rule.language(&languages)).collect();
-                if std::mem::replace(&mut languages, next) == languages {
+                if next == languages {
                     break;
                 }
+                languages = next;
             }
             if languages[0].sentences.len() >= 3 {
                 let lines = rules
@@ -94,6 +98,7 @@ impl Language {
     }
 
     fn then(&self, next: &Self) -> Self {
+        // If `next` has no sentence then the sequence has none, and so has no prefixes either.
         if next.prefixes.is_empty() {
             return Self::default();
         }
@@ -105,6 +110,7 @@ impl Language {
     }
 }
 
+/// Every `mix` of a word of `left` with a word of `right`, up to `LENGTH`.
 fn combine(left: &Words, right: &Words, mix: fn(&[usize], &[usize]) -> Vec<Word>) -> Words {
     let pairs = left
         .iter()
@@ -112,6 +118,7 @@ fn combine(left: &Words, right: &Words, mix: fn(&[usize], &[usize]) -> Vec<Word>
     pairs.flat_map(|(a, b)| mix(a, b)).collect()
 }
 
+/// Every way to interleave two words.
 fn shuffles(a: &[usize], b: &[usize]) -> Vec<Word> {
     if a.is_empty() || b.is_empty() {
         return vec![[a, b].concat()];
@@ -124,7 +131,11 @@ fn shuffles(a: &[usize], b: &[usize]) -> Vec<Word> {
 
 fn term(rng: &mut Rng, depth: usize, rules: usize) -> Term {
     let pair = |rng: &mut Rng, rules| Box::new([(); 2].map(|()| term(rng, depth - 1, rules)));
-    match rng.usize(if depth == 0 { 10 } else { 0 }..if depth == 3 { 10 } else { 17 }) {
+
+    // Draws below 10 are operators and the rest are leaves. The root, at depth 3, is an operator.
+    let low = if depth == 0 { 10 } else { 0 };
+    let high = if depth == 3 { 10 } else { 17 };
+    match rng.usize(low..high) {
         0..4 => Term::Sequence(pair(rng, rules)),
         4..7 => Term::Choice(pair(rng, rules)),
         // Operands without rules are regular.
@@ -150,6 +161,7 @@ impl Term {
         }
     }
 
+    /// The language of the term, given that of each rule.
     fn language(&self, rules: &[Language]) -> Language {
         let empty = Language::of(Vec::new());
         match self {
@@ -159,7 +171,8 @@ impl Term {
             Self::Sequence(pair) => pair[0].language(rules).then(&pair[1].language(rules)),
             Self::Choice(pair) => pair[0].language(rules).or(&pair[1].language(rules)),
             Self::Interleave(pair) => {
-                let (a, b) = (pair[0].language(rules), pair[1].language(rules));
+                let a = pair[0].language(rules);
+                let b = pair[1].language(rules);
                 let sentences = combine(&a.sentences, &b.sentences, shuffles);
                 Language { sentences, prefixes: combine(&a.prefixes, &b.prefixes, shuffles) }
             }

@@ -83,8 +83,8 @@ fn a_stream_is_sorted_within_its_window() {
 
 #[test]
 fn a_stream_that_goes_back_in_time_is_an_error() {
-    let (folder, trace) =
-        (project(&[("a.assay", SPEC)]), csv(&[(5, 1, 'a'), (3, 2, 'a'), (4, 1, 'c')]));
+    let folder = project(&[("a.assay", SPEC)]);
+    let trace = csv(&[(5, 1, 'a'), (3, 2, 'a'), (4, 1, 'c')]);
     let run = folder.run_with_input("monitor a.assay - --reorder 1.5", &trace);
     assert_eq!(run.status, 2);
     snapshot!(format!("{trace}\n{}", run.stderr));
@@ -104,8 +104,8 @@ fn a_violation_is_told_while_the_stream_is_open() {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut input, output) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+    let mut input = child.stdin.take().unwrap();
+    let output = BufReader::new(child.stdout.take().unwrap());
     let (sender, lines) = std::sync::mpsc::channel();
     std::thread::spawn(move || output.lines().try_for_each(|line| sender.send(line.unwrap())));
     input.write_all(b"case,event\n1,b\n").unwrap();

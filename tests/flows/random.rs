@@ -30,21 +30,24 @@ fn verdicts_and_failing_records_are_those_of_the_language() {
     let report = folder.json("monitor spec.assay log.csv --max-violations 0");
     let mut engines = BTreeSet::new();
     for (flow, item) in flows.iter().zip(report["items"].as_array().unwrap()) {
-        let (mut failures, mut counts, mut records) = (Vec::new(), BTreeMap::new(), 0);
+        let mut failures = Vec::new();
+        let mut counts = BTreeMap::new();
+        let mut records = 0;
         for word in all_words() {
             let (verdict, at) = flow.language.judge(&word);
             *counts.entry(verdict).or_insert(0) += 1;
-            failures.extend(at.map(|at| records + at + 1));
+            if let Some(at) = at {
+                failures.push(records + at + 1);
+            }
             records += word.len();
         }
+
         for verdict in ["pass", "fail", "unresolved"] {
             assert_eq!(item[verdict], counts.get(verdict).copied().unwrap_or(0), "{}", flow.source);
         }
-        let found = item["violations"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|it| it["record"].as_u64().unwrap() as usize);
+        let violations = item["violations"].as_array().unwrap();
+        let found =
+            violations.iter().map(|violation| violation["record"].as_u64().unwrap() as usize);
         assert_eq!(found.collect::<Vec<_>>(), failures, "{}", flow.source);
         engines.insert(item["engine"].to_string());
     }
@@ -88,8 +91,11 @@ fn generated_tests_have_the_right_verdicts_and_cover_the_flow() {
                 assert_eq!(test["verdict"], verdict, "{}", flow.source);
                 assert!(at.is_none_or(|at| at + 1 == trace.len()), "{}", flow.source);
             }
-            passing.extend((test["verdict"] == "pass").then(|| spelled(&trace)));
+            if test["verdict"] == "pass" {
+                passing.push(spelled(&trace));
+            }
         }
+
         folder.write("passing.csv", log(&passing));
         let report = folder.json(&format!("monitor spec.assay#{} passing.csv", flow.name));
         assert_eq!(report["items"][0]["pass"], passing.len(), "{}", flow.source);

@@ -77,8 +77,8 @@ fn a_column_that_only_resembles_part_of_a_time_is_left_alone() {
 
 #[test]
 fn what_may_be_part_of_a_time_is_refused_or_noted() {
-    let mut shown = String::new();
-    for (log, waiver) in [
+    // Each log, and the flags that should turn its refusal into a note, or none to try.
+    let cases = [
         ("event,date,time|a,2024-01-31,95958|b,2024-02-01,95959", "--column date="),
         ("event,date,time|a,2024-01-31,105958000|b,2024-02-01,105959000", "--column date="),
         ("event,Datum,time|a,31.01.2024,105958|b,01.02.2024,105959", "--column date="),
@@ -119,7 +119,10 @@ fn what_may_be_part_of_a_time_is_refused_or_noted() {
         ("event,time,nsec|a,1710406800,1|b,1710406801,900000000", "--column time=time"),
         ("event,time,second|a,9:00,1|b,9:01,59", "--column time=time"),
         ("event,date,hour,minute|a,2024-03-14,9:00,1|b,2024-03-14,9:00,59", ""),
-    ] {
+    ];
+
+    let mut shown = String::new();
+    for (log, waiver) in cases {
         let refused = with_gap("1s", log, "");
         refused.exits(2);
         shown += &format!("{log}\n{}\n", refused.stderr);
@@ -208,7 +211,9 @@ fn a_part_of_the_time_is_found_under_other_names_and_in_other_forms() {
     const MORNINGS: [&str; 2] = ["10:00:00", "10:00:05"];
     const DAYS: [&str; 2] = ["2024-01-31", "2024-01-31"];
     const NIGHT: [&str; 2] = ["2024-10-27 02:30:00", "2024-10-27 02:30:05"];
-    for (times, name, values) in [
+
+    // The values of `time`, and the name and values of a column that holds another part of it.
+    let cases = [
         (MORNINGS, "Datum", ["14. März 2024", "15. März 2024"]),
         (MORNINGS, "日付", ["2024年3月14日", "2024年3月15日"]),
         (MORNINGS, "Millitm", ["100", "900"]),
@@ -244,7 +249,9 @@ fn a_part_of_the_time_is_found_under_other_names_and_in_other_forms() {
         (NIGHT, "zone", ["SAST", "WAT"]),
         (["1700000000", "1700000001"], "ts_usec", ["100", "900000"]),
         (["34199", "34205"], "log_date", ["2024-01-31", "2024-02-01"]),
-    ] {
+    ];
+
+    for (times, name, values) in cases {
         let log =
             format!("event,time,{name}|a,{},{}|b,{},{}", times[0], values[0], times[1], values[1]);
         let outcome = with_gap("1s", &log, "");

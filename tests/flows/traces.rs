@@ -298,6 +298,7 @@ fn damage_is_an_error_with_its_line() {
         cut_xes.as_bytes(),
         &whole[..whole.len() - 4],
     ];
+
     let folder = project(&[("a.assay", SPEC)]);
     let errors = traces.map(|trace| {
         folder.write("log", trace);
@@ -356,8 +357,8 @@ fn no_part_of_a_time_is_dropped() {
 
 #[test]
 fn a_time_in_doubt_names_the_flag_that_settles_it() {
-    let mut shown = String::new();
-    for (log, flags, status) in [
+    // Each log, the flags that settle its times, and the exit status with those flags.
+    let cases = [
         ("event,day,time|pay,Mon,09:00|ship,Tue,09:30", "--column date=", 0),
         ("event,year,month,day,time|pay,2024,3,14,09:00|ship,2024,4,14,09:30", "--column date=", 0),
         ("event,date,time|pay,45365,0.375|ship,45366,0.395", "--column date=", 0),
@@ -393,7 +394,10 @@ fn a_time_in_doubt_names_the_flag_that_settles_it() {
         ("event,time|pay,45362.375|ship,45365.5", "--time-unit d", 1),
         ("event;time|pay;0|ship;7.200", "--decimal-mark point", 0),
         ("event\ttime|pay\t0|ship\t7,200", "--decimal-mark comma", 0),
-    ] {
+    ];
+
+    let mut shown = String::new();
+    for (log, flags, status) in cases {
         let (refused, error) = on_a_late_shipment(log, "");
         assert_eq!((refused, on_a_late_shipment(log, flags).0), (2, status), "{log}");
         assert!(error.replace('"', "").contains(flags) || flags.ends_with("time=time"), "{error}");

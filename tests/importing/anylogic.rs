@@ -11,7 +11,8 @@ fn parameter(name: &str, code: &str) -> String {
 
 /// A flowchart of `name: Class key=code; ...` lines, and `block.port block.port` lines.
 fn model(lines: &str) -> String {
-    let (mut blocks, mut connectors) = (String::new(), String::new());
+    let mut blocks = String::new();
+    let mut connectors = String::new();
     for line in lines.lines().map(str::trim).filter(|line| !line.is_empty()) {
         if let Some((name, rest)) = line.split_once(": ") {
             let (class, settings) = rest.split_once(' ').unwrap_or((rest, ""));
@@ -24,6 +25,7 @@ fn model(lines: &str) -> String {
             );
             continue;
         }
+
         connectors += "\n<Connector>";
         for (side, end) in ["Source", "Target"].into_iter().zip(line.split(' ')) {
             for (kind, item) in
@@ -36,6 +38,7 @@ fn model(lines: &str) -> String {
         }
         connectors += "</Connector>";
     }
+
     format!(
         "<AnyLogicWorkspace><Model><ModelTimeUnit>Hour</ModelTimeUnit><ActiveObjectClasses>\
          <ActiveObjectClass><Name>Main</Name><EmbeddedObjects>{blocks}</EmbeddedObjects><Connectors>\

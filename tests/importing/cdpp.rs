@@ -103,29 +103,42 @@ fn expression(random: &mut fastrand::Rng, depth: u32, inputs: &[f64]) -> (String
         ("Between", 3, |it| f64::from(it[1] <= it[0] && it[0] <= it[2])),
         ("Compare", 5, |it| it[if it[0] < it[1] { 2 } else { 3 + usize::from(it[0] > it[1]) }]),
     ];
+
     if depth == 0 || random.u8(..5) == 0 {
         let constant = f64::from(random.i8(-2..3));
-        return match random.bool() {
-            true => ("x".into(), inputs.to_vec()),
-            false => (constant.to_string(), vec![constant; inputs.len()]),
+        return if random.bool() {
+            ("x".into(), inputs.to_vec())
+        } else {
+            (constant.to_string(), vec![constant; inputs.len()])
         };
     }
+
     let (name, arity, meaning) = random.choice(FUNCTIONS).unwrap();
-    let (texts, values): (Vec<_>, Vec<_>) =
-        (0..arity).map(|_| expression(random, depth - 1, inputs)).unzip();
-    let at =
-        |input: usize| meaning(&values.iter().map(|of: &Vec<f64>| of[input]).collect::<Vec<_>>());
-    (format!("{name}({})", texts.join(",")), (0..inputs.len()).map(at).collect())
+    let mut texts = Vec::new();
+    let mut operands = Vec::new();
+    for _ in 0..arity {
+        let (text, values) = expression(random, depth - 1, inputs);
+        texts.push(text);
+        operands.push(values);
+    }
+
+    let value_for = |input: usize| {
+        let arguments: Vec<f64> = operands.iter().map(|values| values[input]).collect();
+        meaning(&arguments)
+    };
+    (format!("{name}({})", texts.join(",")), (0..inputs.len()).map(value_for).collect())
 }
 
 #[test]
 fn random_guards_and_actions_compute_what_they_say() {
-    let (inputs, mut random) = ([-2.0, -1.0, 0.0, 0.5, 1.0, 2.0], fastrand::Rng::with_seed(3));
+    let inputs = [-2.0, -1.0, 0.0, 0.5, 1.0, 2.0];
+    let mut random = fastrand::Rng::with_seed(3);
     let events = inputs.iter().enumerate().map(|(at, value)| format!("0:0:{at}:0 x {value}\n"));
-    let (project, mut outputs) = (Project::with("in.ev", events.collect::<String>()), 0);
+    let project = Project::with("in.ev", events.collect::<String>());
+    let mut outputs = 0;
     for _ in 0..80 {
-        let [(guard, guards), (value, values)] =
-            [2, 3].map(|depth| expression(&mut random, depth, &inputs));
+        let (guard, guards) = expression(&mut random, 2, &inputs);
+        let (value, values) = expression(&mut random, 3, &inputs);
         let wanted = f64::from(random.u8(..2));
         let graph = format!(
             "in: x\nout: y\nvar: v\nstate: a b\ninitial: a\next: a b {guard}?{wanted} {{v={value};}}\n\
@@ -134,6 +147,7 @@ fn random_guards_and_actions_compute_what_they_say() {
         project.write("g.cdd", &graph);
         let run = project.run("sim g.cdd --input in.ev");
         assert_eq!(run.status, 0, "{graph}\n{}", run.stderr);
+
         let got = run.json_lines().into_iter().filter(|line| line["dir"] == "out");
         let got: Vec<f64> = got.map(|line| line["fields"]["value"].as_f64().unwrap()).collect();
         let taken = guards.iter().zip(values).filter(|(guard, _)| **guard == wanted);

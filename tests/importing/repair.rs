@@ -57,7 +57,8 @@ const CHANGES: [[(&str, &str); 3]; 9] = [
 
 #[test]
 fn each_single_change_is_exactly_that_difference() {
-    let (project, mut report) = (project(), String::new());
+    let project = project();
+    let mut report = String::new();
     for change in CHANGES {
         for (name, edit) in FORMATS.into_iter().zip(change) {
             project.write(&format!("changed/{name}"), edited(name, &[edit]));
@@ -112,7 +113,8 @@ fn a_verdict_repeats_what_was_left_out() {
 fn encodings_and_line_ends_change_nothing() {
     let project = project();
     for name in FORMATS {
-        let (clean, text) = (project.run(&format!("import {name}")).stdout, example(name));
+        let clean = project.run(&format!("import {name}")).stdout;
+        let text = example(name);
         let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
         for bytes in [windows.into_bytes(), wide, text.replace('\n', "\r").into_bytes()] {
@@ -124,7 +126,8 @@ fn encodings_and_line_ends_change_nothing() {
 
 #[test]
 fn a_damaged_file_never_ends_in_a_panic() {
-    let (project, mut random) = (Project::new(), fastrand::Rng::with_seed(7));
+    let project = Project::new();
+    let mut random = fastrand::Rng::with_seed(7);
     for name in FORMATS {
         for _ in 0..25 {
             let mut text = example(name);

@@ -80,8 +80,8 @@ fn buffers_appear_where_something_can_wait() {
 #[test]
 fn a_project_in_several_files_zipped_or_not() {
     let text = example(FILE);
-    let (start, end) =
-        (text.find("<PropertyDefinitions>").unwrap(), text.find("</FixedDefinition>").unwrap());
+    let start = text.find("<PropertyDefinitions>").unwrap();
+    let end = text.find("</FixedDefinition>").unwrap();
     let root =
         format!(r#"{}<FileRef Name="Models\Model\m.xml" />{}"#, &text[..start], &text[end..]);
     let fragment = format!("<Fragment>{}</Fragment>\n<!-- signed -->", &text[start..end]);

@@ -66,7 +66,8 @@ fn damage(editor: &mut Editor, rng: &mut Rng) {
         let start = rng.usize(..places.len());
         places[start]..places[(start + rng.usize(..=longest)).min(places.len() - 1)]
     };
-    let (gone, copied) = (piece(12), piece(40));
+    let gone = piece(12);
+    let copied = piece(40);
     let new = [DEBRIS[rng.usize(..DEBRIS.len())], "", &text[copied]][rng.usize(..3)];
     editor.replace(NAME, gone, new);
 }
@@ -119,15 +120,20 @@ fn ask_everything(editor: &mut Editor, places: &[usize]) {
 
 #[test]
 fn whole_specs_at_some_places() {
-    let (mut editor, specs) = (Editor::with(&[]), specs());
+    let mut editor = Editor::with(&[]);
+    let specs = specs();
     for seed in seeds(24) {
         let rng = &mut Rng::with_seed(seed);
         editor.set(NAME, &specs[seed as usize % specs.len()]);
-        (0..rng.usize(1..6)).for_each(|_| damage(&mut editor, rng));
+        for _ in 0..rng.usize(1..6) {
+            damage(&mut editor, rng);
+        }
         let text = editor.text(NAME);
         ask_everything(&mut editor, &rng.choose_multiple(places(&text), 8));
+
         // The server has put the same text together from the edits.
-        let (tokens, diagnostics) = (editor.tokens(NAME), editor.diagnostics(NAME));
+        let tokens = editor.tokens(NAME);
+        let diagnostics = editor.diagnostics(NAME);
         editor.set(NAME, &text);
         assert_eq!(
             (editor.tokens(NAME), editor.diagnostics(NAME)),
@@ -139,7 +145,8 @@ fn whole_specs_at_some_places() {
 
 #[test]
 fn pieces_of_specs_at_every_place() {
-    let (mut editor, specs) = (Editor::with(&[]), specs());
+    let mut editor = Editor::with(&[]);
+    let specs = specs();
     let items: Vec<&str> = specs
         .iter()
         .flat_map(|spec| spec.split_inclusive("\n}\n"))
@@ -148,7 +155,9 @@ fn pieces_of_specs_at_every_place() {
     for seed in seeds(3) {
         let rng = &mut Rng::with_seed(seed);
         editor.set(NAME, items[rng.usize(..items.len())]);
-        (0..rng.usize(1..5)).for_each(|_| damage(&mut editor, rng));
+        for _ in 0..rng.usize(1..5) {
+            damage(&mut editor, rng);
+        }
         let places = places(&editor.text(NAME));
         ask_everything(&mut editor, &places);
     }

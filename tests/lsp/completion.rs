@@ -31,109 +31,96 @@ fn transcript(places: &[(&str, &[&str])]) -> String {
 
 #[test]
 fn in_machines() {
+    let in_a_state = [
+        "",
+        "on ",
+        "on j",
+        "on ‸ -> Idle",
+        "on \"Can",
+        "on job ",
+        "on job -> ",
+        "on job -> B‸ { held = [] }",
+        "after 3 -> ",
+        "on job if ",
+        "on job if job.",
+        "on job as x if x.",
+        "on job if (job.size > 1 && job.",
+        "on job if job.colour == ",
+        "on job if light == Colour.",
+        "on job if held.",
+        "on job if max(",
+        "on job stay { ",
+        "on job stay { emit ",
+        "on job stay { emit done(‸) }",
+        "on job stay { light = ",
+        "on job stay { if job.",
+        "on job during ",
+        "// on ",
+        "after 1",
+        "on job if \"‸\"",
+    ];
+    let among_members =
+        ["", "initial ", "var x: ", "var x: list<", "partition ", "input x(y: ", "state "];
+
     snapshot!(transcript(&[
-        (
-            "state Resting {",
-            &[
-                "",
-                "on ",
-                "on j",
-                "on ‸ -> Idle",
-                "on \"Can",
-                "on job ",
-                "on job -> ",
-                "on job -> B‸ { held = [] }",
-                "after 3 -> ",
-                "on job if ",
-                "on job if job.",
-                "on job as x if x.",
-                "on job if (job.size > 1 && job.",
-                "on job if job.colour == ",
-                "on job if light == Colour.",
-                "on job if held.",
-                "on job if max(",
-                "on job stay { ",
-                "on job stay { emit ",
-                "on job stay { emit done(‸) }",
-                "on job stay { light = ",
-                "on job stay { if job.",
-                "on job during ",
-                "// on ",
-                "after 1",
-                "on job if \"‸\"",
-            ]
-        ),
-        (
-            "invariant held.len() <= 1",
-            &["", "initial ", "var x: ", "var x: list<", "partition ", "input x(y: ", "state "]
-        ),
+        ("state Resting {", &in_a_state),
+        ("invariant held.len() <= 1", &among_members),
         ("partition job {", &["category c { a: job.", "exclude "]),
     ]));
 }
 
 #[test]
 fn in_other_items() {
+    let in_a_system = [
+        "connect ",
+        "connect boss.",
+        "connect order -> ",
+        "connect order -> hands[0].",
+        "connect boss.‸ -> shipped",
+        "part p: ",
+        "part p: devs.",
+        "part p: devs.Generator(",
+        "part p: devs.Generator(ids = 2, ‸ = 1)",
+        "for k in 0..2 { connect hands[",
+    ];
+    let in_a_property = [
+        "whenever ",
+        "whenever boss.",
+        "whenever input.",
+        "whenever order ",
+        "whenever order expect shipped if order.",
+        "always boss is ",
+        "always boss.",
+        "finally mean(",
+        "measure m from ",
+    ];
+    let in_a_process =
+        ["block b: ", "block b: source(", "block b: delay(time = uniform(", "connect work -> "];
+    let between_items = [
+        "",
+        "machine N: ",
+        "flow N: Link by ",
+        "pair N: Worker { given ",
+        "scenario S = ",
+        "verify ",
+        "verify Line ",
+        "verify Line satisfies ",
+        "import ",
+        "import std.",
+        "import \"",
+        "import \"models/‸\"",
+        "#[allow(dead-",
+    ];
+
     snapshot!(transcript(&[
-        (
-            "part hands[count]: Worker",
-            &[
-                "connect ",
-                "connect boss.",
-                "connect order -> ",
-                "connect order -> hands[0].",
-                "connect boss.‸ -> shipped",
-                "part p: ",
-                "part p: devs.",
-                "part p: devs.Generator(",
-                "part p: devs.Generator(ids = 2, ‸ = 1)",
-                "for k in 0..2 { connect hands[",
-            ]
-        ),
+        ("part hands[count]: Worker", &in_a_system),
         ("rule Both = Once done", &["rule R = ", "rule R = (done | "]),
-        (
-            "var seen: int = 0",
-            &[
-                "whenever ",
-                "whenever boss.",
-                "whenever input.",
-                "whenever order ",
-                "whenever order expect shipped if order.",
-                "always boss is ",
-                "always boss.",
-                "finally mean(",
-                "measure m from ",
-            ]
-        ),
+        ("var seen: int = 0", &in_a_property),
         ("pair Rests: Worker {", &["send ", "expect ", "send job(1, ", "expect done("]),
-        (
-            "block gone: sink",
-            &[
-                "block b: ",
-                "block b: source(",
-                "block b: delay(time = uniform(",
-                "connect work -> "
-            ]
-        ),
+        ("block gone: sink", &in_a_process),
         ("initial event Run {", &["", "schedule "]),
         ("until 1min", &["watch ", "send "]),
-        (
-            "scenario All = Rests",
-            &[
-                "",
-                "machine N: ",
-                "flow N: Link by ",
-                "pair N: Worker { given ",
-                "scenario S = ",
-                "verify ",
-                "verify Line ",
-                "verify Line satisfies ",
-                "import ",
-                "import std.",
-                "import \"",
-                "import \"models/‸\"",
-                "#[allow(dead-",
-            ]
-        ),
+        ("scenario All = Rests", &between_items),
     ]));
 }
 
@@ -178,29 +165,34 @@ fn every_name_that_is_used_is_offered_at_its_place() {
         let found = editor.ask("definition", "a.assay", range.start);
         let start = crate::editor::position(EVERYTHING, range.start);
         let is_import = EVERYTHING[..range.start].lines().count() <= 1;
-        uses.extend(
-            (found[0].is_object() && found[0]["range"]["start"] != start && !is_import)
-                .then_some(range),
-        );
+        let is_defined_elsewhere = found[0].is_object() && found[0]["range"]["start"] != start;
+        if is_defined_elsewhere && !is_import {
+            uses.push(range);
+        }
     }
     assert!(uses.len() > 100, "{}", uses.len());
+
     let mut missed = Vec::new();
     for range in uses {
-        let (name, line_end) =
-            (&EVERYTHING[range.clone()], range.end + EVERYTHING[range.end..].find('\n').unwrap());
+        let name = &EVERYTHING[range.clone()];
+        let line_end = range.end + EVERYTHING[range.end..].find('\n').unwrap();
         let rest = &EVERYTHING[range.end..line_end];
-        let ends = [range.end].into_iter().chain((!rest.contains(['{', '}'])).then_some(line_end));
+
+        // Delete the name alone, and then the rest of its line too unless that has a brace.
+        let mut ends = vec![range.end];
+        if !rest.contains(['{', '}']) {
+            ends.push(line_end);
+        }
         for end in ends {
             let text = format!("{}{MARK}{}", &EVERYTHING[..range.start], &EVERYTHING[end..]);
             let at = editor.set("a.assay", &text);
             let items = editor.ask("completion", "a.assay", at);
-            if !list(&items).any(|it| {
-                it["textEdit"]["newText"].as_str().unwrap().trim_end_matches(" = ") == name
-            }) {
-                missed.push(format!(
-                    "{name}: {}",
-                    text.lines().find(|line| line.contains(MARK)).unwrap()
-                ));
+            let is_offered = list(&items).any(|item| {
+                item["textEdit"]["newText"].as_str().unwrap().trim_end_matches(" = ") == name
+            });
+            if !is_offered {
+                let line = text.lines().find(|line| line.contains(MARK)).unwrap();
+                missed.push(format!("{name}: {line}"));
             }
         }
     }

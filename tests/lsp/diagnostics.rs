@@ -30,7 +30,8 @@ fn a_diagnostic_has_its_related_places_and_its_fix() {
 /// Each page of `assay explain` has a spec with its finding.
 #[test]
 fn the_findings_are_those_of_check() {
-    let (mut editor, mut compared) = (Editor::with(&[]), 0);
+    let mut editor = Editor::with(&[]);
+    let mut compared = 0;
     for page in crate::support::repository("lang/codes").read_dir().unwrap() {
         let path = page.unwrap().path();
         // These use up a whole budget, which is slow in a debug build.
@@ -59,7 +60,9 @@ fn the_findings_are_those_of_check() {
 
 #[test]
 fn a_buffer_wins_over_the_disk_and_refreshes_its_importers() {
-    let (mut editor, link, server) = (Editor::with(&FILES), FILES[0].0, FILES[1].0);
+    let mut editor = Editor::with(&FILES);
+    let link = FILES[0].0;
+    let server = FILES[1].0;
     editor.set(server, SERVER);
     editor.set("client.assay", CLIENT);
     assert_eq!(editor.codes(server), [""; 0]);

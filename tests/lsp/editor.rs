@@ -117,7 +117,8 @@ impl Editor {
 
     /// Opens or replaces a buffer, and gives the offset of the mark if there is one.
     pub fn set(&mut self, name: &str, marked: &str) -> usize {
-        let (uri, text) = (self.uri(name), marked.replace(MARK, ""));
+        let uri = self.uri(name);
+        let text = marked.replace(MARK, "");
         let version = self.buffers.get(name).map_or(1, |(version, _)| version + 1);
         if version == 1 {
             let document = json!({ "uri": uri, "languageId": "assay", "version": 1, "text": text });
@@ -226,8 +227,8 @@ impl Editor {
         let name = self.name(uri.as_str().unwrap());
         let text = self.text(&name);
         let std::ops::Range { start, end } = range(&text, place);
-        let (before, after) =
-            (text[..start].rsplit('\n').next().unwrap(), text[end..].lines().next().unwrap_or(""));
+        let before = text[..start].rsplit('\n').next().unwrap();
+        let after = text[end..].lines().next().unwrap_or("");
         let line = place["start"]["line"].as_u64().unwrap() + 1;
         format!("{name}:{line}: {}«{}»{after}", before.trim_start(), &text[start..end])
     }
@@ -246,16 +247,23 @@ impl Editor {
 
     /// Each semantic token's bytes and type.
     pub fn tokens(&mut self, name: &str) -> Vec<(std::ops::Range<usize>, String)> {
-        let (result, text) = (self.ask("semanticTokens/full", name, 0), self.text(name));
+        let result = self.ask("semanticTokens/full", name, 0);
+        let text = self.text(name);
         let numbers: Vec<u64> = list(&result["data"]).map(|it| it.as_u64().unwrap()).collect();
-        let (mut line, mut column) = (0, 0);
-        let token = |it: &[u64]| {
-            (line, column) = (line + it[0], if it[0] == 0 { column + it[1] } else { it[1] });
-            let [start, end] = [column, column + it[2]]
-                .map(|at| offset(&text, &json!({ "line": line, "character": at })));
-            let types = &self.offer["semanticTokensProvider"]["legend"]["tokenTypes"];
-            (start..end, types[it[3] as usize].as_str().unwrap().to_owned())
-        };
-        numbers.chunks(5).map(token).collect()
+        let types = &self.offer["semanticTokensProvider"]["legend"]["tokenTypes"];
+
+        // The protocol gives five numbers for each token, and its place relative to the one before.
+        let mut line = 0;
+        let mut column = 0;
+        let mut tokens = Vec::new();
+        for token in numbers.chunks(5) {
+            let &[lines_down, columns_right, length, kind, _] = token else { panic!("{token:?}") };
+            line += lines_down;
+            column = if lines_down == 0 { column + columns_right } else { columns_right };
+            let start = offset(&text, &json!({ "line": line, "character": column }));
+            let end = offset(&text, &json!({ "line": line, "character": column + length }));
+            tokens.push((start..end, types[kind as usize].as_str().unwrap().to_owned()));
+        }
+        tokens
     }
 }

@@ -24,7 +24,8 @@ fn definition(editor: &mut Editor, name: &str, place: &str) -> Vec<String> {
 
 #[test]
 fn definitions_and_references_cross_imports() {
-    let (mut editor, name) = (Editor::with(&FILES), "sub/server.assay");
+    let mut editor = Editor::with(&FILES);
+    let name = "sub/server.assay";
     editor.set(name, SERVER);
     let mut text = String::new();
     for place in ["on ‸request", "request.‸id", "(‸id =", ": Link‸", "import \"‸"] {

@@ -22,7 +22,8 @@ fn transcript(cases: &[(&str, &str)]) -> String {
 
 #[test]
 fn a_name_shared_through_an_interface_changes_in_files_that_are_not_open() {
-    let (mut editor, name) = (Editor::with(&FILES), FILES[1].0);
+    let mut editor = Editor::with(&FILES);
+    let name = FILES[1].0;
     editor.project.write(
         "other.assay",
         "import std.devs\nmachine Other { input request  initial state S { on request -> S } }",
@@ -54,29 +55,30 @@ fn quotes_come_and_go_as_each_place_needs() {
 
 #[test]
 fn names_that_a_run_matches_change_together() {
-    snapshot!(transcript(&[
+    // Each spec, with a mark in the name to change, and the new name.
+    let cases = [
         (
             "machine M { input ‸go(id: int)  initial state A { on go -> A } }
              property P by id { event go(id: int)  never go if go.id < 0 }
              property Apart { event go  never go }
              verify M violates P",
-            "run"
+            "run",
         ),
         (
             "interface I { input a(‸id: int)  output b(id: int), c(n: int) }
              property P: I by id where id > 0 && id < 9 { whenever a expect b }",
-            "key"
+            "key",
         ),
         (
             "flow Inner { event ‸a  rule S = a }
              flow Outer { event a  rule S = Inner a }",
-            "b"
+            "b",
         ),
         (
             "machine M { input ‸a  initial state S { on a -> S } }
              machine N { input a  initial state S { on a -> S } }
              experiment E: M, N { send a at 1  until 2 }",
-            "b"
+            "b",
         ),
         (
             "machine M { initial state ‸S { } }
@@ -85,15 +87,17 @@ fn names_that_a_run_matches_change_together() {
              system B { part p: N }
              property P: A { always p is S }
              verify B satisfies P",
-            "T"
+            "T",
         ),
         (
             "process P { block ‸a: source(every = 1)  block z: sink  connect a -> z }
              flow F { event a, z  rule S = a z }
              experiment E: P { until 5  watch F }",
-            "b"
+            "b",
         ),
-    ]));
+    ];
+
+    snapshot!(transcript(&cases));
 }
 
 #[test]
@@ -136,6 +140,8 @@ fn every_name_can_be_renamed_and_nothing_else_changes() {
     editor.set("a.assay", EVERYTHING);
     let findings = editor.project.findings("a.assay");
     assert!(editor.diagnostics("a.assay").iter().all(|it| it["severity"] != 1));
+
+    // The exit status of a run and the numbers that it prints, which no rename may change.
     let numbers = |editor: &Editor| {
         let outcome = editor.project.run("sim a.assay#Soak");
         let mut numbers: Vec<_> = outcome
@@ -147,8 +153,11 @@ fn every_name_can_be_renamed_and_nothing_else_changes() {
         numbers.sort();
         (outcome.status, numbers)
     };
-    let (run, mut seen, mut refused) = (numbers(&editor), Vec::new(), Vec::new());
+    let run = numbers(&editor);
+    let mut seen = Vec::new();
+    let mut refused = Vec::new();
     assert!(run.0 < 2 && !run.1.is_empty());
+
     for (range, ty) in editor.tokens("a.assay") {
         if ["keyword", "number", "string", "comment"].contains(&ty.as_str()) {
             continue;
@@ -166,6 +175,7 @@ fn every_name_can_be_renamed_and_nothing_else_changes() {
             seen.push(edit);
         }
     }
+
     refused.sort_unstable();
     refused.dedup();
     snapshot!(format!("{} renames. Refused: {}", seen.len(), refused.join(" ")));

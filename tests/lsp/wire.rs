@@ -26,8 +26,8 @@ impl Wire {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
         let mut child = command.spawn().unwrap();
-        let (mut stdout, (sender, output)) =
-            (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+        let mut stdout = BufReader::new(child.stdout.take().unwrap());
+        let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut header = String::new();
             while stdout.read_line(&mut header).unwrap() > 0 {

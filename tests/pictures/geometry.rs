@@ -33,12 +33,24 @@ impl Area {
     }
 }
 
-/// Each with the number of the group that it is in.
+/// A piece of text. `group` identifies the `<g>` that it is in.
+struct Text {
+    group: usize,
+    area: Area,
+    content: String,
+}
+
+/// The outline of a node. `group` identifies its `<g>`.
+struct Node {
+    group: usize,
+    area: Area,
+    corner_radius: f64,
+}
+
 #[derive(Default)]
 struct Shapes {
-    texts: Vec<(usize, Area, String)>,
-    /// With the radius of the corners.
-    nodes: Vec<(usize, Area, f64)>,
+    texts: Vec<Text>,
+    nodes: Vec<Node>,
     /// Points close together along every edge.
     dots: Vec<Area>,
 }
@@ -52,38 +64,50 @@ fn numbers(text: &str) -> Vec<f64> {
     words.filter(|word| !word.is_empty()).map(|word| word.parse().unwrap()).collect()
 }
 
+/// Points close together along an SVG path of straight lines and cubic Bézier curves.
 fn along(path: &str) -> Vec<[f64; 2]> {
-    let (mut at, mut points) = ([0.0; 2], Vec::new());
+    let mut at = [0.0; 2];
+    let mut points = Vec::new();
     for piece in path.split(['L', 'C']).map(numbers) {
         let end = [piece[piece.len() - 2], piece[piece.len() - 1]];
         if points.is_empty() {
             at = end;
         }
+
+        // A straight line is a curve whose control points are at its ends.
         let controls = match piece[..] {
             [a, b, c, d, _, _] => [at, [a, b], [c, d], end],
             _ => [at, at, end, end],
         };
         let steps = ((end[0] - at[0]).abs() + (end[1] - at[1]).abs()) as usize / 3 + 8;
-        points.extend((0..=steps).map(|step| {
-            let (t, u) = (step as f64 / steps as f64, 1.0 - step as f64 / steps as f64);
+        for step in 0..=steps {
+            let t = step as f64 / steps as f64;
+            let u = 1.0 - t;
             let weights = [u * u * u, 3.0 * u * u * t, 3.0 * u * t * t, t * t * t];
-            [0, 1].map(|axis| controls.iter().zip(weights).map(|(it, w)| it[axis] * w).sum())
-        }));
+            let coordinate = |axis: usize| -> f64 {
+                controls.iter().zip(weights).map(|(control, weight)| control[axis] * weight).sum()
+            };
+            points.push([coordinate(0), coordinate(1)]);
+        }
         at = end;
     }
     points
 }
 
 fn read(svg: &str) -> Shapes {
-    let (mut shapes, mut groups, mut shift) = (Shapes::default(), Vec::new(), [0.0; 2]);
+    let mut shapes = Shapes::default();
+    let mut groups = Vec::new();
+    let mut shift = [0.0; 2];
     for (position, piece) in svg.split('<').enumerate().skip(1) {
         let (tag, content) = piece.split_once('>').unwrap();
         let number = |name| attribute(tag, name).map(|value| numbers(value)[0]);
         let area = |x: f64, y: f64, width: f64, height: f64| {
-            let (left, top) = (x + shift[0], y + shift[1]);
+            let left = x + shift[0];
+            let top = y + shift[1];
             Area { left, top, right: left + width, bottom: top + height }
         };
         let (group, class) = groups.last().copied().unwrap_or((0, ""));
+
         match tag.split(' ').next().unwrap() {
             "g" => {
                 if let Some(transform) = attribute(tag, "transform") {
@@ -93,29 +117,30 @@ fn read(svg: &str) -> Shapes {
             }
             "/g" => {
                 groups.pop();
-                shift = if groups.is_empty() { [0.0; 2] } else { shift };
+                if groups.is_empty() {
+                    shift = [0.0; 2];
+                }
             }
             "text" => {
-                let (size, [x, y, width]) = (
-                    number("font-size").unwrap_or(12.0),
-                    ["x", "y", "textLength"].map(|it| number(it).unwrap()),
-                );
-                shapes.texts.push((
-                    group,
-                    area(x, y - 0.9 * size, width, 1.1 * size),
-                    content.to_owned(),
-                ));
+                let size = number("font-size").unwrap_or(12.0);
+                let [x, y, width] = ["x", "y", "textLength"].map(|name| number(name).unwrap());
+                // `y` is the baseline, so most of the text is above it.
+                let area = area(x, y - 0.9 * size, width, 1.1 * size);
+                shapes.texts.push(Text { group, area, content: content.to_owned() });
             }
-            "rect" if class == "node" && shapes.nodes.last().is_none_or(|it| it.0 != group) => {
-                let [x, y, width, height, radius] =
-                    ["x", "y", "width", "height", "rx"].map(|it| number(it).unwrap());
-                shapes.nodes.push((group, area(x, y, width, height), radius));
+            // Only the first rectangle of a node is taken for its outline.
+            "rect"
+                if class == "node"
+                    && shapes.nodes.last().is_none_or(|node| node.group != group) =>
+            {
+                let [x, y, width, height, corner_radius] =
+                    ["x", "y", "width", "height", "rx"].map(|name| number(name).unwrap());
+                shapes.nodes.push(Node { group, area: area(x, y, width, height), corner_radius });
             }
             "path" if class == "edge" || class == "step" => {
-                let points = along(attribute(tag, "d").unwrap());
-                shapes
-                    .dots
-                    .extend(points.into_iter().map(|[x, y]| area(x - 0.5, y - 0.5, 1.0, 1.0)));
+                for [x, y] in along(attribute(tag, "d").unwrap()) {
+                    shapes.dots.push(area(x - 0.5, y - 0.5, 1.0, 1.0));
+                }
             }
             _ => {}
         }
@@ -125,50 +150,58 @@ fn read(svg: &str) -> Shapes {
 
 /// The texts of a picture, in the order written.
 pub fn texts(svg: &str) -> Vec<String> {
-    let plain =
-        |(_, _, text): (_, _, String)| quick_xml::escape::unescape(&text).unwrap().into_owned();
+    let plain = |text: Text| quick_xml::escape::unescape(&text.content).unwrap().into_owned();
     read(svg).texts.into_iter().map(plain).collect()
 }
 
 /// Whatever overlaps, is crossed by an edge or lies outside the picture.
 pub fn collisions(svg: &str) -> Vec<String> {
-    let (Shapes { texts, nodes, dots }, mut found) = (read(svg), Vec::new());
+    let Shapes { texts, nodes, dots } = read(svg);
     assert!(texts.len() > 1, "no texts were read from {svg}");
     let [left, top, width, height] = numbers(attribute(svg, "viewBox").unwrap())[..] else {
         panic!()
     };
     let view = Area { left, top, right: left + width, bottom: top + height };
-    for (at, (group, area, text)) in texts.iter().enumerate() {
-        let others = texts[..at].iter().filter(|other| other.1.meets(*area));
-        found.extend(others.map(|other| format!("`{text}` overlaps `{}`", other.2)));
-        let clashes = |(own, node, _): &(usize, Area, f64)| {
-            if own == group { !node.holds(*area) } else { node.meets(*area) }
+    let is_crossed = |area: Area| dots.iter().any(|dot| dot.meets(area));
+    let mut found = Vec::new();
+
+    for (index, &Text { group, area, ref content }) in texts.iter().enumerate() {
+        for other in &texts[..index] {
+            if other.area.meets(area) {
+                found.push(format!("`{content}` overlaps `{}`", other.content));
+            }
+        }
+        // A text must be wholly inside its own node, and clear of every other.
+        let clashes = |node: &Node| {
+            if node.group == group { !node.area.holds(area) } else { node.area.meets(area) }
         };
-        found.extend(
-            nodes
-                .iter()
-                .any(clashes)
-                .then(|| format!("`{text}` is on the border of a node, or in another's")),
-        );
-        found.extend(
-            dots.iter().any(|dot| dot.meets(*area)).then(|| format!("an edge crosses `{text}`")),
-        );
-        found.extend((!view.holds(*area)).then(|| format!("`{text}` is outside")));
+        if nodes.iter().any(clashes) {
+            found.push(format!("`{content}` is on the border of a node, or in another's"));
+        }
+        if is_crossed(area) {
+            found.push(format!("an edge crosses `{content}`"));
+        }
+        if !view.holds(area) {
+            found.push(format!("`{content}` is outside"));
+        }
     }
-    for (at, (_, node, radius)) in nodes.iter().enumerate() {
-        found.extend(
-            nodes[..at]
-                .iter()
-                .any(|other| other.1.meets(*node))
-                .then(|| format!("nodes overlap at {node:?}")),
-        );
-        let inside = node.shrunk(2.0 + radius / 3.0);
-        found.extend(
-            dots.iter().any(|dot| dot.meets(inside)).then(|| format!("an edge crosses {node:?}")),
-        );
-        found.extend((!view.holds(*node)).then(|| format!("{node:?} is outside")));
+
+    for (index, &Node { area, corner_radius, .. }) in nodes.iter().enumerate() {
+        if nodes[..index].iter().any(|other| other.area.meets(area)) {
+            found.push(format!("nodes overlap at {area:?}"));
+        }
+        // Edges end on the outline, which at a rounded corner lies inside the rectangle.
+        if is_crossed(area.shrunk(2.0 + corner_radius / 3.0)) {
+            found.push(format!("an edge crosses {area:?}"));
+        }
+        if !view.holds(area) {
+            found.push(format!("{area:?} is outside"));
+        }
     }
-    found.extend(dots.iter().any(|dot| !view.holds(*dot)).then(|| "an edge is outside".to_owned()));
+
+    if dots.iter().any(|dot| !view.holds(*dot)) {
+        found.push("an edge is outside".to_owned());
+    }
     found
 }
 

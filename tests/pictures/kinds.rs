@@ -144,7 +144,8 @@ fn the_pictures_in_the_manual_are_what_the_program_draws() {
         ("packet", "packets.assay", "#Packet"),
         ("counterexample", "network.assay", "#Chain,Delivery --view counterexample"),
     ] {
-        let (path, command) = (format!("docs/pictures/{picture}.svg"), format!("{file}{rest}"));
+        let path = format!("docs/pictures/{picture}.svg");
+        let command = format!("{file}{rest}");
         let kept = std::fs::read_to_string(repository(&path)).unwrap().replace('\r', "");
         let is_current = example(file).run(&format!("draw {command}")).exits(0) == kept;
         assert!(is_current, "run `assay draw examples/{command} -o {path}`");

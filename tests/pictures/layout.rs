@@ -18,10 +18,10 @@ fn draw_clear(project: &Project, arguments: &str) -> String {
 fn nothing_overlaps_in_any_picture_of_the_examples() {
     let folders = ["examples", "examples/clinic", "examples/repair", "examples/door/specs"];
     let files = folders.iter().flat_map(|folder| repository(folder).read_dir().unwrap());
-    let (project, mut count) = (Project::new(), 0);
-    for path in
-        files.map(|file| file.unwrap().path()).filter(|it| it.extension() == Some("assay".as_ref()))
-    {
+    let project = Project::new();
+    let mut count = 0;
+    let paths = files.map(|file| file.unwrap().path());
+    for path in paths.filter(|path| path.extension() == Some("assay".as_ref())) {
         let source = std::fs::read_to_string(&path).unwrap();
         let name = path.file_name().unwrap().to_str().unwrap();
         project.write(name, &source);
@@ -59,9 +59,12 @@ fn word(rng: &mut Rng, stem: &str, number: usize) -> String {
 fn nothing_overlaps_in_random_machines_and_every_line_is_drawn() {
     for seed in seeds(30) {
         let rng = &mut Rng::with_seed(seed);
-        let (states, inputs) = (rng.usize(1..=9), rng.usize(1..=3));
+        let states = rng.usize(1..=9);
+        let inputs = rng.usize(1..=3);
         let states: Vec<String> = (0..states).map(|at| word(rng, "S", at)).collect();
         let inputs: Vec<String> = (0..inputs).map(|at| word(rng, "i", at)).collect();
+
+        // Each line emits its own number, by which its label is found in the picture.
         let mut source =
             format!("machine M {{ input {} output o(n: int)\ninitial ", inputs.join(", "));
         let mut lines = 0;
@@ -72,16 +75,13 @@ fn nothing_overlaps_in_random_machines_and_every_line_is_drawn() {
             for trigger in triggers {
                 if rng.u8(..4) > 0 {
                     lines += 1;
-                    writeln!(
-                        source,
-                        " {trigger} -> {} {{ emit o({lines}) }}",
-                        states[rng.usize(..states.len())]
-                    )
-                    .unwrap();
+                    let target = &states[rng.usize(..states.len())];
+                    writeln!(source, " {trigger} -> {target} {{ emit o({lines}) }}").unwrap();
                 }
             }
             source += "}\n";
         }
+
         let project = Project::with(&format!("{seed}.assay"), source + "}");
         let drawn = texts(&draw_clear(&project, &format!("{seed}.assay")));
         for line in 1..=lines {

@@ -6,48 +6,56 @@ use fastrand::Rng;
 
 use crate::support::{Project, seeds};
 
-#[test]
-fn random_untimed_machines_come_back_equivalent() {
+/// The source of an untimed machine whose names need escaping in DOT.
+fn random_machine(rng: &mut Rng) -> String {
     const NAMES: [&str; 9] =
         ["a", "b c", "in/out", "x & y", "&lt;", "q\\\"uote", "back\\\\n", "<b>", "__start | é"];
-    for seed in seeds(40) {
-        let rng = &mut Rng::with_seed(seed);
-        let mut some = |most: usize| {
-            let mut names = NAMES.map(|name| format!("\"{name}\""));
-            rng.shuffle(&mut names);
-            names[..rng.usize(1..=most)].to_vec()
-        };
-        let (states, inputs, outputs) = (some(5), some(4), some(3));
-        let mut source = format!(
-            "machine M {{ input {} output {} var n: 0..=2 = 0\n",
-            inputs.join(", "),
-            outputs.join(", ")
-        );
-        let (initial, counts) = (rng.usize(..states.len()), rng.bool());
-        for (at, state) in states.iter().enumerate() {
-            write!(source, "{}state {state} {{", if at == initial { "initial " } else { "" })
-                .unwrap();
-            for input in &inputs {
-                let (target, output) =
-                    (&states[rng.usize(..states.len())], &outputs[rng.usize(..outputs.len())]);
-                match rng.u8(..5) {
-                    0 => Ok(()),
-                    1 => writeln!(source, " on {input} -> {target}"),
-                    2 if counts => writeln!(
-                        source,
-                        " on {input} if n < 2 -> {target} {{ n = n + 1; emit {output} }}"
-                    ),
-                    3 => writeln!(source, " on {input} stay {{ emit {output} }}"),
-                    _ => writeln!(source, " on {input} -> {target} {{ emit {output} }}"),
-                }
-                .unwrap();
+    let mut some = |most: usize| {
+        let mut names = NAMES.map(|name| format!("\"{name}\""));
+        rng.shuffle(&mut names);
+        names[..rng.usize(1..=most)].to_vec()
+    };
+    let states = some(5);
+    let inputs = some(4);
+    let outputs = some(3);
+
+    let mut source = format!(
+        "machine M {{ input {} output {} var n: 0..=2 = 0\n",
+        inputs.join(", "),
+        outputs.join(", ")
+    );
+    let initial = rng.usize(..states.len());
+    let counts = rng.bool();
+    for (at, state) in states.iter().enumerate() {
+        write!(source, "{}state {state} {{", if at == initial { "initial " } else { "" }).unwrap();
+        for input in &inputs {
+            let target = &states[rng.usize(..states.len())];
+            let output = &outputs[rng.usize(..outputs.len())];
+            match rng.u8(..5) {
+                0 => Ok(()),
+                1 => writeln!(source, " on {input} -> {target}"),
+                2 if counts => writeln!(
+                    source,
+                    " on {input} if n < 2 -> {target} {{ n = n + 1; emit {output} }}"
+                ),
+                3 => writeln!(source, " on {input} stay {{ emit {output} }}"),
+                _ => writeln!(source, " on {input} -> {target} {{ emit {output} }}"),
             }
-            source += "}\n";
+            .unwrap();
         }
-        let project = Project::with("m.assay", source + "}");
+        source += "}\n";
+    }
+    source + "}"
+}
+
+#[test]
+fn random_untimed_machines_come_back_equivalent() {
+    for seed in seeds(40) {
+        let project = Project::with("m.assay", random_machine(&mut Rng::with_seed(seed)));
         let drawn = project.run("draw m.assay -o m.dot");
         drawn.exits(0);
         assert!(!drawn.stderr.contains("does not import back"), "seed {seed}: {}", drawn.stderr);
+
         let compared = project.run("equiv m.assay m.dot");
         assert_eq!(compared.status, 0, "seed {seed}: {compared:?}\n{}", project.read("m.dot"));
     }

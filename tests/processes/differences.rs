@@ -21,7 +21,7 @@ fn compared(specs: &[String]) -> String {
 #[test]
 fn a_difference_names_the_change() {
     let ends = "block s: source(5) block k: sink\n";
-    snapshot!(compared(&[
+    let specs = [
         pair(
             "process",
             &format!(
@@ -57,7 +57,9 @@ connect s -> q -> a[0] -> k connect u -> r -> a[1]"
             "var n: int = 0 initial event Run { n = n + @; schedule Run after 1 if n < 9 }",
             ["1", "2"]
         ),
-    ]));
+    ];
+
+    snapshot!(compared(&specs));
 }
 
 fn some_graph(rng: &mut Rng, twist: usize) -> String {
@@ -84,9 +86,11 @@ fn some_graph(rng: &mut Rng, twist: usize) -> String {
 /// With other kinds, settings and links, under the same names in another order.
 fn some_processes(rng: &mut Rng) -> [String; 2] {
     let plan = Plan::tangle(rng, false);
-    let (mut changed, mut names) = (plan.clone(), plan.plain_names());
+    let mut changed = plan.clone();
+    let mut names = plan.plain_names();
     for _ in 0..rng.usize(1..4) {
-        let [a, b] = [(); 2].map(|()| rng.usize(..names.len()));
+        let a = rng.usize(..names.len());
+        let b = rng.usize(..names.len());
         match (&mut changed.blocks[a], rng.bool()) {
             (Block::Assembler(_, needs, _), _) => needs.reverse(),
             (Block::Branch(odds), _) => odds.reverse(),
@@ -95,8 +99,15 @@ fn some_processes(rng: &mut Rng) -> [String; 2] {
             _ => names.swap(a, b),
         }
     }
-    let [a, b] = [(); 2].map(|()| rng.usize(..changed.links.len()));
-    (changed.links[a].1, changed.links[b].1) = (changed.links[b].1, changed.links[a].1);
+
+    // Two links swap their targets.
+    let a = rng.usize(..changed.links.len());
+    let b = rng.usize(..changed.links.len());
+    let (_, target_of_a) = changed.links[a];
+    let (_, target_of_b) = changed.links[b];
+    changed.links[a].1 = target_of_b;
+    changed.links[b].1 = target_of_a;
+
     [plan.source(&plan.plain_names(), rng), changed.source(&names, rng)]
 }
 
@@ -113,7 +124,9 @@ fn no_difference_reads_the_same_on_both_sides() {
             if outcome.status != 1 || outcome.stdout.is_empty() {
                 continue;
             }
-            let (json, context) = (outcome.json(), format!("seed {seed}\n{a}\n{b}"));
+
+            let json = outcome.json();
+            let context = format!("seed {seed}\n{a}\n{b}");
             let differences = json["differences"].as_array().expect(&context);
             assert!(!differences.is_empty(), "{context}");
             for difference in differences {

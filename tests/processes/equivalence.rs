@@ -67,6 +67,7 @@ fn times_are_compared_by_what_they_mean() {
             "const T = 3min process P {{ block s: source(9) block d: delay({time}) block e: sink connect s -> d -> e }}"
         )
     };
+
     let same = [
         ["T / 2", "90"],
         ["exponential(rate = 1/180)", "exponential(mean = T)"],
@@ -96,6 +97,7 @@ fn times_are_compared_by_what_they_mean() {
         ["exponential(mean = 1s) + exponential(mean = 1s)", "exponential(mean = 1s) * 2"],
         ["3", "3.000000001"],
     ];
+
     for (pairs, status) in [(&same[..], 0), (&different[..], 1)] {
         for [a, b] in pairs {
             let outcome = equiv(&line(a), &line(b), "");
@@ -124,8 +126,10 @@ fn another_spelling_is_equivalent_and_runs_alike_even_in_ties() {
         // Random streams go by the names of blocks.
         let other_names =
             if plan.is_random { padded.plain_names() } else { padded.random_names(rng) };
-        let (names, other) = (plan.plain_names(), padded.source(&other_names, rng));
+        let names = plan.plain_names();
+        let other = padded.source(&other_names, rng);
         let spec = plan.source(&names, rng);
+
         let outcome = equiv(&spec, &other, "");
         assert_eq!(
             outcome.status, 0,
@@ -161,10 +165,12 @@ fn one_change_is_one_difference_or_else_makes_none_to_the_run() {
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         let plan = Plan::tangle(rng, seed % 2 == 0);
-        let (mut changed, block) = (plan.clone(), rng.usize(..plan.blocks.len()));
+        let mut changed = plan.clone();
+        let block = rng.usize(..plan.blocks.len());
         let Some(argument) = change(&mut changed.blocks[block], rng) else { continue };
         let names = [plan.plain_names(), plan.random_names(rng)];
         let specs = [changed.source(&names[0], rng), plan.source(&names[1], rng)];
+
         let outcome = equiv(&specs[0], &specs[1], "");
         let context = format!("seed {seed}\n{}{}", specs.concat(), outcome.stdout);
         if outcome.status == 0 {
@@ -176,6 +182,7 @@ fn one_change_is_one_difference_or_else_makes_none_to_the_run() {
             );
             continue;
         }
+
         let json = outcome.json();
         let [difference] = &json["differences"].as_array().unwrap()[..] else {
             panic!("{context}")
@@ -192,18 +199,17 @@ fn one_change_is_one_difference_or_else_makes_none_to_the_run() {
 
 #[test]
 fn a_change_in_one_of_many_identical_branches_is_found() {
-    let (rng, mut plan) = (&mut Rng::with_seed(0), Plan::default());
+    let rng = &mut Rng::with_seed(0);
+    let mut plan = Plan::default();
     let source = plan.add(Block::Source { every: SECOND, first: SECOND, batch: 1, limit: None });
-    let (fork, join, sink) = (
-        plan.add(Block::Branch(vec![2; 50])),
-        plan.add(Block::Delay(SECOND, Some(2))),
-        plan.add(Block::Sink),
-    );
+    let fork = plan.add(Block::Branch(vec![2; 50]));
+    let join = plan.add(Block::Delay(SECOND, Some(2)));
+    let sink = plan.add(Block::Sink);
     plan.links = vec![((source, 0), (fork, 0)), ((join, 0), (sink, 0))];
     for outlet in 0..50 {
-        let [a, b, c] =
-            [Block::Queue(Some(3)), Block::Delay(SECOND, Some(1)), Block::Delay(SECOND, Some(1))]
-                .map(|it| plan.add(it));
+        let a = plan.add(Block::Queue(Some(3)));
+        let b = plan.add(Block::Delay(SECOND, Some(1)));
+        let c = plan.add(Block::Delay(SECOND, Some(1)));
         plan.links.extend([
             ((fork, outlet), (a, 0)),
             ((a, 0), (b, 0)),
@@ -211,10 +217,12 @@ fn a_change_in_one_of_many_identical_branches_is_found() {
             ((c, 0), (join, 0)),
         ]);
     }
+
     let reference = plan.source(&plan.random_names(rng), rng);
     equiv(&plan.source(&plan.random_names(rng), rng), &reference, "").exits(0);
     for block in [source, join, 40, 41, 42] {
-        let (mut changed, names) = (plan.clone(), plan.random_names(rng));
+        let mut changed = plan.clone();
+        let names = plan.random_names(rng);
         change(&mut changed.blocks[block], rng).unwrap();
         let differences =
             &equiv(&changed.source(&names, rng), &reference, "").json()["differences"];
@@ -255,37 +263,42 @@ fn has_isomorphism(a: &Arcs, b: &Arcs, size: usize, images: &mut Vec<usize>) -> 
     })
 }
 
+/// A process with a delay for each vertex and a link for each arc.
+fn as_process(arcs: &Arcs, size: usize) -> String {
+    let blocks = (0..size).map(|at| format!("block v{at}: delay(1) connect s -> v{at}\n"));
+    let links = arcs.iter().map(|(from, to)| format!("connect v{from} -> v{to}\n"));
+    format!("process P {{ block s: source(1)\n{} }}", blocks.chain(links).collect::<String>())
+}
+
+/// An event graph with an event for each vertex and a `schedule` for each arc.
+fn as_graph(arcs: &Arcs, size: usize) -> String {
+    let schedule = |to: usize| format!("schedule v{to} after exponential(mean = 1);");
+    let mut events = String::new();
+    for vertex in 0..size {
+        let leaving = arcs.iter().filter(|&&(from, _)| from == vertex);
+        let body: String = leaving.map(|&(_, to)| schedule(to)).collect();
+        events += &format!("event v{vertex} {{ {body} }}\n");
+    }
+
+    let start: String = (0..size).map(schedule).collect();
+    format!("graph G {{ initial event Run {{ {start} }}\n{events} }}")
+}
+
 #[test]
 fn the_verdict_is_that_of_trying_every_mapping() {
-    let as_process = |arcs: &Arcs, size: usize| {
-        let blocks = (0..size).map(|at| format!("block v{at}: delay(1) connect s -> v{at}\n"));
-        let links = arcs.iter().map(|(from, to)| format!("connect v{from} -> v{to}\n"));
-        format!("process P {{ block s: source(1)\n{} }}", blocks.chain(links).collect::<String>())
-    };
-    let as_graph = |arcs: &Arcs, size: usize| {
-        let edge = |to: usize| format!("schedule v{to} after exponential(mean = 1);");
-        let events = (0..size).map(|at| {
-            format!(
-                "event v{at} {{ {} }}\n",
-                arcs.iter().filter(|arc| arc.0 == at).map(|arc| edge(arc.1)).collect::<String>()
-            )
-        });
-        format!(
-            "graph G {{ initial event Run {{ {} }}\n{} }}",
-            (0..size).map(edge).collect::<String>(),
-            events.collect::<String>()
-        )
-    };
     let mut verdicts = [0; 2];
     for seed in seeds(80) {
         let rng = &mut Rng::with_seed(seed);
-        let (size, degree) = (rng.usize(4..8), rng.usize(1..3));
-        let (first, mut images) = (regular(size, degree, rng), Vec::from_iter(0..size));
+        let size = rng.usize(4..8);
+        let degree = rng.usize(1..3);
+        let first = regular(size, degree, rng);
+        let mut images = Vec::from_iter(0..size);
         rng.shuffle(&mut images);
         let renamed = first.iter().map(|&(from, to)| (images[from], images[to])).collect();
         let second = if seed % 3 == 0 { renamed } else { regular(size, degree, rng) };
         let status = i32::from(!has_isomorphism(&first, &second, size, &mut Vec::new()));
         verdicts[status as usize] += 1;
+
         for (written, key) in
             [(as_process as fn(&Arcs, usize) -> String, "blocks"), (as_graph, "events")]
         {
@@ -295,6 +308,8 @@ fn the_verdict_is_that_of_trying_every_mapping() {
                 "seed {seed}: {first:?} {second:?} {}",
                 outcome.stderr
             );
+
+            // A reported mapping must take each arc to an arc.
             if let Some(pairs) = outcome.json()["mapping"][key].as_array() {
                 let number = |name: &serde_json::Value| {
                     name.to_string().trim_matches(['[', '"', 'v', ']']).parse().ok()
@@ -314,6 +329,7 @@ fn the_verdict_is_that_of_trying_every_mapping() {
         }
     }
     assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
+
     let rings = [vec![(0, 1), (1, 2), (2, 3), (3, 0)], vec![(0, 1), (1, 0), (2, 3), (3, 2)]]
         .map(|arcs| as_process(&arcs, 4));
     assert_eq!(equiv(&rings[0], &rings[1], "--max-steps 1").json()["verdict"], "undecided");

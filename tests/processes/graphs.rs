@@ -50,6 +50,7 @@ fn a_rewriting_counts_only_if_it_keeps_the_meaning() {
                 event A {{ x = x + 1; r = r * 2.0; t = t + 1s }}  event B {{ x = x * 2; y = y + x }} }}"
         )
     };
+
     let same = [
         ["schedule A if x < y", "schedule A if y > x"],
         ["schedule A if r < 1.0", "schedule A if !(r >= 1.0)"],
@@ -82,12 +83,14 @@ fn a_rewriting_counts_only_if_it_keeps_the_meaning() {
         ],
         ["t = uniform(min = 1, max = 6)", "x = uniform(min = 1, max = 6)"],
     ];
-    for (pair, status) in
-        same.iter().zip([0].repeat(99)).chain(different.iter().zip([1].repeat(99)))
-    {
-        let outcome = equiv(&graph(pair[0]), &graph(pair[1]), "");
-        assert_eq!(outcome.status, status, "{pair:?}: {}{}", outcome.stdout, outcome.stderr);
+
+    for (pairs, status) in [(&same[..], 0), (&different[..], 1)] {
+        for pair in pairs {
+            let outcome = equiv(&graph(pair[0]), &graph(pair[1]), "");
+            assert_eq!(outcome.status, status, "{pair:?}: {}{}", outcome.stdout, outcome.stderr);
+        }
     }
+
     // `B` would go before `A` here, and after it there.
     let relayed = |first: &str| {
         graph(&format!("schedule {first}; schedule B"))
@@ -110,7 +113,8 @@ fn statement(rng: &mut Rng, event: usize) -> String {
         pick(&["x", "y"]),
         pick(&["x + 1", "1 + x", "y + 2", "x - y", "x * y + 1", "y * x + 1", "2"])
     );
-    let (delay, priority) = (pick(&["", "", "after 1", "after 2"]), pick(&["", "", "priority 1"]));
+    let delay = pick(&["", "", "after 1", "after 2"]);
+    let priority = pick(&["", "", "priority 1"]);
     let target = rng.usize(event + 1..5);
     match rng.u8(..5) {
         0 => assignment,
@@ -139,12 +143,16 @@ fn whatever_is_called_equivalent_runs_alike() {
                 events.collect::<String>()
             )
         };
-        let (first, event) = (source(&bodies), rng.usize(..2));
+
+        // The second graph has one statement replaced, or one event's statements shuffled.
+        let first = source(&bodies);
+        let event = rng.usize(..2);
         match rng.u8(..4) {
             0 => bodies[event][0] = statement(rng, event),
             _ => rng.shuffle(&mut bodies[event]),
         }
         let second = source(&bodies);
+
         let outcome = equiv(&first, &second, "");
         assert!(outcome.status < 2, "seed {seed}\n{first}\n{}", outcome.stderr);
         verdicts[outcome.status as usize] += usize::from(first != second);
@@ -153,6 +161,8 @@ fn whatever_is_called_equivalent_runs_alike() {
             assert_ne!(json["differences"][0]["kind"], "draws", "seed {seed}\n{first}\n{second}");
             continue;
         };
+
+        // Read through the reported mapping, the two runs must be the same.
         let [own, other] = [(&first, 0), (&second, 1)].map(|(spec, side)| {
             let variables = json["mapping"]["variables"].as_array().unwrap();
             let mapped = |record: serde_json::Value| {

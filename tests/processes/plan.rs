@@ -49,10 +49,12 @@ impl Plan {
         plan
     }
 
+    /// Adds one or two lines of `depth` blocks, each behind a source, that end at the inlet `to`.
     fn feed(&mut self, to: (usize, usize), depth: usize, rng: &mut Rng) {
         for _ in 0..1 + usize::from(rng.u8(..5) == 0) {
             let mut time = || rng.u64(SECOND / 2..3 * SECOND);
-            let (every, first) = (time(), time());
+            let every = time();
+            let first = time();
             let block = match rng.u8(..10) {
                 _ if depth == 0 => Block::Source {
                     every,
@@ -70,16 +72,20 @@ impl Plan {
                 Block::Assembler(_, needs, _) => needs.len(),
                 _ => 1,
             };
+
             let from = self.add(block);
             self.links.push(((from, 0), to));
-            (0..inlets).for_each(|inlet| self.feed((from, inlet), depth - 1, rng));
+            for inlet in 0..inlets {
+                self.feed((from, inlet), depth - 1, rng);
+            }
         }
     }
 
     /// Any blocks, linked any way, with loops through delays. Many times are alike.
     pub fn tangle(rng: &mut Rng, is_random: bool) -> Self {
         let mut plan = Self { is_random, ..Self::default() };
-        let (sources, size) = (rng.usize(1..4), rng.usize(6..14));
+        let sources = rng.usize(1..4);
+        let size = rng.usize(6..14);
         for at in 0..size {
             let time = rng.u64(1..4) * SECOND;
             let block = match rng.u8(..10) {
@@ -94,10 +100,16 @@ impl Plan {
             };
             plan.add(block);
         }
+
+        // The last two blocks are sinks, which have no outlet.
         for from in 0..size - 2 {
             let outlets = if let Block::Branch(odds) = &plan.blocks[from] { odds.len() } else { 1 };
             let fans_out = is_random && rng.u8(..5) == 0;
-            for outlet in (0..outlets).chain(fans_out.then_some(0)) {
+            let mut linked_outlets: Vec<usize> = (0..outlets).collect();
+            if fans_out {
+                linked_outlets.push(0);
+            }
+            for outlet in linked_outlets {
                 let goes_back = matches!(plan.blocks[from], Block::Delay(..)) && rng.u8(..6) == 0;
                 let least = if goes_back { sources } else { sources.max(from + 1) };
                 let to = rng.usize(least..size.min(least + 4));
@@ -109,6 +121,7 @@ impl Plan {
                 plan.links.push(((from, outlet), (to, inlet)));
             }
         }
+
         plan.links.sort();
         plan.links.dedup();
         plan
@@ -171,6 +184,7 @@ impl Plan {
             (true, _) => format!("exponential(mean = {}ns) * 2", nanos / 2),
         };
         let count = |count: &Option<u64>| count.map_or("unlimited".into(), |it| it.to_string());
+
         let mut lines = Vec::new();
         for (block, name) in self.blocks.iter().zip(names) {
             let kind = match block {
@@ -192,6 +206,7 @@ impl Plan {
             };
             lines.push(format!("block {name}: {kind}\n"));
         }
+
         for &((from, outlet), (to, inlet)) in &self.links {
             let outlet = if matches!(self.blocks[from], Block::Branch(_)) {
                 format!("[{outlet}]")
@@ -205,6 +220,7 @@ impl Plan {
             };
             lines.push(format!("connect {}{outlet} -> {}{inlet}\n", names[from], names[to]));
         }
+
         rng.shuffle(&mut lines);
         format!("#[allow(unconnected-port)]\nprocess P {{\n{}}}\n", lines.concat())
     }

@@ -127,26 +127,31 @@ fn objects_follow_the_links_and_no_block_is_overfull_or_idle_for_nothing() {
         let plan = Plan::tangle(rng, true).padded(rng);
         let spec = plan.source(&plan.plain_names(), rng);
         let records = trace(&spec, "--until 100");
+
+        // The block that each object is in.
         let mut places = std::collections::BTreeMap::<u64, usize>::new();
         for instant in records.chunk_by(|a, b| a["time"] == b["time"]) {
             for record in instant {
-                let (object, event) =
-                    (record["case"].as_u64().unwrap(), record["event"].as_str().unwrap());
+                let object = record["case"].as_u64().unwrap();
+                let event = record["event"].as_str().unwrap();
                 let block = record["block"].as_str().unwrap()[1..].parse().unwrap();
                 let from = places.insert(object, block);
-                let is_linked =
-                    |from| plan.links.iter().any(|link| (link.0.0, link.1.0) == (from, block));
-                assert!(
-                    event.ends_with("dropped") || from.is_none_or(is_linked),
-                    "seed {seed}: {record}\n{spec}"
-                );
-                if event.ends_with("dropped")
-                    || !event.contains('.')
-                        && matches!(plan.blocks[block], Block::Sink | Block::Assembler(..))
-                {
+                let is_linked = |from| {
+                    plan.links
+                        .iter()
+                        .any(|&((source, _), (target, _))| source == from && target == block)
+                };
+                let is_dropped = event.ends_with("dropped");
+                assert!(is_dropped || from.is_none_or(is_linked), "seed {seed}: {record}\n{spec}");
+
+                let is_consumed = !event.contains('.')
+                    && matches!(plan.blocks[block], Block::Sink | Block::Assembler(..));
+                if is_dropped || is_consumed {
                     places.remove(&object);
                 }
             }
+
+            // At the end of an instant no block is overfull, which `room` reports as `None`.
             let held = |block: usize| places.values().filter(|&&it| it == block).count() as u64;
             let room = |block: usize| match plan.blocks[block] {
                 Block::Queue(capacity) | Block::Delay(_, capacity) => {
@@ -161,14 +166,16 @@ fn objects_follow_the_links_and_no_block_is_overfull_or_idle_for_nothing() {
                 "seed {seed}: {}\n{spec}",
                 instant[0]
             );
-            for &((from, _), (to, _)) in
-                plan.links.iter().filter(|it| matches!(plan.blocks[it.0.0], Block::Queue(_)))
-            {
-                assert!(
-                    held(from) == 0 || room(to) == Some(0),
-                    "seed {seed}: b{from} at {}\n{spec}",
-                    instant[0]
-                );
+
+            // An object waits in a queue only if no block after the queue has room.
+            for &((from, _), (to, _)) in &plan.links {
+                if matches!(plan.blocks[from], Block::Queue(_)) {
+                    assert!(
+                        held(from) == 0 || room(to) == Some(0),
+                        "seed {seed}: b{from} at {}\n{spec}",
+                        instant[0]
+                    );
+                }
             }
         }
     }

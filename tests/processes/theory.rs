@@ -35,7 +35,8 @@ fn near(found: f64, wanted: f64, share: f64) {
 
 #[test]
 fn m_m_1() {
-    let (figure, load) = (station("exponential(mean = 0.6)"), 0.6);
+    let figure = station("exponential(mean = 0.6)");
+    let load = 0.6;
     near(figure("work.utilisation"), load, 0.015);
     near(figure("work.length"), load * load / (1.0 - load), 0.05);
     near(figure("work.wait"), load * load / (1.0 - load), 0.05);

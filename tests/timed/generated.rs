@@ -17,7 +17,9 @@ fn generate(project: &Project, what: &str, file: &str) {
 #[test]
 fn rust_models_and_monitors_agree_with_the_oracle() {
     let project = Project::with("driver.rs", include_str!("driver.rs.in"));
-    let (mut modules, mut calls, mut expected) = (String::new(), String::new(), String::new());
+    let mut modules = String::new();
+    let mut calls = String::new();
+    let mut expected = String::new();
     for seed in 0..8 {
         let rng = &mut Rng::with_seed(seed);
         let machine = Machine::random(rng);
@@ -25,15 +27,21 @@ fn rust_models_and_monitors_agree_with_the_oracle() {
         project.write("m.assay", machine.source());
         generate(&project, "monitor m.assay", &format!("m{seed}.rs"));
         writeln!(modules, "mod m{seed};").unwrap();
+
         writeln!(calls, "println!(\"{{:?}}\", replay!(m{seed}, {trace:?}, {end}));").unwrap();
         let outputs: Vec<&Event> = trace.iter().filter(|event| !oracle::is_input(event)).collect();
         writeln!(expected, "{outputs:?}").unwrap();
-        let spoiled = monitor::spoiled(&trace, rng).map(|trace| (trace, false));
-        for (trace, is_true) in [(trace, true)].into_iter().chain(spoiled) {
+
+        let mut verdicts = vec![(trace.clone(), true)];
+        if let Some(spoiled) = monitor::spoiled(&trace, rng) {
+            verdicts.push((spoiled, false));
+        }
+        for (trace, is_true) in verdicts {
             writeln!(calls, "println!(\"{{}}\", accepts!(m{seed}, {trace:?}));").unwrap();
             writeln!(expected, "{is_true}").unwrap();
         }
     }
+
     project.write("main.rs", format!("{modules}include!(\"driver.rs\");\nfn main() {{\n{calls}}}"));
     assert_eq!(project.run_rust("main.rs", &[]).exits(0), expected);
 }

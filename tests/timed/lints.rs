@@ -1,5 +1,6 @@
 //! Lints of machines and systems.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
@@ -60,26 +61,34 @@ type Condition = (String, Box<dyn Fn(i64, i64) -> bool>);
 
 fn condition(rng: &mut Rng, depth: u32) -> Condition {
     if depth > 0 && rng.u8(..4) > 0 {
-        let ((a, first), (b, second)) = (condition(rng, depth - 1), condition(rng, depth - 1));
+        let (a, first) = condition(rng, depth - 1);
+        let (b, second) = condition(rng, depth - 1);
         return match rng.u8(..4) {
             0 => (format!("({a} || {b})"), Box::new(move |x, y| first(x, y) || second(x, y))),
             1 => (format!("!({a})"), Box::new(move |x, y| !first(x, y))),
             _ => (format!("({a} && {b})"), Box::new(move |x, y| first(x, y) && second(x, y))),
         };
     }
-    let (p, q, bound) = (rng.i64(1..=3), rng.i64(-2..=2), rng.i64(-6..=6));
+
+    let p = rng.i64(1..=3);
+    let q = rng.i64(-2..=2);
+    let bound = rng.i64(-6..=6);
     let (term, value): (String, Box<dyn Fn(i64, i64) -> i64>) = match rng.u8(..6) {
         0 => (format!("e.x % {}", p + 1), Box::new(move |x, _| x % (p + 1))),
         1 => (format!("e.y / {p}"), Box::new(move |_, y| y / p)),
         2 => ("min(abs(e.x), e.y)".into(), Box::new(|x, y| x.abs().min(y))),
         _ => (format!("{p} * e.x + {q} * e.y"), Box::new(move |x, y| p * x + q * y)),
     };
-    let operator = ["<", "<=", "==", "!=", ">"][rng.usize(..5)];
-    let holds = move |x, y| {
-        let order = value(x, y).cmp(&bound);
-        [order.is_lt(), order.is_le(), order.is_eq(), order.is_ne(), order.is_gt()]
-            [["<", "<=", "==", "!=", ">"].iter().position(|&it| it == operator).unwrap()]
-    };
+
+    let comparisons = [
+        ("<", Ordering::is_lt as fn(Ordering) -> bool),
+        ("<=", Ordering::is_le),
+        ("==", Ordering::is_eq),
+        ("!=", Ordering::is_ne),
+        (">", Ordering::is_gt),
+    ];
+    let (operator, accepts) = comparisons[rng.usize(..5)];
+    let holds = move |x, y| accepts(value(x, y).cmp(&bound));
     (format!("{term} {operator} {bound}"), Box::new(holds))
 }
 

@@ -40,7 +40,8 @@ fn frames(arguments: &str) -> BTreeSet<[u8; 3]> {
 
 #[test]
 fn partition_sends_every_frame_or_every_pair_that_is_not_excluded() {
-    let (all, pairwise) = (frames("--method partition"), frames("--method partition --pairwise"));
+    let all = frames("--method partition");
+    let pairwise = frames("--method partition --pairwise");
     assert_eq!(all.len(), 10);
     assert!(all.iter().all(|frame| (frame[0], frame[2]) != (0, 1)));
     let pairs = |frames: &BTreeSet<[u8; 3]>| -> BTreeSet<_> {

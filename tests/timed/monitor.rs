@@ -13,7 +13,8 @@ pub fn spoiled(trace: &[Event], rng: &mut Rng) -> Option<Vec<Event>> {
     let is_followed =
         |&at: &usize| !oracle::is_input(&trace[at]) && trace[at].0 < trace[last_input].0;
     let outputs: Vec<usize> = (0..last_input).filter(is_followed).collect();
-    let (at, mut trace) = (rng.choice(outputs)?, trace.to_vec());
+    let at = rng.choice(outputs)?;
+    let mut trace = trace.to_vec();
     match rng.u8(..4) {
         0 => _ = trace.remove(at),
         1 => trace.insert(at, trace[at]),

@@ -32,15 +32,14 @@ pub struct Run<'m> {
 
 impl<'m> Run<'m> {
     pub fn new(machine: &'m Machine) -> Self {
-        let (outputs, fired) = Default::default();
         let mut run = Self {
             machine,
             now: 0,
             state: 0,
             c: 0,
             entered: 0,
-            outputs,
-            fired,
+            outputs: Vec::new(),
+            fired: BTreeSet::new(),
             has_overlapped: false,
         };
         run.advance(0);
@@ -50,13 +49,20 @@ impl<'m> Run<'m> {
     fn fire(&mut self, at: usize) {
         let line = self.machine.lines[at];
         self.fired.insert(at);
-        self.outputs.extend(line.emit.map(|it| (self.now, it, if it == 'y' { self.c } else { 0 })));
+
+        // The line emits before it bumps `c`.
+        if let Some(event) = line.emit {
+            let field = if event == 'y' { self.c } else { 0 };
+            self.outputs.push((self.now, event, field));
+        }
         self.c = (self.c + i64::from(line.bumps)) % 3;
         if let Some(target) = line.target {
-            (self.state, self.entered) = (target, self.now);
+            self.state = target;
+            self.entered = self.now;
         }
     }
 
+    /// When the timeout of the current state is due, and its line.
     fn timeout(&self) -> Option<(i64, usize)> {
         self.machine.lines.iter().enumerate().find_map(|(at, line)| match line.trigger {
             Trigger::After(delay) if line.state == self.state => {
@@ -66,6 +72,7 @@ impl<'m> Run<'m> {
         })
     }
 
+    /// Moves the clock to `time`, and fires each timeout that is due by then.
     pub fn advance(&mut self, time: i64) {
         while let Some((due, at)) = self.timeout().filter(|&(due, _)| due <= time) {
             self.now = due;
@@ -74,27 +81,44 @@ impl<'m> Run<'m> {
         self.now = time;
     }
 
-    pub fn send(&mut self, input: char, v: i64) {
+    /// Whether the line numbered `at` takes this input now.
+    fn is_enabled(&self, at: usize, input: char, v: i64) -> bool {
+        let line = self.machine.lines[at];
+        let Trigger::On { event, guard, window } = line.trigger else { return false };
+        if line.state != self.state || event != input {
+            return false;
+        }
+
+        let guard_holds = guard.is_none_or(|guard| {
+            let value = if guard.on_field { v } else { self.c };
+            if guard.below { value < guard.bound } else { value >= guard.bound }
+        });
         let elapsed = self.now - self.entered;
-        let holds = |&at: &usize| {
-            let line = self.machine.lines[at];
-            let Trigger::On { event, guard, window } = line.trigger else { return false };
-            (line.state, event) == (self.state, input)
-                && guard
-                    .is_none_or(|it| (if it.on_field { v } else { self.c } < it.bound) == it.below)
-                && window.is_none_or(|it| {
-                    elapsed >= it.start * SECOND
-                        && it
-                            .end
-                            .is_none_or(|end| elapsed < end * SECOND + i64::from(it.includes_end))
-                })
-        };
-        let holding: Vec<usize> = (0..self.machine.lines.len()).filter(holds).collect();
-        self.has_overlapped |= holding.len() > 1;
-        holding.first().into_iter().for_each(|&at| self.fire(at));
+        let is_in_window = window.is_none_or(|window| {
+            let has_ended = match window.end {
+                None => false,
+                Some(end) if window.includes_end => elapsed > end * SECOND,
+                Some(end) => elapsed >= end * SECOND,
+            };
+            elapsed >= window.start * SECOND && !has_ended
+        });
+        guard_holds && is_in_window
+    }
+
+    /// Fires the first line that takes the input, if any does.
+    pub fn send(&mut self, input: char, v: i64) {
+        let lines = 0..self.machine.lines.len();
+        let enabled: Vec<usize> = lines.filter(|&at| self.is_enabled(at, input, v)).collect();
+        self.has_overlapped |= enabled.len() > 1;
+        if let Some(&at) = enabled.first() {
+            self.fire(at);
+        }
+
+        // The new state may have a timeout of zero.
         self.advance(self.now);
     }
 
+    /// All that decides what the machine does next. Times above every bound are alike.
     fn position(&self) -> (usize, i64, i64) {
         (self.state, self.c, (self.now - self.entered).min(ABOVE_ALL_BOUNDS))
     }
@@ -103,21 +127,29 @@ impl<'m> Run<'m> {
 /// Every way that the machines can stand side by side, each just after the step that led there.
 pub fn explore<const N: usize>(machines: [&Machine; N]) -> Vec<[Run<'_>; N]> {
     let mut found = vec![machines.map(Run::new)];
-    let (mut seen, mut next) = (BTreeSet::new(), 0);
+    let mut seen = BTreeSet::new();
+    let mut next = 0;
     while let Some(runs) = found.get(next).cloned() {
         next += 1;
-        if seen.insert(runs.iter().map(Run::position).collect::<Vec<_>>()) {
-            found.extend(INPUTS.map(Some).into_iter().chain([None]).map(|input| {
-                runs.clone().map(|mut run| {
-                    run.outputs.clear();
-                    match input {
-                        Some((event, v)) => run.send(event, v),
-                        None => run.advance(run.now + TICK),
-                    }
-                    run
-                })
+        let positions: Vec<_> = runs.iter().map(Run::position).collect();
+        let is_new = seen.insert(positions);
+        if !is_new {
+            continue;
+        }
+
+        // A step is one of the inputs, or a wait of one tick.
+        for (event, v) in INPUTS {
+            found.push(runs.clone().map(|mut run| {
+                run.outputs.clear();
+                run.send(event, v);
+                run
             }));
         }
+        found.push(runs.map(|mut run| {
+            run.outputs.clear();
+            run.advance(run.now + TICK);
+            run
+        }));
     }
     found
 }
@@ -137,41 +169,54 @@ pub fn message(record: &Value) -> (char, i64) {
     (record["event"].as_str().unwrap().chars().next().unwrap(), field.unwrap_or(0))
 }
 
+/// Whether the machine passes a test of a suite in JSON.
 pub fn passes(machine: &Machine, test: &Value) -> bool {
     let mut run = Run::new(machine);
     for step in test["steps"].as_array().unwrap() {
-        let began = run.now;
         if step["op"] == "expect" {
-            let [low, high] = [0, 1].map(|end| began + nanos(&step["within"][end]));
-            while let Some((due, _)) =
-                run.timeout().filter(|it| run.outputs.is_empty() && it.0 <= high)
-            {
-                run.advance(due);
-            }
-            let fits =
-                |event, n| (event, if step["fields"].is_null() { 0 } else { n }) == message(step);
-            match run.outputs.first() {
-                Some(&(time, event, n)) if time >= low && fits(event, n) => run.outputs.remove(0),
-                _ => return false,
-            };
-        } else {
-            run.advance(began + nanos(&step[if step["op"] == "send" { "after" } else { "for" }]));
-            if !run.outputs.is_empty() {
+            if !meets_expectation(&mut run, step) {
                 return false;
             }
-            if step["op"] == "send" {
-                let (event, v) = message(step);
-                run.send(event, v);
-            }
+            continue;
+        }
+
+        // Any other step begins with a wait, which must be silent.
+        let is_send = step["op"] == "send";
+        let wait = if is_send { &step["after"] } else { &step["for"] };
+        run.advance(run.now + nanos(wait));
+        if !run.outputs.is_empty() {
+            return false;
+        }
+        if is_send {
+            let (event, v) = message(step);
+            run.send(event, v);
         }
     }
     run.outputs.is_empty()
 }
 
+/// Waits for the next output and takes it. Gives whether it is the one that `step` expects, in time.
+fn meets_expectation(run: &mut Run<'_>, step: &Value) -> bool {
+    let earliest = run.now + nanos(&step["within"][0]);
+    let latest = run.now + nanos(&step["within"][1]);
+    while run.outputs.is_empty() {
+        match run.timeout() {
+            Some((due, _)) if due <= latest => run.advance(due),
+            _ => return false,
+        }
+    }
+
+    let (time, event, field) = run.outputs.remove(0);
+    // A step without fields accepts any value.
+    let field = if step["fields"].is_null() { 0 } else { field };
+    time >= earliest && (event, field) == message(step)
+}
+
 /// A random run: its inputs and outputs in order, and when it ends. Each wait is `jitter` over a
 /// multiple of half a second.
 pub fn random_trace(machine: &Machine, rng: &mut Rng, jitter: i64) -> (Vec<Event>, i64) {
-    let (mut run, mut trace) = (Run::new(machine), Vec::new());
+    let mut run = Run::new(machine);
+    let mut trace = Vec::new();
     for _ in 0..30 {
         run.advance(run.now + jitter + TICK * [0, 1, 2, 2, 4, 6, 9][rng.usize(..7)]);
         trace.append(&mut run.outputs);
@@ -179,6 +224,7 @@ pub fn random_trace(machine: &Machine, rng: &mut Rng, jitter: i64) -> (Vec<Event
         trace.push((run.now, event, v));
         run.send(event, v);
     }
+
     run.advance(run.now + ABOVE_ALL_BOUNDS);
     trace.append(&mut run.outputs);
     (trace, run.now)

@@ -16,14 +16,19 @@ const LINK: &str = "interface Link { input a, b(v: int)  output x, y(n: 0..=2) }
 /// With `slips`, some windows and silences miss by a nanosecond.
 fn scenario(name: &str, machine: &Machine, slips: bool, rng: &mut Rng) -> String {
     let (trace, _) = oracle::random_trace(machine, rng, 0);
-    let (mut text, mut lines, mut names, mut began) = (String::new(), String::new(), Vec::new(), 0);
+    let mut text = String::new();
+    let mut lines = String::new();
+    let mut names = Vec::new();
+    let mut began = 0;
     let mut close = |lines: &mut String| {
         names.push(format!("{name}{}", names.len()));
         writeln!(text, "pair {}: Link {{ {} }}", names.last().unwrap(), std::mem::take(lines))
             .unwrap();
     };
+
     for event @ &(time, letter, value) in &trace[..rng.usize(2..10)] {
-        let mut waited = time - std::mem::replace(&mut began, time);
+        let mut waited = time - began;
+        began = time;
         let slip = i64::from(slips && rng.u8(..8) == 0);
         if rng.u8(..4) == 0 && (waited > 0 || oracle::is_input(event)) {
             let silence = if oracle::is_input(event) { waited } else { waited - 1 + slip };
@@ -31,6 +36,7 @@ fn scenario(name: &str, machine: &Machine, slips: bool, rng: &mut Rng) -> String
             waited -= silence;
             close(&mut lines);
         }
+
         let field = if letter == 'y' && rng.bool() { "_".to_owned() } else { value.to_string() };
         let message =
             if matches!(letter, 'b' | 'y') { format!("{letter}({field})") } else { letter.into() };
@@ -48,6 +54,7 @@ fn scenario(name: &str, machine: &Machine, slips: bool, rng: &mut Rng) -> String
             close(&mut lines);
         }
     }
+
     lines += "expect nothing for 0";
     close(&mut lines);
     format!("{text}scenario {name} = {}\n", names.join(", "))
@@ -124,7 +131,9 @@ fn run_verify_the_test_model_and_the_monitor_agree_with_the_oracle() {
 #[test]
 fn generated_rust_tests_agree_with_the_oracle() {
     let project = Project::with("driver.rs", include_str!("scenario.rs.in"));
-    let (mut modules, mut calls, mut expected) = (String::new(), String::new(), String::new());
+    let mut modules = String::new();
+    let mut calls = String::new();
+    let mut expected = String::new();
     for seed in 0..16 {
         let (own, passes) = case(seed);
         for (what, module) in [("model m.assay", "m"), ("tests s.assay", "s")] {
@@ -142,6 +151,7 @@ fn generated_rust_tests_agree_with_the_oracle() {
         .unwrap();
         writeln!(expected, "{passes}").unwrap();
     }
+
     project.write("main.rs", format!("include!(\"driver.rs\");\n{modules}fn main() {{\n{calls}}}"));
     assert_eq!(project.run_rust("main.rs", &[]).exits(0), expected);
     assert!(expected.contains("true") && expected.contains("false"));

@@ -27,7 +27,8 @@ fn a_failure_is_shown_shrunk_and_blamed() {
 /// With `ASSAY_SEEDS=400` and `--nocapture`, this prints the figure in `docs/performance.md`.
 #[test]
 fn verdicts_are_the_oracles_and_the_faulty_line_is_among_three_suspects() {
-    let (mut cases, mut blamed) = (0, 0);
+    let mut cases = 0;
+    let mut blamed = 0;
     for seed in seeds(20) {
         let rng = &mut Rng::with_seed(seed);
         let machine = Machine::random(rng);
@@ -37,6 +38,7 @@ fn verdicts_are_the_oracles_and_the_faulty_line_is_among_three_suspects() {
         if project.run("check built.assay").status != 0 {
             continue;
         }
+
         let failing = suites::tests(&project, "m.assay")
             .iter()
             .filter(|it| !oracle::passes(&faulty, it))
@@ -49,6 +51,7 @@ fn verdicts_are_the_oracles_and_the_faulty_line_is_among_three_suspects() {
             (&failing.into(), &0.into()),
             "seed {seed}"
         );
+
         let mut suspects = (0..3).map(|rank| &report["suspects"][rank]["line"]);
         cases += usize::from(failing > 0);
         blamed += usize::from(suspects.any(|line| *line == machine.line_number(at)));

@@ -43,40 +43,70 @@ pub struct Machine {
     pub lines: Vec<Line>,
 }
 
+impl Line {
+    /// A line with a random target and random effects, in a machine of `states` states.
+    fn random(state: usize, trigger: Trigger, states: usize, rng: &mut Rng) -> Self {
+        let target = Some(rng.usize(..states));
+        let emit = random_output(rng);
+        let bumps = rng.u8(..5) == 0;
+        Self { state, trigger, target, emit, bumps }
+    }
+}
+
+fn random_output(rng: &mut Rng) -> Option<char> {
+    [None, Some('x'), Some('y')][rng.usize(..3)]
+}
+
+/// Either no guard, or a guard and its opposite.
+fn disjoint_guards(event: char, rng: &mut Rng) -> Vec<Option<Guard>> {
+    let on_field = event == 'b' && rng.bool();
+    let bound = rng.i64(1..=2);
+    let below = Guard { on_field, below: true, bound };
+    let above = Guard { on_field, below: false, bound };
+    if rng.bool() { vec![Some(below), Some(above)] } else { vec![None] }
+}
+
+/// Either no window, or an early one and a late one that share no instant.
+fn disjoint_windows(rng: &mut Rng) -> Vec<Option<Window>> {
+    let edge = rng.i64(1..=3);
+    let includes_end = rng.bool();
+    let early = Window { start: 0, end: Some(edge), includes_end };
+    let late = Window { start: edge + i64::from(includes_end), end: None, includes_end };
+    if rng.u8(..3) == 0 { vec![Some(early), Some(late)] } else { vec![None] }
+}
+
 impl Machine {
     /// No two of its lines overlap, and no timeouts of zero form a cycle.
     pub fn random(rng: &mut Rng) -> Self {
-        let (states, mut lines) = (rng.usize(2..=4), Vec::new());
+        let states = rng.usize(2..=4);
+        let mut lines = Vec::new();
         for state in 0..states {
-            let line = |rng: &mut Rng, trigger| Line {
-                state,
-                trigger,
-                target: Some(rng.usize(..states)),
-                emit: [None, Some('x'), Some('y')][rng.usize(..3)],
-                bumps: rng.u8(..5) == 0,
-            };
             for event in ['a', 'b'] {
-                let (on_field, bound) = (event == 'b' && rng.bool(), rng.i64(1..=2));
-                let sides = [true, false].map(|below| Some(Guard { on_field, below, bound }));
-                let guards = if rng.bool() { sides.to_vec() } else { vec![None] };
-                let (edge, includes_end) = (rng.i64(1..=3), rng.bool());
-                let early = Window { start: 0, end: Some(edge), includes_end };
-                let late = Window { start: edge + i64::from(includes_end), end: None, ..early };
-                let windows =
-                    if rng.u8(..3) == 0 { vec![Some(early), Some(late)] } else { vec![None] };
-                for (&guard, &window) in
-                    guards.iter().flat_map(|g| windows.iter().map(move |w| (g, w)))
-                {
-                    let new = line(rng, Trigger::On { event, guard, window });
-                    let target = new.target.filter(|_| rng.u8(..5) > 0);
-                    lines.extend((rng.u8(..4) > 0).then_some(Line { target, ..new }));
+                let guards = disjoint_guards(event, rng);
+                let windows = disjoint_windows(rng);
+                for &guard in &guards {
+                    for &window in &windows {
+                        let trigger = Trigger::On { event, guard, window };
+                        let mut line = Line::random(state, trigger, states, rng);
+                        if rng.u8(..5) == 0 {
+                            line.target = None;
+                        }
+                        if rng.u8(..4) > 0 {
+                            lines.push(line);
+                        }
+                    }
                 }
             }
+
             let delay = rng.i64(2..=5);
-            let timeout = line(rng, Trigger::After(delay));
-            let is_instant = timeout.target > Some(state) && rng.u8(..6) == 0;
-            let trigger = if is_instant { Trigger::After(0) } else { timeout.trigger };
-            lines.extend((rng.u8(..3) > 0).then_some(Line { trigger, ..timeout }));
+            let mut timeout = Line::random(state, Trigger::After(delay), states, rng);
+            // A timeout of zero only leads to a later state, so these form no cycle.
+            if timeout.target > Some(state) && rng.u8(..6) == 0 {
+                timeout.trigger = Trigger::After(0);
+            }
+            if rng.u8(..3) > 0 {
+                lines.push(timeout);
+            }
         }
         Self { states, lines }
     }
@@ -84,10 +114,12 @@ impl Machine {
     /// The machine with one line a little wrong, and which line. It may have overlapping lines.
     pub fn faulty(&self, rng: &mut Rng) -> (Self, usize) {
         loop {
-            let (mut other, at) = (self.clone(), rng.usize(..self.lines.len()));
-            let (line, step) = (&mut other.lines[at], if rng.bool() { 1 } else { -1 });
+            let mut other = self.clone();
+            let at = rng.usize(..self.lines.len());
+            let line = &mut other.lines[at];
+            let step = if rng.bool() { 1 } else { -1 };
             match (rng.u8(..7), &mut line.trigger) {
-                (0, _) => line.emit = [None, Some('x'), Some('y')][rng.usize(..3)],
+                (0, _) => line.emit = random_output(rng),
                 (1, _) => line.bumps = !line.bumps,
                 (_, Trigger::After(0)) => {}
                 (2, _) => line.target = Some(rng.usize(..self.states)),
@@ -101,6 +133,8 @@ impl Machine {
                 (6, _) => line.target = line.target.xor(Some(line.state)),
                 _ => {}
             }
+
+            // The draw may have changed nothing.
             if other != *self {
                 return (other, at);
             }
@@ -109,14 +143,16 @@ impl Machine {
 
     /// The number, in [`source`](Self::source), of a line.
     pub fn line_number(&self, at: usize) -> u64 {
-        self.state_number(self.lines[at].state)
-            + 1
-            + self.lines[..at].iter().filter(|line| line.state == self.lines[at].state).count()
-                as u64
+        let state = self.lines[at].state;
+        let earlier_in_state = self.lines[..at].iter().filter(|line| line.state == state).count();
+        self.state_number(state) + 1 + earlier_in_state as u64
     }
 
+    /// The number, in [`source`](Self::source), of the line that opens a state.
     pub fn state_number(&self, state: usize) -> u64 {
-        (5 + 2 * state + self.lines.iter().filter(|line| line.state < state).count()) as u64
+        // Four lines come before the first state, and each state has two besides its own lines.
+        let earlier_lines = self.lines.iter().filter(|line| line.state < state).count();
+        (5 + 2 * state + earlier_lines) as u64
     }
 
     pub fn source(&self) -> String {

@@ -103,7 +103,8 @@ fn a_suite_for_a_system_finds_a_slow_stage() {
 
 #[test]
 fn a_change_keeps_every_test_that_the_old_version_fails() {
-    let (mut kept_in_all, mut all) = (0, 0);
+    let mut kept_in_all = 0;
+    let mut all = 0;
     for seed in seeds(20) {
         let rng = &mut Rng::with_seed(seed);
         let new = Machine::random(rng);
@@ -116,7 +117,8 @@ fn a_change_keeps_every_test_that_the_old_version_fails() {
             let failing =
                 |tests: &[Value]| tests.iter().filter(|test| !oracle::passes(&old, test)).count();
             assert!(failing(&kept) >= failing(&whole), "seed {seed}");
-            (kept_in_all, all) = (kept_in_all + kept.len(), all + whole.len());
+            kept_in_all += kept.len();
+            all += whole.len();
         }
     }
     assert!(0 < kept_in_all && kept_in_all < all * 3 / 4, "{kept_in_all} of {all}");

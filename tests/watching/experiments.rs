@@ -86,10 +86,12 @@ fn the_margin_is_students() {
                 .filter(|it| it["dir"] == "out" && it["case"] == format!("M/{run}"))
                 .count() as f64
         };
-        let (counts, n): (Vec<f64>, _) = ((1..=count).map(of_run).collect(), f64::from(count));
+        let counts: Vec<f64> = (1..=count).map(of_run).collect();
+        let n = f64::from(count);
         let mean = counts.iter().sum::<f64>() / n;
-        let error =
-            (counts.iter().map(|it| (it - mean).powi(2)).sum::<f64>() / (n - 1.0) / n).sqrt();
+        let variance = counts.iter().map(|count| (count - mean).powi(2)).sum::<f64>() / (n - 1.0);
+        let error = (variance / n).sqrt();
+
         let report =
             project.run(&format!("sim spec.assay --replications {count} --format json")).json();
         let margin = report["experiments"][0]["models"][0]["figures"][0]["estimate"]["margin"]

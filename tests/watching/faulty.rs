@@ -44,43 +44,44 @@ impl Builder<'_> {
         _ = writeln!(self.body, "connect {from} -> {to}");
     }
 
-    /// Stages in a row from the port `from`. Gives its last port, its time and what it adds.
-    fn row(
-        &mut self,
-        mut from: String,
-        names: &[String],
-        faulty: &str,
-        fault: &Fault,
-    ) -> (String, u32, u32) {
-        let (mut time, mut added) = (0, 0);
+    /// Adds stages in a row from the port `from`.
+    fn row(&mut self, mut from: String, names: &[String], faulty: &str, fault: &Fault) -> Row {
+        let mut time = 0;
+        let mut added = 0;
         for name in names {
             let kind = self.rng.u32(..3);
             let delay = if self.shares_machines { kind + 1 } else { self.rng.u32(1..=4) };
+
             let Fault { slower, takes, stored, emits, adds } = fault;
-            let (wait, value) = (
-                format!("after {delay}s + (if bad {{ {slower} }} else {{ 0s }})"),
-                format!("if bad {{ {stored} }} else {{ min(job.v + {adds}, 63) }}"),
-            );
-            let (take, emit) = (format!("on job if !bad || {takes}"), |what| {
-                format!("if !bad || {emits} {{ emit done({what}) }}")
-            });
+            let wait = format!("after {delay}s + (if bad {{ {slower} }} else {{ 0s }})");
+            let value = format!("if bad {{ {stored} }} else {{ min(job.v + {adds}, 63) }}");
+            let take = format!("on job if !bad || {takes}");
+            let emit_held = format!("if !bad || {emits} {{ emit done(held) }}");
+            let emit_first = format!("if !bad || {emits} {{ emit done(first(jobs)) }}");
             let states = match kind {
-                0 => format!("initial state Idle {{ {take} -> Busy {{ held = {value} }} }}\nstate Busy {{ {wait} -> Idle {{ {} }} }}", emit("held")),
+                0 => format!(
+                    "initial state Idle {{ {take} -> Busy {{ held = {value} }} }}\n\
+                     state Busy {{ {wait} -> Idle {{ {emit_held} }} }}"
+                ),
                 1 => format!(
-                    "initial state Idle {{ {take} -> Load {{ held = {value} }} }}\nstate Load {{ after 0 -> Busy }}\nstate Busy {{ {wait} -> Idle {{ {} }} }}",
-                    emit("held")
+                    "initial state Idle {{ {take} -> Load {{ held = {value} }} }}\n\
+                     state Load {{ after 0 -> Busy }}\n\
+                     state Busy {{ {wait} -> Idle {{ {emit_held} }} }}"
                 ),
                 _ => format!(
-                    "initial state Idle {{ {take} && len(jobs) == 0 -> Busy {{ held = {value}; jobs = push(jobs, held) }} }}\nstate Busy {{ on job if len(jobs) < 4 stay {{ jobs = push(jobs, job.v) }}\n{wait} if len(jobs) > 0 -> Idle {{ {}; jobs = rest(jobs) }} }}",
-                    emit("first(jobs)")
-                )
-                .replace(&format!("{take} &&"), &format!("on job if (!bad || {takes}) &&")),
+                    "initial state Idle {{ on job if (!bad || {takes}) && len(jobs) == 0 -> Busy {{ held = {value}; jobs = push(jobs, held) }} }}\n\
+                     state Busy {{ on job if len(jobs) < 4 stay {{ jobs = push(jobs, job.v) }}\n\
+                     {wait} if len(jobs) > 0 -> Idle {{ {emit_first}; jobs = rest(jobs) }} }}"
+                ),
             };
+
             self.part(name, &format!("Stage{kind}"), name == faulty, &format!("{STAGE}\n{states}"));
             self.connect(&from, &format!("{name}.job"));
-            (from, time, added) = (format!("{name}.done"), time + delay, added + adds);
+            from = format!("{name}.done");
+            time += delay;
+            added += adds;
         }
-        (from, time, added)
+        Row { end: from, time, added }
     }
 
     fn finish(self, ports: &str, watcher: &str, stimulus: &str, part: &str) -> Case {
@@ -90,6 +91,16 @@ impl Builder<'_> {
         );
         Case { spec, part: part.to_owned() }
     }
+}
+
+/// Stages in a row, as they behave without the fault.
+struct Row {
+    /// The output port of the last stage.
+    end: String,
+    /// The seconds that a job takes through all stages.
+    time: u32,
+    /// What the stages together add to a job's value.
+    added: u32,
 }
 
 /// What a faulty stage does otherwise.
@@ -109,7 +120,8 @@ fn names(prefix: &str, count: usize) -> Vec<String> {
 const JOBS: &str = "send put(uniform(min = 0, max = 7)) every uniform(min = 70, max = 90)";
 
 pub fn case(kind: usize, rng: &mut Rng) -> Case {
-    let (shares_machines, adds) = (rng.bool(), u32::from(rng.u8(..3) == 0));
+    let shares_machines = rng.bool();
+    let adds = u32::from(rng.u8(..3) == 0);
     let builder = Builder { rng, shares_machines, machines: String::new(), body: String::new() };
     let sound = Fault {
         slower: "0s".into(),
@@ -128,7 +140,8 @@ pub fn case(kind: usize, rng: &mut Rng) -> Case {
 
 fn line(mut builder: Builder<'_>, kind: usize, mut fault: Fault) -> Case {
     let stages = names("s", builder.rng.usize(8..=12));
-    let (faulty, extra) = (&stages[builder.rng.usize(..stages.len())], builder.rng.u32(2..=8));
+    let faulty = &stages[builder.rng.usize(..stages.len())];
+    let extra = builder.rng.u32(2..=8);
     match (kind, builder.rng.u8(..3)) {
         (0, 0) => fault.slower = format!("if held % 3 == 0 {{ {extra}s }} else {{ 0s }}"),
         (0, _) => fault.slower = format!("{extra}s"),
@@ -139,17 +152,14 @@ fn line(mut builder: Builder<'_>, kind: usize, mut fault: Fault) -> Case {
         (_, 1) => fault.stored = format!("min(job.v + {}, 63)", fault.adds + extra),
         _ => fault.stored = format!("if job.v % 2 == 0 {{ held }} else {{ {} }}", fault.stored),
     }
-    let (end, time, added) = builder.row("put".into(), &stages, faulty, &fault);
+
+    let Row { end, time, added } = builder.row("put".into(), &stages, faulty, &fault);
     builder.connect(&end, "got");
-    let line = match kind == 1 || builder.rng.bool() {
-        true => {
-            format!("whenever put expect got if got.v == put.v + {added} within 0..={}", time + 1)
-        }
-        false => format!(
-            "whenever got require earlier put if got.v == put.v + {added} within 0..={}",
-            time + 1
-        ),
-    };
+
+    // A missing output is only seen by looking forward from the input.
+    let looks_forward = kind == 1 || builder.rng.bool();
+    let events = if looks_forward { "put expect got" } else { "got require earlier put" };
+    let line = format!("whenever {events} if got.v == put.v + {added} within 0..={}", time + 1);
     builder.finish(
         "input put(v: 0..=63)  output got(v: 0..=63)",
         &format!("property W: S {{ {line} }}"),
@@ -160,38 +170,46 @@ fn line(mut builder: Builder<'_>, kind: usize, mut fault: Fault) -> Case {
 
 /// Two rows that start together, of which the first should finish first.
 fn fork(mut builder: Builder<'_>, mut fault: Fault) -> Case {
-    let (fast, slow) = (names("f", builder.rng.usize(3..=4)), names("s", builder.rng.usize(5..=6)));
+    let fast = names("f", builder.rng.usize(3..=4));
+    let slow = names("s", builder.rng.usize(5..=6));
     let faulty = &fast[builder.rng.usize(..fast.len())];
+    // How much slower the faulty stage must be is known only once both rows are drawn.
     fault.slower = "LEAD".into();
-    let (first, fast_time, _) = builder.row("put".into(), &fast, faulty, &fault);
-    let (second, slow_time, _) = builder.row("put".into(), &slow, faulty, &fault);
+    let Row { end: first, time: fast_time, .. } = builder.row("put".into(), &fast, faulty, &fault);
+    let Row { end: second, time: slow_time, .. } = builder.row("put".into(), &slow, faulty, &fault);
+
     let wait = (fast_time + 2).saturating_sub(slow_time).max(1);
     let lines = format!(
         "input job(v: 0..=63)  output done\ninitial state Idle {{ on job -> Busy }}\nstate Busy {{ after {wait} -> Idle {{ emit done }} }}"
     );
     builder.part("last", "Last", false, &lines);
-    [(first.as_str(), "header"), (&second, "last.job"), ("last.done", "body")]
-        .into_iter()
-        .for_each(|(from, to)| builder.connect(from, to));
+    builder.connect(&first, "header");
+    builder.connect(&second, "last.job");
+    builder.connect("last.done", "body");
     builder.machines =
         builder.machines.replace("LEAD", &format!("{}s", slow_time + wait - fast_time + 1));
-    let watcher = match builder.rng.bool() {
-        true => "repeating flow W: S { rule R = (put header body)* }",
-        false => "property W: S { whenever put forbid body until header }",
+
+    let watcher = if builder.rng.bool() {
+        "repeating flow W: S { rule R = (put header body)* }"
+    } else {
+        "property W: S { whenever put forbid body until header }"
     };
     builder.finish("input put(v: 0..=63)  output header(v: 0..=63), body", watcher, JOBS, faulty)
 }
 
 /// Seven switches send each value to a port of its own, behind a gate.
 fn tree(mut builder: Builder<'_>) -> Case {
-    let (faulty, how) = (builder.rng.usize(1..8), builder.rng.u8(..3));
+    let faulty = builder.rng.usize(1..8);
+    let how = builder.rng.u8(..3);
     let lines = "input job(v: 0..=63)  output left(v: 0..=63), right(v: 0..=63)  var held: 0..=63 = 0\n\
         initial state Idle { on job -> Busy { held = job.v } }\n\
         state Busy { after 1 -> Idle { if (held / BIT % 2 == 0) != (bad && WRONG) { emit left(held) } else { emit right(held) } } }";
     builder.part("gate", "Gate", false, "input job(v: 0..=63)  output done(v: 0..=63)\ninitial state On { on job stay { emit done(job.v) } }");
-    [("put", "gate.job"), ("gate.done", "w1.job")]
-        .into_iter()
-        .for_each(|(from, to)| builder.connect(from, to));
+    builder.connect("put", "gate.job");
+    builder.connect("gate.done", "w1.job");
+
+    // The switches are numbered as in a binary heap. The faulty one is always wrong (`how` is 0),
+    // is wrong for odd values (1), or has its left port miswired (2).
     for node in 1..8usize {
         let bit = 4 >> node.ilog2();
         let lines = lines
@@ -207,7 +225,8 @@ fn tree(mut builder: Builder<'_>) -> Case {
             let target = |child: usize| {
                 if child < 8 { format!("w{child}.job") } else { format!("out{}", child - 8) }
             };
-            let (right, wrong) = (target(2 * node + side), target(2 * node + 1 - side));
+            let right = target(2 * node + side);
+            let wrong = target(2 * node + 1 - side);
             let is_miswired = node == faulty && how == 2 && side == 0;
             builder.connect(
                 &format!("w{node}.{port}"),
@@ -215,15 +234,17 @@ fn tree(mut builder: Builder<'_>) -> Case {
             );
         }
     }
+
     let expects = builder.rng.bool();
-    let line = |port| match expects {
-        true => format!("whenever put if put.v == {port} expect out{port} within 0..=4\n"),
-        false => {
+    let line = |port| {
+        if expects {
+            format!("whenever put if put.v == {port} expect out{port} within 0..=4\n")
+        } else {
             format!("whenever out{port} require earlier put if put.v == {port} within 0..=4\n")
         }
     };
-    let (lines, ports): (String, Vec<String>) =
-        ((0..8).map(line).collect(), (0..8).map(|port| format!("out{port}(v: 0..=63)")).collect());
+    let lines: String = (0..8).map(line).collect();
+    let ports: Vec<String> = (0..8).map(|port| format!("out{port}(v: 0..=63)")).collect();
     builder.finish(
         &format!("input put(v: 0..=63)  output {}", ports.join(", ")),
         &format!("property W: S {{ {lines} }}"),
@@ -235,7 +256,8 @@ fn tree(mut builder: Builder<'_>) -> Case {
 /// Stations pass a token round, and only its holder may be in `Critical`.
 fn ring(mut builder: Builder<'_>) -> Case {
     let stations = names("n", builder.rng.usize(8..=10));
-    let (faulty, how) = (builder.rng.usize(..stations.len()), builder.rng.usize(..4));
+    let faulty = builder.rng.usize(..stations.len());
+    let how = builder.rng.usize(..4);
     for (number, name) in stations.iter().enumerate() {
         let hold = if builder.shares_machines { 3 } else { builder.rng.u32(2..=5) };
         let [early, lingers, grabs, twice] =
@@ -255,6 +277,7 @@ fn ring(mut builder: Builder<'_>) -> Case {
         );
     }
     builder.connect("start", "n0.token");
+
     let holders: Vec<String> = stations
         .iter()
         .map(|name| format!("(if {name} is Critical {{ 1 }} else {{ 0 }})"))

@@ -11,7 +11,8 @@ use crate::support::Project;
 fn generated_monitors_say_what_the_program_says() {
     let rng =
         &mut Rng::with_seed(std::env::var("ASSAY_SEEDS").map_or(0, |count| count.parse().unwrap()));
-    let (mut spec, mut calls) = (String::new(), String::new());
+    let mut spec = String::new();
+    let mut calls = String::new();
     for number in 0..30 {
         let all: Vec<Line> = (0..3).map(|_| Line::random(rng)).collect();
         let measures = "measure gap from a to b if b.v == a.v  measure sum = a.v + n on a  finally mean(gap) <= 2 && max(sum) < 5";
@@ -22,18 +23,23 @@ fn generated_monitors_say_what_the_program_says() {
         );
         _ = writeln!(calls, "    report!(p{number});");
     }
-    let (project, (_, trace)) = (Project::with("spec.assay", spec), lines::random_trace(rng, 80));
+
+    let project = Project::with("spec.assay", spec);
+    let (_, trace) = lines::random_trace(rng, 80);
     project.write("log.csv", lines::csv(&trace));
     project.run("gen monitor spec.assay --format rust -o monitors.rs").exits(0);
+
     let main = r#"
 mod monitors { include!("monitors.rs"); }
 macro_rules! report { ($module:ident) => {{
     use monitors::$module::*;
-    let (mut monitor, mut told) = (Monitor::new(), std::collections::HashSet::new());
+    let mut monitor = Monitor::new();
+    let mut told = std::collections::HashSet::new();
     let mut firsts = Vec::new();
     for row in include_str!("log.csv").lines().skip(1) {
         let cells: Vec<&str> = row.split(',').collect();
-        let (time, v) = (std::time::Duration::from_secs_f64(cells[0].parse().unwrap()), cells[3].parse().unwrap());
+        let time = std::time::Duration::from_secs_f64(cells[0].parse().unwrap());
+        let v = cells[3].parse().unwrap();
         let event = match cells[2] { "a" => Event::A { v }, "b" => Event::B { v }, _ => Event::C };
         let found = monitor.observe(time, cells[1], event).unwrap();
         firsts.extend(found.iter().filter(|it| told.insert(it.key)).map(|it| format!("{}@{}:{}", it.key.unwrap(), it.time.as_secs_f64(), it.text)));
@@ -46,41 +52,38 @@ macro_rules! report { ($module:ident) => {{
 }}}
 "#;
     project.write("main.rs", format!("{main}fn main() {{\n{calls}}}\n"));
+
     let report = project.run("monitor spec.assay log.csv --format json --max-violations 0").json();
     let said = project.run_rust("main.rs", &["--edition", "2021"]);
     assert_eq!(said.exits(0).lines().count(), 30);
     for (item, said) in report["items"].as_array().unwrap().iter().zip(said.stdout.lines()) {
-        let text = |value: &serde_json::Value| value.as_str().unwrap().to_owned();
-        let lines = item["lines"].as_array().unwrap().iter();
-        let lines: Vec<String> = lines
-            .map(|it| {
-                format!(
-                    "{} {} {} {}",
-                    text(&it["verdict"]),
-                    it["triggered"],
-                    it["failed"],
-                    it["open"]
-                )
-            })
-            .collect();
-        let firsts =
-            item["violations"].as_array().unwrap().iter().filter(|it| it["kind"] != "finally");
-        let mut firsts: Vec<String> = firsts
-            .map(|it| {
-                format!("{}@{}:{}", text(&it["key"]), it["time"], text(&it["rules"][0]["rule"]))
-            })
-            .collect();
-        firsts.sort();
-        let counts = format!("{} {} {}", item["pass"], item["fail"], item["unresolved"]);
-        assert_eq!(
-            said,
-            format!(
-                "{} {counts} {lines:?} {firsts:?} {}",
-                text(&item["verdict"]),
-                item["measures"]["gap"]["count"]
-            )
-        );
+        assert_eq!(said, summary(item));
     }
+}
+
+/// An item of the program's report, in the form that the generated monitors' driver prints.
+fn summary(item: &serde_json::Value) -> String {
+    let text = |value: &serde_json::Value| value.as_str().unwrap().to_owned();
+
+    let mut lines = Vec::new();
+    for line in item["lines"].as_array().unwrap() {
+        let verdict = text(&line["verdict"]);
+        lines.push(format!("{verdict} {} {} {}", line["triggered"], line["failed"], line["open"]));
+    }
+
+    let mut firsts = Vec::new();
+    for violation in item["violations"].as_array().unwrap() {
+        if violation["kind"] != "finally" {
+            let key = text(&violation["key"]);
+            let rule = text(&violation["rules"][0]["rule"]);
+            firsts.push(format!("{key}@{}:{rule}", violation["time"]));
+        }
+    }
+    firsts.sort();
+
+    let verdict = text(&item["verdict"]);
+    let counts = format!("{} {} {}", item["pass"], item["fail"], item["unresolved"]);
+    format!("{verdict} {counts} {lines:?} {firsts:?} {}", item["measures"]["gap"]["count"])
 }
 
 #[test]
@@ -122,7 +125,8 @@ pub mod monitors { include!("monitors.rs"); }
 use monitors::everything::*;
 use std::time::Duration;
 fn main() {
-    let (mut monitor, second) = (Monitor::new(), Duration::from_secs(1));
+    let mut monitor = Monitor::new();
+    let second = Duration::from_secs(1);
     let fill = |rate| Event::Fill { level: Count2::High, by: second, name: "a".into(), rate, items: vec![1] };
     assert_eq!(monitor.observe(second, fill(0.0)), Ok(vec![]));
     assert_eq!(monitor.observe(second, fill(0.75)), Ok(vec![]));

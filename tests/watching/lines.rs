@@ -58,15 +58,17 @@ pub enum Verdict {
 
 /// The variable before each event, and at the end.
 fn counter(events: &[Event]) -> Vec<i64> {
-    let next = |n: &mut i64, event: &Event| {
-        *n = match event.name {
-            'a' => (*n + 1).min(2),
-            'c' => 0,
-            _ => *n,
-        };
-        Some(*n)
-    };
-    std::iter::once(0).chain(events.iter().scan(0, next)).collect()
+    let mut n = 0;
+    let mut values = vec![n];
+    for event in events {
+        match event.name {
+            'a' => n = (n + 1).min(2),
+            'c' => n = 0,
+            _ => {}
+        }
+        values.push(n);
+    }
+    values
 }
 
 pub fn source(lines: &[Line]) -> String {
@@ -100,7 +102,8 @@ impl Line {
     }
 
     fn source(&self) -> String {
-        let ([first, second, third], guard) = (self.names, GUARDS[self.guard].0);
+        let [first, second, third] = self.names;
+        let (guard, _) = GUARDS[self.guard];
         let first = format!("{first} as p{}", if self.is_choosy { " if p.v == 1" } else { "" });
         let end = self
             .end
@@ -124,6 +127,8 @@ impl Line {
         }
     }
 
+    /// The verdict of this line alone. As in its source, `p`, `q` and `r` stand for the events that
+    /// the line names; here they are positions in `events`.
     fn judge(&self, events: &[Event], counter: &[i64], end: i64) -> Verdict {
         let is_beyond =
             |gap| self.end.is_some_and(|(end, is_in)| gap > end || gap == end && !is_in);
@@ -137,9 +142,13 @@ impl Line {
         };
         let is_first =
             |&p: &usize| events[p].name == self.names[0] && (!self.is_choosy || events[p].v == 1);
-        let (all, firsts) = (0..events.len(), (0..events.len()).filter(is_first));
+        let all = 0..events.len();
+        let mut firsts = all.clone().filter(is_first);
         let failed = |at: usize| Verdict::Fail(events[at].time);
+
+        // Verdicts are ordered from the earliest failure to a pass, so the least is the worst.
         let worst = match self.kind {
+            // An unanswered event fails when its window closes, and is open until then.
             Kind::Expect => firsts
                 .filter(|&p| !(p + 1..events.len()).any(|q| fits(p, q)))
                 .map(|p| match self.end {
@@ -170,9 +179,9 @@ impl Line {
                 let ends = |p, r: usize| {
                     events[r].name == self.names[2] && (r + 1..events.len()).any(|q| meets(p, q))
                 };
-                let mut firsts = firsts;
-                (!firsts.any(|p| (p + 1..events.len()).any(|r| ends(p, r))))
-                    .then_some(Verdict::Unresolved)
+                // A sequence never fails, since it could still be completed later.
+                let is_complete = firsts.any(|p| (p + 1..events.len()).any(|r| ends(p, r)));
+                if is_complete { None } else { Some(Verdict::Unresolved) }
             }
         };
         worst.unwrap_or(Verdict::Pass)

@@ -60,15 +60,19 @@ fn everything(reference: &str, digit: &str, settings: &str) -> Vec<String> {
         "../a/reference.assay",
         &absolute,
     ];
+
     let mut responses =
         Vec::from_iter(["/", "/api/site", "/api/exercises/a"].map(|it| server.get(it)));
     for path in paths {
+        // The path in a URL.
         for folder in ["/", "/editor/../", "/api/", "/api/exercises/", "/api/exercises/a/"] {
             let written = [path.to_owned(), path.replace('/', "%2f")];
             let found = written.map(|path| server.get(&format!("{folder}{path}")));
             assert!(found.iter().all(|response| response.status == 404), "{folder}{path}");
             responses.extend(found);
         }
+
+        // The path in a spec that is sent to the playground.
         let source = format!(
             "import {path:?}\nimport {path:?} as R\nmachine M {{ initial state A {{}} }}\npair P: "
         );
@@ -76,10 +80,13 @@ fn everything(reference: &str, digit: &str, settings: &str) -> Vec<String> {
         for route in ["check", "lint", "complete", "hover", "format"] {
             responses.push(server.post(route, &json!({ "source": source, "offset": offset })));
         }
-        let (source, item) = (format!("import {path:?}"), format!("Secret{digit}"));
+        let source = format!("import {path:?}");
+        let item = format!("Secret{digit}");
         for route in ["draw", "tests"] {
             responses.push(server.post(route, &json!({ "source": source, "item": item })));
         }
+
+        // The path as the name of an uploaded file, or inside one.
         let trace = file(path, "");
         responses.push(server.post(
             "monitor",
@@ -98,6 +105,8 @@ fn everything(reference: &str, digit: &str, settings: &str) -> Vec<String> {
         }
     }
     responses.extend(ATTEMPTS.map(|model| server.submit("a", "mine.assay", model)));
+
+    // The server's own folder is taken out, so that responses of two servers can be compared.
     let folder = server.project.path("").display().to_string();
     let text =
         |it: Response| format!("{} {}", it.status, it.body.replace(folder.trim_matches('/'), ""));
