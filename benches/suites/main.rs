@@ -97,7 +97,9 @@ fn main() {
         let states = sources.filter(|it| !it.starts_with("__start")).collect::<HashSet<_>>().len();
         println!("{}: {states} states", model.file_name().unwrap().display());
         if states <= SMALL {
-            ["auto", "hsi"].iter().for_each(|method| assay(folder, method, 1));
+            for method in ["auto", "hsi"] {
+                assay(folder, method, 1);
+            }
             aalpy(folder);
         } else {
             assay(folder, "hsi", 0);

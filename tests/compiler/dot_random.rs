@@ -121,7 +121,9 @@ impl Oracle {
                     }
                 }
                 Statement::Edges { ends, label, key } => {
-                    ends.iter().for_each(|end| self.enter(end, path));
+                    for end in ends {
+                        self.enter(end, path);
+                    }
                     for pair in ends.windows(2) {
                         for from in self.nodes(&pair[0], path) {
                             for to in self.nodes(&pair[1], path) {

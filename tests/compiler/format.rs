@@ -127,14 +127,18 @@ fn what_cannot_be_formatted_is_left_and_the_rest_is_done() {
         ("zero.assay", "const  N = 1\0"),
     ];
     let project = Project::with("good.assay", UNTIDY);
-    files.iter().for_each(|(name, text)| _ = project.write(name, text));
+    for (name, text) in &files {
+        project.write(name, text);
+    }
     project.write("packed.assay.gz", [0x1f, 0x8b, 8]);
     let lines = [
         "fmt broken.assay good.assay slip.assay",
         "fmt model.dot model.txt model.cfg model.json zero.assay packed.assay.gz",
     ];
     snapshot!(project.transcript(&["broken.assay", "slip.assay"], &lines));
-    files.iter().for_each(|(name, text)| assert_eq!(project.read(name), *text));
+    for (name, text) in &files {
+        assert_eq!(project.read(name), *text);
+    }
     assert_eq!(project.read("good.assay"), TIDY);
     assert_eq!(piped("fmt -", files[0].1).exits(1), "");
     project.run("fmt absent.assay").exits(2);

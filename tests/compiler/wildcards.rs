@@ -139,7 +139,9 @@ impl Visit<'_> for Visitor<'_> {
     fn visit_macro(&mut self, call: &syn::Macro) {
         let parser = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated;
         if let Ok(arguments) = call.parse_body_with(parser) {
-            arguments.iter().for_each(|argument| self.visit_expr(argument));
+            for argument in &arguments {
+                self.visit_expr(argument);
+            }
         }
     }
 }

@@ -6,7 +6,9 @@ use crate::support::Project;
 
 pub fn project(files: &[(&str, &str)]) -> Project {
     let project = Project::new();
-    files.iter().for_each(|(name, contents)| _ = project.write(name, contents));
+    for (name, contents) in files {
+        project.write(name, contents);
+    }
     project
 }
 

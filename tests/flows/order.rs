@@ -30,9 +30,15 @@ fn findings(report: &str) -> Value {
         match value {
             Value::Object(map) => {
                 map.retain(|key, _| !["record", "line", "file"].contains(&key.as_str()));
-                map.values_mut().for_each(strip);
+                for item in map.values_mut() {
+                    strip(item);
+                }
             }
-            Value::Array(items) => items.iter_mut().for_each(strip),
+            Value::Array(items) => {
+                for item in items {
+                    strip(item);
+                }
+            }
             _ => {}
         }
     }

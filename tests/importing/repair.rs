@@ -7,7 +7,9 @@ const FORMATS: [&str; 3] = ["repair.alp", "repair.simproj", "repair.cfg"];
 
 fn project() -> Project {
     let project = Project::with("repair.assay", example("repair.assay"));
-    FORMATS.iter().for_each(|name| _ = project.write(name, example(name)));
+    for name in FORMATS {
+        project.write(name, example(name));
+    }
     project
 }
 

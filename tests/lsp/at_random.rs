@@ -80,8 +80,16 @@ fn check_ranges(text: &str, answer: &Value) {
         Value::Object(it) if it.contains_key("start") => {
             assert!(text.get(range(text, answer)).is_some())
         }
-        Value::Object(it) => it.values().for_each(|inner| check_ranges(text, inner)),
-        _ => list(answer).for_each(|inner| check_ranges(text, inner)),
+        Value::Object(it) => {
+            for inner in it.values() {
+                check_ranges(text, inner);
+            }
+        }
+        _ => {
+            for inner in list(answer) {
+                check_ranges(text, inner);
+            }
+        }
     }
 }
 

@@ -50,7 +50,9 @@ pub fn edited(text: &str, edits: &Value) -> String {
     edits.sort_by_key(|(range, _)| range.start);
     assert!(edits.is_sorted_by(|a, b| a.0.end <= b.0.start), "edits overlap");
     let mut text = text.to_owned();
-    edits.into_iter().rev().for_each(|(range, new)| text.replace_range(range, new));
+    for (range, new) in edits.into_iter().rev() {
+        text.replace_range(range, new);
+    }
     text
 }
 
@@ -88,7 +90,9 @@ impl Editor {
 
     pub fn capable_of(mut capabilities: Value, files: &[(&str, &str)]) -> Self {
         let project = Project::new();
-        files.iter().for_each(|(name, text)| _ = project.write(name, text));
+        for (name, text) in files {
+            project.write(name, text);
+        }
         let wire = Wire::start(&project.path(".cache"));
         let (buffers, published, offer) = Default::default();
         let mut editor =

@@ -106,6 +106,8 @@ fn in_reports() {
         let page = project.run(command).exits(1).to_owned();
         assert!(page.contains("&lt;u&gt;&amp;lt;"), "{command}");
         assert!(!page.contains("<u>") && !page.contains('\u{7}'), "{command}");
-        pictures(&page).into_iter().for_each(assert_well_formed);
+        for picture in pictures(&page) {
+            assert_well_formed(picture);
+        }
     }
 }

@@ -130,7 +130,9 @@ impl World<'_> {
         let ((to, inlet), passed) = self.exit(from).unwrap();
         let object = self.blocks[from].ready.pop_front().unwrap();
         self.stamp(from);
-        passed.into_iter().chain([to]).for_each(|block| self.note(block, "", object));
+        for block in passed.into_iter().chain([to]) {
+            self.note(block, "", object);
+        }
         match self.plan.blocks[to] {
             Block::Queue(_) | Block::Delay(0, _) => self.offer(to, object),
             Block::Delay(time, _) => self.blocks[to].working.push((object, self.now + time)),

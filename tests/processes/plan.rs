@@ -141,10 +141,11 @@ impl Plan {
                 } else {
                     Block::Queue(Some(capacity - 1))
                 });
-                plan.links
-                    .iter_mut()
-                    .filter(|link| link.0.0 == at)
-                    .for_each(|link| link.0.0 = rest);
+                for ((from, _), _) in &mut plan.links {
+                    if *from == at {
+                        *from = rest;
+                    }
+                }
                 plan.links.push(((at, 0), (rest, 0)));
             }
         }

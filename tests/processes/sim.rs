@@ -112,7 +112,11 @@ fn batches_servers_blocking_and_assemblers_move_as_objects_do() {
         // Two assemblers may number what they make at one instant either way.
         let has_assembler = plan.blocks.iter().any(|it| matches!(it, Block::Assembler(..)));
         for run in &mut runs {
-            run.iter_mut().filter(|_| has_assembler).for_each(|record| record.2 = 0);
+            if has_assembler {
+                for record in run.iter_mut() {
+                    record.2 = 0;
+                }
+            }
             run.sort();
         }
         let gap = runs[0].iter().zip(&runs[1]).find(|(a, b)| a != b);

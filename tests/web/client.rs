@@ -116,7 +116,9 @@ impl Drop for Server {
 
 pub fn class(files: &[(&str, &str)]) -> Project {
     let project = Project::with("class/a/task.md", "# A task\n\nDo it.\n");
-    files.iter().for_each(|(name, text)| _ = project.write(&format!("class/a/{name}"), text));
+    for (name, text) in files {
+        project.write(&format!("class/a/{name}"), text);
+    }
     project
 }
 

@@ -45,7 +45,9 @@ fn long_work_is_stopped() {
 fn heavy_requests_do_not_stall_the_rest() {
     let server = Server::playground("--workers 1");
     let heavy = [(); 5].map(|()| endless(&server));
-    (0..5).for_each(|_| still_serves(&server));
+    for _ in 0..5 {
+        still_serves(&server);
+    }
     for stream in heavy {
         stream.set_nonblocking(true).unwrap();
         assert_eq!(stream.peek(&mut [0]).unwrap_err().kind(), std::io::ErrorKind::WouldBlock);

@@ -126,7 +126,9 @@ fn no_route_tells_two_references_apart() {
         let [first, second] = ["1", "7"].map(|digit| everything(reference, digit, ""));
         assert!(first.iter().any(|it| it.contains("\"different\"")));
         assert!(!first.iter().any(|it| it.starts_with("500")));
-        first.iter().zip(&second).for_each(|(first, second)| assert_eq!(first, second));
+        for (first, second) in first.iter().zip(&second) {
+            assert_eq!(first, second);
+        }
         assert_eq!(leaks(&first), [""; 0]);
     }
 }

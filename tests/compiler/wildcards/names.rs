@@ -53,7 +53,11 @@ impl Scope {
 
         match tree {
             UseTree::Path(tree) => self.import(&extended(&tree.ident), &tree.tree),
-            UseTree::Group(group) => group.items.iter().for_each(|tree| self.import(prefix, tree)),
+            UseTree::Group(group) => {
+                for tree in &group.items {
+                    self.import(prefix, tree);
+                }
+            }
             UseTree::Glob(_) => self.globs.push(prefix.to_vec()),
             UseTree::Name(tree) => {
                 let path = extended(&tree.ident);

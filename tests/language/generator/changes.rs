@@ -184,7 +184,9 @@ impl Generator {
                 }
             }
             for machine in &mut spec.machines {
-                machine.states.iter_mut().for_each(|lines| generator.rng.shuffle(lines));
+                for lines in &mut machine.states {
+                    generator.rng.shuffle(lines);
+                }
             }
         })
     }

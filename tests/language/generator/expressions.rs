@@ -291,9 +291,10 @@ impl Generator {
             let mut seen: Vec<Value> =
                 (0..tries).filter_map(|_| self.observed(&subject.expr, scope)).collect();
             seen.sort_by(|a, b| Environment::new(&self.enums, &[]).order(a, b));
-            let (operation, bound) = match self.rng.bool() {
-                true => (Operation::Less, seen.first()),
-                false => (Operation::Greater, seen.last()),
+            let (operation, bound) = if self.rng.bool() {
+                (Operation::Less, seen.first())
+            } else {
+                (Operation::Greater, seen.last())
             };
             if let Some(bound) = bound {
                 return Expr::binary(operation, subject.expr, Expr::Literal(bound.clone()));

@@ -40,7 +40,9 @@ impl Generator {
             Enum { name: "Level", variants: vec!["ok", "warn", "alarm"] },
             Enum { name: "Mode", variants: vec!["ok", "warn", "idle", "busy"] },
         ];
-        enums.iter_mut().for_each(|it| rng.shuffle(&mut it.variants));
+        for enumeration in &mut enums {
+            rng.shuffle(&mut enumeration.variants);
+        }
 
         Self { rng, domain: Domain::new(&enums), values: RefCell::default(), enums, care: 100 }
     }

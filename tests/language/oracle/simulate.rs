@@ -125,7 +125,9 @@ impl<'s> Simulator<'s> {
         let mut now = 0;
         for step in steps {
             let (next, mut outputs) = self.step(&config, step)?;
-            outputs.iter_mut().for_each(|output| output.time += now);
+            for output in &mut outputs {
+                output.time += now;
+            }
             answers.push(outputs);
             config = next;
             now += step.duration();

@@ -178,7 +178,11 @@ impl Expr {
     pub fn visit(&mut self, visitor: &mut dyn FnMut(&mut Self)) {
         match self {
             Self::Literal(_) | Self::Variable(_) | Self::Field { .. } => {}
-            Self::Apply(_, operands) => operands.iter_mut().for_each(|it| it.visit(visitor)),
+            Self::Apply(_, operands) => {
+                for operand in operands {
+                    operand.visit(visitor);
+                }
+            }
         }
         visitor(self);
     }
@@ -273,15 +277,21 @@ impl Spec {
     pub fn visit_expressions(&mut self, visitor: &mut dyn FnMut(&mut Expr)) {
         for machine in &mut self.machines {
             let of_lines = machine.states.iter_mut().flatten().flat_map(Line::expressions);
-            of_lines.chain(&mut machine.invariant).for_each(|expr| expr.visit(visitor));
+            for expr in of_lines.chain(&mut machine.invariant) {
+                expr.visit(visitor);
+            }
         }
 
         let rules = self.property.iter_mut().flat_map(|property| &mut property.rules);
-        rules.flat_map(Rule::expressions).for_each(|expr| expr.visit(visitor));
+        for expr in rules.flat_map(Rule::expressions) {
+            expr.visit(visitor);
+        }
     }
 
     pub fn visit_bodies(&mut self, visitor: &mut dyn FnMut(&mut Vec<Statement>)) {
-        self.lines().for_each(|line| Statement::visit_bodies(&mut line.body, visitor));
+        for line in self.lines() {
+            Statement::visit_bodies(&mut line.body, visitor);
+        }
     }
 
     pub fn has_bare_arithmetic(&self) -> bool {

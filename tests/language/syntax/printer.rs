@@ -57,9 +57,15 @@ impl Spec {
         for Enum { name, variants } in &self.enums {
             printer.lines.push(format!("enum {name} {{ {} }}", variants.join(", ")));
         }
-        (0..self.machines.len()).for_each(|part| printer.machine(part));
-        self.system.iter().for_each(|system| printer.system(system));
-        self.property.iter().for_each(|property| printer.property(property));
+        for part in 0..self.machines.len() {
+            printer.machine(part);
+        }
+        if let Some(system) = &self.system {
+            printer.system(system);
+        }
+        if let Some(property) = &self.property {
+            printer.property(property);
+        }
 
         Source { text: printer.lines.join("\n") + "\n", places: printer.places }
     }
