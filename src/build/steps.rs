@@ -11,7 +11,7 @@ use crate::backend::diagnostics;
 use crate::base::text::printable;
 use crate::base::{Error, limits};
 use crate::driver::flows::{Monitored, Tested};
-use crate::driver::pairs::{WholeFile, Written};
+use crate::driver::pairs::{WholeFile, WrittenTests};
 use crate::driver::rust::{RustFile, Unit, flow_modules, module_name};
 use crate::driver::wording::LIBRARY;
 use crate::driver::{Compilation, DiskLoader, Selection, files, suites};
@@ -20,7 +20,7 @@ use crate::semantics::model::Model;
 /// The items that get code.
 struct Items {
     /// The pairs and scenarios, if tests are wanted.
-    pairs: Option<Written>,
+    pairs: Option<WrittenTests>,
     monitored: Monitored,
     /// The flows that get tests, and the models that get tests, a monitor or both.
     tested: Tested,
@@ -73,10 +73,10 @@ impl Build {
     }
 
     fn items(&self, compilation: &Compilation) -> Result<Items, Error> {
-        let parted = self.selection.parted(compilation, WholeFile::Everything)?;
-        let pairs = if self.wants_tests { parted.written } else { None };
+        let split = self.selection.split_off_pairs(compilation, WholeFile::Everything)?;
+        let pairs = if self.wants_tests { split.written } else { None };
 
-        let rest = match parted.rest {
+        let rest = match split.rest {
             // There are only pairs, and no tests are wanted. Looking for other items in the whole
             // selection gives the error that says so.
             None if pairs.is_none() => Some(self.selection.clone()),

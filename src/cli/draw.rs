@@ -17,7 +17,7 @@ use crate::runtime::monitor::flow::{Sentence, SentencePicker};
 use crate::runtime::monitor::{Columns, Monitor};
 use crate::runtime::transcript::Transcript;
 use crate::runtime::verify::Options;
-use crate::semantics::lower::flow::{Program, derived};
+use crate::semantics::lower::flow::{CompiledFlow, parse_trees};
 use crate::semantics::model::{Flow, Form, Model};
 
 /// Draw an item, the derivation of a trace, or a counterexample
@@ -174,7 +174,7 @@ impl Arguments {
         };
 
         let length = counted(events.len(), "event");
-        let trees = derived(&Program::new(&flow)?.lowered, &events).map_err(|_| {
+        let trees = parse_trees(&CompiledFlow::new(&flow)?.lowered, &events).map_err(|_| {
             Error::new(format!("the derivation of `{key}`, with {length}, is too large to draw"))
                 .help("choose a shorter object with `--key`")
         })?;

@@ -13,7 +13,7 @@ use crate::backend::report::comparison;
 use crate::base::text::printable;
 use crate::base::{Error, IndexSet, Time, limits};
 use crate::driver::{comparing, processes};
-use crate::runtime::process::compare::{Sampling, Verdict};
+use crate::runtime::process::compare::{Conclusion, Sampling};
 use crate::semantics::lower::process::ProcessOrGraph;
 
 /// Compare two machines or systems by their behaviour, or two processes or graphs by their events
@@ -99,10 +99,10 @@ impl Arguments {
         let found =
             progress::shown("equiv", || processes::compare(subjects, self.max_steps, sampling))?;
 
-        let status = match found.verdict() {
-            Verdict::Equivalent => Status::Done,
-            Verdict::Different => Status::Finding,
-            Verdict::Undecided => Status::Undecided,
+        let status = match found.conclusion() {
+            Conclusion::Equivalent => Status::Done,
+            Conclusion::Different => Status::Finding,
+            Conclusion::Undecided => Status::Undecided,
         };
         let lines = comparison::human(&found, names);
         Ok(Compared { status, lines, document: Document::of_processes(found, names) })

@@ -6,7 +6,7 @@ use super::Status;
 use super::common::{Destination, Reading, Spec, compile_with};
 use crate::backend::documents::model::Document;
 use crate::base::Error;
-use crate::frontend::syntax::tidied;
+use crate::frontend::syntax::format_generated;
 
 /// Write a model of AnyLogic, Simio, JaamSim or CD++, or a Mealy machine in DOT, as Assay source
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ impl Arguments {
                 .help(format!("leave out `#{}`", selection.names.join(","))));
         };
 
-        self.destination.write_bytes(&compilation, tidied(source).as_bytes())?;
+        self.destination.write_bytes(&compilation, format_generated(source).as_bytes())?;
         Ok(Status::Done)
     }
 }

@@ -15,7 +15,7 @@ use crate::backend::report::html;
 use crate::backend::{documents, report};
 use crate::base::text::{counted, grouped};
 use crate::base::{Error, Sources, Time, Verdict, limits};
-use crate::driver::pairs::{WholeFile, Written};
+use crate::driver::pairs::{WholeFile, WrittenTests};
 use crate::driver::{Compilation, Selection, files};
 use crate::runtime::replay::{Replay, unexercised};
 use crate::runtime::runner::{Clock, Results, Runner, Settings, TestRun};
@@ -154,13 +154,13 @@ impl Arguments {
 
         let (selection, compilation) = self.reading.compile(&self.spec)?;
         let caveats = compilation.caveats().collect();
-        let parted = selection.parted(&compilation, WholeFile::PrefersModels)?;
-        if let Some(note) = &parted.left_out {
+        let split = selection.split_off_pairs(&compilation, WholeFile::PrefersModels)?;
+        if let Some(note) = &split.left_out {
             terminal::warn(note);
         }
 
-        match parted.written {
-            Some(written) => self.load_written(written, parted.rest, compilation, caveats),
+        match split.written {
+            Some(written) => self.load_written(written, split.rest, compilation, caveats),
             None => self.load_generated(&selection, tolerance, compilation, caveats),
         }
     }
@@ -188,7 +188,7 @@ impl Arguments {
     /// The tests that are written as pairs. `rest` may name the model that they are for.
     fn load_written(
         &self,
-        written: Written,
+        written: WrittenTests,
         rest: Option<Selection>,
         compilation: Compilation,
         caveats: Vec<String>,

@@ -89,7 +89,7 @@ impl Arguments {
     /// What follows the answers in the report for a terminal.
     fn closing_lines(&self, answers: &[Answer], caveats: &[String]) -> String {
         let mut text = caveat_lines(caveats);
-        text += &Page::tally(answers);
+        text += &Page::answer_counts(answers);
 
         let has_failing_run = answers
             .iter()

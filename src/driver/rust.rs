@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::pairs::Written;
+use super::pairs::WrittenTests;
 use super::{Compilation, files};
 use crate::analysis::suite;
 use crate::analysis::suite::{Suite, Wording};
@@ -17,7 +17,7 @@ use crate::backend::codegen::rust::lookalikes::without_lookalikes;
 use crate::backend::codegen::rust::names::{self, Namer};
 use crate::backend::codegen::rust::property;
 use crate::base::{Error, Sources, limits};
-use crate::semantics::lower::flow::Program;
+use crate::semantics::lower::flow::CompiledFlow;
 use crate::semantics::model::{Flow, Model, Property};
 
 /// What a Rust file has for one machine or system.
@@ -33,7 +33,7 @@ pub(crate) struct RustFile<'f> {
     pub units: &'f [Unit<'f>],
     pub flows: &'f [Contents<'f>],
     pub properties: &'f [Arc<Property>],
-    pub pairs: Option<&'f Written>,
+    pub pairs: Option<&'f WrittenTests>,
 }
 
 impl RustFile<'_> {
@@ -101,7 +101,7 @@ impl RustFile<'_> {
                 writeln!(out)?;
             }
 
-            let name = namer.snake(contents.program.flow.name.as_str());
+            let name = namer.snake(contents.compiled.flow.name.as_str());
             rust::flow::write(contents, &name, out)?;
         }
         Ok(())
@@ -113,7 +113,7 @@ impl RustFile<'_> {
         module: &str,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
-        let Some(Written { plans, interface, .. }) = self.pairs else { return Ok(()) };
+        let Some(WrittenTests { plans, interface, .. }) = self.pairs else { return Ok(()) };
 
         if self.units.is_empty() && self.flows.is_empty() {
             let code = rust::pairs::tests(plans, interface, sources, module)?;
@@ -186,13 +186,13 @@ pub(crate) fn flow_modules<'m>(
 
     let mut modules = Vec::new();
     for flow in monitored.iter().chain(only_tested) {
-        let program = Program::new(flow)?;
+        let compiled = CompiledFlow::new(flow)?;
         let tests = if is_among(flow, tested) {
-            Some(suite::flow::tests(&program, max_cost, wording)?)
+            Some(suite::flow::tests(&compiled, max_cost, wording)?)
         } else {
             None
         };
-        modules.push(Contents { program, has_monitor: is_among(flow, monitored), tests });
+        modules.push(Contents { compiled, has_monitor: is_among(flow, monitored), tests });
     }
     Ok(modules)
 }

@@ -9,7 +9,7 @@ use super::{Compilation, Selection, stored_model};
 use crate::backend::documents;
 use crate::backend::documents::monitor::Stored;
 use crate::backend::report::html;
-use crate::backend::report::html::Subject;
+use crate::backend::report::html::PaintedItem;
 use crate::base::text::listed_names;
 use crate::base::{Error, Sources};
 use crate::runtime::monitor::flow::FlowMonitor;
@@ -42,16 +42,16 @@ impl Watched {
         compilation: Compilation,
         warn: fn(&str),
     ) -> Result<Self, Error> {
-        let parted = selection.parted(&compilation, WholeFile::PrefersMonitors)?;
-        if let Some(note) = &parted.left_out {
+        let split = selection.split_off_pairs(&compilation, WholeFile::PrefersMonitors)?;
+        if let Some(note) = &split.left_out {
             warn(note);
         }
 
-        let Monitored { models, flows, properties } = match parted.rest {
+        let Monitored { models, flows, properties } = match split.rest {
             Some(rest) => rest.monitored(&compilation)?,
             None => Monitored::default(),
         };
-        let plans = parted.written.map_or_else(Vec::new, |written| written.plans);
+        let plans = split.written.map_or_else(Vec::new, |written| written.plans);
         let networks =
             models.iter().map(|model| compilation.network(model)).collect::<Result<_, _>>()?;
 
@@ -120,19 +120,21 @@ impl Watched {
 
     /// The report of those monitors as a page. `error` says why it must not read as a success.
     pub(crate) fn html(&self, spec: &Path, report: &Report, error: Option<&Error>) -> String {
-        let mut subjects = Vec::new();
-        subjects.extend(self.flows.iter().map(|flow| Subject::Flow(flow)));
-        subjects.extend(self.properties.iter().map(|property| Subject::Property(property)));
-        subjects
-            .extend(self.networks.iter().map(|network| Subject::Model(network, self.is_from_spec)));
-        subjects.extend(self.plans.iter().map(Subject::Test));
+        let mut painted_items = Vec::new();
+        painted_items.extend(self.flows.iter().map(|flow| PaintedItem::Flow(flow)));
+        painted_items
+            .extend(self.properties.iter().map(|property| PaintedItem::Property(property)));
+        painted_items.extend(
+            self.networks.iter().map(|network| PaintedItem::Model(network, self.is_from_spec)),
+        );
+        painted_items.extend(self.plans.iter().map(PaintedItem::Test));
 
         let message = error.map(|error| {
             let (message, _help) = error.clone().into_parts();
             message
         });
         let title = spec.display().to_string();
-        html::monitored(&title, (report, &subjects), (&self.caveats, message), &self.sources)
+        html::monitored(&title, (report, &painted_items), (&self.caveats, message), &self.sources)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::analysis::explore::{Run, Sampler, Search};
 use crate::base::text::{counted, grouped};
 use crate::base::{Name, Time, limits};
 use crate::semantics::automata::grammar::Shortest;
-use crate::semantics::lower::flow::{Lowered, Notation};
+use crate::semantics::lower::flow::{LoweredFlow, Notation};
 use crate::semantics::model::{Form, Model, StateId};
 use crate::semantics::sim::{Network, Simulator};
 
@@ -58,7 +58,7 @@ impl Analysis {
             Some((flow, position))
         })?;
 
-        let mut lowered = Lowered::new(flow).ok()?;
+        let mut lowered = LoweredFlow::new(flow).ok()?;
         lowered.write_out_interleavings().ok()?;
         let grammar = lowered.grammar().trimmed(position as u32);
         if !grammar.productive()[position] {

@@ -22,7 +22,7 @@ impl RunError {
 
     /// The error for a watcher that could not judge a record that it received at `time`.
     pub(crate) fn unjudged(watcher: &Form, time: Time, problem: Problem) -> Self {
-        let (name, _) = Watch::parts(watcher);
+        let (name, _) = Watch::name_and_view(watcher);
         Self::new(format!("`{name}` cannot judge what happens at {time}: {}", problem.message))
             .help(problem.help)
     }
@@ -32,7 +32,7 @@ impl RunError {
     }
 
     /// Adds the diagnostic that shows the cause in the spec.
-    pub(crate) fn with(self, finding: Diagnostic) -> Self {
+    pub(crate) fn with_diagnostic(self, finding: Diagnostic) -> Self {
         Self { finding: Some(finding.into()), ..self }
     }
 
@@ -59,7 +59,7 @@ impl RunError {
     pub(crate) fn after(mut self, script: &Script, network: &Network) -> Self {
         let interface = network.interface();
         match self.finding.take() {
-            Some(finding) => self.with(script.explain(*finding, interface)),
+            Some(finding) => self.with_diagnostic(script.explain(*finding, interface)),
             None => {
                 let inputs = script.outline(interface).join(", ");
                 self.during(&format!("after {inputs}"))
@@ -70,7 +70,7 @@ impl RunError {
 
 impl From<Box<Diagnostic>> for RunError {
     fn from(finding: Box<Diagnostic>) -> Self {
-        Self::new(finding.message.clone()).with(*finding)
+        Self::new(finding.message.clone()).with_diagnostic(*finding)
     }
 }
 

@@ -160,7 +160,7 @@ impl Run<'_> {
             return Err(failure(time, Some(seen)));
         }
         self.step_began = time;
-        self.timeline.push(Entry { time, what: Happening::Came(seen) });
+        self.timeline.push(Entry { time, what: Happening::Received(seen) });
         Ok(())
     }
 
@@ -180,7 +180,7 @@ impl Run<'_> {
 
     fn into_outcome(self, ending: Result<(), Stop>) -> Outcome {
         let Self { reached, mut timeline, .. } = self;
-        let is_trouble = matches!(ending, Err(Stop::Error(_)));
+        let is_error = matches!(ending, Err(Stop::Error(_)));
 
         let (verdict, message) = match ending {
             Ok(()) => {
@@ -197,6 +197,6 @@ impl Run<'_> {
                 (Verdict::Fail, message)
             }
         };
-        Outcome { verdict, reached, message, is_trouble, timeline }
+        Outcome { verdict, reached, message, is_error, timeline }
     }
 }

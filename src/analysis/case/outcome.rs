@@ -12,7 +12,7 @@ pub(crate) struct Outcome {
     /// Why the test did not pass. It is empty for a pass.
     pub message: String,
     /// The test could not be carried out: the program broke the protocol, or a race was lost.
-    pub is_trouble: bool,
+    pub is_error: bool,
     /// What happened, up to where the test stopped. It is empty for a pass.
     pub timeline: Vec<Entry>,
 }
@@ -28,7 +28,7 @@ pub(crate) struct Entry {
 pub(crate) enum Happening {
     Sent(Signal),
     /// An output that was expected.
-    Came(Signal),
+    Received(Signal),
     /// Where the test failed: what was expected, in words, and what came instead.
     Wrong {
         expected: String,

@@ -92,7 +92,8 @@ impl<'n> Comparer<'n> {
     /// The networks must have the same inputs. An instant that takes more than `max_rounds` rounds
     /// is a fault of its side.
     pub(crate) fn new(networks: [&'n Network; 2], resolution: Time, max_rounds: usize) -> Self {
-        let simulators = networks.map(|network| Simulator::new(network).with_patience(max_rounds));
+        let simulators =
+            networks.map(|network| Simulator::new(network).with_max_rounds(max_rounds));
         let search = Search::new(simulators.into(), Sampler::for_proofs());
         Self { networks, search, resolution, max_rounds }
     }
@@ -119,7 +120,7 @@ impl<'n> Comparer<'n> {
         let run = &mut runs[side.index()];
         let network = self.networks[side.index()];
 
-        let mut simulator = Simulator::new(network).with_patience(self.max_rounds);
+        let mut simulator = Simulator::new(network).with_max_rounds(self.max_rounds);
         run.halt = simulator.reset(run).err();
         simulator.config()
     }

@@ -403,9 +403,9 @@ impl<'n> Identifier<'n> {
 
 /// The probe that only waits for an output, and for each input the one that sends it first.
 fn plain_probes(network: &Network, resolution: Time) -> Vec<Probe> {
-    let linger = network.patience().rounded_up(resolution);
+    let final_wait = network.long_wait().rounded_up(resolution);
     let probe = |inputs| Probe {
-        script: Script { inputs, linger },
+        script: Script { inputs, final_wait },
         max_responses: 1,
         max_steps: PLAIN_PROBE_STEPS,
     };

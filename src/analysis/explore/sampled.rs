@@ -192,7 +192,7 @@ impl<'n> Sampled<'n> {
             opening,
             resolution,
             keeps_clear,
-            idle_wait: network.patience().rounded_up(resolution),
+            idle_wait: network.long_wait().rounded_up(resolution),
             grain,
             known_classes: FxHashSet::default(),
             pending: VecDeque::new(),
@@ -231,7 +231,7 @@ impl<'n> Sampled<'n> {
 
     /// Adds a way that sampling missed, as one edge from the start to just before its last step and
     /// one for that step. The graph then grows on from the nodes that these lead to.
-    pub(crate) fn add_way(
+    pub(crate) fn add_path(
         &mut self,
         way: &Script,
         sampler: &mut Sampler,
@@ -287,9 +287,9 @@ impl<'n> Sampled<'n> {
             }
         }
 
-        let linger = self.time_to_next_moment(&config).unwrap_or(self.idle_wait);
-        if linger > Time::ZERO {
-            let script = Script { inputs: Vec::new(), linger };
+        let final_wait = self.time_to_next_moment(&config).unwrap_or(self.idle_wait);
+        if final_wait > Time::ZERO {
+            let script = Script { inputs: Vec::new(), final_wait };
             self.add_edge(simulator, node, script, Expand::IfNovel)?;
         }
 

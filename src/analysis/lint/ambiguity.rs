@@ -4,13 +4,13 @@ use super::flow_derivations;
 use crate::base::text::{counted, listed_names};
 use crate::base::{Budget, Code, Diagnostic, IndexSet};
 use crate::semantics::automata::grammar::{Ambiguity, ambiguity};
-use crate::semantics::lower::flow::{Lowered, Notation};
+use crate::semantics::lower::flow::{LoweredFlow, Notation};
 use crate::semantics::model::Rule;
 
 /// The longest sentence that is spelt out in the first line of the warning.
 const EVENTS_IN_THE_MESSAGE: usize = 12;
 
-pub(super) fn lint(lowered: &Lowered<'_>, budget: &mut Budget) -> Option<Diagnostic> {
+pub(super) fn lint(lowered: &LoweredFlow<'_>, budget: &mut Budget) -> Option<Diagnostic> {
     match ambiguity(&lowered.grammar().trimmed(0), budget) {
         Ambiguity::Unambiguous => None,
         Ambiguity::Ambiguous(sentence) => Some(ambiguous(lowered, &sentence)),
@@ -26,7 +26,7 @@ pub(super) fn lint(lowered: &Lowered<'_>, budget: &mut Budget) -> Option<Diagnos
     }
 }
 
-fn ambiguous(lowered: &Lowered<'_>, sentence: &[u32]) -> Diagnostic {
+fn ambiguous(lowered: &LoweredFlow<'_>, sentence: &[u32]) -> Diagnostic {
     let flow = lowered.flow;
     let notation = Notation::new(flow);
 
@@ -68,7 +68,7 @@ fn ambiguous(lowered: &Lowered<'_>, sentence: &[u32]) -> Diagnostic {
 }
 
 /// `suspects` are the nonterminals that no test has shown to be unambiguous.
-fn undecided(lowered: &Lowered<'_>, searched: &str, suspects: &[u32]) -> Diagnostic {
+fn undecided(lowered: &LoweredFlow<'_>, searched: &str, suspects: &[u32]) -> Diagnostic {
     let flow = lowered.flow;
 
     // The nonterminals that write out an `&` are no part of the flow's text, and are skipped.

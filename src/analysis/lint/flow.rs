@@ -4,7 +4,7 @@ use super::{Purpose, ambiguity};
 use crate::base::text::listed_names;
 use crate::base::{Budget, Code, Diagnostic, IndexSet};
 use crate::semantics::automata::grammar::Symbol;
-use crate::semantics::lower::flow::{Form, Lowered, Unusable, adds_up, stated_sum};
+use crate::semantics::lower::flow::{Form, LoweredFlow, Unusable, adds_up, stated_sum};
 use crate::semantics::model::{Flow, Rule};
 
 /// `budget` is for the search for ambiguity, which only a review makes.
@@ -14,7 +14,7 @@ pub(super) fn lint(
     budget: &mut Budget,
     findings: &mut Vec<Diagnostic>,
 ) {
-    let mut lowered = match Lowered::new(flow) {
+    let mut lowered = match LoweredFlow::new(flow) {
         Ok(lowered) => lowered,
         Err(why) => {
             findings.push(unusable(flow, why));
@@ -35,7 +35,7 @@ pub(super) fn lint(
 }
 
 /// Whether a bad operand of `&` stands in a rule from another flow, which reports it itself.
-fn is_in_copied_rule(lowered: &Lowered<'_>, why: Unusable) -> bool {
+fn is_in_copied_rule(lowered: &LoweredFlow<'_>, why: Unusable) -> bool {
     let (Unusable::NestedOperand(span, _) | Unusable::RecursiveOperand(span, _)) = why else {
         return false;
     };
@@ -54,7 +54,7 @@ fn unusable(flow: &Flow, why: Unusable) -> Diagnostic {
     }
 }
 
-fn useless_rules(lowered: &Lowered<'_>, findings: &mut Vec<Diagnostic>) {
+fn useless_rules(lowered: &LoweredFlow<'_>, findings: &mut Vec<Diagnostic>) {
     // The first nonterminals of the grammar are the flow's rules, in order.
     let is_reachable = lowered.written.reachable([0]);
     let is_productive = lowered.written.productive();
@@ -82,7 +82,11 @@ fn unreachable_rule(flow: &Flow, rule: &Rule) -> Diagnostic {
         .help("use it in another rule, or remove it")
 }
 
-fn unproductive_rule(lowered: &Lowered<'_>, index: usize, is_productive: &[bool]) -> Diagnostic {
+fn unproductive_rule(
+    lowered: &LoweredFlow<'_>,
+    index: usize,
+    is_productive: &[bool],
+) -> Diagnostic {
     let flow = lowered.flow;
     let grammar = &lowered.written;
 
@@ -109,7 +113,7 @@ fn unproductive_rule(lowered: &Lowered<'_>, index: usize, is_productive: &[bool]
         .help(help)
 }
 
-fn unused_events(lowered: &Lowered<'_>, findings: &mut Vec<Diagnostic>) {
+fn unused_events(lowered: &LoweredFlow<'_>, findings: &mut Vec<Diagnostic>) {
     let mut is_used = vec![false; lowered.flow.symbols.len()];
     for slot in lowered.written.productions().iter().flat_map(|production| &production.body) {
         if let Symbol::Terminal(terminal) = slot.symbol {
@@ -131,7 +135,7 @@ fn unused_events(lowered: &Lowered<'_>, findings: &mut Vec<Diagnostic>) {
     }
 }
 
-fn probability_sums(lowered: &Lowered<'_>, findings: &mut Vec<Diagnostic>) {
+fn probability_sums(lowered: &LoweredFlow<'_>, findings: &mut Vec<Diagnostic>) {
     for part in &lowered.parts {
         let rule = &lowered.flow.rules[part.rule];
         let Form::Choice(alternatives) = part.form else { continue };

@@ -2,7 +2,7 @@
 
 use crate::base::text::listed;
 use crate::semantics::automata::grammar::{Tree, derivations};
-use crate::semantics::lower::flow::{Form, Lowered, Notation, Part};
+use crate::semantics::lower::flow::{Form, LoweredFlow, Notation, Part};
 
 pub(super) struct Drawing<'m> {
     pub trees: [String; 2],
@@ -24,7 +24,7 @@ struct Node {
 }
 
 /// `None` if they are too large.
-pub(super) fn draw<'m>(lowered: &Lowered<'m>, sentence: &[u32]) -> Option<Drawing<'m>> {
+pub(super) fn draw<'m>(lowered: &LoweredFlow<'m>, sentence: &[u32]) -> Option<Drawing<'m>> {
     let positions: Vec<usize> = (0..sentence.len()).collect();
     let drawer = Drawer { lowered, sentence };
     let [first, second] = [0, 1].map(|which| drawer.derive(0, &positions, which));
@@ -83,7 +83,7 @@ struct Place<'p> {
 }
 
 struct Drawer<'a, 'm> {
-    lowered: &'a Lowered<'m>,
+    lowered: &'a LoweredFlow<'m>,
     sentence: &'a [u32],
 }
 

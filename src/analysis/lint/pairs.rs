@@ -156,7 +156,7 @@ fn verify(
         Err(error) => Some(*error),
         Ok(Standing::Stops(_, outcome)) if should_fail && outcome.verdict == Verdict::Fail => None,
         Ok(Standing::Stops(plan, outcome)) => Some(mismatch(&plan, &outcome, subject, span)),
-        Ok(Standing::Doubtful(why)) => {
+        Ok(Standing::Undecided(why)) => {
             let question = format!("whether `{subject}` passes `{name}`");
             let finding = incomplete(&Name::new(name.as_str(), span), &question, why);
             Some(finding.help("give each `send` its values, and each `expect` a near deadline"))
@@ -174,7 +174,7 @@ fn verify(
 
 /// The finding for a test that stopped on the model `subject`.
 fn mismatch(plan: &Plan, outcome: &Outcome, subject: &Name, span: Span) -> Diagnostic {
-    let verb = if outcome.is_trouble { "cannot be run on" } else { "does not satisfy" };
+    let verb = if outcome.is_error { "cannot be run on" } else { "does not satisfy" };
     let message = format!("`{subject}` {verb} `{}`", plan.name);
     let mut finding = Diagnostic::new(Code::PairMismatch, span, message).label(&outcome.message);
 
@@ -197,7 +197,7 @@ fn mismatch(plan: &Plan, outcome: &Outcome, subject: &Name, span: Span) -> Diagn
 fn describe(Entry { time, what }: &Entry) -> Option<String> {
     match what {
         Happening::Sent(input) => Some(format!("gets {input} at {time}")),
-        Happening::Came(output) | Happening::Wrong { seen: Some(output), .. } => {
+        Happening::Received(output) | Happening::Wrong { seen: Some(output), .. } => {
             Some(format!("emits {output} at {time}"))
         }
         Happening::Wrong { seen: None, .. } => None,

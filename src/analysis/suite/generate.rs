@@ -152,7 +152,7 @@ fn merge(
     let mut scripts = collect_scripts(request, drafts, finite)?;
     if adds_mutant_tests {
         claims.guarantee += &mutation::kill_survivors(request, &mut scripts);
-        steps::drop_starts(&mut scripts);
+        steps::drop_prefixes(&mut scripts);
     }
     if scripts.is_empty() {
         return Err(request.nothing_to_test(&claims.guarantee));
@@ -207,7 +207,7 @@ fn collect_scripts(
         }
     }
 
-    steps::drop_starts(&mut scripts);
+    steps::drop_prefixes(&mut scripts);
     Ok(scripts)
 }
 

@@ -11,7 +11,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::Request;
-use super::steps::drop_starts;
+use super::steps::drop_prefixes;
 use crate::analysis::case::{Case, Reference};
 use crate::analysis::explore::{
     Comparer, Comparison, Contract, Difference, Move, Playback, Script, Side,
@@ -42,7 +42,7 @@ fn translated(script: &Script, new: &Network, old: &Network) -> Option<Script> {
         let input = Message { event: EventId::new(position), values: input.values.clone() };
         inputs.push((*delay, input));
     }
-    Some(Script { inputs, linger: script.linger })
+    Some(Script { inputs, final_wait: script.final_wait })
 }
 
 /// Makes sure that some test fails the old version, unless the two are proved alike. If that is
@@ -98,7 +98,7 @@ fn try_to_add_difference(
         }
         Comparison::Different(script, _) => {
             scripts.push(("a shortest difference from the old spec".to_owned(), script));
-            drop_starts(scripts);
+            drop_prefixes(scripts);
             Ok(None)
         }
         Comparison::Undecided { explored, .. } => {

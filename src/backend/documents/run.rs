@@ -162,7 +162,7 @@ impl<'r> Outcome<'r> {
 impl<'r> Entry<'r> {
     fn new(entry: &'r case::Entry) -> Self {
         let (signal, expected) = match &entry.what {
-            Happening::Sent(signal) | Happening::Came(signal) => (Some(signal), None),
+            Happening::Sent(signal) | Happening::Received(signal) => (Some(signal), None),
             Happening::Wrong { expected, seen } => (seen.as_ref(), Some(expected.as_str())),
         };
 

@@ -5,7 +5,7 @@ use super::ink::{Dash, Ink};
 use super::marks::{Marks, Target};
 use super::text;
 use crate::base::{Error, IndexMap, IndexSet};
-use crate::semantics::lower::flow::{Derived, Notation, Program, arrows, stated_shares};
+use crate::semantics::lower::flow::{CompiledFlow, Notation, ParseNode, arrows, stated_shares};
 use crate::semantics::model::{Flow, RuleId, Term, TermKind};
 
 /// The derivation of a longer sentence runs to the right, so that its events form a column.
@@ -13,7 +13,7 @@ const MAX_EVENTS_IN_A_ROW: usize = 14;
 
 /// Draws each event once, with an arrow to each event that can come next.
 pub(crate) fn circulation(flow: &Flow, marks: &Marks) -> Result<Diagram, Error> {
-    let arrows = arrows(&Program::new(flow)?).ok_or_else(|| {
+    let arrows = arrows(&CompiledFlow::new(flow)?).ok_or_else(|| {
         Error::new(format!("flow `{}` is too large for a circulation diagram", flow.name))
             .help("use `--view rules`")
     })?;
@@ -153,7 +153,7 @@ fn collect_rules(term: &Term, used: &mut IndexSet<RuleId>) {
 
 /// Draws `trees`, which are one derivation of `sentence`, or two if it has several. `key` names
 /// the object whose events those are.
-pub(crate) fn derivation(flow: &Flow, key: &str, sentence: &[u32], trees: &[Derived]) -> Diagram {
+pub(crate) fn derivation(flow: &Flow, key: &str, sentence: &[u32], trees: &[ParseNode]) -> Diagram {
     let what = if trees.len() > 1 { "two derivations" } else { "derivation" };
     let mut diagram = Diagram::new(format!("{what} of {key} in flow {}", flow.name));
     for tree in trees {
@@ -171,19 +171,19 @@ fn add_tree(
     diagram: &mut Diagram,
     notation: Notation<'_>,
     sentence: &[u32],
-    tree: &Derived,
+    tree: &ParseNode,
 ) -> usize {
     let (node, children) = match tree {
-        Derived::Event(position) => {
+        ParseNode::Event(position) => {
             // All events stand in the last layer, where they spell out the sentence.
             let name = notation.event_name(sentence[*position]);
             let rows = text::captioned(&name, &(position + 1).to_string());
             return diagram.add(Node::new(Shape::Round, rows).pinned(Pin::Last));
         }
-        Derived::Rule(rule, children) => {
+        ParseNode::Rule(rule, children) => {
             (Node::new(Shape::Box, text::name(&notation.rule(*rule))), children)
         }
-        Derived::Group(term, children) => {
+        ParseNode::Group(term, children) => {
             (Node::new(Shape::Outline, text::plain(term, Ink::Text)), children)
         }
     };

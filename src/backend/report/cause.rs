@@ -14,7 +14,7 @@ impl<'a> Page<'a> {
     }
 
     /// The time of a step, its part, and what happened there.
-    pub(crate) fn cells(hop: &Hop, sources: &Sources) -> Vec<String> {
+    pub(crate) fn hop_cells(hop: &Hop, sources: &Sources) -> Vec<String> {
         let time = hop.time.map_or("…".into(), |time| time.to_string());
         vec![time, hop.part.clone(), with_place(&hop.text, hop.span, sources)]
     }
@@ -33,7 +33,7 @@ impl<'a> Page<'a> {
 }
 
 pub(super) fn hop_rows(hops: &[Hop], sources: &Sources) -> Vec<Vec<String>> {
-    hops.iter().map(|hop| Page::cells(hop, sources)).collect()
+    hops.iter().map(|hop| Page::hop_cells(hop, sources)).collect()
 }
 
 /// For each suspect its rank, which ends with `rank_suffix`, its part and the reason.

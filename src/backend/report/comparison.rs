@@ -3,7 +3,9 @@
 use super::table::{aligned, row};
 use crate::base::IndexSet;
 use crate::base::text::{counted, listed_names, printable};
-use crate::runtime::process::compare::{Comparison, Contrast, Mapping, Sample, Structure, Verdict};
+use crate::runtime::process::compare::{
+    Comparison, Conclusion, Contrast, Mapping, Sample, Structure,
+};
 
 /// Lines past this many are left to the JSON.
 const MAX_LINES: usize = 40;
@@ -36,10 +38,10 @@ pub(crate) fn human(comparison: &Comparison, names: [&str; 2]) -> Vec<String> {
 }
 
 pub(crate) fn verdict(comparison: &Comparison) -> &'static str {
-    match comparison.verdict() {
-        Verdict::Equivalent => "equivalent",
-        Verdict::Different => "different",
-        Verdict::Undecided => "undecided",
+    match comparison.conclusion() {
+        Conclusion::Equivalent => "equivalent",
+        Conclusion::Different => "different",
+        Conclusion::Undecided => "undecided",
     }
 }
 

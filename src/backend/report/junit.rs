@@ -20,7 +20,7 @@ use crate::runtime::verify::Answer;
 pub(crate) fn report(results: &Results, caveats: &[String]) -> String {
     let mut tests = Vec::new();
     for TestRun { case, outcome } in &results.tests {
-        let if_unresolved = if outcome.is_trouble { Tag::Error } else { Tag::Skipped };
+        let if_unresolved = if outcome.is_error { Tag::Error } else { Tag::Skipped };
         let problem = Tag::of(outcome.verdict, if_unresolved).map(|tag| {
             let rows: Vec<String> =
                 timeline(outcome).iter().map(|row| printable(row).into_owned()).collect();

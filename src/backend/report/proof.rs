@@ -33,7 +33,7 @@ impl<'a> Page<'a> {
     }
 
     /// One line that counts the answers by verdict.
-    pub(crate) fn tally(answers: &[Answer]) -> String {
+    pub(crate) fn answer_counts(answers: &[Answer]) -> String {
         let count = |verdict| answers.iter().filter(|answer| answer.verdict == verdict).count();
         format!(
             "{}: {} proved, {} refuted, {} undecided\n",

@@ -156,7 +156,9 @@ pub(super) fn timeline(outcome: &Outcome) -> Vec<String> {
         let time = entry.time.to_string();
         rows.push(match &entry.what {
             Happening::Sent(input) => row(&[&time, &input.to_string(), "", ""]),
-            Happening::Came(output) => row(&[&time, "", &output.to_string(), &output.to_string()]),
+            Happening::Received(output) => {
+                row(&[&time, "", &output.to_string(), &output.to_string()])
+            }
             Happening::Wrong { expected, seen } => {
                 let seen = seen.as_ref().map_or("nothing".to_owned(), ToString::to_string);
                 row(&[&time, "", expected, &format!("{seen}  <- wrong")])

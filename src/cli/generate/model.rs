@@ -12,7 +12,7 @@ use crate::cli::common::{Destination, Reading};
 use crate::driver::pairs::WholeFile;
 use crate::driver::rust::banner;
 use crate::driver::{Compilation, Selection};
-use crate::frontend::syntax::tidied;
+use crate::frontend::syntax::format_generated;
 use crate::semantics::lower::process::ProcessOrGraph;
 use crate::semantics::model::Model;
 
@@ -59,7 +59,7 @@ impl Arguments {
         let document = Document::of_graph(&compilation.event_graph(subject)?.graph);
         self.destination.write(compilation, |out| match self.format {
             Format::Json => Ok(documents::write_indented(out, &document)?),
-            Format::Assay => Ok(out.write_all(tidied(document.source()).as_bytes())?),
+            Format::Assay => Ok(out.write_all(format_generated(document.source()).as_bytes())?),
             Format::Rust => Err(Error::new("an event graph cannot be written as Rust")
                 .help("use `--format json` or `--format assay`")),
         })
@@ -70,7 +70,7 @@ impl Arguments {
             match self.format {
                 Format::Json => documents::write_indented(out, &Document::new(model))?,
                 Format::Assay => {
-                    let source = tidied(Document::new(model).source());
+                    let source = format_generated(Document::new(model).source());
                     out.write_all(source.as_bytes())?;
                 }
                 Format::Rust => out.write_all(rust_code(compilation, model)?.as_bytes())?,
@@ -82,9 +82,9 @@ impl Arguments {
 
 /// The selected machine or system or, if only a pair or a scenario is selected, its test model.
 fn selected_model(selection: &Selection, compilation: &Compilation) -> Result<Model, Error> {
-    let parted = selection.parted(compilation, WholeFile::PrefersModels)?;
-    match parted.written {
-        Some(written) if parted.rest.is_none() => {
+    let split = selection.split_off_pairs(compilation, WholeFile::PrefersModels)?;
+    match split.written {
+        Some(written) if split.rest.is_none() => {
             let plan = selection.only(written.plans, |plan| plan.name.to_string())?;
             Ok(test_model(&plan))
         }

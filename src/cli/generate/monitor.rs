@@ -12,7 +12,7 @@ use crate::driver::Compilation;
 use crate::driver::flows::Monitored;
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::wording::COMMAND_LINE;
-use crate::semantics::lower::flow::Program;
+use crate::semantics::lower::flow::CompiledFlow;
 
 /// Generate a monitor
 #[derive(clap::Args)]
@@ -68,7 +68,7 @@ fn as_json(compilation: &Compilation, monitored: &Monitored) -> Result<Vec<u8>, 
 
     // A flow that cannot be lowered is refused now, and not when the monitor is first used.
     for flow in flows {
-        Program::new(flow)?;
+        CompiledFlow::new(flow)?;
     }
 
     let mut text = Vec::new();

@@ -13,7 +13,7 @@ use crate::cli::{Status, terminal};
 use crate::driver::loader::is_dot;
 use crate::driver::wording::COMMAND_LINE;
 use crate::driver::{Compilation, Selection};
-use crate::frontend::syntax::tidied;
+use crate::frontend::syntax::format_generated;
 use crate::semantics::model::Model;
 use crate::semantics::notation::spell_name;
 
@@ -57,7 +57,7 @@ impl Arguments {
         let items = &compilation.program.modules[home.index()].items;
         let taken = items.iter().map(|item| item.name.to_string()).collect();
         let source = codegen::pairs::source(&derived, &model, &suite.guarantee, &import, taken);
-        self.destination.write_bytes(&compilation, tidied(source).as_bytes())?;
+        self.destination.write_bytes(&compilation, format_generated(source).as_bytes())?;
 
         let pairs = counted(derived.pairs.len(), "pair");
         let scenarios = counted(derived.scenarios.len(), "scenario");

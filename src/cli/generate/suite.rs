@@ -14,11 +14,11 @@ use crate::base::{Error, Time, limits};
 use crate::cli::common::{Destination, Reading};
 use crate::cli::{Status, progress, terminal};
 use crate::driver::flows::Tested;
-use crate::driver::pairs::{Parted, WholeFile, Written};
+use crate::driver::pairs::{SplitSelection, WholeFile, WrittenTests};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::wording::COMMAND_LINE;
 use crate::driver::{Compilation, Selection};
-use crate::semantics::lower::flow::Program;
+use crate::semantics::lower::flow::CompiledFlow;
 use crate::semantics::model::{Flow, Model};
 
 /// Generate a test suite
@@ -58,7 +58,8 @@ impl Arguments {
         let is_rust = self.format == Format::Rust;
 
         let whole = if is_rust { WholeFile::Everything } else { WholeFile::PrefersModels };
-        let Parted { written: pairs, rest, left_out } = selection.parted(&compilation, whole)?;
+        let SplitSelection { written: pairs, rest, left_out } =
+            selection.split_off_pairs(&compilation, whole)?;
         if let Some(note) = left_out {
             terminal::warn(&note);
         }
@@ -97,7 +98,7 @@ impl Arguments {
         &self,
         compilation: &Compilation,
         tested: &Tested,
-        pairs: Option<&Written>,
+        pairs: Option<&WrittenTests>,
     ) -> Result<(), Error> {
         let sources = &compilation.sources;
         let options = self.choice.options(Time::ZERO);
@@ -168,10 +169,10 @@ impl Arguments {
         progress::shown("writing the suite", || self.destination.write(compilation, write))
     }
 
-    fn write_pairs(&self, compilation: &Compilation, pairs: &Written) -> Result<(), Error> {
+    fn write_pairs(&self, compilation: &Compilation, pairs: &WrittenTests) -> Result<(), Error> {
         self.choice.require_default()?;
 
-        let Written { name, plans, .. } = pairs;
+        let WrittenTests { name, plans, .. } = pairs;
         self.destination.write(compilation, |out| match self.format {
             Format::Json => Ok(documents::suite::write_pairs(name, plans, out)?),
             Format::Stats => Ok(documents::suite::write_pair_stats(name, plans, out)?),
@@ -191,7 +192,7 @@ impl Arguments {
     /// Writes the tests of one flow, in any format but Rust.
     fn write_flow(&self, compilation: &Compilation, flow: &Flow) -> Result<(), Error> {
         let limit = self.choice.max_cost().unwrap_or(limits::FLOW_SUITE_COST);
-        let tests = suite::flow::tests(&Program::new(flow)?, limit, COMMAND_LINE)?;
+        let tests = suite::flow::tests(&CompiledFlow::new(flow)?, limit, COMMAND_LINE)?;
 
         self.destination.write(compilation, |out| match self.format {
             Format::Lines => {

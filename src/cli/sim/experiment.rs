@@ -18,7 +18,7 @@ use crate::cli::common::{VerdictFormat as Format, caveat_lines, share};
 use crate::cli::{Status, progress, terminal};
 use crate::driver::Compilation;
 use crate::runtime::RunError;
-use crate::runtime::experiment::{Frame, Options, Results, Runnable};
+use crate::runtime::experiment::{Options, PreparedExperiment, Results, Runnable};
 use crate::runtime::monitor::Settings;
 use crate::semantics::model::Experiment;
 
@@ -151,23 +151,24 @@ impl Session<'_> {
             settings: &flags.settings(),
             progress: &|done| bar.inc(done),
         };
-        let frame =
-            Frame::new(experiment, sources, &options).map_err(|error| self.rendered(error))?;
+        let prepared = PreparedExperiment::new(experiment, sources, &options)
+            .map_err(|error| self.rendered(error))?;
 
-        if arguments.states && frame.models.iter().any(|model| matches!(model, Runnable::Events(_)))
+        if arguments.states
+            && prepared.models.iter().any(|model| matches!(model, Runnable::Events(_)))
         {
             return Err(process::has_no_states());
         }
         if arguments.questions.are_asked() {
-            return self.answer(experiment, &frame, out);
+            return self.answer(experiment, &prepared, out);
         }
 
-        let results = frame.run();
+        let results = prepared.run();
         bar.finish_and_clear();
         let results = results.map_err(|error| self.rendered(error))?;
 
         if self.writes_trace {
-            self.write_runs(&frame, &results, out)?;
+            self.write_runs(&prepared, &results, out)?;
         }
         let lists_all = flags.max_violations == Some(0);
         self.pages.push(Page::experiment(&results, sources, lists_all));
@@ -179,14 +180,14 @@ impl Session<'_> {
     fn answer(
         &self,
         experiment: &Experiment,
-        frame: &Frame<'_>,
+        prepared: &PreparedExperiment<'_>,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
         // The flag counts from 1.
         let replication = self.arguments.experiment.replication.unwrap_or(1) - 1;
-        let needs_headings = self.experiments.len() > 1 || frame.models.len() > 1;
+        let needs_headings = self.experiments.len() > 1 || prepared.models.len() > 1;
 
-        for (model, runnable) in frame.models.iter().enumerate() {
+        for (model, runnable) in prepared.models.iter().enumerate() {
             let Runnable::Network(network) = runnable else {
                 return Err(process::has_no_states());
             };
@@ -200,8 +201,8 @@ impl Session<'_> {
                 &self.compilation.sources,
                 out,
                 |mut history| {
-                    frame
-                        .show((model, network, replication), None, &mut history)
+                    prepared
+                        .trace_replication((model, network, replication), None, &mut history)
                         .map_err(|error| self.rendered(error))?;
                     Ok(history)
                 },
@@ -213,7 +214,7 @@ impl Session<'_> {
     /// Runs each replication of each model again, and writes its trace.
     fn write_runs(
         &self,
-        frame: &Frame<'_>,
+        prepared: &PreparedExperiment<'_>,
         results: &Results,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
@@ -221,7 +222,8 @@ impl Session<'_> {
 
         for replication in 0..results.replications {
             let is_last = replication + 1 == results.replications;
-            for (model, (outcome, runnable)) in results.models.iter().zip(&frame.models).enumerate()
+            for (model, (outcome, runnable)) in
+                results.models.iter().zip(&prepared.models).enumerate()
             {
                 let case = self.case_name(results, &outcome.name, replication);
                 // A violation that stopped the experiment did so in its last replication.
@@ -232,16 +234,16 @@ impl Session<'_> {
                         let mut writer = TraceWriter::new(network, out, detail)
                             .with_states(self.arguments.states);
                         writer.case = case.unwrap_or_default();
-                        let end = frame
-                            .show((model, network, replication), stopped, &mut writer)
+                        let end = prepared
+                            .trace_replication((model, network, replication), stopped, &mut writer)
                             .map_err(|error| self.rendered(error))?;
                         writer.end(end);
                         writer.failure
                     }
                     Runnable::Events(events) => {
-                        let frame = frame.of_events(replication, stopped);
+                        let settings = prepared.of_events(replication, stopped);
                         let written =
-                            process::write_run(events, frame, detail, case.as_deref(), out)
+                            process::write_run(events, settings, detail, case.as_deref(), out)
                                 .map_err(|fault| self.rendered(fault.into()))?;
                         written.err()
                     }

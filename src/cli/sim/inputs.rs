@@ -6,7 +6,7 @@ use crate::base::{Error, Time};
 use crate::cli::common::TraceFlags;
 use crate::cli::terminal;
 use crate::driver::traces::TraceFile;
-use crate::runtime::monitor::signals::{Heard, Signals, origin};
+use crate::runtime::monitor::signals::{Received, Signals, origin};
 use crate::runtime::monitor::{Columns, Record};
 use crate::runtime::trace::{Order, Source, Trace};
 use crate::semantics::model::{Direction, Message};
@@ -153,12 +153,12 @@ fn input_of(
     }
 
     match signals.read(record).map_err(|problem| Refusal::new(problem.message, problem.help))? {
-        Heard::Message(Direction::Input, input) => {
+        Received::Message(Direction::Input, input) => {
             require_in_range(&input, network)?;
             Ok(Some(input))
         }
-        Heard::Message(..) | Heard::Inner => Ok(None),
-        Heard::Undeclared(resembles) => {
+        Received::Message(..) | Received::Inner => Ok(None),
+        Received::Undeclared(resembles) => {
             Err(unknown_input(signals.name(record), resembles.as_deref(), network))
         }
     }

@@ -10,7 +10,7 @@ use crate::base::text::{counted, printable};
 use crate::base::{Error, IndexMap};
 use crate::cli::terminal;
 use crate::driver::Compilation;
-use crate::runtime::process::figures::{Entry, Frame, Outcome};
+use crate::runtime::process::figures::{Entry, Outcome, RunSettings};
 use crate::semantics::lower::process::{EventGraph, Fault, ProcessOrGraph};
 
 impl Arguments {
@@ -27,11 +27,11 @@ impl Arguments {
                 .help("it makes its own arrivals, so leave out `--input` and `--serve`"));
         }
 
-        let frame = Frame { seed: self.seed, replication: 0, until: self.until };
+        let settings = RunSettings { seed: self.seed, replication: 0, until: self.until };
         let mut lines = Vec::new();
         self.destination.write(compilation, |out| {
             let model = compilation.event_graph(subject)?;
-            let written = write_run(&model, frame, self.detail(), None, out)
+            let written = write_run(&model, settings, self.detail(), None, out)
                 .map_err(|fault| compilation.error("the run stopped", &[*fault]))?;
             lines = summary(subject, &written?);
             Ok(())
@@ -48,7 +48,7 @@ impl Arguments {
 /// outer error is one of the model, and the inner one is a failure to write.
 pub(super) fn write_run(
     model: &EventGraph,
-    frame: Frame,
+    settings: RunSettings,
     detail: Detail,
     case: Option<&str>,
     out: &mut dyn Write,
@@ -67,7 +67,7 @@ pub(super) fn write_run(
         }
     };
 
-    let outcome = model.simulate(frame, &mut write, &|| failure.borrow().is_none())?;
+    let outcome = model.simulate(settings, &mut write, &|| failure.borrow().is_none())?;
     match failure.take() {
         Some(cause) => Ok(Err(cause)),
         None => Ok(Ok(outcome)),

@@ -80,7 +80,7 @@ fn write_history(
     // The callback cannot return an error, so the first failure to write waits for the run's end.
     let mut written = writeln!(out, "`{}` starts as {}", printable(name), printable(&initial));
     let mut write_step = |hop: Hop| {
-        let cells = Page::cells(&hop, sources);
+        let cells = Page::hop_cells(&hop, sources);
         let time = &cells[0];
         let step = &cells[2];
         if written.is_ok() {
@@ -125,23 +125,23 @@ fn write_causes(
     // The run ends at that time, so every other occurrence is earlier.
     let history = run(History::new(network))?;
     let (found, earlier): (Vec<_>, Vec<_>) = history
-        .passings()
-        .filter(|passing| network.name_of(passing.site) == *event)
-        .partition(|passing| passing.time == *time);
+        .occurrences()
+        .filter(|occurrence| network.name_of(occurrence.site) == *event)
+        .partition(|occurrence| occurrence.time == *time);
 
     if found.is_empty() {
         let latest = &earlier[earlier.len().saturating_sub(EARLIER_TIMES_SHOWN)..];
         let help = if latest.is_empty() {
             "none comes before that either".to_owned()
         } else {
-            let times = latest.iter().map(|passing| passing.time);
+            let times = latest.iter().map(|occurrence| occurrence.time);
             format!("the last before that are at {}", listed(times, "and"))
         };
         return Err(Error::new(format!("there is no `{event}` at {time}")).help(help));
     }
 
-    for passing in found {
-        let (name, hops) = history.why(passing);
+    for occurrence in found {
+        let (name, hops) = history.why(occurrence);
         out.write_all(Page::chain(&format!("{name} at {time}"), &hops, sources).as_bytes())?;
     }
     Ok(())

@@ -11,7 +11,7 @@ use crate::driver::files;
 use crate::driver::store::Store;
 use crate::frontend::import::Tool;
 use crate::frontend::import::foreign::{Companions, import};
-use crate::frontend::syntax::tidied;
+use crate::frontend::syntax::format_generated;
 
 /// Unpacks gzip, and stops just past the limit on a file's size.
 pub(crate) fn gunzip(bytes: &[u8]) -> io::Result<Vec<u8>> {
@@ -25,7 +25,7 @@ pub(crate) fn source_of_json(path: &Path, text: &str) -> Result<Option<String>, 
     }
 
     let source = documents::model::read(&path.display().to_string(), text)?.source();
-    Ok(Some(tidied(source)))
+    Ok(Some(format_generated(source)))
 }
 
 /// Translates another tool's model into Assay source.

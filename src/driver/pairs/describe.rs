@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Written, legs};
+use super::{WrittenTests, legs};
 use crate::base::Span;
 use crate::base::text::counted;
 use crate::semantics::model::Model;
 
-impl Written {
+impl WrittenTests {
     /// The machine or system that the pairs are written for, if all that name one name the same.
     pub(crate) fn subject(&self) -> Option<&Model> {
         let mut subjects = legs(&self.plans).filter_map(|leg| leg.pair.subject.as_ref());

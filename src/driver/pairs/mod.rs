@@ -13,7 +13,7 @@ use crate::base::{Diagnostic, Error, Sources, Span};
 use crate::semantics::model::{Form, Interface, Leg, Module, Plan, ScenarioStep};
 
 /// The tests that were written as pairs and scenarios. There is at least one.
-pub(crate) struct Written {
+pub(crate) struct WrittenTests {
     /// The test's name, or the file's if there are several.
     pub name: String,
     /// The events of all the tests.
@@ -42,8 +42,8 @@ impl WholeFile {
 }
 
 /// A selection, with its pairs and scenarios apart from its other items.
-pub(crate) struct Parted {
-    pub written: Option<Written>,
+pub(crate) struct SplitSelection {
+    pub written: Option<WrittenTests>,
     /// The other items, or `None` if it has only pairs and scenarios.
     pub rest: Option<Selection>,
     /// A remark on the pairs and scenarios that were not wanted.
@@ -52,11 +52,11 @@ pub(crate) struct Parted {
 
 impl Selection {
     /// Separates the pairs and scenarios from the other items, and plans their tests.
-    pub(crate) fn parted(
+    pub(crate) fn split_off_pairs(
         &self,
         compilation: &Compilation,
         whole: WholeFile,
-    ) -> Result<Parted, Error> {
+    ) -> Result<SplitSelection, Error> {
         if self.names.is_empty() {
             return self.split_whole_file(compilation, whole);
         }
@@ -64,7 +64,7 @@ impl Selection {
         let (tests, other_names) = self.split_names(compilation.root());
         let written = self.plan(&tests, compilation)?;
         let rest = (!other_names.is_empty()).then(|| Self { names: other_names, ..self.clone() });
-        Ok(Parted { written, rest, left_out: None })
+        Ok(SplitSelection { written, rest, left_out: None })
     }
 
     /// The tests among the names after `#`, and the other names. One that the file lacks is among
@@ -85,11 +85,11 @@ impl Selection {
         &self,
         compilation: &Compilation,
         whole: WholeFile,
-    ) -> Result<Parted, Error> {
+    ) -> Result<SplitSelection, Error> {
         let items = &compilation.root().items;
         let tests = tests_among(items);
         if tests.is_empty() {
-            return Ok(Parted { written: None, rest: Some(self.clone()), left_out: None });
+            return Ok(SplitSelection { written: None, rest: Some(self.clone()), left_out: None });
         }
 
         let has_other_items = items.iter().any(|item| whole.takes(&item.form));
@@ -101,10 +101,10 @@ impl Selection {
                 self.path.display(),
                 tests[0].name()
             );
-            return Ok(Parted { written: None, rest, left_out: Some(remark) });
+            return Ok(SplitSelection { written: None, rest, left_out: Some(remark) });
         }
 
-        Ok(Parted { written: self.plan(&tests, compilation)?, rest, left_out: None })
+        Ok(SplitSelection { written: self.plan(&tests, compilation)?, rest, left_out: None })
     }
 
     /// The plans of the tests, unless there are none.
@@ -112,7 +112,7 @@ impl Selection {
         &self,
         tests: &[ScenarioStep],
         compilation: &Compilation,
-    ) -> Result<Option<Written>, Error> {
+    ) -> Result<Option<WrittenTests>, Error> {
         let name = match tests {
             [] => return Ok(None),
             [only] => only.name().to_string(),
@@ -133,7 +133,7 @@ fn plan_together(
     name: &str,
     tests: &[ScenarioStep],
     sources: &Sources,
-) -> Result<Written, Box<Diagnostic>> {
+) -> Result<WrittenTests, Box<Diagnostic>> {
     let planners: Vec<Planner<'_>> = tests.iter().map(Planner::new).collect::<Result<_, _>>()?;
     let pairs = planners.iter().flat_map(|planner| planner.pairs.iter().copied());
     let interface = merged_interface(pairs)?;
@@ -144,7 +144,7 @@ fn plan_together(
     }
 
     disambiguate_labels(&mut plans, sources);
-    Ok(Written { name: name.to_owned(), interface, plans })
+    Ok(WrittenTests { name: name.to_owned(), interface, plans })
 }
 
 fn legs(plans: &[Plan]) -> impl Iterator<Item = &Leg> {

@@ -38,7 +38,7 @@ impl<'a> TraceFile<'a> {
     }
 
     /// A trace that is in memory. `path` is only its name, and is never opened.
-    pub(crate) fn held(path: &'a Path, bytes: Arc<[u8]>) -> Self {
+    pub(crate) fn in_memory(path: &'a Path, bytes: Arc<[u8]>) -> Self {
         Self { path, name: path.display().to_string(), bytes: Some(bytes) }
     }
 

@@ -23,7 +23,7 @@ pub(crate) mod tree;
 mod units;
 
 #[cfg(feature = "cli")]
-pub(crate) use format::{format, tidied};
+pub(crate) use format::{format, format_generated};
 #[cfg(feature = "cli")]
 pub(crate) use lexeme::{Class, Lexeme, lexemes};
 pub(crate) use literal::{Exact, Number};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::evidence::{self, Evidence};
 use super::history::History;
-use super::step::{Passing, Step};
+use super::step::{Occurrence, Step};
 use super::{Explanation, Hop, Suspect, routing, state, timing, value};
 use crate::runtime::monitor::Violation;
 use crate::semantics::model::Form;
@@ -62,19 +62,19 @@ impl History<'_> {
     }
 
     /// A message in words, and the chain of the steps that triggered it or gave it its values.
-    pub(crate) fn why(&self, passing: Passing) -> (String, Vec<Hop>) {
-        let path = self.path_to(passing.message.step, 0);
+    pub(crate) fn why(&self, occurrence: Occurrence) -> (String, Vec<Hop>) {
+        let path = self.path_to(occurrence.message.step, 0);
 
         // Where a step on the path released a message that its part held, the origin of that
         // message is a cause too, although it is not on the path.
-        let mut contributors = value::carriers(self, passing.message, None);
+        let mut contributors = value::carriers(self, occurrence.message, None);
         for holder in path.iter().filter_map(|step| self.holder(step)).take(MAX_HOLDERS) {
             contributors.extend(self.ancestry(holder.id).take(MAX_STEPS_OF_HOLDER));
         }
 
         let steps = path.into_iter().chain(contributors.iter().copied());
         let contributes = |step: &Step| contributors.iter().any(|other| other.id == step.id);
-        (self.describe_message(passing), self.hops(steps, contributes))
+        (self.describe_message(occurrence), self.hops(steps, contributes))
     }
 }
 

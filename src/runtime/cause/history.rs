@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Hop;
-use super::step::{Change, Effect, EffectId, Input, Passing, Place, Step, Stored};
+use super::step::{Change, Effect, EffectId, Input, Occurrence, Place, Step, Stored};
 use crate::base::{Span, Time, limits};
 use crate::semantics::model::{
     Direction, EventId, LineId, StateId, Statement, StatementKind, Value,
@@ -21,15 +21,15 @@ pub(crate) struct History<'n> {
     pub network: &'n Network,
     /// The steps that are remembered, sorted by id.
     steps: Vec<Step>,
-    passings: VecDeque<Passing>,
+    occurrences: VecDeque<Occurrence>,
     /// The present state of each atom.
     pub(super) atoms: Vec<AtomState>,
     /// The present value of each variable of the network.
     variables: Vec<Stored>,
     /// How many steps there have been, including those that are forgotten.
     pub step_count: u64,
-    /// How many passings there have been, including those that are forgotten.
-    pub passing_count: u64,
+    /// How many occurrences there have been, including those that are forgotten.
+    pub occurrence_count: u64,
     /// The messages that have been emitted but not yet delivered, oldest first.
     queue: VecDeque<EffectId>,
     /// The message that is being delivered.
@@ -74,11 +74,11 @@ impl<'n> History<'n> {
         Self {
             network,
             steps: Vec::new(),
-            passings: VecDeque::new(),
+            occurrences: VecDeque::new(),
             atoms,
             variables,
             step_count: 0,
-            passing_count: 0,
+            occurrence_count: 0,
             queue: VecDeque::new(),
             delivering: EffectId { step: 0, index: 0 },
             input: None,
@@ -109,14 +109,14 @@ impl<'n> History<'n> {
         self.step(id.step)?.effects.get(id.index as usize)
     }
 
-    /// The passings that are still remembered, oldest first.
-    pub(crate) fn passings(&self) -> impl DoubleEndedIterator<Item = Passing> + Clone {
-        self.passings.iter().copied()
+    /// The occurrences that are still remembered, oldest first.
+    pub(crate) fn occurrences(&self) -> impl DoubleEndedIterator<Item = Occurrence> + Clone {
+        self.occurrences.iter().copied()
     }
 
     /// The fields of a message, or nothing if the step that sent it has been forgotten.
-    pub(super) fn values(&self, passing: Passing) -> &[Value] {
-        self.effect(passing.message).map_or(&[], |effect| &effect.values)
+    pub(super) fn values(&self, occurrence: Occurrence) -> &[Value] {
+        self.effect(occurrence.message).map_or(&[], |effect| &effect.values)
     }
 
     /// The present value of an atom's variable, given by its position in the machine.
@@ -194,9 +194,9 @@ impl<'n> History<'n> {
         // The next sweep comes only after as many steps again, which spreads its cost over them.
         self.max_steps = self.steps.len() + limits::REMEMBERED_STEPS;
 
-        let is_old = |passing: &Passing| passing.message.step < first_recent;
-        let old_passings = self.passings().take_while(is_old).count();
-        self.passings.drain(..old_passings);
+        let is_old = |occurrence: &Occurrence| occurrence.message.step < first_recent;
+        let old_occurrences = self.occurrences().take_while(is_old).count();
+        self.occurrences.drain(..old_occurrences);
     }
 
     /// The steps before `first_recent` to which a recent step or the present state refers directly.
@@ -249,8 +249,13 @@ impl Tracer for History<'_> {
             _ => self.delivering,
         };
 
-        self.passing_count += 1;
-        self.passings.push_back(Passing { number: self.passing_count, time, site, message });
+        self.occurrence_count += 1;
+        self.occurrences.push_back(Occurrence {
+            number: self.occurrence_count,
+            time,
+            site,
+            message,
+        });
     }
 
     fn began(&mut self, time: Time) {

@@ -1,7 +1,7 @@
 //! Puts steps into words.
 
 use super::history::History;
-use super::step::{Change, EffectId, Passing, Place, Step};
+use super::step::{Change, EffectId, Occurrence, Place, Step};
 use super::{Hop, Suspect};
 use crate::base::Span;
 use crate::base::text::{counted, listed};
@@ -64,9 +64,10 @@ impl History<'_> {
     }
 
     /// A message, named after the port that it passes: `` `server.job(3)` ``.
-    pub(super) fn describe_message(&self, passing: Passing) -> String {
-        let port = self.network.name_of(passing.site);
-        let values: Vec<String> = self.values(passing).iter().map(|value| value.show()).collect();
+    pub(super) fn describe_message(&self, occurrence: Occurrence) -> String {
+        let port = self.network.name_of(occurrence.site);
+        let values: Vec<String> =
+            self.values(occurrence).iter().map(|value| value.show()).collect();
         if values.is_empty() {
             format!("`{port}`")
         } else {

@@ -99,7 +99,7 @@ pub(crate) struct EffectId {
 
 /// A message at a port. One message passes several ports between its sender and its receivers.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Passing {
+pub(crate) struct Occurrence {
     /// Its line in the trace that `sim --all` writes.
     pub number: u64,
     pub time: Time,

@@ -10,7 +10,7 @@ use super::evidence::Evidence;
 use super::explain::{Finding, MAX_SUSPECTS};
 use super::history::History;
 use super::lineage::shared_steps;
-use super::step::{EffectId, Passing, Step};
+use super::step::{EffectId, Occurrence, Step};
 use crate::base::Time;
 use crate::semantics::sim::AtomId;
 
@@ -318,7 +318,7 @@ pub(super) fn race<'h>(history: &'h History<'_>, evidence: &Evidence) -> Option<
 
 /// The message by which the path to `end` leaves its first step, or `None` if it leaves by a
 /// timeout.
-fn first_message(path: &[&Step], end: Passing) -> Option<EffectId> {
+fn first_message(path: &[&Step], end: Occurrence) -> Option<EffectId> {
     match path.get(1) {
         Some(second) => second.message(),
         None => Some(end.message),

@@ -8,7 +8,7 @@ use super::evidence::{Evidence, WrongField};
 use super::explain::Finding;
 use super::history::History;
 use super::lineage::{Descendants, MAX_LINKS, MAX_LINKS_IN_ATOM, Read};
-use super::step::{EffectId, Passing, Step};
+use super::step::{EffectId, Occurrence, Step};
 use super::{Suspect, dead_end};
 use crate::semantics::model::{Slot, Value};
 use crate::semantics::sim::{AtomId, Owner};
@@ -164,8 +164,8 @@ pub(super) fn wrong_at_dead_end<'h>(
     let start = evidence.start?;
     let ends = dead_end::find_all(history, start.message, &evidence.wanted);
     let end = ends.first()?;
-    let arrived = history.passings().find(|passing| {
-        passing.message == end.message && passing.site.owner == Owner::Atom(end.atom)
+    let arrived = history.occurrences().find(|occurrence| {
+        occurrence.message == end.message && occurrence.site.owner == Owner::Atom(end.atom)
     })?;
 
     let wrong_field = first_changed_field(history, arrived, evidence)?;
@@ -175,11 +175,11 @@ pub(super) fn wrong_at_dead_end<'h>(
 /// The first field of a message that differs from the value which the evidence wants unchanged.
 fn first_changed_field(
     history: &History<'_>,
-    passing: Passing,
+    occurrence: Occurrence,
     evidence: &Evidence,
 ) -> Option<WrongField> {
-    let fields = &history.network.event_at(passing.site).fields;
-    for (index, (field, value)) in fields.iter().zip(history.values(passing)).enumerate() {
+    let fields = &history.network.event_at(occurrence.site).fields;
+    for (index, (field, value)) in fields.iter().zip(history.values(occurrence)).enumerate() {
         let kept = evidence.unchanged.iter().find(|kept| kept.name == field.name.as_str());
         if let Some(kept) = kept
             && kept.value != *value
@@ -193,8 +193,8 @@ fn first_changed_field(
 /// Finds the alterations of a field of `seen`, whose value should have come from `start`.
 fn explain_field<'h>(
     history: &'h History<'_>,
-    start: Option<Passing>,
-    seen: Passing,
+    start: Option<Occurrence>,
+    seen: Occurrence,
     field: &WrongField,
 ) -> Option<Finding<'h>> {
     let descendants = start.map(|start| history.descendants(start.message));

@@ -4,7 +4,7 @@ use super::drive::Ending;
 use super::event_bench::EventBench;
 use super::figures::Sample;
 use super::network_bench::{NetworkBench, Scenario};
-use super::{Frame, Runnable};
+use super::{PreparedExperiment, Runnable};
 use crate::base::Time;
 use crate::runtime::RunError;
 use crate::runtime::monitor::watch::{Findings, Watch};
@@ -38,7 +38,7 @@ impl<'b> Bench<'b> {
     }
 }
 
-impl Frame<'_> {
+impl PreparedExperiment<'_> {
     /// A new bench for each model.
     pub(super) fn benches(&self) -> Result<Vec<Bench<'_>>, RunError> {
         let watchers = &self.experiment.watchers;
@@ -70,8 +70,8 @@ impl Frame<'_> {
         let (ending, mut samples) = match bench {
             Bench::Network(bench) => self.run_network(bench, model, replication, on_time)?,
             Bench::Events(bench) => {
-                let frame = self.of_events(replication, None);
-                bench.run(frame, self.options.stops_on_failure, on_time)?
+                let settings = self.of_events(replication, None);
+                bench.run(settings, self.options.stops_on_failure, on_time)?
             }
         };
         progress.finish();

@@ -79,7 +79,8 @@ fn earlier(first: Option<Time>, second: Option<Time>) -> Option<Time> {
 }
 
 fn halted(halt: Halt, network: &Network, now: Time) -> RunError {
-    RunError::new(format!("the run stopped at {now}")).with(halt.into_diagnostic(network))
+    RunError::new(format!("the run stopped at {now}"))
+        .with_diagnostic(halt.into_diagnostic(network))
 }
 
 fn still_busy(time: Time) -> RunError {

@@ -16,7 +16,7 @@ use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{
     Monitor, Pass, Position, Problem, Record, Settings, Stop, Violation, Watcher,
 };
-use crate::runtime::process::figures::{Entry, Figure, Frame, Unit};
+use crate::runtime::process::figures::{Entry, Figure, RunSettings, Unit};
 use crate::semantics::lower::process::EventGraph;
 use crate::semantics::model::{Form, Property, TraceView};
 
@@ -92,14 +92,14 @@ impl<'b> EventBench<'b> {
     /// samples are the figures of the run. `on_time` is told how far the run has come.
     pub(super) fn run(
         &mut self,
-        frame: Frame,
+        settings: RunSettings,
         stops_on_failure: bool,
         mut on_time: impl FnMut(Time),
     ) -> Result<(Ending, Vec<Sample>), RunError> {
         let is_stopped = Cell::new(false);
         let on_violation = |_: &str, _: &Violation| is_stopped.set(true);
         let pass = Pass {
-            trace: frame.replication as usize,
+            trace: settings.replication as usize,
             listener: stops_on_failure.then_some(&on_violation),
             ..Pass::default()
         };
@@ -120,7 +120,7 @@ impl<'b> EventBench<'b> {
             on_time(entry.time);
             feed.receive(entry);
         };
-        let outcome = self.model.simulate(frame, &mut listener, &|| !is_stopped.get())?;
+        let outcome = self.model.simulate(settings, &mut listener, &|| !is_stopped.get())?;
 
         let end = if is_stopped.get() { feed.now } else { outcome.end };
         if let Err(Unjudged { watcher, problem }) = feed.finish(end) {

@@ -1,7 +1,7 @@
 //! Experiments: several models are run on the same stimuli, in several replications, while flows
 //! and properties watch them.
 //!
-//! A [`Frame`] is an experiment that is ready to run. `replications` spreads its runs over threads
+//! A [`PreparedExperiment`] is an experiment that is ready to run. `replications` spreads its runs over threads
 //! and adds up their findings and their `figures`. One run takes place on a *bench*, which is a
 //! model with its watchers attached: `network_bench` for a machine or a system, which gets its
 //! inputs from `stimuli` by way of `drive`, and `event_bench` for a process or a graph.
@@ -13,14 +13,14 @@ mod bench;
 mod drive;
 mod event_bench;
 mod figures;
-mod frame;
 mod network_bench;
+mod prepared;
 mod replications;
 mod stimuli;
 
 pub(crate) use figures::Figure;
-pub(crate) use frame::{Frame, Runnable};
 pub(crate) use network_bench::replay;
+pub(crate) use prepared::{PreparedExperiment, Runnable};
 
 use crate::base::{Time, Verdict};
 use crate::runtime::cause::Explanation;

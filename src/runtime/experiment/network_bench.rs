@@ -9,7 +9,7 @@ use crate::analysis::explore::Script;
 use crate::base::{Sources, Time, limits};
 use crate::runtime::RunError;
 use crate::runtime::cause::{Explanation, History};
-use crate::runtime::monitor::feed::{Feed, Listener};
+use crate::runtime::monitor::feed::{Feed, Subscriber};
 use crate::runtime::monitor::recorder::{Recorder, sites};
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{Cause, Columns, Monitor, Pass, Settings, Violation};
@@ -61,13 +61,13 @@ impl<'b> NetworkBench<'b> {
         let pass =
             Pass { trace, listener: stops_on_failure.then_some(&on_violation), ..Pass::default() };
 
-        let mut listeners = Vec::new();
+        let mut subscribers = Vec::new();
         for (watch, sites) in self.watches.iter_mut().zip(&self.sites) {
             let is_property = matches!(watch, Watch::Property(_));
-            listeners.push(Listener { watcher: watch.watch(pass), sites, is_property });
+            subscribers.push(Subscriber { watcher: watch.watch(pass), sites, is_property });
         }
         let recorder = Recorder::new(self.network, &self.columns, self.watchers);
-        let mut tracers = (Feed::new(listeners, recorder), tracer);
+        let mut tracers = (Feed::new(subscribers, recorder), tracer);
 
         let ending = drive(self.network, inputs, until, &mut tracers, |(feed, _), time| {
             on_time(time);
@@ -106,7 +106,7 @@ pub(super) fn explain(
     let mut step_of_violation = None;
     let goes_on = |history: &mut History<'_>, _| {
         let has_reached =
-            Some(history.now) >= position.time && history.passing_count >= position.number;
+            Some(history.now) >= position.time && history.occurrence_count >= position.number;
         if has_reached && step_of_violation.is_none() {
             step_of_violation = Some(history.step_count);
         }

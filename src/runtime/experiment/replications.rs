@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::bench::{Bench, RunResult};
 use super::figures::{Sample, Tally};
-use super::{Frame, Outcome, Results};
+use super::{Outcome, PreparedExperiment, Results};
 use crate::base::{Time, parallel};
 use crate::runtime::RunError;
 use crate::runtime::monitor::{Monitor, Report};
@@ -66,7 +66,7 @@ fn add_replication(
     Ok(())
 }
 
-impl Frame<'_> {
+impl PreparedExperiment<'_> {
     /// Runs the whole experiment.
     pub(crate) fn run(&self) -> Result<Results, RunError> {
         let options = self.options;

@@ -9,7 +9,7 @@ use crate::semantics::model::Value;
 use crate::semantics::sim::{Simulator, Site, Tracer};
 
 /// A watcher, and which records it receives.
-pub(crate) struct Listener<'f> {
+pub(crate) struct Subscriber<'f> {
     pub watcher: Box<dyn Watcher + 'f>,
     /// The ports whose messages it receives.
     pub sites: &'f FxHashSet<Site>,
@@ -19,38 +19,38 @@ pub(crate) struct Listener<'f> {
 
 /// Traces a run for a set of watchers.
 pub(crate) struct Feed<'f> {
-    listeners: Vec<Listener<'f>>,
+    subscribers: Vec<Subscriber<'f>>,
     recorder: Recorder<'f>,
     /// Whether some property reads the model's states or variables.
     has_parts: bool,
     /// The messages that have passed any port. A record takes this as its number, which is thus
     /// that of its line in the trace that `sim --all` writes.
     passed: u64,
-    /// The index of the first listener that could not judge a record, and why. After that, no
-    /// listener receives any more records.
+    /// The index of the first subscriber that could not judge a record, and why. After that, no
+    /// subscriber receives any more records.
     pub problem: Option<(usize, Box<Problem>)>,
 }
 
 impl<'f> Feed<'f> {
-    pub(crate) fn new(listeners: Vec<Listener<'f>>, recorder: Recorder<'f>) -> Self {
-        Self { listeners, has_parts: recorder.has_parts(), recorder, passed: 0, problem: None }
+    pub(crate) fn new(subscribers: Vec<Subscriber<'f>>, recorder: Recorder<'f>) -> Self {
+        Self { subscribers, has_parts: recorder.has_parts(), recorder, passed: 0, problem: None }
     }
 
     fn position(&self, time: Time) -> Position {
         Position { time: Some(time), number: self.passed, line: self.passed }
     }
 
-    /// Gives the recorder's current record to each listener that `receives` it.
-    fn deliver(&mut self, receives: impl Fn(&Listener<'_>) -> bool) {
+    /// Gives the recorder's current record to each subscriber that `receives` it.
+    fn deliver(&mut self, receives: impl Fn(&Subscriber<'_>) -> bool) {
         if self.problem.is_some() {
             return;
         }
 
-        for (index, listener) in self.listeners.iter_mut().enumerate() {
-            if !receives(listener) {
+        for (index, subscriber) in self.subscribers.iter_mut().enumerate() {
+            if !receives(subscriber) {
                 continue;
             }
-            let observed = listener.watcher.observe(&self.recorder.record);
+            let observed = subscriber.watcher.observe(&self.recorder.record);
             if let Err(Stop::Problem(problem)) = observed {
                 self.problem = Some((index, problem));
                 return;
@@ -60,8 +60,8 @@ impl<'f> Feed<'f> {
 
     /// Tells the watchers that this time has come, so that deadlines pass without an event.
     pub(crate) fn reach(&mut self, time: Time) {
-        for listener in &mut self.listeners {
-            listener.watcher.reach(time);
+        for subscriber in &mut self.subscribers {
+            subscriber.watcher.reach(time);
         }
     }
 
@@ -71,11 +71,11 @@ impl<'f> Feed<'f> {
             return Err(problem);
         }
 
-        for (index, mut listener) in self.listeners.into_iter().enumerate() {
+        for (index, mut subscriber) in self.subscribers.into_iter().enumerate() {
             if !is_whole {
-                listener.watcher.cut_short();
+                subscriber.watcher.cut_short();
             }
-            listener.watcher.finish().map_err(|problem| (index, problem))?;
+            subscriber.watcher.finish().map_err(|problem| (index, problem))?;
         }
         Ok(())
     }
@@ -85,8 +85,8 @@ impl Tracer for Feed<'_> {
     fn passed(&mut self, time: Time, site: Site, values: &[Value]) {
         self.passed += 1;
 
-        let receives = |listener: &Listener<'_>| listener.sites.contains(&site);
-        if self.listeners.iter().any(receives) {
+        let receives = |subscriber: &Subscriber<'_>| subscriber.sites.contains(&site);
+        if self.subscribers.iter().any(receives) {
             self.recorder.write(self.position(time), site, values);
             self.deliver(receives);
         }
@@ -95,7 +95,7 @@ impl Tracer for Feed<'_> {
     fn settled(&mut self, simulator: &Simulator<'_>) {
         if self.has_parts {
             self.recorder.write_settled(self.position(simulator.now()), simulator);
-            self.deliver(|listener| listener.is_property);
+            self.deliver(|subscriber| subscriber.is_property);
         }
     }
 }

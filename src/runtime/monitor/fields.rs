@@ -79,7 +79,7 @@ impl FieldSources {
             "" => record.cell(*own_column),
             nested => nested,
         };
-        decimals.pointed(self.name(source), text, ty)
+        decimals.with_decimal_point(self.name(source), text, ty)
     }
 
     /// The value of a field of `event` for which `record` has no text. Only a text can be empty.

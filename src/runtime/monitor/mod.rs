@@ -15,12 +15,12 @@ pub(crate) mod decimals;
 pub(crate) mod feed;
 mod fields;
 pub(crate) mod flow;
-#[cfg(feature = "cli")]
-pub(crate) mod hearing;
 pub(crate) mod keys;
 mod lexicon;
 #[cfg(feature = "cli")]
 pub(crate) mod machine;
+#[cfg(feature = "cli")]
+pub(crate) mod messages;
 mod pass;
 mod probability;
 mod problem;

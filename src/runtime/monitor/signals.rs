@@ -14,7 +14,7 @@ use crate::semantics::model::{
 use crate::semantics::sim::Network;
 
 /// What a record is to the model.
-pub(crate) enum Heard {
+pub(crate) enum Received {
     /// An input or an output. Its values may be outside their ranges.
     Message(Direction, Message),
     /// A message at a port inside the system, or the news that it has settled.
@@ -149,7 +149,7 @@ impl<'n> Signals<'n> {
         }
     }
 
-    pub(crate) fn read(&self, record: &Record) -> Judged<Heard> {
+    pub(crate) fn read(&self, record: &Record) -> Judged<Received> {
         let name = self.name(record);
         if name.is_empty() {
             return Err(Problem::empty_cell("event", "fill it in"));
@@ -157,20 +157,20 @@ impl<'n> Signals<'n> {
 
         let Some(sides) = self.events.get(name) else {
             if self.is_inner(name) {
-                return Ok(Heard::Inner);
+                return Ok(Received::Inner);
             }
-            return Ok(Heard::Undeclared(self.resembled(name)));
+            return Ok(Received::Undeclared(self.resembled(name)));
         };
         let direction = match self.stated_direction(record)? {
             Some(stated) => stated,
             None => self.implied_direction(name, sides)?,
         };
-        let Some(id) = sides.get(direction) else { return Ok(Heard::Undeclared(None)) };
+        let Some(id) = sides.get(direction) else { return Ok(Received::Undeclared(None)) };
 
         let event = &self.interface.events(direction)[id];
         let values = event.fields.iter().map(|field| self.value(event, field, record));
         let message = Message { event: id, values: values.collect::<Judged<_>>()? };
-        Ok(Heard::Message(direction, message))
+        Ok(Received::Message(direction, message))
     }
 
     /// A declared event that differs from `name` only by case or spacing. Of several, the least is
@@ -212,11 +212,11 @@ impl<'n> Signals<'n> {
 
 impl Tally {
     /// Counts a record that a machine or a scenario has read.
-    pub(super) fn add_heard(&mut self, heard: &Heard, event: &str) {
-        match heard {
-            Heard::Message(..) => self.counts.matched += 1,
-            Heard::Inner => self.counts.internal += 1,
-            Heard::Undeclared(_) => self.add_undeclared(event, 1),
+    pub(super) fn add_received(&mut self, received: &Received, event: &str) {
+        match received {
+            Received::Message(..) => self.counts.matched += 1,
+            Received::Inner => self.counts.internal += 1,
+            Received::Undeclared(_) => self.add_undeclared(event, 1),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::semantics::model::Value;
 
 /// Which run of a model is wanted.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame {
+pub(crate) struct RunSettings {
     pub seed: u64,
     pub replication: u64,
     /// With none, the run goes on until nothing is pending.

@@ -1,7 +1,7 @@
 //! One whole run of a process or a graph, within the limits that keep it finite.
 
 use super::events::EventTracer;
-use super::figures::{Frame, Listener, Outcome, Verb};
+use super::figures::{Listener, Outcome, RunSettings, Verb};
 use super::objects::ObjectTracer;
 use crate::base::text::grouped;
 use crate::base::{Code, Diagnostic, Name, Time, limits};
@@ -47,26 +47,26 @@ impl EventGraph {
     /// each event, so that the caller can end the run early.
     pub(crate) fn simulate(
         &self,
-        frame: Frame,
+        settings: RunSettings,
         listener: Listener<'_>,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<Outcome, Fault> {
         match &self.process {
-            Some(process) => self.simulate_process(process, frame, listener, goes_on),
-            None => self.simulate_graph(frame, listener, goes_on),
+            Some(process) => self.simulate_process(process, settings, listener, goes_on),
+            None => self.simulate_graph(settings, listener, goes_on),
         }
     }
 
     fn simulate_graph(
         &self,
-        frame: Frame,
+        settings: RunSettings,
         listener: Listener<'_>,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<Outcome, Fault> {
-        let mut run = Run::new(self, frame.seed, frame.replication);
+        let mut run = Run::new(self, settings.seed, settings.replication);
         let mut tracer = EventTracer::new(&self.graph, listener);
 
-        let end = self.run_to_end(&mut run, frame.until, &mut tracer, &|_| Ok(goes_on()))?;
+        let end = self.run_to_end(&mut run, settings.until, &mut tracer, &|_| Ok(goes_on()))?;
 
         let figures = tracer.figures(end);
         Ok(Outcome { end, events: run.happened(), figures, outflows: tracer.outflows })
@@ -75,20 +75,20 @@ impl EventGraph {
     fn simulate_process(
         &self,
         process: &ProcessInfo,
-        frame: Frame,
+        settings: RunSettings,
         listener: Listener<'_>,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<Outcome, Fault> {
-        if frame.until.is_none() {
+        if settings.until.is_none() {
             require_limited_sources(process)?;
         }
 
-        let mut run = Run::new(self, frame.seed, frame.replication);
-        let random = RandomSource::new(frame.seed, frame.replication, "ways");
+        let mut run = Run::new(self, settings.seed, settings.replication);
+        let random = RandomSource::new(settings.seed, settings.replication, "ways");
         let mut tracer = ObjectTracer::new(process, random, listener);
 
         // The tracer keeps every object, so their number bounds its memory.
-        let end = self.run_to_end(&mut run, frame.until, &mut tracer, &|tracer| {
+        let end = self.run_to_end(&mut run, settings.until, &mut tracer, &|tracer| {
             if tracer.in_system > limits::OBJECTS {
                 return Err(too_many_objects(&self.graph.name));
             }

@@ -106,7 +106,7 @@ impl<'r> Runner<'r> {
                 _ => self.run(&case),
             };
 
-            let has_failed_reset = outcome.is_trouble && outcome.reached == 0;
+            let has_failed_reset = outcome.is_error && outcome.reached == 0;
             failed_resets = if has_failed_reset { failed_resets + 1 } else { 0 };
 
             on_outcome(&outcome);

@@ -18,7 +18,7 @@ pub(super) fn is_lost_race(outcome: &Outcome, network: &Network, tolerance: Time
 pub(super) fn as_lost_race(outcome: Outcome, tolerance: Time) -> Outcome {
     let message =
         format!("{}; the spec allows that if times are off by {tolerance}", outcome.message);
-    Outcome { verdict: Verdict::Unresolved, is_trouble: true, message, ..outcome }
+    Outcome { verdict: Verdict::Unresolved, is_error: true, message, ..outcome }
 }
 
 /// Checks a timeline against the model as a monitor would. Returns `None` if it does not fit.
@@ -32,7 +32,7 @@ fn follow(timeline: &[Entry], network: &Network, tolerance: Time) -> Option<()> 
                 let input = input.message(&interface.inputs).ok()?;
                 tracker.input(*time, &input).ok()?;
             }
-            Happening::Came(output) | Happening::Wrong { seen: Some(output), .. } => {
+            Happening::Received(output) | Happening::Wrong { seen: Some(output), .. } => {
                 let output = output.message(&interface.outputs).ok()?;
                 tracker.output(*time, &output).ok()?;
             }

@@ -44,7 +44,7 @@ impl Results {
 
     /// Whether some test could not be carried out.
     pub(crate) fn has_errors(&self) -> bool {
-        self.tests.iter().any(|test| test.outcome.is_trouble)
+        self.tests.iter().any(|test| test.outcome.is_error)
     }
 
     /// The positions of the tests with this verdict. Those that stopped soonest are the easiest to
@@ -61,7 +61,7 @@ impl Results {
     /// about the program's answers, and stays unresolved.
     pub(crate) fn fail_unresolved(&mut self) {
         for TestRun { outcome, .. } in &mut self.tests {
-            if outcome.verdict == Verdict::Unresolved && !outcome.is_trouble {
+            if outcome.verdict == Verdict::Unresolved && !outcome.is_error {
                 outcome.verdict = Verdict::Fail;
             }
         }

@@ -81,8 +81,9 @@ fn candidates(script: &Script, chunk_length: usize) -> Vec<Script> {
         let end = (start + chunk_length).min(script.inputs.len());
         let before = &script.inputs[..start];
         let chunk = &script.inputs[start..end];
-        let after = Script { inputs: script.inputs[end..].to_vec(), linger: script.linger };
-        let joined = |inputs: Vec<(Time, Message)>, linger| Script { inputs, linger }.then(&after);
+        let after = Script { inputs: script.inputs[end..].to_vec(), final_wait: script.final_wait };
+        let joined =
+            |inputs: Vec<(Time, Message)>, final_wait| Script { inputs, final_wait }.then(&after);
 
         candidates.push(joined(before.to_vec(), Time::ZERO));
 

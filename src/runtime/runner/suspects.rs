@@ -178,7 +178,7 @@ fn try_faults(suspect: &mut Suspect, network: &Network, trials: &[&TestRun], res
 ///
 /// This is Jaccard's index of the two sets of failed tests, with a weight on each shared test.
 fn similarity(mutated: &Network, trials: &[&TestRun]) -> f64 {
-    let simulator = Simulator::new(mutated).with_patience(MUTANT_LIMIT);
+    let simulator = Simulator::new(mutated).with_max_rounds(MUTANT_LIMIT);
     let mut mutant = Reference::new(simulator, MUTANT_LIMIT);
 
     let mut failed_by_both = 0.0;
@@ -210,7 +210,7 @@ fn agreement(a: &Outcome, b: &Outcome) -> f64 {
 fn wrong_output(outcome: &Outcome) -> Option<String> {
     match &outcome.timeline.last()?.what {
         Happening::Wrong { seen, .. } => seen.as_ref().map(ToString::to_string),
-        Happening::Sent(_) | Happening::Came(_) => None,
+        Happening::Sent(_) | Happening::Received(_) => None,
     }
 }
 

@@ -22,9 +22,9 @@ use crate::analysis::explore::{Edge, Sampler, Script, Search, Watched};
 use crate::base::text::{counted, grouped};
 use crate::base::{Time, limits, meter};
 use crate::runtime::RunError;
-use crate::runtime::monitor::hearing::Hearing;
+use crate::runtime::monitor::messages::MessageReader;
 use crate::semantics::automata::grammar::Counts;
-use crate::semantics::lower::flow::{Program, with_engine};
+use crate::semantics::lower::flow::{CompiledFlow, with_engine};
 use crate::semantics::model::{Form, Property};
 use crate::semantics::sim::{Network, Simulator};
 
@@ -68,25 +68,29 @@ pub(super) fn search(
     watcher: &Form,
     options: &Options<'_>,
 ) -> Result<Outcome, RunError> {
-    let hearing = Hearing::new(watcher, network)?;
+    let message_reader = MessageReader::new(watcher, network)?;
 
     // The column `time` is the time of the record, unless the event has a field of that name.
     let has_time_field =
         |&site| network.event_at(site).fields.iter().any(|field| field.name.as_str() == "time");
-    if relevance::columns(watcher).contains(&"time") && !hearing.sites.iter().all(has_time_field) {
+    if relevance::columns(watcher).contains(&"time")
+        && !message_reader.sites.iter().all(has_time_field)
+    {
         let reason = "`by`, `reads` or `where` reads the time, which a search does not follow";
         return Ok(Outcome::impossible(reason.into()));
     }
 
     match watcher {
-        Form::Property(property) => search_property(network, watcher, property, hearing, options),
+        Form::Property(property) => {
+            search_property(network, watcher, property, message_reader, options)
+        }
         Form::Flow(flow) => {
-            let program = Program::new(flow)?;
-            let watched = relevance::watched(watcher, None, network, &hearing.sites);
-            let counts = Counts::new(program.lowered.marks);
+            let compiled = CompiledFlow::new(flow)?;
+            let watched = relevance::watched(watcher, None, network, &message_reader.sites);
+            let counts = Counts::new(compiled.lowered.marks);
 
-            Ok(with_engine!(program, engine => {
-                let mut automaton = FlowAutomaton::new(hearing, engine, counts);
+            Ok(with_engine!(compiled, engine => {
+                let mut automaton = FlowAutomaton::new(message_reader, engine, counts);
                 search_product(network, &mut automaton, &watched, options)
             }))
         }
@@ -99,16 +103,16 @@ fn search_property(
     network: &Network,
     watcher: &Form,
     property: &Property,
-    hearing: Hearing<'_>,
+    message_reader: MessageReader<'_>,
     options: &Options<'_>,
 ) -> Result<Outcome, RunError> {
-    let attempt = |fallible: Fallible, hearing: Hearing<'_>, options: &Options<'_>| {
-        let watched = relevance::watched(watcher, Some(&fallible), network, &hearing.sites);
-        let mut automaton = PropertyAutomaton::new(property, &fallible, hearing, network);
+    let attempt = |fallible: Fallible, message_reader: MessageReader<'_>, options: &Options<'_>| {
+        let watched = relevance::watched(watcher, Some(&fallible), network, &message_reader.sites);
+        let mut automaton = PropertyAutomaton::new(property, &fallible, message_reader, network);
         search_product(network, &mut automaton, &watched, options)
     };
 
-    let proof = attempt(Fallible::of(property), hearing, options);
+    let proof = attempt(Fallible::of(property), message_reader, options);
     if proof.script.is_some() || !definedness::assumes_no_overflow(property) {
         return Ok(proof);
     }
@@ -116,7 +120,8 @@ fn search_property(
     // The proof leaves out overflow where no range is declared. A short search in which
     // everything is evaluated finds an overflow that comes soon.
     let short = Options { situations: OVERFLOW_SITUATIONS, ..*options };
-    let trial = attempt(Fallible::everything(property), Hearing::new(watcher, network)?, &short);
+    let trial =
+        attempt(Fallible::everything(property), MessageReader::new(watcher, network)?, &short);
     Ok(if trial.script.is_some() { trial } else { proof })
 }
 

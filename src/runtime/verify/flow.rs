@@ -19,7 +19,7 @@ use crate::analysis::explore::Run;
 use crate::analysis::explore::observer::{Branch, Next, ObserverState};
 use crate::base::text::grouped;
 use crate::base::{IndexSet, limits};
-use crate::runtime::monitor::hearing::Hearing;
+use crate::runtime::monitor::messages::MessageReader;
 use crate::semantics::automata::grammar::{Counts, Engine};
 use crate::semantics::sim::Simulator;
 
@@ -44,14 +44,14 @@ enum Transition {
 }
 
 pub(super) struct FlowAutomaton<'h, E: Engine> {
-    hearing: Hearing<'h>,
+    message_reader: MessageReader<'h>,
     engine: E,
     /// The engine counts the rules that it uses. A proof has no use for that.
     counts: Counts,
     engine_states: Vec<E::State>,
-    /// The position in `engine_states` for each name. States with one name allow the same from
+    /// The position in `engine_states` for each language key. States with one key allow the same from
     /// there on, so one stands for all of them.
-    by_name: FxHashMap<Vec<u32>, u32>,
+    by_language_key: FxHashMap<Vec<u32>, u32>,
     /// The transitions worked out so far, by engine state and terminal.
     transitions: FxHashMap<(u32, usize), Transition>,
     /// An [`ObserverState`] is a position in this.
@@ -61,14 +61,14 @@ pub(super) struct FlowAutomaton<'h, E: Engine> {
 }
 
 impl<'h, E: Engine> FlowAutomaton<'h, E> {
-    pub(super) fn new(hearing: Hearing<'h>, engine: E, counts: Counts) -> Self {
+    pub(super) fn new(message_reader: MessageReader<'h>, engine: E, counts: Counts) -> Self {
         let engine_states = vec![engine.start()];
         let mut automaton = Self {
-            hearing,
+            message_reader,
             engine,
             counts,
             engine_states,
-            by_name: FxHashMap::default(),
+            by_language_key: FxHashMap::default(),
             transitions: FxHashMap::default(),
             states: IndexSet::default(),
             starts: IndexSet::default(),
@@ -106,21 +106,21 @@ impl<'h, E: Engine> FlowAutomaton<'h, E> {
             Err(_) => return Transition::Unknown,
         }
 
-        let name = self.engine.name(&state);
-        if let Some(&known) = name.as_ref().and_then(|name| self.by_name.get(name)) {
+        let key = self.engine.language_key(&state);
+        if let Some(&known) = key.as_ref().and_then(|key| self.by_language_key.get(key)) {
             return Transition::To(known);
         }
 
-        // A name of one number is a state of a finite table, and those need no limit.
-        let may_be_endless = name.as_ref().is_none_or(|name| name.len() > 1);
+        // A key of one number is a state of a finite table, and those need no limit.
+        let may_be_endless = key.as_ref().is_none_or(|key| key.len() > 1);
         if may_be_endless && self.engine_states.len() >= limits::PROOF_FLOW_STATES {
             return Transition::Unknown;
         }
 
         let position = self.engine_states.len() as u32;
         self.engine_states.push(state);
-        if let Some(name) = name {
-            self.by_name.insert(name, position);
+        if let Some(key) = key {
+            self.by_language_key.insert(key, position);
         }
         Transition::To(position)
     }
@@ -141,13 +141,13 @@ impl<E: Engine> FailureAutomaton for FlowAutomaton<'_, E> {
         let State { key, mut engine_state } = self.states[state.index()];
 
         for (site, values) in run.messages() {
-            let transition = match self.hearing.hear(site, values) {
+            let transition = match self.message_reader.read(site, values) {
                 Ok(None) => continue,
-                Ok(Some(heard)) if heard.key != key => {
-                    self.add_start(heard.key);
+                Ok(Some(message)) if message.key != key => {
+                    self.add_start(message.key);
                     continue;
                 }
-                Ok(Some(heard)) => match heard.event {
+                Ok(Some(message)) => match message.event {
                     Some(terminal) => self.transition(engine_state, terminal),
                     // The flow does not declare this event, and does not ignore such events.
                     None => Transition::Fails,
@@ -181,7 +181,7 @@ impl<E: Engine> FailureAutomaton for FlowAutomaton<'_, E> {
                 "the flow is not regular, and only {followed} of its states were followed"
             ));
         }
-        if !self.hearing.has_heard_any() {
+        if !self.message_reader.has_read_any() {
             caveats.vacuous.push("the flow is vacuous: no run has an event for it".to_owned());
         }
         caveats

@@ -52,7 +52,7 @@ use super::windows::{LookBack, Move, OpenWindow, Trigger};
 use crate::analysis::explore::Run;
 use crate::analysis::explore::observer::{Branch, Horizons, Next, OBSERVER_CLOCKS, ObserverState};
 use crate::base::{IndexSet, Time, Window};
-use crate::runtime::monitor::hearing::{Heard, Hearing};
+use crate::runtime::monitor::messages::{MessageReader, ReadMessage};
 use crate::runtime::monitor::property::rules;
 use crate::semantics::model::{Claim, EvalError, Pattern, Property, PropertyLine, Slot, Value};
 use crate::semantics::sim::{Network, Simulator, reader};
@@ -99,15 +99,15 @@ impl<E: std::fmt::Debug> From<E> for MonitorError {
 }
 
 /// An event of the key that is followed, with the key's variables from just before it.
-pub(super) struct Occurrence<'o> {
-    pub heard: &'o Heard,
+pub(super) struct EventInState<'o> {
+    pub message: &'o ReadMessage,
     variables: &'o [Value],
 }
 
-impl Occurrence<'_> {
+impl EventInState<'_> {
     /// Whether it matches a pattern whose guard reads no other event.
     pub(super) fn matches(&self, pattern: &Pattern) -> Result<bool, EvalError> {
-        self.matches_with(pattern, &self.heard.values)
+        self.matches_with(pattern, &self.message.values)
     }
 
     /// Whether it matches a pattern of a line whose first event has `first_values`.
@@ -116,7 +116,7 @@ impl Occurrence<'_> {
         pattern: &Pattern,
         first_values: &[Value],
     ) -> Result<bool, EvalError> {
-        if self.heard.event != Some(pattern.event) {
+        if self.message.event != Some(pattern.event) {
             return Ok(false);
         }
         let Some(guard) = &pattern.guard else { return Ok(true) };
@@ -124,7 +124,7 @@ impl Occurrence<'_> {
         guard.holds(&|slot| match slot {
             Slot::Variable(variable) => self.variables[variable.index()].clone(),
             Slot::Field { event: 0, field } => first_values[field as usize].clone(),
-            Slot::Field { field, .. } => self.heard.values[field as usize].clone(),
+            Slot::Field { field, .. } => self.message.values[field as usize].clone(),
             _ => unreachable!("a guard reads only variables and fields"),
         })
     }
@@ -156,7 +156,7 @@ impl Reads {
     }
 
     /// The values of a trigger, with one placeholder for all those that make no difference.
-    pub(super) fn kept_values(&self, trigger: &Heard) -> Vec<Value> {
+    pub(super) fn kept_values(&self, trigger: &ReadMessage) -> Vec<Value> {
         let keep = |(field, value): (usize, &Value)| {
             if self.trigger_fields.contains(&field) { value.clone() } else { Value::Bool(false) }
         };
@@ -167,7 +167,7 @@ impl Reads {
 pub(super) struct PropertyAutomaton<'h> {
     /// The property without the assignments that nothing depends on.
     property: Property,
-    hearing: Hearing<'h>,
+    message_reader: MessageReader<'h>,
     always: AlwaysLines,
     /// An [`ObserverState`] is a position in this.
     states: IndexSet<State>,
@@ -183,12 +183,12 @@ impl<'h> PropertyAutomaton<'h> {
     pub(super) fn new(
         property: &Property,
         fallible: &Fallible,
-        hearing: Hearing<'h>,
+        message_reader: MessageReader<'h>,
         network: &Network,
     ) -> Self {
         let mut automaton = Self {
             property: relevance::sliced(property, fallible),
-            hearing,
+            message_reader,
             always: AlwaysLines::new(property, network),
             states: IndexSet::default(),
             starts: IndexSet::default(),
@@ -249,10 +249,10 @@ impl<'h> PropertyAutomaton<'h> {
 
         // The events of an edge all come at one instant. Each may split every branch so far.
         let mut live = vec![Branch::to(self.states[state.index()].clone())];
-        for heard in events {
+        for message in events {
             let mut successors = Vec::new();
             for branch in live.drain(..) {
-                self.read_event(branch, &heard, &mut successors)?;
+                self.read_event(branch, &message, &mut successors)?;
             }
 
             for Branch { next, bounds, resets } in successors {
@@ -279,18 +279,18 @@ impl<'h> PropertyAutomaton<'h> {
         &mut self,
         state: ObserverState,
         run: &Run,
-    ) -> Result<Vec<Rc<Heard>>, MonitorError> {
+    ) -> Result<Vec<Rc<ReadMessage>>, MonitorError> {
         let current = &self.states[state.index()];
         let key = current.key;
         let is_scout = current.focus == Focus::Scout;
 
         let mut events = Vec::new();
         for (site, values) in run.messages() {
-            let Some(heard) = self.hearing.hear(site, values)? else { continue };
+            let Some(message) = self.message_reader.read(site, values)? else { continue };
             if is_scout {
-                self.add_start(heard.key, Focus::Key);
-            } else if heard.key == key {
-                events.push(heard);
+                self.add_start(message.key, Focus::Key);
+            } else if message.key == key {
+                events.push(message);
             }
         }
         Ok(events)
@@ -300,13 +300,13 @@ impl<'h> PropertyAutomaton<'h> {
     fn read_event(
         &mut self,
         branch: Branch<State>,
-        heard: &Heard,
+        message: &ReadMessage,
         successors: &mut Vec<Branch<Next<State>>>,
     ) -> Result<(), MonitorError> {
         let clocks = branch.with(());
         let State { key, variables, focus } = branch.next;
         let before = variables.unwrap_or_else(|| self.initial_variables());
-        let event = Occurrence { heard, variables: &before };
+        let event = EventInState { message, variables: &before };
 
         // First the patterns are matched.
         let mut moves = Vec::new();
@@ -353,7 +353,7 @@ impl<'h> PropertyAutomaton<'h> {
     /// The moves of a key's own state: it goes on, fails, or picks a trigger to follow.
     fn match_triggers(
         &mut self,
-        event: &Occurrence<'_>,
+        event: &EventInState<'_>,
         clocks: Branch<()>,
         moves: &mut Vec<Move>,
         new_starts: &mut Vec<LookBack>,
@@ -362,7 +362,7 @@ impl<'h> PropertyAutomaton<'h> {
         moves.push(clocks.with(Next::State(Focus::Key)));
 
         for (line, PropertyLine { claim, .. }) in self.property.lines.iter().enumerate() {
-            let kept = || Trigger { line, values: self.reads[line].kept_values(event.heard) };
+            let kept = || Trigger { line, values: self.reads[line].kept_values(event.message) };
 
             match claim {
                 Claim::Never(pattern) if event.matches(pattern)? => {
@@ -393,7 +393,7 @@ impl<'h> PropertyAutomaton<'h> {
 
     /// Evaluates what the monitor would for this event, where that may be an error. The values do
     /// not matter.
-    fn evaluate_fallible(&self, event: &Occurrence<'_>) -> Result<(), EvalError> {
+    fn evaluate_fallible(&self, event: &EventInState<'_>) -> Result<(), EvalError> {
         for (line, duties) in self.duties.iter().enumerate() {
             if duties.is_empty() {
                 continue;
@@ -407,7 +407,7 @@ impl<'h> PropertyAutomaton<'h> {
             if let Some(sample) = self.property.sampled(line)
                 && event.matches(patterns[0])?
             {
-                sample.eval(&reader(event.variables, &event.heard.values))?;
+                sample.eval(&reader(event.variables, &event.message.values))?;
             }
         }
         Ok(())
@@ -417,14 +417,14 @@ impl<'h> PropertyAutomaton<'h> {
     /// bodies assign.
     fn run_bodies(
         &self,
-        event: &Occurrence<'_>,
+        event: &EventInState<'_>,
         variables: &mut [Value],
     ) -> Result<(), MonitorError> {
         for line in &self.property.lines {
             if let Claim::On(pattern, body) = &line.claim
                 && event.matches(pattern)?
             {
-                rules::run(&self.property, body, &event.heard.values, variables)?;
+                rules::run(&self.property, body, &event.message.values, variables)?;
             }
         }
         Ok(())
@@ -547,7 +547,7 @@ impl FailureAutomaton for PropertyAutomaton<'_> {
         }
 
         // A property that looks into the model is tested even if it has no event.
-        if !self.hearing.has_heard_any() && self.property.parts().next().is_none() {
+        if !self.message_reader.has_read_any() && self.property.parts().next().is_none() {
             caveats.vacuous.push("the property is vacuous: no run has an event for it".into());
         }
 

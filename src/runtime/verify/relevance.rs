@@ -195,7 +195,7 @@ fn may_refuse(property: &Property, event: &Event) -> bool {
 
 /// The columns that `by`, `reads` and `where` read. A flow without `by` has the key `case`.
 pub(super) fn columns(form: &Form) -> Vec<&str> {
-    let (_, view) = Watch::parts(form);
+    let (_, view) = Watch::name_and_view(form);
 
     let mut names: Vec<&str> = view.columns().map(Name::as_str).collect();
     if matches!(form, Form::Flow(_)) && view.keys.is_empty() {
@@ -214,7 +214,7 @@ pub(super) fn watched(
     network: &Network,
     sites: &FxHashSet<Site>,
 ) -> Watched {
-    let (_, view) = Watch::parts(form);
+    let (_, view) = Watch::name_and_view(form);
     let columns = columns(form);
     let property = if let Form::Property(property) = form { Some(&**property) } else { None };
 

@@ -201,8 +201,8 @@ fn against_pairs(
 ) -> Result<(), RunError> {
     match claim::standing(&network, answer.relation, test)? {
         Standing::Passes => answer.conclude(Fact::Conforms, "it passes every step".into()),
-        Standing::Doubtful(why) => answer.reason = why,
-        Standing::Stops(_, outcome) if outcome.is_trouble => {
+        Standing::Undecided(why) => answer.reason = why,
+        Standing::Stops(_, outcome) if outcome.is_error => {
             return Err(RunError::new(outcome.message));
         }
         Standing::Stops(_, outcome) if outcome.verdict == Verdict::Unresolved => {

@@ -5,7 +5,7 @@
 //! possible. Where no move is possible, the guess was wrong, and the search drops it. That loses
 //! nothing, because every other guess is tried too.
 
-use super::lines::{Focus, Occurrence, Reads};
+use super::lines::{EventInState, Focus, Reads};
 use crate::analysis::explore::clock::Interval;
 use crate::analysis::explore::observer::{Branch, Horizons, Next};
 use crate::base::{Time, Window};
@@ -47,7 +47,7 @@ impl OpenWindow {
     pub(super) fn read(
         &self,
         claim: &Claim,
-        event: &Occurrence<'_>,
+        event: &EventInState<'_>,
         clocks: Branch<()>,
         moves: &mut Vec<Move>,
     ) -> Result<(), EvalError> {
@@ -140,7 +140,7 @@ impl LookBack {
         &self,
         claim: &Claim,
         reads: &Reads,
-        event: &Occurrence<'_>,
+        event: &EventInState<'_>,
         clocks: Branch<()>,
         moves: &mut Vec<Move>,
     ) -> Result<(), EvalError> {
@@ -151,7 +151,7 @@ impl LookBack {
         // An event is taken as a `B` before it is taken as an `A`, since it is not earlier than
         // itself.
         let is_awaited =
-            event.matches(trigger)? && reads.kept_values(event.heard) == self.trigger.values;
+            event.matches(trigger)? && reads.kept_values(event.message) == self.trigger.values;
         if is_awaited && let Some(failing) = self.where_guesses_hold(within, clocks) {
             moves.push(failing.with(Next::Accept));
         }

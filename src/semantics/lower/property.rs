@@ -32,12 +32,12 @@ pub(crate) struct Test {
 }
 
 /// The table of a property. Its lines refer to tests by their index.
-pub(crate) struct Lowered {
+pub(crate) struct LoweredProperty {
     pub lines: Vec<Line>,
     pub tests: Vec<Test>,
 }
 
-impl Lowered {
+impl LoweredProperty {
     pub(crate) fn new(property: &Property) -> Self {
         let mut lowering = Lowering { property, tests: Vec::new(), line: 0, events: Vec::new() };
         let mut lines = Vec::new();

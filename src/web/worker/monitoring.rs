@@ -46,7 +46,7 @@ pub(super) fn monitor(request: &Monitoring) -> Result<Answer, Error> {
         threads: 1,
         announce: &announce_nothing,
     };
-    let trace = TraceFile::held(Path::new(&request.trace.name), request.trace.bytes()?.into());
+    let trace = TraceFile::in_memory(Path::new(&request.trace.name), request.trace.bytes()?.into());
     let (reading, judged) = feeder.feed(&trace, 0, &mut monitors)?;
 
     // A trace of which nothing was judged must not look like a pass.

@@ -45,5 +45,8 @@ pub(super) fn open(Opening { files }: Opening) -> Result<Answer, Error> {
         let whole_file = Selection { path: path.clone(), names: Vec::new() };
         model::Document::new(&whole_file.model(&compilation)?).source()
     };
-    Ok(Answer::Source { source: syntax::tidied(source), warnings: compilation.caveats().collect() })
+    Ok(Answer::Source {
+        source: syntax::format_generated(source),
+        warnings: compilation.caveats().collect(),
+    })
 }

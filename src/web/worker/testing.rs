@@ -12,11 +12,11 @@ use crate::backend::documents;
 use crate::base::Error;
 use crate::base::text::listed_names;
 use crate::driver::flows::Tested;
-use crate::driver::pairs::{WholeFile, Written};
+use crate::driver::pairs::{WholeFile, WrittenTests};
 use crate::driver::rust::{RustFile, Unit, flow_modules};
 use crate::driver::wording::COMMAND_LINE;
 use crate::driver::{Compilation, suites};
-use crate::semantics::lower::flow::Program;
+use crate::semantics::lower::flow::CompiledFlow;
 use crate::semantics::model::{Flow, Model};
 use crate::web::answer::Answer;
 
@@ -47,7 +47,7 @@ pub(super) fn tests(request: &Testing) -> Result<Answer, Error> {
     let compilation = compile_source(&request.source)?;
     let selection = select(&request.item);
 
-    if let Some(written) = selection.parted(&compilation, WholeFile::Everything)?.written {
+    if let Some(written) = selection.split_off_pairs(&compilation, WholeFile::Everything)?.written {
         return written_tests(&written, &compilation, request.format);
     }
 
@@ -73,7 +73,7 @@ fn parse_method(name: &str) -> Result<Method, Error> {
 
 /// The tests of a pair or a scenario, which the spec spells out.
 fn written_tests(
-    written: &Written,
+    written: &WrittenTests,
     compilation: &Compilation,
     format: Format,
 ) -> Result<Answer, Error> {
@@ -93,7 +93,7 @@ fn flow_tests(
     compilation: &Compilation,
     format: Format,
 ) -> Result<Answer, Error> {
-    let tests = suite::flow::tests(&Program::new(flow)?, MAX_SUITE_COST, COMMAND_LINE)?;
+    let tests = suite::flow::tests(&CompiledFlow::new(flow)?, MAX_SUITE_COST, COMMAND_LINE)?;
 
     let mut text = Vec::new();
     match format {

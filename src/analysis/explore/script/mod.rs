@@ -17,14 +17,14 @@ pub(crate) struct Script {
     /// Each input, with its delay since the one before.
     pub inputs: Vec<(Time, Message)>,
     /// The wait after the last input.
-    pub linger: Time,
+    pub final_wait: Time,
 }
 
 impl Script {
     /// The script that sends these inputs and never waits.
     pub(crate) fn untimed(inputs: impl IntoIterator<Item = Message>) -> Self {
         let inputs = inputs.into_iter().map(|input| (Time::ZERO, input)).collect();
-        Self { inputs, linger: Time::ZERO }
+        Self { inputs, final_wait: Time::ZERO }
     }
 
     /// Charges the meter for a script that was copied to be kept until the job ends.
@@ -46,7 +46,7 @@ impl Script {
 
     /// Appends a wait.
     pub(crate) fn wait(&mut self, time: Time) {
-        self.linger = self.linger + time;
+        self.final_wait = self.final_wait + time;
     }
 
     /// Appends an input, so that the final wait becomes its delay.
@@ -54,8 +54,8 @@ impl Script {
         meter::spend(20 + 20 * input.values.len());
         meter::require_room_to_push(&self.inputs, 0);
 
-        self.inputs.push((self.linger, input));
-        self.linger = Time::ZERO;
+        self.inputs.push((self.final_wait, input));
+        self.final_wait = Time::ZERO;
     }
 
     /// This script followed by `more`.
@@ -64,14 +64,14 @@ impl Script {
             self.wait(*delay);
             self.send(input.clone());
         }
-        self.wait(more.linger);
+        self.wait(more.final_wait);
         self
     }
 
     /// Each wait, with the input that follows it. The last wait has none.
     pub(crate) fn steps(&self) -> impl Iterator<Item = (Time, Option<&Message>)> {
         let inputs = self.inputs.iter().map(|(delay, input)| (*delay, Some(input)));
-        inputs.chain([(self.linger, None)])
+        inputs.chain([(self.final_wait, None)])
     }
 
     /// Each input, with its time since the start.
@@ -89,7 +89,7 @@ impl Script {
 
     /// The wait that follows the first `sent` inputs.
     fn wait_after(&self, sent: usize) -> Time {
-        self.inputs.get(sent).map_or(self.linger, |(delay, _)| *delay)
+        self.inputs.get(sent).map_or(self.final_wait, |(delay, _)| *delay)
     }
 
     /// The prefix that has the first `sent` inputs, and ends as near to `time` as the wait after
@@ -97,30 +97,30 @@ impl Script {
     pub(crate) fn up_to(&self, (sent, time): (usize, Time)) -> Self {
         let inputs = self.inputs[..sent.min(self.inputs.len())].to_vec();
         let last_sent_at = inputs.iter().fold(Time::ZERO, |sum, (delay, _)| sum + *delay);
-        let linger = (time - last_sent_at).clamp(Time::ZERO, self.wait_after(sent));
-        Self { inputs, linger }
+        let final_wait = (time - last_sent_at).clamp(Time::ZERO, self.wait_after(sent));
+        Self { inputs, final_wait }
     }
 
     /// Splits off the last step, which is an input or else the last `instant` of the final wait.
     /// Returns what comes before that step, and the step.
     pub(crate) fn split_last(&self, instant: Time) -> (Self, Self) {
         let mut before = self.clone();
-        if self.linger == Time::ZERO
+        if self.final_wait == Time::ZERO
             && let Some((delay, input)) = before.inputs.pop()
         {
-            before.linger = delay;
+            before.final_wait = delay;
             return (before, Self::untimed([input]));
         }
 
-        let last_wait = instant.min(self.linger);
-        before.linger = self.linger - last_wait;
-        (before, Self { inputs: Vec::new(), linger: last_wait })
+        let last_wait = instant.min(self.final_wait);
+        before.final_wait = self.final_wait - last_wait;
+        (before, Self { inputs: Vec::new(), final_wait: last_wait })
     }
 
     /// Whether running `longer` does all that running this script does.
-    pub(crate) fn is_start_of(&self, longer: &Self) -> bool {
+    pub(crate) fn is_prefix_of(&self, longer: &Self) -> bool {
         longer.inputs.starts_with(&self.inputs)
-            && self.linger <= longer.wait_after(self.inputs.len())
+            && self.final_wait <= longer.wait_after(self.inputs.len())
     }
 
     /// Plays the whole script from where the simulator is.

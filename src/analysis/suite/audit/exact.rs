@@ -11,7 +11,7 @@ use crate::analysis::explore::Finite;
 use crate::analysis::suite::guarantee;
 use crate::base::Verdict;
 use crate::base::text::{counted, listed};
-use crate::semantics::automata::mealy::audit::{Audited, Impostor};
+use crate::semantics::automata::mealy::audit::{AuditOutcome, WrongImplementation};
 use crate::semantics::automata::mealy::{self, Mealy, Word};
 use crate::semantics::model::Message;
 use crate::semantics::sim::Network;
@@ -38,9 +38,9 @@ impl<'m> MinimalMachine<'m> {
     pub(super) fn audit(&self, cases: &[Case], extra_states: usize, limit: StepLimit<'_>) -> Audit {
         let words = self.words(cases);
         match mealy::audit::audit(&self.machine, &words, extra_states, limit.steps) {
-            Audited::Complete { by_search } => self.complete(extra_states, by_search),
-            Audited::Incomplete(impostor) => self.incomplete(&impostor),
-            Audited::Undecided(unproved) => self.undecided(unproved.as_deref(), limit),
+            AuditOutcome::Complete { by_search } => self.complete(extra_states, by_search),
+            AuditOutcome::Incomplete(wrong) => self.incomplete(&wrong),
+            AuditOutcome::Undecided(unproved) => self.undecided(unproved.as_deref(), limit),
         }
     }
 
@@ -86,19 +86,19 @@ impl<'m> MinimalMachine<'m> {
     }
 
     /// Describes a wrong implementation that passes every test.
-    fn incomplete(&self, impostor: &Impostor) -> Audit {
+    fn incomplete(&self, wrong: &WrongImplementation) -> Audit {
         let mut implementation = Vec::new();
         let mut details = Vec::new();
-        for (state, row) in (0..).zip(&impostor.table) {
+        for (state, row) in (0..).zip(&wrong.table) {
             for (input, entry) in (0..).zip(row) {
                 let Some((target, output)) = *entry else { continue };
                 implementation.push([
-                    self.show_impostor_state(impostor, state),
+                    self.show_wrong_state(wrong, state),
                     self.show_input(input),
                     self.show_outputs(output),
-                    self.show_impostor_state(impostor, target),
+                    self.show_wrong_state(wrong, target),
                 ]);
-                if let Some(detail) = self.difference(impostor, state, input, target, output) {
+                if let Some(detail) = self.difference(wrong, state, input, target, output) {
                     details.push(detail);
                 }
             }
@@ -112,23 +112,23 @@ impl<'m> MinimalMachine<'m> {
 
         let summary = format!(
             "An implementation with {} passes every test, and is wrong.",
-            counted(impostor.likeness.len(), "state")
+            counted(wrong.likeness.len(), "state")
         );
-        let inputs = impostor.word.iter().map(|&input| self.show_input(input)).collect();
+        let inputs = wrong.word.iter().map(|&input| self.show_input(input)).collect();
         Audit { verdict: Verdict::Fail, summary, details, inputs: Some(inputs), implementation }
     }
 
-    /// How a transition of the impostor differs from that of the spec's most similar state. Gives
+    /// How a transition of `wrong` differs from that of the spec's most similar state. Gives
     /// `None` if it does not, or if the spec forbids the input there.
     fn difference(
         &self,
-        impostor: &Impostor,
+        wrong: &WrongImplementation,
         state: u32,
         input: u32,
         target: u32,
         output: Option<u32>,
     ) -> Option<String> {
-        let spec_state = impostor.likeness[state as usize];
+        let spec_state = wrong.likeness[state as usize];
         let spec_target = self.machine.target(spec_state, input)?;
         let mut changes = Vec::new();
 
@@ -140,7 +140,7 @@ impl<'m> MinimalMachine<'m> {
             });
         }
 
-        let target = self.show_impostor_state(impostor, target);
+        let target = self.show_wrong_state(wrong, target);
         let spec_target = self.show_state(spec_target);
         if target != spec_target {
             changes.push(format!("leads to `{target}`, not `{spec_target}`"));
@@ -149,7 +149,7 @@ impl<'m> MinimalMachine<'m> {
         if changes.is_empty() {
             return None;
         }
-        let state = self.show_impostor_state(impostor, state);
+        let state = self.show_wrong_state(wrong, state);
         Some(format!("in `{state}`, `{}` {}", self.show_input(input), listed(changes, "and")))
     }
 
@@ -158,9 +158,9 @@ impl<'m> MinimalMachine<'m> {
     }
 
     /// The name of the spec's most similar state, with a prime for each earlier state of that name.
-    fn show_impostor_state(&self, impostor: &Impostor, state: u32) -> String {
-        let spec_state = impostor.likeness[state as usize];
-        let earlier = &impostor.likeness[..state as usize];
+    fn show_wrong_state(&self, wrong: &WrongImplementation, state: u32) -> String {
+        let spec_state = wrong.likeness[state as usize];
+        let earlier = &wrong.likeness[..state as usize];
         let namesakes = earlier.iter().filter(|&&other| other == spec_state).count();
         self.show_state(spec_state) + &"'".repeat(namesakes)
     }

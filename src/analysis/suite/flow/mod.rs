@@ -15,7 +15,7 @@ use super::{Setting, Wording};
 use crate::base::text::grouped;
 use crate::base::{Budget, Error, IndexSet, OverBudget, Verdict};
 use crate::semantics::automata::grammar::{Counts, Engine, Shortest};
-use crate::semantics::lower::flow::{Notation, Program, goals, with_engine};
+use crate::semantics::lower::flow::{CompiledFlow, Notation, goals, with_engine};
 
 /// A trace, and the verdict that a monitor of the flow must give it.
 pub(crate) struct FlowTest {
@@ -28,17 +28,17 @@ pub(crate) struct FlowTest {
 
 /// The tests of a flow. `max_cost` bounds the number of tests plus the number of their events.
 pub(crate) fn tests(
-    program: &Program<'_>,
+    compiled: &CompiledFlow<'_>,
     max_cost: u64,
     wording: Wording,
 ) -> Result<Vec<FlowTest>, Error> {
-    let mut suite = FlowSuite { program, tests: Vec::new(), cost_left: Budget::new(max_cost) };
-    let outcome = with_engine!(program, engine => suite.fill(engine));
+    let mut suite = FlowSuite { compiled, tests: Vec::new(), cost_left: Budget::new(max_cost) };
+    let outcome = with_engine!(compiled, engine => suite.fill(engine));
 
     if let Err(OverBudget) = outcome {
         let message = format!(
             "the tests of flow `{}` would cost over {}, or take too long to judge",
-            program.flow.name,
+            compiled.flow.name,
             grouped(max_cost)
         );
         let max_cost = wording.quoted(Setting::MaxCost);
@@ -50,7 +50,7 @@ pub(crate) fn tests(
 
 /// The tests that have been made so far.
 struct FlowSuite<'s> {
-    program: &'s Program<'s>,
+    compiled: &'s CompiledFlow<'s>,
     tests: Vec<FlowTest>,
     cost_left: Budget,
 }
@@ -64,11 +64,11 @@ impl FlowSuite<'_> {
     }
 
     fn fill(&mut self, mut engine: impl Engine) -> Result<(), OverBudget> {
-        let program = self.program;
+        let compiled = self.compiled;
         let max_cost = self.cost_left.left();
-        let (grammar, mut goals) = goals(program);
+        let (grammar, mut goals) = goals(compiled);
         let shortest = Shortest::new(&grammar);
-        let mut counts = Counts::new(program.lowered.marks);
+        let mut counts = Counts::new(compiled.lowered.marks);
 
         // A long sentence tends to cover the goals of short ones too, so the longest go first.
         goals.sort_by_key(|goal| {
@@ -91,7 +91,7 @@ impl FlowSuite<'_> {
             let is_new = sentences.insert(sentence.clone());
             if is_new {
                 count_goals_met(&mut engine, &sentence, &mut counts)?;
-                self.add(goal.describe(&program.lowered), sentence, Verdict::Pass)?;
+                self.add(goal.describe(&compiled.lowered), sentence, Verdict::Pass)?;
             }
         }
 
@@ -134,8 +134,8 @@ impl FlowSuite<'_> {
         state: &E::State,
         prefix: &[u32],
     ) -> Result<(), OverBudget> {
-        let program = self.program;
-        let notation = Notation::new(program.flow);
+        let compiled = self.compiled;
+        let notation = Notation::new(compiled.flow);
         let place = match prefix.last() {
             Some(&last) => format!("after {}", notation.event(last)),
             None => "first".to_owned(),
@@ -143,11 +143,11 @@ impl FlowSuite<'_> {
 
         if !prefix.is_empty() && !engine.accepts(state) {
             // A flow that repeats has no end to reach, so a trace of it may stop anywhere.
-            let verdict = if program.flow.repeating { Verdict::Pass } else { Verdict::Unresolved };
+            let verdict = if compiled.flow.repeating { Verdict::Pass } else { Verdict::Unresolved };
             self.add(format!("stops {place}"), prefix.to_vec(), verdict)?;
         }
 
-        for terminal in 0..program.grammar.terminals as u32 {
+        for terminal in 0..compiled.grammar.terminals as u32 {
             if !engine.allows(state, terminal) {
                 let name = format!("refuses {} {place}", notation.event(terminal));
                 self.add(name, [prefix, &[terminal]].concat(), Verdict::Fail)?;

@@ -143,7 +143,7 @@ impl<'s, 'm> Seeder<'s, 'm> {
         resolution: Time,
         mutants: &'s mut Vec<Mutant<'m>>,
     ) -> Self {
-        let stray_delay = Time::from_nanos(network.patience().nanos() / 2);
+        let stray_delay = Time::from_nanos(network.long_wait().nanos() / 2);
         Self { machine, resolution, stray_delay, mutants }
     }
 

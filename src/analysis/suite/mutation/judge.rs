@@ -88,7 +88,7 @@ impl<'n> Judge<'n> {
 
     /// Whether some test fails on `mutated`, which is the model with the fault of `mutant`.
     pub(super) fn kills(&self, mutant: &Mutant<'_>, mutated: &Network) -> bool {
-        let mut simulator = Simulator::new(mutated).with_patience(MAX_ROUNDS);
+        let mut simulator = Simulator::new(mutated).with_max_rounds(MAX_ROUNDS);
 
         let site = Site { machine: mutant.machine, state: mutant.state, input: mutant.input };
         let Some(visitors) = self.visitors.get(&site) else {

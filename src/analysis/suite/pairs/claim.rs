@@ -17,7 +17,7 @@ pub(crate) enum Standing {
     /// In this plan it fails or cannot be run, or it leaves `satisfies` waiting for ever.
     Stops(Box<Plan>, Box<Outcome>),
     /// No run stopped, but it is not shown that all pass. The text says why.
-    Doubtful(String),
+    Undecided(String),
 }
 
 /// Runs the test on the model, for a `verify` line that claims `relation` between them.
@@ -43,7 +43,7 @@ pub(crate) fn standing(
         // A run that our own limit ended shows nothing. An output that has no deadline and does not
         // come refutes `satisfies`, but no test could ever fail on it, as `violates` claims.
         let is_inconclusive =
-            if outcome.is_trouble { model.has_run_out } else { relation == Relation::Violates };
+            if outcome.is_error { model.has_run_out } else { relation == Relation::Violates };
 
         match outcome.verdict {
             Verdict::Pass => {}
@@ -55,9 +55,9 @@ pub(crate) fn standing(
     }
 
     Ok(match doubt {
-        Some(why) => Standing::Doubtful(why),
+        Some(why) => Standing::Undecided(why),
         None if is_exhaustive => Standing::Passes,
-        None => Standing::Doubtful(format!(
+        None => Standing::Undecided(format!(
             "its `_` can take over {} values, and only some were tried",
             grouped(limits::OPEN_VALUES)
         )),

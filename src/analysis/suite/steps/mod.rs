@@ -8,7 +8,7 @@ mod record;
 #[cfg(feature = "cli")]
 mod text;
 
-pub(super) use self::prefixes::drop_starts;
+pub(super) use self::prefixes::drop_prefixes;
 pub(super) use self::record::play;
 use super::{Suite, Test};
 use crate::analysis::case::{Action, Case, CaseBuilder};

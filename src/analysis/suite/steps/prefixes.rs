@@ -11,7 +11,7 @@ use crate::base::meter;
 
 /// Drops each script that is a prefix of another. Of equal scripts the first stays. Each script
 /// comes with the subject of its test.
-pub(in crate::analysis::suite) fn drop_starts(scripts: &mut Vec<(String, Script)>) {
+pub(in crate::analysis::suite) fn drop_prefixes(scripts: &mut Vec<(String, Script)>) {
     let script_at = |position: usize| {
         let (_, script) = &scripts[position];
         script
@@ -32,7 +32,7 @@ pub(in crate::analysis::suite) fn drop_starts(scripts: &mut Vec<(String, Script)
             later.partition_point(|&other| script_at(other).inputs.starts_with(&script.inputs));
         let extensions = &later[..count];
 
-        let covers_it = |&other: &usize| script.is_start_of(script_at(other));
+        let covers_it = |&other: &usize| script.is_prefix_of(script_at(other));
         if extensions.first().is_some_and(covers_it) || extensions.last().is_some_and(covers_it) {
             is_kept[position] = false;
         }

@@ -62,7 +62,7 @@ use super::joining::{self, Representative, Transition};
 use crate::analysis::explore::{Identification, Identifier, Script};
 use crate::analysis::suite::draft::{Draft, Scripts, keep_subject};
 use crate::analysis::suite::guarantee::{self, Shortfall};
-use crate::analysis::suite::steps::drop_starts;
+use crate::analysis::suite::steps::drop_prefixes;
 use crate::analysis::suite::{Method, mutation};
 use crate::base::meter::{self, Allowance};
 use crate::base::{Diagnostic, Time, Window, limits};
@@ -388,9 +388,9 @@ fn join_if_cheaper(machine: &SampledMachine<'_>, mut separate: Scripts) -> Scrip
     let attempt = meter::within(Allowance::of_the_rest(JOINING_SHARE), || joined_checks(machine));
     let joined = attempt.ok().flatten().filter(|scripts| !scripts.is_empty());
 
-    drop_starts(&mut separate);
+    drop_prefixes(&mut separate);
     let Some(mut joined) = joined else { return separate };
-    drop_starts(&mut joined);
+    drop_prefixes(&mut joined);
 
     let reset_cost = machine.model.request.options.reset_cost as usize;
     let weight = |scripts: &Scripts| -> usize {

@@ -128,7 +128,7 @@ fn as_walk(states: &[Representative<'_>], state: u32, script: &Script) -> Option
         let mut waited = Time::ZERO;
         while waited < delay {
             let wait = walker.take(|candidate| candidate.inputs.is_empty())?;
-            waited = waited + wait.linger;
+            waited = waited + wait.final_wait;
         }
 
         if let Some(input) = input {

@@ -57,7 +57,7 @@ impl<'r> SampledModel<'r> {
         let found = goals::paths_to_lines(request, &graph.fired_lines());
         for (line, path) in found.paths {
             if !graph.fired_lines().contains(&line) {
-                graph.add_way(&path, &mut sampler)?;
+                graph.add_path(&path, &mut sampler)?;
             }
         }
 

@@ -3,7 +3,7 @@
 use super::markup::{Markup, badge, prose, shortened, text};
 use super::model_painting::Blame;
 use super::page::Html;
-use super::painting::Subject;
+use super::painting::PaintedItem;
 use crate::backend::picture::sequence::{Sequence, Step, StepKind};
 use crate::backend::picture::{Picture, Tone};
 use crate::backend::report::Page;
@@ -22,7 +22,7 @@ const MAX_RULES: usize = 5;
 pub(super) struct Failure<'f> {
     pub item: &'f str,
     pub violation: &'f Violation,
-    pub subject: Option<Subject<'f>>,
+    pub painted_item: Option<PaintedItem<'f>>,
     pub cause: Option<&'f Explanation>,
     /// The model that the cause lies in.
     pub network: Option<&'f Network>,
@@ -47,7 +47,7 @@ impl TimeFormat {
 
 impl Html<'_> {
     pub(super) fn failure(&mut self, page: &Page<'_>, failure: &Failure<'_>, is_open: bool) {
-        let &Failure { item, violation, subject, cause, network } = failure;
+        let &Failure { item, violation, painted_item, cause, network } = failure;
         let (trace, _) = violation.at;
         let times = if page.has_dates(trace) { TimeFormat::Dates } else { TimeFormat::Seconds };
 
@@ -58,8 +58,8 @@ impl Html<'_> {
             text(&page.place(violation.at))
         );
         self.details(is_open, Markup(summary), |html| {
-            match subject {
-                Some(Subject::Model(..)) => html.figure(exchange(item, violation, times).svg()),
+            match painted_item {
+                Some(PaintedItem::Model(..)) => html.figure(exchange(item, violation, times).svg()),
                 _ => html.timeline(violation, times),
             }
 
@@ -69,7 +69,7 @@ impl Html<'_> {
             facts.remove("by line");
             html.plain_table(&[], 0..0, &facts.rows);
 
-            let is_stored_model = matches!(subject, Some(Subject::Model(_, false)));
+            let is_stored_model = matches!(painted_item, Some(PaintedItem::Model(_, false)));
             if !is_stored_model {
                 html.broken_lines(violation);
             }

@@ -4,7 +4,7 @@ use super::charts;
 use super::failures::Failure;
 use super::markup::{Markup, badge, code, prose, text};
 use super::page::{Headline, Html};
-use super::painting::Subject;
+use super::painting::PaintedItem;
 use crate::backend::report::coverage::{Extent, missing_rows};
 use crate::backend::report::monitor::{object_counts, record_counts};
 use crate::backend::report::probability::{Finding, NUMBER_COLUMNS, share_rows};
@@ -28,7 +28,7 @@ impl Html<'_> {
         page: &Page<'_>,
         item: &ItemReport,
         alpha: f64,
-        subject: Option<Subject<'_>>,
+        painted_item: Option<PaintedItem<'_>>,
         network: Option<&Network>,
     ) {
         let title = format!("{} {}{}", item.kind, item.name, page.item_suffix);
@@ -39,8 +39,8 @@ impl Html<'_> {
                 return;
             }
 
-            if let Some(subject) = subject {
-                html.painted(item, subject);
+            if let Some(painted_item) = painted_item {
+                html.painted(item, painted_item);
             }
 
             // A property's failures are counted by line instead.
@@ -49,7 +49,7 @@ impl Html<'_> {
             }
             html.groups(page, "Unresolved", &item.unfinished);
             html.property_lines(item);
-            html.failures(page, item, subject, network);
+            html.failures(page, item, painted_item, network);
 
             html.measures(item);
             for test in &item.probabilities {
@@ -92,7 +92,7 @@ impl Html<'_> {
         &mut self,
         page: &Page<'_>,
         item: &ItemReport,
-        subject: Option<Subject<'_>>,
+        painted_item: Option<PaintedItem<'_>>,
         network: Option<&Network>,
     ) {
         if !item.violations.is_empty() {
@@ -100,7 +100,7 @@ impl Html<'_> {
         }
         for (position, violation) in item.violations.iter().take(MAX_FAILURES).enumerate() {
             let cause = page.cause_of(position);
-            let failure = Failure { item: &item.name, violation, subject, cause, network };
+            let failure = Failure { item: &item.name, violation, painted_item, cause, network };
             self.failure(page, &failure, position < OPEN_FAILURES);
         }
 

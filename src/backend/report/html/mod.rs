@@ -13,6 +13,6 @@ mod painting;
 mod reports;
 mod run;
 
-pub(crate) use self::painting::Subject;
+pub(crate) use self::painting::PaintedItem;
 pub(crate) use self::reports::{claims, experiments, monitored};
 pub(crate) use self::run::{MAX_TESTS, tested};

@@ -16,7 +16,7 @@ const MAX_STEPS: usize = 12;
 
 /// What an item of a report is about.
 #[derive(Clone, Copy)]
-pub(crate) enum Subject<'s> {
+pub(crate) enum PaintedItem<'s> {
     Flow(&'s Flow),
     Property(&'s Property),
     /// A model, and whether its spans are places in the report's sources. Those of a stored model
@@ -25,8 +25,8 @@ pub(crate) enum Subject<'s> {
     Test(&'s Plan),
 }
 
-impl<'s> Subject<'s> {
-    /// The subject for an item that watches an experiment.
+impl<'s> PaintedItem<'s> {
+    /// What is painted for an item that watches an experiment.
     pub(super) fn watcher(form: &'s Form) -> Option<Self> {
         match form {
             Form::Flow(flow) => Some(Self::Flow(flow)),
@@ -38,17 +38,17 @@ impl<'s> Subject<'s> {
 
 impl Html<'_> {
     /// Adds the pictures of an item, marked with what was found.
-    pub(super) fn painted(&mut self, item: &ItemReport, subject: Subject<'_>) {
-        match subject {
-            Subject::Flow(flow) => self.painted_flow(item, flow),
-            Subject::Property(property) => {
+    pub(super) fn painted(&mut self, item: &ItemReport, painted_item: PaintedItem<'_>) {
+        match painted_item {
+            PaintedItem::Flow(flow) => self.painted_flow(item, flow),
+            PaintedItem::Property(property) => {
                 let diagram = property::ties(property, &line_marks(item));
                 self.figure(Picture::Diagram(diagram).svg());
             }
-            Subject::Model(network, _) => {
+            PaintedItem::Model(network, _) => {
                 self.painted_model(network, Some(&item.taken), &places_of_failure(item));
             }
-            Subject::Test(plan) => {
+            PaintedItem::Test(plan) => {
                 let sequence = case::steps(item.name.clone(), &Case::of_plan(plan), "system");
                 self.figure(Picture::Sequence(sequence).svg());
             }

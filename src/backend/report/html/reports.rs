@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::page::{ALL_IN_JSON, Headline, Html, MAX_ROWS};
-use super::painting::Subject;
+use super::painting::PaintedItem;
 use crate::backend::picture::{Picture, witness};
 use crate::backend::report::monitor::how_read;
 use crate::backend::report::numbers::VerdictCounts;
@@ -17,18 +17,18 @@ use crate::runtime::verify::Answer;
 use crate::semantics::model::{Experiment, Form};
 use crate::semantics::sim::Network;
 
-/// The page of what monitors found. `subjects` go with the report's items, one for one. With an
+/// The page of what monitors found. `painted_items` go with the report's items, one for one. With an
 /// `error`, the job was not done, and so it cannot pass.
 pub(crate) fn monitored(
     spec: &str,
-    (report, subjects): (&Report, &[Subject<'_>]),
+    (report, painted_items): (&Report, &[PaintedItem<'_>]),
     (caveats, error): (&[String], Option<String>),
     sources: &Sources,
 ) -> String {
     let mut html = Html::new(sources);
     let page = Page::of(report, sources);
-    for (item, subject) in report.items.iter().zip(subjects) {
-        html.item(&page, item, report.alpha, Some(*subject), None);
+    for (item, painted_item) in report.items.iter().zip(painted_items) {
+        html.item(&page, item, report.alpha, Some(*painted_item), None);
     }
 
     let worst = report.items.iter().map(ItemReport::verdict).max();
@@ -68,7 +68,7 @@ pub(crate) fn claims(
         verdict: worst.map_or(Verdict::Unresolved, |answer| answer.verdict),
         word: worst.map_or("undecided", Answer::verdict_name),
         title: format!("verify {spec}"),
-        detail: Page::tally(answers).trim_end().to_owned(),
+        detail: Page::answer_counts(answers).trim_end().to_owned(),
     };
     html.finish(headline, caveats, |_| ())
 }
@@ -196,8 +196,8 @@ impl Html<'_> {
         page.item_suffix = suffix;
         for (position, item) in outcome.report.items.iter().enumerate() {
             page.select_causes(&outcome.causes, position);
-            let subject = watchers.get(position).and_then(Subject::watcher);
-            self.item(&page, item, outcome.report.alpha, subject, network.as_ref());
+            let painted_item = watchers.get(position).and_then(PaintedItem::watcher);
+            self.item(&page, item, outcome.report.alpha, painted_item, network.as_ref());
         }
     }
 }

@@ -68,10 +68,10 @@ impl Html<'_> {
 
     /// The picture of one test, and the line of the spec at which it stopped.
     fn test(&mut self, test: &RankedTest<'_>, replay: Option<&Replay<'_>>) {
-        let subject = replay.map_or("program", |replay| replay.network.model.name().as_str());
+        let painted_item = replay.map_or("program", |replay| replay.network.model.name().as_str());
         let picture = match test.shrunk {
-            Some((_, outcome)) => timeline("a shorter test that fails too", subject, outcome),
-            None => timeline(&test.case.name, subject, test.outcome),
+            Some((_, outcome)) => timeline("a shorter test that fails too", painted_item, outcome),
+            None => timeline(&test.case.name, painted_item, test.outcome),
         };
         self.figure(picture.svg());
 
@@ -133,9 +133,9 @@ impl Html<'_> {
     }
 }
 
-/// The last steps of a test, between the tester and `subject`.
-fn timeline(title: &str, subject: &str, outcome: &Outcome) -> Picture {
-    let mut sequence = Sequence::between(shortened(title), "test", subject);
+/// The last steps of a test, between the tester and `painted_item`.
+fn timeline(title: &str, painted_item: &str, outcome: &Outcome) -> Picture {
+    let mut sequence = Sequence::between(shortened(title), "test", painted_item);
     let steps = &mut sequence.steps;
 
     let hidden = outcome.timeline.len().saturating_sub(MAX_STEPS);
@@ -147,7 +147,7 @@ fn timeline(title: &str, subject: &str, outcome: &Outcome) -> Picture {
         let step = |kind, words: String| Step::new(entry.time.to_string(), kind, shortened(&words));
         match &entry.what {
             Happening::Sent(input) => steps.push(step(Sequence::SEND, input.to_string())),
-            Happening::Came(output) => steps.push(step(Sequence::ANSWER, output.to_string())),
+            Happening::Received(output) => steps.push(step(Sequence::ANSWER, output.to_string())),
             Happening::Wrong { expected, seen: Some(seen) } => {
                 steps.push(step(Sequence::ANSWER, seen.to_string()).toned(Tone::Bad));
                 steps.push(

@@ -169,7 +169,7 @@ pub(crate) struct FileIndex {
 }
 
 /// What a flow or a property declares and inherits.
-pub(crate) struct Watcher {
+pub(crate) struct WatchedEvents {
     pub events: Vec<Event>,
     /// The machine or system after the colon.
     pub model: Option<Model>,
@@ -193,7 +193,7 @@ pub(crate) struct Index {
     /// Pairs of events from two flows that are the same event, because one flow names the other.
     pub shared: Vec<[DeclarationId; 2]>,
     /// Each flow and property, by the span of its name.
-    pub watchers: FxHashMap<Span, Watcher>,
+    pub watchers: FxHashMap<Span, WatchedEvents>,
     /// What could stand at the cursor, in the order in which it was found.
     pub offers: IndexSet<Offer>,
     /// Where the marker for the name being typed stands, if a file has one.

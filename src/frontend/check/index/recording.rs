@@ -4,7 +4,7 @@
 
 use std::collections::hash_map::Entry;
 
-use super::{BuiltIn, Declaration, Kind, Watcher};
+use super::{BuiltIn, Declaration, Kind, WatchedEvents};
 use crate::base::{Name, Span};
 use crate::frontend::check::Checker;
 use crate::frontend::check::arguments::Signature;
@@ -113,7 +113,8 @@ impl<'a> Checker<'a> {
         let Some(index) = &mut self.index else { return };
 
         let events = vocabulary.events.iter().map(|observed| observed.event.clone()).collect();
-        let watcher = Watcher { events, model: vocabulary.model.clone(), columns: Vec::new() };
+        let watcher =
+            WatchedEvents { events, model: vocabulary.model.clone(), columns: Vec::new() };
         index.watchers.insert(item.span, watcher);
 
         for column in header.keys.iter().chain(&header.reads) {
@@ -141,7 +142,7 @@ impl<'a> Checker<'a> {
     }
 
     /// What has been noted about the current item, if it is a flow or a property.
-    pub(super) fn current_watcher(&self) -> Option<&Watcher> {
+    pub(super) fn current_watcher(&self) -> Option<&WatchedEvents> {
         let index = self.index.as_ref()?;
         index.watchers.get(&self.current_item()?.span)
     }

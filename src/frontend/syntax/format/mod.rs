@@ -63,6 +63,6 @@ fn has_same_content(
 }
 
 /// Formats source that Assay wrote. Text that exceeds a limit of the parser stays as it is.
-pub(crate) fn tidied(source: String) -> String {
+pub(crate) fn format_generated(source: String) -> String {
     format(FileId::new(0), &source).unwrap_or(source)
 }

@@ -2,7 +2,7 @@
 
 use super::{Evidence, Seen, Watched};
 use crate::runtime::cause::history::History;
-use crate::runtime::cause::step::Passing;
+use crate::runtime::cause::step::Occurrence;
 use crate::runtime::cause::wiring::Upstream;
 use crate::runtime::monitor::{Cause, Violation};
 use crate::semantics::sim::Site;
@@ -10,7 +10,7 @@ use crate::semantics::sim::Site;
 /// `last` is the event at fault, or the last event of an unfinished object.
 pub(super) fn gather(watched: &Watched<'_, '_>, last: &Seen, violation: &Violation) -> Evidence {
     let history = watched.history;
-    let seen = (violation.cause != Cause::Unfinished).then_some(last.passing);
+    let seen = (violation.cause != Cause::Unfinished).then_some(last.occurrence);
 
     let mut wanted = Vec::new();
     for name in &violation.expected {
@@ -22,11 +22,11 @@ pub(super) fn gather(watched: &Watched<'_, '_>, last: &Seen, violation: &Violati
     let next_expected = watched.messages.iter().find(|later| {
         later.is_after(last)
             && later.reading.key == last.reading.key
-            && wanted.contains(&later.passing.site)
+            && wanted.contains(&later.occurrence.site)
     });
     let overtaken = next_expected
-        .map(|later| later.passing)
-        .filter(|&later| watched.was_under_way(later, last.passing));
+        .map(|later| later.occurrence)
+        .filter(|&later| watched.was_under_way(later, last.occurrence));
 
     // A lone machine has no route on which the expected event could have been lost, so what needs
     // explaining is the event that came instead.
@@ -34,7 +34,7 @@ pub(super) fn gather(watched: &Watched<'_, '_>, last: &Seen, violation: &Violati
         wanted.clear();
     }
 
-    let start = likeliest_start(history, last.passing, seen, &wanted);
+    let start = likeliest_start(history, last.occurrence, seen, &wanted);
     Evidence { start, seen, wanted, overtaken, ..Evidence::default() }
 }
 
@@ -43,18 +43,18 @@ pub(super) fn gather(watched: &Watched<'_, '_>, last: &Seen, violation: &Violati
 /// that can, and then the newest of all.
 fn likeliest_start(
     history: &History<'_>,
-    last: Passing,
-    offender: Option<Passing>,
+    last: Occurrence,
+    offender: Option<Occurrence>,
     wanted: &[Site],
-) -> Option<Passing> {
-    let is_candidate = |input: &Passing| {
+) -> Option<Occurrence> {
+    let is_candidate = |input: &Occurrence| {
         let is_offender = offender.is_some_and(|offender| offender.number == input.number);
         input.site.is_outer_input() && input.number <= last.number && !is_offender
     };
-    let newest_first = || history.passings().rev().filter(is_candidate);
+    let newest_first = || history.occurrences().rev().filter(is_candidate);
 
     let upstream = Upstream::new(history.network, wanted);
-    let leads_there = |input: &Passing| history.is_headed_for(input.message, &upstream);
+    let leads_there = |input: &Occurrence| history.is_headed_for(input.message, &upstream);
     let root = history.root(last.message);
 
     newest_first()

@@ -10,10 +10,10 @@ mod property;
 use std::rc::Rc;
 
 use super::history::History;
-use super::step::Passing;
+use super::step::Occurrence;
 use crate::base::Time;
 use crate::runtime::monitor::Violation;
-use crate::runtime::monitor::hearing::{Heard, Hearing};
+use crate::runtime::monitor::messages::{MessageReader, ReadMessage};
 use crate::semantics::model::{Form, Value};
 use crate::semantics::sim::{AtomId, Site};
 
@@ -21,9 +21,9 @@ use crate::semantics::sim::{AtomId, Site};
 #[derive(Default)]
 pub(super) struct Evidence {
     /// The message that led to the violation, or that should have led to something.
-    pub start: Option<Passing>,
+    pub start: Option<Occurrence>,
     /// The message that is wrong.
-    pub seen: Option<Passing>,
+    pub seen: Option<Occurrence>,
     /// The ports at one of which a message should have come.
     pub wanted: Vec<Site>,
     /// How late `seen` is. It is negative if `seen` is early.
@@ -33,7 +33,7 @@ pub(super) struct Evidence {
     /// The fields that should come out as `start` had them.
     pub unchanged: Vec<NamedValue>,
     /// A later message that should have come before `seen`.
-    pub overtaken: Option<Passing>,
+    pub overtaken: Option<Occurrence>,
     /// The states and variables that make an `always` false.
     pub probed: Vec<Probed>,
 }
@@ -60,14 +60,14 @@ pub(super) struct Probed {
 
 /// A message that the watcher receives.
 struct Seen {
-    passing: Passing,
+    occurrence: Occurrence,
     /// The message as the watcher reads it.
-    reading: Rc<Heard>,
+    reading: Rc<ReadMessage>,
 }
 
 impl Seen {
     fn is_after(&self, other: &Self) -> bool {
-        self.passing.number > other.passing.number
+        self.occurrence.number > other.occurrence.number
     }
 }
 
@@ -82,12 +82,12 @@ struct Watched<'h, 'n> {
 
 impl<'h, 'n> Watched<'h, 'n> {
     fn new(history: &'h History<'n>, watcher: &Form) -> Option<Self> {
-        let mut reader = Hearing::new(watcher, history.network).ok()?;
+        let mut reader = MessageReader::new(watcher, history.network).ok()?;
         let mut messages = Vec::new();
-        for passing in history.passings() {
-            let read = reader.hear(passing.site, history.values(passing));
+        for occurrence in history.occurrences() {
+            let read = reader.read(occurrence.site, history.values(occurrence));
             if let Ok(Some(reading)) = read {
-                messages.push(Seen { passing, reading });
+                messages.push(Seen { occurrence, reading });
             }
         }
 
@@ -97,7 +97,7 @@ impl<'h, 'n> Watched<'h, 'n> {
 
     /// The message with this number in the trace, unless it has been forgotten.
     fn message(&self, number: u64) -> Option<&Seen> {
-        self.messages.iter().find(|seen| seen.passing.number == number)
+        self.messages.iter().find(|seen| seen.occurrence.number == number)
     }
 
     /// The watched ports with this name. The model's own inputs are left out, since no part can
@@ -109,7 +109,7 @@ impl<'h, 'n> Watched<'h, 'n> {
 
     /// Whether the chain of steps that led to `later` had begun when `earlier` was sent. Only then
     /// were the two in a race.
-    fn was_under_way(&self, later: Passing, earlier: Passing) -> bool {
+    fn was_under_way(&self, later: Occurrence, earlier: Occurrence) -> bool {
         self.history.root(later.message).is_some_and(|root| root <= earlier.message.step)
     }
 }

@@ -43,7 +43,7 @@ pub(super) fn gather(
         Claim::Always(condition) => {
             // With no part to examine, the message at which it became false is all there is.
             let probed = always::deciding_probes(history, property, condition);
-            let seen = if probed.is_empty() { offender.map(|seen| seen.passing) } else { None };
+            let seen = if probed.is_empty() { offender.map(|seen| seen.occurrence) } else { None };
             Some(Evidence { seen, probed, ..Evidence::default() })
         }
         Claim::Sequence(_) | Claim::On(..) | Claim::Measure(_) | Claim::Finally(_) => None,
@@ -68,20 +68,21 @@ impl Gatherer<'_, '_> {
         within: Window,
     ) -> Option<Evidence> {
         let mut evidence = Evidence {
-            start: Some(start.passing),
+            start: Some(start.occurrence),
             wanted: self.sites(response),
             unchanged: self.unchanged_fields(start, response),
             ..Evidence::default()
         };
-        let descendants = self.history.descendants(start.passing.message);
+        let descendants = self.history.descendants(start.occurrence.message);
         let answers = self.messages_of(response).filter(|answer| {
-            answer.is_after(start) && descendants.effects.contains(&answer.passing.message)
+            answer.is_after(start) && descendants.effects.contains(&answer.occurrence.message)
         });
 
         if let Some(answer) = answers.clone().find(|answer| fit(response, [start, answer])) {
             // If this answer is inside the window, the monitored run only ended too soon.
-            let lateness = distance_outside(within, answer.passing.time - start.passing.time)?;
-            evidence.seen = Some(answer.passing);
+            let lateness =
+                distance_outside(within, answer.occurrence.time - start.occurrence.time)?;
+            evidence.seen = Some(answer.occurrence);
             evidence.lateness = Some(lateness);
             return Some(evidence);
         }
@@ -93,7 +94,7 @@ impl Gatherer<'_, '_> {
             triggers.any(|other| fit(response, [other, answer]))
         };
         if let Some(answer) = answers.take(MAX_RESPONSES).find(|answer| !answers_another(answer)) {
-            evidence.seen = Some(answer.passing);
+            evidence.seen = Some(answer.occurrence);
             evidence.wrong_field = self.wrong_field(response, [start, answer], SECOND);
         }
         Some(evidence)
@@ -108,13 +109,13 @@ impl Gatherer<'_, '_> {
         earlier: &Pattern,
         within: Window,
     ) -> Evidence {
-        let ancestors = self.history.ancestors(seen.passing.message);
+        let ancestors = self.history.ancestors(seen.occurrence.message);
         let causes = self
             .messages_of(earlier)
             .rev()
-            .filter(|cause| seen.is_after(cause) && ancestors.contains(&cause.passing.message));
+            .filter(|cause| seen.is_after(cause) && ancestors.contains(&cause.occurrence.message));
         let Some(newest) = causes.clone().next() else { return self.without_cause(seen, earlier) };
-        let mut evidence = Evidence { seen: Some(seen.passing), ..Evidence::default() };
+        let mut evidence = Evidence { seen: Some(seen.occurrence), ..Evidence::default() };
 
         // If there are several causes and the fitting one has had its answer already, then `seen`
         // is not a late answer to it. Its value has been used again.
@@ -125,13 +126,14 @@ impl Gatherer<'_, '_> {
         if let Some(cause) = causes.clone().find(|cause| fit(earlier, [seen, cause]))
             && !is_reused(cause)
         {
-            evidence.start = Some(cause.passing);
-            evidence.lateness = distance_outside(within, seen.passing.time - cause.passing.time);
+            evidence.start = Some(cause.occurrence);
+            evidence.lateness =
+                distance_outside(within, seen.occurrence.time - cause.occurrence.time);
             return evidence;
         }
 
         // Either a value changed on its way, or the newest cause should have gone elsewhere.
-        evidence.start = Some(newest.passing);
+        evidence.start = Some(newest.occurrence);
         evidence.wrong_field = self.wrong_field(earlier, [seen, newest], FIRST);
         evidence.wanted = self.destinations(newest, seen);
         evidence
@@ -143,16 +145,17 @@ impl Gatherer<'_, '_> {
         let belated = self
             .messages_of(earlier)
             .find(|later| later.is_after(seen) && fit(earlier, [seen, later]));
-        let overtaken = belated.map(|later| later.passing).filter(|&later| {
-            !later.site.is_outer_input() && self.watched.was_under_way(later, seen.passing)
+        let overtaken = belated.map(|later| later.occurrence).filter(|&later| {
+            !later.site.is_outer_input() && self.watched.was_under_way(later, seen.occurrence)
         });
 
-        let root = self.history.root(seen.passing.message);
-        let mut inputs = self.history.passings().filter(|passing| passing.site.is_outer_input());
+        let root = self.history.root(seen.occurrence.message);
+        let mut inputs =
+            self.history.occurrences().filter(|occurrence| occurrence.site.is_outer_input());
         let start = inputs.find(|input| Some(input.message.step) == root);
 
         let wanted = self.sites(earlier);
-        Evidence { start, seen: Some(seen.passing), wanted, overtaken, ..Evidence::default() }
+        Evidence { start, seen: Some(seen.occurrence), wanted, overtaken, ..Evidence::default() }
     }
 
     /// `seen` came while it was forbidden. It may have overtaken the event that lifts the ban, have
@@ -164,7 +167,7 @@ impl Gatherer<'_, '_> {
         until: Option<&Pattern>,
         within: Window,
     ) -> Evidence {
-        let mut evidence = Evidence { seen: Some(seen.passing), ..Evidence::default() };
+        let mut evidence = Evidence { seen: Some(seen.occurrence), ..Evidence::default() };
         let Some(start) = opener else { return evidence };
 
         // The model has no say in when an input from outside comes, so that cannot lose a race.
@@ -172,22 +175,22 @@ impl Gatherer<'_, '_> {
             && let Some(lift) = self
                 .messages_of(until)
                 .find(|lift| lift.is_after(seen) && fit(until, [start, lift]))
-            && !lift.passing.site.is_outer_input()
+            && !lift.occurrence.site.is_outer_input()
         {
-            evidence.overtaken = Some(lift.passing);
+            evidence.overtaken = Some(lift.occurrence);
         }
 
         // There is a path to examine only if the event that began the ban also led to `seen`.
-        if !self.history.ancestors(seen.passing.message).contains(&start.passing.message) {
+        if !self.history.ancestors(seen.occurrence.message).contains(&start.occurrence.message) {
             return evidence;
         }
-        evidence.start = Some(start.passing);
+        evidence.start = Some(start.occurrence);
         evidence.wanted = self.destinations(start, seen);
 
         // With no other explanation, `seen` is early for the first instant after the ban.
         if within.last() < Time::NEVER && evidence.wanted.is_empty() && evidence.overtaken.is_none()
         {
-            let elapsed = seen.passing.time - start.passing.time;
+            let elapsed = seen.occurrence.time - start.occurrence.time;
             evidence.lateness = Some(elapsed - within.last() - Time::NANOSECOND);
         }
         evidence
@@ -198,7 +201,7 @@ impl Gatherer<'_, '_> {
         let field = pattern.guard.as_ref().and_then(|guard| first_field(guard, FIRST));
         let index = field.and_then(|field| self.model_field(seen, field));
         let wrong_field = index.map(|index| WrongField { index, expected: None });
-        Evidence { seen: Some(seen.passing), wrong_field, ..Evidence::default() }
+        Evidence { seen: Some(seen.occurrence), wrong_field, ..Evidence::default() }
     }
 }
 
@@ -217,8 +220,8 @@ impl Gatherer<'_, '_> {
         first: &Seen,
         end: &Seen,
     ) -> impl Iterator<Item = &Seen> {
-        let numbers = first.passing.number..end.passing.number;
-        self.messages_of(pattern).filter(move |seen| numbers.contains(&seen.passing.number))
+        let numbers = first.occurrence.number..end.occurrence.number;
+        self.messages_of(pattern).filter(move |seen| numbers.contains(&seen.occurrence.number))
     }
 
     /// The ports to which a part could send a pattern's event.
@@ -249,18 +252,18 @@ impl Gatherer<'_, '_> {
             };
             sites.extend(self.sites(destination));
         }
-        sites.retain(|&site| site != seen.passing.site);
+        sites.retain(|&site| site != seen.occurrence.site);
         sites
     }
 
     /// The position of a field in the model's event.
     fn field_named(&self, seen: &Seen, name: &str) -> Option<usize> {
-        let fields = &self.history.network.event_at(seen.passing.site).fields;
+        let fields = &self.history.network.event_at(seen.occurrence.site).fields;
         fields.iter().position(|field| field.name.as_str() == name)
     }
 
     fn value_named(&self, seen: &Seen, name: &str) -> Option<&Value> {
-        self.history.values(seen.passing).get(self.field_named(seen, name)?)
+        self.history.values(seen.occurrence).get(self.field_named(seen, name)?)
     }
 
     /// The position in the model's event of a field that is given by its position in the

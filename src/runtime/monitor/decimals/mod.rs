@@ -81,7 +81,12 @@ impl Decimals {
     /// The text of the column `name` with a decimal point, if `ty` is a kind of number. Any other
     /// text is returned as it is.
     #[inline]
-    pub(crate) fn pointed<'t>(&self, name: &str, text: &'t str, ty: &Type) -> Judged<Cow<'t, str>> {
+    pub(crate) fn with_decimal_point<'t>(
+        &self,
+        name: &str,
+        text: &'t str,
+        ty: &Type,
+    ) -> Judged<Cow<'t, str>> {
         let is_numeric = matches!(ty, Type::Real | Type::Time | Type::Int { .. });
         let needs_no_check = |byte| byte != b',' && (byte != b'.' || self.takes_points());
         if !is_numeric || text.bytes().all(needs_no_check) {

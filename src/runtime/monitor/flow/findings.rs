@@ -30,7 +30,7 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(super) fn new(plan: &Plan<'_>) -> Self {
-        let counts = Counts::new(plan.program.lowered.marks);
+        let counts = Counts::new(plan.compiled.lowered.marks);
         Self {
             objects: Objects::default(),
             endings: counts.clone(),
@@ -39,7 +39,7 @@ impl Findings {
             violations: Earliest::new(plan.settings.max_violations),
             failed: Groups::default(),
             unfinished: Groups::default(),
-            tally: Tally::new(event_names(plan.program.flow)),
+            tally: Tally::new(event_names(plan.compiled.flow)),
         }
     }
 

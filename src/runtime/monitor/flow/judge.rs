@@ -32,7 +32,7 @@ pub(super) struct Judge<'a, E: Engine> {
 
 impl<'a, E: Engine> Judge<'a, E> {
     pub(super) fn new(plan: &'a Plan<'a>, engine: E, pass: Pass<'a>) -> Self {
-        let engine = Numbered::new(engine, plan.program.grammar.terminals);
+        let engine = Numbered::new(engine, plan.compiled.grammar.terminals);
         Self { plan, pass, engine, found: Findings::new(plan) }
     }
 
@@ -90,7 +90,7 @@ impl<'a, E: Engine> Judge<'a, E> {
     /// Whether an object in this state is a whole sentence that no event can continue.
     #[inline]
     fn must_end(&mut self, state: StateId) -> bool {
-        let mut terminals = 0..self.plan.program.grammar.terminals as u32;
+        let mut terminals = 0..self.plan.compiled.grammar.terminals as u32;
         self.engine.accepts(state) && !terminals.any(|terminal| self.engine.allows(state, terminal))
     }
 
@@ -109,7 +109,7 @@ impl<'a, E: Engine> Judge<'a, E> {
         // An object that has failed was counted then.
         let Some(state) = object.state else { return Ok(()) };
         let is_sentence = self.engine.accepts(state);
-        let is_repeating = self.plan.program.flow.repeating;
+        let is_repeating = self.plan.compiled.flow.repeating;
 
         // The objects of a repeating flow may stop anywhere.
         if is_sentence || is_repeating {
@@ -160,7 +160,7 @@ impl<'a, E: Engine> Judge<'a, E> {
         if self.found.violations.would_list(at) || self.pass.listener.is_some() {
             let violation = self.violation(key, object, state, &kind)?;
             if let Some(listener) = self.pass.listener {
-                listener(self.plan.program.flow.name.as_str(), &violation);
+                listener(self.plan.compiled.flow.name.as_str(), &violation);
             }
             self.found.violations.list(violation);
         }
@@ -177,7 +177,7 @@ impl<'a, E: Engine> Judge<'a, E> {
         state: StateId,
         kind: &Kind,
     ) -> Judged<Violation> {
-        let flow = self.plan.program.flow;
+        let flow = self.plan.compiled.flow;
         let notation = Notation::new(flow);
 
         // A terminal is listed once for each place in the rules that allows it.
@@ -216,8 +216,8 @@ impl<'a, E: Engine> Judge<'a, E> {
     /// The rules in which these origins of terminals stand, in the order of declaration. If nothing
     /// is allowed any more, it is the flow's first rule that says so.
     fn rules_of(&self, origins: impl Iterator<Item = u32>) -> Vec<Name> {
-        let program = &self.plan.program;
-        let rule_of = |origin: u32| program.lowered.origins[origin as usize].rule.index();
+        let compiled = &self.plan.compiled;
+        let rule_of = |origin: u32| compiled.lowered.origins[origin as usize].rule.index();
         let mut rules: Vec<usize> = origins.map(rule_of).collect();
         if rules.is_empty() {
             rules.push(0);
@@ -225,12 +225,12 @@ impl<'a, E: Engine> Judge<'a, E> {
 
         rules.sort_unstable();
         rules.dedup();
-        rules.into_iter().map(|rule| program.flow.rules[rule].name.clone()).collect()
+        rules.into_iter().map(|rule| compiled.flow.rules[rule].name.clone()).collect()
     }
 
     #[cold]
     fn over_work_limit(&self, key: &str) -> Box<Problem> {
-        let flow = &self.plan.program.flow.name;
+        let flow = &self.plan.compiled.flow.name;
         let key = shown_key(key);
         let message = format!(
             "flow `{flow}` has so many ways to read the events of `{key}` that it reached the work limit"

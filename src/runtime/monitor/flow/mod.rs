@@ -25,7 +25,7 @@ use self::watcher::FlowWatcher;
 use super::view::View;
 use super::{Columns, ItemReport, Monitor, Pass, Refusal, Settings, Watcher};
 use crate::base::Time;
-use crate::semantics::lower::flow::{Program, with_engine};
+use crate::semantics::lower::flow::{CompiledFlow, with_engine};
 use crate::semantics::model::Flow;
 
 /// How a flow sees records. Without `by`, its objects are told apart by the column `case`.
@@ -36,7 +36,7 @@ pub(crate) fn view<'m>(flow: &'m Flow, time_unit: Time, columns: &mut Columns) -
 
 /// What stays the same from trace to trace.
 struct Plan<'m> {
-    program: Program<'m>,
+    compiled: CompiledFlow<'m>,
     settings: &'m Settings,
     view: View<'m>,
     vocabulary: Vocabulary<'m>,
@@ -55,12 +55,12 @@ impl<'m> FlowMonitor<'m> {
         settings: &'m Settings,
         columns: &mut Columns,
     ) -> Result<Self, Refusal> {
-        let program = Program::new(flow)?;
+        let compiled = CompiledFlow::new(flow)?;
         let paths =
-            with_engine!(program, engine => Paths::new(engine, &program, settings.path_length))?;
+            with_engine!(compiled, engine => Paths::new(engine, &compiled, settings.path_length))?;
         let view = view(flow, settings.time_unit, columns);
 
-        let plan = Plan { program, settings, view, vocabulary: Vocabulary::new(flow), paths };
+        let plan = Plan { compiled, settings, view, vocabulary: Vocabulary::new(flow), paths };
         let total = Findings::new(&plan);
         Ok(Self { plan, total })
     }
@@ -70,7 +70,7 @@ impl Monitor for FlowMonitor<'_> {
     fn watch<'a>(&'a mut self, pass: Pass<'a>) -> Box<dyn Watcher + 'a> {
         let Self { plan, total } = self;
         plan.view.begin_trace(pass.mark);
-        with_engine!(plan.program, engine => Box::new(FlowWatcher::new(plan, engine, pass, total)))
+        with_engine!(plan.compiled, engine => Box::new(FlowWatcher::new(plan, engine, pass, total)))
     }
 
     fn report(&self) -> ItemReport {

@@ -12,7 +12,7 @@ use crate::base::limits::COVERAGE_PATHS;
 use crate::base::text::grouped;
 use crate::runtime::monitor::{Missing, Refusal, Remedy};
 use crate::semantics::automata::grammar::{Counts, Engine};
-use crate::semantics::lower::flow::{Notation, Program};
+use crate::semantics::lower::flow::{CompiledFlow, Notation};
 use crate::semantics::model::Flow;
 
 /// Unless a length is given, it is the longest up to this one that has at most [`USUAL_PATHS`].
@@ -75,7 +75,7 @@ struct Level<S> {
 /// Finds the prefixes that a flow allows.
 struct Expander<'p, E> {
     engine: E,
-    program: &'p Program<'p>,
+    compiled: &'p CompiledFlow<'p>,
     /// The engine counts marks as it steps, which nobody reads here.
     ignored_counts: Counts,
 }
@@ -89,7 +89,7 @@ impl<E: Engine> Expander<'_, E> {
         states: &[E::State],
         max_nodes: usize,
     ) -> Result<Level<E::State>, OverBudget> {
-        let terminals = 0..self.program.grammar.terminals as u32;
+        let terminals = 0..self.compiled.grammar.terminals as u32;
         let mut level = Level { nodes: Vec::new(), states: Vec::new() };
 
         for (parent, state) in (first_parent..).zip(states) {
@@ -105,7 +105,7 @@ impl<E: Engine> Expander<'_, E> {
                 self.engine.step(&mut state, terminal, &mut self.ignored_counts)?;
                 let is_open = terminals.clone().any(|next| self.engine.allows(&state, next));
                 // The objects of a repeating flow have no end of their own.
-                let is_sentence = !self.program.flow.repeating && self.engine.accepts(&state);
+                let is_sentence = !self.compiled.flow.repeating && self.engine.accepts(&state);
                 level.nodes.push(Node { parent, terminal, children: 0..0, is_sentence, is_open });
                 level.states.push(state);
             }
@@ -118,16 +118,16 @@ impl Paths {
     /// Builds the tree up to `length`, or without one as deep as the usual number of paths allows.
     pub(super) fn new(
         engine: impl Engine,
-        program: &Program<'_>,
+        compiled: &CompiledFlow<'_>,
         length: Option<usize>,
     ) -> Result<Self, Refusal> {
         let root =
             Node { parent: ROOT, terminal: 0, children: 0..0, is_sentence: false, is_open: true };
-        let terminals = program.grammar.terminals;
+        let terminals = compiled.grammar.terminals;
         let mut paths = Self { length: 0, nodes: vec![root], moves: Vec::new(), terminals };
 
-        let ignored_counts = Counts::new(program.lowered.marks);
-        let mut expander = Expander { engine, program, ignored_counts };
+        let ignored_counts = Counts::new(compiled.lowered.marks);
+        let mut expander = Expander { engine, compiled, ignored_counts };
         let mut states = vec![expander.engine.start()];
         let mut shorter_paths = 0;
 
@@ -147,10 +147,10 @@ impl Paths {
 
             let level = expander
                 .next_level(first_parent as u32, &states, max_nodes)
-                .map_err(|OverBudget| too_many_paths(program.flow, paths.length))?;
+                .map_err(|OverBudget| too_many_paths(compiled.flow, paths.length))?;
             let is_too_large = level.nodes.len() > max_nodes;
             if is_too_large && is_required {
-                return Err(too_many_paths(program.flow, paths.length));
+                return Err(too_many_paths(compiled.flow, paths.length));
             }
             if is_too_large || level.nodes.is_empty() {
                 break;

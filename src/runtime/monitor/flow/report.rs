@@ -4,30 +4,32 @@ use super::{Findings, Plan};
 use crate::runtime::monitor::probability::Share;
 use crate::runtime::monitor::{Coverage, ItemReport, Missing, ProbabilityTest, Settings};
 use crate::semantics::automata::grammar::Counts;
-use crate::semantics::lower::flow::{CoverageKind, Form, Notation, Program, goals, stated_shares};
+use crate::semantics::lower::flow::{
+    CompiledFlow, CoverageKind, Form, Notation, goals, stated_shares,
+};
 
 pub(super) fn item_report(plan: &Plan<'_>, found: &Findings) -> ItemReport {
-    let program = &plan.program;
+    let compiled = &plan.compiled;
     ItemReport {
-        name: program.flow.name.to_string(),
+        name: compiled.flow.name.to_string(),
         kind: "flow",
-        engine: program.recogniser.name(),
+        engine: compiled.recogniser.name(),
         records: found.tally.records(),
         objects: found.objects,
         violations: found.violations.all(),
-        groups: found.failed.commonest_first(program.flow),
-        unfinished: found.unfinished.commonest_first(program.flow),
-        probabilities: probability_tests(program, &found.counts),
+        groups: found.failed.commonest_first(compiled.flow),
+        unfinished: found.unfinished.commonest_first(compiled.flow),
+        probabilities: probability_tests(compiled, &found.counts),
         coverage: coverage(plan, found),
-        notes: found.notes(program.flow),
+        notes: found.notes(compiled.flow),
         ..ItemReport::default()
     }
 }
 
 /// The coverage of alternatives, of links and of paths, in that order.
 fn coverage(plan: &Plan<'_>, found: &Findings) -> Vec<Coverage> {
-    let Plan { program, settings, paths, .. } = plan;
-    let (_, goals) = goals(program);
+    let Plan { compiled, settings, paths, .. } = plan;
+    let (_, goals) = goals(compiled);
     let is_seen = |mark| found.counts.count(mark) > 0 || found.endings.count(mark) > 0;
     let is_disputed = |mark| found.counts.is_disputed(mark) || found.endings.is_disputed(mark);
 
@@ -36,9 +38,9 @@ fn coverage(plan: &Plan<'_>, found: &Findings) -> Vec<Coverage> {
         let of_kind = goals.iter().filter(|goal| goal.kind == kind);
         let unseen = of_kind.clone().filter(|goal| !is_seen(goal.mark));
         let missing = unseen.map(|goal| Missing {
-            text: goal.describe(&program.lowered),
+            text: goal.describe(&compiled.lowered),
             span: Some(goal.span),
-            alternative: goal.alternative(program.flow),
+            alternative: goal.alternative(compiled.flow),
             is_disputed: is_disputed(goal.mark),
         });
         coverage.push(Coverage {
@@ -54,7 +56,7 @@ fn coverage(plan: &Plan<'_>, found: &Findings) -> Vec<Coverage> {
         kind: CoverageKind::Paths,
         length: Some(paths.length),
         total: paths.count(),
-        missing: paths.missing(&found.paths, program.flow),
+        missing: paths.missing(&found.paths, compiled.flow),
         required: required_share(settings, CoverageKind::Paths),
     });
     coverage
@@ -67,8 +69,8 @@ fn required_share(settings: &Settings, kind: CoverageKind) -> Option<f64> {
 }
 
 /// A test for each choice that states probabilities and can be reached from the start rule.
-fn probability_tests(program: &Program<'_>, counts: &Counts) -> Vec<ProbabilityTest> {
-    let Program { flow, lowered, grammar, .. } = program;
+fn probability_tests(compiled: &CompiledFlow<'_>, counts: &Counts) -> Vec<ProbabilityTest> {
+    let CompiledFlow { flow, lowered, grammar, .. } = compiled;
     let notation = Notation::new(flow);
     let is_reachable = lowered.written.reachable([grammar.start]);
 

@@ -54,7 +54,7 @@ impl<E: Engine> Watcher for FlowWatcher<'_, E> {
     #[inline(always)]
     fn observe(&mut self, record: &Record) -> Result<(), Stop> {
         let judge = &mut self.judge;
-        let Plan { program, settings, view, vocabulary, .. } = judge.plan;
+        let Plan { compiled, settings, view, vocabulary, .. } = judge.plan;
         if !view.sees(record)? {
             judge.found.tally.counts.left_out += 1;
             return Ok(());
@@ -69,7 +69,7 @@ impl<E: Engine> Watcher for FlowWatcher<'_, E> {
                 return Ok(());
             }
             judge.found.tally.add_undeclared(event, 1);
-            if program.flow.ignores_undeclared {
+            if compiled.flow.ignores_undeclared {
                 return Ok(());
             }
         }
@@ -112,7 +112,7 @@ impl<E: Engine> Watcher for FlowWatcher<'_, E> {
 
         // The matched records are worked out here, so that the hot loop keeps one count and not two.
         let counts = &mut judge.found.tally.counts;
-        let skips_undeclared = judge.plan.program.flow.ignores_undeclared;
+        let skips_undeclared = judge.plan.compiled.flow.ignores_undeclared;
         let judged_undeclared = if skips_undeclared { 0 } else { counts.undeclared };
         counts.matched = self.judged - judged_undeclared;
 

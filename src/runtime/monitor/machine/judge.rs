@@ -4,7 +4,7 @@ use super::interpretation::Due;
 use super::{Deviation, MachineMonitor, Tracker};
 use crate::base::text::grouped;
 use crate::base::{Time, limits};
-use crate::runtime::monitor::signals::Heard;
+use crate::runtime::monitor::signals::Received;
 use crate::runtime::monitor::{Cause, Judged, Problem};
 use crate::semantics::model::{Direction, Message, Signal};
 use crate::semantics::sim::Halt;
@@ -68,15 +68,15 @@ impl MachineMonitor<'_> {
         &self,
         tracker: &mut Tracker<'_>,
         time: Time,
-        heard: &Heard,
+        received: &Received,
         name: &str,
     ) -> Judged<Option<Finding>> {
-        let seen = match heard {
-            Heard::Message(direction, message) => {
+        let seen = match received {
+            Received::Message(direction, message) => {
                 Seen { name, time, direction: *direction, message }
             }
-            Heard::Inner => return Ok(None),
-            Heard::Undeclared(resembles) => {
+            Received::Inner => return Ok(None),
+            Received::Undeclared(resembles) => {
                 return Ok(Some(Finding {
                     cause: Cause::Undeclared,
                     event: name.to_owned(),

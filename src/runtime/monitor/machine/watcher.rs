@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::judge::Finding;
 use super::{MachineMonitor, Tracker};
 use crate::base::{IndexMap, Time};
-use crate::runtime::monitor::signals::{Heard, origin};
+use crate::runtime::monitor::signals::{Received, origin};
 use crate::runtime::monitor::tally::Tally;
 use crate::runtime::monitor::{
     Blank, Cause, Group, Judged, Pass, Position, Problem, Record, Remedy, Stop, Violation, Watcher,
@@ -158,18 +158,18 @@ impl Watcher for MachineWatcher<'_, '_> {
 
         // The records of a run that has failed are still read and counted, but not judged.
         let monitor = &*self.monitor;
-        let heard = monitor.signals.read(record)?;
+        let received = monitor.signals.read(record)?;
         let name = monitor.signals.name(record);
-        self.tally.add_heard(&heard, name);
+        self.tally.add_received(&received, name);
         let Some(tracker) = &mut run.tracker else { return Ok(()) };
 
-        let judged = monitor.judge(tracker, time, &heard, name);
+        let judged = monitor.judge(tracker, time, &received, name);
         let finding = judged.map_err(|problem| self.pass.stop_for_spec_error(problem))?;
         if let Some(finding) = finding {
             if let Some(tracker) = run.tracker.take() {
                 self.failures.push(monitor.fail(self.pass, key, run, &tracker, finding));
             }
-        } else if let Heard::Message(direction, message) = heard {
+        } else if let Received::Message(direction, message) = received {
             tracker.hand_over_lines(&mut self.taken);
             run.push(Step { direction, message, time: record.position.time });
         }

@@ -19,13 +19,13 @@ use super::{Columns, ItemReport, Monitor, Pass, Settings, Watcher};
 use crate::base::Sources;
 use crate::base::text::{counted, listed_names};
 use crate::semantics::automata::windows::lines::Line;
-use crate::semantics::lower::property::Lowered;
+use crate::semantics::lower::property::LoweredProperty;
 use crate::semantics::model::Property;
 
 /// What stays the same from trace to trace.
 struct Plan<'m> {
     property: &'m Property,
-    lowered: Lowered,
+    lowered: LoweredProperty,
     reader: Reader<'m>,
     is_timed: bool,
     settings: &'m Settings,
@@ -48,7 +48,7 @@ impl<'m> PropertyMonitor<'m> {
         let is_timed = property.is_timed();
         columns.measures_time |= is_timed;
 
-        let lowered = Lowered::new(property);
+        let lowered = LoweredProperty::new(property);
         let reader = Reader::new(property, settings.time_unit, columns);
         let plan = Plan { property, lowered, reader, is_timed, settings, sources };
         Self { plan, total: Findings::new(property, settings.max_violations) }

@@ -9,7 +9,7 @@ use crate::base::{Span, Time};
 use crate::runtime::monitor::Position;
 use crate::semantics::automata::windows::lines::{Rules, Scope, Values};
 use crate::semantics::automata::windows::summary::{Number, Samples};
-use crate::semantics::lower::property::{Lowered, Term};
+use crate::semantics::lower::property::{LoweredProperty, Term};
 use crate::semantics::model::{
     Claim, EvalError, EventId, Expr, Host, Numeric, OutOfRange, Probe, Property, Purpose, Real,
     Schedule, Slot, Statement, Statistic, Value, VarId, Variable, execute,
@@ -50,7 +50,7 @@ impl From<EvalError> for Box<Fault> {
 /// The [`Rules`] of one property.
 pub(super) struct Interpreter<'p> {
     pub property: &'p Property,
-    pub lowered: &'p Lowered,
+    pub lowered: &'p LoweredProperty,
     /// The parts of the model as last seen, by probe.
     pub parts: Vec<Value>,
 }

@@ -14,7 +14,7 @@ use crate::semantics::sim::{Network, Owner, Site};
 /// The ports whose messages a flow or a property receives. Those of the events that it declares are
 /// always among them.
 pub(crate) fn sites(form: &Form, network: &Network) -> Result<FxHashSet<Site>, Box<Diagnostic>> {
-    let (_, view) = Watch::parts(form);
+    let (_, view) = Watch::name_and_view(form);
     let events = Watch::events(form);
     let reads_part_column =
         view.keys.iter().chain(&view.reads).any(|column| column.as_str() == "part");
@@ -62,7 +62,7 @@ fn require_columns(
     network: &Network,
     received: &FxHashSet<Site>,
 ) -> Result<(), Box<Diagnostic>> {
-    let (name, view) = Watch::parts(form);
+    let (name, view) = Watch::name_and_view(form);
     let exists = |column: &Name| {
         let field = TraceView::field_of(column.as_str());
         TraceView::FIXED_COLUMNS.contains(&field)

@@ -3,7 +3,7 @@
 use super::run::{Ending, Run};
 use super::{FinishedRun, ScenarioMonitor};
 use crate::base::{IndexMap, Time, Verdict};
-use crate::runtime::monitor::signals::{Heard, origin};
+use crate::runtime::monitor::signals::{Received, origin};
 use crate::runtime::monitor::tally::Tally;
 use crate::runtime::monitor::{Blank, Pass, Problem, Record, Remedy, Stop, Watcher};
 
@@ -34,7 +34,7 @@ impl Watcher for ScenarioWatcher<'_, '_> {
             let run = rules.start(origin(time, self.pass.has_dates), record.position);
             self.runs.insert(key.to_owned(), run);
         }
-        let heard = monitor.signals.read(record)?;
+        let received = monitor.signals.read(record)?;
         let run = &mut self.runs[key];
         if record.position.time < run.last.time {
             return Err(self.pass.backwards());
@@ -42,17 +42,19 @@ impl Watcher for ScenarioWatcher<'_, '_> {
 
         // The records of a run that has ended are still counted.
         let event = monitor.signals.name(record);
-        self.tally.add_heard(&heard, event);
+        self.tally.add_received(&received, event);
         if run.ending.is_some() {
             return Ok(());
         }
 
         run.last = record.position;
-        run.ending = match heard {
-            Heard::Message(direction, message) => rules.take(run, time, direction, &message, event),
+        run.ending = match received {
+            Received::Message(direction, message) => {
+                rules.take(run, time, direction, &message, event)
+            }
             _ if rules.is_over(run, time) => None,
-            Heard::Undeclared(similar) => Some(undeclared(event, similar)),
-            Heard::Inner => Some(undeclared(event, None)),
+            Received::Undeclared(similar) => Some(undeclared(event, similar)),
+            Received::Inner => Some(undeclared(event, None)),
         };
         announce_failure(monitor, &self.pass, key, run);
         Ok(())

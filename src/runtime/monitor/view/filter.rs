@@ -188,8 +188,8 @@ impl<'m> RecordFilter<'m> {
             }
         };
 
-        let pointed = self.decimals[column].pointed(name.as_str(), text, ty)?;
-        cell::value(&pointed, ty, self.time_unit)
+        let with_point = self.decimals[column].with_decimal_point(name.as_str(), text, ty)?;
+        cell::value(&with_point, ty, self.time_unit)
             .ok_or_else(|| unreadable(name.as_str(), text, wanted))
     }
 }

@@ -7,7 +7,7 @@ use crate::semantics::model::{Direction, Form, TraceView};
 
 impl Watch<'_> {
     /// The name of a flow or a property, and its `by`, `reads` and `where`.
-    pub(crate) fn parts(form: &Form) -> (&Name, &TraceView) {
+    pub(crate) fn name_and_view(form: &Form) -> (&Name, &TraceView) {
         form.watcher().expect("only flows and properties watch")
     }
 
@@ -36,7 +36,7 @@ impl Watch<'_> {
         known: impl FnOnce() -> Vec<String>,
     ) -> Result<(), Box<Diagnostic>> {
         // With `reads`, events are made of other columns, so their names are not the model's.
-        let (name, view) = Self::parts(form);
+        let (name, view) = Self::name_and_view(form);
         if !view.reads.is_empty() {
             return Ok(());
         }

@@ -8,7 +8,7 @@ use std::cell::LazyCell;
 use super::contrasts::{self, Contrast, Metric, OutletPair, Replication, contrasts};
 use super::side::{Failure, Side, both, try_both};
 use crate::base::{IndexMap, Time, limits, parallel};
-use crate::runtime::process::figures::Frame;
+use crate::runtime::process::figures::RunSettings;
 use crate::semantics::lower::process::{EventGraph, Fault};
 use crate::semantics::sim::graph::Run;
 
@@ -101,9 +101,9 @@ impl Sampling {
     fn replicate(self, paired: &PairedModels, until: Time) -> Result<Vec<Replication>, Failure> {
         let numbers: Vec<u64> = (0..self.replications).collect();
         let runs = parallel::map(&numbers, |&replication| {
-            let frame = Frame { seed: self.seed, replication, until: Some(until) };
+            let settings = RunSettings { seed: self.seed, replication, until: Some(until) };
             try_both(|side| {
-                let outcome = paired.models[side].simulate(frame, &mut |_| {}, &|| true)?;
+                let outcome = paired.models[side].simulate(settings, &mut |_| {}, &|| true)?;
                 Ok(outcome.outflows)
             })
         });

@@ -56,7 +56,7 @@ pub(crate) enum Structure {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum Conclusion {
     Equivalent,
     Different,
     Undecided,
@@ -91,17 +91,17 @@ impl Comparison {
         }
     }
 
-    pub(crate) fn verdict(&self) -> Verdict {
+    pub(crate) fn conclusion(&self) -> Conclusion {
         match (&self.structure, &self.behaviour) {
-            (Structure::Same { .. }, _) => Verdict::Equivalent,
+            (Structure::Same { .. }, _) => Conclusion::Equivalent,
 
             // If behaviour was asked about, a difference in structure does not settle the question,
             // and neither do runs that agree.
-            (_, Some(sample)) if sample.differs() => Verdict::Different,
-            (_, Some(_)) => Verdict::Undecided,
+            (_, Some(sample)) if sample.differs() => Conclusion::Different,
+            (_, Some(_)) => Conclusion::Undecided,
 
-            (Structure::Different { .. }, None) => Verdict::Different,
-            (Structure::Undecided(_), None) => Verdict::Undecided,
+            (Structure::Different { .. }, None) => Conclusion::Different,
+            (Structure::Undecided(_), None) => Conclusion::Undecided,
         }
     }
 }

@@ -153,7 +153,7 @@ impl TimeParser {
     fn parse_number(&self, text: &str) -> Result<Option<Time>, ReadError> {
         let with_point = self
             .decimals
-            .pointed("time", text, &Type::Time)
+            .with_decimal_point("time", text, &Type::Time)
             .map_err(|problem| ReadError::new(problem.message).help(problem.help))?;
 
         match Time::parse(&with_point, self.unit) {

@@ -26,13 +26,13 @@ pub(crate) trait Engine {
 
     /// A key that two states share only if they allow the same continuations. `None` if the
     /// engine has no such key.
-    fn name(&self, _state: &Self::State) -> Option<Vec<u32>> {
+    fn language_key(&self, _state: &Self::State) -> Option<Vec<u32>> {
         None
     }
 
     /// A key that two states share only if they also count the same marks from here on.
     /// `None` for a state that is not likely to be met again.
-    fn identity(&self, _state: &Self::State) -> Option<Vec<u32>> {
+    fn counting_key(&self, _state: &Self::State) -> Option<Vec<u32>> {
         None
     }
 

@@ -176,11 +176,11 @@ impl<'g> Finite<'g> {
 impl Engine for Finite<'_> {
     type State = Place;
 
-    fn name(&self, place: &Place) -> Option<Vec<u32>> {
+    fn language_key(&self, place: &Place) -> Option<Vec<u32>> {
         Some(vec![place.state])
     }
 
-    fn identity(&self, place: &Place) -> Option<Vec<u32>> {
+    fn counting_key(&self, place: &Place) -> Option<Vec<u32>> {
         place.uncached.is_none().then(|| vec![place.state, place.cached])
     }
 

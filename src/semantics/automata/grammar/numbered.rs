@@ -3,9 +3,9 @@
 //! The objects of a log pass through few different states, even where there is no bound on them.
 //! So an object holds only a number, and a step that is known is one look-up. Its marks are counted
 //! at the end, once for all the times that it was taken. This is exact because states share a
-//! number only if they have the same [`Engine::identity`].
+//! number only if they have the same [`Engine::counting_key`].
 //!
-//! A state that has no identity, or that no longer fits in the table, is the object's *own*. From
+//! A state that has no such key, or that no longer fits in the table, is the object's *own*. From
 //! then on that object is stepped by the engine itself.
 
 use std::collections::hash_map::Entry;
@@ -75,7 +75,7 @@ pub(crate) struct Numbered<E: Engine> {
     states: States<E::State>,
     /// The places in `states.own` that no object has.
     free: Vec<StateId>,
-    /// The shared states by their identity.
+    /// The shared states by their counting key.
     ids: FxHashMap<Vec<u32>, StateId>,
     /// By shared state and terminal.
     steps: Vec<Step>,
@@ -140,8 +140,8 @@ impl<E: Engine> Numbered<E> {
 
     /// The number for a state: a shared one if possible, and otherwise the object's own.
     fn intern(&mut self, state: E::State) -> StateId {
-        let Some(identity) = self.engine.identity(&state) else { return self.add_own(state) };
-        match self.ids.entry(identity) {
+        let Some(key) = self.engine.counting_key(&state) else { return self.add_own(state) };
+        match self.ids.entry(key) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) if self.size < TABLE_SIZE => {
                 self.size += self.terminals + new.key().len();

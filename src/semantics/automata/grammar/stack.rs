@@ -139,12 +139,12 @@ impl<'g> StackMachine<'g> {
 impl Engine for StackMachine<'_> {
     type State = Vec<Frame>;
 
-    fn name(&self, stack: &Vec<Frame>) -> Option<Vec<u32>> {
+    fn language_key(&self, stack: &Vec<Frame>) -> Option<Vec<u32>> {
         Some(stack.iter().map(|frame| frame.state).collect())
     }
 
     /// The causes are part of it, since they decide the links that later reductions pass.
-    fn identity(&self, stack: &Vec<Frame>) -> Option<Vec<u32>> {
+    fn counting_key(&self, stack: &Vec<Frame>) -> Option<Vec<u32>> {
         let numbers = stack.iter().flat_map(|frame| [frame.state, frame.cause]);
         (stack.len() <= CACHED_DEPTH).then(|| numbers.collect())
     }

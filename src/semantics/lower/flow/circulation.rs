@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::step_counts::{Measure, Step, StepCounts, step_counts};
-use super::{Form, Program, stated_shares};
+use super::{CompiledFlow, Form, stated_shares};
 use crate::semantics::automata::grammar::Production;
 
 /// Two shares count as the same if their relative difference is at most this.
@@ -24,22 +24,22 @@ pub(crate) struct Arrow {
 }
 
 /// An arrow for each event that can directly follow another. `None` if the flow is too large.
-pub(crate) fn arrows(program: &Program<'_>) -> Option<Vec<Arrow>> {
-    let grammar = &program.grammar;
+pub(crate) fn arrows(compiled: &CompiledFlow<'_>) -> Option<Vec<Arrow>> {
+    let grammar = &compiled.grammar;
     let ones = vec![1.0; grammar.productions().len()];
     let possible = step_counts(grammar, &ones, Measure::Possibility).ok()?;
 
-    let trials = if program.flow.states_probabilities() {
-        shares(program, 1).zip(shares(program, 2))
+    let trials = if compiled.flow.states_probabilities() {
+        shares(compiled, 1).zip(shares(compiled, 2))
     } else {
         None
     };
 
     let mut arrows = Vec::new();
     for &step in possible.keys() {
-        if is_drawn(program, step) {
+        if is_drawn(compiled, step) {
             let probability =
-                trials.as_ref().and_then(|trials| settled_share(program, trials, step));
+                trials.as_ref().and_then(|trials| settled_share(compiled, trials, step));
             arrows.push(Arrow { from: step.from, to: step.to, probability });
         }
     }
@@ -48,14 +48,14 @@ pub(crate) fn arrows(program: &Program<'_>) -> Option<Vec<Arrow>> {
 
 /// A step to the end is left out of a repeating flow, which may stop anywhere. So is the step from
 /// the start to the end, since an object without events is in no trace.
-fn is_drawn(program: &Program<'_>, step: Step) -> bool {
-    step.to.is_some() || (step.from.is_some() && !program.flow.repeating)
+fn is_drawn(compiled: &CompiledFlow<'_>, step: Step) -> bool {
+    step.to.is_some() || (step.from.is_some() && !compiled.flow.repeating)
 }
 
 /// Each step's share of all departures from its event, with the made-up probabilities of `seed`.
-fn shares(program: &Program<'_>, seed: u32) -> Option<StepCounts> {
+fn shares(compiled: &CompiledFlow<'_>, seed: u32) -> Option<StepCounts> {
     let counts =
-        step_counts(&program.grammar, &weights(program, seed), Measure::Expectation).ok()?;
+        step_counts(&compiled.grammar, &weights(compiled, seed), Measure::Expectation).ok()?;
 
     let mut totals = BTreeMap::new();
     for (step, count) in &counts {
@@ -66,31 +66,31 @@ fn shares(program: &Program<'_>, seed: u32) -> Option<StepCounts> {
 
 /// The share of a step, if both trials agree on it and it is not the only departure.
 fn settled_share(
-    program: &Program<'_>,
+    compiled: &CompiledFlow<'_>,
     (first_trial, second_trial): &(StepCounts, StepCounts),
     step: Step,
 ) -> Option<f64> {
-    let first = share_among_drawn(program, first_trial, step)?;
-    let second = share_among_drawn(program, second_trial, step)?;
+    let first = share_among_drawn(compiled, first_trial, step)?;
+    let second = share_among_drawn(compiled, second_trial, step)?;
     let agree = (first - second).abs() <= AGREEMENT * first;
     (agree && first < CERTAINTY).then_some(first)
 }
 
 /// A step's share, scaled so that the arrows that are drawn from its event add up to 1.
-fn share_among_drawn(program: &Program<'_>, shares: &StepCounts, step: Step) -> Option<f64> {
+fn share_among_drawn(compiled: &CompiledFlow<'_>, shares: &StepCounts, step: Step) -> Option<f64> {
     let departures = shares.range(Step { to: None, ..step }..=Step { to: Some(u32::MAX), ..step });
-    let drawn = departures.filter(|&(&departure, _)| is_drawn(program, departure));
+    let drawn = departures.filter(|&(&departure, _)| is_drawn(compiled, departure));
     let total: f64 = drawn.map(|(_, share)| share).sum();
     Some(shares.get(&step)? / total)
 }
 
 /// The probability of each production among those of its head.
-fn weights(program: &Program<'_>, seed: u32) -> Vec<f64> {
-    let grammar = &program.grammar;
+fn weights(compiled: &CompiledFlow<'_>, seed: u32) -> Vec<f64> {
+    let grammar = &compiled.grammar;
     let mut weights = vec![0.0; grammar.productions().len()];
 
     for head in 0..grammar.nonterminals() as u32 {
-        let stated = stated_weights(program, head);
+        let stated = stated_weights(compiled, head);
         let weight = |id: u32| {
             let production = grammar.production(id);
             match &stated {
@@ -110,9 +110,9 @@ fn weights(program: &Program<'_>, seed: u32) -> Vec<f64> {
 }
 
 /// The probabilities that the flow states for a nonterminal's productions, by rank.
-fn stated_weights(program: &Program<'_>, head: u32) -> Option<Vec<f64>> {
+fn stated_weights(compiled: &CompiledFlow<'_>, head: u32) -> Option<Vec<f64>> {
     // The states of an interleaving are nonterminals that have no part.
-    let part = program.lowered.parts.get(head as usize)?;
+    let part = compiled.lowered.parts.get(head as usize)?;
     let Form::Choice(alternatives) = part.form else { return None };
     Some(stated_shares(alternatives)?.collect())
 }

@@ -1,7 +1,7 @@
 //! What there is to cover: each alternative, and each alternative of a rule at each use of it.
 
 use super::productions::Site;
-use super::{Form, Lowered, Notation, Part, Program};
+use super::{CompiledFlow, Form, LoweredFlow, Notation, Part};
 use crate::base::Span;
 use crate::semantics::automata::grammar::{Grammar, Shortest, Use, marks_before_a_terminal};
 use crate::semantics::model::{Flow, RuleId, Term};
@@ -45,7 +45,7 @@ impl<'m> Goal<'m> {
     }
 
     /// Its text in reports, such as `Life = open [Move+] close, more than once`.
-    pub(crate) fn describe(&self, lowered: &Lowered<'m>) -> String {
+    pub(crate) fn describe(&self, lowered: &LoweredFlow<'m>) -> String {
         let notation = Notation::new(lowered.flow);
         let rule = notation.rule(self.rule);
         let Some(Detail { term, case }) = self.detail else {
@@ -61,14 +61,14 @@ impl<'m> Goal<'m> {
 }
 
 /// The goals in the order of the spec, and the grammar that their `shortest` refers to.
-pub(crate) fn goals<'m>(program: &Program<'m>) -> (Grammar, Vec<Goal<'m>>) {
-    let lowered = &program.lowered;
+pub(crate) fn goals<'m>(compiled: &CompiledFlow<'m>) -> (Grammar, Vec<Goal<'m>>) {
+    let lowered = &compiled.lowered;
     // An object without events is in no trace, so what only the empty sentence reaches is no goal.
-    let grammar = program.grammar.without_empty_sentence();
+    let grammar = compiled.grammar.without_empty_sentence();
     let mut uses = Shortest::new(&grammar).uses(lowered.marks);
 
     // In a repeating flow, stopping for good is no goal either.
-    if program.flow.repeating {
+    if compiled.flow.repeating {
         let is_before_an_event = marks_before_a_terminal(&grammar, lowered.marks);
         for (shortest, is_before_an_event) in uses.iter_mut().zip(is_before_an_event) {
             if !is_before_an_event {

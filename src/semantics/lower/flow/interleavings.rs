@@ -1,12 +1,12 @@
 //! Writes out each `&` of a flow as plain productions, and finds its operands again in a tree.
 
 use super::productions::Origin;
-use super::{Form, Lowered, Part, Unusable};
+use super::{Form, LoweredFlow, Part, Unusable};
 use crate::base::limits::INTERLEAVE_WORK;
 use crate::base::{Budget, IndexMap};
 use crate::semantics::automata::grammar::{Grammar, NotInterleaved, Tree, components, interleave};
 
-impl Lowered<'_> {
+impl LoweredFlow<'_> {
     /// Makes the grammar in which each `&` has every interleaving of its operands.
     pub(crate) fn write_out_interleavings(&mut self) -> Result<(), Unusable> {
         if !self.parts.iter().any(is_interleaving) {

@@ -2,16 +2,16 @@
 //!
 //! `productions` turns the rules into a grammar, and `interleavings` writes out each `&` in it.
 //! The other modules lead back from that grammar to the flow as it was written: its coverage
-//! `goals`, its `notation`, its parse trees (`derived`) and which event follows which
+//! `goals`, its `notation`, its parse trees (`parse_trees`) and which event follows which
 //! (`circulation`).
 
 #[cfg(feature = "cli")]
 mod circulation;
-#[cfg(feature = "cli")]
-mod derived;
 mod goals;
 mod interleavings;
 mod notation;
+#[cfg(feature = "cli")]
+mod parse_trees;
 mod probabilities;
 mod productions;
 #[cfg(feature = "cli")]
@@ -20,12 +20,12 @@ mod unusable;
 
 #[cfg(feature = "cli")]
 pub(crate) use circulation::arrows;
-#[cfg(feature = "cli")]
-pub(crate) use derived::{Derived, derived};
 pub(crate) use goals::{CoverageKind, goals};
 pub(crate) use notation::Notation;
+#[cfg(feature = "cli")]
+pub(crate) use parse_trees::{ParseNode, parse_trees};
 pub(crate) use probabilities::{adds_up, stated_shares, stated_sum};
-pub(crate) use productions::{Form, Lowered, Part};
+pub(crate) use productions::{Form, LoweredFlow, Part};
 pub(crate) use unusable::Unusable;
 
 use crate::base::Error;
@@ -33,18 +33,18 @@ use crate::semantics::automata::grammar::{Grammar, Production, Recogniser};
 use crate::semantics::model::Flow;
 
 /// A flow that is ready to run.
-pub(crate) struct Program<'m> {
+pub(crate) struct CompiledFlow<'m> {
     pub flow: &'m Flow,
-    pub lowered: Lowered<'m>,
+    pub lowered: LoweredFlow<'m>,
     /// The grammar of `lowered`, trimmed to the sentences of the first rule.
     pub grammar: Grammar,
     pub recogniser: Recogniser,
 }
 
-impl<'m> Program<'m> {
+impl<'m> CompiledFlow<'m> {
     pub(crate) fn new(flow: &'m Flow) -> Result<Self, Error> {
         let unusable = |why: Unusable| Error::new(why.message(flow)).help(why.help());
-        let mut lowered = Lowered::new(flow).map_err(unusable)?;
+        let mut lowered = LoweredFlow::new(flow).map_err(unusable)?;
         lowered.write_out_interleavings().map_err(unusable)?;
         let grammar = lowered.grammar().trimmed(0);
 
@@ -68,13 +68,13 @@ impl<'m> Program<'m> {
     }
 }
 
-/// Evaluates `$body` with `$engine` bound to a new engine for `$program`. Each kind of engine has
+/// Evaluates `$body` with `$engine` bound to a new engine for `$compiled`. Each kind of engine has
 /// its own type of state, so the body is compiled once for each.
 macro_rules! with_engine {
-    ($program:expr, $engine:pat => $body:expr) => {{
+    ($compiled:expr, $engine:pat => $body:expr) => {{
         use $crate::semantics::automata::grammar::{Earley, Finite, Recogniser, StackMachine};
-        let grammar = &$program.grammar;
-        match &$program.recogniser {
+        let grammar = &$compiled.grammar;
+        match &$compiled.recogniser {
             Recogniser::Finite(tables) => {
                 let $engine = Finite::new(tables, grammar.terminals);
                 $body

@@ -64,7 +64,7 @@ pub(crate) struct Origin {
 }
 
 /// A flow's grammar, with what its numbers stand for.
-pub(crate) struct Lowered<'m> {
+pub(crate) struct LoweredFlow<'m> {
     pub flow: &'m Flow,
     /// The grammar with each `&` as the sequence of its operands. That has other sentences, but the
     /// same rules are productive and reachable in it.
@@ -79,7 +79,7 @@ pub(crate) struct Lowered<'m> {
     pub marks: usize,
 }
 
-impl<'m> Lowered<'m> {
+impl<'m> LoweredFlow<'m> {
     pub(crate) fn new(flow: &'m Flow) -> Result<Self, Unusable> {
         let mut lowered = Self {
             flow,

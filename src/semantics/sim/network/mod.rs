@@ -158,7 +158,7 @@ impl Network {
     }
 
     /// A wait that is long by the model's own measure: twice its largest time constant.
-    pub(crate) fn patience(&self) -> Time {
+    pub(crate) fn long_wait(&self) -> Time {
         let machines = self.machines();
         let constants = machines.iter().flat_map(|machine| machine.time_constants());
         let longest = constants.max().unwrap_or_default();

@@ -79,7 +79,7 @@ impl<'n> Simulator<'n> {
     }
 
     /// Gives up on an instant sooner, for a search that expects many zero-time loops.
-    pub(crate) fn with_patience(self, max_rounds: usize) -> Self {
+    pub(crate) fn with_max_rounds(self, max_rounds: usize) -> Self {
         Self { max_rounds, ..self }
     }
 

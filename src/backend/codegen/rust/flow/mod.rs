@@ -10,19 +10,19 @@ use super::{block, fill};
 use crate::analysis::suite::flow::FlowTest;
 use crate::base::Verdict;
 use crate::base::text::printable;
-use crate::semantics::lower::flow::{Notation, Program};
+use crate::semantics::lower::flow::{CompiledFlow, Notation};
 use crate::semantics::model::Flow;
 
 /// What to put into a flow's module.
 pub(crate) struct Contents<'m> {
-    pub program: Program<'m>,
+    pub compiled: CompiledFlow<'m>,
     pub has_monitor: bool,
     pub tests: Option<Vec<FlowTest>>,
 }
 
 /// Writes the flow's module under the name `module`.
 pub(crate) fn write(contents: &Contents<'_>, module: &str, out: &mut dyn Write) -> io::Result<()> {
-    let flow = contents.program.flow;
+    let flow = contents.compiled.flow;
 
     // The variants are in the order of the grammar's terminals, so in the generated tables an
     // event's discriminant is its column.
@@ -36,7 +36,7 @@ pub(crate) fn write(contents: &Contents<'_>, module: &str, out: &mut dyn Write) 
     if contents.has_monitor {
         sections.push(include_str!("api.rs.in").to_owned());
         sections.push(settings(flow));
-        sections.push(tables::engine(&contents.program, &variants));
+        sections.push(tables::engine(&contents.compiled, &variants));
     }
     if let Some(tests) = &contents.tests {
         sections.push(test_table(tests, &variants));
@@ -48,7 +48,7 @@ pub(crate) fn write(contents: &Contents<'_>, module: &str, out: &mut dyn Write) 
 }
 
 fn module_doc(contents: &Contents<'_>) -> String {
-    let flow = contents.program.flow;
+    let flow = contents.compiled.flow;
     let mut doc = flow.doc.clone().unwrap_or_else(|| format!("The flow `{}`.", flow.name));
 
     // A generated monitor receives events and not records, so it cannot apply the filter itself.

@@ -7,18 +7,18 @@ use std::fmt::Display;
 
 use crate::base::IndexSet;
 use crate::semantics::automata::grammar::{Action, Dfa, Grammar, LrTable, Recogniser, Symbol};
-use crate::semantics::lower::flow::Program;
+use crate::semantics::lower::flow::CompiledFlow;
 
 /// A table with more cells would keep `rustc` busy for long.
 const MOST_CELLS: usize = 500_000;
 
 /// The code of the engine. `variants` has the Rust name of each event.
-pub(super) fn engine(program: &Program<'_>, variants: &[String]) -> String {
-    let grammar = &program.grammar;
+pub(super) fn engine(compiled: &CompiledFlow<'_>, variants: &[String]) -> String {
+    let grammar = &compiled.grammar;
     let rules = Rules::new(grammar);
     let events = variants.len();
 
-    match &program.recogniser {
+    match &compiled.recogniser {
         Recogniser::Finite(tables) if tables.dfa.states() * events <= MOST_CELLS => {
             dfa_engine(&tables.dfa, events)
         }

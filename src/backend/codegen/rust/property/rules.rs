@@ -24,7 +24,7 @@ use crate::backend::codegen::rust::types::{Binding, Types, owns_memory};
 use crate::backend::codegen::rust::{block, fill, indented};
 use crate::base::Sources;
 use crate::base::text::printable;
-use crate::semantics::lower::property::{Lowered, Term, Test};
+use crate::semantics::lower::property::{LoweredProperty, Term, Test};
 use crate::semantics::model::{
     Claim, Expr, Field, Numeric, PartProbe, Probe, Property, Slot, Statistic, Type,
 };
@@ -36,7 +36,7 @@ pub(super) fn code(
     parts: &[PartField<'_>],
     sources: &Sources,
 ) -> String {
-    let lowered = Lowered::new(property);
+    let lowered = LoweredProperty::new(property);
     let mut namer = Namer::default();
     let variables = property.variables.iter().map(|variable| namer.snake(variable.name.as_str()));
     let writer = Writer { property, types, variables: variables.collect(), parts, sources };
@@ -191,7 +191,7 @@ impl Writer<'_> {
         code
     }
 
-    fn arms(&self, lowered: &Lowered) -> Arms {
+    fn arms(&self, lowered: &LoweredProperty) -> Arms {
         let mut arms = Arms::default();
         for (number, test) in lowered.tests.iter().enumerate() {
             arms.test += &self.arm(number, test.line, &self.test(test));

@@ -2,29 +2,29 @@
 //!
 //! First a proof is sought in the tree of the tests (`tree` and `proof`). If there is none, a
 //! search through all small machines (`search`) either finds one that is wrong and passes
-//! (`impostor`), or shows that there is no such machine.
+//! (`wrong_implementation`), or shows that there is no such machine.
 //!
 //! This is an independent check of the methods that make suites. It therefore shares no code with
 //! them but the machine itself, although `chain` needs much the same.
 
-mod impostor;
 mod proof;
 mod search;
 mod tree;
+mod wrong_implementation;
 
-pub(crate) use impostor::Impostor;
 use search::Search;
 use tree::{Preference, Tree};
+pub(crate) use wrong_implementation::WrongImplementation;
 
 use super::{Mealy, Transition, Word};
 use crate::base::{Budget, OverBudget, progress};
 
 /// The verdict on a suite.
-pub(crate) enum Audited {
+pub(crate) enum AuditOutcome {
     /// No wrong implementation passes. That was shown by the search, or else from the tree alone.
     Complete { by_search: bool },
     /// This wrong implementation passes.
-    Incomplete(Impostor),
+    Incomplete(WrongImplementation),
     /// The steps ran out. It has the transitions that were not proved, or `None` if not even a
     /// basis was found.
     Undecided(Option<Vec<Transition>>),
@@ -55,7 +55,7 @@ pub(crate) fn audit(
     tests: &[Word],
     extra_states: usize,
     max_steps: u64,
-) -> Audited {
+) -> AuditOutcome {
     let _stage = progress::stage("proving the suite complete");
     let mut best: Option<ProofAttempt<'_>> = None;
     for preference in [Preference::Shortest, Preference::Busiest] {
@@ -64,7 +64,7 @@ pub(crate) fn audit(
         let attempt = ProofAttempt { tree, preference, unproved };
 
         if attempt.shortfall() == 0 {
-            return Audited::Complete { by_search: false };
+            return AuditOutcome::Complete { by_search: false };
         }
         if best.as_ref().is_none_or(|best| attempt.shortfall() < best.shortfall()) {
             best = Some(attempt);
@@ -88,8 +88,8 @@ pub(crate) fn audit(
     let _stage = progress::stage("searching for a machine that slips through");
     let max_states = machine.states().len() + extra_states;
     match Search::new(&tree, max_states, Budget::new(max_steps)).run() {
-        Ok(Some(impostor)) => Audited::Incomplete(impostor),
-        Ok(None) => Audited::Complete { by_search: true },
-        Err(OverBudget) => Audited::Undecided(unproved),
+        Ok(Some(implementation)) => AuditOutcome::Incomplete(implementation),
+        Ok(None) => AuditOutcome::Complete { by_search: true },
+        Err(OverBudget) => AuditOutcome::Undecided(unproved),
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! The tests are run on a table with *gaps*. Where a test meets a gap, it waits. The output of that
 //! entry must be the one that the test expects, so only its target is a choice, and each is tried.
-//! Once no test waits, the machine passes them all, and `impostor` decides whether it is wrong.
+//! Once no test waits, the machine passes them all, and `wrong_implementation` decides whether it is wrong.
 //!
 //! # Why no machine is missed
 //!
@@ -17,8 +17,8 @@
 //! found quickly and are easy to understand. The last pass has no bound, and takes exponential
 //! time.
 
-use super::impostor::{Entry, Hypothesis, Impostor};
 use super::tree::Tree;
+use super::wrong_implementation::{Entry, Hypothesis, WrongImplementation};
 use crate::base::{Budget, IndexSet, OverBudget, meter};
 
 /// How many departures from the spec each pass allows.
@@ -101,7 +101,7 @@ impl<'s> Search<'s> {
     }
 
     /// A wrong machine that passes the tests, or `None` if there is none.
-    pub(super) fn run(mut self) -> Result<Option<Impostor>, OverBudget> {
+    pub(super) fn run(mut self) -> Result<Option<WrongImplementation>, OverBudget> {
         for departures in DEPARTURES_BY_PASS {
             self.was_bounded = false;
             let agenda = Agenda { trail_end: self.trail.len(), recent: Vec::new() };
@@ -121,10 +121,10 @@ impl<'s> Search<'s> {
         &mut self,
         departures: u32,
         mut agenda: Agenda,
-    ) -> Result<Option<Impostor>, OverBudget> {
+    ) -> Result<Option<WrongImplementation>, OverBudget> {
         let Some(cell) = self.next_gap(&mut agenda) else {
             self.spend(self.hypothesis.table.len())?;
-            return Ok(self.hypothesis.to_impostor(self.tree.machine));
+            return Ok(self.hypothesis.to_wrong_implementation(self.tree.machine));
         };
         let Waiter { output, node } = self.waiting[cell][0];
         let spec_target = self.tree.state(node);
@@ -150,8 +150,8 @@ impl<'s> Search<'s> {
             if passes_so_far {
                 let departures_left = if target == natural { departures } else { departures - 1 };
                 let next_agenda = self.with_new_gaps(&agenda, trail_length);
-                if let Some(impostor) = self.fill_gaps(departures_left, next_agenda)? {
-                    return Ok(Some(impostor));
+                if let Some(implementation) = self.fill_gaps(departures_left, next_agenda)? {
+                    return Ok(Some(implementation));
                 }
             }
 

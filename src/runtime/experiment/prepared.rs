@@ -39,14 +39,14 @@ impl Runnable {
 }
 
 /// An experiment that is ready to run. Its methods name a model by its position in `models`.
-pub(crate) struct Frame<'f> {
+pub(crate) struct PreparedExperiment<'f> {
     pub(super) experiment: &'f Experiment,
     pub(super) sources: &'f Sources,
     pub(super) options: &'f Options<'f>,
     pub models: Vec<Runnable>,
 }
 
-impl<'f> Frame<'f> {
+impl<'f> PreparedExperiment<'f> {
     pub(crate) fn new(
         experiment: &'f Experiment,
         sources: &'f Sources,
@@ -77,14 +77,18 @@ impl<'f> Frame<'f> {
     }
 
     /// How a process or a graph is run in one replication. `stopped` ends the run early.
-    pub(crate) fn of_events(&self, replication: u64, stopped: Option<Time>) -> figures::Frame {
+    pub(crate) fn of_events(
+        &self,
+        replication: u64,
+        stopped: Option<Time>,
+    ) -> figures::RunSettings {
         let until = stopped.or(self.options.until);
-        figures::Frame { seed: self.options.seed, replication, until }
+        figures::RunSettings { seed: self.options.seed, replication, until }
     }
 
     /// Runs one replication of a machine or a system for a tracer, without the watchers, and
     /// returns the time at its end. `stopped` ends the run early.
-    pub(crate) fn show(
+    pub(crate) fn trace_replication(
         &self,
         (model, network, replication): (usize, &Network, u64),
         stopped: Option<Time>,

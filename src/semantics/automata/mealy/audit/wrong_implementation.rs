@@ -14,7 +14,7 @@ use crate::semantics::automata::mealy::{Mealy, Word};
 type Response = (u32, Option<u32>);
 
 /// An implementation that passes every test, and is wrong.
-pub(crate) struct Impostor {
+pub(crate) struct WrongImplementation {
     /// For each of its states, the state of the spec that it is most like. The first is initial.
     pub likeness: Vec<u32>,
     /// What it does for each state and input. An entry is missing if no run needs it.
@@ -66,7 +66,7 @@ impl Hypothesis {
 
     /// Fills the gaps so that the hypothesis is wrong, or returns `None` if it is right however
     /// they are filled.
-    pub(super) fn to_impostor(&self, spec: &Mealy) -> Option<Impostor> {
+    pub(super) fn to_wrong_implementation(&self, spec: &Mealy) -> Option<WrongImplementation> {
         let Counterexample { word, last } = self.counterexample(spec)?;
 
         let mut table = Vec::new();
@@ -74,7 +74,7 @@ impl Hypothesis {
             table
                 .push(spec.inputs().map(|input| self.response(spec, state, input, last)).collect());
         }
-        Some(Impostor { likeness: self.likeness.clone(), table, word })
+        Some(WrongImplementation { likeness: self.likeness.clone(), table, word })
     }
 
     fn counterexample(&self, spec: &Mealy) -> Option<Counterexample> {
@@ -104,7 +104,7 @@ impl Hypothesis {
         None
     }
 
-    /// What the impostor does for an input, given the step at which it is to be wrong.
+    /// What the machine does for an input, given the step at which it is to be wrong.
     fn response(&self, spec: &Mealy, state: u32, input: u32, wrong: Step) -> Option<Response> {
         if let Some(Entry { target, output }) = self.table[spec.transition(state, input)] {
             return Some((target, Some(output)));

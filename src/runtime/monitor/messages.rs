@@ -23,7 +23,7 @@ const MAX_CACHED_MESSAGES: usize = 100_000;
 
 /// A message as the item reads it.
 #[derive(Debug)]
-pub(crate) struct Heard {
+pub(crate) struct ReadMessage {
     /// Keys are numbered in the order in which they are met.
     pub key: u32,
     /// The index among the item's events. `None` for an undeclared event, which fails a flow.
@@ -39,10 +39,10 @@ enum ItemReader<'h> {
 }
 
 /// The answers for one port, by the values of the message.
-type Answers = FxHashMap<Vec<Value>, Option<Rc<Heard>>>;
+type Answers = FxHashMap<Vec<Value>, Option<Rc<ReadMessage>>>;
 
 /// Reads the messages of one model for one flow or property.
-pub(crate) struct Hearing<'h> {
+pub(crate) struct MessageReader<'h> {
     reader: ItemReader<'h>,
     recorder: Recorder<'h>,
     /// The ports whose messages the item receives.
@@ -51,7 +51,7 @@ pub(crate) struct Hearing<'h> {
     cache: FxHashMap<Site, Answers>,
 }
 
-impl<'h> Hearing<'h> {
+impl<'h> MessageReader<'h> {
     pub(crate) fn new(form: &'h Form, network: &'h Network) -> Result<Self, Box<Diagnostic>> {
         let sites = sites(form, network)?;
 
@@ -73,12 +73,12 @@ impl<'h> Hearing<'h> {
     }
 
     /// Whether any message so far was not skipped.
-    pub(crate) fn has_heard_any(&self) -> bool {
+    pub(crate) fn has_read_any(&self) -> bool {
         !self.keys.is_empty()
     }
 
     /// How the item reads a message at `site`, or `None` if it skips the message.
-    pub(crate) fn hear(&mut self, site: Site, values: &[Value]) -> Judged<Option<Rc<Heard>>> {
+    pub(crate) fn read(&mut self, site: Site, values: &[Value]) -> Judged<Option<Rc<ReadMessage>>> {
         if !self.sites.contains(&site) {
             return Ok(None);
         }
@@ -86,15 +86,15 @@ impl<'h> Hearing<'h> {
             return Ok(cached.clone());
         }
 
-        let heard = self.read(site, values)?.map(Rc::new);
+        let message = self.read_uncached(site, values)?.map(Rc::new);
         let answers = self.cache.entry(site).or_default();
         if answers.len() < MAX_CACHED_MESSAGES {
-            answers.insert(values.to_vec(), heard.clone());
+            answers.insert(values.to_vec(), message.clone());
         }
-        Ok(heard)
+        Ok(message)
     }
 
-    fn read(&mut self, site: Site, values: &[Value]) -> Judged<Option<Heard>> {
+    fn read_uncached(&mut self, site: Site, values: &[Value]) -> Judged<Option<ReadMessage>> {
         self.recorder.write(Position::default(), site, values);
         let record = &self.recorder.record;
 
@@ -123,6 +123,6 @@ impl<'h> Hearing<'h> {
         };
 
         let (number, _) = self.keys.insert_full(key.to_owned());
-        Ok(Some(Heard { key: number as u32, event, values: sighting.values }))
+        Ok(Some(ReadMessage { key: number as u32, event, values: sighting.values }))
     }
 }
