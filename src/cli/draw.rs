@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::common::{Destination, Reading, TraceFlags};
 use super::{Status, terminal};
-use crate::analysis::suite::equivalence::Equivalence;
+use crate::analysis::suite::equivalence::{Equivalence, StepLimit};
 use crate::backend::picture::{Marks, Picture, Target, Tone, flow, witness};
 use crate::base::text::{counted, listed_names, normalized};
 use crate::base::{Error, limits, parallel};
@@ -274,8 +274,7 @@ fn counterexample(selection: &Selection, compilation: &Compilation) -> Result<Pi
 
 /// Draws a shortest run on which the two models differ.
 fn difference(sides: comparing::Sides<'_>) -> Result<Picture, Error> {
-    let (found, names) =
-        comparing::models(sides, (limits::EQUIVALENCE_STEPS, "assay equiv --max-steps"))?;
+    let (found, names) = comparing::models(sides, StepLimit::DEFAULT)?;
     let both = names.join(" and ");
 
     let why = match found {

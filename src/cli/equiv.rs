@@ -6,7 +6,7 @@ use super::common::{
     Destination, Reading, ReportFormat, Spec, caveat_lines, compile_with, length_of_time,
 };
 use super::{Status, progress};
-use crate::analysis::suite::equivalence::Equivalence;
+use crate::analysis::suite::equivalence::{Equivalence, StepLimit};
 use crate::backend::documents;
 use crate::backend::documents::equivalence::Document;
 use crate::backend::report::comparison;
@@ -73,9 +73,9 @@ impl Arguments {
     }
 
     fn compare_models(&self, specs: [&Spec; 2]) -> Result<Compared, Error> {
-        let steps = self.max_steps.min(usize::MAX / 2);
+        let limit = StepLimit { steps: self.max_steps.min(usize::MAX / 2), flag: "--max-steps" };
         let (equivalence, [first, second]) =
-            progress::shown("equiv", || comparing::models(sides(specs), (steps, "--max-steps")))?;
+            progress::shown("equiv", || comparing::models(sides(specs), limit))?;
 
         let status = match equivalence {
             Equivalence::Equivalent { .. } => Status::Done,

@@ -44,7 +44,7 @@ impl Compilation {
 
     /// The names of the two items of a claim, without their arguments.
     pub(crate) fn names_in(&self, claim: &Claimed<'_>) -> [&str; 2] {
-        [claim.subject, claim.object].map(|(_, span)| self.name_before_arguments(*span))
+        [claim.subject, claim.object].map(|reference| self.name_before_arguments(reference.span))
     }
 
     fn name_before_arguments(&self, span: Span) -> &str {

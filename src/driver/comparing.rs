@@ -1,7 +1,7 @@
 //! Comparing the machines or systems of two specs.
 
 use super::{Compilation, Selection};
-use crate::analysis::suite::equivalence::{Equivalence, compare};
+use crate::analysis::suite::equivalence::{Equivalence, SideError, StepLimit, compare};
 use crate::base::{Error, Name};
 
 /// The two things to compare: what each selects, and the spec that it selects from.
@@ -17,10 +17,9 @@ pub(crate) fn names(sides: Sides<'_>, items: [&Name; 2]) -> [String; 2] {
 }
 
 /// Compares the selected models. Gives the verdict, and the [`names`] that it calls them by.
-/// `budget` is the number of steps, and the flag that sets it.
 pub(crate) fn models(
     sides: Sides<'_>,
-    budget: (usize, &str),
+    limit: StepLimit<'_>,
 ) -> Result<(Equivalence, [String; 2]), Error> {
     let [(first_selection, first_spec), (second_selection, second_spec)] = sides;
     let first = first_selection.model(first_spec)?;
@@ -28,12 +27,13 @@ pub(crate) fn models(
     let names = names(sides, [first.name(), second.name()]);
     let [first_name, second_name] = &names;
 
-    match compare([&first, &second], [first_name, second_name], budget) {
+    match compare([&first, &second], [first_name, second_name], limit) {
         Ok(equivalence) => Ok((equivalence, names)),
-        Err((side, fault)) => {
+        Err(SideError { side, diagnostic }) => {
             // The error's spans are in the sources of the side that has it.
             let (_, spec) = sides[side];
-            Err(spec.error(format!("cannot compare {first_name} with {second_name}"), &[*fault]))
+            Err(spec
+                .error(format!("cannot compare {first_name} with {second_name}"), &[*diagnostic]))
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Choosing, lowering and comparing processes and graphs.
 
 use super::{Compilation, Selection};
+use crate::analysis::suite::equivalence::SideError;
 use crate::base::Error;
 use crate::runtime::process::compare;
 use crate::runtime::process::compare::{Comparison, Sampling};
@@ -64,10 +65,12 @@ pub(crate) fn compare(
 ) -> Result<Comparison, Error> {
     let [(model, _), (reference, _)] = sides;
 
-    compare::compare([model, reference], steps, sampling).map_err(|(side, fault)| {
-        // The fault's spans are in the sources of the model that has it.
-        let (_, compilation) = sides[side];
-        let message = format!("cannot compare `{}` with `{}`", model.name(), reference.name());
-        compilation.error(message, &[*fault])
-    })
+    compare::compare([model, reference], steps, sampling).map_err(
+        |SideError { side, diagnostic }| {
+            // The error's spans are in the sources of the model that has it.
+            let (_, compilation) = sides[side];
+            let message = format!("cannot compare `{}` with `{}`", model.name(), reference.name());
+            compilation.error(message, &[*diagnostic])
+        },
+    )
 }

@@ -120,21 +120,22 @@ impl Watched {
 
     /// The report of those monitors as a page. `error` says why it must not read as a success.
     pub(crate) fn html(&self, spec: &Path, report: &Report, error: Option<&Error>) -> String {
-        let mut painted_items = Vec::new();
-        painted_items.extend(self.flows.iter().map(|flow| PaintedItem::Flow(flow)));
-        painted_items
-            .extend(self.properties.iter().map(|property| PaintedItem::Property(property)));
-        painted_items.extend(
-            self.networks.iter().map(|network| PaintedItem::Model(network, self.is_from_spec)),
+        let mut items = Vec::new();
+        items.extend(self.flows.iter().map(|flow| PaintedItem::Flow(flow)));
+        items.extend(self.properties.iter().map(|property| PaintedItem::Property(property)));
+        items.extend(
+            self.networks
+                .iter()
+                .map(|network| PaintedItem::Model { network, is_from_spec: self.is_from_spec }),
         );
-        painted_items.extend(self.plans.iter().map(PaintedItem::Test));
+        items.extend(self.plans.iter().map(PaintedItem::Test));
 
         let message = error.map(|error| {
             let (message, _help) = error.clone().into_parts();
             message
         });
         let title = spec.display().to_string();
-        html::monitored(&title, (report, &painted_items), (&self.caveats, message), &self.sources)
+        html::monitored(&title, report, &items, &self.caveats, message, &self.sources)
     }
 }
 

@@ -75,7 +75,7 @@ pub(super) fn events(form: &Form) -> Vec<ObservableEvent> {
                 fields.push(Field { name: variable.name.clone(), ty: variable.ty.clone() });
             }
             let events = graph.events.iter();
-            events.map(|(name, _)| ObservableEvent::new(name, fields.clone(), None)).collect()
+            events.map(|event| ObservableEvent::new(&event.name, fields.clone(), None)).collect()
         }
         Form::Experiment(_) | Form::Template(_) => Vec::new(),
     }

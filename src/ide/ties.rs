@@ -77,9 +77,9 @@ impl<'a> Ties<'a> {
             for item in &module.items {
                 ties.tie_within_item(&item.form);
             }
-            for Verification { subject: (model, _), objects, .. } in &module.verifications {
-                for (watcher, _) in objects {
-                    ties.tie_watcher(watcher, model);
+            for Verification { subject, objects, .. } in &module.verifications {
+                for object in objects {
+                    ties.tie_watcher(&object.form, &subject.form);
                 }
             }
         }

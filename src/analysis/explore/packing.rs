@@ -16,7 +16,7 @@ use super::store::{Discrete, ENTRY_BYTES};
 use crate::base::meter::Held;
 use crate::base::{IndexSet, Time, meter};
 use crate::semantics::model::{StateId, Value};
-use crate::semantics::sim::{Config, Network, PartConfig, Simulator};
+use crate::semantics::sim::{Config, Network, PartConfig, PartStatus, Simulator};
 
 /// Whole numbers from 0 up to this are written as they are.
 const SMALL: i64 = 1 << 62;
@@ -47,7 +47,7 @@ impl Packer {
             let count = simulator.network().atoms.len() + simulator.variables().len();
             meter::spend(100 + 10 * count);
 
-            for (state, timeout, delay) in simulator.parts() {
+            for PartStatus { state, timeout, delay } in simulator.parts() {
                 let has_timeout = delay != Time::NEVER;
                 self.write_flagged(state.index() as u64, has_timeout);
                 if has_timeout {

@@ -19,7 +19,7 @@ use super::zone::{ClockLimit, Zone};
 use super::{Edge, Search};
 use crate::base::{Time, meter};
 use crate::semantics::model::{EventId, Message};
-use crate::semantics::sim::Config;
+use crate::semantics::sim::{Config, PartStatus};
 
 /// About this many comparisons of two zones cost as much as one step of a model.
 const COMPARISONS_PER_STEP: usize = 16;
@@ -349,7 +349,7 @@ impl Search<'_> {
     ///
     /// Only that state counts, because entering any state resets the clock.
     fn clock_limit(&self, ClockOwner { side, atom }: ClockOwner) -> ClockLimit {
-        let (state, _, delay) = self.simulators[side].part(atom);
+        let PartStatus { state, delay, .. } = self.simulators[side].part(atom);
 
         // The clock never gets to a window edge that lies past the timeout.
         if delay != Time::NEVER {

@@ -4,7 +4,7 @@ use super::{Purpose, ambiguity};
 use crate::base::text::listed_names;
 use crate::base::{Budget, Code, Diagnostic, IndexSet};
 use crate::semantics::automata::grammar::Symbol;
-use crate::semantics::lower::flow::{Form, LoweredFlow, Unusable, adds_up, stated_sum};
+use crate::semantics::lower::flow::{Form, LoweredFlow, Unusable, stated_sum};
 use crate::semantics::model::{Flow, Rule};
 
 /// `budget` is for the search for ambiguity, which only a review makes.
@@ -140,11 +140,11 @@ fn probability_sums(lowered: &LoweredFlow<'_>, findings: &mut Vec<Diagnostic>) {
         let rule = &lowered.flow.rules[part.rule];
         let Form::Choice(alternatives) = part.form else { continue };
         let Some(stated) = stated_sum(alternatives) else { continue };
-        if !rule.is_own || adds_up(stated) {
+        if !rule.is_own || stated.adds_up() {
             continue;
         }
 
-        let (sum, _) = stated;
+        let sum = stated.sum;
         let help = if sum > 1.0 {
             "lower them; an alternative without `@` gets what the others leave"
         } else {

@@ -113,7 +113,7 @@ fn conflicting(test: &Name, earlier: &Name, conflict: Conflict) -> Diagnostic {
 /// Checks what a `verify` line says about a model and pairs or scenarios.
 fn report_mismatches(verification: &Verification, findings: &mut Vec<Diagnostic>) {
     let relation = verification.relation;
-    let (Form::Model(model), _) = &verification.subject else {
+    let Form::Model(model) = &verification.subject.form else {
         return;
     };
     if relation == Relation::Equals {
@@ -121,7 +121,7 @@ fn report_mismatches(verification: &Verification, findings: &mut Vec<Diagnostic>
     }
 
     let tests: Vec<(ScenarioStep, Span)> = (verification.objects.iter())
-        .filter_map(|(form, span)| Some((ScenarioStep::of(form)?, *span)))
+        .filter_map(|object| Some((ScenarioStep::of(&object.form)?, object.span)))
         .collect();
     if tests.is_empty() {
         return;

@@ -14,7 +14,7 @@ use super::Purpose;
 use crate::base::text::{listed, listed_names};
 use crate::base::{Code, Diagnostic, IndexMap, Name, Span, Time, limits};
 use crate::semantics::lower::process::{EventGraph, QueueingNetwork, times};
-use crate::semantics::model::{Block, BlockKind, Form, Graph, Process};
+use crate::semantics::model::{Block, BlockKind, Form, Graph, GraphEvent, LinkEnd, Process};
 use crate::semantics::sim::graph::Run;
 
 pub(super) fn lint(form: &Form, purpose: Purpose, findings: &mut Vec<Diagnostic>) {
@@ -34,10 +34,10 @@ fn lint_process(process: &Process, findings: &mut Vec<Diagnostic>) {
     let used_inlets: FxHashSet<_> = process.links.iter().map(|link| link.to).collect();
     for (position, block) in process.blocks.iter().enumerate() {
         let inlets = unconnected_ports(&block.name, block.kind.inlets(), |port| {
-            used_inlets.contains(&(position, port))
+            used_inlets.contains(&LinkEnd { block: position, port })
         });
         let outlets = unconnected_ports(&block.name, block.kind.outlets(), |port| {
-            used_outlets.contains(&(position, port))
+            used_outlets.contains(&LinkEnd { block: position, port })
         });
 
         if !inlets.is_empty() || !outlets.is_empty() {
@@ -75,7 +75,7 @@ fn not_fully_connected(block: &Block, inlets: &[String], outlets: &[String]) -> 
 
 fn lint_graph(graph: &Arc<Graph>, findings: &mut Vec<Diagnostic>) {
     let reached = reachable_events(graph);
-    for (event, (name, _)) in graph.events.iter().enumerate() {
+    for (event, GraphEvent { name, .. }) in graph.events.iter().enumerate() {
         if !reached.contains(&event) {
             findings.push(never_happens(name));
         }
@@ -125,7 +125,7 @@ struct CertainEdge {
 
 fn certain_edges(graph: &Graph, reached: &FxHashSet<usize>) -> Vec<CertainEdge> {
     let mut edges = Vec::new();
-    for (from, (_, body)) in graph.events.iter().enumerate() {
+    for (from, GraphEvent { body, .. }) in graph.events.iter().enumerate() {
         if !reached.contains(&from) {
             continue;
         }
@@ -173,7 +173,7 @@ fn certain_loops(graph: &Graph, reached: &FxHashSet<usize>) -> Vec<Diagnostic> {
 
 fn zero_time_loop(graph: &Graph, mut events: Vec<NodeIndex>, closing_edge: Span) -> Diagnostic {
     events.sort();
-    let names = events.iter().map(|event| &graph.events[event.index()]).map(|(name, _)| name);
+    let names = events.iter().map(|event| &graph.events[event.index()].name);
 
     let message = format!("time stands still in a loop of {}", listed_names(names, "and"));
     Diagnostic::new(Code::ZeroTimeLoop, closing_edge, message)

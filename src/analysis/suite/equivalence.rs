@@ -34,16 +34,36 @@ pub(crate) enum Equivalence {
     Undecided(String),
 }
 
-/// An error in one of the two models, with the position of that model.
-type SideError = (usize, Box<Diagnostic>);
+/// An error in one of two models that are compared.
+pub(crate) struct SideError {
+    /// The position of that model among the two.
+    pub side: usize,
+    pub diagnostic: Box<Diagnostic>,
+}
+
+/// How far a comparison may search.
+#[derive(Clone, Copy)]
+pub(crate) struct StepLimit<'f> {
+    /// In steps of the models.
+    pub steps: usize,
+    /// The flag that raises the limit, which is named to the user if it is reached.
+    pub flag: &'f str,
+}
+
+impl StepLimit<'_> {
+    /// For a command that has no flag of its own.
+    pub(crate) const DEFAULT: Self =
+        Self { steps: limits::EQUIVALENCE_STEPS, flag: "assay equiv --max-steps" };
+}
 
 /// Compares two models, which the result calls by `names`. An input that only one declares is
-/// ignored by the other. `budget` is in steps of the models, and `flag` is what raises it.
+/// ignored by the other.
 pub(crate) fn compare(
     models: [&Model; 2],
     names: [&str; 2],
-    (budget, flag): (usize, &str),
+    limit: StepLimit<'_>,
 ) -> Result<Equivalence, SideError> {
+    let StepLimit { steps: budget, flag } = limit;
     let allowance = meter::Allowance::JOB.raised(budget as u64, limits::EQUIVALENCE_STEPS as u64);
     let outcome = meter::within(allowance, || {
         let _stage = progress::stage("comparing behaviour");
@@ -63,7 +83,7 @@ fn search(
     let inputs = inputs_of_both(models, names)?;
     let network_of = |side: Side| match Network::new(models[side.index()]) {
         Ok(network) => Ok(network.with_inputs(&inputs)),
-        Err(error) => Err((side.index(), error)),
+        Err(diagnostic) => Err(SideError { side: side.index(), diagnostic }),
     };
     let first = network_of(Side::First)?;
     let second = network_of(Side::Second)?;
@@ -105,7 +125,8 @@ fn inputs_of_both(models: [&Model; 2], names: [&str; 2]) -> Result<Vec<Event>, S
             None => inputs.push(input.clone()),
             Some(known) if known.is_like(input) => {}
             Some(known) => {
-                return Err((Side::Second.index(), different_fields(known, names[0], input)));
+                let diagnostic = different_fields(known, names[0], input);
+                return Err(SideError { side: Side::Second.index(), diagnostic });
             }
         }
     }
@@ -134,7 +155,7 @@ fn different(
     let reason = match difference {
         Difference::Fault(side, fault) => {
             let error = script.explain(*fault, networks[side.index()].interface());
-            return Err((side.index(), error.into()));
+            return Err(SideError { side: side.index(), diagnostic: error.into() });
         }
         Difference::Forbidden(side) => {
             let forbidding = names[side.index()];

@@ -7,7 +7,7 @@ use super::statements;
 use super::text::{self, Row};
 use crate::base::IndexSet;
 use crate::semantics::model::{
-    BlockKind, Expr, Graph, Process, Schedule, Statement, StatementKind,
+    BlockKind, Expr, Graph, GraphEvent, LinkEnd, Process, Schedule, Statement, StatementKind,
 };
 use crate::semantics::notation::Scope;
 
@@ -26,8 +26,8 @@ pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
     }
 
     for link in &process.links {
-        let (from, outlet) = link.from;
-        let (to, inlet) = link.to;
+        let LinkEnd { block: from, port: outlet } = link.from;
+        let LinkEnd { block: to, port: inlet } = link.to;
 
         let mut words = Vec::new();
         if let BlockKind::Branch { odds } = &process.blocks[from].kind {
@@ -114,7 +114,7 @@ pub(crate) fn events(graph: &Graph, marks: &Marks) -> Diagram {
     let scope = Scope { variables: &graph.variables, events: &graph.events, ..Scope::default() };
 
     let mut edges = Vec::new();
-    for (name, body) in &graph.events {
+    for GraphEvent { name, body } in &graph.events {
         let mut rows = text::name(name.as_str());
         rows.extend(statements::rows(&statements::effects(scope, body, 0)));
         let node = diagram.add(Node::new(Shape::Card, rows).marked(marks.named(name.as_str())));

@@ -54,7 +54,7 @@ impl<'a> Page<'a> {
         sources: &'a Sources,
     ) -> String {
         // Files may have come before the stream, and the violation names its trace by position.
-        let (trace_position, _) = violation.at;
+        let trace_position = violation.at.trace;
         let mut page = Self::new(sources);
         page.traces = vec![TraceLabel { name: trace, has_dates }; trace_position + 1];
 
@@ -102,7 +102,7 @@ impl<'a> Page<'a> {
     fn violations(&mut self, item: &ItemReport, is_listed: &impl Fn(usize) -> bool) {
         let mut has_listed_any = false;
         for (position, violation) in item.violations.iter().enumerate() {
-            let (trace, _) = violation.at;
+            let trace = violation.at.trace;
             if !is_listed(trace) {
                 continue;
             }

@@ -9,7 +9,7 @@ use crate::base::Sources;
 use crate::base::text::{grouped, printable};
 use crate::runtime::cause::Explanation;
 use crate::runtime::experiment::Causes;
-use crate::runtime::monitor::{Report, Whereabouts};
+use crate::runtime::monitor::{RecordPlace, Report};
 
 /// A list shows this many rows, unless the user asks for all.
 const USUAL_ROWS: usize = 10;
@@ -77,7 +77,7 @@ impl<'a> Page<'a> {
     }
 
     /// A file and a line, or else a time in a replication.
-    pub(super) fn place(&self, (trace, position): Whereabouts) -> String {
+    pub(super) fn place(&self, RecordPlace { trace, position }: RecordPlace) -> String {
         match self.traces.get(trace) {
             Some(file) => format!("{}:{}", file.name, position.line),
             None => {

@@ -5,7 +5,7 @@ use super::page::Page;
 use super::table::coloured;
 use crate::base::Verdict;
 use crate::base::text::{grouped, listed};
-use crate::runtime::monitor::{Broken, Cause, Position, Violation};
+use crate::runtime::monitor::{Broken, Cause, OpeningEvent, Position, RecordPlace, Violation};
 
 /// A table of two columns, with the name of a fact and its text in each row.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Page<'_> {
     fn facts_of_step(&self, item: &str, violation: &Violation) -> Facts {
         let mut facts = Facts::default();
 
-        let (trace, position) = violation.at;
+        let RecordPlace { trace, position } = violation.at;
         let record = self.record(trace, position);
         if violation.key.is_empty() {
             facts.add("at", record);
@@ -72,13 +72,13 @@ impl Page<'_> {
 
     /// The facts of a broken line of a property.
     fn facts_of_line(&self, item: &str, violation: &Violation, line: &Broken) -> Facts {
-        let (trace, position) = violation.at;
+        let RecordPlace { trace, position } = violation.at;
         let mut facts = Facts::default();
 
         if !violation.key.is_empty() {
             facts.add("key", format!("{} of {item}", violation.key));
         }
-        if let Some((event, opened)) = &line.opened {
+        if let Some(OpeningEvent { event, position: opened }) = &line.opened {
             facts.add("opened by", format!("{event} ({})", self.record(trace, *opened)));
         }
 

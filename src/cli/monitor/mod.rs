@@ -10,7 +10,7 @@ use super::{Status, terminal};
 use crate::backend::documents;
 use crate::backend::report::{Page, junit};
 use crate::base::{Error, Sources, Verdict, parallel};
-use crate::driver::traces::{Feeder, TraceFile};
+use crate::driver::traces::{Fed, Feeder, TraceFile};
 use crate::driver::watching::Watched;
 use crate::driver::{Selection, files};
 use crate::runtime::monitor::unjudged::nothing_judged;
@@ -112,7 +112,7 @@ impl Arguments {
         let mut readings = Vec::new();
         let mut judged_counts = Vec::new();
         for (index, trace) in traces.iter().enumerate() {
-            let (reading, judged) = feeder.feed(trace, index, &mut monitors)?;
+            let Fed { reading, judged } = feeder.feed(trace, index, &mut monitors)?;
             readings.push(reading);
             judged_counts.push(judged);
         }

@@ -202,7 +202,7 @@ impl Session<'_> {
                 out,
                 |mut history| {
                     prepared
-                        .trace_replication((model, network, replication), None, &mut history)
+                        .trace_replication(model, network, replication, None, &mut history)
                         .map_err(|error| self.rendered(error))?;
                     Ok(history)
                 },
@@ -235,7 +235,7 @@ impl Session<'_> {
                             .with_states(self.arguments.states);
                         writer.case = case.unwrap_or_default();
                         let end = prepared
-                            .trace_replication((model, network, replication), stopped, &mut writer)
+                            .trace_replication(model, network, replication, stopped, &mut writer)
                             .map_err(|error| self.rendered(error))?;
                         writer.end(end);
                         writer.failure

@@ -29,8 +29,12 @@ pub(crate) struct Feeder<'a> {
     pub announce: Announce<'a>,
 }
 
-/// How a trace was read, and the number of times that an item judged one of its records.
-pub(crate) type Fed = (Reading, u64);
+/// What came of feeding one trace to the monitors.
+pub(crate) struct Fed {
+    pub reading: Reading,
+    /// The number of times that an item judged one of its records.
+    pub judged: u64,
+}
 
 /// One watcher for each monitor.
 type Watchers<'w> = [Box<dyn Watcher + 'w>];
@@ -151,7 +155,7 @@ impl Feeder<'_> {
             })?;
         }
         announce_failure.check()?;
-        Ok(Some((trace.reading(), judged)))
+        Ok(Some(Fed { reading: trace.reading(), judged }))
     }
 
     /// Shows `record` and then the rest of the trace to the watchers, until one of them stops.

@@ -7,13 +7,14 @@
 use std::cmp::Reverse;
 
 use super::Suspect;
-use super::evidence::{Evidence, Probed};
+use super::evidence::Evidence;
 use super::explain::Finding;
 use super::history::History;
 use super::lineage::shared_steps;
 use super::step::Step;
 use crate::base::IndexSet;
 use crate::base::text::listed;
+use crate::runtime::monitor::recorder::Probed;
 use crate::semantics::sim::AtomId;
 
 /// How many steps are always shown of the path to the newest move.

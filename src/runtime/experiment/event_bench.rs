@@ -11,10 +11,11 @@ use super::drive::Ending;
 use super::figures::Sample;
 use crate::base::{Code, Diagnostic, IndexSet, Name, Sources, Span, Time};
 use crate::runtime::RunError;
+use crate::runtime::monitor::feed::Unjudged;
 use crate::runtime::monitor::recorder::spell;
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{
-    Monitor, Pass, Position, Problem, Record, Settings, Stop, Violation, Watcher,
+    Monitor, Pass, Position, Record, Settings, Stop, Violation, Watcher,
 };
 use crate::runtime::process::figures::{Entry, Figure, RunSettings, Unit};
 use crate::semantics::lower::process::EventGraph;
@@ -139,12 +140,6 @@ fn sample_of(figure: Figure) -> Sample {
         is_time: figure.unit == Unit::Seconds,
         value: figure.value,
     }
-}
-
-/// The watcher at this position could not judge the run.
-struct Unjudged {
-    watcher: usize,
-    problem: Box<Problem>,
 }
 
 /// Hands the entries of one run to the watchers, as records.

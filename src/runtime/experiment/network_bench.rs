@@ -9,7 +9,7 @@ use crate::analysis::explore::Script;
 use crate::base::{Sources, Time, limits};
 use crate::runtime::RunError;
 use crate::runtime::cause::{Explanation, History};
-use crate::runtime::monitor::feed::{Feed, Subscriber};
+use crate::runtime::monitor::feed::{Feed, Subscriber, Unjudged};
 use crate::runtime::monitor::recorder::{Recorder, sites};
 use crate::runtime::monitor::watch::Watch;
 use crate::runtime::monitor::{Cause, Columns, Monitor, Pass, Settings, Violation};
@@ -79,7 +79,7 @@ impl<'b> NetworkBench<'b> {
         })?;
 
         let (feed, tracer) = tracers;
-        if let Err((watcher, problem)) = feed.finish(ending.is_whole) {
+        if let Err(Unjudged { watcher, problem }) = feed.finish(ending.is_whole) {
             return Err(RunError::unjudged(&self.watchers[watcher], ending.time, *problem));
         }
         Ok((ending, tracer))
@@ -102,7 +102,7 @@ pub(super) fn explain(
     // nothing that comes after it.
     let steps_past =
         if violation.cause == Cause::State { 0 } else { limits::STEPS_PAST_A_VIOLATION };
-    let (_, position) = violation.at;
+    let position = violation.at.position;
     let mut step_of_violation = None;
     let goes_on = |history: &mut History<'_>, _| {
         let has_reached =

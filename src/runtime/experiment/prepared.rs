@@ -90,7 +90,9 @@ impl<'f> PreparedExperiment<'f> {
     /// returns the time at its end. `stopped` ends the run early.
     pub(crate) fn trace_replication(
         &self,
-        (model, network, replication): (usize, &Network, u64),
+        model: usize,
+        network: &Network,
+        replication: u64,
         stopped: Option<Time>,
         tracer: &mut impl Tracer,
     ) -> Result<Time, RunError> {
@@ -126,7 +128,7 @@ impl<'f> PreparedExperiment<'f> {
         watcher: &Form,
         violation: &Violation,
     ) -> Result<Option<Explanation>, RunError> {
-        let (replication, _) = violation.at;
+        let replication = violation.at.trace;
         let inputs = self.inputs(model, network, replication as u64)?;
 
         // The second run may go on past `until`, but it gets no input that the first did not.

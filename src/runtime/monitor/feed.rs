@@ -17,6 +17,13 @@ pub(crate) struct Subscriber<'f> {
     pub is_property: bool,
 }
 
+/// A watcher that could not judge a record, and why.
+pub(crate) struct Unjudged {
+    /// Its position among the watchers of the run.
+    pub watcher: usize,
+    pub problem: Box<Problem>,
+}
+
 /// Traces a run for a set of watchers.
 pub(crate) struct Feed<'f> {
     subscribers: Vec<Subscriber<'f>>,
@@ -26,9 +33,9 @@ pub(crate) struct Feed<'f> {
     /// The messages that have passed any port. A record takes this as its number, which is thus
     /// that of its line in the trace that `sim --all` writes.
     passed: u64,
-    /// The index of the first subscriber that could not judge a record, and why. After that, no
-    /// subscriber receives any more records.
-    pub problem: Option<(usize, Box<Problem>)>,
+    /// The first record that a subscriber could not judge. After that, no subscriber
+    /// receives any more records.
+    pub problem: Option<Unjudged>,
 }
 
 impl<'f> Feed<'f> {
@@ -52,7 +59,7 @@ impl<'f> Feed<'f> {
             }
             let observed = subscriber.watcher.observe(&self.recorder.record);
             if let Err(Stop::Problem(problem)) = observed {
-                self.problem = Some((index, problem));
+                self.problem = Some(Unjudged { watcher: index, problem });
                 return;
             }
         }
@@ -66,7 +73,7 @@ impl<'f> Feed<'f> {
     }
 
     /// Ends the run, which `is_whole` unless it was stopped early. The error is as in `problem`.
-    pub(crate) fn finish(self, is_whole: bool) -> Result<(), (usize, Box<Problem>)> {
+    pub(crate) fn finish(self, is_whole: bool) -> Result<(), Unjudged> {
         if let Some(problem) = self.problem {
             return Err(problem);
         }
@@ -75,7 +82,7 @@ impl<'f> Feed<'f> {
             if !is_whole {
                 subscriber.watcher.cut_short();
             }
-            subscriber.watcher.finish().map_err(|problem| (index, problem))?;
+            subscriber.watcher.finish().map_err(|problem| Unjudged { watcher: index, problem })?;
         }
         Ok(())
     }

@@ -51,8 +51,9 @@ pub(crate) use probability::ProbabilityTest;
 pub(crate) use problem::{Judged, Problem, Refusal, Remedy};
 pub(crate) use record::{ColumnId, Columns, EMPTIED, Position, Record};
 pub(crate) use report::{
-    Broken, Cause, Coverage, Earliest, Group, ItemReport, LineReport, LineVerdict, MeasureReport,
-    Missing, Objects, Reading, Report, Violation, Whereabouts,
+    Broken, Cause, Coverage, Earliest, FailedStep, Group, ItemReport, LineReport, LineVerdict,
+    MeasureReport, Missing, Objects, OpeningEvent, Passage, Reading, RecordPlace, Report,
+    Violation,
 };
 pub(crate) use settings::Settings;
 pub(crate) use tally::Records;

@@ -3,7 +3,7 @@
 use super::figures::{Entry, Figure, Listener, Unit, Verb};
 use super::statistics::{Level, Outflow};
 use crate::base::Time;
-use crate::semantics::model::{Graph, Value};
+use crate::semantics::model::{Graph, GraphEvent, Value};
 use crate::semantics::sim::graph::GraphTracer;
 
 /// Writes a record for each event, counts the events, and averages the variables over time.
@@ -29,7 +29,7 @@ impl<'e> EventTracer<'e> {
     /// The count of each event and the mean of each variable, for the run up to `end`.
     pub(super) fn figures(&self, end: Time) -> Vec<Figure> {
         let mut figures = Vec::new();
-        for ((name, _), outflow) in self.graph.events.iter().zip(&self.outflows) {
+        for (GraphEvent { name, .. }, outflow) in self.graph.events.iter().zip(&self.outflows) {
             figures.push(Figure {
                 of: name.text.clone(),
                 what: "count",
@@ -65,8 +65,7 @@ impl GraphTracer for EventTracer<'_> {
     }
 
     fn end(&mut self, event: usize, values: &[Value]) {
-        let (name, _) = &self.graph.events[event];
-        let name = name.as_str();
+        let name = self.graph.events[event].name.as_str();
         (self.listener)(&Entry { time: self.now, object: None, name, verb: Verb::Enter, values });
     }
 }

@@ -25,7 +25,7 @@ impl EventGraph {
     /// The name of every event that its traces can have. A name may come twice.
     pub(crate) fn trace_events(&self) -> Vec<String> {
         let Some(process) = &self.process else {
-            return self.graph.events.iter().map(|(name, _)| name.to_string()).collect();
+            return self.graph.events.iter().map(|event| event.name.to_string()).collect();
         };
 
         let mut events = Vec::new();

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use crate::runtime::monitor::recorder::locate;
+use crate::runtime::monitor::recorder::{Probed, locate};
 use crate::semantics::model::{
     Claim, Datum, EvalError, Expr, Probe, Property, PropertyLine, Slot, Value,
 };
@@ -25,7 +25,7 @@ impl ProbeTarget {
     /// `None` for a statistic, and for what the model does not have.
     fn of(probe: &Probe, network: &Network) -> Option<Self> {
         let Probe::Part(probe) = probe else { return None };
-        let (atom, variable) = locate(network, probe)?;
+        let Probed { atom, variable } = locate(network, probe)?;
 
         let states = network.atoms[atom].machine.states.iter();
         let state_values =

@@ -5,15 +5,15 @@ use super::automaton::Caveats;
 use super::{counterexample, definedness};
 use crate::analysis::case::{Happening, Outcome};
 use crate::analysis::explore::Script;
-use crate::analysis::suite::equivalence::{Equivalence, compare};
+use crate::analysis::suite::equivalence::{Equivalence, StepLimit, compare};
 use crate::analysis::suite::pairs::claim;
 use crate::analysis::suite::pairs::claim::Standing;
-use crate::base::{Sources, Span, Time, Verdict, limits, meter};
+use crate::base::{Sources, Time, Verdict, limits, meter};
 use crate::runtime::process::compare as processes;
 use crate::runtime::process::compare::Structure;
 use crate::runtime::{RunError, experiment};
 use crate::semantics::lower::process::ProcessOrGraph;
-use crate::semantics::model::{Claim, Form, Model, Relation, ScenarioStep};
+use crate::semantics::model::{Claim, Form, FormReference, Model, Relation, ScenarioStep};
 use crate::semantics::sim::Network;
 
 pub(crate) struct Options<'o> {
@@ -30,11 +30,11 @@ impl Options<'_> {
     }
 }
 
-/// One claim of a `verify` line. Each form comes with the place that names it.
+/// One claim of a `verify` line.
 pub(crate) struct Claimed<'c> {
-    pub subject: &'c (Form, Span),
+    pub subject: &'c FormReference,
     pub relation: Relation,
-    pub object: &'c (Form, Span),
+    pub object: &'c FormReference,
 }
 
 impl Claimed<'_> {
@@ -44,13 +44,11 @@ impl Claimed<'_> {
 
     /// The answer before any work has been done.
     fn undecided(&self, sources: &Sources) -> Answer {
-        let &(_, subject_span) = self.subject;
-        let &(_, object_span) = self.object;
         Answer {
-            subject: sources.excerpt(subject_span),
+            subject: sources.excerpt(self.subject.span),
             relation: self.relation,
-            object: sources.excerpt(object_span),
-            span: object_span,
+            object: sources.excerpt(self.object.span),
+            span: self.object.span,
             verdict: Verdict::Unresolved,
             reason: String::new(),
             notes: Vec::new(),
@@ -92,8 +90,8 @@ fn decide(
     sources: &Sources,
     options: &Options<'_>,
 ) -> Result<(), RunError> {
-    let (subject, _) = claim.subject;
-    let (object, _) = claim.object;
+    let subject = &claim.subject.form;
+    let object = &claim.object.form;
 
     match (subject, object, ScenarioStep::of(object)) {
         (Form::Model(model), _, Some(test)) => against_pairs(answer, Network::new(model)?, &test),
@@ -247,8 +245,9 @@ fn against_model(
 
     // The comparison adds its budget to the work done so far, and that sum must not overflow.
     let steps = options.comparison_steps().min(usize::MAX / 2);
-    let equivalence = compare(models, [&subject, &object], (steps, "--max-situations"))
-        .map_err(|(_, fault)| fault)?;
+    let limit = StepLimit { steps, flag: "--max-situations" };
+    let equivalence =
+        compare(models, [&subject, &object], limit).map_err(|error| error.diagnostic)?;
 
     match equivalence {
         Equivalence::Equivalent { by_behaviour: true } => {
@@ -273,7 +272,7 @@ fn against_process(
     options: &Options<'_>,
 ) -> Result<(), RunError> {
     let comparison = processes::compare(subjects, options.comparison_steps(), None)
-        .map_err(|(_, fault)| fault)?;
+        .map_err(|error| error.diagnostic)?;
 
     match comparison.structure {
         Structure::Same { breaks_ties_alike, caveat, .. } => {

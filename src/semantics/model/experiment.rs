@@ -33,9 +33,16 @@ pub(crate) enum Timing {
 /// A `verify` line.
 #[derive(Debug)]
 pub(crate) struct Verification {
-    pub subject: (Form, Span),
+    pub subject: FormReference,
     pub relation: Relation,
-    pub objects: Vec<(Form, Span)>,
+    pub objects: Vec<FormReference>,
+}
+
+/// A form, and the place in a `verify` line that names it.
+#[derive(Debug)]
+pub(crate) struct FormReference {
+    pub form: Form,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

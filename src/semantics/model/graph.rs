@@ -9,10 +9,16 @@ pub(crate) struct Graph {
     #[expect(dead_code, reason = "nothing shows a graph's comment")]
     pub doc: Option<String>,
     pub variables: Vec<Variable>,
-    /// The name and the body of each event.
-    pub events: Vec<(Name, Vec<Statement>)>,
+    pub events: Vec<GraphEvent>,
     /// A position in `events`.
     pub initial: usize,
+}
+
+/// An event of a graph, and what it does when it happens.
+#[derive(Clone, Debug)]
+pub(crate) struct GraphEvent {
+    pub name: Name,
+    pub body: Vec<Statement>,
 }
 
 impl Graph {
@@ -23,7 +29,7 @@ impl Graph {
         let mut pending = Vec::new();
 
         let statements =
-            self.events.iter().flat_map(|(_, body)| body).flat_map(Statement::flattened);
+            self.events.iter().flat_map(|event| &event.body).flat_map(Statement::flattened);
         for statement in statements {
             let StatementKind::Assign(target, value) = &statement.kind else { continue };
             if self.variables[*target].ty != Type::Time {
@@ -51,7 +57,7 @@ impl Graph {
 
     /// Every `schedule`, with the event that it stands in.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (usize, &Schedule)> {
-        self.events.iter().enumerate().flat_map(|(from, (_, body))| {
+        self.events.iter().enumerate().flat_map(|(from, GraphEvent { body, .. })| {
             let statements = body.iter().flat_map(Statement::flattened);
             statements.filter_map(Statement::schedule).map(move |schedule| (from, schedule))
         })

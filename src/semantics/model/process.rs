@@ -47,10 +47,19 @@ impl BlockKind {
     }
 }
 
-/// From a block's outlet to a block's inlet, each as a position in `blocks` and a number.
+/// From a block's outlet to a block's inlet.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
-    pub from: (usize, usize),
-    pub to: (usize, usize),
+    pub from: LinkEnd,
+    pub to: LinkEnd,
     pub span: Span,
+}
+
+/// An outlet or an inlet of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LinkEnd {
+    /// A position in `blocks`.
+    pub block: usize,
+    /// The number of the outlet or inlet.
+    pub port: usize,
 }

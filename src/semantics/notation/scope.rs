@@ -1,9 +1,8 @@
 //! The expressions and statements of a checked item, as source.
 
 use super::{Phrase, Sentence};
-use crate::base::Name;
 use crate::semantics::model::{
-    Event, Expr, ExprKind, Slot, Statement, StatementKind, Value, Variable,
+    Event, Expr, ExprKind, GraphEvent, Slot, Statement, StatementKind, Value, Variable,
 };
 
 /// The names that ids stand for. The default suits what reads nothing, such as a block's time.
@@ -15,7 +14,7 @@ pub(crate) struct Scope<'s> {
     /// A machine's outputs.
     pub outputs: &'s [Event],
     /// A graph's events.
-    pub events: &'s [(Name, Vec<Statement>)],
+    pub events: &'s [GraphEvent],
 }
 
 impl Scope<'_> {
@@ -76,7 +75,7 @@ impl Scope<'_> {
                 &self.sentences(otherwise),
             ),
             StatementKind::Schedule(schedule) => {
-                let (event, _) = &self.events[schedule.event];
+                let event = &self.events[schedule.event].name;
                 let delay = schedule.delay.as_ref().map(|delay| self.phrase(delay));
                 let guard = schedule.guard.as_ref().map(|guard| self.phrase(guard));
                 Sentence::schedule(event.as_str(), delay, guard, schedule.priority)

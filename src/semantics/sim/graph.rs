@@ -62,8 +62,8 @@ struct Streams {
 
 impl Streams {
     fn new(graph: &Graph, seed: u64, replication: u64) -> Self {
-        let delays = graph.events.iter().map(|(name, _)| format!("after {name}"));
-        let conditions = graph.events.iter().map(|(name, _)| format!("if {name}"));
+        let delays = graph.events.iter().map(|event| format!("after {}", event.name));
+        let conditions = graph.events.iter().map(|event| format!("if {}", event.name));
         let variables = graph.variables.iter().map(|variable| format!("var {}", variable.name));
 
         let names = delays.chain(conditions).chain(variables);
@@ -168,7 +168,7 @@ impl<'g> Run<'g> {
         self.happened += 1;
         self.require_progress(event)?;
 
-        let (_, body) = &self.graph.events[event];
+        let body = &self.graph.events[event].body;
         tracer.begin(time, event, token);
         execute(body, &mut EventHost { run: self, event, tracer })?;
         tracer.end(event, &self.values);
@@ -190,8 +190,7 @@ impl<'g> Run<'g> {
         self.looping.sort();
         let mut names: Vec<&Name> = Vec::new();
         for &event in &self.looping {
-            let (name, _) = &self.graph.events[event];
-            names.push(name);
+            names.push(&self.graph.events[event].name);
         }
 
         let span = names[names.len() - 1].span;

@@ -25,6 +25,6 @@ pub(crate) use halt::Halt;
 pub(crate) use network::{Atom, AtomId, Network, Target};
 #[cfg(feature = "cli")]
 pub(crate) use random::RandomSource;
-pub(crate) use simulator::Simulator;
+pub(crate) use simulator::{PartStatus, Simulator};
 pub(crate) use site::{Owner, Site};
 pub(crate) use tracer::{Recording, Tracer};

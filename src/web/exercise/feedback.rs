@@ -6,7 +6,7 @@
 
 use super::{Compared, Reference, Reveal};
 use crate::analysis::explore::Script;
-use crate::analysis::suite::equivalence::{self, Equivalence};
+use crate::analysis::suite::equivalence::{self, Equivalence, SideError, StepLimit};
 use crate::backend::report::comparison;
 use crate::base::text::listed_names;
 use crate::base::{Diagnostic, Error, IndexSet, Time, limits};
@@ -39,9 +39,6 @@ pub(in crate::web) enum ComparisonError {
     Reference(Error),
 }
 
-/// An error that a comparison ran into, with the position of the model that has it.
-type Failure = (usize, Box<Diagnostic>);
-
 /// The position of the student's model in every comparison. The reference comes second.
 const STUDENT: usize = 0;
 
@@ -70,11 +67,11 @@ impl Feedback {
                 }
                 Ok(feedback)
             }
-            Err((STUDENT, diagnostic)) => {
+            Err(SideError { side: STUDENT, diagnostic }) => {
                 let error = student_error(student, compilation, *diagnostic, reveal);
                 Err(ComparisonError::Student(error))
             }
-            Err((_, diagnostic)) => {
+            Err(SideError { diagnostic, .. }) => {
                 let error =
                     reference.compilation.error("the reference has a fault", &[*diagnostic]);
                 Err(ComparisonError::Reference(error))
@@ -126,7 +123,7 @@ fn compare_structure(
     student: &ProcessOrGraph,
     reference: &ProcessOrGraph,
     reveal: Reveal,
-) -> Result<Feedback, Failure> {
+) -> Result<Feedback, SideError> {
     let result = compare::compare([student, reference], limits::EQUIVALENCE_STEPS, None)?;
     let verdict = comparison::verdict(&result);
 
@@ -206,7 +203,7 @@ fn compare_behaviour(
     student: &Model,
     reference: &Model,
     reveal: Reveal,
-) -> Result<Feedback, Failure> {
+) -> Result<Feedback, SideError> {
     let mismatched = mismatched_inputs(student, reference);
     if !mismatched.is_empty() {
         return Ok(Feedback::different(mismatched));
@@ -215,7 +212,7 @@ fn compare_behaviour(
     let result = equivalence::compare(
         [student, reference],
         ["your model", "the reference"],
-        (limits::EQUIVALENCE_STEPS, "assay equiv --max-steps"),
+        StepLimit::DEFAULT,
     )?;
 
     Ok(match result {

@@ -8,7 +8,7 @@ use super::compiling::{compile_source, select};
 use super::uploads::File;
 use crate::base::text::listed_names;
 use crate::base::{Error, Time, Verdict};
-use crate::driver::traces::{Feeder, TraceFile};
+use crate::driver::traces::{Fed, Feeder, TraceFile};
 use crate::driver::watching::Watched;
 use crate::runtime::monitor::unjudged::nothing_judged;
 use crate::runtime::monitor::{Columns, Report, Settings};
@@ -47,7 +47,7 @@ pub(super) fn monitor(request: &Monitoring) -> Result<Answer, Error> {
         announce: &announce_nothing,
     };
     let trace = TraceFile::in_memory(Path::new(&request.trace.name), request.trace.bytes()?.into());
-    let (reading, judged) = feeder.feed(&trace, 0, &mut monitors)?;
+    let Fed { reading, judged } = feeder.feed(&trace, 0, &mut monitors)?;
 
     // A trace of which nothing was judged must not look like a pass.
     let items = monitors.iter().map(|monitor| monitor.report()).collect();

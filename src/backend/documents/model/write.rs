@@ -214,7 +214,7 @@ impl Writer {
     fn add_graph(&mut self, graph: &model::Graph) {
         let variables = self.variables(&graph.variables);
         let mut events = Vec::new();
-        for (name, body) in &graph.events {
+        for model::GraphEvent { name, body } in &graph.events {
             let body = self.body(body, Scope::of_graph(graph));
             events.push(GraphEvent { name: name.to_string(), body });
         }
@@ -404,8 +404,7 @@ fn state_name(machine: &model::Machine, state: model::StateId) -> String {
 }
 
 fn event_name(graph: &model::Graph, event: usize) -> String {
-    let (name, _) = &graph.events[event];
-    name.to_string()
+    graph.events[event].name.to_string()
 }
 
 /// One end of a connection. `on_part` is the direction that this end has if it is on a part.

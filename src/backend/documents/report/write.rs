@@ -7,7 +7,7 @@ use super::types::{
 use crate::backend::documents::VERSION;
 use crate::backend::documents::protocol::Seconds;
 use crate::base::{Error, Sources, Span, Time, Verdict};
-use crate::runtime::monitor::{self, MeasureReport, Whereabouts};
+use crate::runtime::monitor::{self, MeasureReport, OpeningEvent, RecordPlace};
 use crate::semantics::lower::flow::CoverageKind;
 use crate::semantics::model::Type;
 
@@ -100,7 +100,7 @@ impl<'a> Writer<'a> {
         }
 
         let opening = broken.and_then(|line| line.opened.as_ref());
-        let opened = opening.map(|(event, position)| Opened {
+        let opened = opening.map(|OpeningEvent { event, position }| Opened {
             event,
             record: position.number,
             line: position.line,
@@ -129,7 +129,7 @@ impl<'a> Writer<'a> {
         written.collect()
     }
 
-    fn record(self, key: &'a str, (trace, position): Whereabouts) -> Record<'a> {
+    fn record(self, key: &'a str, RecordPlace { trace, position }: RecordPlace) -> Record<'a> {
         // An experiment reads no files, and there `trace` counts the replications.
         let is_experiment = self.report.traces.is_empty();
         Record {

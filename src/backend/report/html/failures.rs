@@ -11,7 +11,7 @@ use crate::backend::report::cause::{hop_rows, suspect_rows};
 use crate::backend::report::numbers::shown_time;
 use crate::base::{Time, Verdict};
 use crate::runtime::cause::Explanation;
-use crate::runtime::monitor::{Cause, Violation};
+use crate::runtime::monitor::{Cause, Passage, Violation};
 use crate::semantics::model::Direction;
 use crate::semantics::sim::Network;
 
@@ -48,7 +48,7 @@ impl TimeFormat {
 impl Html<'_> {
     pub(super) fn failure(&mut self, page: &Page<'_>, failure: &Failure<'_>, is_open: bool) {
         let &Failure { item, violation, painted_item, cause, network } = failure;
-        let (trace, _) = violation.at;
+        let trace = violation.at.trace;
         let times = if page.has_dates(trace) { TimeFormat::Dates } else { TimeFormat::Seconds };
 
         let summary = format!(
@@ -59,7 +59,9 @@ impl Html<'_> {
         );
         self.details(is_open, Markup(summary), |html| {
             match painted_item {
-                Some(PaintedItem::Model(..)) => html.figure(exchange(item, violation, times).svg()),
+                Some(PaintedItem::Model { .. }) => {
+                    html.figure(exchange(item, violation, times).svg())
+                }
                 _ => html.timeline(violation, times),
             }
 
@@ -69,7 +71,8 @@ impl Html<'_> {
             facts.remove("by line");
             html.plain_table(&[], 0..0, &facts.rows);
 
-            let is_stored_model = matches!(painted_item, Some(PaintedItem::Model(_, false)));
+            let is_stored_model =
+                matches!(painted_item, Some(PaintedItem::Model { is_from_spec: false, .. }));
             if !is_stored_model {
                 html.broken_lines(violation);
             }
@@ -110,12 +113,12 @@ impl Html<'_> {
             stops += &stop("", step, None);
         }
         if let Some(line) = &violation.broken
-            && let Some((event, opened)) = &line.opened
+            && let Some(opened) = &line.opened
         {
-            stops += &stop("", event, opened.time);
+            stops += &stop("", &opened.event, opened.position.time);
         }
 
-        let (_, position) = violation.at;
+        let position = violation.at.position;
         let (last, time) = match violation.cause {
             Cause::Unfinished | Cause::Finally => ("end of trace", None),
             Cause::Deadline => ("deadline", position.time),
@@ -154,12 +157,12 @@ fn exchange(item: &str, violation: &Violation, times: TimeFormat) -> Picture {
     if violation.has_earlier_steps {
         sequence.steps.push(Step::new("", StepKind::Section, "earlier steps"));
     }
-    for (step, &(time, direction)) in violation.steps.iter().zip(&violation.passages) {
+    for (step, &Passage { time, direction }) in violation.steps.iter().zip(&violation.passages) {
         let kind = if direction == Direction::Input { Sequence::SEND } else { Sequence::ANSWER };
         sequence.steps.push(Step::new(times.show(time), kind, shortened(step)));
     }
 
-    let (_, position) = violation.at;
+    let position = violation.at.position;
     let message = shortened(&violation.message.replace('`', ""));
     let last = Step::new(times.show(position.time), Sequence::SUBJECT_NOTE, message);
     sequence.steps.push(last.toned(Tone::Bad));

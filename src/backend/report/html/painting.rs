@@ -6,8 +6,8 @@ use crate::analysis::case::Case;
 use crate::backend::picture::{Marks, Picture, Target, Tone, case, flow, property};
 use crate::base::IndexMap;
 use crate::base::text::{counted, grouped};
-use crate::runtime::monitor::{ItemReport, LineVerdict};
-use crate::semantics::lower::flow::CoverageKind;
+use crate::runtime::monitor::{FailedStep, ItemReport, LineVerdict};
+use crate::semantics::lower::flow::{CoverageKind, GoalAlternative};
 use crate::semantics::model::{Flow, Form, Plan, Property};
 use crate::semantics::sim::Network;
 
@@ -19,9 +19,11 @@ const MAX_STEPS: usize = 12;
 pub(crate) enum PaintedItem<'s> {
     Flow(&'s Flow),
     Property(&'s Property),
-    /// A model, and whether its spans are places in the report's sources. Those of a stored model
-    /// are not.
-    Model(&'s Network, bool),
+    Model {
+        network: &'s Network,
+        /// Whether its spans are places in the report's sources. Those of a stored model are not.
+        is_from_spec: bool,
+    },
     Test(&'s Plan),
 }
 
@@ -45,7 +47,7 @@ impl Html<'_> {
                 let diagram = property::ties(property, &line_marks(item));
                 self.figure(Picture::Diagram(diagram).svg());
             }
-            PaintedItem::Model(network, _) => {
+            PaintedItem::Model { network, .. } => {
                 self.painted_model(network, Some(&item.taken), &places_of_failure(item));
             }
             PaintedItem::Test(plan) => {
@@ -114,8 +116,8 @@ fn mark_failed_steps(marks: &mut Marks, item: &ItemReport) -> u64 {
     let steps = item.groups.iter().filter_map(|group| Some((group.step.clone()?, group.count)));
 
     let mut drawn = 0;
-    for ((from, to), count) in steps.take(MAX_STEPS) {
-        marks.add(Target::Step(from, to), Tone::Bad, format!("{} failed", grouped(count)));
+    for (FailedStep { previous, event }, count) in steps.take(MAX_STEPS) {
+        marks.add(Target::Step(previous, event), Tone::Bad, format!("{} failed", grouped(count)));
         drawn += count;
     }
     drawn
@@ -134,7 +136,9 @@ fn mark_unseen_alternatives(marks: &mut Marks, item: &ItemReport) {
     let mut gaps = IndexMap::<_, Gap>::default();
     let kinds = item.coverage.iter().filter(|coverage| coverage.kind != CoverageKind::Paths);
     for missing in kinds.flat_map(|coverage| &coverage.missing) {
-        let Some((rule, position, is_whole)) = missing.alternative else { continue };
+        let Some(GoalAlternative { rule, position, is_whole }) = missing.alternative else {
+            continue;
+        };
         let gap = gaps.entry(Target::Alternative(rule, position)).or_default();
         gap.is_whole |= is_whole && !missing.is_disputed;
         gap.ways += 1;

@@ -17,12 +17,14 @@ use crate::runtime::verify::Answer;
 use crate::semantics::model::{Experiment, Form};
 use crate::semantics::sim::Network;
 
-/// The page of what monitors found. `painted_items` go with the report's items, one for one. With an
-/// `error`, the job was not done, and so it cannot pass.
+/// The page of what monitors found. `painted_items` go with the report's items, one for one.
+/// With an `error`, the job was not done, and so it cannot pass.
 pub(crate) fn monitored(
     spec: &str,
-    (report, painted_items): (&Report, &[PaintedItem<'_>]),
-    (caveats, error): (&[String], Option<String>),
+    report: &Report,
+    painted_items: &[PaintedItem<'_>],
+    caveats: &[String],
+    error: Option<String>,
     sources: &Sources,
 ) -> String {
     let mut html = Html::new(sources);

@@ -10,7 +10,7 @@ use crate::frontend::check::names::NameTable;
 use crate::frontend::check::scope::Scope;
 use crate::frontend::check::{Checker, check_all};
 use crate::frontend::syntax::tree::{self, GraphLine};
-use crate::semantics::model::{Form, Graph};
+use crate::semantics::model::{Form, Graph, GraphEvent};
 
 impl<'a> Checker<'a> {
     pub(crate) fn check_graph(
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
         scope.allows_draws = true;
         let events = check_all(&written, |event| {
             let body = self.check_body(scope, Effects::Schedule(&names), event.body)?;
-            Some((event.name.clone(), body))
+            Some(GraphEvent { name: event.name.clone(), body })
         });
         let initial = self.initial_vertex(heading.name, "event", &written)?;
 

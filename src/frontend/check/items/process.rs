@@ -15,7 +15,7 @@ use crate::frontend::check::scope::Scope;
 use crate::frontend::check::{Checker, check_optional};
 use crate::frontend::syntax::tree::{self, ProcessLine};
 use crate::semantics::model::{
-    Block, BlockKind, Direction, Expr, ExprKind, Form, Link, Process, Type, Value,
+    Block, BlockKind, Direction, Expr, ExprKind, Form, Link, LinkEnd, Process, Type, Value,
 };
 
 /// How far the odds of a branch may add up to something other than 1, since they are floats.
@@ -144,8 +144,7 @@ impl<'a> Checker<'a> {
         self.resolve_name(scope, names, "block", path.last(), remedy)
     }
 
-    /// One end of a [`Link`]: the block's position, and the number of the inlet or outlet that
-    /// `path` names. `position` is `None` if the block is unknown.
+    /// The inlet or outlet that `path` names. `position` is `None` if the block is unknown.
     fn link_end(
         &mut self,
         scope: &mut Scope,
@@ -153,7 +152,7 @@ impl<'a> Checker<'a> {
         position: Option<usize>,
         path: &'a tree::Path,
         side: Direction,
-    ) -> Option<(usize, usize)> {
+    ) -> Option<LinkEnd> {
         let position = position?;
         let block = blocks.checked[position].as_ref()?;
         let tree::Segment { name, index } = &path.segments[0];
@@ -176,7 +175,7 @@ impl<'a> Checker<'a> {
         };
 
         let number = self.resolve_element(scope, name, index, multiplicity, block.name.span)?;
-        Some((position, number))
+        Some(LinkEnd { block: position, port: number })
     }
 
     /// Checks what follows the colon in `block name: kind(arguments)`.

@@ -4,7 +4,7 @@ use crate::frontend::check::definitions::Meaning;
 use crate::frontend::check::scope::Scope;
 use crate::frontend::check::{Checker, check_all};
 use crate::frontend::syntax::tree;
-use crate::semantics::model::{Form, Relation, Verification};
+use crate::semantics::model::{Form, FormReference, Relation, Verification};
 
 /// The kinds of item that may stand in some place.
 #[derive(Clone, Copy)]
@@ -67,9 +67,11 @@ impl<'a> Checker<'a> {
         let subject_form = self.resolve_form(scope, subject, subject_class);
         let objects = check_all(objects, |object| {
             let form = self.resolve_form(scope, object, object_class)?;
-            Some((form, object.span))
+            Some(FormReference { form, span: object.span })
         });
-        Some(Verification { subject: (subject_form?, subject.span), relation, objects: objects? })
+
+        let subject = FormReference { form: subject_form?, span: subject.span };
+        Some(Verification { subject, relation, objects: objects? })
     }
 
     /// The form that `reference` names, which must be of the given class.

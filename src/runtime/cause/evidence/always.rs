@@ -1,8 +1,7 @@
 //! The evidence for a false `always`: which states and variables make it false.
 
-use super::Probed;
 use crate::runtime::cause::history::History;
-use crate::runtime::monitor::recorder::locate;
+use crate::runtime::monitor::recorder::{Probed, locate};
 use crate::semantics::model::{Datum, Expr, Property, Slot, Type, Value};
 
 /// The most states of a part that are tried. Of a part with more, none is tried.
@@ -27,8 +26,7 @@ pub(super) fn deciding_probes(
     let mut present = vec![Value::Bool(false); property.probes.len()];
     let mut candidates = Vec::new();
     for (position, probe) in property.parts() {
-        let Some((atom, variable)) = locate(history.network, probe) else { continue };
-        let probed = Probed { atom, variable };
+        let Some(probed) = locate(history.network, probe) else { continue };
         present[position] = present_value(history, probed, &probe.ty);
         if condition.reads(|slot| slot == Slot::Probe(position as u32)) {
             let alternatives = alternatives(history, probed, &probe.ty);

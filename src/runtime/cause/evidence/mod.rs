@@ -14,8 +14,9 @@ use super::step::Occurrence;
 use crate::base::Time;
 use crate::runtime::monitor::Violation;
 use crate::runtime::monitor::messages::{MessageReader, ReadMessage};
+use crate::runtime::monitor::recorder::Probed;
 use crate::semantics::model::{Form, Value};
-use crate::semantics::sim::{AtomId, Site};
+use crate::semantics::sim::Site;
 
 /// What a violation says about a history. Each kind of violation fills in the fields that apply.
 #[derive(Default)]
@@ -48,14 +49,6 @@ pub(super) struct WrongField {
 pub(super) struct NamedValue {
     pub name: String,
     pub value: Value,
-}
-
-/// The state of an atom, or one of its variables.
-#[derive(Clone, Copy)]
-pub(super) struct Probed {
-    pub atom: AtomId,
-    /// The position among the machine's variables, or `None` for the state.
-    pub variable: Option<usize>,
 }
 
 /// A message that the watcher receives.
@@ -122,12 +115,13 @@ pub(super) fn gather(
     violation: &Violation,
 ) -> Option<Evidence> {
     let watched = Watched::new(history, watcher)?;
-    let offender = watched.message(violation.at.1.number);
+    let offender = watched.message(violation.at.position.number);
 
     if let Form::Property(property) = watcher
         && let Some(broken) = &violation.broken
     {
-        let opener = broken.opened.as_ref().and_then(|(_, place)| watched.message(place.number));
+        let opener =
+            broken.opened.as_ref().and_then(|opened| watched.message(opened.position.number));
         let claim = &property.lines[broken.line].claim;
         return property::gather(&watched, property, claim, opener, offender);
     }

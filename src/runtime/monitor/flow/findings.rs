@@ -7,7 +7,7 @@ use crate::base::IndexMap;
 use crate::base::text::closest;
 use crate::runtime::monitor::tally::{Tally, other_spelling};
 use crate::runtime::monitor::view::shown_key;
-use crate::runtime::monitor::{Cause, Earliest, Group, Objects, Whereabouts};
+use crate::runtime::monitor::{Cause, Earliest, FailedStep, Group, Objects, RecordPlace};
 use crate::semantics::automata::grammar::Counts;
 use crate::semantics::lower::flow::Notation;
 use crate::semantics::model::Flow;
@@ -118,17 +118,17 @@ impl Kind {
     }
 
     /// See [`Group::step`].
-    fn step(&self, flow: &Flow) -> Option<(Option<String>, String)> {
+    fn step(&self, flow: &Flow) -> Option<FailedStep> {
         let Self::Unexpected { previous, event } = *self else { return None };
         let name = |terminal| Notation::new(flow).event_name(terminal);
-        Some((previous.map(name), name(event)))
+        Some(FailedStep { previous: previous.map(name), event: name(event) })
     }
 }
 
 /// How many objects are of one [`Kind`], and which is the earliest.
 struct Cases {
     count: u64,
-    first_at: Whereabouts,
+    first_at: RecordPlace,
     first_key: String,
 }
 
@@ -140,7 +140,7 @@ pub(super) struct Groups {
 
 impl Groups {
     /// Adds `count` objects, of which the earliest is `key`.
-    pub(super) fn add(&mut self, kind: Kind, count: u64, at: Whereabouts, key: &str) {
+    pub(super) fn add(&mut self, kind: Kind, count: u64, at: RecordPlace, key: &str) {
         let no_cases = || Cases { count: 0, first_at: at, first_key: key.to_owned() };
         let cases = self.by_kind.entry(kind).or_insert_with(no_cases);
         cases.count += count;

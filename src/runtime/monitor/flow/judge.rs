@@ -8,7 +8,9 @@ use super::findings::{Findings, Kind, resembled};
 use super::object::{Object, Steps};
 use crate::base::{Name, OverBudget};
 use crate::runtime::monitor::view::shown_key;
-use crate::runtime::monitor::{Cause, Judged, Pass, Position, Problem, Remedy, Violation};
+use crate::runtime::monitor::{
+    Cause, Judged, Pass, Position, Problem, RecordPlace, Remedy, Violation,
+};
 use crate::semantics::automata::grammar::{Engine, Numbered, StateId};
 use crate::semantics::lower::flow::Notation;
 
@@ -121,7 +123,8 @@ impl<'a, E: Engine> Judge<'a, E> {
                 return self.fail(key, object, kind);
             }
             self.found.objects.unresolved += 1;
-            self.found.unfinished.add(kind, 1, (self.pass.trace, object.last()), key);
+            let at = RecordPlace { trace: self.pass.trace, position: object.last() };
+            self.found.unfinished.add(kind, 1, at, key);
         }
 
         if is_sentence {
@@ -156,7 +159,7 @@ impl<'a, E: Engine> Judge<'a, E> {
         self.found.objects.fail += 1;
 
         // Describing a violation is slow, so it is done only for one that somebody will see.
-        let at = (self.pass.trace, object.last());
+        let at = RecordPlace { trace: self.pass.trace, position: object.last() };
         if self.found.violations.would_list(at) || self.pass.listener.is_some() {
             let violation = self.violation(key, object, state, &kind)?;
             if let Some(listener) = self.pass.listener {
@@ -199,7 +202,7 @@ impl<'a, E: Engine> Judge<'a, E> {
         let resembles = if cause == Cause::Undeclared { resembled(&event, flow) } else { None };
         Ok(Violation {
             key: shown_key(key),
-            at: (self.pass.trace, object.last()),
+            at: RecordPlace { trace: self.pass.trace, position: object.last() },
             cause,
             event,
             message: kind.message(flow),

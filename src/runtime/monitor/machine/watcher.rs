@@ -8,8 +8,8 @@ use crate::base::{IndexMap, Time};
 use crate::runtime::monitor::signals::{Received, origin};
 use crate::runtime::monitor::tally::Tally;
 use crate::runtime::monitor::{
-    Blank, Cause, Group, Judged, Pass, Position, Problem, Record, Remedy, Stop, Violation, Watcher,
-    Whereabouts,
+    Blank, Cause, Group, Judged, Pass, Passage, Position, Problem, Record, RecordPlace, Remedy,
+    Stop, Violation, Watcher,
 };
 use crate::semantics::model::{Direction, LineId, Message};
 use crate::semantics::sim::AtomId;
@@ -122,7 +122,7 @@ impl<'a, 'm> MachineWatcher<'a, 'm> {
                 monitor.settings.complete || (shares_clock && tracker.owed(overdue).is_some());
             if !has_failed {
                 monitor.objects.unresolved += 1;
-                let at = (self.pass.trace, run.last);
+                let at = RecordPlace { trace: self.pass.trace, position: run.last };
                 monitor.unfinished.push(group_of_one(kind, key.clone(), at));
                 continue;
             }
@@ -228,7 +228,7 @@ impl MachineMonitor<'_> {
         let steps = run.recent.iter().map(|step| self.shown(step.direction, &step.message));
         let violation = Violation {
             key: key.to_owned(),
-            at: (pass.trace, run.last),
+            at: RecordPlace { trace: pass.trace, position: run.last },
             cause,
             event,
             message: format!("{kind}{detail}"),
@@ -238,7 +238,11 @@ impl MachineMonitor<'_> {
             resembles,
             state: Some(state),
             place,
-            passages: run.recent.iter().map(|step| (step.time, step.direction)).collect(),
+            passages: run
+                .recent
+                .iter()
+                .map(|step| Passage { time: step.time, direction: step.direction })
+                .collect(),
             ..Violation::default()
         };
 
@@ -249,6 +253,6 @@ impl MachineMonitor<'_> {
     }
 }
 
-fn group_of_one(message: String, key: String, at: Whereabouts) -> Group {
+fn group_of_one(message: String, key: String, at: RecordPlace) -> Group {
     Group { message, count: 1, first_key: key, first_at: at, step: None }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::runtime::monitor::tally::Tally;
-use crate::runtime::monitor::{Earliest, Group, LineReport, MeasureReport, Objects, Whereabouts};
+use crate::runtime::monitor::{Earliest, Group, LineReport, MeasureReport, Objects, RecordPlace};
 use crate::semantics::automata::windows::lines::{Count, Line};
 use crate::semantics::automata::windows::summary::Samples;
 use crate::semantics::model::{Claim, Property};
@@ -33,7 +33,7 @@ pub(super) struct LineFindings {
 /// One key at one record, as the example for a group.
 #[derive(Clone)]
 pub(super) struct Case {
-    pub at: Whereabouts,
+    pub at: RecordPlace,
     pub key: String,
 }
 

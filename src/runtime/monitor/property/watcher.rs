@@ -15,7 +15,8 @@ use crate::base::Time;
 use crate::runtime::monitor::keys::Keys;
 use crate::runtime::monitor::view::{Scratch, shown_key};
 use crate::runtime::monitor::{
-    Blank, Broken, Cause, Judged, Pass, Position, Problem, Record, Remedy, Stop, Violation, Watcher,
+    Blank, Broken, Cause, Judged, OpeningEvent, Pass, Position, Problem, Record, RecordPlace,
+    Remedy, Stop, Violation, Watcher,
 };
 use crate::semantics::automata::windows::engine::{Breach, Engine};
 use crate::semantics::automata::windows::lines::{Count, Line, Verdict};
@@ -191,7 +192,7 @@ impl<'a> PropertyWatcher<'a> {
     /// Notes a breach if it is its line's first, and lists it if it is its key's first.
     fn report(&mut self, breach: &Breach<Sighting>, cause: Cause) {
         let position = self.position_of(breach, cause);
-        let at = (self.pass.trace, position);
+        let at = RecordPlace { trace: self.pass.trace, position };
 
         // What is unfinished is noted as open, and counted as failed only at the very end.
         if cause != Cause::Unfinished && self.found.lines[breach.line].first_failed.is_none() {
@@ -247,11 +248,14 @@ impl<'a> PropertyWatcher<'a> {
             line: breach.line,
             span: line.span,
             text: line.text.clone(),
-            opened: opened.map(|opened| (wording::shown(property, opened), opened.position)),
+            opened: opened.map(|opened| OpeningEvent {
+                event: wording::shown(property, opened),
+                position: opened.position,
+            }),
         };
         Violation {
             key: self.key_name(breach.key),
-            at: (self.pass.trace, position),
+            at: RecordPlace { trace: self.pass.trace, position },
             cause,
             event: event.map(|seen| wording::event_name(property, seen.event)).unwrap_or_default(),
             message: wording::message(property, breach, cause, read),
@@ -281,7 +285,8 @@ impl<'a> PropertyWatcher<'a> {
         let mut unmet = Vec::new();
         self.engine.each_open(|line, key, opened| {
             let key = Some(key);
-            let at = (self.pass.trace, opened.map_or(self.last, |opened| opened.position));
+            let position = opened.map_or(self.last, |opened| opened.position);
+            let at = RecordPlace { trace: self.pass.trace, position };
             lines[line].first_open.get_or_insert_with(|| Case { at, key: self.key_name(key) });
 
             if self.plan.settings.complete {

@@ -15,14 +15,15 @@ use crate::semantics::sim::{AtomId, Network, Owner, Simulator, Site};
 struct Column {
     name: String,
     /// The part of the model that it shows once the model has settled, if it names one.
-    part: Option<Part>,
+    part: Option<Probed>,
 }
 
 /// The state of an atom, or one of its variables.
 #[derive(Clone, Copy)]
-struct Part {
-    atom: AtomId,
-    variable: Option<usize>,
+pub(crate) struct Probed {
+    pub atom: AtomId,
+    /// The position among the machine's variables, or `None` for the state.
+    pub variable: Option<usize>,
 }
 
 /// Where a column's value comes from, for the messages of one port.
@@ -55,8 +56,7 @@ impl<'n> Recorder<'n> {
 
         let part_named = |name: &str| {
             let probe = probes.iter().find(|probe| probe.column() == name)?;
-            let (atom, variable) = locate(network, probe)?;
-            Some(Part { atom, variable })
+            locate(network, probe)
         };
         let column = |name: &str| Column { name: name.to_owned(), part: part_named(name) };
         Self {
@@ -88,10 +88,10 @@ impl<'n> Recorder<'n> {
     /// Writes the record that has the states and variables of a model that has settled.
     pub(crate) fn write_settled(&mut self, position: Position, simulator: &Simulator<'_>) {
         self.record.fill(position, self.columns.iter(), |column, text| match column.part {
-            Some(Part { atom, variable: Some(variable) }) => {
+            Some(Probed { atom, variable: Some(variable) }) => {
                 spell(&simulator.variables_of(atom)[variable], text);
             }
-            Some(Part { atom, variable: None }) => {
+            Some(Probed { atom, variable: None }) => {
                 let machine = &self.network.atoms[atom].machine;
                 text.push_str(machine.states[simulator.state_of(atom)].name.as_str());
             }
@@ -143,12 +143,12 @@ pub(crate) fn spell(value: &Value, text: &mut String) {
     }
 }
 
-/// The atom that a probe reads, and the index of the variable unless it reads the atom's state.
-pub(crate) fn locate(network: &Network, probe: &PartProbe) -> Option<(AtomId, Option<usize>)> {
+/// What a probe reads, or `None` if the model does not have it.
+pub(crate) fn locate(network: &Network, probe: &PartProbe) -> Option<Probed> {
     let (atom, _) = network.each_atom().find(|(_, atom)| *atom.path == probe.part)?;
-    let Some(name) = &probe.variable else { return Some((atom, None)) };
+    let Some(name) = &probe.variable else { return Some(Probed { atom, variable: None }) };
 
     let variables = &network.atoms[atom].machine.variables;
     let variable = variables.iter().position(|variable| variable.name.as_str() == name)?;
-    Some((atom, Some(variable)))
+    Some(Probed { atom, variable: Some(variable) })
 }

@@ -1,8 +1,7 @@
 //! How much of what a flow allows was seen in the traces.
 
 use crate::base::Span;
-use crate::semantics::lower::flow::CoverageKind;
-use crate::semantics::model::RuleId;
+use crate::semantics::lower::flow::{CoverageKind, GoalAlternative};
 
 /// The coverage of one kind of goal.
 #[derive(Clone, Debug)]
@@ -36,8 +35,7 @@ impl Coverage {
 pub(crate) struct Missing {
     pub text: String,
     pub span: Option<Span>,
-    /// The rule and the index of the alternative that it is in, and whether it is all of that.
-    pub alternative: Option<(RuleId, usize, bool)>,
+    pub alternative: Option<GoalAlternative>,
     /// Whether an object with two derivations did it in one of them.
     pub is_disputed: bool,
 }

@@ -6,7 +6,9 @@ mod violation;
 use std::collections::BTreeSet;
 
 pub(crate) use self::coverage::{Coverage, Missing};
-pub(crate) use self::violation::{Broken, Cause, Earliest, Group, Violation, Whereabouts};
+pub(crate) use self::violation::{
+    Broken, Cause, Earliest, FailedStep, Group, OpeningEvent, Passage, RecordPlace, Violation,
+};
 use super::{ProbabilityTest, Records, probability};
 use crate::base::{Span, Verdict};
 use crate::semantics::automata::windows::lines::Count;

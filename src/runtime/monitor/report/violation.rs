@@ -6,8 +6,13 @@ use crate::base::{Name, Span, Time};
 use crate::runtime::monitor::Position;
 use crate::semantics::model::Direction;
 
-/// The index of a trace among those of the run, and a record in it.
-pub(crate) type Whereabouts = (usize, Position);
+/// Where a record is. Places compare by trace, and then by position.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RecordPlace {
+    /// The index of the trace among those of the run. In an experiment, that of the replication.
+    pub trace: usize,
+    pub position: Position,
+}
 
 /// The way in which an item was violated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -44,7 +49,7 @@ impl Cause {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Violation {
     pub key: String,
-    pub at: Whereabouts,
+    pub at: RecordPlace,
     pub cause: Cause,
     /// The event at fault, or the last event of an unfinished object.
     pub event: String,
@@ -66,8 +71,15 @@ pub(crate) struct Violation {
     /// The name of that state in a lone machine, or the step of a scenario.
     pub place: Option<Span>,
     /// For a machine or a system, when each of `steps` passed, and which way.
-    pub passages: Vec<(Option<Time>, Direction)>,
+    pub passages: Vec<Passage>,
     pub broken: Option<Broken>,
+}
+
+/// When a message passed a model's boundary, and which way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Passage {
+    pub time: Option<Time>,
+    pub direction: Direction,
 }
 
 /// The line of a property that was violated.
@@ -77,8 +89,15 @@ pub(crate) struct Broken {
     pub line: usize,
     pub span: Span,
     pub text: String,
-    /// The event that opened the window.
-    pub opened: Option<(String, Position)>,
+    pub opened: Option<OpeningEvent>,
+}
+
+/// The event that opened a window.
+#[derive(Clone, Debug)]
+pub(crate) struct OpeningEvent {
+    /// The event as reports show it.
+    pub event: String,
+    pub position: Position,
 }
 
 /// Violations that are alike, or unresolved objects that stopped at the same point.
@@ -87,16 +106,24 @@ pub(crate) struct Group {
     pub message: String,
     pub count: u64,
     pub first_key: String,
-    pub first_at: Whereabouts,
-    /// For a flow, the event before and the event that is not allowed after it.
-    pub step: Option<(Option<String>, String)>,
+    pub first_at: RecordPlace,
+    /// Only for a flow.
+    pub step: Option<FailedStep>,
+}
+
+/// An event that a flow does not allow after the one before it.
+#[derive(Clone, Debug)]
+pub(crate) struct FailedStep {
+    /// `None` at the start of an object.
+    pub previous: Option<String>,
+    pub event: String,
 }
 
 /// Keeps the earliest violations, up to a number, in whatever order they are found.
 pub(crate) struct Earliest {
     /// The second part of the key is a serial number, so that two violations at one record stay in
     /// the order in which they were listed.
-    listed: BTreeMap<(Whereabouts, u64), Violation>,
+    listed: BTreeMap<(RecordPlace, u64), Violation>,
     last_serial: u64,
     capacity: usize,
 }
@@ -107,7 +134,7 @@ impl Earliest {
     }
 
     /// Whether a violation there would be kept. If not, the caller need not describe it.
-    pub(crate) fn would_list(&self, at: Whereabouts) -> bool {
+    pub(crate) fn would_list(&self, at: RecordPlace) -> bool {
         self.listed.len() < self.capacity
             || self.listed.last_key_value().is_some_and(|((latest, _), _)| at < *latest)
     }

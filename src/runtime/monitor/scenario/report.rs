@@ -4,7 +4,7 @@ use super::run::Run;
 use super::{FinishedRun, ScenarioMonitor};
 use crate::base::text::{grouped, on_one_line};
 use crate::base::{IndexMap, Span, Verdict};
-use crate::runtime::monitor::{Cause, Group, ItemReport, Objects, Violation, machine};
+use crate::runtime::monitor::{Cause, Group, ItemReport, Objects, RecordPlace, Violation, machine};
 use crate::semantics::model::Leg;
 
 /// A pair, and the verdicts of the runs that got to it, over all its uses in the test.
@@ -65,7 +65,7 @@ impl ScenarioMonitor<'_> {
 
         Some(Violation {
             key: key.to_owned(),
-            at: (trace, run.last),
+            at: RecordPlace { trace, position: run.last },
             cause,
             event: ending.event.clone(),
             message: ending.message.clone(),
@@ -94,7 +94,7 @@ impl ScenarioMonitor<'_> {
             message: ending.message.clone(),
             count: 1,
             first_key: key.clone(),
-            first_at: (*trace, run.last),
+            first_at: RecordPlace { trace: *trace, position: run.last },
         })
     }
 

@@ -105,10 +105,7 @@ fn mapping_by_position(networks: [QueueingNetwork; 2]) -> Mapping {
 
     let graphs = networks.map(|network| lower(network).graph);
     let graph = &graphs[Side::Model];
-    let event_name = |side: Side, event: usize| {
-        let (name, _) = &graphs[side].events[event];
-        name.to_string()
-    };
+    let event_name = |side: Side, event: usize| graphs[side].events[event].name.to_string();
 
     let events =
         (0..graph.events.len()).map(|event| both(|side| event_name(side, event))).collect();

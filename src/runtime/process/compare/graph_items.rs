@@ -53,10 +53,7 @@ impl<'g> GraphItems<'g> {
 
     pub(super) fn name_of(&self, part: Part) -> &'g Name {
         match part {
-            Part::Event(event) => {
-                let (name, _) = &self.graph().events[event];
-                name
-            }
+            Part::Event(event) => &self.graph().events[event].name,
             Part::Variable(variable) => &self.graph().variables[variable].name,
         }
     }
@@ -151,8 +148,7 @@ impl<'g> GraphItems<'g> {
     /// The statements of an item as they were written. A variable has none.
     fn body(&self, item: usize) -> &'g [Statement] {
         let Part::Event(event) = self.parts[item] else { return &[] };
-        let (_, body) = &self.graph().events[event];
-        body
+        &self.graph().events[event].body
     }
 
     /// The text of those statements of an event that are wanted, inside the `if` statements that

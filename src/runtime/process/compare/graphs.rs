@@ -13,7 +13,7 @@ use super::{Mapping, Structure};
 use crate::base::{IndexMap, IndexSet, Name};
 use crate::semantics::automata::isomorphism::{Isomorphism, LabelledGraph};
 use crate::semantics::lower::process::EventGraph;
-use crate::semantics::model::Graph;
+use crate::semantics::model::{Graph, GraphEvent};
 
 type Sides<'g> = [GraphItems<'g>; 2];
 
@@ -103,7 +103,7 @@ fn caveat(sides: &Sides<'_>, mapping: &Mapping) -> Option<String> {
 
     let all_names = both(|side| {
         let graph = sides[side].graph();
-        let events = graph.events.iter().map(|(name, _)| name.as_str());
+        let events = graph.events.iter().map(|event| event.name.as_str());
         let variables = graph.variables.iter().map(|variable| variable.name.as_str());
         events.chain(variables).collect()
     });
@@ -166,10 +166,7 @@ fn paired_models(sides: &Sides<'_>, matching: &Matching) -> PairedModels {
     let mut renamed = other.graph().clone();
     for [item, partner] in matching.pairs() {
         let name = match other.parts[partner] {
-            Part::Event(event) => {
-                let (name, _) = &mut renamed.events[event];
-                name
-            }
+            Part::Event(event) => &mut renamed.events[event].name,
             Part::Variable(variable) => &mut renamed.variables[variable].name,
         };
         *name = Name::new(&own.name(item), name.span);
@@ -194,11 +191,12 @@ fn final_events(items: &GraphItems<'_>, side: Side, matching: &Matching) -> Vec<
 
 /// The events whose name both graphs have, as outlets. The model's initial event is none.
 fn events_with_namesakes(own: &Graph, other: &Graph) -> [Vec<Outlet>; 2] {
-    let other_names: IndexSet<&str> = other.events.iter().map(|(name, _)| name.as_str()).collect();
+    let other_names: IndexSet<&str> =
+        other.events.iter().map(|event| event.name.as_str()).collect();
 
     let mut own_outlets = Vec::new();
     let mut other_outlets = Vec::new();
-    for (event, (name, _)) in own.events.iter().enumerate() {
+    for (event, GraphEvent { name, .. }) in own.events.iter().enumerate() {
         if event != own.initial
             && let Some(namesake) = other_names.get_index_of(name.as_str())
         {

@@ -28,8 +28,9 @@ pub(crate) use self::behaviour::{Sample, Sampling};
 pub(crate) use self::contrasts::Contrast;
 pub(crate) use self::difference::Difference;
 use self::side::{Failure, try_both};
+use crate::analysis::suite::equivalence::SideError;
 use crate::base::text::grouped;
-use crate::semantics::lower::process::{Fault, ProcessOrGraph};
+use crate::semantics::lower::process::ProcessOrGraph;
 
 /// All that a comparison has found.
 pub(crate) struct Comparison {
@@ -108,15 +109,13 @@ impl Comparison {
 
 /// Compares a model with a reference. `steps` is the budget of each search for an isomorphism. With
 /// `sampling`, models that are not found to be the same in structure are also run.
-///
-/// An error comes with the position in `subjects` of the model that has the fault.
 pub(crate) fn compare(
     subjects: [&ProcessOrGraph; 2],
     steps: usize,
     sampling: Option<Sampling>,
-) -> Result<Comparison, (usize, Fault)> {
+) -> Result<Comparison, SideError> {
     compare_sides(subjects, steps, sampling)
-        .map_err(|Failure { side, fault }| (side as usize, fault))
+        .map_err(|Failure { side, fault }| SideError { side: side as usize, diagnostic: fault })
 }
 
 fn compare_sides(

@@ -13,7 +13,7 @@ use super::symbolic::{Event, assigned_variables};
 use super::terms::{Head, State, TermId, Terms, value_label};
 use crate::base::IndexMap;
 use crate::semantics::automata::isomorphism::LabelledGraph;
-use crate::semantics::model::{Graph, Operation, Type, Value};
+use crate::semantics::model::{Graph, GraphEvent, Operation, Type, Value};
 
 pub(super) struct NormalGraph<'n> {
     /// The graph as it was written. Events and variables keep their positions in it.
@@ -43,7 +43,7 @@ impl<'n> NormalGraph<'n> {
         let opening = if runs_once { Some(normal.execute_opening()) } else { None };
         let constants = normal.take_constants(opening.as_ref());
 
-        for (_, body) in &graph.events {
+        for GraphEvent { body, .. } in &graph.events {
             let event = Event::of(body, State::new(), &constants, &mut normal.terms);
             normal.events.push(Some(event));
         }
@@ -68,7 +68,7 @@ impl<'n> NormalGraph<'n> {
             state.insert(position, self.terms.value(&variable.initial));
         }
 
-        let (_, body) = &graph.events[graph.initial];
+        let body = &graph.events[graph.initial].body;
         let mut opening = Event::of(body, state, &[], &mut self.terms);
 
         // A value outside the variable's type is an error of the run, so it stays an update.
@@ -88,7 +88,7 @@ impl<'n> NormalGraph<'n> {
     /// initial event, if it runs only once.
     fn take_constants(&mut self, opening: Option<&Event<'_>>) -> Vec<Option<Value>> {
         let mut changed = BTreeSet::new();
-        for (event, (_, body)) in self.graph.events.iter().enumerate() {
+        for (event, GraphEvent { body, .. }) in self.graph.events.iter().enumerate() {
             match opening {
                 Some(opening) if event == self.graph.initial => {
                     changed.extend(opening.updates.keys().copied());

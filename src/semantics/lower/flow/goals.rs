@@ -20,6 +20,16 @@ pub(crate) struct Goal<'m> {
     detail: Option<Detail<'m>>,
 }
 
+/// The alternative of a rule that a goal is in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GoalAlternative {
+    pub rule: RuleId,
+    /// The position among the rule's alternatives.
+    pub position: usize,
+    /// Whether the goal is the alternative as a whole, and not a term inside it.
+    pub is_whole: bool,
+}
+
 /// A term inside an alternative, and what must happen to it.
 #[derive(Clone, Copy)]
 struct Detail<'m> {
@@ -36,12 +46,11 @@ enum Case<'m> {
 }
 
 impl<'m> Goal<'m> {
-    /// The rule and the position of the alternative that it is in, and whether it is all of that.
-    pub(crate) fn alternative(&self, flow: &Flow) -> Option<(RuleId, usize, bool)> {
+    pub(crate) fn alternative(&self, flow: &Flow) -> Option<GoalAlternative> {
         let mut alternatives = flow.rules[self.rule].alternatives.iter();
         let position =
             alternatives.position(|alternative| std::ptr::eq(&alternative.term, self.within))?;
-        Some((self.rule, position, self.detail.is_none()))
+        Some(GoalAlternative { rule: self.rule, position, is_whole: self.detail.is_none() })
     }
 
     /// Its text in reports, such as `Life = open [Move+] close, more than once`.

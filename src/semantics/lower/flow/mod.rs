@@ -20,11 +20,11 @@ mod unusable;
 
 #[cfg(feature = "cli")]
 pub(crate) use circulation::arrows;
-pub(crate) use goals::{CoverageKind, goals};
+pub(crate) use goals::{CoverageKind, GoalAlternative, goals};
 pub(crate) use notation::Notation;
 #[cfg(feature = "cli")]
 pub(crate) use parse_trees::{ParseNode, parse_trees};
-pub(crate) use probabilities::{adds_up, stated_shares, stated_sum};
+pub(crate) use probabilities::{stated_shares, stated_sum};
 pub(crate) use productions::{Form, LoweredFlow, Part};
 pub(crate) use unusable::Unusable;
 

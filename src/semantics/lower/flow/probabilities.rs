@@ -9,22 +9,31 @@ fn stated_probability(alternative: &Alternative) -> Option<f64> {
     alternative.probability.map(|(probability, _)| probability)
 }
 
-/// The sum of the stated probabilities, and the number of alternatives that have none.
-/// `None` for a choice that states no probability.
-pub(crate) fn stated_sum(alternatives: &[Alternative]) -> Option<(f64, usize)> {
-    let stated = alternatives.iter().filter_map(stated_probability);
-    let unstated = alternatives.len() - stated.clone().count();
-    (unstated < alternatives.len()).then(|| (stated.sum(), unstated))
+/// The probabilities that one choice states, taken together.
+#[derive(Clone, Copy)]
+pub(crate) struct StatedSum {
+    pub sum: f64,
+    /// The number of alternatives that state none.
+    unstated: usize,
 }
 
-/// Whether a [`stated_sum`] leaves a probability for each alternative, and nothing over.
-pub(crate) fn adds_up((sum, unstated): (f64, usize)) -> bool {
-    sum <= 1.0 + SUM_TOLERANCE && (unstated > 0 || sum >= 1.0 - SUM_TOLERANCE)
+impl StatedSum {
+    /// Whether it leaves a probability for each alternative, and nothing over.
+    pub(crate) fn adds_up(self) -> bool {
+        self.sum <= 1.0 + SUM_TOLERANCE && (self.unstated > 0 || self.sum >= 1.0 - SUM_TOLERANCE)
+    }
+}
+
+/// `None` for a choice that states no probability.
+pub(crate) fn stated_sum(alternatives: &[Alternative]) -> Option<StatedSum> {
+    let stated = alternatives.iter().filter_map(stated_probability);
+    let unstated = alternatives.len() - stated.clone().count();
+    (unstated < alternatives.len()).then(|| StatedSum { sum: stated.sum(), unstated })
 }
 
 /// Each alternative's probability. Those without one share what is left, equally.
 pub(crate) fn stated_shares(alternatives: &[Alternative]) -> Option<impl Iterator<Item = f64>> {
-    let (sum, unstated) = stated_sum(alternatives)?;
+    let StatedSum { sum, unstated } = stated_sum(alternatives)?;
     // A remainder that may be only rounding is not shared out.
     let rest = if sum > 1.0 - SUM_TOLERANCE { 0.0 } else { (1.0 - sum) / unstated.max(1) as f64 };
     Some(

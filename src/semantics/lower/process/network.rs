@@ -10,7 +10,7 @@ use std::ops::IndexMut;
 use super::Kind;
 use crate::base::{Name, define_id};
 use crate::semantics::automata::isomorphism::LabelledGraph;
-use crate::semantics::model::{Block, BlockKind, Process};
+use crate::semantics::model::{Block, BlockKind, LinkEnd, Process};
 
 define_id!(
     /// A node of a queueing network. Reordering the network gives its nodes new ids.
@@ -177,8 +177,8 @@ impl QueueingNetwork {
         }
 
         for link in &process.links {
-            let (from_block, outlet) = link.from;
-            let (to_block, inlet) = link.to;
+            let LinkEnd { block: from_block, port: outlet } = link.from;
+            let LinkEnd { block: to_block, port: inlet } = link.to;
             let to = NodeId::new(blocks[to_block].first.index() + inlet);
 
             // A link that is written twice must not make its target twice as likely.

@@ -18,6 +18,16 @@ use crate::semantics::model::{Direction, LineId, Message, StateId, Value};
 /// ticks a run cannot grow by more than some 100 MB.
 const TICKS_BETWEEN_CENSUSES: u64 = 20_000_000;
 
+/// Where one atom is, apart from how long it has been there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PartStatus {
+    pub state: StateId,
+    /// Which of the state's timeouts is pending, or 0 if none is.
+    pub timeout: u32,
+    /// The delay of that timeout, or [`Time::NEVER`] if none is pending.
+    pub delay: Time,
+}
+
 /// Where one atom is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Running {
@@ -95,15 +105,18 @@ impl<'n> Simulator<'n> {
         &self.variables
     }
 
-    /// An atom's state, which of its timeouts is pending, and the delay of that timeout.
-    pub(crate) fn part(&self, atom: AtomId) -> (StateId, u32, Time) {
+    pub(crate) fn part(&self, atom: AtomId) -> PartStatus {
         match self.parts[atom] {
-            Running { state, deadline: Time::NEVER, .. } => (state, 0, Time::NEVER),
-            Running { state, timeout, entered, deadline } => (state, timeout, deadline - entered),
+            Running { state, deadline: Time::NEVER, .. } => {
+                PartStatus { state, timeout: 0, delay: Time::NEVER }
+            }
+            Running { state, timeout, entered, deadline } => {
+                PartStatus { state, timeout, delay: deadline - entered }
+            }
         }
     }
 
-    pub(crate) fn parts(&self) -> impl Iterator<Item = (StateId, u32, Time)> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = PartStatus> {
         (0..self.parts.len()).map(|atom| self.part(AtomId::new(atom)))
     }
 

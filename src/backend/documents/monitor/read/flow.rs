@@ -4,7 +4,7 @@ use super::files::Files;
 use super::{condition, direction, names};
 use crate::backend::documents::monitor::types::{Alternative, Event, Flow, Rule, Term};
 use crate::base::{IndexSet, Name, Span};
-use crate::semantics::lower::flow::{adds_up, stated_sum};
+use crate::semantics::lower::flow::stated_sum;
 use crate::semantics::model::{self, RuleId, SymbolId, TermKind, TraceView};
 
 pub(super) fn read<'d>(flow: &'d Flow, files: &mut Files<'d>) -> Result<model::Flow, String> {
@@ -91,7 +91,7 @@ impl<'d> Reader<'_, 'd> {
         // A negative probability could hide in a sum that is right.
         let mut stated = written.iter().filter_map(|alternative| alternative.probability);
         let has_negative = stated.any(|probability| probability < 0.0);
-        if has_negative || stated_sum(&alternatives).is_some_and(|sum| !adds_up(sum)) {
+        if has_negative || stated_sum(&alternatives).is_some_and(|sum| !sum.adds_up()) {
             return Err("some probabilities do not add up to 1".into());
         }
         Ok(alternatives)

@@ -2,8 +2,8 @@
 
 use crate::base::{IndexSet, Name, Span};
 use crate::semantics::model::{
-    Distribution, Expr, Graph, Operation, Real, Schedule, Statement, StatementKind, Type, Value,
-    VarId, Variable,
+    Distribution, Expr, Graph, GraphEvent, Operation, Real, Schedule, Statement, StatementKind,
+    Type, Value, VarId, Variable,
 };
 
 /// A graph under construction.
@@ -11,7 +11,7 @@ pub(super) struct Builder {
     /// The span that every new name, expression and statement gets.
     pub span: Span,
     variables: Vec<Variable>,
-    events: Vec<(Name, Vec<Statement>)>,
+    events: Vec<GraphEvent>,
     /// The names of both events and variables.
     taken: IndexSet<String>,
 }
@@ -45,13 +45,13 @@ impl Builder {
     /// Declares an event with an empty body, and returns its position.
     pub(super) fn event(&mut self, wanted: &str) -> usize {
         let name = self.fresh_name(wanted);
-        self.events.push((name, Vec::new()));
+        self.events.push(GraphEvent { name, body: Vec::new() });
         self.events.len() - 1
     }
 
     /// Adds statements to the end of an event's body.
     pub(super) fn append(&mut self, event: usize, statements: Vec<Statement>) {
-        let (_, body) = &mut self.events[event];
+        let body = &mut self.events[event].body;
         body.extend(statements);
     }
 
