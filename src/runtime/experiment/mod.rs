@@ -1,10 +1,10 @@
 //! Experiments: several models are run on the same stimuli, in several replications, while flows
 //! and properties watch them.
 //!
-//! A [`PreparedExperiment`] is an experiment that is ready to run. `replications` spreads its runs over threads
-//! and adds up their findings and their `figures`. One run takes place on a *bench*, which is a
-//! model with its watchers attached: `network_bench` for a machine or a system, which gets its
-//! inputs from `stimuli` by way of `drive`, and `event_bench` for a process or a graph.
+//! A [`PreparedExperiment`] is an experiment that is ready to run. `replications` spreads its runs
+//! over threads and adds up their findings and their `figures`. One run takes place on a *bench*,
+//! which is a model with its watchers attached: `network_bench` for a machine or a system, which
+//! gets its inputs from `stimuli` by way of `drive`, and `event_bench` for a process or a graph.
 //!
 //! A run depends only on the seed and the number of its replication. So none is stored: to write
 //! its trace or to explain a violation, it is run again.

@@ -49,8 +49,8 @@ pub(super) struct FlowAutomaton<'h, E: Engine> {
     /// The engine counts the rules that it uses. A proof has no use for that.
     counts: Counts,
     engine_states: Vec<E::State>,
-    /// The position in `engine_states` for each language key. States with one key allow the same from
-    /// there on, so one stands for all of them.
+    /// The position in `engine_states` for each language key. States with one key allow the same
+    /// from there on, so one stands for all of them.
     by_language_key: FxHashMap<Vec<u32>, u32>,
     /// The transitions worked out so far, by engine state and terminal.
     transitions: FxHashMap<(u32, usize), Transition>,

@@ -3,7 +3,8 @@
 //!
 //! The tests are run on a table with *gaps*. Where a test meets a gap, it waits. The output of that
 //! entry must be the one that the test expects, so only its target is a choice, and each is tried.
-//! Once no test waits, the machine passes them all, and `wrong_implementation` decides whether it is wrong.
+//! Once no test waits, the machine passes them all, and `wrong_implementation` decides whether it
+//! is wrong.
 //!
 //! # Why no machine is missed
 //!
