@@ -4,9 +4,10 @@
 //! is the set of rows for which all cuts come out in one way. A depth-first search takes the cuts in
 //! turn, and follows each outcome that the solver finds a row for.
 //!
-//! Each cut is given a value for every row, so every row lies in some cell. A cell is left out only if
-//! the solver proves it empty. Where the solver cannot tell, or a limit is reached,
-//! [`Samples::is_exact`] is cleared.
+//! Each cut is rewritten to have a value where it would divide by zero or the like, so every row lies
+//! in some cell. A row on which a cut overflows without an obligation counts as being where it would
+//! be with unbounded numbers. A cell is left out only if the solver proves it empty in that sense.
+//! Where the solver cannot tell, or a limit is reached, [`Samples::is_exact`] is cleared.
 
 use super::bounds::{around, is_linear, nearest_flips};
 use super::logic::{any, binary, conditions, decides, is, or, value};
@@ -88,18 +89,33 @@ impl<'f> Finder<'f> {
 
     /// Asks the solver, where the samples stay exact whatever it answers.
     pub(super) fn solve(&mut self, conditions: &[Expr]) -> Answer {
-        self.queries += 1 + conditions.len() / CONDITIONS_PER_QUERY;
-        self.unknowns.solve(conditions)
+        self.count_query(conditions);
+self.unknowns.solve(conditions)
     }
 
     /// A row that meets the conditions. `None` either is a proof that there is none, or leaves the
     /// samples marked as not exact.
     fn row_if_any(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
         let answer = self.solve(conditions);
+        self.row_of(answer)
+    }
+
+    /// [`Self::row_if_any`] for the conditions of a cell.
+    fn row_in_cell(&mut self, conditions: &[Expr]) -> Option<Vec<Value>> {
+        self.count_query(conditions);
+        let answer = self.unknowns.solve_for_a_partition(conditions);
+        self.row_of(answer)
+    }
+
+    fn row_of(&mut self, answer: Answer) -> Option<Vec<Value>> {
         if matches!(answer, Answer::Unknown) {
             self.samples.is_exact = false;
         }
         answer.fields()
+    }
+
+    fn count_query(&mut self, conditions: &[Expr]) {
+        self.queries += 1 + conditions.len() / CONDITIONS_PER_QUERY;
     }
 
     /// As [`Self::row_if_any`], and adds the row to the samples.
@@ -113,21 +129,19 @@ impl<'f> Finder<'f> {
     /// the values of all cells are kept. There must be no rows yet.
     pub(super) fn add_cells(&mut self, cuts: &[Cut], failures: &[Expr], is_kept: bool) {
         // Each error gets a row of its own, so that a lint reports them all.
-        let mut can_fail = false;
+        let mut failure_cuts = Vec::new();
         for failure in failures {
             let row = self.add_row(std::slice::from_ref(failure));
-            can_fail |= row.is_some();
+            if row.is_some() {
+                failure_cuts.push(Cut::plain(failure.clone()));
+            }
         }
         let failing_rows = std::mem::take(&mut self.samples.rows);
 
-        // A row on which a line fails cannot stand for one on which it does not. A failure has a value
-        // only where the earlier ones are false, and those that read no field are not listed, so this
-        // cut too must be made total.
+        // A row on which a line fails cannot stand for one on which it does not. Nor can it stand for
+        // one that fails in another way, since its own line may never be taken.
         let mut cuts = self.total_cuts(cuts);
-        if can_fail {
-            let fails = Cut::plain(any(failures.to_vec(), self.span));
-            cuts.extend(self.total_cuts(&[fails]));
-        }
+        cuts.extend(self.total_cuts(&failure_cuts));
 
         let mut whole = Cell { conditions: Vec::new(), true_cuts: Vec::new(), is_kept };
         self.split(&mut whole, &cuts, None);
@@ -179,7 +193,7 @@ impl<'f> Finder<'f> {
             } else if self.is_quickly_refuted(&cell.true_cuts) {
                 None
             } else {
-                self.row_if_any(&cell.conditions)
+                self.row_in_cell(&cell.conditions)
             };
             if !holds {
                 cell.true_cuts.pop();
@@ -202,7 +216,7 @@ impl<'f> Finder<'f> {
         self.queries += self.quick_conditions / QUICK_CONDITIONS_PER_QUERY;
         self.quick_conditions %= QUICK_CONDITIONS_PER_QUERY;
 
-        self.unknowns.solve(conditions).is_impossible()
+        self.unknowns.solve_for_a_partition(conditions).is_impossible()
     }
 
     /// Adds one row of a cell that no cut divides, or all its rows if they are kept and few.
@@ -219,7 +233,7 @@ impl<'f> Finder<'f> {
             if let Some(differs) = self.differs_from(&rows[rows.len() - 1]) {
                 conditions.push(differs);
             }
-            let Some(row) = self.row_if_any(&conditions) else {
+            let Some(row) = self.row_in_cell(&conditions) else {
                 self.samples.rows.extend(rows);
                 return;
             };

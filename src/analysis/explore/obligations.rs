@@ -13,7 +13,8 @@ use crate::semantics::model::{Evaluated, Expr, Operation, Precondition, Type, Va
 /// At most this many items of one stored value get an obligation each.
 const MOST_ITEMS: usize = 64;
 
-/// The conditions under which an expression has no value. It has one exactly if none holds.
+/// The conditions under which an expression has no value. It has one exactly if none holds, unless
+/// it [overflows without an obligation](assumes_no_overflow).
 pub(crate) fn undefined(expr: &Expr) -> Vec<Expr> {
     let operands = expr.operands();
     let Some(operation) = expr.operation() else {
@@ -54,7 +55,7 @@ pub(crate) fn assumes_no_overflow(expr: &Expr) -> bool {
 }
 
 /// The condition, but false where one of `failures` holds. With those from [`undefined`], it has
-/// a value everywhere.
+/// a value everywhere, but for such an overflow.
 pub(super) fn unless(failures: Vec<Expr>, condition: Expr) -> Expr {
     and(not(any(failures, condition.span)), condition)
 }

@@ -80,6 +80,15 @@ pub(crate) enum Answer {
     Unknown,
 }
 
+/// What it means that a condition has no value for some row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OnFailure {
+    /// The row is no solution.
+    NotTrue,
+    /// The row cannot be ruled out.
+    Undecided,
+}
+
 /// An [`Answer`] without its values, which stay with whoever confirmed them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Outcome {
@@ -123,13 +132,24 @@ impl<'u> Unknowns<'u> {
 
     /// Looks for values under which all of the conditions hold.
     pub(crate) fn solve(self, conditions: &[Expr]) -> Answer {
+        self.solve_with(conditions, OnFailure::NotTrue)
+    }
+
+    /// [`Self::solve`] for a caller that divides all rows into those that meet the conditions and
+    /// those that do not. A row for which a condition overflows is on the side where it would be with
+    /// unbounded numbers, so evaluation does not rule it out.
+    pub(crate) fn solve_for_a_partition(self, conditions: &[Expr]) -> Answer {
+        self.solve_with(conditions, OnFailure::Undecided)
+    }
+
+    fn solve_with(self, conditions: &[Expr], on_failure: OnFailure) -> Answer {
         if conditions.iter().any(|condition| condition.constant() == Some(&Value::Bool(false))) {
             return Answer::Impossible;
         }
         meter::spend(300 + 10 * (self.variables.len() + self.fields.len()));
 
         let read = slots_read_by(conditions);
-        let mut trial = Trial::new(self, conditions, &read);
+        let mut trial = Trial::new(self, conditions, &read, on_failure);
         match self.decide(conditions, &read, &mut trial) {
             Outcome::Found => Answer::Found(trial.into_valuation()),
             Outcome::Impossible => Answer::Impossible,

@@ -2,7 +2,7 @@
 //!
 //! A *row* has one value for each slot that the conditions read.
 
-use super::{MOST_COMBINATIONS, Outcome, Unknowns, Valuation};
+use super::{MOST_COMBINATIONS, OnFailure, Outcome, Unknowns, Valuation};
 use crate::semantics::model::{Expr, Slot, Type, Value, combinations};
 use crate::semantics::sim::reader;
 
@@ -12,16 +12,19 @@ pub(super) struct Trial<'t> {
     conditions: &'t [Expr],
     read: &'t [Slot],
     valuation: Valuation,
+on_failure: OnFailure,
+/// Whether a condition has had no value for some row.
+has_failed: bool,
 }
 
 impl<'t> Trial<'t> {
     /// `read` lists the slots that the conditions read.
-    pub(super) fn new(unknowns: Unknowns<'t>, conditions: &'t [Expr], read: &'t [Slot]) -> Self {
+    pub(super) fn new(unknowns: Unknowns<'t>, conditions: &'t [Expr], read: &'t [Slot], on_failure: OnFailure) -> Self {
         let valuation = Valuation {
             variables: unknowns.variables.iter().map(|variable| variable.initial.clone()).collect(),
             fields: unknowns.fields.iter().map(|field| field.ty.plainest()).collect(),
         };
-        Self { unknowns, conditions, read, valuation }
+        Self { unknowns, conditions, read, valuation, on_failure, has_failed: false }
     }
 
     /// The values that were last tried.
@@ -40,13 +43,26 @@ impl<'t> Trial<'t> {
         }
 
         let read = reader(&self.valuation.variables, &self.valuation.fields);
-        self.conditions.iter().all(|condition| condition.holds(&read) == Ok(true))
+        for condition in self.conditions {
+            match condition.holds(&read) {
+                Ok(true) => {}
+                Ok(false) => return false,
+                Err(_) => {
+                    self.has_failed = true;
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// Tries every row, which decides the question. It stays open if there are more than `limit`.
     pub(super) fn try_all(&mut self, limit: usize) -> Outcome {
         let Some(rows) = self.all_rows(limit) else { return Outcome::Unknown };
-        if self.confirm_any(rows) { Outcome::Found } else { Outcome::Impossible }
+        if self.confirm_any(rows) { return Outcome::Found; }
+
+let is_open = self.has_failed && self.on_failure == OnFailure::Undecided;
+if is_open { Outcome::Unknown } else { Outcome::Impossible }
     }
 
     /// Tries up to `most` likely rows. If none will do, that proves nothing.

@@ -56,14 +56,8 @@ impl Translation<'_> {
             Multiply => self.product(expr, &operands[0], &operands[1]),
             Divide | Remainder => self.division(expr, &operands[0], &operands[1]),
 
-            If => self.defined(expr, &expr.ty, |translation, result| {
-                translation.choice(
-                    &operands[0],
-                    |translation| Formula::equal(result, &translation.sum(&operands[1])?),
-                    |translation| Formula::equal(result, &translation.sum(&operands[2])?),
-                )
-            }),
-            Min | Max => {
+            If => self.conditional(expr),
+Min | Max => {
                 let is_first = applied(if operation == Min { Less } else { Greater }, operands);
                 self.sum(&applied(If, &[is_first, operands[0].clone(), operands[1].clone()]))
             }
@@ -85,6 +79,23 @@ impl Translation<'_> {
             Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | And | Or
             | List | Index | Rest | Push => self.opaque(expr),
         }
+    }
+
+    /// `expr` is an `if`, whose unknown equals one arm or the other.
+    fn conditional(&mut self, expr: &Expr) -> Option<Sum> {
+        let operands = expr.operands();
+
+        // The arms bound the result already. A range of its own would constrain an arm that has no
+        // value, and whose unknown may be shared with an equal expression of another type.
+        let ty = if expr.ty.numeric() == Some(Numeric::Int) { &Type::INT } else { &expr.ty };
+
+        self.defined(expr, ty, |translation, result| {
+            translation.choice(
+                &operands[0],
+                |translation| Formula::equal(result, &translation.sum(&operands[1])?),
+                |translation| Formula::equal(result, &translation.sum(&operands[2])?),
+            )
+        })
     }
 
     /// `expr` is `a * b`, which is linear if a factor is a constant.
