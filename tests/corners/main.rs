@@ -13,3 +13,4 @@ mod equivalence;
 #[cfg(unix)]
 mod numbers;
 mod ranges;
+mod times;

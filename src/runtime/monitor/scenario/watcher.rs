@@ -14,12 +14,14 @@ pub(super) struct ScenarioWatcher<'a, 'm> {
     /// By key.
     runs: IndexMap<String, Run>,
     tally: Tally,
+    /// The greatest time of any record, including those of runs that have ended.
+    end_of_trace: Option<Time>,
 }
 
 impl<'a, 'm> ScenarioWatcher<'a, 'm> {
     pub(super) fn new(monitor: &'a mut ScenarioMonitor<'m>, pass: Pass<'a>) -> Self {
         let tally = Tally::new(monitor.signals.names());
-        Self { monitor, pass, runs: IndexMap::default(), tally }
+        Self { monitor, pass, runs: IndexMap::default(), tally, end_of_trace: None }
     }
 }
 
@@ -29,6 +31,7 @@ impl Watcher for ScenarioWatcher<'_, '_> {
         let rules = &monitor.rules;
         let key = monitor.key.map_or("", |column| record.cell(column));
         let time = record.position.time.ok_or_else(missing_time)?;
+        self.end_of_trace = self.end_of_trace.max(Some(time));
 
         if !self.runs.contains_key(key) {
             let run = rules.start(origin(time, self.pass.has_dates), record.position);
@@ -65,7 +68,7 @@ impl Watcher for ScenarioWatcher<'_, '_> {
     }
 
     fn finish(self: Box<Self>) -> Result<u64, Box<Problem>> {
-        let Self { monitor, pass, runs, tally } = *self;
+        let Self { monitor, pass, runs, tally, end_of_trace } = *self;
         let matched = tally.counts.matched;
         monitor.tally.absorb(tally);
 
@@ -76,7 +79,7 @@ impl Watcher for ScenarioWatcher<'_, '_> {
 
         // Dates are on one clock, which has reached the last of them for every run. Times that count
         // from zero may be each run's own.
-        let end_of_trace = runs.values().filter_map(|run| run.last.time).max().unwrap_or_default();
+        let end_of_trace = end_of_trace.unwrap_or_default();
         let shares_clock = origin(end_of_trace, pass.has_dates) != Time::ZERO;
 
         for (key, mut run) in runs {

@@ -1,7 +1,8 @@
 //! Reads the time of a record.
 //!
 //! A time that is misread can turn a failure into a pass. So a value is read by a whole known form
-//! or not at all, and whatever could mean two things is an error that says how to settle it.
+//! or not at all, and a form that is in common use with two meanings is an error that says how to
+//! settle it.
 //!
 //! | Question | Modules |
 //! |---|---|

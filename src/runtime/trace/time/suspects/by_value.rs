@@ -133,7 +133,11 @@ fn as_half_day_or_zone(profile: TimeProfile, words: &Words, value: &str) -> Opti
             return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned: false });
         }
         if is_half_day_letter(value) {
-            return Some(Suspicion::HalfDayLetter { first, is_likely: words.may_be_half_day() });
+            return Some(Suspicion::HalfDayLetter {
+                first,
+                is_likely: words.may_be_half_day(),
+                starts_at_twelve: None,
+            });
         }
     }
     may_be_zone(value, None).then_some(Suspicion::Zone { certainty: None, first })

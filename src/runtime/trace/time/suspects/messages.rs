@@ -95,9 +95,10 @@ pub(super) fn confirmed(suspicion: &Suspicion, time: &str, other: &str, value: &
             };
             ReadError::new(message).help(help)
         }
-        Suspicion::HalfDayLetter { .. } => {
+        Suspicion::HalfDayLetter { first, .. } => {
+            let verb = if first.get() == value { "is" } else { "changes to" };
             let message =
-                format!("`{time}` is read on a 24-hour clock, but `{other}` changes to `{value}`");
+                format!("`{time}` is read on a 24-hour clock, but `{other}` {verb} `{value}`");
             ReadError::new(message).help(format!("write `AM` and `PM`, or {as_they_stand}"))
         }
         Suspicion::JoinedHalfDay { .. } => {

@@ -112,6 +112,10 @@ pub(crate) struct Suspects {
     /// The previous time, if times are times of day and the user has not ruled out a change of
     /// date.
     previous_time_of_day: Option<Time>,
+    /// Whether the first time has a date that may only fill the place of one.
+    has_filler_date: bool,
+    /// A time with such a date that went back. It is an error unless the date changes later.
+    doubt_of_midnight: Option<Doubt>,
     /// A note for each confirmed suspicion that was not an error.
     pub notes: Vec<String>,
 }
@@ -150,7 +154,7 @@ impl Suspects {
         };
 
         let is_date_chosen = header.choice("date").is_some();
-        let may_pass_midnight = form == Form::TimeOfDay && !is_date_chosen;
+        let may_pass_midnight = profile.form == Form::TimeOfDay && !is_date_chosen;
         Some(Self {
             profile,
             time_columns,
@@ -163,7 +167,9 @@ impl Suspects {
             are_requests: header.has_any(&REQUEST_COLUMNS),
             watched: Vec::new(),
             columns_seen: 0,
-            previous_time_of_day: may_pass_midnight.then_some(Time::ZERO),
+            previous_time_of_day: may_pass_midnight.then_some(time),
+            has_filler_date: profile.form != form,
+            doubt_of_midnight: None,
             notes: Vec::new(),
         })
     }
@@ -231,13 +237,39 @@ impl Suspects {
             }
         }
 
-        // A step back of over 12 hours is more likely midnight than a record that is out of order.
-        if let Some(previous) = self.previous_time_of_day {
-            self.previous_time_of_day = Some(time);
-            if (previous - time).nanos() > DAY / 2 {
-                return Err(messages::may_be_next_day(value(self.time_column)));
+        match self.previous_time_of_day {
+            Some(previous) => {
+                self.check_for_midnight(line, previous, time, value(self.time_column))
             }
+            None => Ok(()),
         }
+    }
+
+    fn check_for_midnight(
+        &mut self,
+        line: u64,
+        previous: Time,
+        time: Time,
+        text: &str,
+    ) -> Result<(), ReadError> {
+        // A date that changes is no filler, so the times have had their dates all along.
+        let is_same_day = previous.nanos().div_euclid(DAY) == time.nanos().div_euclid(DAY);
+        if self.has_filler_date && !is_same_day {
+            self.previous_time_of_day = None;
+            self.doubt_of_midnight = None;
+            return Ok(());
+        }
+
+        // A step back of over 12 hours is more likely midnight than a record that is out of order.
+        self.previous_time_of_day = Some(time);
+        if (previous - time).nanos() <= DAY / 2 {
+            return Ok(());
+        }
+        if !self.has_filler_date {
+            return Err(messages::may_be_next_day(text));
+        }
+
+        self.doubt_of_midnight.get_or_insert_with(|| Doubt { value: text.to_owned(), line });
         Ok(())
     }
 
@@ -280,6 +312,10 @@ impl Suspects {
 
     /// Reports the doubts that the trace has ended without clearing.
     pub(crate) fn finish(&mut self) -> Result<(), ReadError> {
+        if let Some(Doubt { value, line }) = self.doubt_of_midnight.take() {
+            return Err(messages::may_be_next_day(&value).on_line(line));
+        }
+
         for index in 0..self.watched.len() {
             self.report(index)?;
         }

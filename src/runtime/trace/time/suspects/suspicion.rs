@@ -2,7 +2,7 @@
 //!
 //! Most rules rest on one fact: a part that is the same in all records shifts all times alike,
 //! which changes neither their order nor any duration. So a column does harm only once its value
-//! changes.
+//! changes. The exception is a letter for AM or PM, which does not shift the hour 12 like the others.
 
 use super::values::{
     is_flag, is_half_day_letter, is_placeholder, may_be_clock, may_be_zone, may_count_days,
@@ -117,7 +117,12 @@ pub(super) enum Suspicion {
     /// It says AM or PM, but not in the first record, or not in a way that could be joined.
     HalfDay { certainty: Certainty, is_zoned: bool },
     /// It has only `A` and `P`, and every hour so far has been from 1 to 12.
-    HalfDayLetter { first: FirstValue, is_likely: bool },
+    HalfDayLetter {
+        first: FirstValue,
+        is_likely: bool,
+        /// Whether the first hour was 12.
+        starts_at_twelve: Option<bool>,
+    },
     /// It is joined as AM or PM, and so must not be empty where the hour needs it.
     JoinedHalfDay { is_zoned: bool },
 
@@ -232,10 +237,17 @@ impl Suspicion {
             | Self::DayName(first)
             | Self::DayNumber { first, .. }
             | Self::OtherDate { first, .. }
-            | Self::HalfDayLetter { first, .. }
             | Self::Zone { first, .. }
             | Self::DaylightSaving(first)
             | Self::Hint(first) => first.doubt_on_change(value),
+
+            // On a 12-hour clock, 12 comes before 1.
+            Self::HalfDayLetter { first, starts_at_twelve, .. } => {
+                let is_twelve = hour_of(time) == 12;
+                let passes_twelve = *starts_at_twelve.get_or_insert(is_twelve) != is_twelve;
+                let has_changed = first.get_or_set(value) != value;
+                Finding::doubtful_if(has_changed || passes_twelve)
+            }
 
             // A date that is written with its midnight may have other times further down.
             Self::TimeOfDay if time_text.contains(':') => Finding::Doubtful,

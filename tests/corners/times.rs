@@ -1,0 +1,57 @@
+//! A log does not pass because its times were put in the wrong order, or were left out.
+
+use crate::support::{Outcome, Project};
+
+fn monitored(log: &str) -> Outcome {
+    let spec =
+        "property Ban by id { event cancel, ship  whenever cancel forbid ship within 0..=60 }";
+    let project = Project::with("a.assay", spec);
+    project.write("log.csv", log);
+    project.run("monitor a.assay log.csv")
+}
+
+#[test]
+fn a_filler_date_does_not_hide_midnight() {
+    for day in ["1899-12-30", "1900-01-01", "1970-01-01"] {
+        let outcome =
+            monitored(&format!("time,id,event\n{day} 23:59:58,1,cancel\n{day} 00:00:01,1,ship\n"));
+        assert!(outcome.status == 2 && outcome.stderr.contains("next day"), "{outcome:?}");
+    }
+
+    // These dates are real, so the records are only out of order.
+    monitored(
+        "time,id,event
+1970-01-01 23:59:58,1,cancel
+1970-01-01 00:00:00,2,ship
+1970-01-02 00:00:01,1,ship
+",
+    )
+    .exits(1);
+}
+
+#[test]
+fn a_letter_for_the_half_day_matters_at_twelve_even_if_it_never_changes() {
+    let log = |first: &str, second: &str| {
+        format!("time,ap,id,event\n2024-01-31 {first},P,1,cancel\n2024-01-31 {second},P,1,ship\n")
+    };
+
+    let outcome = monitored(&log("12:59:58", "1:00:01"));
+    assert!(outcome.status == 2 && outcome.stderr.contains("`ap` is `P`"), "{outcome:?}");
+
+    monitored(&log("1:59:58", "2:00:01")).exits(1);
+}
+
+#[test]
+fn the_records_of_a_run_that_has_ended_still_move_the_clock() {
+    let project = Project::with("a.assay", include_str!("../../examples/worker.assay"));
+    project.write(
+        "log.csv",
+        "time,case,dir,event,value
+2024-01-31 10:00:00,a,in,in,4
+2024-01-31 10:00:00,b,in,in,5
+2024-01-31 11:00:00,b,in,in,5
+",
+    );
+
+    project.run("monitor a.assay#FirstJob log.csv").exits(1);
+}
