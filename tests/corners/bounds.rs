@@ -326,8 +326,8 @@ fn an_untimed_suite_names_the_lines_that_no_run_fires() {
     snapshot!(project.transcript(&["a.assay"], &lines));
 }
 
-/// `spec` has the two lines `FIRST` and `SECOND`, which do the same on either side of a bound.
-/// Every complete suite fails each program that has a hole between them.
+/// `spec` has the places `FIRST` and `SECOND`, in lines that do the same on either side of a bound.
+/// Every complete suite fails each program that has a hole there.
 #[track_caller]
 fn finds_the_hole(spec: &str, right: [&str; 2], holes: [[&str; 2]; 2]) {
     let with = |[first, second]: [&str; 2]| spec.replace("FIRST", first).replace("SECOND", second);
@@ -362,4 +362,66 @@ fn in_a_state_that_behaves_like_another() {
         ["during 0..5", "during 5.."],
         [["during 0..4999999999ns", "during 5.."], ["during 0..5", "during 5000000001ns.."]],
     );
+}
+
+#[test]
+fn on_values_that_lead_to_configurations_that_behave_alike() {
+    finds_the_hole(
+        "machine M { input status, set(v: 0..=1000000), ask  output o, busy  var x: 0..=1000000 = 0
+    initial state A { on set -> B { x = set.v } }
+    state B {
+        on status stay { emit busy }
+        on ask if FIRST -> A { emit o; x = 0 }
+        on ask if SECOND -> A { emit o; x = 0 }
+    } }",
+        ["x < 500", "x >= 500"],
+        [["x < 499", "x >= 500"], ["x < 500", "x > 500"]],
+    );
+    finds_the_hole(
+        "machine M { input go(x: 0..=1000000), flip  output o  var k: 0..=1 = 0
+    initial state S {
+        on flip stay { k = 1 - k }
+        on go if FIRST stay { emit o }
+        on go if SECOND stay { emit o }
+    } }",
+        ["go.x < 500 + k", "go.x >= 500 + k"],
+        [["go.x < 500", "go.x >= 500 + k"], ["go.x < 500 + k", "go.x >= 500 + 2 * k"]],
+    );
+}
+
+#[test]
+fn around_a_timeout_or_a_line_that_shows_nothing() {
+    finds_the_hole(
+        "machine M { input go, flip  output o
+    initial state A { on go stay { emit o }  on flip -> B }
+    state B { on go FIRST stay { emit o }  on flip -> A  after 5 -> C }
+    state C { on go stay { emit o }  on flip -> A } }",
+        ["", ""],
+        [["during 0..4999999999ns", ""], ["during 0..1", ""]],
+    );
+    finds_the_hole(
+        "machine M { input go(x: 0..=1000000), flip, ask  output o
+    initial state A { on ask stay { emit o }  on go if go.x < 500 stay  on flip -> B }
+    state B { on ask stay { emit o }  on go if go.x < 500 during 3..5 stay  on flip -> A  FIRST } }",
+        ["", ""],
+        [["on go if go.x == 500 stay { emit o }", ""], ["on go during 5..6 stay { emit o }", ""]],
+    );
+}
+
+#[test]
+fn a_suite_that_has_no_room_for_those_tests_is_not_complete() {
+    let spec = "machine M { input go(x: 0..=1000000), up  output o  var n: 0..=40 = 0
+    initial state S {
+        on up if n < 40 stay { n = n + 1 }
+        on go if go.x < n stay { emit o }
+        on go if go.x >= n stay { emit o }
+    } }";
+    let project = Project::with("a.assay", spec);
+
+    let roomy = project.run("gen tests a.assay --method hsi");
+    assert_eq!(roomy.json()["complete"], true, "{}", roomy.stderr);
+
+    let tight = project.run("gen tests a.assay --method hsi --max-cost 100");
+    assert_eq!(tight.json()["complete"], false, "{}", tight.stderr);
+    assert!(tight.stderr.contains("configurations that behave like others"), "{}", tight.stderr);
 }

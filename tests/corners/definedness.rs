@@ -139,3 +139,85 @@ verify M satisfies Good"
         assert!(!project.run("check a.assay").stderr.contains("dead-transition"), "{second}");
     }
 }
+
+#[test]
+fn two_empty_lists_of_different_types_hide_no_value_from_a_proof() {
+    let spec = "machine M {
+    input go(i: 0..=10000)  output bad
+    var a: list<0..=9, 2> = []
+    var b: list<20..=30, 2> = []
+    var cap: 20..=30 = 25
+    initial state S {
+        on go if go.i == 77 || go.i < len(a) && a[go.i] > 3 || go.i < len(b) && min(b[go.i], cap) > 22 stay { emit bad }
+    }
+}
+machine N { input go(i: 0..=10000)  output bad  initial state S { } }
+property Good: M { never bad }
+verify M satisfies Good";
+    let project = Project::with("a.assay", spec);
+
+    assert!(project.run("verify a.assay").exits(1).contains("77"));
+    project.run("equiv a.assay#M a.assay#N").exits(1);
+    assert!(!project.run("check a.assay").stderr.contains("dead-transition"));
+}
+
+#[test]
+fn an_overflow_that_no_run_reaches_hides_no_value_from_a_proof() {
+    let specs = [
+        "machine M { input go(x: 0..=10000)  initial state A { on go stay } }
+property Good: M {
+    never go if go.x < 3 && 3650d * (go.x as real) < 0s && go.x > 0
+    never go if go.x == 77
+}
+verify M satisfies Good",
+        "machine M {
+    input go(x: 0..=10000), arm  output bad, hi  var k: time = 1
+    initial state A {
+        on go if k * (go.x as real) > 0.5 during 0..1 stay { emit hi }
+        on arm during 2.. stay { k = 3650d }
+        on go if k > 2 && go.x == 77 during 2.. stay { emit bad }
+    }
+}
+machine N {
+    input go(x: 0..=10000), arm  output bad, hi
+    initial state A { on go if go.x > 0 during 0..1 stay { emit hi } }
+}
+property Good: M { never bad }
+verify M satisfies Good",
+        "const STEP: list<time, 2> = [1s, 3650d]
+machine M {
+    input go(x: 0..=10000, i: 0..=1)  output bad
+    initial state A { on go if go.x == 77 && go.i == 1 stay { emit bad } }
+}
+property Good: M {
+    never go if go.x < 10 && STEP[go.i] * go.x < 0s
+    never bad
+}
+verify M satisfies Good",
+    ];
+    for spec in specs {
+        let outcome = Project::with("a.assay", spec).run("verify a.assay");
+        assert!([1, 3].contains(&outcome.status), "{spec}\n{outcome:?}");
+    }
+}
+
+#[test]
+fn a_failure_that_no_run_reaches_does_not_stand_for_one_that_does() {
+    let spec = "machine Gate { input go(x: 0..=10000)  otherwise forbid
+    initial state S { on go if go.x >= 100 stay } }
+machine Q {
+    input go(x: 0..=10000)  var f: bool = false
+    initial state B {
+        on go if 100 / (go.x / 200) > 0 && f during 5.. stay
+        on go if 100 / (go.x % 772 - 5) > 0 && f during 0..1 stay
+        after 2 -> B
+    }
+}
+system Sys { input go(x: 0..=10000)  output bad
+    part g: Gate  part q: Q
+    connect go -> g.go  connect go -> q.go }
+property Good: Sys { never bad }
+verify Sys satisfies Good";
+    let outcome = Project::with("a.assay", spec).run("verify a.assay");
+    assert!(outcome.status == 2 && outcome.stderr.contains("777"), "{outcome:?}");
+}

@@ -90,7 +90,7 @@ impl<'f> Finder<'f> {
     /// Asks the solver, where the samples stay exact whatever it answers.
     pub(super) fn solve(&mut self, conditions: &[Expr]) -> Answer {
         self.count_query(conditions);
-self.unknowns.solve(conditions)
+        self.unknowns.solve(conditions)
     }
 
     /// A row that meets the conditions. `None` either is a proof that there is none, or leaves the

@@ -84,6 +84,8 @@ pub(super) enum Shortfall {
     UntestedLines(usize),
     /// So many comparisons are not taken to both sides of their bounds.
     MissedBounds(usize),
+    /// The tests for configurations that are merged with others would be too many.
+    UntestedMergedNodes,
 }
 
 impl Shortfall {
@@ -102,7 +104,8 @@ impl Shortfall {
             Self::UntestedLines(lines) => {
                 format!("no test fires {} that a run may reach", counted(lines, "line"))
             }
-            Self::MissedBounds(comparisons) => format!(
+            Self::UntestedMergedNodes => "it would cost too much to try the bounds of all configurations that behave like others".to_owned(),
+Self::MissedBounds(comparisons) => format!(
                 "no tests are on both sides of the bound of {}",
                 counted(comparisons, "comparison")
             ),

@@ -12,14 +12,19 @@ pub(super) struct Trial<'t> {
     conditions: &'t [Expr],
     read: &'t [Slot],
     valuation: Valuation,
-on_failure: OnFailure,
-/// Whether a condition has had no value for some row.
-has_failed: bool,
+    on_failure: OnFailure,
+    /// Whether a condition has had no value for some row.
+    has_failed: bool,
 }
 
 impl<'t> Trial<'t> {
     /// `read` lists the slots that the conditions read.
-    pub(super) fn new(unknowns: Unknowns<'t>, conditions: &'t [Expr], read: &'t [Slot], on_failure: OnFailure) -> Self {
+    pub(super) fn new(
+        unknowns: Unknowns<'t>,
+        conditions: &'t [Expr],
+        read: &'t [Slot],
+        on_failure: OnFailure,
+    ) -> Self {
         let valuation = Valuation {
             variables: unknowns.variables.iter().map(|variable| variable.initial.clone()).collect(),
             fields: unknowns.fields.iter().map(|field| field.ty.plainest()).collect(),
@@ -59,10 +64,12 @@ impl<'t> Trial<'t> {
     /// Tries every row, which decides the question. It stays open if there are more than `limit`.
     pub(super) fn try_all(&mut self, limit: usize) -> Outcome {
         let Some(rows) = self.all_rows(limit) else { return Outcome::Unknown };
-        if self.confirm_any(rows) { return Outcome::Found; }
+        if self.confirm_any(rows) {
+            return Outcome::Found;
+        }
 
-let is_open = self.has_failed && self.on_failure == OnFailure::Undecided;
-if is_open { Outcome::Unknown } else { Outcome::Impossible }
+        let is_open = self.has_failed && self.on_failure == OnFailure::Undecided;
+        if is_open { Outcome::Unknown } else { Outcome::Impossible }
     }
 
     /// Tries up to `most` likely rows. If none will do, that proves nothing.

@@ -44,9 +44,8 @@
 //! # Merged nodes
 //!
 //! The guarantee also says that the tests fire every line and lie on both sides of each bound. That
-//! is checked on the whole graph, but the tests above take only the representatives' edges. A node
-//! can behave like its representative and still have other lines, with other bounds. So
-//! [`checks_of_merged_nodes`] adds each of its edges that tries something that no other has.
+//! is checked on the whole graph, but the tests above take only the representatives' edges.
+//! [`merged`] finds the edges that must be added.
 //!
 //! # When nothing is claimed
 //!
@@ -55,22 +54,24 @@
 //! missed a line. [`find_shortfall`] checks these four conditions. If one fails, the same tests are
 //! made and are called not complete.
 
-use rustc_hash::FxHashSet;
-
 use super::SampledModel;
 use super::joining::{self, Representative, Transition};
+use super::merged::{self, EdgeId};
 use crate::analysis::explore::{Identification, Identifier, Script};
 use crate::analysis::suite::draft::{Draft, Scripts, keep_subject};
 use crate::analysis::suite::guarantee::{self, Shortfall};
 use crate::analysis::suite::steps::drop_prefixes;
 use crate::analysis::suite::{Method, mutation};
 use crate::base::meter::{self, Allowance};
-use crate::base::{Diagnostic, Time, Window, limits};
-use crate::semantics::model::{LineId, Message};
-use crate::semantics::sim::{AtomId, Config, Network, Simulator};
+use crate::base::{Diagnostic, Time, limits};
+
+use crate::semantics::sim::{Config, Network, Simulator};
 
 /// The percentage of the job's remaining work that joining may take.
 const JOINING_SHARE: u64 = 40;
+
+/// The same for the tests of merged nodes.
+const MERGED_SHARE: u64 = 60;
 
 /// A joined test must be shorter than this, so that sums of its times cannot overflow.
 const MAX_JOINED_LENGTH: Time = Time::from_nanos(i64::MAX / 4);
@@ -97,26 +98,32 @@ pub(super) fn draft(model: &SampledModel<'_>, method: Method) -> Result<Draft, B
 
     let mut scripts = separate_checks(&machine, method)?;
 
-    let shortfall = find_shortfall(&machine);
-    let is_complete = shortfall.is_none();
-    let states = machine.representatives.len();
-    let mut guarantee = guarantee::timed(states, options, request.time_step(), shortfall);
+    let mut shortfall = find_shortfall(&machine);
 
     // The search for a mutant's test does not keep clear of boundaries. A suite that must do so is
     // left as the separate checks.
-    let is_refined = method == Method::Auto && !options.keeps_clear;
+    let mut on_mutants = String::new();
+    if method == Method::Auto && !options.keeps_clear {
+        // The argument for joining needs all N classes to be right, and no extra states.
+        if shortfall.is_none() && options.extra_states == 0 {
+            scripts = join_if_cheaper(&machine, scripts);
+        }
 
-    // The argument for joining needs all N classes to be right, and no extra states.
-    if is_refined && is_complete && options.extra_states == 0 {
-        scripts = join_if_cheaper(&machine, scripts);
+        // More tests cannot weaken the guarantee.
+        on_mutants = mutation::kill_survivors(request, &mut scripts);
     }
 
-    // More tests cannot weaken the guarantee.
-    scripts.extend(checks_of_merged_nodes(&machine, method)?);
-    if is_refined {
-        guarantee += &mutation::kill_survivors(request, &mut scripts);
+    // These come last, since the other tests often leave nothing to add.
+    if shortfall.is_none() {
+        match checks_of_merged_nodes(&machine, method, &scripts) {
+            Some(checks) => scripts.extend(checks),
+            None => shortfall = Some(Shortfall::UntestedMergedNodes),
+        }
     }
 
+    let is_complete = shortfall.is_none();
+    let states = machine.representatives.len();
+    let guarantee = guarantee::timed(states, options, request.time_step(), shortfall) + &on_mutants;
     Ok(Draft { is_complete, ..Draft::of_scripts(scripts, guarantee) })
 }
 
@@ -200,70 +207,31 @@ fn separate_checks(
     Ok(checks.scripts)
 }
 
-/// A check for each edge of a node that is no representative, if it makes a new [`Trial`].
+/// A check for each edge that `scripts` leave [untried](merged). Gives `None` if those would take too
+/// much work, or would take the suite past its limit.
 fn checks_of_merged_nodes(
     machine: &SampledMachine<'_>,
     method: Method,
-) -> Result<Scripts, Box<Diagnostic>> {
+    scripts: &Scripts,
+) -> Option<Scripts> {
     let model = machine.model;
-    let nodes = &model.graph.nodes;
-    let merged: Vec<usize> =
-        (0..nodes.len()).filter(|&node| machine.representative_of(node) != node).collect();
-    if merged.is_empty() {
-        return Ok(Scripts::new());
-    }
-
-    let mut tried = FxHashSet::default();
-    for &node in &machine.representatives {
-        for position in 0..nodes[node].edges.len() {
-            tried.extend(Trial::all_on(model, node, position));
-        }
-    }
+    let is_merged = |node| machine.representative_of(node) != node;
 
     let mut checks = Checks::new(machine, method);
-    for node in merged {
-        for (position, edge) in nodes[node].edges.iter().enumerate() {
-            let known = tried.len();
-            tried.extend(Trial::all_on(model, node, position));
-            if tried.len() == known {
-                continue;
-            }
-
+    let attempt = meter::within(Allowance::of_the_rest(MERGED_SHARE), || {
+        for EdgeId { node, position } in merged::untried_edges(model, is_merged, scripts) {
+            let edge = &model.graph.nodes[node].edges[position];
             let path = model.graph.access(node).then(&edge.script);
             let target = machine.representative_of(edge.target);
-            checks.add(&model.edge_subject(node, position), &path, target, Stage::AtTheEnd)?;
+            checks.add(&model.edge_subject(node, position), &path, target, Stage::AtTheEnd).ok()?;
         }
-    }
-    Ok(checks.scripts)
-}
+        Some(())
+    });
+    attempt.ok()??;
 
-/// Something that an edge tries, and that the guarantee says is tried somewhere.
-#[derive(PartialEq, Eq, Hash)]
-struct Trial<'g> {
-    /// What is sent, which is nothing for a wait.
-    inputs: Vec<&'g Message>,
-    /// A line that fires, or `None` for the inputs by themselves.
-    line: Option<(AtomId, LineId)>,
-    /// The time in the line's state, if the line has a window. Otherwise zero.
-    elapsed: Time,
-}
-
-impl<'g> Trial<'g> {
-    fn all_on(model: &'g SampledModel<'_>, node: usize, position: usize) -> Vec<Self> {
-        let edge = &model.graph.nodes[node].edges[position];
-        let inputs: Vec<&Message> = edge.script.inputs.iter().map(|(_, input)| input).collect();
-
-        let mut trials = vec![Self { inputs: inputs.clone(), line: None, elapsed: Time::ZERO }];
-        for &(atom, line) in &edge.fired {
-            let reaction = model.request.network.atoms[atom].machine.reaction(line);
-            let has_window = reaction.is_some_and(|reaction| reaction.window != Window::ALWAYS);
-            let clock = model.graph.configs[node].parts[atom].elapsed;
-
-            let elapsed = if has_window { clock } else { Time::ZERO };
-            trials.push(Self { inputs: inputs.clone(), line: Some((atom, line)), elapsed });
-        }
-        trials
-    }
+    let earlier_cost: usize = scripts.iter().map(|(_, script)| 1 + script.inputs.len()).sum();
+    let fits = earlier_cost as u64 + checks.cost <= model.request.held_limit();
+    (fits || checks.scripts.is_empty()).then_some(checks.scripts)
 }
 
 /// Whether longer paths go on from a path. That is where `wp` differs from `w`.

@@ -8,6 +8,7 @@
 mod complete;
 mod coverage;
 mod joining;
+mod merged;
 
 use super::draft::Draft;
 use super::goals::{self, Unreached};

@@ -57,7 +57,7 @@ impl Translation<'_> {
             Divide | Remainder => self.division(expr, &operands[0], &operands[1]),
 
             If => self.conditional(expr),
-Min | Max => {
+            Min | Max => {
                 let is_first = applied(if operation == Min { Less } else { Greater }, operands);
                 self.sum(&applied(If, &[is_first, operands[0].clone(), operands[1].clone()]))
             }
