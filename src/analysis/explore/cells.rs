@@ -21,6 +21,8 @@ use crate::semantics::sim::reader;
 /// The search for cells stops at so many rows, or after so many queries.
 const MOST_CELLS: usize = 512;
 const MOST_QUERIES: usize = 20 * MOST_CELLS;
+/// The most ways to fail that get a cut each.
+const MOST_FAILURE_CUTS: usize = 8;
 /// A cell whose values are kept has all its rows tried, if it has no more than this.
 pub(super) const SMALL_CELL: usize = 8;
 
@@ -137,6 +139,12 @@ impl<'f> Finder<'f> {
             }
         }
         let failing_rows = std::mem::take(&mut self.samples.rows);
+
+        // So many would make too many cells. Each has its row, which nearly always ends the search.
+        if failure_cuts.len() > MOST_FAILURE_CUTS {
+            self.samples.is_exact = false;
+            failure_cuts = vec![Cut::plain(any(failures.to_vec(), self.span))];
+        }
 
         // A row on which a line fails cannot stand for one on which it does not. Nor can it stand for
         // one that fails in another way, since its own line may never be taken.
