@@ -3,13 +3,12 @@
 //! A build script uses [`Build`]. Any other program starts from [`compile`]. Neither needs the
 //! default features, which are the `assay` program's.
 
-// Without the program, the parts of each layer that only it uses are left over.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unfulfilled_lint_expectations))]
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod analysis;
 mod api;
 mod backend;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod base;
 mod build;
 #[cfg(feature = "cli")]

@@ -35,7 +35,6 @@ macro_rules! codes {
                 }
             }
 
-            #[cfg(feature = "cli")]
             pub(crate) fn page(self) -> &'static str {
                 match self {
                     $($(Self::$variant => include_str!(concat!("../../lang/codes/", $name, ".md")),)+)+

@@ -47,7 +47,6 @@ impl Error {
     }
 
     /// Takes out the diagnostics, for a terminal to show before the message.
-    #[cfg(feature = "cli")]
     pub(crate) fn take_details(&mut self) -> Option<String> {
         self.details.take()
     }
@@ -58,7 +57,6 @@ impl Error {
     }
 
     /// Whether the reader of the output went away, as `head` does.
-    #[cfg(feature = "cli")]
     pub(crate) fn is_closed_pipe(&self) -> bool {
         self.io == Some(std::io::ErrorKind::BrokenPipe)
     }

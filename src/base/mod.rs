@@ -25,8 +25,11 @@ mod verdict;
 
 pub(crate) use budget::{Budget, OverBudget};
 pub(crate) use code::{Code, Severity};
+#[cfg(feature = "cli")]
 pub(crate) use decimal::BadNumber;
-pub(crate) use diagnostic::{Diagnostic, Edit, Fix, Label};
+#[cfg(feature = "cli")]
+pub(crate) use diagnostic::Fix;
+pub(crate) use diagnostic::{Diagnostic, Edit, Label};
 pub(crate) use encoding::{Encoding, decode};
 pub use error::Error;
 pub(crate) use float::nearest_float;

@@ -47,7 +47,6 @@ pub(super) fn current_stage() -> Option<&'static str> {
 }
 
 /// Tells `listener` now and then how `job` is getting on.
-#[cfg(feature = "cli")]
 pub(crate) fn watched<T>(listener: impl Fn(Status) + 'static, job: impl FnOnce() -> T) -> T {
     let outer = LISTENER.replace(Some(Box::new(listener)));
     let result = job();

@@ -18,6 +18,7 @@ pub(crate) mod findings;
 pub(crate) mod flows;
 mod formats;
 pub(crate) mod loader;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod pairs;
 #[cfg(feature = "cli")]
 pub(crate) mod pictures;
@@ -27,6 +28,7 @@ pub(crate) mod processes;
 mod read_ahead;
 pub(crate) mod rust;
 mod selection;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod store;
 #[cfg(feature = "cli")]
 mod stored_model;

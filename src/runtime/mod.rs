@@ -6,6 +6,7 @@ pub(crate) mod cause;
 mod error;
 #[cfg(feature = "cli")]
 pub(crate) mod experiment;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod monitor;
 #[cfg(feature = "cli")]
 pub(crate) mod process;

@@ -2,6 +2,7 @@
 
 pub(crate) mod automata;
 pub(crate) mod lower;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod model;
 pub(crate) mod notation;
 pub(crate) mod sim;

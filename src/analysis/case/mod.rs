@@ -6,6 +6,7 @@
 
 mod builder;
 mod judge;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod outcome;
 #[cfg(feature = "cli")]
 mod queries;

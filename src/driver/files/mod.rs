@@ -15,7 +15,6 @@ use std::path::Path;
 pub(crate) use self::cleanup::remove_drafts;
 #[cfg(feature = "cli")]
 pub(crate) use self::inputs::{json_in, read_standard_input, read_text, specs_below};
-
 pub(crate) use self::writing::write_whole;
 use super::formats;
 use crate::base::{Encoding, Error, decode, limits};

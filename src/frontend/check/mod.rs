@@ -29,6 +29,7 @@ mod editor;
 mod errors;
 mod expr;
 mod globals;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod index;
 mod items;
 mod levels;

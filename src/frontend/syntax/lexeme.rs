@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::token::Kind;
 use super::{lexer, literal};
-
 use crate::base::text::normalized;
 use crate::base::{FileId, Span};
 

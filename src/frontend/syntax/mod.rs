@@ -19,6 +19,7 @@ mod lexer;
 mod literal;
 mod parser;
 mod token;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) mod tree;
 mod units;
 

@@ -7,7 +7,6 @@
 //!
 //! Records come from a trace reader, from the library's caller, or from a running model (`feed`).
 
-#[cfg(feature = "cli")]
 mod batch;
 pub(crate) mod cell;
 pub(crate) mod decimals;
@@ -43,7 +42,6 @@ pub(crate) mod unjudged;
 pub(crate) mod view;
 pub(crate) mod watch;
 
-#[cfg(feature = "cli")]
 pub(crate) use batch::Batch;
 pub(crate) use fields::Blank;
 pub(crate) use pass::{Monitor, Pass, Stop, Watcher};
@@ -51,9 +49,11 @@ pub(crate) use probability::ProbabilityTest;
 pub(crate) use problem::{Judged, Problem, Refusal, Remedy};
 pub(crate) use record::{ColumnId, Columns, EMPTIED, Position, Record};
 pub(crate) use report::{
-    Broken, Cause, Coverage, Earliest, FailedStep, Group, ItemReport, LineReport, LineVerdict,
-    MeasureReport, Missing, Objects, OpeningEvent, Passage, Reading, RecordPlace, Report,
-    Violation,
+    Broken, Cause, Coverage, Earliest, FailedStep, Group, ItemReport, LineReport, MeasureReport,
+    Missing, Objects, OpeningEvent, Reading, RecordPlace, Report, Violation,
 };
 pub(crate) use settings::Settings;
 pub(crate) use tally::Records;
+
+#[cfg(feature = "cli")]
+pub(crate) use self::report::{LineVerdict, Passage};

@@ -4,8 +4,10 @@
 //! stands. A watcher whose result might differ from that of the sorted trace stops the pass with
 //! [`Stop::OutOfOrder`], and the driver then sorts the trace and starts again with new watchers.
 
+use std::ops::Range;
+
 use super::decimals::Mark;
-use super::{Blank, ItemReport, Judged, Problem, Record, Remedy, Violation};
+use super::{Batch, Blank, ItemReport, Judged, Problem, Record, Remedy, Violation};
 use crate::base::Time;
 
 /// One item of a spec, and what the traces so far have shown about it.
@@ -58,15 +60,13 @@ pub(crate) trait Watcher {
     fn observe(&mut self, record: &Record) -> Result<(), Stop>;
 
     /// Learns which records come next, so that it can bring what they need into the cache.
-    #[cfg(feature = "cli")]
-    fn prefetch(&self, _batch: &super::Batch, _records: std::ops::Range<usize>) {}
+    fn prefetch(&self, _batch: &Batch, _records: Range<usize>) {}
 
     /// Observes each record in turn. The error has the index of the record at which it stopped.
     ///
     /// As a provided method this is compiled for each kind of watcher, so that `observe` is inlined
     /// and a whole batch costs one dynamic call.
-    #[cfg(feature = "cli")]
-    fn observe_batch(&mut self, batch: &mut super::Batch) -> Result<(), (usize, Stop)> {
+    fn observe_batch(&mut self, batch: &mut Batch) -> Result<(), (usize, Stop)> {
         const PREFETCHED_AT_ONCE: usize = 128;
 
         let count = batch.positions.len();

@@ -10,12 +10,11 @@
 //!
 //! If it does accept, a second search looks for the failing run with the fewest inputs.
 
-use super::Options;
 use super::automaton::{Caveats, FailureAutomaton, FailureObserver};
 use super::definedness::{self, Fallible};
 use super::flow::FlowAutomaton;
 use super::lines::PropertyAutomaton;
-use super::relevance;
+use super::{Options, relevance};
 use crate::analysis::explore::clock::MOST_CLOCKS;
 use crate::analysis::explore::store::Covering;
 use crate::analysis::explore::{Edge, Sampler, Script, Search, Watched};

@@ -99,8 +99,6 @@ pub(crate) struct Symbol {
 pub(crate) struct Rule {
     /// A rule copied from another flow is called `Other.Rule`.
     pub name: Name,
-    #[expect(dead_code, reason = "nothing shows a rule's comment")]
-    pub doc: Option<String>,
     /// Written in this flow, not copied from another.
     pub is_own: bool,
     /// Never empty.

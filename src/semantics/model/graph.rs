@@ -6,8 +6,6 @@ use crate::base::Name;
 #[derive(Clone, Debug)]
 pub(crate) struct Graph {
     pub name: Name,
-    #[expect(dead_code, reason = "nothing shows a graph's comment")]
-    pub doc: Option<String>,
     pub variables: Vec<Variable>,
     pub events: Vec<GraphEvent>,
     /// A position in `events`.

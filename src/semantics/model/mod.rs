@@ -14,7 +14,6 @@ mod operation;
 mod pair;
 mod plan;
 mod probe;
-#[expect(dead_code, reason = "nothing shows a process's doc comment or points at a link")]
 mod process;
 mod program;
 mod property;

@@ -6,7 +6,7 @@ use crate::base::{Name, Span};
 #[derive(Debug)]
 pub(crate) struct Process {
     pub name: Name,
-    pub doc: Option<String>,
+
     pub blocks: Vec<Block>,
     pub links: Vec<Link>,
 }

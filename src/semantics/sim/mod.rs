@@ -9,6 +9,7 @@ mod config;
 #[cfg(feature = "cli")]
 pub(crate) mod graph;
 mod halt;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod network;
 #[cfg(feature = "cli")]
 mod random;

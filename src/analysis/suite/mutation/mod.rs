@@ -6,6 +6,7 @@
 
 mod change;
 mod edits;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod faults;
 mod judge;
 #[cfg(feature = "cli")]

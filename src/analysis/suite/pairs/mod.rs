@@ -12,6 +12,7 @@ mod given;
 mod interface;
 #[cfg(feature = "cli")]
 pub(crate) mod mirror;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod observed;
 mod planner;
 

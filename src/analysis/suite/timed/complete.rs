@@ -64,7 +64,6 @@ use crate::analysis::suite::steps::drop_prefixes;
 use crate::analysis::suite::{Method, mutation};
 use crate::base::meter::{self, Allowance};
 use crate::base::{Diagnostic, Time, limits};
-
 use crate::semantics::sim::{Config, Network, Simulator};
 
 /// The percentage of the job's remaining work that joining may take.

@@ -10,6 +10,7 @@ mod flows_and_pairs;
 mod read;
 #[cfg(feature = "cli")]
 pub(super) mod stats;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(super) mod write;
 
 use serde::{Deserialize, Serialize};

@@ -38,7 +38,6 @@ struct FlowBuilder {
 struct WrittenRule<'a> {
     name: &'a Name,
     alternatives: &'a [tree::Alternative],
-    doc: &'a Option<String>,
 }
 
 impl<'a> Checker<'a> {
@@ -93,7 +92,7 @@ impl<'a> Checker<'a> {
         for line in lines {
             if let FlowLine::Rule(name, alternatives) = &line.kind {
                 self.declare_rule(builder, name);
-                written.push(WrittenRule { name, alternatives, doc: &line.doc });
+                written.push(WrittenRule { name, alternatives });
             }
         }
 
@@ -108,12 +107,7 @@ impl<'a> Checker<'a> {
 
         let rules = check_all(&written, |rule| {
             let alternatives = self.check_alternatives(scope, builder, rule.alternatives)?;
-            Some(Rule {
-                name: rule.name.clone(),
-                doc: rule.doc.clone(),
-                is_own: true,
-                alternatives,
-            })
+            Some(Rule { name: rule.name.clone(), is_own: true, alternatives })
         })?;
 
         // If a name is declared twice, the positions of the rules do not agree with their ids.

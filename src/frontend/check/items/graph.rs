@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
 
         let graph = Graph {
             name: heading.name.clone(),
-            doc: heading.doc,
+
             variables,
             events: events?,
             initial: names.position(initial.as_str())?,

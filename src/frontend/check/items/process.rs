@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
         }
 
         let blocks = blocks.checked.into_iter().collect::<Option<_>>()?;
-        let process = Process { name: heading.name.clone(), doc: heading.doc, blocks, links };
+        let process = Process { name: heading.name.clone(), blocks, links };
         Some(Form::Process(Arc::new(process)))
     }
 

@@ -1,5 +1,7 @@
 //! Finds the event and the object of each record of one trace. This is the hot loop.
 
+use std::ops::Range;
+
 use super::Plan;
 use super::findings::Findings;
 use super::judge::{Judge, Step};
@@ -7,7 +9,7 @@ use super::object::Object;
 use crate::base::Time;
 use crate::runtime::monitor::keys::Keys;
 use crate::runtime::monitor::view::Scratch;
-use crate::runtime::monitor::{Judged, Pass, Record, Stop, Watcher};
+use crate::runtime::monitor::{Batch, Judged, Pass, Record, Stop, Watcher};
 use crate::semantics::automata::grammar::Engine;
 use crate::semantics::model::SETTLED;
 
@@ -46,8 +48,7 @@ impl<'a, E: Engine> FlowWatcher<'a, E> {
 }
 
 impl<E: Engine> Watcher for FlowWatcher<'_, E> {
-    #[cfg(feature = "cli")]
-    fn prefetch(&self, batch: &crate::runtime::monitor::Batch, records: std::ops::Range<usize>) {
+    fn prefetch(&self, batch: &Batch, records: Range<usize>) {
         self.keys.prefetch(batch.key_hashes(self.judge.plan.view.key_column, records));
     }
 

@@ -5,6 +5,8 @@
 //! on the way are *breaches*. Each counts against its line, but only a key's first is listed as a
 //! violation.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 
 use super::findings::{Case, Findings};
@@ -15,8 +17,8 @@ use crate::base::Time;
 use crate::runtime::monitor::keys::Keys;
 use crate::runtime::monitor::view::{Scratch, shown_key};
 use crate::runtime::monitor::{
-    Blank, Broken, Cause, Judged, OpeningEvent, Pass, Position, Problem, Record, RecordPlace,
-    Remedy, Stop, Violation, Watcher,
+    Batch, Blank, Broken, Cause, Judged, OpeningEvent, Pass, Position, Problem, Record,
+    RecordPlace, Remedy, Stop, Violation, Watcher,
 };
 use crate::semantics::automata::windows::engine::{Breach, Engine};
 use crate::semantics::automata::windows::lines::{Count, Line, Verdict};
@@ -341,8 +343,7 @@ impl<'a> PropertyWatcher<'a> {
 }
 
 impl Watcher for PropertyWatcher<'_> {
-    #[cfg(feature = "cli")]
-    fn prefetch(&self, batch: &crate::runtime::monitor::Batch, records: std::ops::Range<usize>) {
+    fn prefetch(&self, batch: &Batch, records: Range<usize>) {
         self.keys.prefetch(batch.key_hashes(self.plan.reader.view.key_column, records));
     }
 

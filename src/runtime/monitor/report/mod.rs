@@ -6,8 +6,10 @@ mod violation;
 use std::collections::BTreeSet;
 
 pub(crate) use self::coverage::{Coverage, Missing};
+#[cfg(feature = "cli")]
+pub(crate) use self::violation::Passage;
 pub(crate) use self::violation::{
-    Broken, Cause, Earliest, FailedStep, Group, OpeningEvent, Passage, RecordPlace, Violation,
+    Broken, Cause, Earliest, FailedStep, Group, OpeningEvent, RecordPlace, Violation,
 };
 use super::{ProbabilityTest, Records, probability};
 use crate::base::{Span, Verdict};

@@ -20,6 +20,7 @@ mod ambiguity;
 mod derivation;
 mod dfa;
 mod earley;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod engine;
 mod finite;
 mod interleave;
@@ -32,6 +33,7 @@ mod predictive;
 mod productions;
 mod search;
 mod shape;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod shortest;
 mod stack;
 mod tally;

@@ -29,11 +29,10 @@ mod traversal;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 pub(crate) use counting::Depth;
 pub(crate) use cover::Cover;
 pub(crate) use identifiers::{Identifiers, Separation};
+use rustc_hash::FxHashMap;
 pub(crate) use splitting::SplittingTree;
 pub(crate) use tour::tour;
 pub(crate) use traversal::{Origin, Traversal};

@@ -7,6 +7,7 @@
 
 #[cfg(feature = "cli")]
 mod circulation;
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod goals;
 mod interleavings;
 mod notation;

@@ -67,7 +67,7 @@ impl<'d> Reader<'_, 'd> {
 
         // A rule that came from another flow has that flow's name and a dot before its own.
         let is_own = !name.as_str().contains('.');
-        Ok(model::Rule { name, doc: None, is_own, alternatives })
+        Ok(model::Rule { name, is_own, alternatives })
     }
 
     /// The alternatives of a rule or of a choice, which are in `file`.

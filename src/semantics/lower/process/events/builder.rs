@@ -25,7 +25,7 @@ impl Builder {
     }
 
     pub(super) fn finish(self, name: Name, initial: usize) -> Graph {
-        Graph { name, doc: None, variables: self.variables, events: self.events, initial }
+        Graph { name, variables: self.variables, events: self.events, initial }
     }
 
     /// Takes `wanted`, or else the first free one of `wanted_2`, `wanted_3` and so on.
