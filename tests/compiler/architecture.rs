@@ -95,16 +95,14 @@ fn the_paths_on_the_page_exist() {
 
 #[test]
 fn the_backend_runs_no_model() {
+    // A writer may be told of a run that its caller makes, but starts none.
+    let starts =
+        ["Simulator::", "Reference::", "Search::", "Playback::", "Finite::new", "Run::new"];
+
     for path in rust_files(&repository("src/backend")) {
         let text = std::fs::read_to_string(&path).unwrap();
-        let imports = text.split("\nuse ").skip(1).map(|rest| rest.split(';').next().unwrap());
-
-        for import in imports {
-            let mut names = import.split(|c: char| !c.is_alphanumeric());
-            let runner =
-                names.find(|name| ["Simulator", "Reference", "Search", "Playback"].contains(name));
-            assert_eq!(runner, None, "{}", path.display());
-        }
+        let start = starts.iter().find(|start| text.contains(**start));
+        assert_eq!(start, None, "{}", path.display());
     }
 }
 
