@@ -140,7 +140,7 @@ impl History<'_> {
     }
 
     /// The steps in words, oldest first and each once. If there are too many to show, `matters`
-    /// selects those to keep besides the two ends.
+    /// selects those to keep besides the two ends, until `MAX_UNCUT_STEPS` are shown.
     pub(super) fn hops<'s>(
         &self,
         steps: impl IntoIterator<Item = &'s Step>,

@@ -51,8 +51,9 @@
 //!
 //! The argument needs every class to have edges, and needs the classes to be right. The guarantee
 //! also says that the samples lie on both sides of each bound, and it would mislead if the graph
-//! missed a line. [`find_shortfall`] checks these four conditions. If one fails, the same tests are
-//! made and are called not complete.
+//! missed a line. [`find_shortfall`] checks these four conditions. If one fails, the suite has the
+//! separate checks, unjoined and with no tests for merged nodes, and is called not complete. It is
+//! also not complete if the tests for merged nodes do not fit.
 
 use super::SampledModel;
 use super::joining::{self, Representative, Transition};
@@ -84,6 +85,7 @@ pub(super) fn draft(model: &SampledModel<'_>, method: Method) -> Result<Draft, B
     let options = request.options;
     let graph = &model.graph;
 
+    // The copies share their lists with the graph, so only the rest of each is charged.
     meter::keep(graph.configs.iter().map(|config| config.bytes_beyond(config)).sum());
     let configs: Vec<Config> = graph.configs.iter().cloned().collect();
 
@@ -99,8 +101,8 @@ pub(super) fn draft(model: &SampledModel<'_>, method: Method) -> Result<Draft, B
 
     let mut shortfall = find_shortfall(&machine);
 
-    // The search for a mutant's test does not keep clear of boundaries. A suite that must do so is
-    // left as the separate checks.
+    // Under a tolerance, no input may come at the very end of a window or at a timeout. The search
+    // for a mutant's test does not avoid those times, so such a suite keeps just the separate checks.
     let mut on_mutants = String::new();
     if method == Method::Auto && !options.keeps_clear {
         // The argument for joining needs all N classes to be right, and no extra states.
@@ -376,6 +378,7 @@ fn joined_checks(machine: &SampledMachine<'_>) -> Option<Scripts> {
     for &node in &machine.representatives {
         let mut transitions = Vec::new();
         for edge in &model.graph.nodes[node].edges {
+            // With no shortfall, no node is doubtful, so each class has a representative with edges.
             let class = identification.classes[edge.target];
             let target = machine.representatives.binary_search(&class).ok()? as u32;
             transitions.push(Transition { script: &edge.script, target });

@@ -71,7 +71,8 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
         }
     }
 
-    /// Evaluates an input, and checks its units. Returns `Some(None)` if it is not given.
+    /// Evaluates an input, and checks its units. Returns `Some(None)` if it is not given, and
+    /// `None` after reporting an error.
     pub(super) fn read<T>(
         &mut self,
         key: &str,
@@ -134,7 +135,8 @@ impl<'s, 'o, 'i> Inputs<'s, 'o, 'i> {
         Some(duration)
     }
 
-    /// Reads a list of `length` counts. A shorter list repeats its last count, or else 1.
+    /// Reads a list of `length` counts. A shorter list repeats its last count, or else 1, and a
+    /// longer one is cut.
     pub(super) fn counts(&mut self, key: &str, length: usize) -> Option<Vec<u64>> {
         let given = self.read(key, Dimension::Number, Evaluator::counts)?;
 
