@@ -36,6 +36,8 @@ pub(super) fn unknown_name(noun: &str, name: &Name, known: &[&Name], remedy: &st
     let spell = |guess: &str| spell_name(guess).into_owned();
     let error = with_guess(error, name.as_str(), name.span, texts.clone(), spell);
 
+    // If there is a guess, the error has its help already. The best guess is also pointed out,
+    // unless it stands at the very place of the error.
     if let Some(&guess) = closest(name.as_str(), texts.clone()).first() {
         return match known.iter().find(|known| known.as_str() == guess) {
             Some(similar) if similar.span != name.span => {

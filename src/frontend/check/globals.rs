@@ -197,6 +197,8 @@ impl<'a> Checker<'a> {
         self.offer_items(first, scope.module, noun);
         self.note_use_of_global(scope.module, first, global);
 
+        // The same syntax of paths serves for events and ports, so it admits a direction and
+        // indices. The name of an item has neither.
         let has_only_names =
             path.direction.is_none() && path.segments.iter().all(|segment| segment.index.is_none());
         match (global, &path.segments[1..]) {

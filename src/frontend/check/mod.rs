@@ -95,6 +95,7 @@ fn check_loaded(loaded: Loaded, index: Option<Index>) -> (Checked, Option<Index>
     };
     let program = checker.check_program();
 
+    // The checker borrows `sources`, so it is taken apart before they move into the result.
     let Checker { mut diagnostics, index, .. } = checker;
     let levels = Levels::new(&modules, &mut diagnostics);
     (Checked { sources, roots, program, diagnostics, levels }, index)

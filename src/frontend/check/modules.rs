@@ -164,6 +164,8 @@ impl Walk<'_> {
                 errors
             }
         };
+        // Another tool's model arrives as generated Assay source, together with what its importer
+        // found. If that is an error, the text is empty and there is no main item.
         if let Some(origin) = &source.origin {
             findings.extend(origin.findings.iter().cloned());
             module.main_item = module.tree.items.len().checked_sub(1);
@@ -171,6 +173,8 @@ impl Walk<'_> {
         module.is_damaged = findings.iter().any(Diagnostic::is_error);
         self.loaded.diagnostics.extend(findings);
 
+        // This comes after `is_damaged` is set. A duplicate name is an error, but it does not mean
+        // that a part of the file went unread.
         module.definitions = definitions_by_name(&module.tree, &mut self.loaded.diagnostics);
         module
     }
@@ -199,6 +203,7 @@ impl Walk<'_> {
         source: &tree::ImportSource,
         span: Span,
     ) -> Result<usize, Box<Diagnostic>> {
+        // The walk recurses once for each import, so the limit also bounds the depth of the stack.
         if self.chain.len() > limits::IMPORT_DEPTH {
             let message = format!("imports are nested more than {} deep", limits::IMPORT_DEPTH);
             let error = Diagnostic::new(Code::Limit, span, message);
@@ -223,6 +228,8 @@ impl Walk<'_> {
         };
         let module = visited.map_err(|error| unreadable_import(error, span))?;
 
+        // A module in the chain is still loading its imports, so to reach it again closes a cycle.
+        // The chain includes this import, which also catches a file that imports itself.
         match self.chain.iter().position(|open| open.importer == module) {
             Some(start) => Err(self.import_cycle(&self.chain[start..], span).into()),
             None => Ok(module),

@@ -50,6 +50,8 @@ pub(super) fn demote_ambiguous_repairs(
         return;
     }
 
+    // A word that could be a unit counts as a name if it stands anywhere but directly after a
+    // number on the same line.
     let mut names = FxHashSet::default();
     for (before, token) in tokens.iter().zip(&tokens[1..]) {
         let is_unit = before.kind == Kind::Number && !token.starts_line;

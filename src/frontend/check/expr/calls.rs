@@ -55,6 +55,7 @@ impl<'a> Checker<'a> {
         self.note_built_in(name, BuiltIn::Function);
         self.offer_functions(name, scope);
 
+        // Statistics come first, since `min` and `max` are the names of functions too.
         if let Some(statistic) = called_statistic(scope, name, arguments) {
             return self.infer_statistic(scope, statistic, name, arguments, span);
         }

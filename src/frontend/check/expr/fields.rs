@@ -20,6 +20,8 @@ impl<'a> Checker<'a> {
         name: &Name,
         span: Span,
     ) -> Option<Typed> {
+        // The owner is looked up from the inside out: an event of this line hides a part of the
+        // observed system, and a part hides an item or an import of the same name.
         if let Written::Name(event) = &*owner.kind {
             match bindings_called(&scope.bindings, event)[..] {
                 [] => {}
@@ -55,11 +57,14 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Option<Typed> {
         let binding = &scope.bindings[position];
+        // For an editor, the name refers to the alias if that is what was written, and otherwise to
+        // the event's declaration.
         let alias = binding.alias.as_ref().filter(|alias| alias.text == event.text);
         if let Some(declared) = alias.or(binding.declared.as_ref()) {
             self.note_use(event, declared.span);
         }
 
+        // An unknown event has no fields to look in, and its own error is enough.
         let Some(fields) = &binding.fields else { return self.fail_quietly() };
         self.offer(name, fields.iter().map(|field| &field.name));
         let Some(field) = fields.iter().position(|field| field.name.text == name.text) else {

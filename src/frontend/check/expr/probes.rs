@@ -161,6 +161,7 @@ impl<'a> Checker<'a> {
         arguments: &[tree::Argument],
         span: Span,
     ) -> Option<Typed> {
+        // Only the scope of a `finally` line has measures.
         let (Some(measures), Some(name)) = (&scope.measures, only_name(arguments)) else {
             let error = mismatch(span, format!("`{function}` sums up a measure"));
             let help = format!("write `finally {function}(measure) ...` in a property");
@@ -178,6 +179,7 @@ impl<'a> Checker<'a> {
         };
         self.note_use(name, measures[measure].name.span);
 
+        // A measure without a type has an error, which its own line has reported.
         let Some(sample_type) = &measures[measure].sample_type else { return self.fail_quietly() };
         let ty = statistic.ty(sample_type);
         Some(read_probe(scope, Probe::Statistic { measure, statistic }, ty, span))

@@ -236,6 +236,8 @@ impl<'a> Checker<'a> {
             _ => None,
         })?;
 
+        // If each flow of a chain names the next, each gets a copy of all the later ones' rules.
+        // The copies can thus far outnumber the lines of the spec.
         self.expansion += other.rules.len();
         if self.expansion > limits::EXPANSION {
             let most = grouped(limits::EXPANSION);
@@ -244,6 +246,8 @@ impl<'a> Checker<'a> {
             return self.fail_at_limit(error.help("merge the flows that name each other"));
         }
 
+        // Each flow numbers its events in its own way, so the copies need a map from the other
+        // flow's ids to this one's.
         let mut symbol_ids = Vec::with_capacity(other.symbols.len());
         for symbol in &other.symbols {
             let id = builder.find_or_add_symbol(symbol);

@@ -44,6 +44,8 @@ impl<'a> Checker<'a> {
     ) -> Option<Form> {
         let lines = &form.lines;
 
+        // The lines may be written in any order. Ports and variables are declared first, since the
+        // other lines refer to them.
         let base = self.check_base(scope, &form.header);
         let port_lines = lines_of!(lines, (MachineLine::Ports(ports), line) => (ports, &line.doc));
         let ports = self.check_ports(scope, base, port_lines);
@@ -131,6 +133,8 @@ impl<'a> Checker<'a> {
         let mut reactions = Vec::new();
         let mut timeouts = Vec::new();
 
+        // A line with an error is left out, and the rest are still checked. The failure has been
+        // counted, so the incomplete machine does not reach the program.
         for line in state.body {
             match &line.kind.trigger {
                 Trigger::On { pattern, window } => {

@@ -102,6 +102,9 @@ impl<'a> Checker<'a> {
                 self.fail(error)
             }
             (Multiplicity::Array { length }, Some(written)) => {
+                // Any integer is accepted here, so that a negative index gets the same error as one
+                // that is too large. The index is checked for its own errors even if the length is
+                // unknown.
                 let index = self.constant_int(scope, written, i64::MIN, i64::MAX)?;
                 let length = length?;
                 if let Ok(element) = usize::try_from(index)

@@ -84,6 +84,8 @@ impl<'a> Checker<'a> {
         scope.is_damaged |= form.header.damaged;
         scope.allows_draws = true;
 
+        // A `connect` line may name a block that is declared after it, so the blocks come first.
+        // One with an error keeps its name and position, so that a link to it is no second error.
         let mut blocks = Blocks::default();
         for line in &form.lines {
             let ProcessLine::Block(name, written) = &line.kind else { continue };
@@ -245,6 +247,8 @@ impl<'a> Checker<'a> {
 
         let every = every?;
         let limit = limit?;
+        // With no time between arrivals and no limit on their number, a run would stay at one
+        // instant for ever.
         if limit == UNLIMITED && is_always_zero(&every) {
             let message = "this source never lets time pass";
             let error = Diagnostic::new(Code::ZeroTimeLoop, every.span, message)

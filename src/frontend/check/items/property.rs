@@ -86,6 +86,7 @@ impl<'a> Checker<'a> {
         let mut measures = Measures::default();
 
         for line in lines {
+            // An expression may read only the events of its own line.
             scope.bindings.clear();
             let (name, measure) = match &line.kind {
                 PropertyLine::MeasureSpan { name, from, to } => {
@@ -100,6 +101,8 @@ impl<'a> Checker<'a> {
                 self.note_type(name.span, &measure.ty, None);
             }
 
+            // A measure with an error is declared all the same, so that a `finally` line that reads
+            // it does not report it as unknown.
             let is_new = self.declare_name(&mut names, "measure", name);
             if is_new {
                 let sample_type = measure.as_ref().map(|measure| measure.ty.clone());

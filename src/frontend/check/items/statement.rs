@@ -127,6 +127,7 @@ impl<'a> Checker<'a> {
         let declared = local.name.clone();
         let ty = local.value.expr.ty.clone();
 
+        // Parameters are locals too. Only a variable stands for a slot that can be written.
         let ExprKind::Read(Slot::Variable(variable)) = local.value.expr.kind else {
             let message = format!("the {} `{name}` cannot change", local.role.noun());
             let error = mismatch(name.span, message)

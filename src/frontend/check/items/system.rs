@@ -72,6 +72,7 @@ impl<'a> Checker<'a> {
             is_dry_run: false,
         };
 
+        // A `connect` line may name a part that is declared after it, so the parts come first.
         for line in lines {
             if let SystemLine::Part { name, count, model } = &line.kind {
                 self.add_parts(scope, &mut builder, name, count.as_ref(), model);
@@ -273,6 +274,8 @@ impl<'a> Checker<'a> {
                 .help("connected events have the same field types, in the same order");
             return self.fail(error);
         }
+        // The ports are needed only now, so the fields are compared even where an array's element
+        // is unknown, as in the dry run of a loop.
         Some(Connection { from: source.port?, to: target.port?, span })
     }
 

@@ -65,6 +65,7 @@ pub(crate) fn read(
     if !errors.is_empty() {
         return Err(errors);
     }
+    // This also refuses a graph with no states, for which `initial` is not a valid id.
     if !builder.has_transitions() {
         let help = "add edges such as `a -> b [label=\"input/output\"]`";
         return Err(vec![syntax_error(graph.header, "this graph has no transitions").help(help)]);

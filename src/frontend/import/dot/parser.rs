@@ -468,9 +468,12 @@ impl<'t> Parser<'t> {
         match &*name.text {
             "key" => list.key = Some(value.text),
             "label" => {
+                // The last label wins. The one before it is kept for a warning, since on an edge it
+                // may have been meant as another transition.
                 list.replaced_label = attributes.label;
                 attributes.label = Some(self.graph.add_label(value));
             }
+            // Red marks the initial state in a graph that has no edge from a start marker.
             "color" => {
                 let is_red =
                     ["red", "#ff0000"].iter().any(|red| value.text.eq_ignore_ascii_case(red));

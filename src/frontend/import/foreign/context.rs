@@ -59,6 +59,7 @@ impl<'a> Import<'a> {
         path: &Path,
         bytes: &[u8],
     ) -> Result<FileId, Error> {
+        // The limits are on the whole model, since one file of it may bring in many others.
         self.bytes_read += bytes.len();
         if self.bytes_read > limits::SOURCE_BYTES || self.files.len() == limits::IMPORTED_FILES {
             let size = limits::SOURCE_BYTES >> 20;

@@ -39,6 +39,7 @@ impl Amount {
     }
 }
 
+/// The Assay expression for an amount of seconds: a time, or a draw of one.
 fn source_of(seconds: Amount) -> Outcome<String> {
     match seconds {
         Amount::Whole(value) | Amount::Fixed(value) => Ok(time(value)?.to_string()),

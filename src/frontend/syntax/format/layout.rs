@@ -328,6 +328,7 @@ impl Layout<'_> {
             (Role::Infix, Arrow) if self.line == Connect => BreakPoint::Series,
             (Role::Infix, Arrow) => BreakPoint::Clause,
 
+            // `otherwise forbid` is one phrase, so its `forbid` starts no clause.
             (Role::Keyword, Forbid) if before.kind == Otherwise => return None,
             (Role::Keyword, Stay | Expect | Forbid | Require | Until | From | To | On) => {
                 BreakPoint::Clause
@@ -346,6 +347,7 @@ impl Layout<'_> {
             (Role::Infix, Assign | AtSign) => return None,
             (Role::Infix, _) => BreakPoint::Comparison,
 
+            // A sequence in a rule has no operator. It shows as one operand that follows another.
             (Role::Operand | Role::Opener(Bracket::Group), _)
                 if self.line == Rule && before.role.ends_operand() =>
             {

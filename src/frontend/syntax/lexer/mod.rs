@@ -24,6 +24,7 @@ pub(super) fn lex<'t>(
         let message = format!("this file has over {} words and signs", grouped(SOURCE_PIECES));
         let error = Diagnostic::new(Code::Limit, Span::new(file, offset..offset), message);
         diagnostics.push(error.help("split it, or give a large machine as DOT"));
+        // The file is then read as empty. That takes no memory, and still yields the `End` token.
         source = "";
     }
 

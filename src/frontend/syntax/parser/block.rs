@@ -50,6 +50,8 @@ pub(super) fn block<'t, T: 't>(scope: &'static Scope, line: Rule<'t, T>) -> Rule
             header_is_damaged = recover_opening(input, scope, unexpected)? == Recovery::Skipped;
         }
 
+        // The header has been read, so there is a token before `first`. There is one at `first`
+        // too, since the tokens finish with `End`.
         let first = position(input);
         let tokens = input.state().tokens;
         let open =

@@ -36,6 +36,8 @@ pub(super) fn distribute(
                 reserved_uses.entry(token.text).or_default().push((token.span, site));
             }
             Finding::Attribute(attribute) => file.attributes.push(attribute),
+            // A skipped line may have declared any of its words. The checker is given them, so that
+            // it does not report their uses as unknown names.
             Finding::Skipped(tokens) => {
                 let words =
                     tokens.iter().filter(|token| token.kind.is_name() || token.kind.is_word());

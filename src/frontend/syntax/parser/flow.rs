@@ -62,6 +62,8 @@ fn alternatives<'t>(common: &Common<'t>) -> Rule<'t, Vec<Alternative>> {
         .labelled(Phrase::Symbol)
         .map_with(|kind, extra| Term { kind, span: span(extra) });
 
+        // These operators and `&` are quiet: they may follow any term, and an error does not list
+        // them among what it expected.
         let operator =
             quiet(|tokens| matches!(tokens[0].kind, Kind::Star | Kind::Plus | Kind::Question));
         let factor = atom.foldl(operator.repeated().at_most(MAX_REPETITION_OPERATORS), repetition);

@@ -35,6 +35,7 @@ pub(super) fn property_line<'t>(
 
 /// `whenever A expect B [within window]`, or with `forbid` or `require earlier`.
 fn whenever<'t>(common: &Common<'t>) -> Rule<'t, PropertyLine> {
+    // All three demands go on in the same way, with the other event and an optional window.
     let object = common.pattern.clone().then(clause(Kind::Within, &common.window)).boxed();
 
     let expect =

@@ -143,6 +143,7 @@ fn with_repair(
         return with_joined_unit(error, tokens, position, unit);
     }
 
+    // A keyword is suggested only for a plain name, and only if no other keyword is as close.
     let keywords = wanted.iter().filter(|kind| kind.is_word()).map(|kind| kind.spelling());
     match closest(found.text, keywords)[..] {
         [keyword] if found.kind == Kind::Identifier => {

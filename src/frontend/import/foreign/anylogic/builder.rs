@@ -52,6 +52,7 @@ impl<'b, 'i> Builder<'b, 'i> {
     /// Adds an object of the library. Returns `None` if it is refused, or is a pool.
     pub(super) fn add_block(&mut self, object: &Element) -> Option<Ports> {
         let class = class_of(object);
+        // The pools were read in `new`. No entity passes through one, so it gets no block.
         if class == "ResourcePool" {
             return None;
         }
@@ -70,6 +71,7 @@ impl<'b, 'i> Builder<'b, 'i> {
             "SelectOutput" => blocks::select_output(&mut settings),
             "SelectOutput5" => blocks::select_output_5(&mut settings),
             "Sink" => Some(Kind::Sink),
+            // These pass each entity straight on, so they do not change the flow.
             "TimeMeasureStart" | "TimeMeasureEnd" | "PlainTransfer" => {
                 settings.ignore("startObjects datasetCapacity");
                 Some(Kind::Junction)
@@ -79,6 +81,7 @@ impl<'b, 'i> Builder<'b, 'i> {
                 return None;
             }
         };
+        // This comes before `kind?`, so that a refused block still reports its other settings.
         settings.finish();
 
         let name = object.text_at("Name");

@@ -47,6 +47,8 @@ pub(super) struct Settings<'s, 'i> {
 impl<'s, 'i> Settings<'s, 'i> {
     /// Starts to read a block, and refuses it if it is replicated.
     pub(super) fn new(import: &'s mut Import<'i>, java: &'s Java<'s>, object: &'s Element) -> Self {
+        // Every parameter that is set starts as unread. `finish` accounts for those that are left,
+        // so a setting that the importer does not know is never dropped in silence.
         let mut unread = IndexMap::default();
         for parameter in object.all("Parameters/Parameter") {
             if let Some(value) = parameter.first("Value")

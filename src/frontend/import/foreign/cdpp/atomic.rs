@@ -141,6 +141,8 @@ impl Writer<'_, '_> {
         translator: &mut Translator<'_>,
     ) -> Result<String, String> {
         let mut statements = Vec::new();
+        // In DEVS only an internal transition has outputs. The label of an external one is its
+        // guard.
         if transition.kind == TransitionKind::Internal {
             for output in outputs(transition.label)? {
                 let Some(port) = self.declarations.ports.outputs.get(output.port) else {

@@ -103,6 +103,8 @@ impl<'r> Reader<'r, '_> {
     ) -> Option<Rc<Item>> {
         let section = self.section(name, named_at)?;
 
+        // Reading a component recurses into this function. A cycle would never end, and very deep
+        // nesting would overflow the stack.
         let lower_name = name.to_lowercase();
         if self.enclosing.contains(&lower_name) || self.enclosing.len() > limits::NESTING {
             let message = format!("`{name}` is a component of itself, or is nested too deeply");

@@ -161,6 +161,7 @@ impl<'t> Behaviour<'t> {
         kind: TransitionKind,
         entry: Entry<'t>,
     ) -> Result<(), String> {
+        // The value is `Source Target label { actions }`, and the part in braces is optional.
         let (head, actions) = match entry.value.split_once('{') {
             Some((head, rest)) => {
                 let actions = rest.strip_suffix('}').ok_or("the line does not end with its `}`")?;
@@ -188,6 +189,8 @@ impl<'t> Behaviour<'t> {
         let Entry { key, value, .. } = entry;
         let variable = declarations.variables.get(key);
 
+        // If the name is both a state and a variable, the value decides: a time has colons, and a
+        // number has none.
         if let Some(state) = declarations.states.get(key)
             && (variable.is_none() || value.contains(':'))
         {

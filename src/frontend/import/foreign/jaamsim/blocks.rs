@@ -255,6 +255,8 @@ fn reserve_resource<'o>(
     let capacity = of_resource.number("Capacity", 1, |amount| amount.count(claim.units));
     of_resource.ignore("StrictOrder");
     of_resource.finish();
+    // Each entity takes `units` of the capacity, and a remainder is too small to serve one. The
+    // capacity was required to be at least `units`, so the result is not zero.
     Some(capacity? / claim.units)
 }
 

@@ -55,6 +55,7 @@ fn read_blocks<'o>(import: &mut Import<'_>, objects: &'o Objects) -> Vec<Unlinke
     let mut blocks = Vec::new();
     let mut holders = Holders::default();
     for (name, object) in objects {
+        // An object that has inputs but no `Define` is built in, as `Simulation` is, or misspelled.
         if !object.is_defined() {
             built_in::check(import, name, object);
             continue;

@@ -130,6 +130,7 @@ pub(super) fn clauses<'t>(
     {
         let end = closing_brace(after_brace);
         clauses.push(Clause { keyword, value: &after_brace[..end] });
+        // If the brace is never closed, the value takes all the tokens and `end + 1` is past them.
         rest = after_brace.get(end + 1..).unwrap_or(&[]);
     }
 

@@ -29,6 +29,7 @@ impl<'f> Facility<'f, '_> {
         let is_connector = class == "Connector";
 
         let weight = properties.number("SelectionWeight", "1", selection_weight);
+        // The outer `None` would mean a refused setting. `Some(None)` is a capacity without limit.
         let capacity = if is_connector {
             Some(None)
         } else {
@@ -45,6 +46,7 @@ impl<'f> Facility<'f, '_> {
 
         let block = self.chart.add(element.attribute_or_empty("Name"), kind, element.span);
         let end = element.attribute_or_empty("End");
+        // A refused weight has been reported, so any value can stand in for it.
         Some(Link { block, end, weight: weight.unwrap_or(1.0), is_connector })
     }
 }

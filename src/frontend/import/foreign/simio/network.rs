@@ -67,6 +67,7 @@ impl<'f> Facility<'f, '_> {
             return None;
         }
 
+        // Outlet `n` of the branch has the weight of link `n`, and is joined to that link below.
         let kind = if links.len() > 1 {
             Kind::Branch(links.iter().map(|link| link.weight).collect())
         } else {
@@ -74,6 +75,7 @@ impl<'f> Facility<'f, '_> {
         };
         let block = self.chart.add(name, Some(kind), span);
 
+        // An input node feeds its object, and an output node is fed by its object's output buffer.
         match node.attachment {
             Attachment::Input(target) => {
                 self.chart.link(Socket::first(block), Socket::first(target));
