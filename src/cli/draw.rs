@@ -97,6 +97,7 @@ impl Arguments {
         } else {
             counterexample(&selection, &compilation)?
         };
+        // Only drawing finds out which names the picture has, so this check comes after it.
         require_all_used(&marks)?;
 
         let text = match format {
@@ -167,6 +168,8 @@ impl Arguments {
         let flow = selection.only(flows, |flow| flow.name.to_string())?;
         let name = &flow.name;
 
+        // A key from `--key` comes back even if the trace never mentions it, so it is the events
+        // that show whether the object exists.
         let Sentence { key, events } = self.read_object(&flow, trace)?;
         let key = match key {
             Some(key) if !events.is_empty() => key,

@@ -106,6 +106,8 @@ impl Arguments {
                 .help("save it in UTF-8")
         })?;
 
+        // As a filter, the command prints its input even if nothing has changed. A file is written
+        // only if it changes.
         let has_changed = formatted != bytes;
         if self.check {
             if has_changed {
@@ -139,6 +141,7 @@ fn read(path: &Path) -> Result<(SourceFile, Vec<u8>), Error> {
         return Err(not_source());
     }
 
+    // DOT may be known only by its first words, so it is refused after decoding.
     let (text, encoding) =
         decode(&bytes).map_err(|why| refusal(&why).help("save it as text in UTF-8"))?;
     let file = SourceFile::new(name.clone(), Some(path.to_owned()), text, encoding);

@@ -195,6 +195,8 @@ impl Arguments {
     ) -> Result<Loaded, Error> {
         self.choice.require_default()?;
 
+        // A model that is named after `#` overrides the one that the pairs name. The tests need
+        // neither: it only serves to report what they cover.
         let named_model = rest.map(|rest| rest.model(&compilation)).transpose()?;
         let model = named_model.as_ref().or(written.subject());
         let written_for = model.map(|model| compilation.network(model)).transpose()?;
@@ -256,6 +258,7 @@ impl Arguments {
         caveats: &[String],
         sources: &Sources,
     ) -> Result<(), Error> {
+        // A suite file is not among the sources, and must not be overwritten either.
         let inputs = sources.paths().chain([&*self.spec]);
         self.destination.write_sparing(inputs, |out| {
             match self.format {

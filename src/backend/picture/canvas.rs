@@ -126,6 +126,8 @@ impl Canvas {
                 Style::Plain => String::new(),
                 style => format!(r#" font-size="{}" font-weight="bold""#, style.size()),
             };
+            // `textLength` holds the text to the width that was computed for it, whatever font the
+            // viewer has.
             let paint = self.paint(Some(row.ink), None);
             _ = write!(
                 self.body,
@@ -178,6 +180,7 @@ impl Canvas {
 
     /// The attributes that colour a shape.
     fn paint(&mut self, fill: Option<Ink>, pen: Option<Pen>) -> String {
+        // The classes are for dark paper: a rule of the style sheet overrides an attribute.
         let mut classes = Vec::new();
         if let Some(ink) = fill {
             self.used_as_fill[ink as usize] = true;

@@ -39,6 +39,7 @@ impl Diagram {
         }
         let layout = layout::lay_out(&self)?;
 
+        // SVG paints in order, so the nodes and their ports lie over the edges.
         let mut canvas = Canvas::default();
         for (edge, placed) in self.edges.iter().zip(layout.edges) {
             canvas.group("edge", &edge.tooltip, |canvas| draw_edge(canvas, edge, placed));

@@ -108,6 +108,7 @@ pub(crate) fn rules(flow: &Flow, marks: &Marks) -> Diagram {
 fn rule_card(flow: &Flow, rule: RuleId, marks: &Marks) -> Node {
     let notation = Notation::new(flow);
     let alternatives = &flow.rules[rule.index()].alternatives;
+    // If any alternative states a probability, all of them have a share. Otherwise none has.
     let mut shares = stated_shares(alternatives);
 
     let mut card = Node::new(Shape::Card, text::name(&notation.rule(rule)));

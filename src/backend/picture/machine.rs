@@ -263,6 +263,7 @@ struct Outcome<'m> {
 
 /// The edges for the lines of a state. Their ends are the numbers of states.
 fn edges_from(machine: &Machine, state: StateId, marks: &Marks) -> Vec<Edge> {
+    // Lines that would look the same but for their input share one edge, which lists the inputs.
     let mut groups = IndexMap::<Outcome<'_>, Vec<String>>::default();
     for line in machine.lines_of(state) {
         let trigger = trigger(machine, &line);
@@ -288,6 +289,7 @@ fn edges_from(machine: &Machine, state: StateId, marks: &Marks) -> Vec<Edge> {
             .labelled(label)
             .with_dash(outcome.dash)
             .marked(outcome.mark);
+        // The label does not name this many inputs, so the tooltip does.
         if triggers.len() > MAX_INPUTS {
             let count = counted(triggers.len(), "input");
             edge.tooltip = format!("{count}: {}\n", triggers.join(", "));

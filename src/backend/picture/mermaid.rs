@@ -112,6 +112,7 @@ pub(super) fn warnings(picture: &Picture, text: &str) -> Vec<String> {
         Picture::Diagram(diagram) => arrows(diagram).len(),
         Picture::Sequence(_) => 0,
     };
+    // Mermaid is JavaScript, where the length of a string is in UTF-16 code units.
     let characters = text.encode_utf16().count();
 
     let mut warnings = Vec::new();
@@ -151,6 +152,7 @@ pub(super) fn flowchart(diagram: &Diagram) -> String {
         let rows: Vec<String> = edges.iter().flat_map(|edge| rows_of(edge, diagram)).collect();
         let words = if rows.is_empty() { String::new() } else { format!("|{}|", quoted(&rows)) };
 
+        // Loops that share an arrow may differ in their dash. It is dotted only if none is solid.
         let is_solid = edges.iter().any(|edge| edge.dash == Dash::Solid);
         let arrow = if is_solid { "-->" } else { "-.->" };
         _ = writeln!(text, "    n{} {arrow}{words} n{}", edges[0].from, edges[0].to);

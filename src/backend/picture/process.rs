@@ -15,6 +15,7 @@ use crate::semantics::notation::Scope;
 pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
     let mut diagram = Diagram::new(format!("process {}", process.name));
 
+    // The blocks are the only nodes, so a block and its node have the same number.
     for block in &process.blocks {
         let name = block.name.as_str();
         let mut rows = text::name(name);
@@ -29,6 +30,8 @@ pub(crate) fn blocks(process: &Process, marks: &Marks) -> Diagram {
         let LinkEnd { block: from, port: outlet } = link.from;
         let LinkEnd { block: to, port: inlet } = link.to;
 
+        // A link shows the settings that belong to its ports. Odds are weights, which are divided
+        // by their sum to give a probability.
         let mut words = Vec::new();
         if let BlockKind::Branch { odds } = &process.blocks[from].kind {
             words.push(text::probability(odds[outlet] / odds.iter().sum::<f64>()));

@@ -81,6 +81,7 @@ fn branches(
         found.extend(then);
     }
     if !otherwise.is_empty() {
+        // With no `if` above it, an `else` would not say what its condition is.
         let head =
             if found.is_empty() { format!("unless {condition}:") } else { "else:".to_owned() };
         found.push(Effect::plain(depth, head));

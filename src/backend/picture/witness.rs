@@ -17,6 +17,7 @@ pub(crate) fn counterexample(answer: &Answer, transcript: &Transcript<'_>) -> Se
 pub(crate) fn run(title: String, transcript: &Transcript<'_>, finding: &str) -> Sequence {
     let network = transcript.network;
     let parties = parties(transcript);
+    // `parties` has both ends of every entry, so the default is never taken.
     let lane_of = |party: Party| parties.get_index_of(&party).unwrap_or(0);
     let when = |time: Time| if network.is_timed() { time.to_string() } else { String::new() };
 

@@ -73,6 +73,8 @@ pub(crate) fn reason(comparison: &Comparison, [own, other]: [&str; 2]) -> String
     }
 }
 
+/// What the runs show, in words. Where they were too short to show a difference, it says so, since
+/// finding none is then no evidence.
 fn reason_from_runs(sample: &Sample, own: &str, other: &str) -> String {
     if sample.contrasts.is_empty() {
         return format!(
@@ -103,6 +105,7 @@ fn reason_from_runs(sample: &Sample, own: &str, other: &str) -> String {
     reason
 }
 
+/// Whether the runs gave too little data for every one of the figures.
 fn could_detect_nothing(sample: &Sample) -> bool {
     sample.contrasts.iter().all(|contrast| contrast.detectable.is_none())
 }

@@ -51,6 +51,7 @@ fn end_paragraph(text: &mut String) {
     }
 }
 
+/// Lists the tests with this verdict, one a line. The first few failures also show their steps.
 fn write_tests(text: &mut String, results: &Results, verdict: Verdict) {
     let tests = ranked(results, verdict);
     for (rank, test) in tests.iter().take(LISTED).enumerate() {

@@ -68,6 +68,7 @@ impl Arguments {
             None => Tested::default(),
         };
 
+        // Pairs alone have a writer of their own. Only a Rust file holds them beside other tests.
         if let Some(pairs) = &pairs {
             if tested.models.is_empty() && tested.flows.is_empty() {
                 self.write_pairs(&compilation, pairs)?;
@@ -85,6 +86,7 @@ impl Arguments {
         if !is_rust {
             require_one_item(&selection, &tested)?;
         }
+        // Unless the format is Rust, exactly one item is left: a flow, or else a model.
         match &tested.flows[..] {
             [flow] if !is_rust => self.write_flow(&compilation, flow)?,
             _ => self.write_suites(&compilation, &tested, pairs.as_ref())?,

@@ -137,6 +137,7 @@ impl Session<'_> {
         let flags = &arguments.experiment;
         let sources = &self.compilation.sources;
 
+        // Each model runs once in each replication, and the bar spans all of those runs.
         let replications = flags.replications.unwrap_or(experiment.replications);
         let length = replications.saturating_mul(PROGRESS_PER_RUN * experiment.models.len() as u64);
         let bar =
@@ -159,6 +160,7 @@ impl Session<'_> {
         {
             return Err(process::has_no_states());
         }
+        // A question is about one replication, so the others need not run.
         if arguments.questions.are_asked() {
             return self.answer(experiment, &prepared, out);
         }
@@ -167,6 +169,8 @@ impl Session<'_> {
         bar.finish_and_clear();
         let results = results.map_err(|error| self.rendered(error))?;
 
+        // The trace comes second, since only the results say how many replications ran and where a
+        // violation stopped them.
         if self.writes_trace {
             self.write_runs(&prepared, &results, out)?;
         }

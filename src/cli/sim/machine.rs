@@ -70,6 +70,7 @@ impl Arguments {
             None => run.advance_until_idle()?,
         }
 
+        // Going through `act` reports a failure to write the end of the trace.
         run.act(|simulator, (writer, _)| {
             writer.end(simulator.now());
             Ok(())

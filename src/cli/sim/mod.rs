@@ -68,6 +68,8 @@ impl Arguments {
     pub(super) fn run(self) -> Result<Status, Error> {
         let (selection, compilation) = self.reading.compile(&self.spec)?;
 
+        // A whole file means its experiments, unless it has none or the user gives inputs. After
+        // them comes a machine or a system, and last a process or a graph.
         let experiments = selection.experiments(&compilation, self.has_inputs())?;
         if !experiments.is_empty() {
             return self.run_experiments(&compilation, &experiments);
@@ -79,6 +81,7 @@ impl Arguments {
             .help("`assay sim --help` lists them under Experiments"));
         }
 
+        // There is no subject if the selection also has a machine or a system.
         if let Some(subject) = selection.subject(&compilation)? {
             self.run_process(&compilation, &subject)?;
             return Ok(Status::Done);

@@ -42,6 +42,7 @@ pub(crate) fn tests(
     }
     code += "];\n\n";
 
+    // Each plan is one test, and a group of its own.
     let groups: Vec<Group> = (plans.iter().enumerate())
         .map(|(first_test, plan)| Group { subject: plan.name.to_string(), first_test })
         .collect();

@@ -81,6 +81,8 @@ fn write_tests(suite: &Suite, out: &mut dyn Write) -> std::io::Result<WrittenTes
     Ok(written)
 }
 
+/// Writes the table `STEPS`. The tests refer to its rows by position, so it must keep the order of
+/// `steps`.
 fn write_steps(
     suite: &Suite,
     steps: &IndexSet<u32>,

@@ -101,6 +101,8 @@ impl Test {
             ));
         };
 
+        // The pairs cut the steps into consecutive sections, so their counts must add up. The
+        // counts come from the file, and the sum saturates so that it cannot wrap round to match.
         let steps_of_pairs =
             self.pairs.iter().fold(0usize, |sum, pair| sum.saturating_add(pair.steps));
         if !self.pairs.is_empty() && steps_of_pairs != steps.len() {

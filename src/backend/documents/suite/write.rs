@@ -154,6 +154,8 @@ impl Step {
                 after: (after > Time::ZERO).then_some(Seconds(after)),
             },
             TestStep::Expect { output, within: [earliest, latest] } => {
+                // A field that may have any value has no value to write, so only its name is
+                // listed.
                 let (open, fixed): (Vec<_>, Vec<_>) = output
                     .fields
                     .into_iter()

@@ -70,6 +70,9 @@ impl Search<'_> {
         let layer_count = layer_of.iter().max().map_or(0, |last| last + 1);
         self.layers = vec![Vec::new(); layer_count];
 
+        // Links join adjacent layers, so they have no cycle, and a walk from the vertices with
+        // nothing behind them reaches every vertex. `pending` is a stack, so vertices go on it in
+        // reverse to come off in order.
         let behind = Side::BOTH[start % 2];
         let ahead = behind.opposite();
         let is_root = |&vertex: &usize| self.neighbours[vertex][behind].is_empty();
@@ -87,6 +90,7 @@ impl Search<'_> {
             self.rank[vertex] = layer.len();
             layer.push(vertex);
 
+            // Only the new entries are shuffled, so that the walk stays depth first.
             let known = pending.len();
             pending.extend(self.neighbours[vertex][ahead].iter().rev());
             shuffle(&mut pending[known..], start);

@@ -87,10 +87,13 @@ impl Plan<'_> {
         }
     }
 
+    /// The curve of an edge, and the box of its label.
     fn place_edge(&self, id: usize, bands: &[Band]) -> PlacedEdge {
         let edge = &self.diagram.edges[id];
         let chain = &self.chains[id];
         let size = self.label_size(id);
+        // `distance` runs from the vertex's position to the near side of the label. A box is placed
+        // by its least corner, so a label before the vertex goes back by its size too.
         let label_beside = |vertex: usize, side: Side, distance: i32| {
             let offset = match side {
                 Side::Before => -distance - size.across,

@@ -138,6 +138,8 @@ impl<'c> Solver<'c> {
 
         let mut vertex = root;
         loop {
+            // The new vertex is stored less `shift`, like the rest of the tree. So the slack that
+            // goes into a frontier is the one at a shift of zero, which `nearest` corrects.
             is_in_tree[vertex] = true;
             self.positions[vertex] -= shift;
             for &id in &touching[vertex] {
@@ -146,6 +148,8 @@ impl<'c> Solver<'c> {
                 frontier.push(Reverse((self.slack(id), id)));
             }
 
+            // Moving the tree on tightens the constraints that leave it, and moving it back
+            // tightens those that enter it. With neither kind left, it spans the component.
             let ahead = self.nearest(&mut outgoing, 1, shift, is_in_tree);
             let behind = self.nearest(&mut incoming, -1, shift, is_in_tree);
             let Some(nearest) = [ahead, behind].into_iter().flatten().min() else { return };
@@ -289,6 +293,8 @@ impl<'c> Solver<'c> {
 /// `touching` has the constraints at each vertex.
 fn earliest_positions(constraints: &[Constraint], touching: &[Vec<usize>]) -> Vec<i32> {
     let count = touching.len();
+    // This is Kahn's algorithm. `unmet` counts the constraints into a vertex that have not been
+    // applied yet, and at zero its position is final.
     let mut unmet = vec![0; count];
     for constraint in constraints {
         unmet[constraint.to] += 1;

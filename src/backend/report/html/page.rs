@@ -186,6 +186,7 @@ impl<'s> Html<'s> {
         caveats: &[String],
         preface: impl FnOnce(&mut Self),
     ) -> String {
+        // The header is a page of its own, so that it has room even if the body is full.
         let mut header = Self { max_bytes: MAX_HEADER_BYTES, ..Self::new(self.sources) };
         for caveat in caveats {
             header.add(&format!("<p class=\"caveat\"><b>Caveat:</b> {}</p>", prose(caveat)));
@@ -195,6 +196,7 @@ impl<'s> Html<'s> {
             header.table(&[], 0..0, self.contents_rows());
         }
 
+        // The notice does not go through `add`, which would drop it from a full header.
         let notice = if self.is_full || header.is_full {
             format!("<p class=\"caveat\">This page is cut short; {}.</p>\n", prose(ALL_IN_JSON))
         } else {

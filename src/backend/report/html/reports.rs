@@ -33,6 +33,8 @@ pub(crate) fn monitored(
         html.item(&page, item, report.alpha, Some(*painted_item), None);
     }
 
+    // Verdicts are ordered best first, so the greatest is the worst. An error turns a pass into
+    // unresolved, and leaves a failure as it is.
     let worst = report.items.iter().map(ItemReport::verdict).max();
     let mut verdict = worst.unwrap_or(Verdict::Unresolved);
     let mut caveats = caveats.to_vec();

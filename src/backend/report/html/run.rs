@@ -29,6 +29,7 @@ pub(crate) fn tested(
     let mut html = Html::new(sources);
     html.within("<section>", "</section>", |html| {
         if let Some(replay) = replay {
+            // These suspects name no part, which the empty name stands for.
             let suspects = results.suspects.iter().map(|suspect| ("", Some(suspect.span)));
             html.painted_model(replay.network, Some(&replay.taken), &Blame::ranked(suspects));
         }

@@ -139,6 +139,8 @@ impl Writer<'_> {
         code
     }
 
+    /// Writes the arm for one input, which checks its fields and then matches on the state. A state
+    /// with no line for the input gets no arm, and so falls to the last one.
     fn write_input_arm(&self, id: EventId, input: &Event, code: &mut String) {
         let fields = input.fields.iter().enumerate();
         let names: Vec<String> =

@@ -43,6 +43,8 @@ fn read_items(json: &str) -> Result<Stored, String> {
         return Err("it has no items".into());
     }
 
+    // The document has the names of files and the numbers of lines, but no source. `files` makes
+    // blank stand-ins, so that a span still gives the right file and line in a report.
     let mut files = Files::default();
     let mut flows = Vec::new();
     let mut properties = Vec::new();

@@ -113,6 +113,8 @@ impl Bar {
         } else {
             (Ink::AccentFill, Pen::solid(Ink::Accent))
         };
+        // The bar is the share that was seen, the whiskers are its interval, and the heavy line is
+        // the share that the spec states.
         let length = scale.x(self.seen) - scale.left;
         let rect = Rect::new(scale.left, middle - BAR_HEIGHT / 2, length, BAR_HEIGHT);
         canvas.rect(rect, 0, Some(fill), Some(pen));
