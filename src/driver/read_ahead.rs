@@ -26,6 +26,7 @@ pub(super) fn each_batch<T>(
 ) -> Result<Option<T>, Error> {
     let mut batch = Batch::default();
     for count in 0usize.. {
+        // If no thread can be started, the reading goes on here.
         if count == BATCHES_BEFORE_THREAD
             && threads > 1
             && let Some(outcome) = on_two_threads(trace, &mut check)
@@ -33,6 +34,7 @@ pub(super) fn each_batch<T>(
             return outcome;
         }
 
+        // The batch is checked even after an error, since it holds the records before that.
         let has_more = trace.read_batch(&mut batch);
         if let Some(result) = check(&mut batch) {
             return Ok(Some(result));

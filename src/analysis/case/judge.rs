@@ -145,6 +145,7 @@ impl Run<'_> {
         };
 
         let Some((time, seen)) = self.next_output(deadline)? else {
+            // Without a deadline the output could still come, so its absence is no failure.
             if !has_deadline {
                 let why = format!("{output} has no deadline, and had not come by {deadline}");
                 return Err(Stop::GaveUp(why));

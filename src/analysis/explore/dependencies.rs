@@ -49,6 +49,7 @@ pub(crate) fn dependencies(machine: &Machine, limit: usize) -> Option<Vec<Depend
 
     let mut found = Vec::new();
     for (writer, line) in graph.lines.iter().enumerate() {
+        // A line that enters a state enables every line of that state.
         if let Some(state) = line.target {
             for &reader in &graph.by_state[state.index()] {
                 found.push(Dependency { writer, reader, through: Through::State(state) });

@@ -119,6 +119,7 @@ struct Listing<'l> {
 }
 
 impl<'l> Listing<'l> {
+    /// A search that has reset the model, and knows only the configuration that this leaves.
     fn start(network: &'l Network, inputs: &'l [Message]) -> Result<Self, NotFinite> {
         let mut simulator = Simulator::new(network);
         let mut opening = Recording::default();

@@ -349,6 +349,8 @@ impl<'n> Sampled<'n> {
     ) -> Result<Option<usize>, Box<Diagnostic>> {
         meter::spend(500 + 5 * self.nodes[from].edges.len());
         if let Some(known) = self.nodes[from].edges.iter().find(|edge| edge.script == script) {
+            // The target may have been skipped for its class or for the budget. If it was expanded,
+            // `grow` passes over it.
             if expand == Expand::Always {
                 self.pending.push_back(known.target);
             }
@@ -363,6 +365,7 @@ impl<'n> Sampled<'n> {
             Err(halt) => return Err(fault(self.network, halt, &self.access(from).then(&script))),
         }
 
+        // Only which lines fired matters, not their order or how often.
         let mut fired = recording.fired;
         fired.sort_unstable();
         fired.dedup();
@@ -409,6 +412,7 @@ impl<'n> Sampled<'n> {
         self.known_classes.len() > known_before
     }
 
+    /// What a coarse grain keeps of one atom in a configuration.
     fn class(&self, config: &Config, atom: AtomId) -> PartClass {
         let machine = &*self.network.atoms[atom].machine;
         let values = &config.variables[self.network.atoms[atom].variables.clone()];
@@ -419,10 +423,14 @@ impl<'n> Sampled<'n> {
         let variables = machine.variables.iter().zip(values);
         let variables = variables.map(|(variable, value)| abstracted(variable, value, most_values));
 
+        // Values that are abstracted alike are still told apart if a condition tells them apart.
+        // One that reads a field has no outcome until an input comes.
         let all_conditions = machine.decisions().flat_map(conditions);
         let on_variables = all_conditions.filter(|condition| !reads_field(condition));
         let outcomes = on_variables.map(|condition| condition.holds(&reader(values, &[])).ok());
 
+        // The clock counts only by how many of the state's moments it has reached, and by whether
+        // it is zero.
         let passed = self.moments(machine, part).filter(|&moment| moment <= part.elapsed);
         PartClass {
             atom,

@@ -327,6 +327,7 @@ impl Search<'_> {
         mut zone: Zone,
         arrival: Option<&Edge>,
     ) {
+        // In a zone, the clocks of the models come first, and the observer's follow.
         let mut limits = [ClockLimit::UNUSED; MOST_CLOCKS + OBSERVER_CLOCKS];
         let (of_models, of_observer) = limits.split_at_mut(self.model_clocks.len());
         for (limit, &owner) in of_models.iter_mut().zip(&self.model_clocks) {
@@ -340,6 +341,7 @@ impl Search<'_> {
             return;
         }
 
+        // A node includes all the waiting that is possible before the next timeout.
         zone.elapse(&limits);
         let comparisons = self.store.add(observer, &self.simulators, zone, arrival);
         self.work += comparisons / COMPARISONS_PER_STEP;

@@ -166,6 +166,8 @@ impl Sampler {
             return all;
         }
 
+        // The samples are remembered by question, so configurations that pose the same one share
+        // the solver's work.
         let ticks_before = meter::spent();
         let question = self.question(networks, configs, event);
         if let Some(known) = self.answers.get(&question) {
@@ -179,6 +181,7 @@ impl Sampler {
             return all;
         }
 
+        // Where the cells fall short, listing every row is the other way to be exact.
         let mut samples = self.answer(networks, &question);
         let answer = if samples.is_exact {
             Rc::new(samples)

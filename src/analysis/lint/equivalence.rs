@@ -117,6 +117,8 @@ fn twins_by_search(
     let entries = Entries::search(network, machine, steps / 10);
     let mut comparer =
         Comparer::new([network, network], Time::NANOSECOND, limits::ROUNDS_IN_AN_INSTANT);
+    // Two states that were put in one class without proof are a candidate, and are judged below. So
+    // only those that were never compared leave the result undecided here.
     let mut found = Equivalences { twins: Vec::new(), is_decided: !identification.has_run_out };
     for candidate in candidates {
         match compare(machine, candidate, &entries, &mut comparer, steps) {
@@ -190,6 +192,8 @@ struct Entries {
 }
 
 impl Entries {
+    /// Collects the entries that a search of at most `steps` steps meets. If the search cannot
+    /// start, there is only the initial one, and the result is not exhaustive.
     fn search(network: &Network, machine: &Machine, steps: usize) -> Self {
         let start = (machine.initial, initial_values(machine));
         let mut entries = Self { seen: IndexSet::from_iter([start]), is_exhaustive: false };
@@ -205,6 +209,7 @@ impl Entries {
 
         search.keep_choices();
         search.start(vec![simulator.config()]);
+        // The search begins after the reset, which may itself have passed through states.
         entries.record(&opening);
         let is_finished = search.run_until(steps, |_, runs| {
             entries.record(&runs[0]);

@@ -26,6 +26,8 @@ pub(super) fn lint(
     unused_events(&lowered, findings);
     probability_sums(&lowered, findings);
 
+    // The lints above read the grammar as it is written. The search for ambiguity needs each `&`
+    // written out.
     match lowered.write_out_interleavings() {
         Err(why) if is_in_copied_rule(&lowered, why) => {}
         Err(why) => findings.push(unusable(flow, why)),

@@ -38,6 +38,7 @@ impl OverlapCheck<'_> {
     /// Reports each line once, with the first earlier line that it overlaps.
     fn rivals(&mut self, state: &State, rivals: &[Line<'_>], findings: &mut Vec<Diagnostic>) {
         let machine = self.machine;
+        // Rivals have the same input, or none, so the first gives the fields for all.
         let event = rivals[0].input.map(|input| &machine.interface.inputs[input]);
         let unknowns = Unknowns::of_line(machine, &rivals[0]);
         let bounds: Vec<Vec<Bound<'_>>> =
@@ -68,6 +69,7 @@ impl OverlapCheck<'_> {
                     }
                     Answer::Found(valuation) => {
                         let mut evidence = evidence(machine, event, &guards, &valuation);
+                        // The time matters only for an input, and only in a state that has windows.
                         if event.is_some() && !state.edges.is_empty() {
                             evidence += &format!(", {time} after the state is entered");
                         }

@@ -154,6 +154,8 @@ fn verify(
 
     match standing(network, relation, test) {
         Err(error) => Some(*error),
+        // Only a failure bears out `violates`. A test that stops with another verdict bears out
+        // neither claim.
         Ok(Standing::Stops(_, outcome)) if should_fail && outcome.verdict == Verdict::Fail => None,
         Ok(Standing::Stops(plan, outcome)) => Some(mismatch(&plan, &outcome, subject, span)),
         Ok(Standing::Undecided(why)) => {

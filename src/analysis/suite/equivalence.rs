@@ -170,6 +170,7 @@ fn different(
         }
     };
 
+    // The test expects what the first model does, so there is none if that model forbids the run.
     let [first, _] = networks;
     let test = Case::of_script("a shortest difference".into(), &script, first).ok();
     let inputs = script.outline(first.interface());

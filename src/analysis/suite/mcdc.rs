@@ -191,6 +191,7 @@ struct GuardTest {
     guard: bool,
 }
 
+/// Two tests for each condition of each guard, or the reason why it has none.
 pub(super) fn draft(request: &Request<'_>) -> Draft {
     let network = request.network;
     let mut decisions = Vec::new();

@@ -81,6 +81,8 @@ impl Selection {
         (tests, other_names)
     }
 
+    /// Splits a selection that names no items. `whole` decides whether the file's pairs and
+    /// scenarios are taken when it has other items too.
     fn split_whole_file(
         &self,
         compilation: &Compilation,

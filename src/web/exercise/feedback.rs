@@ -204,6 +204,8 @@ fn compare_behaviour(
     reference: &Model,
     reveal: Reveal,
 ) -> Result<Feedback, SideError> {
+    // The comparison would refuse such inputs with an error on the second side, and so blame the
+    // reference. They are the student's to mend, so they count as a difference.
     let mismatched = mismatched_inputs(student, reference);
     if !mismatched.is_empty() {
         return Ok(Feedback::different(mismatched));

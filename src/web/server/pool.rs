@@ -65,8 +65,10 @@ impl Pool {
         self.reply(attempt.await)
     }
 
+    /// What the client is told of how its worker ended.
     fn reply(&self, outcome: io::Result<Outcome>) -> Result<Reply, Refusal> {
         match outcome {
+            // This comes first, since a lack of memory can look like a crash or like a refusal.
             Ok(Outcome::Exited { answer, stderr, .. }) if ran_out_of_memory(&answer, &stderr) => {
                 let limit =
                     format!("memory limit of {} MiB", self.limits.memory_bytes / MIB as u64);

@@ -154,6 +154,7 @@ fn notes(diagnostic: &Diagnostic, analysis: &Analysis) -> Vec<String> {
     let sources = analysis.sources();
     let mut notes = Vec::new();
 
+    // A place in another file is given in full. Within the edited file, a line number will do.
     if diagnostic.span().file != analysis.root() {
         notes.push(format!("in {}", sources.place(diagnostic.span())));
     }

@@ -105,6 +105,8 @@ impl Finder<'_> {
             }
 
             for holds in [true, false] {
+                // The earlier condition leaves the path, since values are wanted on both of its
+                // sides.
                 let mut path = comparison.path.clone();
                 path.retain(|condition| condition != earlier);
                 path.push(is(&comparison.condition, holds));
@@ -167,6 +169,7 @@ impl Finder<'_> {
             return None;
         }
 
+        // A combination takes one case from each split.
         let mut combined = vec![comparison.clone()];
         for split in &splits {
             let mut narrowed = Vec::new();

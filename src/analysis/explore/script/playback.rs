@@ -60,6 +60,8 @@ impl<'s> Playback<'s> {
         match self.upcoming {
             Some(Move::Wait { until }) => {
                 let has_run_timeouts = simulator.step(until, tracer)?;
+                // The wait stays the upcoming move until no timeout is left in it. So a timeout at
+                // its very end goes before the next input.
                 if has_run_timeouts {
                     return Ok(Played::Timeouts);
                 }

@@ -140,6 +140,8 @@ impl<'m> MinimalMachine<'m> {
             });
         }
 
+        // The targets are compared by name, so a primed copy of the right state counts as a
+        // difference.
         let target = self.show_wrong_state(wrong, target);
         let spec_target = self.show_state(spec_target);
         if target != spec_target {

@@ -116,6 +116,8 @@ impl FlowSuite<'_> {
                     engine.step(&mut state, last, counts)?;
                 }
 
+                // Prefixes that agree in these three ways would get near misses of the same kind,
+                // so the first stands for all. This keeps the suite small.
                 let situation = (prefix.last(), engine.expected(&state)?, engine.accepts(&state));
                 let is_new = situations.insert(situation);
                 if is_new {

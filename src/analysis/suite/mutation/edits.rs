@@ -66,6 +66,7 @@ pub(super) fn bodies(
         };
 
         for Edit { kind, description, wrong } in edits {
+            // An edit without a wrong statement loses the statement: the slice is then empty.
             let replacement = wrong.map(|kind| Statement { kind, span });
             let body = [&body[..position], replacement.as_slice(), &body[position + 1..]].concat();
             bodies.push(Edit::new(kind, description, body));

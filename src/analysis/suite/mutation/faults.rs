@@ -245,6 +245,7 @@ impl<'s, 'm> Seeder<'s, 'm> {
         }
     }
 
+    /// Adds the mutants in which a timeout comes early, late, or after twice its delay.
     fn seed_delays(&mut self, line: Line<'_>, written: &EditedLine) {
         if line.input.is_some() || !self.machine.is_timed() {
             return;
@@ -254,6 +255,7 @@ impl<'s, 'm> Seeder<'s, 'm> {
         let delay = || written.delay.clone();
         let step = time_constant(resolution, line.span);
         let zero = time_constant(Time::ZERO, line.span);
+        // A delay must not be negative, so the early one stops at zero.
         let early =
             binary(Operation::Max, binary(Operation::Subtract, delay(), step.clone()), zero);
         let late = binary(Operation::Add, delay(), step);
@@ -264,6 +266,7 @@ impl<'s, 'm> Seeder<'s, 'm> {
             (format!("comes {resolution} late"), late),
             ("takes twice as long".to_owned(), doubled),
         ] {
+            // Constants are folded, so a delay of zero is unchanged when it is early or doubled.
             if delay != written.delay {
                 let wrong = EditedLine { delay, ..written.clone() };
                 self.replace(line, Kind::Timeout, format!("the timeout {how}"), wrong);
@@ -303,6 +306,7 @@ impl<'s, 'm> Seeder<'s, 'm> {
         }
 
         let span = machine.states[state].name.span;
+        // This line does nothing. Each mutant adds a copy of it that has one effect.
         let idle = EditedLine {
             input,
             guard: None,

@@ -75,6 +75,7 @@ impl<'t> Planner<'t> {
             add_sends(&mut steps, pair, &mut open_values);
             steps.push(expectation(pair));
 
+            // So far the steps number their events as the pair's own interface does.
             let steps = steps.into_iter().map(|(step, span)| {
                 let step = translate(step, &pair.interface, interface);
                 (step.expect("the interface has the pair's events"), span)

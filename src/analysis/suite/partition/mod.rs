@@ -38,6 +38,7 @@ struct Targets<'m> {
     unreached: Vec<Unreached>,
 }
 
+/// A test for each frame of each partition, or the reason why it has none.
 pub(super) fn draft(request: &Request<'_>) -> Result<Draft, Box<Diagnostic>> {
     let network = request.network;
     let machines = network.machines();

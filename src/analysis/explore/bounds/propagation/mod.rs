@@ -158,6 +158,8 @@ impl Propagation {
                 continue;
             }
 
+            // Past a limit, the queue is still drained, so that what each pending state could have
+            // reached is marked as uncertain.
             if lines_followed > MOST_LINES || reach.bounds.len() > MOST_BOUNDS {
                 self.give_up(&from, &mut reach);
                 continue;

@@ -239,6 +239,8 @@ impl<'m> Builder<'m> {
     fn finish(mut self, kind: &str) -> Model {
         let first_state = StateId::new(0);
         let mut initial = first_state;
+        // The first machine begins its step at once. Each later one is idle until it is started.
+        // `Idle` goes last, since the lines already refer to the other states by position.
         if self.position > 0 {
             let start = self.input(Control::Start);
             let reactions = vec![self.reaction(start, Some(first_state), Vec::new())];

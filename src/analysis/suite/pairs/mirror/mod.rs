@@ -17,6 +17,7 @@ use crate::semantics::model::{Event, EventId, Field, Model, Plan, Type};
 pub(crate) fn test_model(plan: &Plan) -> Model {
     let mirror = Mirror { plan, span: plan.name.span };
     let mut systems = Vec::new();
+    // Steps are numbered through the whole test, not within each leg.
     let mut position = 0;
 
     for (index, leg) in plan.legs.iter().enumerate() {
