@@ -253,6 +253,8 @@ fn silent_sender<'h>(history: &'h History<'_>, arrival: &Step) -> Option<(&'h St
         return None;
     }
 
+    // The awaited input is taken to be one that a part can send, and that has not come since the
+    // last output. It cannot be the input whose message is stuck.
     let has_come = |event: EventId| {
         let mut since_output = newest_first().take_while(|step| step.id > last_output.id);
         since_output.any(|step| step.input.as_ref().is_some_and(|input| input.event == event))

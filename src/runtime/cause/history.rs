@@ -80,6 +80,7 @@ impl<'n> History<'n> {
             step_count: 0,
             occurrence_count: 0,
             queue: VecDeque::new(),
+            // This is a placeholder until the first input or delivery.
             delivering: EffectId { step: 0, index: 0 },
             input: None,
             now: Time::ZERO,
@@ -211,6 +212,8 @@ impl<'n> History<'n> {
             }
         };
 
+        // A recent step is explained by the writers of its variables, the sender of its input, and
+        // the step that entered its state.
         for step in self.since(first_recent) {
             for variable in &step.before {
                 keep(variable.writer.map(|writer| writer.step));
@@ -219,6 +222,7 @@ impl<'n> History<'n> {
             keep(step.entered);
         }
 
+        // An explanation may also start from the present state, however long ago that was set.
         for atom in &self.atoms {
             keep(atom.entered);
             keep(atom.last_fired);

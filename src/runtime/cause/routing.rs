@@ -131,6 +131,8 @@ fn suspect_connection(
     let step = history.step(message.step)?;
     let deliveries = history.deliveries(message);
     let ports: Vec<Site> = deliveries.iter().map(|delivery| delivery.target.into()).collect();
+    // Each of these ports is the target of this message's own route, so `fan_in` has it, and a
+    // count above 1 means a second connection.
     let wiring = if ports.is_empty() {
         Wiring::Unconnected
     } else if ports.iter().any(|port| fan_in[port] > 1) {

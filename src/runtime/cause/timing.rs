@@ -115,6 +115,8 @@ fn visits<'h>(history: &History<'_>, path: &[&'h Step], fault: Fault) -> Vec<Vis
         let Some(atom) = end.atom() else { continue };
         let wait = Wait { length: end.time - pair[0].time, end };
 
+        // Consecutive steps in one part are one visit. Its longest wait, or the latest of equally
+        // long ones, gives the step that a suspect points at.
         if let Some(visit) = visits.last_mut()
             && visit.atom == atom
         {
@@ -181,6 +183,8 @@ fn better_delay(
         return Some(Usual { delay, phrase: "it often takes" });
     }
 
+    // A part that is always too slow or too fast looks usual beside itself, so only its peers can
+    // show the fault.
     let atoms = &history.network.atoms;
     let is_peer = |&other: &AtomId| {
         other != visit.atom && atoms[other].machine.name == atoms[visit.atom].machine.name
@@ -189,6 +193,8 @@ fn better_delay(
     let mut peer_delays: Vec<Time> = peers.filter_map(|peer| delays[peer]).collect();
     peer_delays.sort_unstable();
 
+    // Sorting has put equal delays side by side. More than half of the peers that have a usual
+    // delay must agree.
     let majority =
         peer_delays.chunk_by(Time::eq).find(|group| 2 * group.len() > peer_delays.len())?;
     let delay = majority[0];

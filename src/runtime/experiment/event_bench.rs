@@ -75,6 +75,8 @@ impl<'b> EventBench<'b> {
         let declared =
             watchers.iter().map(|form| declared_events(form, model)).collect::<Result<_, _>>()?;
 
+        // An optional column that the model lacks still gets its place, so that the cells of a
+        // record are where the watchers look for them.
         let mut columns = Vec::new();
         for name in wanted.names() {
             let column = Column::named(name, model);

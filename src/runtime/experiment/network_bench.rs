@@ -141,6 +141,7 @@ pub(crate) fn replay(
     };
     bench.run(scenario, (), |_| {})?;
 
+    // A `finally` line judges a whole run, and the script is only the start of one.
     let violations = bench.watches[0].report().violations;
     let first = violations.into_iter().find(|violation| violation.cause != Cause::Finally);
     let Some(violation) = first else { return Ok(None) };

@@ -225,6 +225,8 @@ impl Keys {
         self.slots.clear();
         self.slots.resize(size, EMPTY);
 
+        // The homes of consecutive keys are scattered over the table, so they are fetched in
+        // batches.
         let mut hashes = Vec::with_capacity(PREFETCHED_AT_ONCE);
         for first in (0..self.len()).step_by(PREFETCHED_AT_ONCE) {
             let numbers = first..self.len().min(first + PREFETCHED_AT_ONCE);
@@ -232,6 +234,8 @@ impl Keys {
             self.prefetch(&hashes);
 
             for (number, hash) in numbers.zip(hashes.drain(..)) {
+                // The keys are distinct, so each takes the first empty slot and no names are
+                // compared.
                 let mut slot = self.home(hash);
                 while self.slots[slot] != EMPTY {
                     slot = self.after(slot);

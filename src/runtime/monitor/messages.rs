@@ -95,11 +95,14 @@ impl<'h> MessageReader<'h> {
     }
 
     fn read_uncached(&mut self, site: Site, values: &[Value]) -> Judged<Option<ReadMessage>> {
+        // The message belongs to no run, so its record has no time and no place in a trace.
         self.recorder.write(Position::default(), site, values);
         let record = &self.recorder.record;
 
         let mut scratch = Scratch::default();
         let mut sighting = Sighting::default();
+        // A property skips every event that it does not declare. A flow fails at one, unless it is
+        // told to ignore them.
         let (key, event) = match &self.reader {
             ItemReader::Property(reader) => {
                 let Read::Declared { key } = reader.read(record, &mut scratch, &mut sighting)?

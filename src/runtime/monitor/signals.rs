@@ -71,10 +71,12 @@ impl<'n> Signals<'n> {
         let mut sources = FieldSources::default();
         for direction in [Direction::Input, Direction::Output] {
             for (index, event) in interface.events(direction).iter().enumerate() {
+                // One name may be both an input and an output.
                 let sides = events.entry(event.name.as_str()).or_insert(Sides::NEITHER);
                 sides.set(direction, EventId::new(index));
                 columns.events.push(event.name.to_string());
 
+                // A field is found by its name alone, whichever event it belongs to.
                 for field in &event.fields {
                     let name = field.name.as_str();
                     fields.insert(name, sources.add(name, columns));
@@ -149,6 +151,7 @@ impl<'n> Signals<'n> {
         }
     }
 
+    /// Says what a record is to the model, and reads its fields if it is an input or an output.
     pub(crate) fn read(&self, record: &Record) -> Judged<Received> {
         let name = self.name(record);
         if name.is_empty() {
@@ -165,6 +168,7 @@ impl<'n> Signals<'n> {
             Some(stated) => stated,
             None => self.implied_direction(name, sides)?,
         };
+        // The record may state a direction in which the model has no event of this name.
         let Some(id) = sides.get(direction) else { return Ok(Received::Undeclared(None)) };
 
         let event = &self.interface.events(direction)[id];

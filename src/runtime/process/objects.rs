@@ -98,6 +98,7 @@ impl<'o> ObjectTracer<'o> {
             times_in_system.insert(node.first_place(), outflow.times_in_system.mean());
         }
 
+        // The places of a block are consecutive, and objects leave the block from the last of them.
         let mut figures = Vec::new();
         let ids: Vec<PlaceId> = (0..places.len()).map(PlaceId::new).collect();
         for of_block in ids.chunk_by(|&a, &b| places[a].block == places[b].block) {

@@ -22,6 +22,7 @@ pub(super) fn shrink(
     let mut shrinker = Shrinker { name: &failure.case.name, network, tries, run };
 
     let mut script = script_up_to_failure(failure, network)?;
+    // The length is at least 1 even for a script without inputs, since it is used as a step.
     let mut chunk_length = script.inputs.len().div_ceil(2).max(1);
     let mut shortest = None;
     while !shrinker.tries.is_spent() {

@@ -67,6 +67,7 @@ fn sliced_body(
             StatementKind::If { condition, then, otherwise } => {
                 let then = sliced_body(then, fallible, needed);
                 let otherwise = sliced_body(otherwise, fallible, needed);
+                // An `if` with nothing left in it still stays if its condition may be an error.
                 if then.is_empty() && otherwise.is_empty() && !fallible.has(statement) {
                     continue;
                 }

@@ -271,6 +271,7 @@ fn against_process(
     subjects: [&ProcessOrGraph; 2],
     options: &Options<'_>,
 ) -> Result<(), RunError> {
+    // The claim is about structure alone, so no runs are asked for.
     let comparison = processes::compare(subjects, options.comparison_steps(), None)
         .map_err(|error| error.diagnostic)?;
 

@@ -43,6 +43,7 @@ impl<'a, E: Engine> Judge<'a, E> {
     pub(super) fn take(&mut self, object: &mut Object, step: Step<'_>) -> Judged<()> {
         let Step { key, event, terminal, position } = step;
         object.set_last(position);
+        // An object without a state has failed already, and fails only once.
         let Some(state) = &mut object.state else { return Ok(()) };
 
         let bits = self.plan.vocabulary.step_bits;
@@ -61,6 +62,8 @@ impl<'a, E: Engine> Judge<'a, E> {
             None => Kind::Undeclared(event.to_owned()),
         };
 
+        // The violation says what the object's state would have allowed, so the state is given up
+        // only afterwards.
         self.fail(key, object, kind)?;
         if let Some(state) = object.state.take() {
             self.engine.release(state);

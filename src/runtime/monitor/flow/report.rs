@@ -30,6 +30,8 @@ pub(super) fn item_report(plan: &Plan<'_>, found: &Findings) -> ItemReport {
 fn coverage(plan: &Plan<'_>, found: &Findings) -> Vec<Coverage> {
     let Plan { compiled, settings, paths, .. } = plan;
     let (_, goals) = goals(compiled);
+    // Where the trace cuts off an object of a repeating flow, the choices by which it could have
+    // ended are counted apart. They are no evidence for a probability, but they do cover.
     let is_seen = |mark| found.counts.count(mark) > 0 || found.endings.count(mark) > 0;
     let is_disputed = |mark| found.counts.is_disputed(mark) || found.endings.is_disputed(mark);
 

@@ -74,6 +74,7 @@ impl Watcher for SentenceWatcher<'_, '_> {
         let mut scratch = Scratch::default();
         let event = view.event(record, &mut scratch.event)?;
         let terminal = vocabulary.terminal(event, view, record)?;
+        // The flow's own watcher skips these too. They must not decide which object is the first.
         if terminal.is_none() && (flow.ignores_undeclared || event == SETTLED) {
             return Ok(());
         }
@@ -85,6 +86,7 @@ impl Watcher for SentenceWatcher<'_, '_> {
             return Ok(());
         }
 
+        // Only the order within the wanted object matters, so no other object forces a sort.
         if self.pass.may_be_unsorted && record.position < self.last {
             return Err(Stop::OutOfOrder);
         }

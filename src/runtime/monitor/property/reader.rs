@@ -59,6 +59,7 @@ pub(crate) struct Reader<'p> {
 
 impl<'p> Reader<'p> {
     pub(crate) fn new(property: &'p Property, time_unit: Time, columns: &mut Columns) -> Self {
+        // A record must state its direction only if an input and an output share its name.
         let names = property.events.iter().enumerate().map(|(index, observed)| {
             let direction = observed.direction.filter(|_| observed.needs_direction);
             (index, observed.event.name.as_str(), direction)

@@ -243,6 +243,7 @@ impl<'a> PropertyWatcher<'a> {
         let property = self.plan.property;
         let line = &property.lines[breach.line];
         let opened = breach.opened.as_ref().map(|(_, opened)| opened);
+        // No event breaks a line whose deadline passes, so the one that opened the window is named.
         let event = breach.event.as_ref().or(opened);
         let read = |slot| self.value_of(slot, breach.key, cause);
 

@@ -25,6 +25,7 @@ impl ScenarioMonitor<'_> {
         let mut violations: Vec<Violation> = (self.finished.iter())
             .filter_map(|FinishedRun { key, trace, run }| self.violation(key, *trace, run))
             .collect();
+        // The runs are not stored in the order of their failures, and the earliest are to be kept.
         violations.sort_by_key(|violation| violation.at);
         violations.truncate(self.rules.settings.max_violations);
 

@@ -33,11 +33,15 @@ pub(super) fn compare(
         return Ok((same(processes, reduced, &images), None));
     }
 
+    // The differences may be told in the networks as written. Runs use the reduced networks, so
+    // they are always paired by `near`.
     let near = nearest_match(&reduced);
     let (networks, shown) = match clearer_match_as_written(processes, &written, &near) {
         Some(as_written) => (&written, as_written),
         None => (&reduced, near.clone()),
     };
+    // A search that ran out of steps has not shown that they differ, whatever the near match
+    // leaves.
     let structure = if let Isomorphism::OutOfSteps = search {
         Structure::out_of_steps(steps)
     } else {

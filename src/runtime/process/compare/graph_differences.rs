@@ -209,6 +209,7 @@ impl<'m, 'g> Matched<'m, 'g> {
             return Claim { text, values: meanings };
         }
 
+        // The two texts now differ, so `claim` does not come back here.
         if bodies[Side::Model] != bodies[Side::Reference] {
             return self.claim(pair, "does", bodies);
         }
@@ -234,6 +235,7 @@ impl<'m, 'g> Matched<'m, 'g> {
         let items = &self.sides[side];
         let name = items.name_of(part);
 
+        // The normal form has no item for a constant, nor for an event that only passes on.
         let Some(item) = items.try_item(part) else {
             return Some(match part {
                 Part::Variable(constant) => {

@@ -176,6 +176,7 @@ impl<'g> GraphItems<'g> {
                 StatementKind::Assign(variable, _) => found.push(Part::Variable(variable.index())),
                 StatementKind::Schedule(schedule) => {
                     found.push(Part::Event(schedule.event));
+                    // `Statement::expressions` does not include these.
                     expressions.extend(schedule.delay.iter().chain(&schedule.guard));
                 }
                 StatementKind::Emit(..) | StatementKind::If { .. } => {}

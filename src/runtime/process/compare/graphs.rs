@@ -131,6 +131,8 @@ fn mapping(sides: &Sides<'_>, pairs: impl Iterator<Item = Pair>) -> Mapping {
         };
         mapping.events.push(names);
 
+        // In a near match, a target may have no partner, or one that the other event does not
+        // schedule.
         for target in own_targets {
             if let Some(&target_image) = images.get(&target)
                 && other_targets.contains(&target_image)

@@ -99,6 +99,7 @@ fn improved_by_swaps(
             }
         }
 
+        // A swap is kept only if it lowers the distance, so a round without one must come.
         if best.distance == distance_before {
             return best;
         }
@@ -222,6 +223,8 @@ impl<'g> ItemGraph<'g> {
             hashes_by_depth(labels, links, LinkLabels::Compared)
         });
 
+        // Shapes are hashed like views, but from the kinds alone, so that a changed setting leaves
+        // them as they are. Only the deepest level is kept.
         let [ahead, behind] = links.each_ref().map(|links| {
             let kinds = items.iter().map(|item| item.kind).collect();
             hashes_by_depth(kinds, links, LinkLabels::Ignored).swap_remove(DEPTH)

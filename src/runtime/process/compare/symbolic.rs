@@ -166,6 +166,8 @@ impl<'e> Executor<'_, 'e> {
             is_tie_free = times::is_tie_free(&time);
         }
 
+        // The edge is taken if the statement is reached and its own guard holds. Without a delay,
+        // its event is due at once.
         let guard = self.terms.junction(Operation::And, &[path, own_guard]);
         let delay = delay.unwrap_or_else(|| self.terms.value(&Value::Int(0)));
         let never = self.terms.truth(false);

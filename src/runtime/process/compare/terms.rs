@@ -164,6 +164,8 @@ impl Terms {
             ExprKind::Read(_) => unreachable!("a graph reads only its variables"),
 
             ExprKind::Draw(distribution, _) => {
+                // Every draw adds a term, so the number of terms so far is a serial that no other
+                // draw has.
                 let draw =
                     Head::Draw { distribution, sort: sort(&expr.ty), serial: self.all.len() };
                 self.ordered(draw, &operands)
@@ -279,6 +281,8 @@ impl Terms {
     fn sum(&mut self, mut constant: i64, addends: &[Operand]) -> Option<TermId> {
         let mut factors = BTreeMap::<TermId, i64>::new();
         for &Operand { term, label: factor } in addends {
+            // A term that is no sum counts as `0 + 1 * term`. The operands of a sum are never sums,
+            // so one level of flattening is enough.
             let itself = [times(1, term)];
             let (inner_constant, inner_addends) = match self[term].head {
                 Head::Sum(inner_constant) => (inner_constant, &self[term].operands[..]),
@@ -292,6 +296,8 @@ impl Terms {
             }
         }
 
+        // Equal sums must be one term. So the addends are in the order of their ids, those that
+        // cancel are dropped, and `0 + 1 * term` is the term itself.
         let collected: Vec<Operand> = (factors.into_iter())
             .filter(|&(_, factor)| factor != 0)
             .map(|(term, factor)| times(factor, term))

@@ -70,6 +70,8 @@ impl JsonLines {
             };
             parser.parse().map_err(|error| error.on_line(number))?;
 
+            // The parser turns `learns_shape` off at a line that the fast path could not split. A
+            // line of a known shape can get here too, and must not use up another place.
             if parser.learns_shape
                 && !self.shapes.iter().any(|shape| shape.is_that_of(line, &self.spans))
                 && let Some(shape) = Shape::new(line, &self.spans)

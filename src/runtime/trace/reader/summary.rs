@@ -129,6 +129,8 @@ impl Reader<'_> {
 
     /// A note if numbers were taken for seconds, although the trace speaks of a unit.
     fn note_on_ignored_unit(&self, header: &Header<'_>) -> Option<String> {
+        // The unit is in doubt only for plain numbers without `--time-unit`, and matters only if
+        // something measures time.
         let are_numbers = self.time_parser.form == Some(Form::Number);
         if !are_numbers || self.options.time_unit.is_some() || !self.wanted.measures_time {
             return None;
@@ -147,6 +149,7 @@ impl Reader<'_> {
             ));
         }
 
+        // A column may be named for the unit and yet hold none that we can suggest.
         let mut names = (0..header.width()).map(|column| header.name(column));
         let other = names.find(|other| matches!(&*folded(other), "timeunit" | "timeunits"))?;
         Some(format!("`{name}` is read as seconds, whatever `{other}` says; see `--time-unit`"))

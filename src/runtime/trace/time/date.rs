@@ -224,6 +224,7 @@ fn read_after_year(cursor: &mut Cursor<'_>, year: i64) -> Option<Date> {
         return week_date(year, week, day);
     }
 
+    // The name of a month needs no separators, as in `2024Jan31`.
     let separator = read_separator(cursor);
     if cursor.rest.first()?.is_ascii_alphabetic() {
         let month = read_month_name(cursor)?;
@@ -232,6 +233,8 @@ fn read_after_year(cursor: &mut Cursor<'_>, year: i64) -> Option<Date> {
         return civil(year, month, day);
     }
 
+    // Three digits are the day of the year, as in ISO 8601. One or two are a month, which must have
+    // the same separator on both sides, and not a comma.
     let separator = separator?;
     let digits = cursor.digits();
     match digits.len() {

@@ -64,6 +64,7 @@ impl Xes {
                     self.log.open(&tag, line, row).map_err(located)?;
                     false
                 }
+                // A tag such as `<event/>` is both the start and the end of its element.
                 Ok(Event::Empty(tag)) => {
                     self.log.open(&tag, line, row).map_err(located)?;
                     self.log.close()
@@ -71,6 +72,7 @@ impl Xes {
                 Ok(Event::End(_)) => self.log.close(),
                 Ok(Event::Eof) if self.log.is_closed() => return Ok(false),
                 Ok(Event::Eof) => return Err(cut_short().on_line(line)),
+                // XES keeps its data in attributes, so text, comments and declarations are skipped.
                 Ok(_) => false,
                 Err(cause) => return Err(malformed(cause).on_line(line)),
             };
