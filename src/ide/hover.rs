@@ -42,6 +42,8 @@ impl Analysis {
         Some(Hover { span, markdown: code_block(&format!("{}: {ty}", value.show())) })
     }
 
+    /// The Markdown for a declaration: its signature, what it belongs to and its type, its doc
+    /// comment, and an example for a state or a rule.
     fn describe(&self, declaration: &Declaration) -> String {
         if let Some(event) = self.aliased_event(declaration) {
             let alias = inline_code(declaration.name.as_str());

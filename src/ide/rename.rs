@@ -62,6 +62,7 @@ impl Analysis {
             return Err("a name cannot be empty".into());
         }
 
+        // The edits reach only the uses that the index knows, so there must be no others.
         self.require_no_hidden_ties(&group)?;
         self.require_all_uses_resolved(&group)?;
         self.require_no_matching_text(&group, &new_name)?;
@@ -71,6 +72,8 @@ impl Analysis {
             edits.push(Edit { span, replacement: self.spelling_at(span, &new_name) });
         }
 
+        // The new name may clash with another, or capture its uses. Checking the edited files shows
+        // that, without a second copy of the rules of scope.
         let after = self.checked_with(&edits, files)?;
         match self.change_of_meaning(&ties, &after) {
             Some(why) => Err(format!("cannot rename it to `{}`: {why}", printable(&new_name))),
@@ -85,6 +88,7 @@ impl Analysis {
         let Some(&first) = group.first() else { return Err(self.why_undeclared(place)) };
         let name = printable(self.declaration(first).name.as_str());
 
+        // Every declaration must be in a file that can be edited as Assay source.
         for &id in &group {
             let file = self.declaration(id).name.span.file;
             if self.sources().file(file).path.is_none() {

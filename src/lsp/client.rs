@@ -152,6 +152,8 @@ impl Client {
         if self.prepares_renames {
             offer["renameProvider"] = json!({ "prepareProvider": true });
         }
+        // An editor that takes no action literals gets each fix as a command. That is of use only
+        // if the server may then ask it to apply the edit.
         if self.takes_action_literals {
             let kinds = [actions::QUICK_FIX, actions::FIX_ALL];
             offer["codeActionProvider"] = json!({ "codeActionKinds": kinds });

@@ -47,6 +47,7 @@ impl Server {
                 let lsp::DidChangeWorkspaceFoldersParams { event } = from_value(params)?;
                 self.change_folders(&event);
             }
+            // A notification needs no answer, so one that the server has no use for is dropped.
             _ => {}
         }
         Ok(())

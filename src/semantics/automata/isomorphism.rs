@@ -223,6 +223,8 @@ impl Partition {
             partition.position[vertex as usize] = position as u32;
         }
 
+        // The cells are in order of label, so their order does not depend on how the vertices are
+        // numbered. None has been used to split the others yet, so all are queued as splitters.
         let mut cells = VecDeque::new();
         let mut start = 0;
         for alike in by_label.chunk_by(|&a, &b| graph.label(a) == graph.label(b)) {

@@ -44,10 +44,14 @@ impl Expr {
         };
         let value = |position: usize| operands[position].eval(read);
         let holds = |position: usize| operands[position].holds(read);
+        // Comparing texts or lists takes time, for which `weigh` charges the meter. One operand is
+        // enough, since a comparison goes no further than the smaller of the two.
         let compared = |position: usize| value(position).inspect(|it| _ = it.weigh());
 
         let outcome = match operation {
             Not => Ok(Value::Bool(!holds(0)?)),
+            // These three evaluate only the operands that they need, so an earlier one can guard
+            // against an error in a later one.
             And => Ok(Value::Bool(holds(0)? && holds(1)?)),
             Or => Ok(Value::Bool(holds(0)? || holds(1)?)),
             If => return value(if holds(0)? { 1 } else { 2 }),

@@ -28,7 +28,8 @@ pub(crate) struct Machine {
     pub partitions: Vec<Partition>,
     /// Where its parameters are used.
     pub parameter_uses: Vec<Span>,
-    /// Of two lines that hold together the first wins, as in most programs. Only a mutant is like that.
+    /// Of two lines that hold together the first wins, as in most programs. Only a mutant is like
+    /// that.
     pub takes_first: bool,
 }
 

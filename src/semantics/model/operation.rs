@@ -205,11 +205,14 @@ impl Operation {
             }
             If => shared(operands[1], operands[2]).filter(|_| is_bool(&operands[0])),
 
+            // Arithmetic can leave the range of its operands, so it gives a plain `int`. `min` and
+            // `max` give one of their operands, and so keep the joined range.
             Negate | Abs => operands[0].of_arithmetic(),
             Add | Subtract | Remainder => shared(operands[0], operands[1])?.of_arithmetic(),
             Min | Max => shared(operands[0], operands[1]).filter(|ty| ty.of_arithmetic().is_some()),
             Multiply if *operands[0] == Type::Time => scaled_time(operands[1]),
             Multiply if *operands[1] == Type::Time => scaled_time(operands[0]),
+            // One time divided by another is the whole number of times that it fits.
             Divide if *operands[0] == Type::Time && *operands[1] == Type::Time => Some(Type::INT),
             Divide if *operands[0] == Type::Time => scaled_time(operands[1]),
             Multiply | Divide => shared(operands[0], operands[1])?.of_arithmetic(),
@@ -233,6 +236,7 @@ impl Operation {
                 let (item, _) = operands[0].as_list()?;
                 operands[1].is_like(&Type::INT).then(|| item.clone())
             }
+            // A capacity is only an upper bound, so the same type holds the shorter list.
             Rest => operands[0].as_list().map(|_| operands[0].clone()),
             Push => {
                 let (item, capacity) = operands[0].as_list()?;

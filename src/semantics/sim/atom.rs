@@ -76,6 +76,7 @@ pub(super) fn choose_timeout(
     state: &State,
     variables: &[Value],
 ) -> Result<PendingTimeout, Halt> {
+    // The loop goes on after a guard has held, because it is an error if a second one does.
     let mut chosen: Option<usize> = None;
     for (index, timeout) in state.timeouts.iter().enumerate() {
         if !allows(timeout.guard.as_ref(), variables, &[])? {

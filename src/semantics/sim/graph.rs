@@ -177,6 +177,7 @@ impl<'g> Run<'g> {
 
     /// Fails if too many events have happened without time passing.
     fn require_progress(&mut self, event: usize) -> Result<(), Fault> {
+        // Only the last events before the limit are noted, for the error to name.
         if self.at_this_instant + EVENTS_NAMED_IN_A_LOOP > self.instant_limit {
             self.looping.insert(event);
         }

@@ -48,6 +48,8 @@ pub(crate) fn ambiguity(grammar: &Grammar, shared: &mut Budget) -> Ambiguity {
         return Ambiguity::Unambiguous;
     }
 
+    // Only this method can answer both ways. The next two can only prove the grammar unambiguous,
+    // and the last can only find an ambiguous sentence.
     if let Some(nfa) = allowance.run(NFA_WORK, |budget| exact_nfa(grammar, budget)) {
         match allowance.run(PAIR_WORK, |budget| word_with_two_paths(&nfa, budget)) {
             Ok(Some(sentence)) => return Ambiguity::Ambiguous(sentence),

@@ -89,6 +89,7 @@ fn parse(grammar: &Grammar, root: u32, word: &[u32]) -> Result<Vec<ItemSet>, Ove
     parser.predict(root, 0);
 
     for position in 0..=word.len() {
+        // The set is its own work list: predictions and completions add to it while it is read.
         let mut index = 0;
         while index < parser.sets[position].len() {
             let steps = parser.visit(ItemId { position, index });
@@ -167,8 +168,10 @@ impl Parser<'_> {
     fn take(&mut self, step: Step, position: usize) {
         let before = item(&self.sets, step.before);
         let after = Item { dot: before.dot + 1, start: before.start };
+        // A step without a child has read a terminal, so its item belongs to the next position.
         let target = if step.child.is_some() { position } else { position + 1 };
 
+        // At most two trees are read, so an item needs no more than two ways to reach it.
         let known = self.sets[target].entry(after).or_default();
         if known.len() < 2 {
             known.push(step);

@@ -236,6 +236,8 @@ impl States {
             return state;
         }
 
+        // Both kernels are sorted and have the same dots, so their items pair up. Only LALR can
+        // gain lookahead here, since a canonical state is found by its lookahead too.
         for (known, item) in self.kernels[state].iter_mut().zip(&kernel) {
             let has_grown = grow(&mut known.lookahead, &item.lookahead);
             if has_grown {
@@ -273,11 +275,14 @@ impl Builder<'_> {
         let mut states = States::new(construction);
         while let Some(state) = states.take_pending() {
             let mut row = self.row(self.closure(&states.kernels[state], budget)?);
+            // The grammar has no added production `S' = S`. Its move over the start symbol is put
+            // in by hand, and leads to the item that accepts at the end of the input.
             if state == 0 {
                 let accept = Item { dot: ACCEPT, lookahead: self.end_of_input() };
                 row.moves.entry(Symbol::Nonterminal(self.grammar.start)).or_default().push(accept);
             }
 
+            // A state that has gained lookahead comes here again, and its row is written anew.
             table.reset_row(state, budget)?;
             for (symbol, kernel) in row.moves {
                 let target = states.intern(kernel);

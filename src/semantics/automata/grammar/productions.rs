@@ -165,6 +165,7 @@ impl Grammar {
         self.reachable_by(roots, |_| true)
     }
 
+    /// For each nonterminal, whether `roots` lead to it through usable productions alone.
     fn reachable_by(
         &self,
         roots: impl IntoIterator<Item = u32>,

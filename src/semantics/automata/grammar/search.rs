@@ -28,9 +28,12 @@ pub(super) fn shortest_witness(
     suspects: &[u32],
     budget: &mut Budget,
 ) -> Result<Vec<u32>, u64> {
+    // Both rewritings keep the numbers of the nonterminals, so `suspects` is still valid.
     let grammar = binarised(&without_twin_terminals(grammar));
     let shortest = Shortest::new(&grammar);
 
+    // A nonterminal that is below no suspect gets a context too long for any level, so none of its
+    // words are listed.
     let roots = suspects.iter().map(|&suspect| (suspect, shortest.context_length(suspect)));
     let contexts = shortest.contexts_from(roots).into_iter();
     let mut search = Search {
@@ -48,6 +51,7 @@ pub(super) fn shortest_witness(
             Err(Stop::Repeated { nonterminal, word }) => {
                 return Ok(shortest.in_context(nonterminal, &word));
             }
+            // Every lower level was listed in full, and no word came twice.
             Err(Stop::OverBudget) => return Err(level),
         }
     }
@@ -223,6 +227,7 @@ impl Search<'_> {
                 self.join(head, &self.used(only, length), None)?;
             }
             (Some(Symbol::Nonterminal(left)), Some(Symbol::Nonterminal(right))) => {
+                // Each way to divide the length is tried, up to the longest words on the left.
                 for left_length in 0..self.words[left as usize].len().min(length + 1) {
                     let lefts = self.used(left, left_length);
                     let rights = self.used(right, length - left_length);
@@ -266,6 +271,7 @@ impl Search<'_> {
         let production = self.grammar.production(id);
         let head = production.head;
         let Some(length) = self.length_on_level(head, level) else { return Ok(()) };
+        // The level fixes the length of the head's words, and so that of the other side's.
         let Some(rest) = length.checked_sub(new.length) else { return Ok(()) };
 
         let mut nonterminals = production.nonterminals();

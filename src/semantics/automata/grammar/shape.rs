@@ -75,6 +75,8 @@ impl Shape {
         shape
     }
 
+    /// Classifies a component by whether its productions have anything before or after a use of one
+    /// of its members.
     fn recursion<'g>(
         &self,
         component: usize,

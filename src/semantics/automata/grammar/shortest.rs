@@ -49,6 +49,7 @@ pub(super) fn minima(grammar: &Grammar) -> Vec<Option<Minimum>> {
         }
         minima[head] = Some(minimum);
 
+        // A production is listed once for each use, just as `missing` counts the uses.
         for &user in &users[head] {
             let progress = &mut progress[user as usize];
             progress.missing -= 1;
@@ -117,6 +118,7 @@ impl<'g> Shortest<'g> {
 
         let mut contexts = vec![None; self.grammar.nonterminals()];
         while let Some(Reverse((context, head))) = ready.pop() {
+            // A context only grows on the way down, so the first one taken is the shortest.
             if contexts[head as usize].is_some() {
                 continue;
             }
@@ -127,6 +129,7 @@ impl<'g> Shortest<'g> {
                 let whole = self.length(body);
                 for (position, &slot) in body.iter().enumerate() {
                     let Some(inner) = slot.nonterminal() else { continue };
+                    // Around a slot are the head's context and the other slots' shortest words.
                     let length = context.length.saturating_add(self.length_without(whole, slot));
                     let parent = Some(Parent { production, position });
                     ready.push(Reverse((Context { length, parent }, inner)));
@@ -173,12 +176,15 @@ impl<'g> Shortest<'g> {
         let body_lengths: Vec<u64> =
             productions.iter().map(|production| self.length(&production.body)).collect();
         for (id, production) in (0..).zip(productions) {
+            // A production's own marks are passed by every sentence that uses it.
             let context = self.context_length(production.head);
             let whole = body_lengths[id as usize].saturating_add(context);
             for mark in production.tally.marks() {
                 offer(mark, whole, Use { production: id, filled: None });
             }
 
+            // A link is passed only if a certain production fills the slot, so that production's
+            // shortest word takes the place of the slot's.
             for (position, &slot) in production.body.iter().enumerate() {
                 let Some(first_link) = slot.links else { continue };
                 let Some(inner) = slot.nonterminal() else { continue };

@@ -91,6 +91,7 @@ fn all_derivations(grammar: &Grammar) -> Option<Sentences> {
         if marks.len() > MAX_MARKS {
             return None;
         }
+        // A derivation is dropped once even its shortest completion would be too long.
         if shortest.length(&rest).saturating_add(word.len() as u64) > LENGTH as u64 {
             continue;
         }

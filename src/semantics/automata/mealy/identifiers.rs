@@ -166,6 +166,7 @@ fn split(
             members.sort_by_key(output);
 
             for part in members.chunk_by(|a, b| output(a) == output(b)) {
+                // An input that splits nothing off does not lengthen the prefix that is needed.
                 let has_split = part.len() < members.len();
                 let block = Block {
                     members: part.iter().map(advanced).collect(),

@@ -212,6 +212,7 @@ struct Paths {
 
 /// For each state, the paths that end in it `length` inputs after they leave the cover.
 fn paths_by_last_state(machine: &Mealy, cover: &Cover, length: usize) -> Vec<Paths> {
+    // The first input is a transition outside the cover, taken after its state's cover word.
     let mut paths = vec![Paths::default(); machine.states().len()];
     for state in machine.states() {
         for (input, target) in machine.successors(state) {
@@ -228,6 +229,7 @@ fn paths_by_last_state(machine: &Mealy, cover: &Cover, length: usize) -> Vec<Pat
         for (state, Paths { count, inputs }) in machine.states().zip(paths) {
             for (_, target) in machine.successors(state) {
                 longer[target as usize].count += count;
+                // Each of the `count` paths grows by one input.
                 longer[target as usize].inputs += inputs + count;
             }
         }

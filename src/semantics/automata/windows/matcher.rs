@@ -233,6 +233,7 @@ impl<'m, R: Rules> Matcher<'m, R> {
     ) -> Result<Finding<R::Event>, R::Fault> {
         let pool = &mut state.pool;
 
+        // This goes first, so an event that is both an A and a B cannot justify itself.
         let mut finding = Finding::Nothing;
         if self.matches(trigger)? {
             state.count.triggered += 1;

@@ -94,6 +94,7 @@ impl<'m> Notation<'m> {
         if self.marked.is_some_and(|marked| std::ptr::eq(marked, term)) {
             output.marked_at = output.text.len();
             output.text.push('[');
+            // The term is written with nothing marked, or it would come to this case again.
             Self::new(self.flow).write(term, Precedence::Choice, output);
             output.text.push(']');
             return;

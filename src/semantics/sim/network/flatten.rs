@@ -27,6 +27,7 @@ pub(super) fn flatten(model: &Model) -> Result<Network, Box<Diagnostic>> {
         size: 0,
     };
 
+    // Every part is placed first, since a route names the atoms at which it ends.
     builder.place(model, String::new(), None)?;
     match model {
         Model::Machine(machine) => builder.route_lone_machine(machine),

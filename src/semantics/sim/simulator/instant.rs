@@ -151,6 +151,8 @@ impl Simulator<'_> {
         for (position, &target) in network.targets(route).iter().enumerate() {
             match target {
                 Target::Atom { atom, input } => {
+                    // A forbidden input is the sender's fault. If a part sent it, the model is
+                    // wrong.
                     self.receive(atom, input, values, tracer).map_err(|halt| match sender {
                         Sender::Outside => halt,
                         Sender::Part => {

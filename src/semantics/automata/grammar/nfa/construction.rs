@@ -57,10 +57,12 @@ pub(super) fn graph(
     let start = builder.add_node();
     let end = builder.add_node();
 
+    // A slot that derives only the empty word gets no nodes. Its marks go on the first move.
     let non_empty: Vec<Slot> = non_empty_slots(slots, &automata.shape.only_empty).collect();
     let first = builder.chain(&non_empty, end, NO_ORIGIN);
     builder.add_empty_move(start, first, automata.through_empty_slots(slots).unwrap_or_default());
 
+    // Expanding a call may add more calls, for the nonterminals in its productions.
     while let Some(call) = builder.pending.pop() {
         let nodes_before = builder.nodes.len();
         builder.expand(call, budget)?;
@@ -202,12 +204,15 @@ impl Builder<'_> {
         for id in ids {
             let body = self.body(id);
             let origin = grammar.production(id).origin;
+            // A production that does not recurse is the innermost one, so a path can start with it.
+            // Its link is passed only on leaving it, when the slot that it fills is known.
             let Some(inner) = body.first().and_then(|&slot| self.recursive_use(slot, call)) else {
                 let first = self.chain(&body, finished[&id], origin);
                 self.add_empty_move(call.from, first, self.entry(id, None));
                 continue;
             };
 
+            // Any other goes on from each finished production that can fill its first slot.
             let rest = self.chain(&body[1..], finished[&id], origin);
             budget.spend(MOVE_COST * grammar.alternatives(inner).len())?;
             for &filler in grammar.alternatives(inner) {
@@ -216,6 +221,8 @@ impl Builder<'_> {
             }
         }
 
+        // The outermost production fills the caller's slot, so it must be one of the nonterminal
+        // that was called.
         for &id in grammar.alternatives(call.nonterminal) {
             let tally = Tally::default().plus_mark(grammar.production(id).link(call.links));
             self.add_empty_move(finished[&id], call.to, Way::single(tally));
@@ -237,6 +244,8 @@ impl Builder<'_> {
 
         for &member in members {
             for &id in grammar.alternatives(member) {
+                // The body is built backwards. `next` is the node from which the later slots are
+                // read.
                 let mut next = ends[&member].exit;
                 for slot in self.body(id).into_iter().rev() {
                     if let Some(inner) = self.recursive_use(slot, call) {

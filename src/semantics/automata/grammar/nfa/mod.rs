@@ -129,6 +129,7 @@ impl<'g> Automata<'g> {
             let fillers = production.nonterminals().map(|inner| grammar.alternatives(inner).len());
             budget.spend(1 + fillers.sum::<usize>())?;
 
+            // If some slot has no way yet, this production is queued again when it gets one.
             let Some(way) = self.through_empty_slots(&production.body) else { continue };
             let has_changed = Way::merge_into(&mut self.empty_bodies[id as usize], way);
             if has_changed {

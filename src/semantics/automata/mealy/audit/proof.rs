@@ -99,11 +99,13 @@ fn meets_conditions(tree: &mut Tree<'_>, nodes: &[u32], depth: usize, path: &mut
         return true;
     }
 
+    // These nodes are earlier ones for all that follow them, until this call returns.
     let length_before = path.len();
     path.extend(nodes.iter().filter(|&&node| !tree.is_basis(node)));
 
     let machine = tree.machine;
     let holds = machine.successors(tree.state(nodes[0])).all(|(input, _)| {
+        // A missing child means that no test applies this input there, which breaks condition 1.
         let children: Option<Vec<u32>> =
             nodes.iter().map(|&node| tree.child(node, input)).collect();
         let Some(children) = children else { return false };

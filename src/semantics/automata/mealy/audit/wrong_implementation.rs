@@ -77,6 +77,7 @@ impl Hypothesis {
         Some(WrongImplementation { likeness: self.likeness.clone(), table, word })
     }
 
+    /// A shortest allowed word that gets a wrong output or reaches a gap, if there is one.
     fn counterexample(&self, spec: &Mealy) -> Option<Counterexample> {
         let initial = Pair { spec: 0, own: 0 };
         let mut reached_by = IndexMap::from_iter([(initial, None)]);
@@ -85,6 +86,7 @@ impl Hypothesis {
         while let Some(pair) = queue.pop_front() {
             for (input, spec_target) in spec.successors(pair.spec) {
                 let step = Step { from: pair, input };
+                // The hypothesis has the spec's inputs, so its table is laid out as the spec's is.
                 let entry = self.table[spec.transition(pair.own, input)];
                 let right_output = spec.output(pair.spec, input);
                 let Some(entry) = entry.filter(|entry| entry.output == right_output) else {

@@ -111,6 +111,7 @@ impl<'m> Knowledge<'m> {
             work: 0,
             cursors: Vec::new(),
         };
+        // No class exists yet, so each of these gets the number of its state.
         for state in machine.states() {
             known.new_class(state);
         }

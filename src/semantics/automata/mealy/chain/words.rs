@@ -182,6 +182,8 @@ impl<'s> WordSearch<'s> {
         let empty = self.empty_draft(known, subject, rivals);
 
         let mut finished = self.beam_search(known, empty.clone(), &distances, count);
+        // The beam may drop every word that would separate a rival. A shortest separator of the
+        // first rival always does, so the caller still makes progress.
         if finished.is_empty() {
             let mut draft = empty;
             for input in self.pairs.separator(known.machine, own_state, known.state(rivals[0])) {
@@ -226,6 +228,8 @@ impl<'s> WordSearch<'s> {
         let mut beam = vec![empty];
         let mut finished: Vec<Finished> = Vec::new();
         let mut extensions = Extensions::default();
+        // Each round adds one input to every word in the beam. An extension may be finished, go on
+        // into the next beam, or both.
         for _ in 0..max_length {
             let bound = score_to_beat(&finished, count);
             self.score_extensions(known, start, &beam, distances, bound, &mut extensions);
@@ -317,6 +321,7 @@ impl<'s> WordSearch<'s> {
             inputs_to_go: 0,
         };
 
+        // The three cases are those of `extended`, and must stay the same as there.
         for &Rival { cursor, position } in &draft.alive {
             match machine.target(cursor.state, input) {
                 Some(target) if machine.output(cursor.state, input) != output => {
@@ -378,6 +383,7 @@ impl<'s> WordSearch<'s> {
 
         for &Rival { cursor, position } in &draft.alive {
             match machine.target(cursor.state, input) {
+                // The outputs differ, so the rival is separated, once it is given the word too.
                 Some(target) if machine.output(cursor.state, input) != output => {
                     next.debt += self.costs.debt(self.costs.step(known, cursor, input, target));
                 }
@@ -385,6 +391,7 @@ impl<'s> WordSearch<'s> {
                     let cursor = self.costs.step(known, cursor, input, target);
                     next.alive.push(Rival { cursor, position });
                 }
+                // The rival does not allow the input, or is now in the same state as the class.
                 _ => next.lost.push(position),
             }
         }
