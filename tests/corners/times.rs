@@ -12,9 +12,12 @@ fn monitored(log: &str) -> Outcome {
 
 #[test]
 fn a_filler_date_does_not_hide_midnight() {
-    for day in ["1899-12-30", "1900-01-01", "1970-01-01"] {
-        let outcome =
-            monitored(&format!("time,id,event\n{day} 23:59:58,1,cancel\n{day} 00:00:01,1,ship\n"));
+    let days = ["1899-12-30", "1900-01-01", "1970-01-01", "12/31/1899", "1970/01/01"];
+    for (day, zone) in days.into_iter().flat_map(|day| ["", "Z", "+05:00"].map(|zone| (day, zone)))
+    {
+        let outcome = monitored(&format!(
+            "time,id,event\n{day} 23:59:58{zone},1,cancel\n{day} 00:00:01{zone},1,ship\n"
+        ));
         assert!(outcome.status == 2 && outcome.stderr.contains("next day"), "{outcome:?}");
     }
 
@@ -35,8 +38,10 @@ fn a_letter_for_the_half_day_matters_at_twelve_even_if_it_never_changes() {
         format!("time,ap,id,event\n2024-01-31 {first},P,1,cancel\n2024-01-31 {second},P,1,ship\n")
     };
 
-    let outcome = monitored(&log("12:59:58", "1:00:01"));
-    assert!(outcome.status == 2 && outcome.stderr.contains("`ap` is `P`"), "{outcome:?}");
+    for zone in ["", "Z", "-05:00"] {
+        let outcome = monitored(&log(&format!("12:59:58{zone}"), &format!("01:00:01{zone}")));
+        assert!(outcome.status == 2 && outcome.stderr.contains("`ap` is `P`"), "{outcome:?}");
+    }
 
     monitored(&log("1:59:58", "2:00:01")).exits(1);
 }

@@ -20,11 +20,19 @@ pub(crate) const SPREADSHEET_DAYS: Range<f64> = 36_526.0..73_051.0;
 
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
+/// The first days of the calendars of spreadsheets, of pandas and of Unix.
+const FILLER_DAYS: [Date; 4] =
+    [Date::constant(1899, 12, 30), Date::constant(1899, 12, 31), Date::constant(1900, 1, 1), EPOCH];
+
 /// An instant, with what its spelling shows.
 pub(crate) struct Timestamp {
     /// The time since 1970 in UTC. A date without a zone is taken to be in UTC.
     pub time: Time,
     pub has_zone: bool,
+    /// The nanoseconds by which the time as written is ahead of UTC.
+    pub offset: i64,
+    /// Whether its date is one that programs put before a bare time of day.
+    pub is_on_filler_day: bool,
     pub has_short_year: bool,
     /// Whether its time of day is zero as written, whatever the zone.
     pub is_midnight: bool,
@@ -67,6 +75,8 @@ pub(crate) fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, B
     Ok(Timestamp {
         time: Time::from_nanos(nanos),
         has_zone: offset.is_some(),
+        offset: offset.unwrap_or(0) * SECOND,
+        is_on_filler_day: FILLER_DAYS.contains(&date),
         has_short_year: fields.is_some_and(|fields| fields.has_short_year),
         is_midnight: nanos_of_day == 0,
         proved_order: fields.and_then(Fields::proved_order),

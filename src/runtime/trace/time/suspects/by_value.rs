@@ -120,25 +120,27 @@ fn as_time_of_day(
     }
 }
 
-/// How the column may give AM or PM, or the zone, where the time has a time of day but no zone.
+/// How the column may give AM or PM, or the zone, where the time has a time of day.
 fn as_half_day_or_zone(profile: TimeProfile, words: &Words, value: &str) -> Option<Suspicion> {
-    if !profile.has_clock || profile.form == Form::ZonedDate {
+    if !profile.has_clock {
         return None;
     }
+    let is_zoned = profile.form == Form::ZonedDate;
     let first = FirstValue::default();
 
     // Once one column gives AM or PM, any other belongs to another time.
     if !profile.joins_half_day {
-        if half_day(value).is_some() {
-            return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned: false });
+        if !is_zoned && half_day(value).is_some() {
+            return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned });
         }
         if is_half_day_letter(value) {
             return Some(Suspicion::HalfDayLetter {
                 first,
                 is_likely: words.may_be_half_day(),
                 starts_at_twelve: None,
+                offset: profile.offset,
             });
         }
     }
-    may_be_zone(value, None).then_some(Suspicion::Zone { certainty: None, first })
+    (!is_zoned && may_be_zone(value, None)).then_some(Suspicion::Zone { certainty: None, first })
 }

@@ -58,6 +58,8 @@ struct TimeProfile {
     has_clock: bool,
     joins_date: bool,
     joins_half_day: bool,
+    /// The nanoseconds by which its zone is ahead of UTC.
+    offset: i64,
     /// It is a number that is less than a day, and durations matter to the spec.
     may_count_from_midnight: bool,
 }
@@ -69,6 +71,7 @@ impl TimeProfile {
             || self.may_be_clock
             || self.is_midnight
             || self.may_count_from_midnight && words.has_date()
+            || self.form == Form::ZonedDate && words.may_be_half_day()
     }
 }
 
@@ -141,7 +144,14 @@ impl Suspects {
         let is_midnight = matches!(form, Form::Date | Form::ZonedDate)
             && !joins_date
             && timestamp::interpretations(&expanded).any(|timestamp| timestamp.is_midnight);
+
+        // Where the order of day and month is open, the reading that was taken is the one that counts.
+        let mut readings = timestamp::interpretations(&expanded);
+        let reading = readings.find(|timestamp| form != Form::Number && timestamp.time == time);
+        let has_filler_date = reading.as_ref().is_some_and(|timestamp| timestamp.is_on_filler_day);
+
         let profile = TimeProfile {
+            offset: reading.map_or(0, |timestamp| timestamp.offset),
             form: if has_epoch_day && form == Form::Date { Form::TimeOfDay } else { form },
             is_like_clock: is_like_clock(&text),
             // A count of seconds mostly starts with one or two digits.
@@ -154,7 +164,7 @@ impl Suspects {
         };
 
         let is_date_chosen = header.choice("date").is_some();
-        let may_pass_midnight = profile.form == Form::TimeOfDay && !is_date_chosen;
+        let may_pass_midnight = (form == Form::TimeOfDay || has_filler_date) && !is_date_chosen;
         Some(Self {
             profile,
             time_columns,
@@ -168,7 +178,7 @@ impl Suspects {
             watched: Vec::new(),
             columns_seen: 0,
             previous_time_of_day: may_pass_midnight.then_some(time),
-            has_filler_date: profile.form != form,
+            has_filler_date,
             doubt_of_midnight: None,
             notes: Vec::new(),
         })
@@ -253,7 +263,9 @@ impl Suspects {
         text: &str,
     ) -> Result<(), ReadError> {
         // A date that changes is no filler, so the times have had their dates all along.
-        let is_same_day = previous.nanos().div_euclid(DAY) == time.nanos().div_euclid(DAY);
+        let day_as_written =
+            |time: Time| time.nanos().saturating_add(self.profile.offset).div_euclid(DAY);
+        let is_same_day = day_as_written(previous) == day_as_written(time);
         if self.has_filler_date && !is_same_day {
             self.previous_time_of_day = None;
             self.doubt_of_midnight = None;

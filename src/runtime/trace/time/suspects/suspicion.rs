@@ -122,6 +122,8 @@ pub(super) enum Suspicion {
         is_likely: bool,
         /// Whether the first hour was 12.
         starts_at_twelve: Option<bool>,
+        /// What to add to a time to get it as written, in nanoseconds.
+        offset: i64,
     },
     /// It is joined as AM or PM, and so must not be empty where the hour needs it.
     JoinedHalfDay { is_zoned: bool },
@@ -184,7 +186,9 @@ impl Suspicion {
             Self::HalfDay { certainty, .. } => {
                 *certainty == Certainty::Possible && hour_of(time) > 12
             }
-            Self::HalfDayLetter { .. } => !fits_twelve_hour_clock(time),
+            Self::HalfDayLetter { offset, .. } => {
+                !fits_twelve_hour_clock(time.saturating_add(*offset))
+            }
             Self::Finer(finer) => time % finer.part.unit != 0,
             Self::SecondTimeColumn
             | Self::Date
@@ -242,8 +246,8 @@ impl Suspicion {
             | Self::Hint(first) => first.doubt_on_change(value),
 
             // On a 12-hour clock, 12 comes before 1.
-            Self::HalfDayLetter { first, starts_at_twelve, .. } => {
-                let is_twelve = hour_of(time) == 12;
+            Self::HalfDayLetter { first, starts_at_twelve, offset, .. } => {
+                let is_twelve = hour_of(time.saturating_add(*offset)) == 12;
                 let passes_twelve = *starts_at_twelve.get_or_insert(is_twelve) != is_twelve;
                 let has_changed = first.get_or_set(value) != value;
                 Finding::doubtful_if(has_changed || passes_twelve)
