@@ -221,3 +221,30 @@ verify Sys satisfies Good";
     let outcome = Project::with("a.assay", spec).run("verify a.assay");
     assert!(outcome.status == 2 && outcome.stderr.contains("777"), "{outcome:?}");
 }
+
+#[test]
+fn an_empty_list_of_variants_hides_no_value_from_a_proof() {
+    let spec = "enum C { red, green }
+machine M {
+    input go(i: 0..=10000)  output bad
+    var a: list<20..=30, 2> = []
+    var b: list<C, 2> = []
+    initial state S {
+        on go if go.i == 77 || go.i < len(a) && a[go.i] > 22 || go.i < len(b) && (if go.i < 100 { b[go.i] } else { C.red }) == C.green stay { emit bad }
+    }
+}
+machine N { input go(i: 0..=10000)  output bad  initial state S { } }
+property Good: M { never bad }
+verify M satisfies Good";
+    assert!(Project::with("a.assay", spec).run("verify a.assay").exits(1).contains("77"));
+}
+
+#[test]
+fn an_error_in_a_guard_is_found_however_deep_it_lies() {
+    let spec = "const T: list<0..=9, 4> = [1, 2, 3, 4]
+machine M { input tick, go  output hi  var n: 0..=4000 = 0
+ initial state S { on tick if n < 4000 stay { n = n + 1 }
+   on go if T[n / 1000] > 0 stay { emit hi } } }";
+    let outcome = Project::with("a.assay", spec).run("check a.assay");
+    assert!(outcome.status == 1 && outcome.stderr.contains("out-of-range"), "{outcome:?}");
+}

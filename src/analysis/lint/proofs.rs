@@ -76,7 +76,12 @@ fn open_obligation(
     effects: &Effects,
     facts: &[Expr],
 ) -> Option<Span> {
-    let known: Vec<Expr> = facts.iter().cloned().chain(lasting_guard(machine, line)).collect();
+    // A reaction's guard must not be assumed, since evaluating it is one of the ways to fail. The
+    // failures of its body have the guard in their paths already.
+    let mut known = facts.to_vec();
+    if line.id.is_timeout() {
+        known.extend(lasting_guard(machine, line));
+    }
 
     // The body was too large to follow, so its list of failures may lack some.
     if effects.is_partial {

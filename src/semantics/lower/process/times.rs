@@ -200,8 +200,11 @@ fn moved_into_draw(operation: Operation, operands: &[Expr], whole: &Expr) -> Opt
             }
         }
 
+        // The checker turns a rate into a mean.
+        Distribution::ExponentialRate => return None,
+
         // An exponential distribution starts at 0, so only a positive factor keeps it one.
-        Distribution::ExponentialMean | Distribution::ExponentialRate => {
+        Distribution::ExponentialMean => {
             if !map.scales || map.mirrors {
                 return None;
             }

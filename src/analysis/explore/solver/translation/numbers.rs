@@ -87,7 +87,7 @@ impl Translation<'_> {
 
         // The arms bound the result already. A range of its own would constrain an arm that has no
         // value, and whose unknown may be shared with an equal expression of another type.
-        let ty = if expr.ty.numeric() == Some(Numeric::Int) { &Type::INT } else { &expr.ty };
+        let ty = if expr.ty == Type::Real { &Type::Real } else { &Type::INT };
 
         self.defined(expr, ty, |translation, result| {
             translation.choice(
