@@ -425,3 +425,45 @@ fn a_suite_that_has_no_room_for_those_tests_is_not_complete() {
     assert_eq!(tight.json()["complete"], false, "{}", tight.stderr);
     assert!(tight.stderr.contains("configurations that behave like others"), "{}", tight.stderr);
 }
+
+#[test]
+fn where_the_line_has_an_effect_and_not_only_where_it_has_none() {
+    finds_the_hole(
+        "machine M { input go(x: 0..=1000000), flip, ask  output o  var f: bool = true
+    initial state A { on go stay { f = true }  on flip -> B  on ask stay { if f { emit o }; f = !f } }
+    state B {
+        on go if FIRST stay { f = true }
+        on go if SECOND stay { f = true }
+        on flip -> A
+        on ask stay { if f { emit o }; f = !f }
+    } }",
+        ["go.x < 500", "go.x >= 500"],
+        [["go.x < 499", "go.x >= 500"], ["go.x < 500", "go.x > 500"]],
+    );
+}
+
+#[test]
+fn at_the_very_start_of_the_last_window() {
+    finds_the_hole(
+        "machine M { input go, flip, ask  output o, p
+    initial state A { on go -> A { emit o }  on flip -> B  on ask -> Z }
+    state B { on go during FIRST -> A { emit o }  on go during SECOND -> A { emit o }  on flip -> A  on ask -> Z }
+    state Z { on go during 0..9 -> A { emit o }  on go during 9.. -> A { emit p }  on flip -> A  on ask -> Z } }",
+        ["0..5", "5.."],
+        [["0..4999999999ns", "5.."], ["0..5", "5000000001ns.."]],
+    );
+}
+
+#[test]
+fn a_counter_that_shows_nothing_is_tried_only_near_its_bound() {
+    for count in ["n = min(n + 1, 100)", "if n < 100 { n = n + 1 }"] {
+        let spec = format!(
+            "machine M {{ input put(size: 0..=1000000)  output big  var n: 0..=100 = 0
+    initial state S {{ on put stay {{ if put.size > 500 {{ emit big }}; {count} }} }} }}"
+        );
+        let suite = Project::with("a.assay", spec).run("gen tests a.assay --method hsi").json();
+
+        assert_eq!(suite["complete"], true);
+        assert!(suite["tests"].as_array().unwrap().len() < 20, "{count}");
+    }
+}

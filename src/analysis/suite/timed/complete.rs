@@ -216,11 +216,12 @@ fn checks_of_merged_nodes(
     scripts: &Scripts,
 ) -> Option<Scripts> {
     let model = machine.model;
-    let is_merged = |node| machine.representative_of(node) != node;
+    let nodes = 0..model.graph.nodes.len();
+    let classes: Vec<usize> = nodes.map(|node| machine.representative_of(node)).collect();
 
     let mut checks = Checks::new(machine, method);
     let attempt = meter::within(Allowance::of_the_rest(MERGED_SHARE), || {
-        for EdgeId { node, position } in merged::untried_edges(model, is_merged, scripts) {
+        for EdgeId { node, position } in merged::untried_edges(model, &classes, scripts) {
             let edge = &model.graph.nodes[node].edges[position];
             let path = model.graph.access(node).then(&edge.script);
             let target = machine.representative_of(edge.target);

@@ -5,22 +5,19 @@
 //! representatives' edges alone. A merged node behaves as its representative does, and may still
 //! have other lines, another clock, or other values in its comparisons.
 //!
-//! So each run is broken into [`Trial`]s: the decisions that its atoms make, each with all that it
+//! So each run is broken into [`Trial`]s: the decisions that its atoms make, each with what it
 //! depends on. An edge needs a test of its own just if it has a trial that the suite so far has not.
-//! The suite then makes every decision that the graph does.
+//! The suite then makes every decision that the graph does, in every class in which it does.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::SampledModel;
+use super::conditions::Conditions;
 use crate::analysis::explore::Script;
-use crate::analysis::explore::logic::slots;
 use crate::analysis::suite::draft::Scripts;
 use crate::base::{Time, meter};
-use crate::semantics::model::{
-    EventId, Expr, Line, LineId, Machine, Operation, Slot, StateId, Statement, Type, Value,
-    heap_bytes,
-};
-use crate::semantics::sim::{AtomId, Network, Simulator, Tracer};
+use crate::semantics::model::{EventId, LineId, Machine, StateId, Statement, Value, heap_bytes};
+use crate::semantics::sim::{AtomId, Halt, Network, Simulator, Tracer};
 
 /// An edge of the sampled graph.
 #[derive(Clone, Copy)]
@@ -30,119 +27,165 @@ pub(super) struct EdgeId {
     pub position: usize,
 }
 
-/// The edges that need a test beside `scripts`. There are none if no node is merged.
+/// The edges that need a test beside `scripts`. `classes` has the representative of each node.
 pub(super) fn untried_edges(
     model: &SampledModel<'_>,
-    is_merged: impl Fn(usize) -> bool,
+    classes: &[usize],
     scripts: &Scripts,
 ) -> Vec<EdgeId> {
-    let nodes = &model.graph.nodes;
-    if !(0..nodes.len()).any(is_merged) {
+    let has_merged_node = classes.iter().enumerate().any(|(node, &class)| class != node);
+    if !has_merged_node {
         return Vec::new();
     }
 
     // The suite takes every edge of a representative, but perhaps from another node of its class.
-    // So only what it really does is counted as tried.
-    let mut simulator = Simulator::new(model.request.network);
-    let mut trials = Trials::new(model.request.network);
+    // So only what it really does is counted as tried. A run that halts has still made its trials
+    // so far, so a halt is ignored.
+    let network = model.request.network;
+    let mut simulator = Simulator::new(network);
+    let mut trials = Trials::new(model, classes);
     for (_, script) in scripts {
-        trials.add_test(&mut simulator, script);
+        let declared = network.atoms.iter().flat_map(|atom| &atom.machine.variables);
+        trials.start(declared.map(|variable| variable.initial.clone()).collect());
+        if simulator.reset(&mut trials).is_ok() {
+            _ = trials.play(script, &mut simulator);
+        }
     }
 
     let mut untried = Vec::new();
-    for (node, entry) in nodes.iter().enumerate() {
-        for position in 0..entry.edges.len() {
-            let edge = EdgeId { node, position };
+    for (node, config) in model.graph.configs.iter().enumerate() {
+        for (position, edge) in model.graph.nodes[node].edges.iter().enumerate() {
             let known = trials.seen.len();
-            trials.add_edge(&mut simulator, model, edge);
+            simulator.restore(config);
+            trials.start(config.variables.to_vec());
+            _ = trials.play(&edge.script, &mut simulator);
+
             if trials.seen.len() > known {
-                untried.push(edge);
+                untried.push(EdgeId { node, position });
             }
         }
     }
     untried
 }
 
-/// One decision of one atom, with everything that can bear on it.
+/// A decision, and where it is made. The classes count because a wrong decision may show in one
+/// class, and be hidden in another.
 #[derive(PartialEq, Eq, Hash)]
 struct Trial {
-    atom: AtomId,
-    occasion: Occasion,
-    /// The fields of the input, and then the variables that the conditions depend on.
-    values: Vec<Value>,
+    decision: Decision,
+    /// The class in which the input from outside came. It is `None` for a timeout.
+    from: Option<usize>,
+    /// The class in which the model then settled.
+    to: usize,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Occasion {
+enum Decision {
     /// An input comes, and is taken by a line or is ignored.
-    Input { state: StateId, elapsed: Time, input: EventId },
-    /// A state is entered, and chooses its timeout.
-    Entry(StateId),
-    /// A timeout runs its body.
-    Timeout(LineId),
+    Input {
+        atom: AtomId,
+        state: StateId,
+        elapsed: Time,
+        input: EventId,
+        fields: Vec<Value>,
+    },
+    Timeout {
+        atom: AtomId,
+        line: LineId,
+    },
+    /// One of the [`Conditions`] of a line is met with these values.
+    Condition {
+        atom: AtomId,
+        line: LineId,
+        position: usize,
+        values: Vec<Value>,
+    },
 }
 
 /// Collects the trials of runs.
-struct Trials<'n> {
-    network: &'n Network,
+struct Trials<'m> {
+    model: &'m SampledModel<'m>,
+    network: &'m Network,
+    classes: &'m [usize],
+    /// Those of each line so far, by the address of its machine.
+    conditions: FxHashMap<(*const Machine, LineId), Conditions>,
     /// Those of all atoms, kept up to date for the bodies of timeouts.
     variables: Vec<Value>,
+    /// The class in which the input that is being delivered came, if there is one.
+    from: Option<usize>,
+    /// The decisions since the model last settled.
+    pending: Vec<Decision>,
     seen: FxHashSet<Trial>,
     memory: meter::Held,
 }
 
-impl<'n> Trials<'n> {
-    fn new(network: &'n Network) -> Self {
+impl<'m> Trials<'m> {
+    fn new(model: &'m SampledModel<'m>, classes: &'m [usize]) -> Self {
         Self {
-            network,
+            model,
+            network: model.request.network,
+            classes,
+            conditions: FxHashMap::default(),
             variables: Vec::new(),
+            from: None,
+            pending: Vec::new(),
             seen: FxHashSet::default(),
             memory: meter::Held::default(),
         }
     }
 
-    // A run that halts has still made its trials so far, so the two methods below ignore a halt.
-
-    fn add_test(&mut self, simulator: &mut Simulator<'_>, script: &Script) {
-        let declared = self.network.atoms.iter().flat_map(|atom| &atom.machine.variables);
-        self.variables = declared.map(|variable| variable.initial.clone()).collect();
-
-        if simulator.reset(self).is_ok() {
-            _ = script.run(simulator, self);
-        }
+    fn start(&mut self, variables: Vec<Value>) {
+        self.variables = variables;
+        self.from = None;
+        self.pending.clear();
     }
 
-    fn add_edge(&mut self, simulator: &mut Simulator<'_>, model: &SampledModel<'_>, edge: EdgeId) {
-        let config = &model.graph.configs[edge.node];
-        self.variables = config.variables.to_vec();
+    fn play(&mut self, script: &Script, simulator: &mut Simulator<'_>) -> Result<(), Halt> {
+        for (delay, input) in &script.inputs {
+            simulator.advance(simulator.now() + *delay, self)?;
 
-        simulator.restore(config);
-        _ = model.graph.nodes[edge.node].edges[edge.position].script.run(simulator, self);
+            self.from = self.class_of(simulator);
+            simulator.send(input, self)?;
+            self.from = None;
+        }
+        simulator.advance(simulator.now() + script.final_wait, self)
     }
 
-    /// Notes a decision that evaluates `exprs`.
-    fn add(&mut self, atom: AtomId, occasion: Occasion, fields: &[Value], exprs: &[&Expr]) {
-        let mut values = fields.to_vec();
-
-        // Without a condition there is no bound, so a counter that is only counted makes no trials.
-        if exprs.iter().any(|expr| has_condition(expr)) {
-            let variables = &self.variables[self.network.atoms[atom].variables.clone()];
-            for slot in exprs.iter().flat_map(|expr| slots(expr)) {
-                if let Slot::Variable(variable) = slot {
-                    values.push(variables[variable.index()].clone());
-                }
-            }
-        }
-
-        meter::spend(60 + 15 * values.len());
-        let bytes = size_of::<Trial>() + heap_bytes(&values);
-        if self.seen.insert(Trial { atom, occasion, values }) {
-            self.memory.add(2 * bytes);
-        }
+    /// `None` where a test has left the graph, by a value or a wait that is not sampled.
+    fn class_of(&self, simulator: &Simulator<'_>) -> Option<usize> {
+        let node = self.model.graph.configs.get_index_of(&simulator.config())?;
+        Some(self.classes[node])
     }
 
-    fn machine(&self, atom: AtomId) -> &'n Machine {
+    fn machine(&self, atom: AtomId) -> &'m Machine {
         &self.network.atoms[atom].machine
+    }
+
+    fn add_conditions(&mut self, atom: AtomId, line: LineId, fields: &[Value]) {
+        let machine = self.machine(atom);
+        let conditions = self.conditions.entry((machine, line));
+        let conditions = conditions.or_insert_with(|| Conditions::of(machine, line));
+
+        let variables = &self.variables[self.network.atoms[atom].variables.clone()];
+        for (position, values) in conditions.deciding_values(variables, fields).enumerate() {
+            self.pending.push(Decision::Condition { atom, line, position, values });
+        }
+    }
+
+    /// The time in a state, as the graph would have it. Without a timeout, its clock stops at the
+    /// last edge of a window. The first time that a test can have there is the one that tries it.
+    fn as_sampled(&self, atom: AtomId, state: StateId, elapsed: Time) -> Time {
+        let state = &self.machine(atom).states[state];
+        if !state.timeouts.is_empty() {
+            return elapsed;
+        }
+
+        let resolution = self.model.request.options.resolution;
+        match state.edges.last() {
+            None => Time::ZERO,
+            Some(&edge) if elapsed <= edge.rounded_up(resolution) => elapsed.min(edge),
+            Some(_) => Time::NEVER,
+        }
     }
 }
 
@@ -155,34 +198,18 @@ impl Tracer for Trials<'_> {
         _: &[Value],
         fields: &[Value],
     ) {
-        let machine = self.machine(atom);
-        let declared = &machine.states[state];
+        let elapsed = self.as_sampled(atom, state, elapsed);
+        self.pending.push(Decision::Input { atom, state, elapsed, input, fields: fields.to_vec() });
 
-        // With no timeout, all times past the last edge of a window are alike.
-        let last_edge = declared.edges.last().copied().unwrap_or_default();
-        let elapsed = if declared.timeouts.is_empty() { elapsed.min(last_edge) } else { elapsed };
-
-        let lines = declared
-            .reactions_to(input)
-            .map(|index| machine.line(LineId::Reaction { state, index: index as u32 }));
-        let exprs: Vec<&Expr> =
-            lines.flat_map(|line| line.guard.into_iter().chain(body_expressions(line))).collect();
-        self.add(atom, Occasion::Input { state, elapsed, input }, fields, &exprs);
-    }
-
-    fn entered(&mut self, atom: AtomId, state: StateId, _: &[Value]) {
-        let timeouts = &self.machine(atom).states[state].timeouts;
-        let exprs: Vec<&Expr> = timeouts
-            .iter()
-            .flat_map(|timeout| timeout.guard.iter().chain([&timeout.delay]))
-            .collect();
-        self.add(atom, Occasion::Entry(state), &[], &exprs);
+        for index in self.machine(atom).states[state].reactions_to(input) {
+            self.add_conditions(atom, LineId::Reaction { state, index: index as u32 }, fields);
+        }
     }
 
     fn fired(&mut self, atom: AtomId, line: LineId) {
         if line.is_timeout() {
-            let exprs: Vec<&Expr> = body_expressions(self.machine(atom).line(line)).collect();
-            self.add(atom, Occasion::Timeout(line), &[], &exprs);
+            self.pending.push(Decision::Timeout { atom, line });
+            self.add_conditions(atom, line, &[]);
         }
     }
 
@@ -192,19 +219,24 @@ impl Tracer for Trials<'_> {
             self.variables[first + variable.index()] = values[0].clone();
         }
     }
-}
 
-fn body_expressions(line: Line<'_>) -> impl Iterator<Item = &Expr> {
-    line.body.iter().flat_map(Statement::flattened).flat_map(Statement::expressions)
-}
+    fn settled(&mut self, simulator: &Simulator<'_>) {
+        let Some(to) = self.class_of(simulator) else {
+            self.pending.clear();
+            return;
+        };
 
-/// Whether it has a truth value that is no constant, or an operation that compares its operands.
-fn has_condition(expr: &Expr) -> bool {
-    let mut has_condition = false;
-    expr.walk(&mut |part| {
-        let compares =
-            matches!(part.operation(), Some(Operation::Min | Operation::Max | Operation::Abs));
-        has_condition |= compares || (part.ty == Type::Bool && part.constant().is_none());
-    });
-    has_condition
+        for decision in self.pending.drain(..) {
+            let heap = match &decision {
+                Decision::Input { fields: values, .. } | Decision::Condition { values, .. } => {
+                    heap_bytes(values)
+                }
+                Decision::Timeout { .. } => 0,
+            };
+            meter::spend(100);
+            if self.seen.insert(Trial { decision, from: self.from, to }) {
+                self.memory.add(2 * size_of::<Trial>() + heap);
+            }
+        }
+    }
 }

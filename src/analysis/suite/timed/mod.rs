@@ -6,6 +6,7 @@
 //! the suites that have a guarantee, and argues for it. [`coverage`] makes the others.
 
 mod complete;
+mod conditions;
 mod coverage;
 mod joining;
 mod merged;
