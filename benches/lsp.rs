@@ -150,7 +150,11 @@ fn main() {
         let uri = format!("file://{}", folder.path().join("a.assay").display());
         let line = text.lines().position(|line| line == EDITED).unwrap();
         let mut session = Session { wire: Wire::start(folder.path()), uri, line, version: 0 };
-        session.wire.ask(0, "initialize", json!({ "capabilities": {} }));
+
+        // The server numbers its diagnostics only for a client that says that it reads the numbers.
+        let documents = json!({ "publishDiagnostics": { "versionSupport": true } });
+        session.wire.ask(0, "initialize", json!({ "capabilities": { "textDocument": documents } }));
+
         let document =
             json!({ "uri": session.uri, "languageId": "assay", "version": 0, "text": text });
         session.wire.notify("textDocument/didOpen", json!({ "textDocument": document }));
