@@ -60,3 +60,20 @@ fn the_records_of_a_run_that_has_ended_still_move_the_clock() {
 
     project.run("monitor a.assay#FirstJob log.csv").exits(1);
 }
+
+#[test]
+fn a_zone_hides_no_column_that_completes_the_time() {
+    let half_day = "time,ap,id,event
+2024-01-31 12:59:58Z,PM,1,cancel
+2024-01-31 01:00:01Z,PM,1,ship
+";
+    let weekday = "day,time,id,event
+Mon,1970-01-01T10:00:00Z,1,cancel
+Tue,1970-01-01T10:00:30Z,1,ship
+";
+
+    for (log, column) in [(half_day, "`ap`"), (weekday, "`day`")] {
+        let outcome = monitored(log);
+        assert!(outcome.status == 2 && outcome.stderr.contains(column), "{outcome:?}");
+    }
+}

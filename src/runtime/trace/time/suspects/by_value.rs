@@ -20,6 +20,9 @@ pub(super) fn suspicion(
 ) -> Option<Suspicion> {
     let words = Words::of(&suspect.name);
     let as_day = match profile.form {
+        Form::Date | Form::ZonedDate if profile.has_filler_date => {
+            as_day_of_clock(&words, evidence.value)
+        }
         Form::Date | Form::ZonedDate => None,
         Form::TimeOfDay => as_day_of_clock(&words, evidence.value),
         Form::Number => as_day_of_number(profile, &words, evidence.value),
@@ -130,7 +133,7 @@ fn as_half_day_or_zone(profile: TimeProfile, words: &Words, value: &str) -> Opti
 
     // Once one column gives AM or PM, any other belongs to another time.
     if !profile.joins_half_day {
-        if !is_zoned && half_day(value).is_some() {
+        if half_day(value).is_some() {
             return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned });
         }
         if is_half_day_letter(value) {

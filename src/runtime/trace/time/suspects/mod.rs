@@ -60,6 +60,8 @@ struct TimeProfile {
     joins_half_day: bool,
     /// The nanoseconds by which its zone is ahead of UTC.
     offset: i64,
+    /// It has a date that may only fill the place of one.
+    has_filler_date: bool,
     /// It is a number that is less than a day, and durations matter to the spec.
     may_count_from_midnight: bool,
 }
@@ -70,6 +72,7 @@ impl TimeProfile {
         matches!(self.form, Form::TimeOfDay | Form::Date)
             || self.may_be_clock
             || self.is_midnight
+            || self.has_filler_date
             || self.may_count_from_midnight && words.has_date()
             || self.form == Form::ZonedDate && words.may_be_half_day()
     }
@@ -115,9 +118,8 @@ pub(crate) struct Suspects {
     /// The previous time, if times are times of day and the user has not ruled out a change of
     /// date.
     previous_time_of_day: Option<Time>,
-    /// Whether the first time has a date that may only fill the place of one.
-    has_filler_date: bool,
-    /// A time with such a date that went back. It is an error unless the date changes later.
+
+    /// A time with a filler date that went back. It is an error unless the date changes later.
     doubt_of_midnight: Option<Doubt>,
     /// A note for each confirmed suspicion that was not an error.
     pub notes: Vec<String>,
@@ -151,6 +153,7 @@ impl Suspects {
         let has_filler_date = reading.as_ref().is_some_and(|timestamp| timestamp.is_on_filler_day);
 
         let profile = TimeProfile {
+            has_filler_date,
             offset: reading.map_or(0, |timestamp| timestamp.offset),
             form: if has_epoch_day && form == Form::Date { Form::TimeOfDay } else { form },
             is_like_clock: is_like_clock(&text),
@@ -178,7 +181,6 @@ impl Suspects {
             watched: Vec::new(),
             columns_seen: 0,
             previous_time_of_day: may_pass_midnight.then_some(time),
-            has_filler_date,
             doubt_of_midnight: None,
             notes: Vec::new(),
         })
@@ -266,7 +268,7 @@ impl Suspects {
         let day_as_written =
             |time: Time| time.nanos().saturating_add(self.profile.offset).div_euclid(DAY);
         let is_same_day = day_as_written(previous) == day_as_written(time);
-        if self.has_filler_date && !is_same_day {
+        if self.profile.has_filler_date && !is_same_day {
             self.previous_time_of_day = None;
             self.doubt_of_midnight = None;
             return Ok(());
@@ -277,7 +279,7 @@ impl Suspects {
         if (previous - time).nanos() <= DAY / 2 {
             return Ok(());
         }
-        if !self.has_filler_date {
+        if !self.profile.has_filler_date {
             return Err(messages::may_be_next_day(text));
         }
 

@@ -183,8 +183,9 @@ impl Suspicion {
             Self::TimeOfDay => {
                 timestamp::interpretations(time_text).any(|timestamp| !timestamp.is_midnight)
             }
-            Self::HalfDay { certainty, .. } => {
-                *certainty == Certainty::Possible && hour_of(time) > 12
+            Self::HalfDay { certainty, is_zoned } => {
+                // The hour of a time with a zone is that in UTC here, and says nothing.
+                *certainty == Certainty::Possible && !*is_zoned && hour_of(time) > 12
             }
             Self::HalfDayLetter { offset, .. } => {
                 !fits_twelve_hour_clock(time.saturating_add(*offset))
