@@ -467,3 +467,32 @@ fn a_counter_that_shows_nothing_is_tried_only_near_its_bound() {
         assert!(suite["tests"].as_array().unwrap().len() < 20, "{count}");
     }
 }
+
+#[test]
+fn where_the_other_conditions_let_it_decide() {
+    finds_the_hole(
+        "machine M { input up, flip, go(x: 0..=1000000)  output o  var n: 0..=20 = 0  var f: bool = false
+    initial state S {
+        on up if n < 20 stay { n = n + 1 }
+        on flip stay { f = !f }
+        on go if f && FIRST stay { emit o }
+        on go if !f || SECOND stay { emit o }
+    } }",
+        ["n < 10", "n >= 10"],
+        [["n < 9", "n >= 10"], ["n < 10", "n > 10"]],
+    );
+}
+
+#[test]
+fn at_the_nearest_values_of_a_counter_with_long_steps() {
+    finds_the_hole(
+        "machine M { input up, go(x: 0..=1000000)  output o  var n: 0..=100 = 0
+    initial state S {
+        on up if n < 100 stay { n = n + 10 }
+        on go if FIRST stay { emit o }
+        on go if SECOND stay { emit o }
+    } }",
+        ["n < 45", "n >= 45"],
+        [["n < 35", "n >= 45"], ["n < 45", "n >= 55"]],
+    );
+}

@@ -19,6 +19,15 @@ struct Condition {
     reads_field: bool,
 }
 
+/// The values for which the conditions of a line are evaluated.
+#[derive(Clone, Copy)]
+pub(super) struct Evaluation<'e> {
+    pub variables: &'e [Value],
+    pub fields: &'e [Value],
+    /// For each variable, the integers that it can hold, ascending.
+    pub integers: &'e [Vec<i64>],
+}
+
 impl Conditions {
     pub(super) fn of(machine: &Machine, id: LineId) -> Self {
         let line = machine.line(id);
@@ -64,12 +73,11 @@ impl Conditions {
     /// For each condition, what makes this evaluation of it differ from others.
     pub(super) fn deciding_values(
         &self,
-        variables: &[Value],
-        fields: &[Value],
+        evaluation: Evaluation<'_>,
     ) -> impl Iterator<Item = Vec<Value>> {
         let known =
-            self.conditions.iter().map(|condition| condition.deciding_values(variables, fields));
-        let unknown = self.is_partial.then(|| [variables, fields].concat());
+            self.conditions.iter().map(move |condition| condition.deciding_values(evaluation));
+        let unknown = self.is_partial.then(|| evaluation.variables.to_vec());
         known.chain(unknown)
     }
 }
@@ -84,27 +92,36 @@ fn is_condition(expr: &Expr) -> bool {
 impl Condition {
     /// Its outcome, and the values that it reads unless they are far from its bound. So a counter
     /// is tried near its bound, and not at each of its values.
-    fn deciding_values(&self, variables: &[Value], fields: &[Value]) -> Vec<Value> {
-        let read = reader(variables, fields);
+    fn deciding_values(&self, evaluation: Evaluation<'_>) -> Vec<Value> {
+        let read = reader(evaluation.variables, evaluation.fields);
         let outcome = self.expr.holds(&read).ok();
         let mut values = Vec::from_iter(outcome.map(Value::Bool));
 
         // The values of a field were sampled for the bounds, so each of them counts.
-        if self.reads_field || self.may_be_near_bound(outcome, &read) {
+        if self.reads_field || self.may_be_near_bound(outcome, evaluation) {
             values.extend(self.slots.iter().map(|&slot| read(slot)));
         }
         values
     }
 
-    /// It is false only if all that it reads are integers, and no small step in one changes the outcome.
-    fn may_be_near_bound(&self, outcome: Option<bool>, read: &impl Fn(Slot) -> Value) -> bool {
+    /// It is false only if all that it reads are integer variables, and the outcome stays the same
+    /// when any one of them moves to a neighbour among the values that it can hold.
+    fn may_be_near_bound(&self, outcome: Option<bool>, evaluation: Evaluation<'_>) -> bool {
+        let read = reader(evaluation.variables, evaluation.fields);
+
         for &slot in &self.slots {
+            let Slot::Variable(variable) = slot else { return true };
             let Value::Int(number) = read(slot) else { return true };
 
-            // Two steps reach the value beyond the bound, on the side that includes the bound.
-            for step in [-2, -1, 1, 2] {
-                let moved = Value::Int(number.saturating_add(step));
-                let read_moved = |other| if other == slot { moved.clone() } else { read(other) };
+            // Two neighbours reach the value beyond the bound, on the side that includes the bound.
+            let integers = &evaluation.integers[variable.index()];
+            let position = integers.partition_point(|&other| other < number);
+            let neighbours =
+                &integers[position.saturating_sub(2)..integers.len().min(position + 3)];
+
+            for &neighbour in neighbours {
+                let read_moved =
+                    |other| if other == slot { Value::Int(neighbour) } else { read(other) };
                 if self.expr.holds(&read_moved).ok() != outcome {
                     return true;
                 }

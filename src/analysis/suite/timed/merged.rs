@@ -9,10 +9,12 @@
 //! depends on. An edge needs a test of its own just if it has a trial that the suite so far has not.
 //! The suite then makes every decision that the graph does, in every class in which it does.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::SampledModel;
-use super::conditions::Conditions;
+use super::conditions::{Conditions, Evaluation};
 use crate::analysis::explore::Script;
 use crate::analysis::suite::draft::Scripts;
 use crate::base::{Time, meter};
@@ -79,27 +81,25 @@ struct Trial {
     to: usize,
 }
 
+/// The conditions are taken together, since one of them decides only where the others let it.
 #[derive(PartialEq, Eq, Hash)]
-enum Decision {
+struct Decision {
+    atom: AtomId,
+    occasion: Occasion,
+    /// The fields of the input, and then the deciding values of each of the [`Conditions`] of the
+    /// lines that are considered.
+    values: Vec<Vec<Value>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Occasion {
     /// An input comes, and is taken by a line or is ignored.
     Input {
-        atom: AtomId,
         state: StateId,
         elapsed: Time,
         input: EventId,
-        fields: Vec<Value>,
     },
-    Timeout {
-        atom: AtomId,
-        line: LineId,
-    },
-    /// One of the [`Conditions`] of a line is met with these values.
-    Condition {
-        atom: AtomId,
-        line: LineId,
-        position: usize,
-        values: Vec<Value>,
-    },
+    Timeout(LineId),
 }
 
 /// Collects the trials of runs.
@@ -111,6 +111,8 @@ struct Trials<'m> {
     conditions: FxHashMap<(*const Machine, LineId), Conditions>,
     /// Those of all atoms, kept up to date for the bodies of timeouts.
     variables: Vec<Value>,
+    /// For each of those variables, the integers that it holds anywhere in the graph, ascending.
+    integers: Vec<Vec<i64>>,
     /// The class in which the input that is being delivered came, if there is one.
     from: Option<usize>,
     /// The decisions since the model last settled.
@@ -127,6 +129,7 @@ impl<'m> Trials<'m> {
             classes,
             conditions: FxHashMap::default(),
             variables: Vec::new(),
+            integers: integers_of_variables(model),
             from: None,
             pending: Vec::new(),
             seen: FxHashSet::default(),
@@ -161,15 +164,24 @@ impl<'m> Trials<'m> {
         &self.network.atoms[atom].machine
     }
 
-    fn add_conditions(&mut self, atom: AtomId, line: LineId, fields: &[Value]) {
+    fn add_deciding_values(
+        &mut self,
+        atom: AtomId,
+        line: LineId,
+        fields: &[Value],
+        values: &mut Vec<Vec<Value>>,
+    ) {
         let machine = self.machine(atom);
         let conditions = self.conditions.entry((machine, line));
         let conditions = conditions.or_insert_with(|| Conditions::of(machine, line));
 
-        let variables = &self.variables[self.network.atoms[atom].variables.clone()];
-        for (position, values) in conditions.deciding_values(variables, fields).enumerate() {
-            self.pending.push(Decision::Condition { atom, line, position, values });
-        }
+        let own = self.network.atoms[atom].variables.clone();
+        let evaluation = Evaluation {
+            variables: &self.variables[own.clone()],
+            fields,
+            integers: &self.integers[own],
+        };
+        values.extend(conditions.deciding_values(evaluation));
     }
 
     /// The time in a state, as the graph would have it. Without a timeout, its clock stops at the
@@ -189,6 +201,22 @@ impl<'m> Trials<'m> {
     }
 }
 
+fn integers_of_variables(model: &SampledModel<'_>) -> Vec<Vec<i64>> {
+    let count = model.request.network.atoms.last().map_or(0, |atom| atom.variables.end);
+    let mut integers = vec![BTreeSet::new(); count];
+
+    for config in &model.graph.configs {
+        meter::spend(20 * count);
+        for (seen, value) in integers.iter_mut().zip(&config.variables) {
+            if let Value::Int(number) = value {
+                seen.insert(*number);
+            }
+        }
+    }
+
+    integers.into_iter().map(Vec::from_iter).collect()
+}
+
 impl Tracer for Trials<'_> {
     fn choosing(
         &mut self,
@@ -198,18 +226,22 @@ impl Tracer for Trials<'_> {
         _: &[Value],
         fields: &[Value],
     ) {
-        let elapsed = self.as_sampled(atom, state, elapsed);
-        self.pending.push(Decision::Input { atom, state, elapsed, input, fields: fields.to_vec() });
-
+        let mut values = vec![fields.to_vec()];
         for index in self.machine(atom).states[state].reactions_to(input) {
-            self.add_conditions(atom, LineId::Reaction { state, index: index as u32 }, fields);
+            let line = LineId::Reaction { state, index: index as u32 };
+            self.add_deciding_values(atom, line, fields, &mut values);
         }
+
+        let elapsed = self.as_sampled(atom, state, elapsed);
+        let occasion = Occasion::Input { state, elapsed, input };
+        self.pending.push(Decision { atom, occasion, values });
     }
 
     fn fired(&mut self, atom: AtomId, line: LineId) {
         if line.is_timeout() {
-            self.pending.push(Decision::Timeout { atom, line });
-            self.add_conditions(atom, line, &[]);
+            let mut values = Vec::new();
+            self.add_deciding_values(atom, line, &[], &mut values);
+            self.pending.push(Decision { atom, occasion: Occasion::Timeout(line), values });
         }
     }
 
@@ -227,12 +259,8 @@ impl Tracer for Trials<'_> {
         };
 
         for decision in self.pending.drain(..) {
-            let heap = match &decision {
-                Decision::Input { fields: values, .. } | Decision::Condition { values, .. } => {
-                    heap_bytes(values)
-                }
-                Decision::Timeout { .. } => 0,
-            };
+            let heap = size_of_val(&*decision.values)
+                + decision.values.iter().map(|values| heap_bytes(values)).sum::<usize>();
             meter::spend(100);
             if self.seen.insert(Trial { decision, from: self.from, to }) {
                 self.memory.add(2 * size_of::<Trial>() + heap);
