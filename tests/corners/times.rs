@@ -77,3 +77,19 @@ Tue,1970-01-01T10:00:30Z,1,ship
         assert!(outcome.status == 2 && outcome.stderr.contains(column), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_column_that_agrees_with_a_zoned_time_is_no_error() {
+    let afternoon = "time,period,id,event
+2024-01-31T14:00:00-05:00,PM,1,cancel
+2024-01-31T14:00:10-05:00,PM,1,ship
+";
+    let real_dates = "day,time,due,id,event
+Thu,1970-01-01T23:59:50Z,2024-01-31,1,cancel
+Fri,1970-01-02T00:00:10Z,2024-02-01,1,ship
+";
+
+    for log in [afternoon, real_dates] {
+        monitored(log).exits(1);
+    }
+}

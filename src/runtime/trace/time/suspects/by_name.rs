@@ -77,7 +77,7 @@ impl Suspects {
         if self.time_columns.half_day == Some(candidate.column) {
             Some(Suspicion::JoinedHalfDay { is_zoned })
         } else if has_clock && known_names::is_half_day(candidate.name) {
-            Some(Suspicion::HalfDay { certainty: Certainty::Certain, is_zoned })
+            Some(Suspicion::HalfDay { certainty: Certainty::Certain, is_zoned, offset: 0 })
         } else if zone == Some(Certainty::Certain) {
             Some(Suspicion::Zone { certainty: zone, first: FirstValue::default() })
         } else if form == Form::TimeOfDay && known_names::is_day(candidate.name) {

@@ -20,10 +20,11 @@ pub(super) fn suspicion(
 ) -> Option<Suspicion> {
     let words = Words::of(&suspect.name);
     let as_day = match profile.form {
-        Form::Date | Form::ZonedDate if profile.has_filler_date => {
-            as_day_of_clock(&words, evidence.value)
+        Form::Date | Form::ZonedDate => {
+            let names_day =
+                profile.has_filler_date && timestamp::is_day_without_year(evidence.value);
+            names_day.then(|| Suspicion::DayName(FirstValue::default()))
         }
-        Form::Date | Form::ZonedDate => None,
         Form::TimeOfDay => as_day_of_clock(&words, evidence.value),
         Form::Number => as_day_of_number(profile, &words, evidence.value),
     };
@@ -134,7 +135,11 @@ fn as_half_day_or_zone(profile: TimeProfile, words: &Words, value: &str) -> Opti
     // Once one column gives AM or PM, any other belongs to another time.
     if !profile.joins_half_day {
         if half_day(value).is_some() {
-            return Some(Suspicion::HalfDay { certainty: Certainty::Possible, is_zoned });
+            return Some(Suspicion::HalfDay {
+                certainty: Certainty::Possible,
+                is_zoned: false,
+                offset: profile.offset,
+            });
         }
         if is_half_day_letter(value) {
             return Some(Suspicion::HalfDayLetter {

@@ -271,6 +271,11 @@ impl Suspects {
         if self.profile.has_filler_date && !is_same_day {
             self.previous_time_of_day = None;
             self.doubt_of_midnight = None;
+            self.profile.has_filler_date = false;
+            if self.profile.form != Form::TimeOfDay {
+                self.watched
+                    .retain(|suspect| !matches!(suspect.suspicion, Some(Suspicion::DayName(_))));
+            }
             return Ok(());
         }
 

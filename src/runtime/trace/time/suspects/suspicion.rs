@@ -115,7 +115,13 @@ pub(super) enum Suspicion {
     /// It has times of day, and the time has so far been at midnight.
     TimeOfDay,
     /// It says AM or PM, but not in the first record, or not in a way that could be joined.
-    HalfDay { certainty: Certainty, is_zoned: bool },
+    HalfDay {
+        certainty: Certainty,
+        /// Whether the hour as written is unknown, because the time was moved to UTC.
+        is_zoned: bool,
+        /// What to add to a time to get it as written, in nanoseconds.
+        offset: i64,
+    },
     /// It has only `A` and `P`, and every hour so far has been from 1 to 12.
     HalfDayLetter {
         first: FirstValue,
@@ -183,9 +189,8 @@ impl Suspicion {
             Self::TimeOfDay => {
                 timestamp::interpretations(time_text).any(|timestamp| !timestamp.is_midnight)
             }
-            Self::HalfDay { certainty, is_zoned } => {
-                // The hour of a time with a zone is that in UTC here, and says nothing.
-                *certainty == Certainty::Possible && !*is_zoned && hour_of(time) > 12
+            Self::HalfDay { certainty, offset, .. } => {
+                *certainty == Certainty::Possible && hour_of(time.saturating_add(*offset)) > 12
             }
             Self::HalfDayLetter { offset, .. } => {
                 !fits_twelve_hour_clock(time.saturating_add(*offset))
@@ -259,8 +264,8 @@ impl Suspicion {
             Self::TimeOfDay => Finding::Confirmed,
 
             Self::DayOfNumber(previous) => judge_day_of_number(previous, time, value),
-            Self::HalfDay { certainty, is_zoned } => {
-                judge_half_day(*certainty, *is_zoned, time, value)
+            Self::HalfDay { certainty, is_zoned, offset } => {
+                judge_half_day(*certainty, *is_zoned, time.saturating_add(*offset), value)
             }
             Self::Finer(finer) => finer.judge(time, value),
         }
